@@ -1,0 +1,133 @@
+//! A log to its abstract trace: the same story with no refs, places or copies.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use probity_model::{Batch, Event, Field, Kind, Mark, PolicyFile, Rule};
+
+use crate::audit::{Change, Effect};
+use crate::{Audit, Options};
+
+/// What a trace could not carry over from its log.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Losses {
+    /// Events on a target that was not held, which the trace drops or shows as held.
+    pub untracked: u64,
+    /// Collections made during an erasure that the log never completes.
+    pub collections: u64,
+}
+
+/// Turns events, given in order, into abstract events.
+pub struct Abstraction {
+    audit: Audit,
+    output: Batch,
+    /// By datum, the collections that wait for an erasure to be met.
+    waiting: HashMap<(String, String), Batch>,
+    untracked: u64,
+}
+
+impl Abstraction {
+    pub fn new(file: Arc<PolicyFile>) -> Abstraction {
+        Abstraction {
+            audit: Audit::new(file, Options::default()),
+            output: Batch::default(),
+            waiting: HashMap::new(),
+            untracked: 0,
+        }
+    }
+
+    /// The abstract events that `event` amounts to.
+    pub fn feed(&mut self, event: Event<'_>) -> &Batch {
+        self.output.clear();
+        match event.kind {
+            Kind::Use | Kind::Forward | Kind::Review | Kind::Copy | Kind::Store => self.resolve_target(&event),
+            Kind::Collect | Kind::Derive | Kind::Delete | Kind::Anonymize => {}
+            _ => self.output.push(event.kind, event.mark, event.values()),
+        }
+        let effects = self.audit.feed_and_watch(event);
+        for Effect { subject, data_type, change } in &effects {
+            match change {
+                Change::ErasureMet => self.stop_waiting(subject, data_type, event.mark),
+                Change::LastCopyGone => self.delete(subject, data_type, &event),
+                Change::Removed(_) => {}
+            }
+        }
+        if matches!(event.kind, Kind::Collect | Kind::Derive) {
+            self.collect(&event);
+        }
+        &self.output
+    }
+
+    pub fn losses(&self) -> Losses {
+        Losses { untracked: self.untracked, collections: self.waiting.values().map(|batch| batch.len() as u64).sum() }
+    }
+
+    fn resolve_target(&mut self, event: &Event<'_>) {
+        let state = &self.audit.state;
+        let held = state.target(event).map(|target| state.identity(state.collections[target.collection].datum));
+        let stated = event.get(Field::Subject).zip(event.get(Field::Type));
+        let is_shown = !matches!(event.kind, Kind::Copy | Kind::Store);
+        let looks_held = stated.is_some_and(|(subject, data_type)| state.find_datum(subject, data_type).is_some());
+        match held.or(stated).filter(|_| is_shown) {
+            _ if is_shown && !event.has(Field::Ref) => self.output.push(event.kind, event.mark, event.values()),
+            Some((subject, data_type)) => {
+                let rest =
+                    event.values().filter(|(field, _)| !matches!(field, Field::Ref | Field::Subject | Field::Type));
+                self.output.push(
+                    event.kind,
+                    event.mark,
+                    [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(rest),
+                );
+                self.untracked += u64::from(held.is_none() && looks_held);
+            }
+            None => self.untracked += u64::from(held.is_none()),
+        }
+    }
+
+    /// A trace holds one collection of a datum, so a new one there completes any open erasure.
+    /// That would be too early for a recipient who is told to delete only later, so it waits.
+    fn collect(&mut self, event: &Event<'_>) {
+        let (state, subject, data_type) =
+            (&self.audit.state, event.required(Field::Subject), event.required(Field::Type));
+        let must_wait = state.find_datum(subject, data_type).map(|id| &state.data[id]).is_some_and(|datum| {
+            let person = &state.subjects[datum.subject];
+            datum.purges.iter().any(|purge| purge.rule == Rule::ErasureDeadline && !purge.open.is_empty())
+                && datum
+                    .recipients
+                    .iter()
+                    .any(|(to, &forwarded)| person.order_since(to, data_type, forwarded).is_none())
+        });
+        let values = event.values().filter(|(field, _)| !matches!(field, Field::Ref | Field::Place));
+        if must_wait {
+            self.waiting
+                .entry((subject.to_owned(), data_type.to_owned()))
+                .or_default()
+                .push(event.kind, event.mark, values);
+        } else {
+            self.stop_waiting(subject, data_type, event.mark);
+            self.output.push(event.kind, event.mark, values);
+        }
+    }
+
+    fn stop_waiting(&mut self, subject: &str, data_type: &str, now: Mark) {
+        if self.waiting.is_empty() {
+            return;
+        }
+        for collection in self.waiting.remove(&(subject.to_owned(), data_type.to_owned())).unwrap_or_default().iter() {
+            self.output.push(collection.kind, now, collection.values());
+        }
+    }
+
+    fn delete(&mut self, subject: &str, data_type: &str, cause: &Event<'_>) {
+        let state = &self.audit.state;
+        let person = state.find_subject(subject).map(|id| &state.subjects[id]);
+        let spares_narrower = person.is_some_and(|person| person.held.covered_by(data_type).next().is_some());
+        let kind = if cause.kind == Kind::Anonymize { Kind::Anonymize } else { Kind::Delete };
+        let exact = spares_narrower.then_some((Field::TypeMatch, "exact"));
+        self.output.push(
+            kind,
+            cause.mark,
+            [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(exact),
+        );
+    }
+}

@@ -1,0 +1,126 @@
+//! Events in which the controller handles data: collect, derive, copy, store, use, forward, review.
+
+use probity_model::{Event, Field, Stage};
+
+use crate::Audit;
+use crate::findings::{Anchor, Flag};
+use crate::rules::{self, Act, no_policy, storage_review, untracked_data};
+use crate::state::{Origin, Target};
+
+impl Audit {
+    pub(super) fn collect(&mut self, event: &Event<'_>) {
+        let identity @ (name, data_type) = (event.required(Field::Subject), event.required(Field::Type));
+        let policy = match event.get(Field::Policy) {
+            Some(named) => self.file.named(named),
+            None => self.file.default_for(data_type),
+        };
+        let (subject, origin) = (self.state.subject_or_new(name), Origin::of(event));
+        let act = Act {
+            subject: Some(&self.state.subjects[subject]),
+            ..Act::new(event, Stage::Collect, identity, policy, &self.file, &self.state, self.options.partial)
+        };
+        act.report(no_policy::check(&act), &mut self.findings);
+        rules::judge(&act, &mut self.findings);
+        let collection = self.state.add_collection(subject, data_type, origin, policy);
+        let replaced = self.state.add_copy(collection, event.get(Field::Ref), event.get(Field::Place), event.mark);
+        self.remove_copy(replaced, event);
+    }
+
+    pub(super) fn copy(&mut self, event: &Event<'_>) {
+        if let Some(target) = self.judge_handling(event, Stage::Store) {
+            let (address, place) = (event.get(Field::ToRef), event.get(Field::Place));
+            let replaced = self.state.add_copy(target.collection, address, place, event.mark);
+            self.remove_copy(replaced, event);
+        }
+    }
+
+    pub(super) fn store(&mut self, event: &Event<'_>) {
+        let Some(target) = self.judge_handling(event, Stage::Store) else { return };
+        let (datum, place) = (self.state.collections[target.collection].datum, event.required(Field::Place));
+        let replaced = match target.copy.or_else(|| self.state.data[datum].shelf(None)?.refless) {
+            Some(copy) => self.state.move_copy(copy, place, event.mark),
+            None => self.state.add_copy(target.collection, None, Some(place), event.mark),
+        };
+        // Even with nothing replaced, a move into a kept place can meet an erasure.
+        self.remove_and_settle(datum, replaced.as_slice(), event);
+    }
+
+    pub(super) fn forward(&mut self, event: &Event<'_>) {
+        let stated_subject = event.get(Field::Subject).filter(|_| !event.has(Field::Ref));
+        if let Some(name) = stated_subject.filter(|&name| event.all(Field::To).any(|to| to == name)) {
+            self.answer_access(name, event);
+            if event.all(Field::To).all(|to| to == name) {
+                return;
+            }
+        }
+        let Some(target) = self.judge_handling(event, Stage::Forward) else { return };
+        let id = self.state.collections[target.collection].datum;
+        for to in event.all(Field::To) {
+            let datum = &mut self.state.data[id];
+            if self.state.subjects[datum.subject].name == to {
+                self.answer_access_to_datum(id, event);
+            } else {
+                datum.recipients.insert(to, &mut self.state.names, event.mark);
+            }
+        }
+    }
+
+    pub(super) fn review(&mut self, event: &Event<'_>) {
+        let Some(target) = self.state.target(event) else { return self.report_untracked(event) };
+        let id = self.state.collections[target.collection].datum;
+        let (reviews, flag) = storage_review::record(&self.file, &self.state.data[id], event.mark.time);
+        self.state.data[id].reviews = reviews;
+        self.findings.add(Anchor::datum(Origin::of(event), self.state.identity(id)), flag);
+    }
+
+    /// Puts a use, forward, copy or store to its rules, and returns its target if that is held.
+    #[inline]
+    pub(super) fn judge_handling(&mut self, event: &Event<'_>, stage: Stage) -> Option<Target> {
+        let Some(target) = self.state.target(event) else {
+            self.judge_untracked(event, stage);
+            return None;
+        };
+        let collection = &self.state.collections[target.collection];
+        let datum = &self.state.data[collection.datum];
+        let identity = self.state.identity(collection.datum);
+        let act = Act {
+            subject: Some(&self.state.subjects[datum.subject]),
+            datum: Some(datum),
+            collected: Some(collection.origin.mark),
+            ..Act::new(event, stage, identity, collection.policy, &self.file, &self.state, self.options.partial)
+        };
+        rules::judge(&act, &mut self.findings);
+        Some(target)
+    }
+
+    /// Data that is not held is still judged, under its type's default policy.
+    #[cold]
+    fn judge_untracked(&mut self, event: &Event<'_>, stage: Stage) {
+        let Some(identity @ (name, data_type)) = event.get(Field::Subject).zip(event.get(Field::Type)) else {
+            return self.report_untracked(event);
+        };
+        let untracked = self.untracked_flag(event);
+        let policy = self.file.default_for(data_type);
+        let act = Act {
+            subject: self.state.find_subject(name).map(|id| &self.state.subjects[id]),
+            datum: self.state.find_datum(name, data_type).map(|id| &self.state.data[id]),
+            ..Act::new(event, stage, identity, policy, &self.file, &self.state, self.options.partial)
+        };
+        act.report(Some(untracked), &mut self.findings);
+        rules::judge(&act, &mut self.findings);
+    }
+
+    fn report_untracked(&mut self, event: &Event<'_>) {
+        let flag = self.untracked_flag(event);
+        let anchor =
+            Anchor { origin: Origin::of(event), subject: event.get(Field::Subject), data_type: event.get(Field::Type) };
+        self.findings.add(anchor, Some(flag));
+    }
+
+    fn untracked_flag(&mut self, event: &Event<'_>) -> Flag {
+        match event.get(Field::Ref).and_then(|address| self.state.find_ref(address)) {
+            Some(copy) => untracked_data::other_datum(event, self.state.copies[copy].made),
+            None => untracked_data::not_held(event, self.state.past(event), self.options.partial),
+        }
+    }
+}

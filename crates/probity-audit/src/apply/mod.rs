@@ -1,0 +1,42 @@
+//! The effect of each event on the state, and which rules it is put to.
+
+mod deletion;
+mod end;
+mod handling;
+mod requests;
+mod statements;
+
+use probity_model::{Event, Field, Kind, Stage};
+
+use crate::Audit;
+
+impl Audit {
+    #[inline]
+    pub(crate) fn apply(&mut self, event: &Event<'_>) {
+        match event.kind {
+            Kind::Collect | Kind::Derive => self.collect(event),
+            Kind::Copy => self.copy(event),
+            Kind::Store => self.store(event),
+            Kind::Use => drop(self.judge_handling(event, Stage::Use)),
+            Kind::Forward => self.forward(event),
+            Kind::Review => self.review(event),
+            Kind::Delete | Kind::Anonymize => self.delete(event),
+            Kind::DeleteRequest | Kind::AccessRequest => self.request(event),
+            Kind::Extend => self.extend(event),
+            Kind::DeleteOrder => self.delete_order(event),
+            Kind::Consent | Kind::Withdraw => self.consent(event),
+            Kind::Declare => self.declare(event),
+            Kind::Register => self.change_registration(event),
+            Kind::Unregister => {
+                self.change_registration(event);
+                self.unregister(event);
+            }
+            Kind::Restrict | Kind::Unrestrict | Kind::Hold | Kind::Release => self.switch(event),
+            Kind::BreakGlass => self.break_glass(event),
+            Kind::Context => {
+                self.state.context = Some((self.state.names.intern(event.required(Field::Context)), event.mark));
+            }
+            Kind::Own | Kind::Update | Kind::Notify | Kind::Delivery | Kind::Lost | Kind::Done => {}
+        }
+    }
+}

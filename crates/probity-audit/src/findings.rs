@@ -1,0 +1,197 @@
+//! Collects what the rules find, and gives each finding its id and its place in the order.
+
+use std::collections::HashMap;
+
+use probity_model::{Clause, Deadline, Event, Evidence, Field, Finding, FindingId, Mark, Rule, RuleSet, Time, Verdict};
+use sha2::{Digest, Sha256};
+
+use crate::state::Origin;
+
+/// What a rule has to say, before it is tied to a line. Boxed, so that saying nothing is cheap.
+pub struct Flag(Box<Remark>);
+
+struct Remark {
+    rule: Rule,
+    verdict: Verdict,
+    message: String,
+    advice: &'static str,
+    deadline: Option<Time>,
+    clause: Option<Clause>,
+    evidence: Vec<Evidence>,
+    party: String,
+}
+
+impl Flag {
+    #[cold]
+    pub fn new(rule: Rule, verdict: Verdict, message: String, advice: &'static str) -> Flag {
+        let (deadline, clause, evidence, party) = Default::default();
+        Flag(Box::new(Remark { rule, verdict, message, advice, deadline, clause, evidence, party }))
+    }
+
+    pub fn violation(rule: Rule, message: String, advice: &'static str) -> Flag {
+        Flag::new(rule, Verdict::Violation, message, advice)
+    }
+
+    pub fn undecidable(rule: Rule, message: String, advice: &'static str) -> Flag {
+        Flag::new(rule, Verdict::Undecidable, message, advice)
+    }
+
+    pub fn rule(&self) -> Rule {
+        self.0.rule
+    }
+
+    pub fn against(mut self, clause: &Clause) -> Flag {
+        self.0.clause = Some(clause.clone());
+        self
+    }
+
+    pub fn due(mut self, deadline: Time) -> Flag {
+        self.0.deadline = Some(deadline);
+        self
+    }
+
+    pub fn citing(mut self, mark: Mark, note: impl Into<String>) -> Flag {
+        self.0.evidence.push(Evidence { mark, note: note.into() });
+        self
+    }
+
+    /// Tells this finding from others of the same rule, event and datum.
+    pub fn concerning(mut self, party: &str) -> Flag {
+        party.clone_into(&mut self.0.party);
+        self
+    }
+
+    /// Changes the verdict, and adds the reason to the message.
+    pub fn softened(mut self, verdict: Verdict, reason: &str, advice: &'static str) -> Flag {
+        self.0.message = format!("{}; {reason}", self.0.message);
+        (self.0.verdict, self.0.advice) = (verdict, advice);
+        self
+    }
+
+    /// Under `--partial`: the missing event may have come before the log began.
+    pub fn unless_unseen(self, is_unseen: bool) -> Flag {
+        if !is_unseen {
+            return self;
+        }
+        let advice = "Add the earlier logs, or start the log with events that state how things stood when it began.";
+        self.softened(
+            Verdict::Undecidable,
+            "that may have been before the log began, so log it again or add the earlier log",
+            advice,
+        )
+    }
+}
+
+/// The event that a finding is reported at, and the datum that it is about.
+#[derive(Clone, Copy)]
+pub struct Anchor<'a> {
+    pub origin: Origin,
+    pub subject: Option<&'a str>,
+    pub data_type: Option<&'a str>,
+}
+
+impl<'a> Anchor<'a> {
+    /// For an event that may name several types, in which case the finding names none.
+    pub fn stated(event: &Event<'a>, subject: &'a str) -> Anchor<'a> {
+        let data_type = event.get(Field::Type).filter(|&first| event.all(Field::Type).all(|other| other == first));
+        Anchor { origin: Origin::of(event), subject: Some(subject), data_type }
+    }
+
+    pub fn datum(origin: Origin, (subject, data_type): (&'a str, &'a str)) -> Anchor<'a> {
+        Anchor { origin, subject: Some(subject), data_type: Some(data_type) }
+    }
+}
+
+pub struct Findings {
+    off: RuleSet,
+    list: Vec<Finding>,
+    next_deadline: Option<Deadline>,
+}
+
+impl Findings {
+    pub fn new(off: RuleSet) -> Findings {
+        Findings { off, list: Vec::new(), next_deadline: None }
+    }
+
+    #[inline]
+    pub fn add(&mut self, anchor: Anchor<'_>, flag: Option<Flag>) {
+        if let Some(flag) = flag {
+            self.push(anchor, *flag.0);
+        }
+    }
+
+    #[cold]
+    fn push(&mut self, anchor: Anchor<'_>, remark: Remark) {
+        let Remark { rule, verdict, message, advice, deadline, clause, mut evidence, party } = remark;
+        let Anchor { origin: Origin { mark, fingerprint }, subject, data_type } = anchor;
+        if self.off.contains(rule) {
+            return;
+        }
+        if let (Verdict::Pending, Some(deadline)) = (verdict, deadline) {
+            self.expect(anchor, rule, deadline);
+        }
+        evidence.retain(|evidence| evidence.mark != mark);
+        evidence.sort_by_key(|evidence| evidence.mark);
+        // Neither the verdict nor the wording is part of the id: a duty keeps it as it falls overdue.
+        let id = digest(&[
+            rule.name().as_bytes(),
+            subject.unwrap_or_default().as_bytes(),
+            data_type.unwrap_or_default().as_bytes(),
+            party.as_bytes(),
+            &mark.time.nanos().to_be_bytes(),
+            &fingerprint.to_be_bytes(),
+        ]);
+        let (subject, data_type) = (subject.map(str::to_owned), data_type.map(str::to_owned));
+        self.list.push(Finding {
+            id,
+            rule,
+            verdict,
+            mark,
+            subject,
+            data_type,
+            deadline,
+            message,
+            advice,
+            clause,
+            evidence,
+        });
+    }
+
+    /// Notes a deadline that is still ahead when the log ends.
+    pub fn expect(&mut self, anchor: Anchor<'_>, rule: Rule, time: Time) {
+        if self.off.contains(rule) || self.next_deadline.as_ref().is_some_and(|next| next.time < time) {
+            return;
+        }
+        let [subject, data_type] = [anchor.subject, anchor.data_type].map(|name| name.unwrap_or_default().to_owned());
+        let deadline = Deadline { time, mark: anchor.origin.mark, rule, subject, data_type };
+        self.next_deadline = self.next_deadline.take().into_iter().chain([deadline]).min();
+    }
+
+    /// The findings in the order of a report, and the next deadline.
+    pub fn finish(mut self, sources: &[String]) -> (Vec<Finding>, Option<Deadline>) {
+        // Events that say the same thing at the same instant are told apart by their order.
+        self.list.sort_by_key(|finding| finding.mark);
+        let mut seen = HashMap::<FindingId, u64>::new();
+        for finding in &mut self.list {
+            let repeats = *seen.entry(finding.id).and_modify(|repeats| *repeats += 1).or_default();
+            if repeats > 0 {
+                finding.id = digest(&[&finding.id.0.to_be_bytes(), &repeats.to_be_bytes()]);
+            }
+        }
+        let place = |f: &Finding| (sources.get(f.mark.source as usize), f.mark.line, f.rule.name());
+        self.list.sort_by(|a, b| {
+            let details = || (&a.data_type, &a.subject, &a.message).cmp(&(&b.data_type, &b.subject, &b.message));
+            place(a).cmp(&place(b)).then_with(details)
+        });
+        (self.list, self.next_deadline)
+    }
+}
+
+fn digest(parts: &[&[u8]]) -> FindingId {
+    let mut hash = Sha256::new();
+    for part in parts {
+        hash.update((part.len() as u64).to_be_bytes());
+        hash.update(part);
+    }
+    FindingId(hash.finalize()[..8].iter().fold(0, |id, &byte| id << 8 | u64::from(byte)))
+}

@@ -1,0 +1,120 @@
+//! Follows one person through a log.
+
+mod phrasing;
+mod whereabouts;
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+
+use probity_model::name::covers;
+use probity_model::story::{Holder, Step, Story, Whereabouts};
+use probity_model::{Event, Field, Kind, PolicyFile};
+
+use crate::audit::Change;
+use crate::{Audit, NothingToJudge, Options};
+
+/// Audits a whole log, and keeps the story of one subject.
+pub struct Narrator {
+    audit: Audit,
+    subject: String,
+    steps: Vec<Step>,
+    data: BTreeMap<String, Whereabouts>,
+    /// By type, name and whether they are the origin. Unlike the audit, a story forgets no one.
+    holders: BTreeMap<(String, String, bool), Holder>,
+    /// The refs whose latest content was this subject's, deleted or not.
+    refs: HashSet<String>,
+}
+
+impl Narrator {
+    pub fn new(file: Arc<PolicyFile>, options: Options, subject: &str) -> Narrator {
+        let (steps, data, holders, refs) = Default::default();
+        Narrator { audit: Audit::new(file, options), subject: subject.to_owned(), steps, data, holders, refs }
+    }
+
+    pub fn feed(&mut self, event: Event<'_>) {
+        if self.audit.ignores(&event) {
+            return self.audit.feed(event);
+        }
+        let state = &self.audit.state;
+        let target = event.has(Field::Ref).then(|| state.target(&event)).flatten().filter(|_| !is_collection(&event));
+        let held_type = target.map(|target| state.identity(state.collections[target.collection].datum).1);
+        let data_type = held_type.or(event.get(Field::Type)).map(str::to_owned);
+        let is_theirs = match event.get(Field::Ref) {
+            Some(address) if !event.has(Field::Subject) => self.refs.contains(address),
+            _ => event.all(Field::Subject).any(|subject| subject == self.subject),
+        };
+        let written = if is_collection(&event) { event.get(Field::Ref) } else { target.and(event.get(Field::ToRef)) };
+        match written {
+            Some(address) if is_theirs => drop(self.refs.insert(address.to_owned())),
+            Some(address) => drop(self.refs.remove(address)),
+            None => {}
+        }
+        if !is_theirs && written.is_none() {
+            return self.audit.feed(event);
+        }
+        let mut effects = self.audit.feed_and_watch(event);
+        effects.retain(|effect| effect.subject == self.subject);
+        for effect in effects.iter().filter(|effect| matches!(effect.change, Change::LastCopyGone)) {
+            self.datum(&effect.data_type).gone = Some(event.mark);
+        }
+        if is_theirs {
+            self.follow_holders(&event, data_type.as_deref());
+        }
+        let own =
+            is_theirs.then(|| phrasing::deed(&event, &self.subject, held_type_or_all(&event, data_type.as_deref())));
+        self.steps.extend(phrasing::step(&event, own, &effects).map(|text| Step { mark: event.mark, text }));
+    }
+
+    fn datum(&mut self, data_type: &str) -> &mut Whereabouts {
+        let blank = || Whereabouts { data_type: data_type.to_owned(), ..Whereabouts::default() };
+        self.data.entry(data_type.to_owned()).or_insert_with(blank)
+    }
+
+    fn follow_holders(&mut self, event: &Event<'_>, data_type: Option<&str>) {
+        if event.kind == Kind::DeleteOrder {
+            for ((data_type, name, _), holder) in &mut self.holders {
+                if event.all(Field::To).any(|to| to == name)
+                    && event.scope(Field::Type).any(|scope| covers(scope, data_type))
+                {
+                    holder.told_to_delete.get_or_insert(event.mark);
+                }
+            }
+        }
+        let (Some(data_type), Kind::Collect | Kind::Derive | Kind::Forward) = (data_type, event.kind) else {
+            return;
+        };
+        if is_collection(event) {
+            self.datum(data_type).gone = None;
+        }
+        let is_origin = is_collection(event);
+        for name in event.all(Field::Origin).chain(event.all(Field::To)).filter(|&name| name != self.subject) {
+            let holder = Holder { name: name.to_owned(), is_origin, since: event.mark, told_to_delete: None };
+            self.holders.insert((data_type.to_owned(), name.to_owned(), is_origin), holder);
+        }
+    }
+
+    pub fn finish(mut self, sources: Vec<String>) -> Result<Story, NothingToJudge> {
+        for ((data_type, ..), holder) in std::mem::take(&mut self.holders) {
+            self.datum(&data_type).others.push(holder);
+        }
+        for datum in self.data.values_mut() {
+            whereabouts::fill(datum, &self.audit, &self.subject);
+        }
+        let outcome = self.audit.finish(sources)?;
+        Ok(Story { subject: self.subject, steps: self.steps, data: self.data.into_values().collect(), outcome })
+    }
+}
+
+fn is_collection(event: &Event<'_>) -> bool {
+    matches!(event.kind, Kind::Collect | Kind::Derive)
+}
+
+/// The data that an event is about, in words.
+fn held_type_or_all(event: &Event<'_>, data_type: Option<&str>) -> String {
+    match data_type {
+        Some(_) if event.has(Field::Type) => event.all(Field::Type).collect::<Vec<_>>().join(", "),
+        Some(held) => held.to_owned(),
+        None if event.has(Field::Ref) => "deleted data".to_owned(),
+        None => "all data".to_owned(),
+    }
+}

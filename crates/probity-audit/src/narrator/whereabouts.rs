@@ -1,0 +1,43 @@
+//! What is still held of one datum, and until when.
+
+use probity_model::Rule;
+use probity_model::story::{HeldCopy, Until, Whereabouts};
+
+use crate::Audit;
+use crate::rules::deadline::{Clock, Due, Limit};
+use crate::rules::{erasure_deadline, retention};
+use crate::state::Duty;
+
+pub fn fill(whereabouts: &mut Whereabouts, audit: &Audit, subject: &str) {
+    let Some(id) = audit.state.find_datum(subject, &whereabouts.data_type) else { return };
+    let (datum, clock, as_of) = (&audit.state.data[id], Clock::of_datum(&audit.file, &audit.state, id), audit.as_of());
+    whereabouts.hold = clock.subject.hold_at(clock.data_type, as_of);
+    whereabouts.restriction = clock.subject.file().and_then(|file| file.restriction.on_at(clock.data_type, as_of));
+    for (collection, copy) in audit.state.copies_by_age(datum) {
+        let collected = collection.origin.mark;
+        let purges =
+            datum.purges.iter().filter(|purge| !purge.keep.allows_place(copy.place.as_deref())).filter_map(|purge| {
+                let &opened = purge.open.get(purge.open.partition_point(|opened| opened.mark < collected))?;
+                let due = erasure_deadline::due(&clock, purge.rule, Duty { opened, policy: purge.policy? })?;
+                Some(until(&due, if purge.rule == Rule::ErasureDeadline { "erasure request" } else { "unregistering" }))
+            });
+        let retention = retention::due(&clock, collection).map(|due| until(&due, "retention"));
+        let policy = collection.policy.map(|policy| &audit.file[policy]);
+        whereabouts.copies.push(HeldCopy {
+            location: copy.describe(),
+            collected,
+            policy: policy.map(|policy| policy.clause.to_string()),
+            hidden: copy.place.is_some() && policy.is_some_and(|policy| policy.store.hidden.is_some()),
+            until: purges.chain(retention).min().unwrap_or(Until::Unlimited),
+        });
+    }
+}
+
+fn until(due: &Due<'_>, reason: &'static str) -> Until {
+    match due.limit {
+        Limit::At(_) if due.is_suspended() => Until::Release,
+        Limit::At(deadline) => Until::Deadline(deadline, reason),
+        Limit::Manual(words) => Until::Manual(words.to_owned()),
+        Limit::Unstated => Until::Manual("erasure was requested, and the policy sets no time for that".to_owned()),
+    }
+}

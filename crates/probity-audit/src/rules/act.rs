@@ -1,0 +1,81 @@
+//! An event that handles data, with everything that a rule may ask about it.
+
+use probity_model::{Event, Field, Mark, Policy, PolicyFile, PolicyId, Stage};
+
+use super::break_glass;
+use crate::findings::{Anchor, Findings, Flag};
+use crate::state::{Datum, Origin, State, Subject};
+
+/// A collect, derive, copy, store, use or forward, seen before it changes the state.
+pub struct Act<'a> {
+    pub event: &'a Event<'a>,
+    /// `Collect` for a derive too, and `Store` for a copy.
+    pub stage: Stage,
+    pub subject_name: &'a str,
+    pub data_type: &'a str,
+    pub policy: Option<&'a Policy>,
+    pub subject: Option<&'a Subject>,
+    pub datum: Option<&'a Datum>,
+    /// When the target was collected, if it is held.
+    pub collected: Option<Mark>,
+    pub file: &'a PolicyFile,
+    pub partial: bool,
+    pub state: &'a State,
+}
+
+impl<'a> Act<'a> {
+    /// An act on a datum of which nothing is known.
+    #[inline]
+    pub fn new(
+        event: &'a Event<'a>,
+        stage: Stage,
+        (subject_name, data_type): (&'a str, &'a str),
+        policy: Option<PolicyId>,
+        file: &'a PolicyFile,
+        state: &'a State,
+        partial: bool,
+    ) -> Act<'a> {
+        let (policy, subject, datum, collected) = (policy.map(|id| &file[id]), None, None, None);
+        Act { event, stage, subject_name, data_type, policy, subject, datum, collected, file, partial, state }
+    }
+
+    #[inline]
+    pub fn purposes(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        self.event.all(Field::Purpose)
+    }
+
+    /// Who uses the data, or the third parties that it is forwarded to.
+    #[inline]
+    pub fn parties(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        let (field, subject) = (if self.stage == Stage::Forward { Field::To } else { Field::By }, self.subject_name);
+        self.event.all(field).filter(move |&party| field == Field::By || party != subject)
+    }
+
+    /// The event's own context, or else the current one and the event that set it.
+    pub fn context(&self) -> Option<(&'a str, Option<Mark>)> {
+        let current = || self.state.context.as_ref().map(|(context, mark)| (context.as_str(), Some(*mark)));
+        self.event.get(Field::Context).map(|own| (own, None)).or_else(current)
+    }
+
+    #[inline]
+    pub fn is_use_or_forward(&self) -> bool {
+        matches!(self.stage, Stage::Use | Stage::Forward)
+    }
+
+    #[inline]
+    pub fn report(&self, flag: Option<Flag>, findings: &mut Findings) {
+        if let Some(flag) = flag {
+            self.report_flag(flag, findings);
+        }
+    }
+
+    #[cold]
+    fn report_flag(&self, mut flag: Flag, findings: &mut Findings) {
+        if let Some(collected) = self.collected {
+            let policy = self.policy.map_or("with no policy".to_owned(), |policy| format!("under {}", policy.clause));
+            flag = flag.citing(collected, format!("collected {policy}"));
+        }
+        let anchor = Anchor::datum(Origin::of(self.event), (self.subject_name, self.data_type));
+        findings.add(anchor, Some(break_glass::excuse(self, flag)));
+    }
+}

@@ -1,0 +1,155 @@
+use std::collections::BTreeSet;
+
+use probity_model::name::EVERYTHING;
+use probity_model::policy::Terms;
+use probity_model::{Field, Rule, RuleDoc, Stage};
+
+use super::Act;
+use crate::findings::Flag;
+use crate::state::consents::{Answer, Consents, Question};
+
+pub const COLLECT: RuleDoc = RuleDoc {
+    rule: Rule::CollectConsent,
+    summary: "Collecting has consent or another legal basis",
+    checks: "With `collect.consent`, each purpose of a `collect` needs consent, judged as for `use-consent`.",
+    why: "Consent asked for after collection comes too late.",
+    policy: r#"[policy.contact]
+types = ["email"]
+collect = { consent = true }"#,
+    log: r#"{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
+{"time":"2026-01-05T09:05:00Z","event":"consent","subject":"u1"}"#,
+    papers: "Ta, C3",
+    gdpr: "Art. 6(1), Art. 7",
+};
+
+pub const USE: RuleDoc = RuleDoc {
+    rule: Rule::UseConsent,
+    summary: "Using has consent or another legal basis",
+    checks: "With `use.consent`, each purpose and `by` of a `use` needs some `basis` under which the latest statement \
+        that covers it is a `consent`, not a `withdraw`. The event is undecidable if the answer depends on a field that \
+        it lacks, or if a narrower purpose than it states was withdrawn.",
+    why: "Processing needs a legal basis at the moment it happens, and a withdrawal takes effect at once.",
+    policy: r#"[policy.contact]
+types = ["email"]
+use = { consent = true }"#,
+    log: r#"{"time":"2026-01-05T09:00:00Z","event":"consent","subject":"u1"}
+{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
+{"time":"2026-02-01T09:00:00Z","event":"withdraw","subject":"u1","purpose":"marketing"}
+{"time":"2026-02-02T09:00:00Z","event":"use","subject":"u1","type":"email","purpose":"marketing"}"#,
+    papers: "Ta, C4",
+    gdpr: "Art. 6(1), Art. 7(3), Art. 21",
+};
+
+pub const FORWARD: RuleDoc = RuleDoc {
+    rule: Rule::ForwardConsent,
+    summary: "Forwarding has consent or another legal basis",
+    checks: "With `forward.consent`, each purpose and third party of a `forward` needs consent, judged as for \
+        `use-consent`.",
+    why: "Consent to one recipient is not consent to another.",
+    policy: r#"[policy.contact]
+types = ["email"]
+forward = { consent = true }"#,
+    log: r#"{"time":"2026-01-05T09:00:00Z","event":"consent","subject":"u1","to":"psp"}
+{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
+{"time":"2026-01-06T09:00:00Z","event":"forward","subject":"u1","type":"email","to":"mailer"}"#,
+    papers: "Ta, C9",
+    gdpr: "Art. 6(1), Art. 7",
+};
+
+#[inline]
+pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
+    let clause = terms.consent.as_ref()?;
+    let silence;
+    let consents = match act.subject {
+        Some(subject) => &subject.consents,
+        None => {
+            silence = Consents::default();
+            &silence
+        }
+    };
+    let lacks_party = act.stage == Stage::Use && !act.event.has(Field::By);
+    let lacking = [!act.event.has(Field::Purpose), lacks_party];
+    let parties = act.parties().chain((lacks_party || act.stage == Stage::Collect).then_some(EVERYTHING));
+    let mut doubt = None;
+    for party in parties {
+        for purpose in act.event.scope(Field::Purpose) {
+            let question = Question { data_type: act.data_type, stage: act.stage, purpose, party };
+            let answer = consents.answer(question);
+            let other = if answer.is_yes() {
+                narrower_refusal(consents, question, lacks_party)
+            } else {
+                consents.narrowings(question, lacking, true).find(|&other| consents.answer(other).is_yes())
+            };
+            match other {
+                Some(other) => doubt = doubt.or(Some((question, other))),
+                None if answer.is_yes() => {}
+                None => {
+                    let flag = refused(rule, question, answer);
+                    return Some(flag.unless_unseen(act.partial && !consents.has_statement).against(clause));
+                }
+            }
+        }
+    }
+    doubt.map(|(question, other)| undecided(rule, consents, question, other).against(clause))
+}
+
+/// A narrower purpose, or a possible actor, for which the answer is no.
+#[inline]
+fn narrower_refusal<'a>(consents: &'a Consents, question: Question<'a>, lacks_party: bool) -> Option<Question<'a>> {
+    if !consents.has_withdrawal {
+        return None;
+    }
+    let withdrawn = || consents.narrowings(question, [true, lacks_party], false);
+    let is_refused = |&other: &Question<'_>| !consents.answer(other).is_yes();
+    withdrawn().find(is_refused).or_else(|| {
+        // One basis may have lost a purpose and another an actor, leaving only that pair with none.
+        let parties: BTreeSet<_> =
+            withdrawn().map(|other| other.party).filter(|&party| party != question.party).collect();
+        withdrawn().flat_map(|other| parties.iter().map(move |&party| Question { party, ..other })).find(is_refused)
+    })
+}
+
+/// `used for "ads" by "crm"`.
+fn deed(question: Question<'_>) -> String {
+    let part = |word: &str, name: &str| {
+        if name == EVERYTHING { String::new() } else { format!(" {word} \"{name}\"") }
+    };
+    let party_word = question.stage.party_field().map_or("", Field::name);
+    format!("{}{}{}", question.stage.participle(), part(party_word, question.party), part("for", question.purpose))
+}
+
+#[cold]
+fn refused(rule: Rule, question: Question<'_>, answer: Answer) -> Flag {
+    match answer {
+        Answer::Withdrawn(mark) => {
+            let advice = "Stop this processing, and make withdrawals reach the system that did it.";
+            Flag::violation(rule, format!("{} after consent was withdrawn", deed(question)), advice)
+                .citing(mark, "withdrawn")
+        }
+        _ => {
+            let advice = "Get consent first. If another legal basis applies, log it as a `consent` with that `basis`.";
+            Flag::violation(rule, format!("{} with no consent or other legal basis on record", deed(question)), advice)
+        }
+    }
+}
+
+#[cold]
+fn undecided(rule: Rule, consents: &Consents, question: Question<'_>, other: Question<'_>) -> Flag {
+    let (fields, advice) = match (other.purpose != question.purpose, other.party != question.party) {
+        (true, false) if question.purpose != EVERYTHING => {
+            ("a narrower `purpose`", "Log the exact purpose of these events.")
+        }
+        (true, false) => ("`purpose`", "Log `purpose` on these events."),
+        (false, _) => ("`by`", "Log `by` on each use."),
+        (true, true) => ("the exact `purpose` and `by`", "Log the exact purpose and `by` on each use."),
+    };
+    let side = if consents.answer(other).is_yes() { "has consent" } else { "has no consent" };
+    let message = format!("{}, which {side} if it was {}; log {fields} to decide", deed(question), deed(other));
+    [question, other].into_iter().fold(Flag::undecidable(rule, message, advice), |flag, asked| {
+        match consents.answer(asked) {
+            Answer::Yes(mark) => flag.citing(mark, "consent given"),
+            Answer::Withdrawn(mark) => flag.citing(mark, "withdrawn"),
+            Answer::NeverGiven => flag,
+        }
+    })
+}

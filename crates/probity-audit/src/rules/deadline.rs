@@ -1,0 +1,194 @@
+//! What the rules with a deadline share: when it falls, and what it means to miss it.
+
+use probity_model::policy::{Delay, Stated};
+use probity_model::{Clause, Mark, Period, Policy, PolicyFile, Rule, Time, Verdict};
+
+use crate::findings::{Anchor, Flag};
+use crate::state::{Collection, DatumId, HeldCopy, Origin, State, Subject};
+
+/// How many of a datum's copies a finding cites.
+const COPIES_CITED: usize = 3;
+
+/// Counts deadlines for one datum, which need not be held.
+#[derive(Clone, Copy)]
+pub struct Clock<'a> {
+    pub file: &'a PolicyFile,
+    pub subject: &'a Subject,
+    pub data_type: &'a str,
+}
+
+/// When a duty falls due, and the clause that says so.
+pub struct Due<'a> {
+    pub limit: Limit<'a>,
+    clause: &'a Clause,
+    extended: Option<Mark>,
+    /// The last hold that caught the deadline, and its release.
+    hold: Option<(Mark, Option<Mark>)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Limit<'a> {
+    At(Time),
+    Manual(&'a str),
+    /// The policy sets no time for requests.
+    Unstated,
+}
+
+/// The moment at which a duty is judged.
+#[derive(Clone, Copy)]
+pub enum Moment {
+    Met(Mark),
+    /// The log ends, at this instant, with the duty open.
+    Open(Time),
+}
+
+/// How a rule words its findings.
+pub struct Wording {
+    pub late: &'static str,
+    pub overdue: &'static str,
+    pub pending: &'static str,
+}
+
+impl<'a> Clock<'a> {
+    pub fn of_datum(file: &'a PolicyFile, state: &'a State, id: DatumId) -> Clock<'a> {
+        let datum = &state.data[id];
+        Clock { file, subject: &state.subjects[datum.subject], data_type: &datum.data_type }
+    }
+
+    pub fn anchor(&self, origin: Origin) -> Anchor<'a> {
+        Anchor::datum(origin, (&self.subject.name, self.data_type))
+    }
+
+    pub fn after_period(&self, start: Time, period: Period, clause: &'a Clause) -> Due<'a> {
+        Due { limit: Limit::At(self.file.calendar.add(start, period)), clause, extended: None, hold: None }
+    }
+
+    pub fn after(&self, start: Time, delay: &'a Stated<Delay>) -> Due<'a> {
+        match &delay.value {
+            Delay::Fixed(period) => self.after_period(start, *period, &delay.clause),
+            Delay::Manual(words) => {
+                Due { limit: Limit::Manual(words), clause: &delay.clause, extended: None, hold: None }
+            }
+        }
+    }
+
+    /// The deadline of an erasure or access request, with its extension.
+    pub fn for_request(&self, requested: Mark, policy: &'a Policy) -> Due<'a> {
+        let (requests, calendar) = (&policy.requests, &self.file.calendar);
+        let (within, clause) = match &requests.within {
+            Some(Stated { value: Delay::Fixed(within), clause }) => (*within, clause),
+            Some(manual) => return self.after(requested.time, manual),
+            None => {
+                return Due { limit: Limit::Unstated, clause: &policy.clause, extended: None, hold: None };
+            }
+        };
+        let count = |period| {
+            let reached = calendar.add(requested.time, period);
+            if requests.eu_calendar { calendar.end_of_working_day(reached) } else { reached }
+        };
+        let first = count(within);
+        let extended = self.subject.file().and_then(|file| file.extensions.first_after(self.data_type, requested));
+        let extension = extended.filter(|extended| extended.time <= first).zip(requests.extension.as_ref());
+        let deadline = extension.map_or(first, |(_, extension)| count(within.plus(extension.value)));
+        Due { limit: Limit::At(deadline), clause, extended: extension.map(|(mark, _)| mark), hold: None }
+    }
+
+    /// Moves a deadline to delete past each legal hold that it falls in.
+    pub fn past_holds(&self, mut due: Due<'a>, policy: &Policy) -> Due<'a> {
+        let Some(holds) = self.subject.file().map(|file| &file.hold) else { return due };
+        while let Limit::At(deadline) = due.limit
+            && let Some(hold) = holds.on_at(self.data_type, deadline)
+        {
+            let release = holds.off.first_after(self.data_type, hold);
+            due.hold = Some((hold, release));
+            let Some(release) = release else { break };
+            due.limit = Limit::At(self.file.calendar.add(release.time, policy.delete.grace_after_hold()));
+        }
+        due
+    }
+}
+
+impl Due<'_> {
+    /// Whether the deadline falls in a hold that has not been released.
+    pub fn is_suspended(&self) -> bool {
+        matches!(self.hold, Some((_, None)))
+    }
+
+    /// The deadline, if it has not passed at `now`.
+    pub fn ahead_of(&self, now: Time) -> Option<Time> {
+        if let Limit::At(deadline) = self.limit { Some(deadline).filter(|&deadline| deadline >= now) } else { None }
+    }
+
+    /// The finding, if any. `state` says what was done at last, or what is still not done.
+    #[inline]
+    pub fn judge(&self, rule: Rule, moment: Moment, wording: &Wording, state: impl FnOnce() -> String) -> Option<Flag> {
+        let clause = self.clause;
+        let (verdict, ending, advice) = match (self.limit, moment) {
+            (Limit::At(deadline), Moment::Met(met)) if met.time > deadline && !self.is_suspended() => {
+                (Verdict::Violation, format!(" {} after the deadline", met.time.since(deadline)), wording.late)
+            }
+            (_, Moment::Met(_)) => return None,
+            (Limit::At(deadline), Moment::Open(now)) if now <= deadline => {
+                (Verdict::Pending, format!(", with {} left", deadline.since(now)), wording.pending)
+            }
+            (Limit::At(deadline), Moment::Open(now)) if self.is_suspended() => (
+                Verdict::Review,
+                format!(
+                    " {} after the deadline, which fell during a legal hold that has no release",
+                    now.since(deadline)
+                ),
+                "Confirm that the hold is still needed, or log its `release`.",
+            ),
+            (Limit::At(deadline), Moment::Open(now)) => {
+                (Verdict::Violation, format!(" {} after the deadline", now.since(deadline)), wording.overdue)
+            }
+            (Limit::Manual(words), Moment::Open(_)) => (
+                Verdict::Review,
+                format!(", and {clause} leaves the deadline to a person: \"{words}\""),
+                "Confirm that the condition in the policy still allows the delay.",
+            ),
+            (Limit::Unstated, Moment::Open(_)) => (
+                Verdict::Undecidable,
+                format!(", and {clause} has no requests.within to judge that by; set it, or log the answer"),
+                "Set `requests.within` in the policy. GDPR Art. 12(3) allows one month.",
+            ),
+        };
+        Some(self.explain(Flag::new(rule, verdict, state() + &ending, advice)))
+    }
+
+    fn explain(&self, mut flag: Flag) -> Flag {
+        if let Limit::At(deadline) = self.limit {
+            flag = flag.due(deadline);
+        }
+        let hold = self.hold.map(|(hold, _)| hold);
+        let release = self.hold.and_then(|(_, release)| release);
+        let causes = [
+            (self.extended, "the deadline was extended"),
+            (hold, "a legal hold began"),
+            (release, "the hold was released"),
+        ];
+        causes
+            .into_iter()
+            .filter_map(|(mark, note)| mark.zip(Some(note)))
+            .fold(flag.against(self.clause), |flag, (mark, note)| flag.citing(mark, note))
+    }
+}
+
+/// `the copy at a and 2 more were still held`.
+pub fn still_held(copies: &[(&Collection, &HeldCopy)]) -> String {
+    match copies {
+        [(_, only)] => format!("{} was still held", only.describe()),
+        [(_, first), rest @ ..] => {
+            format!("{} and {} more were still held", first.describe(), rest.len())
+        }
+        [] => "the data was still held".to_owned(),
+    }
+}
+
+/// Cites how the first few of `copies` came to be.
+pub fn citing_copies<'c>(flag: Flag, copies: impl IntoIterator<Item = &'c HeldCopy>) -> Flag {
+    copies.into_iter().take(COPIES_CITED).fold(flag, |flag, copy| match (&copy.address, &copy.place) {
+        (None, None) => flag.citing(copy.made, "collected"),
+        _ => flag.citing(copy.made, format!("{} was made", copy.describe())),
+    })
+}

@@ -1,0 +1,99 @@
+//! The rules. Each file holds one rule, or one family that differs only by stage: its check, its
+//! messages and its manual entry.
+
+pub(crate) mod access_deadline;
+mod act;
+mod after_erasure;
+pub(crate) mod break_glass;
+mod consent;
+pub(crate) mod deadline;
+pub(crate) mod delete_order;
+pub(crate) mod erasure_deadline;
+mod forbidden_stage;
+mod forward_recipient;
+pub(crate) mod legal_hold;
+mod limit;
+mod minimisation;
+pub(crate) mod no_policy;
+mod purpose;
+mod restriction;
+pub(crate) mod retention;
+pub(crate) mod storage_review;
+mod store_place;
+mod transparency;
+pub(crate) mod unmatched_request;
+pub(crate) mod untracked_data;
+mod use_actor;
+mod use_context;
+
+pub(crate) use act::Act;
+use probity_model::{Kind, Rule, RuleDoc, Stage};
+
+use crate::findings::Findings;
+
+/// Puts an act to every rule that judges an event as it happens.
+#[inline]
+pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings) {
+    if act.stage == Stage::Forward && act.parties().next().is_none() {
+        return;
+    }
+    let mut report = |flag| act.report(flag, findings);
+    report(restriction::check(act));
+    let Some(policy) = act.policy else { return };
+    report(forbidden_stage::check(act, policy));
+    report(after_erasure::check(act));
+    match act.event.kind {
+        Kind::Collect if policy.collect.forbidden.is_none() => {
+            report(purpose::check(act, &policy.collect, Rule::CollectPurpose));
+            report(consent::check(act, &policy.collect, Rule::CollectConsent));
+            report(transparency::check(act, policy));
+            report(minimisation::check(act, policy));
+        }
+        Kind::Use if policy.usage.forbidden.is_none() => {
+            report(purpose::check(act, &policy.usage, Rule::UsePurpose));
+            report(consent::check(act, &policy.usage, Rule::UseConsent));
+            report(use_context::check(act, policy));
+            report(use_actor::check(act, policy));
+        }
+        Kind::Forward if policy.forward.forbidden.is_none() => {
+            report(purpose::check(act, &policy.forward, Rule::ForwardPurpose));
+            report(consent::check(act, &policy.forward, Rule::ForwardConsent));
+            report(forward_recipient::check(act, policy));
+        }
+        _ => {}
+    }
+    report(store_place::check(act, policy));
+}
+
+/// A rule's manual entry.
+pub fn doc(rule: Rule) -> &'static RuleDoc {
+    match rule {
+        Rule::NoPolicy => &no_policy::DOC,
+        Rule::UntrackedData => &untracked_data::DOC,
+        Rule::ForbiddenStage => &forbidden_stage::DOC,
+        Rule::Transparency => &transparency::DOC,
+        Rule::Minimisation => &minimisation::DOC,
+        Rule::CollectPurpose => &purpose::COLLECT,
+        Rule::CollectConsent => &consent::COLLECT,
+        Rule::UsePurpose => &purpose::USE,
+        Rule::UseConsent => &consent::USE,
+        Rule::UseContext => &use_context::DOC,
+        Rule::UseActor => &use_actor::DOC,
+        Rule::ForwardPurpose => &purpose::FORWARD,
+        Rule::ForwardConsent => &consent::FORWARD,
+        Rule::ForwardRecipient => &forward_recipient::DOC,
+        Rule::Restriction => &restriction::DOC,
+        Rule::StorePlace => &store_place::DOC,
+        Rule::StorageReview => &storage_review::MISSED,
+        Rule::ReviewWindow => &storage_review::UNTIMELY,
+        Rule::Retention => &retention::DOC,
+        Rule::AccessDeadline => &access_deadline::DOC,
+        Rule::ErasureDeadline => &erasure_deadline::ERASURE,
+        Rule::UnmatchedRequest => &unmatched_request::DOC,
+        Rule::AfterErasure => &after_erasure::DOC,
+        Rule::UnregisterDeadline => &erasure_deadline::UNREGISTER,
+        Rule::DeleteOrder => &delete_order::DOC,
+        Rule::LegalHold => &legal_hold::DOC,
+        Rule::BreakGlass => &break_glass::DOC,
+    }
+}

@@ -1,0 +1,28 @@
+use probity_model::{Rule, RuleDoc};
+
+use super::Act;
+use crate::findings::Flag;
+
+pub const DOC: RuleDoc = RuleDoc {
+    rule: Rule::Restriction,
+    summary: "Restricted data is only stored",
+    checks: "A datum is neither used nor forwarded to a third party between a `restrict` and an `unrestrict` that cover it.",
+    why: "A subject who contests their data or its processing may have it frozen until that is settled.",
+    policy: r#"[policy.contact]
+types = ["email"]"#,
+    log: r#"{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
+{"time":"2026-02-01T09:00:00Z","event":"restrict","subject":"u1"}
+{"time":"2026-02-02T09:00:00Z","event":"use","subject":"u1","type":"email"}"#,
+    papers: "",
+    gdpr: "Art. 18",
+};
+
+#[inline]
+pub fn check(act: &Act<'_>) -> Option<Flag> {
+    let file = act.subject.filter(|_| act.is_use_or_forward())?.file()?;
+    let restricted = file.restriction.on_at(act.data_type, act.event.mark.time)?;
+    let message = format!("{} while its processing was restricted", act.stage.participle());
+    let advice =
+        "Make restrictions reach the system that did this. If the restriction had ended, log the `unrestrict`.";
+    Some(Flag::violation(Rule::Restriction, message, advice).citing(restricted, "restricted"))
+}

@@ -1,0 +1,40 @@
+use probity_model::{Policy, Rule, RuleDoc};
+
+use super::Act;
+use super::limit::{self, Wording};
+use crate::findings::Flag;
+
+pub const DOC: RuleDoc = RuleDoc {
+    rule: Rule::UseActor,
+    summary: "Data is used only by those who may",
+    checks: "`use.by` must cover each `by` of a `use`; with no `by`, the event is undecidable. An actor named exactly in \
+        `forward.to` is a third party, and must have been forwarded the datum before it uses it.",
+    why: "Access is limited to those who need it, and a third party gets data only through a logged forward.",
+    policy: r#"[policy.contact]
+types = ["email"]
+use = { by = ["crm"] }"#,
+    log: r#"{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
+{"time":"2026-01-06T09:00:00Z","event":"use","subject":"u1","type":"email","by":"analytics"}"#,
+    papers: "Ta, C5",
+    gdpr: "Art. 29, Art. 32(4)",
+};
+
+const WORDING: Wording = Wording {
+    deed: "used by",
+    field: "by",
+    advice: "Take away this actor's access, or add it to the policy.",
+    logging_advice: "Log `by` on each use.",
+};
+
+#[inline]
+pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
+    let unlisted =
+        policy.usage.parties.as_ref().and_then(|by| limit::check(Rule::UseActor, by, act.parties(), &WORDING));
+    unlisted.or_else(|| {
+        let (third_parties, datum) = (policy.forward.parties.as_ref()?, act.datum?);
+        let stranger = act.parties().find(|by| third_parties.lists(by) && datum.recipients.get(by).is_none())?;
+        let message = format!("used by the third party \"{stranger}\", which is not a recipient of this data");
+        let advice = "Find out how the third party got the data, and log each transfer as a `forward`.";
+        Some(Flag::violation(Rule::UseActor, message, advice).against(&third_parties.clause))
+    })
+}

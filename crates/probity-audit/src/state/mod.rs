@@ -1,0 +1,327 @@
+//! What the log has established so far.
+//!
+//! A [`Subject`] holds a [`Datum`] for each type, which lists its [`Collection`]s, each with at
+//! least one [`HeldCopy`]. Whatever is deleted leaves the state. Every operation here takes
+//! constant or logarithmic time for each thing that it touches.
+
+mod arena;
+pub mod consents;
+mod datum;
+mod departed;
+mod history;
+mod name_map;
+mod names;
+mod subject;
+
+use std::hash::BuildHasher;
+
+use arena::{Arena, Id};
+pub use datum::{Collection, Datum, Erased, HeldCopy, Purge, Reviews, Shelf};
+use departed::Departed;
+pub use departed::Past;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+pub use name_map::NameMap;
+pub use names::{Name, Names};
+use probity_model::policy::Keep;
+use probity_model::{Event, Field, Mark, PolicyId, Rule};
+pub use subject::{Duty, Emergency, OrderDuty, Registration, Subject};
+
+pub type SubjectId = Id<Subject>;
+pub type DatumId = Id<Datum>;
+pub type CollectionId = Id<Collection>;
+pub type CopyId = Id<HeldCopy>;
+
+/// All that is kept of an event that a later finding may be reported at.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    pub mark: Mark,
+    pub fingerprint: u64,
+}
+
+impl Origin {
+    pub fn of(event: &Event<'_>) -> Origin {
+        Origin { mark: event.mark, fingerprint: event.fingerprint() }
+    }
+}
+
+/// What an event points at, when that is held.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub collection: CollectionId,
+    /// Known only if the event gives a ref.
+    pub copy: Option<CopyId>,
+}
+
+pub struct State {
+    pub names: Names,
+    pub subjects: Arena<Subject>,
+    pub data: Arena<Datum>,
+    pub collections: Arena<Collection>,
+    pub copies: Arena<HeldCopy>,
+    /// The context for all subjects, and the event that set it.
+    pub context: Option<(Name, Mark)>,
+    subject_index: HashTable<SubjectId>,
+    ref_index: HashTable<CopyId>,
+    hasher: RandomState,
+    departed_refs: Departed,
+    departed_data: Departed,
+}
+
+impl State {
+    /// With `partial`, the state can always say whether something was ever held.
+    pub fn new(partial: bool) -> State {
+        State {
+            names: Names::default(),
+            subjects: Arena::default(),
+            data: Arena::default(),
+            collections: Arena::default(),
+            copies: Arena::default(),
+            context: None,
+            subject_index: HashTable::new(),
+            ref_index: HashTable::new(),
+            hasher: RandomState::default(),
+            departed_refs: Departed::new(partial),
+            departed_data: Departed::new(partial),
+        }
+    }
+
+    #[inline]
+    pub fn find_subject(&self, name: &str) -> Option<SubjectId> {
+        self.subject_index.find(self.hasher.hash_one(name), |&id| self.subjects[id].name == name).copied()
+    }
+
+    pub fn subject_or_new(&mut self, name: &str) -> SubjectId {
+        self.find_subject(name).unwrap_or_else(|| {
+            let id = self.subjects.insert(Subject::new(name));
+            let rehash = |&id: &SubjectId| self.hasher.hash_one(self.subjects[id].name.as_str());
+            self.subject_index.insert_unique(self.hasher.hash_one(name), id, rehash);
+            id
+        })
+    }
+
+    /// Forgets a subject once nothing about them can affect a verdict.
+    pub fn tidy_subject(&mut self, id: SubjectId) {
+        if self.subjects[id].tidy() {
+            let hash = self.hasher.hash_one(self.subjects.remove(id).name.as_str());
+            if let Ok(entry) = self.subject_index.find_entry(hash, |&other| other == id) {
+                entry.remove();
+            }
+        }
+    }
+
+    #[inline]
+    pub fn find_ref(&self, address: &str) -> Option<CopyId> {
+        let holds = |&id: &CopyId| self.copies[id].address.as_deref() == Some(address);
+        self.ref_index.find(self.hasher.hash_one(address), holds).copied()
+    }
+
+    #[inline]
+    pub fn find_datum(&self, subject: &str, data_type: &str) -> Option<DatumId> {
+        self.subjects[self.find_subject(subject)?].held.get(data_type).copied()
+    }
+
+    pub fn datum_of(&self, copy: CopyId) -> DatumId {
+        self.collections[self.copies[copy].collection].datum
+    }
+
+    /// A datum's subject and type.
+    #[inline]
+    pub fn identity(&self, datum: DatumId) -> (&str, &str) {
+        let datum = &self.data[datum];
+        (&self.subjects[datum.subject].name, &datum.data_type)
+    }
+
+    /// The event's target, if it is held and is the datum that the event says it is.
+    #[inline]
+    pub fn target(&self, event: &Event<'_>) -> Option<Target> {
+        let (subject, data_type) = (event.get(Field::Subject), event.get(Field::Type));
+        let Some(address) = event.get(Field::Ref) else {
+            return Some(Target { collection: self.data[self.find_datum(subject?, data_type?)?].newest?, copy: None });
+        };
+        let copy = self.find_ref(address)?;
+        let (its_subject, its_type) = self.identity(self.datum_of(copy));
+        let agrees = subject.is_none_or(|name| name == its_subject) && data_type.is_none_or(|name| name == its_type);
+        agrees.then(|| Target { collection: self.copies[copy].collection, copy: Some(copy) })
+    }
+
+    /// What became of a target that is not held.
+    pub fn past(&mut self, event: &Event<'_>) -> Past {
+        match event.get(Field::Ref) {
+            Some(address) => self.departed_refs.past(&(address.into(), None)),
+            None => {
+                let data_type = self.names.intern(event.required(Field::Type));
+                self.departed_data.past(&(event.required(Field::Subject).into(), Some(data_type)))
+            }
+        }
+    }
+
+    /// The subject's held data that `scopes` cover, each once.
+    pub fn covered_data<'s>(&self, subject: SubjectId, scopes: impl Iterator<Item = &'s str>) -> Vec<DatumId> {
+        let held = &self.subjects[subject].held;
+        let mut covered: Vec<_> = scopes.flat_map(|scope| held.covered_by(scope)).collect();
+        covered.sort_by_key(|&(data_type, _)| data_type);
+        covered.dedup();
+        covered.into_iter().map(|(_, &datum)| datum).collect()
+    }
+
+    /// Starts a collection. The caller gives it its first copy.
+    pub fn add_collection(
+        &mut self,
+        subject: SubjectId,
+        data_type: &str,
+        origin: Origin,
+        policy: Option<PolicyId>,
+    ) -> CollectionId {
+        let datum = self.subjects[subject].held.get(data_type).copied().unwrap_or_else(|| {
+            let datum = self.data.insert(Datum {
+                subject,
+                data_type: self.names.intern(data_type),
+                began: origin,
+                first_policy: policy,
+                newest: None,
+                unplaced: Shelf::default(),
+                placed: NameMap::default(),
+                recipients: NameMap::default(),
+                reviews: Reviews::Due { window: 1 },
+                purges: Vec::new(),
+                erased: Vec::new(),
+            });
+            self.subjects[subject].held.insert(data_type, &mut self.names, datum);
+            datum
+        });
+        let older = self.data[datum].newest;
+        let id = self.collections.insert(Collection { origin, policy, datum, copies: 0, older, newer: None });
+        if let Some(older) = older {
+            self.collections[older].newer = Some(id);
+        }
+        self.data[datum].newest = Some(id);
+        id
+    }
+
+    /// Makes a copy, and returns the copy that it replaces, which the caller removes. Adding
+    /// before removing keeps a holding unbroken when a datum replaces itself.
+    pub fn add_copy(
+        &mut self,
+        collection: CollectionId,
+        address: Option<&str>,
+        place: Option<&str>,
+        made: Mark,
+    ) -> Option<CopyId> {
+        let replaced_ref = address.and_then(|address| self.find_ref(address));
+        let id = self.copies.insert(HeldCopy {
+            address: address.map(Into::into),
+            place: None,
+            made,
+            collection,
+            shelf_index: 0,
+        });
+        self.collections[collection].copies += 1;
+        if let Some(address) = address {
+            let rehash = |&id: &CopyId| self.hasher.hash_one(self.copies[id].address.as_deref().unwrap_or_default());
+            self.ref_index.insert_unique(self.hasher.hash_one(address), id, rehash);
+        }
+        self.shelve(id, place).or(replaced_ref)
+    }
+
+    /// Moves a copy, and returns the copy that it replaces, which the caller removes.
+    pub fn move_copy(&mut self, id: CopyId, place: &str, moved: Mark) -> Option<CopyId> {
+        self.unshelve(id);
+        self.copies[id].made = moved;
+        self.shelve(id, Some(place))
+    }
+
+    fn shelve(&mut self, id: CopyId, place: Option<&str>) -> Option<CopyId> {
+        let copy = &mut self.copies[id];
+        let collection = &self.collections[copy.collection];
+        let datum = &mut self.data[collection.datum];
+        datum.purges.iter_mut().for_each(|purge| purge.count(collection.origin.mark, place, 1));
+        let shelf = match place {
+            Some(place) => datum.placed.entry(place, &mut self.names),
+            None => &mut datum.unplaced,
+        };
+        copy.place = place.map(|place| self.names.intern(place));
+        copy.shelf_index = shelf.copies.len() as u32;
+        shelf.copies.push(id);
+        if copy.address.is_none() { shelf.refless.replace(id) } else { None }
+    }
+
+    fn unshelve(&mut self, id: CopyId) {
+        let copy = &self.copies[id];
+        let (place, index) = (copy.place.as_deref(), copy.shelf_index);
+        let collection = &self.collections[copy.collection];
+        let datum = &mut self.data[collection.datum];
+        datum.purges.iter_mut().for_each(|purge| purge.count(collection.origin.mark, place, -1));
+        let shelf = place.and_then(|place| datum.placed.get_mut(place)).unwrap_or(&mut datum.unplaced);
+        shelf.refless.take_if(|refless| *refless == id);
+        shelf.copies.swap_remove(index as usize);
+        match (shelf.copies.get(index as usize), place) {
+            (Some(&swapped_in), _) => self.copies[swapped_in].shelf_index = index,
+            (None, Some(place)) if index == 0 => drop(datum.placed.remove(place)),
+            (None, _) => {}
+        }
+    }
+
+    /// Removes a copy and returns it, with its collection if that has no other copy.
+    pub fn remove_copy(&mut self, id: CopyId, removed: Mark) -> (HeldCopy, Option<Collection>) {
+        self.unshelve(id);
+        let copy = self.copies.remove(id);
+        if let Some(address) = &copy.address {
+            if let Ok(entry) = self.ref_index.find_entry(self.hasher.hash_one(address.as_str()), |&other| other == id) {
+                entry.remove();
+            }
+            self.departed_refs.record((address.clone(), None), removed);
+        }
+        self.collections[copy.collection].copies -= 1;
+        let ended = (self.collections[copy.collection].copies == 0).then(|| self.remove_collection(copy.collection));
+        (copy, ended)
+    }
+
+    fn remove_collection(&mut self, id: CollectionId) -> Collection {
+        let collection = self.collections.remove(id);
+        if let Some(older) = collection.older {
+            self.collections[older].newer = collection.newer;
+        }
+        match collection.newer {
+            Some(newer) => self.collections[newer].older = collection.older,
+            None => self.data[collection.datum].newest = collection.older,
+        }
+        collection
+    }
+
+    /// Removes a datum whose last copy has gone.
+    pub fn remove_datum(&mut self, id: DatumId, removed: Mark) {
+        let datum = self.data.remove(id);
+        let subject = &mut self.subjects[datum.subject];
+        subject.held.remove(&datum.data_type);
+        self.departed_data.record((subject.name.clone(), Some(datum.data_type)), removed);
+        self.tidy_subject(datum.subject);
+    }
+
+    /// The policy of a datum's newest collection.
+    pub fn newest_policy(&self, datum: DatumId) -> Option<PolicyId> {
+        self.collections[self.data[datum].newest?].policy
+    }
+
+    /// Opens a duty to delete what has been collected so far, but for what `keep` allows.
+    pub fn open_purge(&mut self, id: DatumId, rule: Rule, policy: Option<PolicyId>, keep: &Keep, opened: Origin) {
+        let datum = &mut self.data[id];
+        if let Some(purge) = datum.purges.iter_mut().find(|purge| purge.rule == rule && purge.policy == policy) {
+            return purge.open.push_back(opened);
+        }
+        // The copies are counted once, and the count is kept up for the rest of the holding.
+        let mut purge = Purge { rule, policy, keep: keep.clone(), open: [opened].into(), outside: Default::default() };
+        for copy in datum.copies().map(|copy| &self.copies[copy]) {
+            purge.count(self.collections[copy.collection].origin.mark, copy.place.as_deref(), 1);
+        }
+        datum.purges.push(purge);
+    }
+
+    /// A datum's copies with their collections, oldest collection first.
+    pub fn copies_by_age(&self, datum: &Datum) -> Vec<(&Collection, &HeldCopy)> {
+        let copies = datum.copies().map(|id| &self.copies[id]);
+        let mut copies: Vec<_> = copies.map(|copy| (&self.collections[copy.collection], copy)).collect();
+        copies.sort_by_key(|(collection, copy)| (collection.origin.mark, copy.made));
+        copies
+    }
+}

@@ -1,0 +1,196 @@
+//! A map from dotted names that can answer "what covers this?" and "what does this cover?".
+
+use std::collections::BTreeMap;
+use std::ops::Bound;
+
+use probity_model::name::{EVERYTHING, ancestors, covers};
+
+use super::names::{Name, Names};
+
+/// Up to this many entries, scanning is faster than searching.
+const FEW: usize = 12;
+
+/// Nearly every map has one entry or a few, and stays small. One that grows becomes a tree, so
+/// that a subject with a million types costs no more for each event than one with three.
+#[derive(Clone)]
+pub enum NameMap<V> {
+    One((Name, V)),
+    /// Sorted by name.
+    Few(Vec<(Name, V)>),
+    Many(BTreeMap<Name, V>),
+}
+
+impl<V> Default for NameMap<V> {
+    fn default() -> NameMap<V> {
+        NameMap::Few(Vec::new())
+    }
+}
+
+impl<V> NameMap<V> {
+    #[inline]
+    fn few(&self) -> impl Iterator<Item = (&Name, &V)> {
+        let entries = match self {
+            NameMap::One(entry) => std::slice::from_ref(entry),
+            NameMap::Few(entries) => entries,
+            NameMap::Many(_) => &[],
+        };
+        entries.iter().map(|(name, value)| (name, value))
+    }
+
+    #[inline]
+    fn many(&self) -> impl Iterator<Item = &BTreeMap<Name, V>> {
+        if let NameMap::Many(tree) = self { Some(tree) } else { None }.into_iter()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.iter().next().is_none()
+    }
+
+    /// Every entry, by name.
+    pub fn iter(&self) -> impl Iterator<Item = (&Name, &V)> {
+        self.few().chain(self.many().flatten())
+    }
+
+    #[inline]
+    pub fn get(&self, name: &str) -> Option<&V> {
+        match self {
+            NameMap::Many(tree) => tree.get(name),
+            _ => self.few().find(|(key, _)| *key == name).map(|(_, value)| value),
+        }
+    }
+
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut V> {
+        match self {
+            NameMap::One((key, value)) => (key == name).then_some(value),
+            NameMap::Few(entries) => entries.iter_mut().find(|(key, _)| key == name).map(|(_, value)| value),
+            NameMap::Many(tree) => tree.get_mut(name),
+        }
+    }
+
+    /// The entries whose name covers `name`.
+    #[inline]
+    pub fn covering(&self, name: &str) -> impl Iterator<Item = (&Name, &V)> {
+        let searched = self.many().flat_map(move |tree| ancestors(name).filter_map(|wide| tree.get_key_value(wide)));
+        self.few().filter(move |(key, _)| covers(key, name)).chain(searched)
+    }
+
+    /// The entries whose name `scope` covers.
+    pub fn covered_by(&self, scope: &str) -> impl Iterator<Item = (&Name, &V)> {
+        let searched = self.many().flat_map(move |tree| {
+            let (itself, prefix) = if scope == EVERYTHING {
+                (None, String::new())
+            } else {
+                (tree.get_key_value(scope), format!("{scope}."))
+            };
+            let from_prefix = tree.range::<str, _>((Bound::Included(prefix.as_str()), Bound::Unbounded));
+            itself.into_iter().chain(from_prefix.take_while(move |(key, _)| key.starts_with(&prefix)))
+        });
+        self.few().filter(move |(key, _)| covers(scope, key)).chain(searched)
+    }
+
+    pub fn get_or_insert_with(&mut self, name: &str, names: &mut Names, make: impl Fn() -> V) -> &mut V {
+        self.make_room_for(name);
+        if matches!(self, NameMap::Few(entries) if entries.is_empty()) {
+            *self = NameMap::One((names.intern(name), make()));
+        }
+        match self {
+            NameMap::One((_, value)) => value,
+            NameMap::Few(entries) => {
+                let index = entries.binary_search_by(|(key, _)| key.as_str().cmp(name)).unwrap_or_else(|index| {
+                    entries.reserve_exact(1);
+                    entries.insert(index, (names.intern(name), make()));
+                    index
+                });
+                &mut entries[index].1
+            }
+            NameMap::Many(tree) => tree.entry(names.intern(name)).or_insert_with(make),
+        }
+    }
+
+    /// Moves to the next size up, if `name` is new and would not fit.
+    fn make_room_for(&mut self, name: &str) {
+        let is_full = match self {
+            NameMap::One(_) => true,
+            NameMap::Few(entries) => entries.len() == FEW,
+            NameMap::Many(_) => false,
+        };
+        if is_full && self.get(name).is_none() {
+            *self = match std::mem::take(self) {
+                NameMap::One(entry) => {
+                    let mut entries = Vec::with_capacity(3);
+                    entries.push(entry);
+                    NameMap::Few(entries)
+                }
+                NameMap::Few(entries) => NameMap::Many(entries.into_iter().collect()),
+                tree => tree,
+            };
+        }
+    }
+
+    pub fn entry(&mut self, name: &str, names: &mut Names) -> &mut V
+    where
+        V: Default,
+    {
+        self.get_or_insert_with(name, names, V::default)
+    }
+
+    pub fn insert(&mut self, name: &str, names: &mut Names, value: V)
+    where
+        V: Copy,
+    {
+        *self.get_or_insert_with(name, names, || value) = value;
+    }
+
+    pub fn remove(&mut self, name: &str) -> Option<V> {
+        match self {
+            NameMap::One((key, _)) if key == name => std::mem::take(self).into_entries().pop().map(|(_, value)| value),
+            NameMap::One(_) => None,
+            NameMap::Few(entries) => entries.iter().position(|(key, _)| key == name).map(|at| entries.remove(at).1),
+            NameMap::Many(tree) => tree.remove(name),
+        }
+    }
+
+    fn into_entries(self) -> Vec<(Name, V)> {
+        match self {
+            NameMap::One(entry) => vec![entry],
+            NameMap::Few(entries) => entries,
+            NameMap::Many(tree) => tree.into_iter().collect(),
+        }
+    }
+
+    /// Removes and returns the entries whose name `scope` covers.
+    pub fn take_covered_by(&mut self, scope: &str) -> Vec<(Name, V)> {
+        let covered: Vec<Name> = self.covered_by(scope).map(|(name, _)| name.clone()).collect();
+        covered.into_iter().filter_map(|name| self.remove(&name).map(|value| (name, value))).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_size_of_map_answers_as_a_scan_would() {
+        let words = ["a", "b", "a-b", "ab"];
+        let pairs = words.iter().flat_map(|x| words.map(|y| format!("{x}.{y}")));
+        let all: Vec<String> = pairs.chain(words.map(String::from)).chain(["*".into(), "a.b.a".into()]).rev().collect();
+        let (mut map, mut names) = (NameMap::default(), Names::default());
+        let sorted = |mut found: Vec<usize>| {
+            found.sort();
+            found
+        };
+        for size in 0..all.len() {
+            map.insert(&all[size], &mut names, size);
+            for name in &all {
+                let covering: Vec<_> = (0..=size).filter(|&i| covers(&all[i], name)).collect();
+                let covered: Vec<_> = (0..=size).filter(|&i| covers(name, &all[i])).collect();
+                assert_eq!(sorted(map.covering(name).map(|(_, &i)| i).collect()), covering);
+                assert_eq!(sorted(map.covered_by(name).map(|(_, &i)| i).collect()), covered);
+                let mut rest = map.clone();
+                assert_eq!(sorted(rest.take_covered_by(name).into_iter().map(|(_, i)| i).collect()), covered);
+                assert_eq!(rest.iter().count(), size + 1 - covered.len());
+            }
+        }
+        assert!(matches!(map, NameMap::Many(_)));
+    }
+}

@@ -1,0 +1,130 @@
+//! What is known of one person, apart from the data held on them.
+
+use compact_str::CompactString;
+use probity_model::{Mark, PolicyId, Time};
+
+use super::consents::Consents;
+use super::history::{History, Switch};
+use super::name_map::NameMap;
+use super::{DatumId, Origin};
+
+pub struct Subject {
+    pub name: CompactString,
+    /// The data held now, by type.
+    pub held: NameMap<DatumId>,
+    pub consents: Consents,
+    /// Boxed, because most subjects never need it.
+    file: Option<Box<SubjectFile>>,
+}
+
+/// Everything about a subject that only some policies and events call for.
+#[derive(Default)]
+pub struct SubjectFile {
+    /// By type, a bit for each stage declared.
+    pub declared: NameMap<u8>,
+    pub registration: Option<Registration>,
+    pub restriction: Switch,
+    pub hold: Switch,
+    pub extensions: History,
+    /// By type, the latest break-glass of each declared kind.
+    pub emergencies: NameMap<Vec<Emergency>>,
+    /// By recipient and type, the latest delete order.
+    pub orders: NameMap<NameMap<Mark>>,
+    /// By type. These and the next outlive the data that they are about.
+    pub access_duties: NameMap<Vec<Duty>>,
+    /// By recipient and type.
+    pub order_duties: NameMap<NameMap<Vec<OrderDuty>>>,
+}
+
+pub struct Registration {
+    pub services: NameMap<()>,
+    pub types: NameMap<()>,
+    pub last_change: Mark,
+}
+
+#[derive(Clone, Copy)]
+pub struct Emergency {
+    /// An index into the policy file's kinds of break-glass.
+    pub kind: usize,
+    pub opened: Mark,
+    pub until: Time,
+}
+
+/// Something that an event obliged the controller to do.
+#[derive(Clone, Copy)]
+pub struct Duty {
+    pub opened: Origin,
+    pub policy: PolicyId,
+}
+
+/// The duty to tell a recipient to delete.
+#[derive(Clone, Copy)]
+pub struct OrderDuty {
+    pub duty: Duty,
+    pub forwarded: Mark,
+}
+
+impl Subject {
+    pub fn new(name: &str) -> Subject {
+        Subject { name: name.into(), held: NameMap::default(), consents: Consents::default(), file: None }
+    }
+
+    #[inline]
+    pub fn file(&self) -> Option<&SubjectFile> {
+        self.file.as_deref()
+    }
+
+    pub fn file_mut(&mut self) -> &mut SubjectFile {
+        self.file.get_or_insert_default()
+    }
+
+    pub fn hold_at(&self, data_type: &str, time: Time) -> Option<Mark> {
+        self.file()?.hold.on_at(data_type, time)
+    }
+
+    /// The delete order for `data_type` that `recipient` got after `forwarded`, if any.
+    pub fn order_since(&self, recipient: &str, data_type: &str, forwarded: Mark) -> Option<Mark> {
+        let orders = self.file()?.orders.get(recipient)?;
+        orders.covering(data_type).map(|(_, &order)| order).max().filter(|&order| order > forwarded)
+    }
+
+    /// Drops what can no longer affect a verdict, and says whether that was everything.
+    pub fn tidy(&mut self) -> bool {
+        if !self.held.is_empty() {
+            return false;
+        }
+        if let Some(file) = &mut self.file {
+            file.orders = NameMap::default();
+            if file.access_duties.is_empty() {
+                file.extensions = History::default();
+            }
+        }
+        self.file.take_if(|file| file.is_empty());
+        self.file.is_none() && !self.consents.has_statement
+    }
+}
+
+impl SubjectFile {
+    fn is_empty(&self) -> bool {
+        let SubjectFile {
+            declared,
+            registration,
+            restriction,
+            hold,
+            extensions,
+            emergencies,
+            orders,
+            access_duties,
+            order_duties,
+        } = self;
+        declared.is_empty()
+            && registration.is_none()
+            && restriction.on.is_empty()
+            && hold.on.is_empty()
+            && extensions.is_empty()
+            && emergencies.is_empty()
+            && orders.is_empty()
+            && access_duties.is_empty()
+            && order_duties.is_empty()
+    }
+}

@@ -1,0 +1,36 @@
+//! Why a log could not be read.
+
+use std::{fmt, io};
+
+use probity_model::text::printable;
+
+/// A log, perhaps a line of it, and what is wrong there.
+#[derive(Debug)]
+pub struct InputError {
+    pub file: String,
+    pub line: Option<u64>,
+    pub cause: String,
+}
+
+impl InputError {
+    pub fn at(file: &str, line: u64, cause: impl Into<String>) -> InputError {
+        InputError { file: file.to_owned(), line: Some(line), cause: cause.into() }
+    }
+
+    pub fn whole(file: &str, cause: impl Into<String>) -> InputError {
+        InputError { file: file.to_owned(), line: None, cause: cause.into() }
+    }
+
+    pub fn io(file: &str, error: &io::Error) -> InputError {
+        InputError::whole(file, format!("cannot be read: {error}"))
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        write!(f, "{}{line}: {}", printable(&self.file), printable(&self.cause))
+    }
+}
+
+impl std::error::Error for InputError {}

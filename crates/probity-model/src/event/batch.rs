@@ -1,0 +1,206 @@
+//! Storage for events, and the one place where an event is validated.
+
+use super::{Event, Field, FieldSet, Kind, Mark, Value};
+use crate::text::{grouped, listed, shortened, suggestion};
+
+/// The most bytes in any value but a `reason`.
+pub const MAX_NAME_BYTES: usize = 4096;
+/// The most that the lengths of one event's lists may multiply to.
+pub const MAX_COMBINATIONS: u64 = 1_000_000;
+
+#[derive(Clone, Copy, Debug)]
+struct Record {
+    mark: Mark,
+    kind: Kind,
+    present: FieldSet,
+    first_value: u32,
+    end_value: u32,
+}
+
+/// A run of events that costs no allocation for each. It holds up to 4 GiB of text.
+#[derive(Clone, Debug, Default)]
+pub struct Batch {
+    text: String,
+    values: Vec<Value>,
+    records: Vec<Record>,
+}
+
+impl Batch {
+    pub fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.values.clear();
+        self.records.clear();
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Event<'_>> {
+        self.records.get(index).map(|record| self.view(record))
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = Event<'_>> {
+        self.records.iter().map(|record| self.view(record))
+    }
+
+    #[inline]
+    fn view(&self, record: &Record) -> Event<'_> {
+        let values = &self.values[record.first_value as usize..record.end_value as usize];
+        Event { kind: record.kind, mark: record.mark, present: record.present, text: &self.text, values }
+    }
+
+    /// Puts the events in the order in which they apply.
+    pub fn sort(&mut self) {
+        self.records.sort_by_key(|record| record.mark);
+    }
+
+    /// Starts a new event. It joins the batch only if [`Draft::finish`] accepts it.
+    #[inline]
+    pub fn draft(&mut self) -> Draft<'_> {
+        let (none, first_value) = (FieldSet::default(), self.values.len());
+        Draft { batch: self, first_value, present: none, lists: none, malformed: none }
+    }
+
+    /// Adds an event made of parts of valid events, and so not validated again.
+    pub fn push<'v>(&mut self, kind: Kind, mark: Mark, values: impl IntoIterator<Item = (Field, &'v str)>) {
+        let mut draft = self.draft();
+        for (field, value) in values {
+            draft.value(field, value);
+        }
+        draft.commit(kind, mark);
+    }
+}
+
+/// An event being read. Its fields can come before its kind, so they are judged at the end.
+pub struct Draft<'b> {
+    batch: &'b mut Batch,
+    first_value: usize,
+    present: FieldSet,
+    lists: FieldSet,
+    malformed: FieldSet,
+}
+
+impl Draft<'_> {
+    #[inline]
+    pub fn value(&mut self, field: Field, value: &str) {
+        let start = self.batch.text.len() as u32;
+        self.batch.text.push_str(value);
+        self.batch.values.push(Value { start, end: self.batch.text.len() as u32, field });
+        self.present.insert(field);
+    }
+
+    /// A value that was written inside a list.
+    pub fn list_item(&mut self, field: Field, value: &str) {
+        self.value(field, value);
+        self.lists.insert(field);
+    }
+
+    /// The field holds something that is not text. That matters only if the kind has this field.
+    pub fn malformed(&mut self, field: Field) {
+        self.malformed.insert(field);
+    }
+
+    /// Adds the event to the batch, or says what is wrong with it.
+    #[inline]
+    pub fn finish(mut self, kind: Kind, mark: Mark) -> Result<(), String> {
+        let known = kind.shape().known;
+        if self.present.0 & !known.0 != 0 {
+            let mut values = self.batch.values.split_off(self.first_value);
+            values.retain(|value| known.contains(value.field));
+            self.batch.values.append(&mut values);
+            self.present.0 &= known.0;
+        }
+        let values = &self.batch.values[self.first_value..];
+        let event = Event { kind, mark, present: self.present, text: &self.batch.text, values };
+        self.check_forms(kind)?;
+        check_values(&event)?;
+        check_presence(&event)?;
+        if self.lists.0 != 0 {
+            check_combinations(&event)?;
+        }
+        self.commit(kind, mark);
+        Ok(())
+    }
+
+    #[inline]
+    fn check_forms(&self, kind: Kind) -> Result<(), String> {
+        let shape = kind.shape();
+        let wrong = FieldSet((self.malformed.0 | self.lists.0 & !shape.lists.0) & shape.known.0);
+        if wrong.0 == 0 {
+            return Ok(());
+        }
+        let form = |field| {
+            if shape.lists.contains(field) { "text or a list of text" } else { "one piece of text" }
+        };
+        let faults = wrong.iter().map(|field| format!("\"{}\" must be {}", field.name(), form(field)));
+        Err(format!("in {}, {}", an_event(kind), listed(faults, "and")))
+    }
+
+    #[inline]
+    fn commit(self, kind: Kind, mark: Mark) {
+        let (first_value, end_value) = (self.first_value as u32, self.batch.values.len() as u32);
+        self.batch.records.push(Record { mark, kind, present: self.present, first_value, end_value });
+    }
+}
+
+fn an_event(kind: Kind) -> String {
+    let article = if kind != Kind::Use && kind.name().starts_with(['a', 'e', 'o', 'u']) { "an" } else { "a" };
+    format!("{article} `{}` event", kind.name())
+}
+
+#[inline]
+fn check_values(event: &Event<'_>) -> Result<(), String> {
+    for value in event.values {
+        let (field, length) = (value.field, (value.end - value.start) as usize);
+        // Reading "" as "left out" would widen a consent or a deletion to everything.
+        if length == 0 && !matches!(field, Field::Reason | Field::Id) {
+            return Err(format!("\"{}\" is empty; give a value, write null or leave the field out", field.name()));
+        }
+        if length > MAX_NAME_BYTES && field != Field::Reason {
+            return Err(format!("\"{}\" is over the limit of {} bytes", field.name(), grouped(MAX_NAME_BYTES as u64)));
+        }
+        if let Some(choices) = field.choices() {
+            let text = &event.text[value.start as usize..value.end as usize];
+            if !choices.contains(&text) {
+                let hint = suggestion(text, choices.iter().copied());
+                return Err(format!("unknown {} \"{}\"; {hint}", field.name(), shortened(text, 60)));
+            }
+        }
+    }
+    Ok(())
+}
+
+#[inline]
+fn check_presence(event: &Event<'_>) -> Result<(), String> {
+    let absent = |needed: FieldSet| Some(FieldSet(needed.0 & !event.present.0)).filter(|set| set.0 != 0);
+    let names = |set: FieldSet| listed(set.iter().map(|field| format!("\"{}\"", field.name())), "and");
+    if let Some(missing) = absent(event.kind.shape().required) {
+        return Err(format!("{} needs {}", an_event(event.kind), names(missing)));
+    }
+    if event.has(Field::Ref) {
+        return Ok(());
+    }
+    let mut target = event.kind.needs_without_ref();
+    if event.kind == Kind::Forward && event.all(Field::To).any(|to| Some(to) != event.get(Field::Subject)) {
+        target.insert(Field::Type);
+    }
+    match absent(target) {
+        Some(missing) => Err(format!("{} with no \"ref\" needs {}", an_event(event.kind), names(missing))),
+        None => Ok(()),
+    }
+}
+
+fn check_combinations(event: &Event<'_>) -> Result<(), String> {
+    let lengths = event.kind.shape().lists.iter().map(|field| event.scope(field).count() as u64);
+    if lengths.fold(1, u64::saturating_mul) > MAX_COMBINATIONS {
+        return Err(format!("the lengths of its lists multiply to over the limit of {}", grouped(MAX_COMBINATIONS)));
+    }
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! Events. A [`Batch`] stores many in three flat buffers, and an [`Event`] is a view of one.
+
+mod batch;
+mod vocabulary;
+
+pub use batch::{Batch, Draft, MAX_COMBINATIONS, MAX_NAME_BYTES};
+pub use vocabulary::{Field, FieldSet, Kind, Shape};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use crate::Time;
+use crate::name::EVERYTHING;
+
+/// When an event happened and where it is written. Events apply in the order of their marks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mark {
+    pub time: Time,
+    /// Which log, counted in the order they were given.
+    pub source: u32,
+    pub line: u64,
+}
+
+/// One value of a field, as a range of its batch's text.
+#[derive(Clone, Copy, Debug)]
+struct Value {
+    start: u32,
+    end: u32,
+    field: Field,
+}
+
+/// A valid event: it has the fields that its kind requires, and none that its kind ignores.
+#[derive(Clone, Copy)]
+pub struct Event<'a> {
+    pub kind: Kind,
+    pub mark: Mark,
+    present: FieldSet,
+    text: &'a str,
+    values: &'a [Value],
+}
+
+impl<'a> Event<'a> {
+    #[inline]
+    pub fn has(&self, field: Field) -> bool {
+        self.present.contains(field)
+    }
+
+    /// The field's value, or the first of a list.
+    #[inline]
+    pub fn get(&self, field: Field) -> Option<&'a str> {
+        self.all(field).next()
+    }
+
+    /// The value of a field that this kind of event requires.
+    #[inline]
+    pub fn required(&self, field: Field) -> &'a str {
+        self.get(field).unwrap_or_default()
+    }
+
+    /// Each value of a field; none if it is left out.
+    #[inline]
+    pub fn all(&self, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        let (text, values) = (self.text, if self.has(field) { self.values } else { &[] });
+        values
+            .iter()
+            .filter(move |value| value.field == field)
+            .map(|value| &text[value.start as usize..value.end as usize])
+    }
+
+    /// Each value of a field that covers everything when it is left out.
+    #[inline]
+    pub fn scope(&self, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        self.all(field).chain((!self.has(field)).then_some(EVERYTHING))
+    }
+
+    /// Every value with its field, in the order written.
+    pub fn values(&self) -> impl Iterator<Item = (Field, &'a str)> + use<'a> {
+        let text = self.text;
+        self.values.iter().map(|value| (value.field, &text[value.start as usize..value.end as usize]))
+    }
+
+    /// A digest of what the event says, whatever its line and the order of its fields.
+    ///
+    /// Finding ids are built on it, so it must stay the same in every release: it uses the
+    /// names of kinds and fields, not their numbers.
+    pub fn fingerprint(&self) -> u64 {
+        let seed = |name: &str| name.bytes().fold(0_u64, |seed, byte| seed.rotate_left(7) ^ u64::from(byte));
+        let hashes = self.values().map(|(field, value)| xxh3_64_with_seed(value.as_bytes(), seed(field.name())));
+        hashes.fold(seed(self.kind.name()), u64::wrapping_add)
+    }
+}

@@ -1,0 +1,142 @@
+//! What an audit concludes.
+
+use std::fmt;
+
+use crate::{Clause, Mark, Rule, Time};
+
+/// How one finding is judged. The gravest comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Violation,
+    /// The log lacks what would decide it.
+    Undecidable,
+    /// Only a person can decide it.
+    Review,
+    /// A duty is open, and its deadline is still ahead.
+    Pending,
+}
+
+impl Verdict {
+    pub const ALL: [Verdict; 4] = [Verdict::Violation, Verdict::Undecidable, Verdict::Review, Verdict::Pending];
+
+    pub fn name(self) -> &'static str {
+        ["violation", "undecidable", "review", "pending"][self as usize]
+    }
+}
+
+/// How a whole log is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overall {
+    Compliant,
+    Violation,
+    Inconclusive,
+}
+
+impl Overall {
+    pub fn name(self) -> &'static str {
+        ["compliant", "violation", "inconclusive"][self as usize]
+    }
+}
+
+/// The number of findings with each verdict.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts([u64; 4]);
+
+impl Counts {
+    pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Counts {
+        let mut counts = Counts::default();
+        for finding in findings {
+            counts.0[finding.verdict as usize] += 1;
+        }
+        counts
+    }
+
+    pub fn get(self, verdict: Verdict) -> u64 {
+        self.0[verdict as usize]
+    }
+
+    pub fn overall(self) -> Overall {
+        match self.0 {
+            [0, 0, 0, _] => Overall::Compliant,
+            [0, ..] => Overall::Inconclusive,
+            _ => Overall::Violation,
+        }
+    }
+}
+
+/// Names a finding by what happened, so that it survives log rotation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FindingId(pub u64);
+
+impl fmt::Display for FindingId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+/// Another line of the log that bears on a finding.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Evidence {
+    pub mark: Mark,
+    pub note: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub id: FindingId,
+    pub rule: Rule,
+    pub verdict: Verdict,
+    /// The event that the finding is reported at.
+    pub mark: Mark,
+    pub subject: Option<String>,
+    pub data_type: Option<String>,
+    pub deadline: Option<Time>,
+    pub message: String,
+    /// What to do about it. Findings with the same cause have the same advice.
+    pub advice: &'static str,
+    /// The clause that is broken, if the rule has one.
+    pub clause: Option<Clause>,
+    pub evidence: Vec<Evidence>,
+}
+
+/// A deadline that was still ahead at the instant judged.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Deadline {
+    pub time: Time,
+    /// The event that started the clock.
+    pub mark: Mark,
+    pub rule: Rule,
+    pub subject: String,
+    pub data_type: String,
+}
+
+/// The result of an audit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    /// The names of the logs, by [`Mark::source`].
+    pub sources: Vec<String>,
+    pub as_of: Time,
+    /// Whether `as_of` was asked for, rather than taken from the last event.
+    pub as_of_given: bool,
+    pub partial: bool,
+    /// How many events were judged, and the times of the first and last.
+    pub events: u64,
+    pub first_event: Time,
+    pub last_event: Time,
+    /// How many events came after `as_of`.
+    pub ignored_events: u64,
+    /// Sorted by file, line, rule and type.
+    pub findings: Vec<Finding>,
+    pub next_deadline: Option<Deadline>,
+}
+
+impl Outcome {
+    pub fn counts(&self) -> Counts {
+        Counts::of(&self.findings)
+    }
+
+    /// The name of the log that `mark` is in.
+    pub fn file(&self, mark: Mark) -> &str {
+        self.sources.get(mark.source as usize).map_or("", String::as_str)
+    }
+}

@@ -1,0 +1,31 @@
+//! The vocabulary that every part of probity shares. No I/O happens here.
+//!
+//! A [`PolicyFile`] holds what an organisation promised. An [`Event`] is one thing that it did,
+//! at a [`Mark`] in a log. A [`Finding`] says how the two disagree under a [`Rule`], and an
+//! [`Outcome`] is every finding of one audit.
+//!
+//! This crate is internal. Depend on `probity`, whose items are stable.
+
+mod calendar;
+mod diagnostic;
+pub mod event;
+mod finding;
+pub mod name;
+mod period;
+pub mod policy;
+mod rule;
+mod stage;
+pub mod story;
+pub mod text;
+mod time;
+pub mod toml_reader;
+
+pub use calendar::Calendar;
+pub use diagnostic::Diagnostic;
+pub use event::{Batch, Event, Field, Kind, Mark};
+pub use finding::{Counts, Deadline, Evidence, Finding, FindingId, Outcome, Overall, Verdict};
+pub use period::Period;
+pub use policy::{Clause, Policy, PolicyFile, PolicyId};
+pub use rule::{Rule, RuleDoc, RuleSet};
+pub use stage::Stage;
+pub use time::Time;

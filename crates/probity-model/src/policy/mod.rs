@@ -1,0 +1,264 @@
+//! What an organisation promised. Every limit remembers the [`Clause`] that states it.
+
+mod parse;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::ops::Index;
+use std::sync::Arc;
+
+use crate::name::{EVERYTHING, ancestors, covers};
+use crate::{Calendar, Period, Rule, RuleSet, Stage};
+
+/// A place in the policy file. Displays as `[policy.shop] forward.to`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Clause(Arc<(usize, String, String)>);
+
+impl Clause {
+    pub(crate) fn new(key: String, line: usize, text: String) -> Clause {
+        Clause(Arc::new((line, key, text)))
+    }
+
+    pub fn line(&self) -> usize {
+        self.0.0
+    }
+
+    pub fn key(&self) -> &str {
+        &self.0.1
+    }
+
+    /// The line as it is written.
+    pub fn text(&self) -> &str {
+        &self.0.2
+    }
+}
+
+impl fmt::Display for Clause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.key())
+    }
+}
+
+/// A value, and the clause that states it.
+#[derive(Clone, Debug)]
+pub struct Stated<T> {
+    pub value: T,
+    pub clause: Clause,
+}
+
+/// A list of the names that a policy allows.
+#[derive(Clone, Debug)]
+pub struct Allowed {
+    /// Sorted, with no repeats.
+    names: Arc<[String]>,
+    pub clause: Clause,
+}
+
+impl Allowed {
+    pub fn new(names: impl IntoIterator<Item = String>, clause: Clause) -> Allowed {
+        Allowed { names: BTreeSet::from_iter(names).into_iter().collect(), clause }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.names.iter().map(String::as_str)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
+    /// Whether the list has exactly `name`.
+    pub fn lists(&self, name: &str) -> bool {
+        self.names.binary_search_by(|listed| listed.as_str().cmp(name)).is_ok()
+    }
+
+    #[inline]
+    pub fn covers(&self, name: &str) -> bool {
+        if self.names.len() <= 8 {
+            self.names().any(|listed| covers(listed, name))
+        } else {
+            ancestors(name).any(|ancestor| self.lists(ancestor))
+        }
+    }
+
+    /// Whether any name at all is outside the list.
+    pub fn is_limiting(&self) -> bool {
+        !self.lists(EVERYTHING)
+    }
+}
+
+/// The terms for collecting, using or forwarding. A stage leaves out what it has no key for.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    /// The clause that forbids the stage altogether.
+    pub forbidden: Option<Clause>,
+    pub purposes: Option<Allowed>,
+    /// `use.by` or `forward.to`.
+    pub parties: Option<Allowed>,
+    pub contexts: Option<Allowed>,
+    pub consent: Option<Clause>,
+    pub minimal: Option<Clause>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Storage {
+    pub forbidden: Option<Clause>,
+    pub places: Option<Allowed>,
+    pub hidden: Option<Clause>,
+    pub review: Option<Review>,
+}
+
+/// How often the need to store a datum is reviewed.
+#[derive(Clone, Debug)]
+pub struct Review {
+    pub every: Period,
+    /// With none, a window never closes.
+    pub within: Option<Period>,
+    pub clause: Clause,
+}
+
+/// The time allowed for a duty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Delay {
+    Fixed(Period),
+    /// A condition in words, which only a person can judge.
+    Manual(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Requests {
+    pub within: Option<Stated<Delay>>,
+    pub extension: Option<Stated<Period>>,
+    /// Whether deadlines are counted as Regulation 1182/71 counts them.
+    pub eu_calendar: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Deletion {
+    pub retention: Option<Stated<Delay>>,
+    pub after_unregister: Option<Stated<Delay>>,
+    pub keep: Keep,
+    pub notify_within: Option<Stated<Period>>,
+    pub orders: Option<Stated<Orders>>,
+    pub after_hold: Option<Stated<Period>>,
+}
+
+impl Deletion {
+    /// The grace after a legal hold.
+    pub fn grace_after_hold(&self) -> Period {
+        self.after_hold.as_ref().map_or(Period::days(30), |stated| stated.value)
+    }
+
+    pub fn orders(&self) -> Orders {
+        self.orders.as_ref().map_or(Orders::Always, |stated| stated.value)
+    }
+}
+
+/// When recipients must be told to delete.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Orders {
+    Always,
+    Erasure,
+}
+
+/// What an erasure may leave. Unlike the other lists, one left out allows nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Keep {
+    pub places: Option<Allowed>,
+    pub purposes: Option<Allowed>,
+}
+
+impl Keep {
+    pub fn allows_place(&self, place: Option<&str>) -> bool {
+        self.places.as_ref().zip(place).is_some_and(|(places, place)| places.covers(place))
+    }
+}
+
+/// One `[policy.NAME]` table: the terms that stick to a collection.
+#[derive(Clone, Debug)]
+pub struct Policy {
+    pub name: String,
+    /// The table's own header.
+    pub clause: Clause,
+    pub types: Option<Allowed>,
+    /// The clause `forbidden = true`.
+    pub forbidden: Option<Clause>,
+    pub declare: Option<Stated<Vec<Stage>>>,
+    pub collect: Terms,
+    pub usage: Terms,
+    pub forward: Terms,
+    pub store: Storage,
+    pub requests: Requests,
+    pub delete: Deletion,
+}
+
+impl Policy {
+    /// The three stages that have [`Terms`].
+    pub fn terms(&self) -> [(Stage, &Terms); 3] {
+        [(Stage::Collect, &self.collect), (Stage::Use, &self.usage), (Stage::Forward, &self.forward)]
+    }
+}
+
+/// One `[break_glass.KIND]` table.
+#[derive(Clone, Debug)]
+pub struct BreakGlass {
+    pub kind: String,
+    pub clause: Clause,
+    /// With none, the window never closes.
+    pub window: Option<Period>,
+    pub excuses: RuleSet,
+    pub contexts: Option<Allowed>,
+    pub basis: Option<String>,
+}
+
+impl BreakGlass {
+    /// What a kind excuses when it does not say.
+    pub const DEFAULT_EXCUSES: [Rule; 10] = [
+        Rule::ForbiddenStage,
+        Rule::UsePurpose,
+        Rule::UseConsent,
+        Rule::UseContext,
+        Rule::UseActor,
+        Rule::ForwardPurpose,
+        Rule::ForwardConsent,
+        Rule::ForwardRecipient,
+        Rule::Restriction,
+        Rule::AfterErasure,
+    ];
+}
+
+/// Names a [`Policy`] within its [`PolicyFile`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PolicyId(u32);
+
+/// A whole policy file.
+#[derive(Clone, Debug)]
+pub struct PolicyFile {
+    pub file: String,
+    pub controller: Option<String>,
+    pub calendar: Calendar,
+    pub policies: Vec<Policy>,
+    pub break_glass: Vec<BreakGlass>,
+    pub rules_off: RuleSet,
+    by_name: BTreeMap<String, PolicyId>,
+    by_type: BTreeMap<String, PolicyId>,
+}
+
+impl PolicyFile {
+    pub fn named(&self, name: &str) -> Option<PolicyId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The policy with the longest `types` entry that covers `data_type`.
+    pub fn default_for(&self, data_type: &str) -> Option<PolicyId> {
+        ancestors(data_type).find_map(|entry| self.by_type.get(entry).copied())
+    }
+}
+
+impl Index<PolicyId> for PolicyFile {
+    type Output = Policy;
+
+    fn index(&self, id: PolicyId) -> &Policy {
+        &self.policies[id.0 as usize]
+    }
+}

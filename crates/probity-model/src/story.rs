@@ -1,0 +1,67 @@
+//! What the log says about one person.
+
+use crate::{Mark, Outcome, Time};
+
+/// One person's events, and where they leave that person's data.
+#[derive(Clone, Debug)]
+pub struct Story {
+    pub subject: String,
+    pub steps: Vec<Step>,
+    /// By type: every datum that was ever held or sent.
+    pub data: Vec<Whereabouts>,
+    /// The audit of the whole log.
+    pub outcome: Outcome,
+}
+
+/// One event, in words.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub mark: Mark,
+    pub text: String,
+}
+
+/// Who has one datum at the instant judged (Ta's Has).
+#[derive(Clone, Debug, Default)]
+pub struct Whereabouts {
+    pub data_type: String,
+    pub copies: Vec<HeldCopy>,
+    /// When the last copy went, if none is held now.
+    pub gone: Option<Mark>,
+    pub hold: Option<Mark>,
+    pub restriction: Option<Mark>,
+    pub others: Vec<Holder>,
+}
+
+/// A copy that the controller still holds.
+#[derive(Clone, Debug)]
+pub struct HeldCopy {
+    /// Its ref and place, in words.
+    pub location: String,
+    pub collected: Mark,
+    pub policy: Option<String>,
+    /// Whether the policy says that the controller cannot read what it stores.
+    pub hidden: bool,
+    pub until: Until,
+}
+
+/// When a copy must be gone.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Until {
+    /// By this deadline, for this reason.
+    Deadline(Time, &'static str),
+    /// The deadline fell during a legal hold that is still in force.
+    Release,
+    Manual(String),
+    Unlimited,
+}
+
+/// Someone other than the controller and the subject who has, or had, the datum.
+#[derive(Clone, Debug)]
+pub struct Holder {
+    pub name: String,
+    /// Whether the datum came from them, rather than went to them.
+    pub is_origin: bool,
+    pub since: Mark,
+    /// The delete order that followed the last forward, if one did.
+    pub told_to_delete: Option<Mark>,
+}

@@ -1,0 +1,151 @@
+//! JSON for programs: the report, and events as JSON Lines.
+
+use std::io::{self, Write};
+
+use probity_model::text::is_unprintable;
+use probity_model::{Counts, Event, Field, Finding, Verdict};
+use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
+use serde_json::{Value, json};
+
+use crate::view::View;
+
+/// Escapes more than JSON requires, because JSON is often printed to a terminal.
+struct TerminalSafe;
+
+impl serde_json::ser::Formatter for TerminalSafe {
+    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, mut text: &str) -> io::Result<()> {
+        while let Some((at, c)) = text.char_indices().find(|&(_, c)| is_unprintable(c)) {
+            write!(out, "{}\\u{:04x}", &text[..at], u32::from(c))?;
+            text = &text[at + c.len_utf8()..];
+        }
+        out.write_all(text.as_bytes())
+    }
+}
+
+pub(crate) fn write_value(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, TerminalSafe))?)
+}
+
+#[derive(Serialize)]
+struct FindingJson<'a> {
+    id: String,
+    rule: &'a str,
+    verdict: &'a str,
+    file: &'a str,
+    line: u64,
+    time: String,
+    subject: Option<&'a str>,
+    #[serde(rename = "type")]
+    data_type: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    deadline: Option<String>,
+    message: &'a str,
+    advice: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    policy: Option<ClauseJson<'a>>,
+    evidence: Vec<EvidenceJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct ClauseJson<'a> {
+    file: &'a str,
+    line: usize,
+    key: &'a str,
+}
+
+#[derive(Serialize)]
+struct EvidenceJson<'a> {
+    file: &'a str,
+    line: u64,
+    note: &'a str,
+}
+
+fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
+    let (outcome, policy) = (view.outcome, view.policy);
+    let evidence =
+        finding.evidence.iter().map(|e| EvidenceJson { file: outcome.file(e.mark), line: e.mark.line, note: &e.note });
+    FindingJson {
+        id: finding.id.to_string(),
+        rule: finding.rule.name(),
+        verdict: finding.verdict.name(),
+        file: outcome.file(finding.mark),
+        line: finding.mark.line,
+        time: finding.mark.time.to_string(),
+        subject: finding.subject.as_deref(),
+        data_type: finding.data_type.as_deref(),
+        deadline: finding.deadline.map(|deadline| deadline.to_string()),
+        message: &finding.message,
+        advice: finding.advice,
+        policy: finding.clause.as_ref().map(|clause| ClauseJson {
+            file: &policy.file,
+            line: clause.line(),
+            key: clause.key(),
+        }),
+        evidence: evidence.collect(),
+    }
+}
+
+fn counts_json(counts: Counts) -> Value {
+    Verdict::ALL.into_iter().map(|verdict| (verdict.name(), counts.get(verdict))).collect()
+}
+
+/// One object, with a line for each field and for each finding.
+pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
+    let (outcome, filter, counts) = (view.outcome, view.filter, view.outcome.counts());
+    let next_deadline = outcome.next_deadline.as_ref().map(|next| {
+        json!({"deadline": next.time.to_string(), "rule": next.rule.name(), "file": outcome.file(next.mark),
+            "line": next.mark.line, "subject": next.subject, "type": next.data_type})
+    });
+    let mut fields = vec![
+        ("version", json!(1)),
+        ("verdict", json!(counts.overall().name())),
+        ("as_of", json!(outcome.as_of.to_string())),
+        ("events", json!(outcome.events)),
+        ("ignored_events", json!(outcome.ignored_events)),
+        ("partial", json!(outcome.partial)),
+        ("counts", counts_json(counts)),
+        ("rules_off", view.policy.rules_off.iter().map(|rule| rule.name()).collect()),
+        ("next_deadline", json!(next_deadline)),
+    ];
+    if !filter.is_empty() {
+        let rules: Vec<_> = filter.rules.iter().map(|rule| rule.name()).collect();
+        fields.push(("filter", json!({"subject": filter.subjects, "type": filter.types, "rule": rules})));
+    }
+    writeln!(out, "{{")?;
+    for (name, value) in fields {
+        write!(out, "  \"{name}\": ")?;
+        write_value(out, &value)?;
+        writeln!(out, ",")?;
+    }
+    write!(out, "  \"findings\": [")?;
+    for (index, finding) in view.shown().enumerate() {
+        write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
+        write_value(out, &finding_json(view, finding))?;
+    }
+    writeln!(out, "{}]\n}}", if view.shown().next().is_some() { "\n  " } else { "" })
+}
+
+struct EventJson<'a>(Event<'a>);
+
+impl Serialize for EventJson<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let EventJson(event) = self;
+        let mut object = serializer.serialize_map(None)?;
+        object.serialize_entry("time", &event.mark.time.to_string())?;
+        object.serialize_entry("event", event.kind.name())?;
+        for &field in Field::ALL.iter().filter(|&&field| event.has(field)) {
+            match event.all(field).nth(1) {
+                None => object.serialize_entry(field.name(), event.required(field))?,
+                Some(_) => object.serialize_entry(field.name(), &event.all(field).collect::<Vec<_>>())?,
+            }
+        }
+        object.end()
+    }
+}
+
+/// One line of a native log.
+pub fn write_event(out: &mut dyn Write, event: Event<'_>) -> io::Result<()> {
+    write_value(out, &EventJson(event))?;
+    writeln!(out)
+}

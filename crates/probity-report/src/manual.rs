@@ -1,0 +1,52 @@
+//! The rules' manual, for a terminal and as the docs page.
+
+use std::io::{self, Write};
+
+use probity_model::RuleDoc;
+
+use crate::page::{BOLD, PLAIN, Page};
+
+const PAPERS: &str = "\
+- Butin and Le Métayer, *Log Analysis for Data Protection Accountability* (2014)
+- Butin, Chicote and Le Métayer, *Log Design for Accountability* (2013)
+- Ta, *Privacy by Design: On the Formal Design and Conformance Check of Personal Data Protection Policies and \
+Architectures* (2018)";
+
+pub fn write_list(page: &mut Page<'_>, docs: &[&RuleDoc]) -> io::Result<()> {
+    let width = docs.iter().map(|doc| doc.rule.name().len() + 2).max().unwrap_or(0);
+    docs.iter().try_for_each(|doc| page.hanging(&[(BOLD, &format!("{:width$}", doc.rule))], PLAIN, doc.summary))
+}
+
+pub fn write_entry(page: &mut Page<'_>, doc: &RuleDoc) -> io::Result<()> {
+    page.line(&[(BOLD, doc.rule.name()), (PLAIN, ": "), (PLAIN, doc.summary)])?;
+    for (title, text) in [("What it checks", doc.checks), ("Why", doc.why)] {
+        page.blank()?;
+        page.line(&[(BOLD, title)])?;
+        page.hanging(&[(PLAIN, "  ")], PLAIN, text)?;
+    }
+    for (title, text) in [("Example: under this policy", doc.policy), ("this log has a finding", doc.log)] {
+        page.blank()?;
+        page.line(&[(BOLD, title)])?;
+        text.lines().try_for_each(|line| page.line(&[(PLAIN, format!("  {line}").trim_end())]))?;
+    }
+    page.blank()?;
+    page.field("Papers", PLAIN, papers(doc))?;
+    page.field("GDPR", PLAIN, doc.gdpr)
+}
+
+fn papers(doc: &RuleDoc) -> &str {
+    if doc.papers.is_empty() { "none; probity adds this rule" } else { doc.papers }
+}
+
+pub fn write_markdown(out: &mut dyn Write, docs: &[&RuleDoc]) -> io::Result<()> {
+    writeln!(out, "# Rules\n\n<!-- Written by `probity rules --markdown`. Edit the rule's source file. -->\n")?;
+    writeln!(out, "| Rule | Promise |\n|---|---|")?;
+    docs.iter().try_for_each(|doc| writeln!(out, "| [`{0}`](#{0}) | {1} |", doc.rule, doc.summary))?;
+    writeln!(out, "\nThe rules come from three papers:\n\n{PAPERS}")?;
+    for doc in docs {
+        let RuleDoc { rule, checks, why, policy, log, gdpr, .. } = doc;
+        writeln!(out, "\n## {rule}\n\n{checks}\n\n{why}\n\n```toml\n{policy}\n```\n\n```json\n{log}\n```\n")?;
+        writeln!(out, "Papers: {}. GDPR: {gdpr}.", papers(doc))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,121 @@
+//! One person's story, for a terminal.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use probity_model::story::{HeldCopy, Holder, Story, Until, Whereabouts};
+use probity_model::{Counts, Finding, Mark, PolicyFile, Verdict};
+
+use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
+use crate::text::summary::{judged, tally};
+use crate::view::{Filter, View};
+
+pub fn write(page: &mut Page<'_>, story: &Story, policy: &PolicyFile) -> io::Result<()> {
+    let everything = Filter::default();
+    let view = View::new(&story.outcome, policy, &everything);
+    // A finding on a deleted ref names no subject, but its line is part of this story.
+    let is_told = |mark: Mark| story.steps.binary_search_by_key(&mark, |step| step.mark).is_ok();
+    let is_theirs = |finding: &&Finding| {
+        finding.subject.as_ref().map_or_else(|| is_told(finding.mark), |name| *name == story.subject)
+    };
+    let mut findings = BTreeMap::<Mark, Vec<&Finding>>::new();
+    for finding in view.shown().filter(is_theirs) {
+        findings.entry(finding.mark).or_default().push(finding);
+    }
+    page.field("Subject", BOLD, &story.subject)?;
+    judged(page, &view)?;
+    page.field("Findings", PLAIN, &tally(Counts::of(findings.values().flatten().copied())))?;
+    timeline(page, &view, story, &findings)?;
+    section(page, "Still held", story.data.iter().all(|datum| datum.copies.is_empty()).then_some("nothing"))?;
+    for datum in story.data.iter().filter(|datum| !datum.copies.is_empty()) {
+        held(page, &view, datum)?;
+    }
+    section(
+        page,
+        "Who else has it",
+        story.data.iter().all(|datum| datum.others.is_empty()).then_some("no one, as far as the log shows"),
+    )?;
+    for datum in &story.data {
+        datum.others.iter().try_for_each(|holder| other(page, &view, datum, holder))?;
+    }
+    Ok(())
+}
+
+fn section(page: &mut Page<'_>, title: &str, empty: Option<&str>) -> io::Result<()> {
+    page.blank()?;
+    page.line(&[(BOLD, title)])?;
+    empty.map_or(Ok(()), |words| page.line(&[(PLAIN, "  "), (PLAIN, words)]))
+}
+
+fn timeline(
+    page: &mut Page<'_>,
+    view: &View<'_>,
+    story: &Story,
+    findings: &BTreeMap<Mark, Vec<&Finding>>,
+) -> io::Result<()> {
+    section(page, "What happened", None)?;
+    let widest = |width: &dyn Fn(Mark) -> String| {
+        story.steps.iter().map(|step| width(step.mark).chars().count()).max().unwrap_or(0)
+    };
+    let (time_width, cite_width) = (widest(&|mark| view.time(mark.time)), widest(&|mark| view.cite(mark)));
+    for step in &story.steps {
+        let lead = format!("  {:time_width$}  {:cite_width$}  ", view.time(step.mark.time), view.cite(step.mark));
+        page.hanging(&[(DIM, &lead)], PLAIN, &step.text)?;
+        for finding in findings.get(&step.mark).into_iter().flatten() {
+            let verdict = format!("{:>width$}  ", finding.verdict.name(), width = time_width + cite_width + 4);
+            let about = finding.data_type.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
+            let style = style_of(finding.verdict);
+            page.hanging(&[(style, &verdict)], BOLD, &format!("{}{about}: {}", finding.rule, finding.message))?;
+        }
+    }
+    Ok(())
+}
+
+fn held(page: &mut Page<'_>, view: &View<'_>, datum: &Whereabouts) -> io::Result<()> {
+    let states = [(datum.hold, "under a legal hold"), (datum.restriction, "restricted")];
+    let since = |(mark, state): (Option<Mark>, &str)| Some(format!(", {state} since {}", view.time(mark?.time)));
+    page.line(&[
+        (PLAIN, "  "),
+        (BOLD, &datum.data_type),
+        (PLAIN, &states.into_iter().filter_map(since).collect::<String>()),
+    ])?;
+    datum.copies.iter().try_for_each(|copy| held_copy(page, view, copy))
+}
+
+fn held_copy(page: &mut Page<'_>, view: &View<'_>, copy: &HeldCopy) -> io::Result<()> {
+    let policy = copy.policy.as_ref().map_or("with no policy".to_owned(), |policy| format!("under {policy}"));
+    let hidden = if copy.hidden { ", which promises that the controller cannot read it" } else { "" };
+    page.hanging(
+        &[(PLAIN, "    ")],
+        PLAIN,
+        &format!("{}, collected {} {policy}{hidden}", copy.location, view.time(copy.collected.time)),
+    )?;
+    let (style, until) = match &copy.until {
+        Until::Deadline(time, reason) if *time < view.outcome.as_of => {
+            (style_of(Verdict::Violation), format!("overdue: it should have gone by {} ({reason})", view.time(*time)))
+        }
+        Until::Deadline(time, reason) => (PLAIN, format!("until {} ({reason})", view.time(*time))),
+        Until::Release => (PLAIN, "until after the legal hold is released".to_owned()),
+        Until::Manual(words) => (PLAIN, format!("with no fixed deadline: {words}")),
+        Until::Unlimited => (PLAIN, "with no deadline".to_owned()),
+    };
+    page.hanging(&[(PLAIN, "      ")], style, &until)
+}
+
+fn other(page: &mut Page<'_>, view: &View<'_>, datum: &Whereabouts, holder: &Holder) -> io::Result<()> {
+    let when = |mark: Mark| format!("{} ({})", view.time(mark.time), view.cite(mark));
+    let how = if holder.is_origin { "which it supplied on" } else { "last sent on" };
+    let told = match (holder.told_to_delete, datum.gone) {
+        (Some(order), _) => format!("; told to delete it on {}", when(order)),
+        (None, Some(gone)) if !holder.is_origin => {
+            format!("; never told to delete it, though the last copy here went on {}", when(gone))
+        }
+        (None, _) => String::new(),
+    };
+    let has = if holder.told_to_delete.is_some() { "had" } else { "has" };
+    page.hanging(
+        &[(PLAIN, "  "), (BOLD, &holder.name), (PLAIN, " ")],
+        PLAIN,
+        &format!("{has} {}, {how} {}{told}", datum.data_type, when(holder.since)),
+    )
+}

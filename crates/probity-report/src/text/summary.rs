@@ -1,0 +1,120 @@
+//! The top of the report: what was judged, the verdict, and the counts.
+
+use std::collections::HashSet;
+use std::io;
+
+use probity_model::text::{counted, grouped, listed};
+use probity_model::{Counts, Overall, Time, Verdict};
+
+use super::Section;
+use crate::page::{BOLD, DIM, GOOD, PLAIN, Page, style_of};
+use crate::view::View;
+
+/// `3 violations, 1 pending`.
+pub(crate) fn tally(counts: Counts) -> String {
+    let words = |verdict| match (verdict, counts.get(verdict)) {
+        (_, 0) => None,
+        (Verdict::Violation, count) => Some(counted(count, "violation", "violations")),
+        (Verdict::Review, count) => Some(format!("{} for review", grouped(count))),
+        (_, count) => Some(format!("{} {}", grouped(count), verdict.name())),
+    };
+    let parts: Vec<_> = Verdict::ALL.into_iter().filter_map(words).collect();
+    if parts.is_empty() { "no findings".to_owned() } else { parts.join(", ") }
+}
+
+pub(crate) fn judged(page: &mut Page<'_>, view: &View<'_>) -> io::Result<()> {
+    let outcome = view.outcome;
+    let why = match outcome.ignored_events {
+        _ if !outcome.as_of_given => ", the time of the last event".to_owned(),
+        0 => String::new(),
+        later => format!(", ignoring {}", counted(later, "later event", "later events")),
+    };
+    page.field(
+        "Judged",
+        PLAIN,
+        &format!("as of {} {}{why}", view.time(outcome.as_of), view.policy.calendar.zone_name()),
+    )
+}
+
+pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {
+    let (outcome, policy, counts) = (view.outcome, view.policy, view.outcome.counts());
+    let style = match counts.overall() {
+        Overall::Compliant => GOOD,
+        Overall::Violation => style_of(Verdict::Violation),
+        Overall::Inconclusive => style_of(Verdict::Undecidable),
+    };
+    let verdict = counts.overall().name().to_uppercase();
+    page.line(&[(DIM, "Verdict   "), (style, &verdict), (BOLD, &format!(": {}", tally(counts)))])?;
+    judged(page, view)?;
+    let logs = match outcome.sources.as_slice() {
+        [first, .., last] if outcome.sources.len() > 3 => {
+            format!("{} files, {first} to {last}", grouped(outcome.sources.len() as u64))
+        }
+        few => listed(few.iter().map(|name| if name == "-" { "standard input" } else { name }), "and"),
+    };
+    let [from, to] = [outcome.first_event, outcome.last_event].map(|time| view.time(time)[..10].to_owned());
+    let partial = if outcome.partial { ", taken as starting mid-life (--partial)" } else { "" };
+    page.field(
+        "Log",
+        PLAIN,
+        &format!("{logs}: {}, {from} to {to}{partial}", counted(outcome.events, "event", "events")),
+    )?;
+    let controller = policy.controller.as_ref().map(|name| format!(", of {name}")).unwrap_or_default();
+    page.field("Policy", PLAIN, &format!("{}{controller}", policy.file))?;
+    if policy.rules_off.iter().next().is_some() {
+        page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
+    }
+    next_deadline(page, view, now)?;
+    if !view.filter.is_empty() {
+        let (shown, all) = (view.shown().count() as u64, outcome.findings.len() as u64);
+        page.field(
+            "Shown",
+            BOLD,
+            &format!("{} of {}; the verdict is on all of them", grouped(shown), counted(all, "finding", "findings")),
+        )?;
+    }
+    Ok(())
+}
+
+fn next_deadline(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {
+    let Some(next) = &view.outcome.next_deadline else {
+        return page.field("Next due", PLAIN, "no deadline lies ahead");
+    };
+    let what = format!("{} on {} of subject {}", next.rule, next.data_type, next.subject);
+    page.field("Next due", PLAIN, &format!("{}, {what} ({})", view.time(next.time), view.cite(next.mark)))?;
+    if next.time < now {
+        page.field(
+            "",
+            style_of(Verdict::Undecidable),
+            "That deadline has since passed. To judge the log as of today, add --as-of now.",
+        )?;
+    }
+    Ok(())
+}
+
+pub(super) fn table(page: &mut Page<'_>, sections: &[Section<'_>]) -> io::Result<()> {
+    let Some(name_width) = sections.iter().map(|(doc, _)| doc.rule.name().len()).max() else {
+        return Ok(());
+    };
+    let all = Counts::of(sections.iter().flat_map(|(_, found)| found.iter().copied()));
+    let verdicts: Vec<_> = Verdict::ALL.into_iter().filter(|&verdict| all.get(verdict) > 0).collect();
+    let titles: String = verdicts.iter().map(|verdict| format!("  {}", verdict.name())).collect();
+    let titles = format!("{:name_width$}{titles}  subjects", "rule");
+    let has_room = sections.iter().all(|(doc, _)| titles.len() + 2 + doc.summary.len() <= page.width());
+    page.blank()?;
+    page.line(&[(DIM, &titles), (DIM, if has_room { "  promise" } else { "" })])?;
+    for (doc, found) in sections {
+        let counts = Counts::of(found.iter().copied());
+        let subjects = found.iter().filter_map(|finding| finding.subject.as_ref()).collect::<HashSet<_>>().len();
+        let mut cells = vec![(BOLD, format!("{:name_width$}", doc.rule))];
+        cells.extend(verdicts.iter().map(|&verdict| (style_of(verdict), cell(counts.get(verdict), verdict.name()))));
+        cells.push((PLAIN, cell(subjects as u64, "subjects")));
+        cells.extend(has_room.then(|| (PLAIN, format!("  {}", doc.summary))));
+        page.line(&cells.iter().map(|(style, text)| (*style, text.as_str())).collect::<Vec<_>>())?;
+    }
+    Ok(())
+}
+
+fn cell(count: u64, title: &str) -> String {
+    format!("  {:>width$}", if count == 0 { "-".to_owned() } else { grouped(count) }, width = title.len())
+}

@@ -1,0 +1,65 @@
+//! An outcome, and the part of it that the reader asked to see.
+
+use std::path::Path;
+
+use probity_model::name::covers;
+use probity_model::{Finding, Mark, Outcome, PolicyFile, Rule, Time};
+
+/// Narrows the findings shown. An empty list narrows nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    pub subjects: Vec<String>,
+    pub types: Vec<String>,
+    pub rules: Vec<Rule>,
+}
+
+impl Filter {
+    pub fn is_empty(&self) -> bool {
+        self.subjects.is_empty() && self.types.is_empty() && self.rules.is_empty()
+    }
+
+    fn admits(&self, finding: &Finding) -> bool {
+        let has_type = |name: &String| self.types.iter().any(|wanted| covers(wanted, name));
+        (self.rules.is_empty() || self.rules.contains(&finding.rule))
+            && (self.subjects.is_empty() || finding.subject.as_ref().is_some_and(|name| self.subjects.contains(name)))
+            && (self.types.is_empty() || finding.data_type.as_ref().is_some_and(has_type))
+    }
+}
+
+pub struct View<'a> {
+    pub outcome: &'a Outcome,
+    pub policy: &'a PolicyFile,
+    pub filter: &'a Filter,
+    /// Each log's file name alone, or its whole path if two would then be alike.
+    short_names: Vec<&'a str>,
+}
+
+impl<'a> View<'a> {
+    pub fn new(outcome: &'a Outcome, policy: &'a PolicyFile, filter: &'a Filter) -> View<'a> {
+        let mut short_names: Vec<_> = outcome.sources.iter().map(|path| file_name(path)).collect();
+        if short_names.iter().collect::<std::collections::HashSet<_>>().len() < short_names.len() {
+            short_names = outcome.sources.iter().map(String::as_str).collect();
+        }
+        View { outcome, policy, filter, short_names }
+    }
+
+    pub fn shown(&self) -> impl Iterator<Item = &'a Finding> + use<'a> {
+        let filter = self.filter;
+        self.outcome.findings.iter().filter(move |finding| filter.admits(finding))
+    }
+
+    /// `log.jsonl:17`.
+    pub(crate) fn cite(&self, mark: Mark) -> String {
+        format!("{}:{}", self.short_names[mark.source as usize], mark.line)
+    }
+
+    /// A time on the policy's clocks, with its seconds only if it has some.
+    pub(crate) fn time(&self, time: Time) -> String {
+        let text = self.policy.calendar.show(time);
+        text.strip_suffix(":00").unwrap_or(&text).to_owned()
+    }
+}
+
+pub(crate) fn file_name(path: &str) -> &str {
+    Path::new(path).file_name().and_then(|name| name.to_str()).unwrap_or(path)
+}

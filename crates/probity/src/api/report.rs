@@ -1,0 +1,154 @@
+use std::time::SystemTime;
+use std::{fmt, io};
+
+use probity_model::{Outcome, Overall};
+use probity_report::{Filter, View};
+
+use crate::Policy;
+
+/// How a whole log is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Compliance {
+    /// There are no findings, or only pending ones.
+    Compliant,
+    /// There is a violation.
+    Violation,
+    /// There is no violation, but something is undecidable or awaits review.
+    Inconclusive,
+}
+
+/// How one finding is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The log shows that the policy was broken.
+    Violation,
+    /// The log lacks what would decide it. The message says what to log.
+    Undecidable,
+    /// Only a person can decide it.
+    Review,
+    /// A duty is open, and its deadline is still ahead.
+    Pending,
+}
+
+/// The result of an audit.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) outcome: Outcome,
+    pub(crate) policy: Policy,
+}
+
+impl Report {
+    /// The verdict on the whole log.
+    pub fn verdict(&self) -> Compliance {
+        match self.outcome.counts().overall() {
+            Overall::Compliant => Compliance::Compliant,
+            Overall::Violation => Compliance::Violation,
+            Overall::Inconclusive => Compliance::Inconclusive,
+        }
+    }
+
+    /// The instant judged.
+    pub fn as_of(&self) -> SystemTime {
+        self.outcome.as_of.into()
+    }
+
+    /// The number of events judged.
+    pub fn events(&self) -> u64 {
+        self.outcome.events
+    }
+
+    /// The findings, by file, line, rule and type.
+    pub fn findings(&self) -> impl ExactSizeIterator<Item = Finding<'_>> {
+        self.outcome.findings.iter().map(|finding| Finding { outcome: &self.outcome, finding })
+    }
+
+    /// Writes what `probity check --format json` prints.
+    pub fn write_json(&self, mut out: impl io::Write) -> io::Result<()> {
+        probity_report::json::write_report(&mut out, &View::new(&self.outcome, &self.policy.0, &Filter::default()))
+    }
+}
+
+/// One thing that a rule found. Its text comes from the log as written, so escape it before display.
+#[derive(Clone, Copy)]
+pub struct Finding<'a> {
+    outcome: &'a Outcome,
+    finding: &'a probity_model::Finding,
+}
+
+impl<'a> Finding<'a> {
+    /// Sixteen hex digits that depend on what happened, not on line numbers.
+    pub fn id(&self) -> String {
+        self.finding.id.to_string()
+    }
+
+    /// The rule's name, such as `erasure-deadline`.
+    pub fn rule(&self) -> &'a str {
+        self.finding.rule.name()
+    }
+
+    /// How it is judged.
+    pub fn verdict(&self) -> Verdict {
+        match self.finding.verdict {
+            probity_model::Verdict::Violation => Verdict::Violation,
+            probity_model::Verdict::Undecidable => Verdict::Undecidable,
+            probity_model::Verdict::Review => Verdict::Review,
+            probity_model::Verdict::Pending => Verdict::Pending,
+        }
+    }
+
+    /// The log that it is reported in.
+    pub fn file(&self) -> &'a str {
+        self.outcome.file(self.finding.mark)
+    }
+
+    /// The line that it is reported at, counted from 1.
+    pub fn line(&self) -> u64 {
+        self.finding.mark.line
+    }
+
+    /// The person concerned, if the log shows who that is.
+    pub fn subject(&self) -> Option<&'a str> {
+        self.finding.subject.as_deref()
+    }
+
+    /// The type of data concerned, if there is just one.
+    pub fn data_type(&self) -> Option<&'a str> {
+        self.finding.data_type.as_deref()
+    }
+
+    /// The deadline, if the rule has one.
+    pub fn deadline(&self) -> Option<SystemTime> {
+        self.finding.deadline.map(Into::into)
+    }
+
+    /// What happened. The wording may change between releases.
+    pub fn message(&self) -> &'a str {
+        &self.finding.message
+    }
+
+    /// The other lines that bear on it, in order of time.
+    pub fn evidence(&self) -> impl ExactSizeIterator<Item = Evidence<'a>> + use<'a> {
+        let outcome = self.outcome;
+        self.finding.evidence.iter().map(|e| Evidence { file: outcome.file(e.mark), line: e.mark.line, note: &e.note })
+    }
+}
+
+impl fmt::Debug for Finding<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.finding.fmt(f)
+    }
+}
+
+/// A line of a log that bears on a [`Finding`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Evidence<'a> {
+    /// The log.
+    pub file: &'a str,
+    /// The line, counted from 1.
+    pub line: u64,
+    /// What the line shows.
+    pub note: &'a str,
+}

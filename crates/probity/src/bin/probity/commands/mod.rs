@@ -1,0 +1,49 @@
+//! The subcommands.
+
+mod abstraction;
+mod check;
+mod explain;
+mod init;
+mod rules;
+mod schema;
+
+use std::process::ExitCode;
+
+use probity_model::Rule;
+use probity_model::text::suggestion;
+
+use crate::failure::Result;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Audit logs against a privacy policy
+    Check(check::Arguments),
+    /// Tell one person's story: what happened, what is still held, and who else has it
+    Explain(explain::Arguments),
+    /// Print a log's abstract trace: its events with no refs, places or copies
+    Abstract(abstraction::Arguments),
+    /// List the rules, or explain one
+    Rules(rules::Arguments),
+    /// Write a starter policy and a small log that keeps it
+    Init(init::Arguments),
+    /// Print the JSON Schema of policies or of events
+    Schema(schema::Arguments),
+}
+
+impl Command {
+    pub fn run(self) -> Result<ExitCode> {
+        let done = |()| ExitCode::SUCCESS;
+        match self {
+            Command::Check(arguments) => check::run(arguments),
+            Command::Explain(arguments) => explain::run(arguments).map(done),
+            Command::Abstract(arguments) => abstraction::run(arguments).map(done),
+            Command::Rules(arguments) => rules::run(arguments).map(done),
+            Command::Init(arguments) => init::run(arguments).map(done),
+            Command::Schema(arguments) => schema::run(arguments).map(done),
+        }
+    }
+}
+
+fn rule_named(name: &str) -> std::result::Result<Rule, String> {
+    Rule::from_name(name).ok_or_else(|| format!("no such rule; {}", suggestion(name, Rule::names())))
+}
