@@ -1,0 +1,26 @@
+//! Files and reports of each released format still mean what they meant.
+
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, copy_folder, repository};
+
+/// Whether `now` has all that `then` had. Fields may be added, and wording may change.
+fn keeps(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => then.iter().all(|(key, then)| {
+            now.get(key).is_some_and(|now| ["message", "advice", "note"].contains(&key.as_str()) || keeps(now, then))
+        }),
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(a, b)| keeps(a, b))
+        }
+        _ => now == then,
+    }
+}
+
+#[test]
+fn version_1_gives_its_frozen_report() {
+    let sandbox = Sandbox::new();
+    copy_folder(&repository().join("crates/probity/tests/fixtures/v1"), &sandbox.path(""));
+    let report = sandbox.run("check --format json log.jsonl").json();
+    assert!(keeps(&report, &serde_json::from_str(&sandbox.read("report.json")).unwrap()), "{report:#}");
+}

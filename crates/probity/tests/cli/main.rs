@@ -1,0 +1,13 @@
+//! The binary and the library, used as a user would use them.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
+
+mod bad_input;
+mod docs;
+mod formats;
+mod library;
+mod reading;
+mod reports;
+mod rules;
+mod sandbox;
+mod schemas;

@@ -1,0 +1,26 @@
+//! Each rule's manual entry is true.
+
+use probity_audit::rules::doc;
+use probity_model::Rule;
+
+use crate::sandbox::{Sandbox, repository};
+
+#[test]
+fn each_example_breaks_its_own_rule_and_no_other() {
+    let mut messages = String::new();
+    for &rule in Rule::ALL {
+        let entry = doc(rule);
+        let sandbox = Sandbox::with(&format!("version = 1\n{}", entry.policy), entry.log);
+        let run = sandbox.run("check --format json log.jsonl");
+        assert_eq!((entry.rule, run.findings(&["rule"])), (rule, vec![rule.to_string()]));
+        assert!(sandbox.run(&format!("rules {rule}")).out.contains(entry.gdpr));
+        messages += &format!("{}\n", run.findings(&["rule", "verdict", "line", "message"])[0]);
+    }
+    insta::assert_snapshot!("messages", messages);
+}
+
+#[test]
+fn the_rules_page_is_what_the_binary_prints() {
+    let page = std::fs::read_to_string(repository().join("docs/rules.md")).unwrap();
+    assert!(page == Sandbox::new().run("rules --markdown").out, "run `probity rules --markdown > docs/rules.md`");
+}
