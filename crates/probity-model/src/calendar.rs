@@ -74,6 +74,11 @@ impl Calendar {
         day.and_then(|day| self.last_second(day)).unwrap_or(Time::MAX)
     }
 
+    /// The last second of the day that `time` is in.
+    pub fn end_of_day(&self, time: Time) -> Time {
+        self.last_second(self.date(time)).unwrap_or(Time::MAX)
+    }
+
     fn date(&self, time: Time) -> Date {
         self.zone.to_datetime(time.timestamp()).date()
     }

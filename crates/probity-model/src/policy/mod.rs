@@ -1,11 +1,14 @@
 //! What an organisation promised. Every limit remembers the [`Clause`] that states it.
 
+mod obligation;
 mod parse;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
+
+pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
 
 use crate::name::{EVERYTHING, ancestors, covers};
 use crate::{Calendar, Period, Rule, RuleSet, Stage};
@@ -17,6 +20,10 @@ pub struct Clause(Arc<(usize, String, String)>);
 impl Clause {
     pub(crate) fn new(key: String, line: usize, text: String) -> Clause {
         Clause(Arc::new((line, key, text)))
+    }
+
+    pub(crate) fn renamed(&self, key: String) -> Clause {
+        Clause::new(key, self.line(), self.text().to_owned())
     }
 
     pub fn line(&self) -> usize {
@@ -190,6 +197,7 @@ pub struct Policy {
     pub store: Storage,
     pub requests: Requests,
     pub delete: Deletion,
+    pub obligations: Vec<Obligation>,
 }
 
 impl Policy {

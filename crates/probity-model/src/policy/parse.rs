@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 
+use super::obligation::obligations;
 use super::{
     Allowed, BreakGlass, Clause, Delay, Deletion, Keep, Orders, Policy, PolicyFile, PolicyId, Requests, Review, Stated,
     Storage, Terms,
@@ -11,7 +12,7 @@ use super::{
 use crate::name::EVERYTHING;
 use crate::text::{nearest, suggestion};
 use crate::toml_reader::{Document, Node, Result, optional};
-use crate::{Calendar, Rule, RuleSet, Stage};
+use crate::{Calendar, Period, Rule, RuleSet, Stage};
 
 impl PolicyFile {
     /// Reads `source`. `file` is its name in errors and findings.
@@ -46,17 +47,19 @@ impl PolicyFile {
                 .key_error("a policy needs a name of its own")
                 .help("start it with a line like [policy.contact]"));
         }
-        let [types, forbidden, declare, collect, usage, store, forward, request_terms, delete] = table.fields([
-            "types",
-            "forbidden",
-            "declare",
-            "collect",
-            "use",
-            "store",
-            "forward",
-            "requests",
-            "delete",
-        ])?;
+        let [types, forbidden, declare, collect, usage, store, forward, request_terms, delete, duties] =
+            table.fields([
+                "types",
+                "forbidden",
+                "declare",
+                "collect",
+                "use",
+                "store",
+                "forward",
+                "requests",
+                "delete",
+                "obligation",
+            ])?;
         let forbidden = switch(forbidden)?;
         if let (Some(_), Some(stage)) = (&forbidden, [&collect, &usage, &store, &forward].into_iter().flatten().next())
         {
@@ -77,6 +80,7 @@ impl PolicyFile {
                 .unwrap_or_else(|| Storage { forbidden: forbidden.clone(), ..Storage::default() }),
             requests: optional(request_terms, requests)?.unwrap_or_default(),
             delete: optional(delete, deletion)?.unwrap_or_default(),
+            obligations: optional(duties, |list| obligations(list, &self.calendar))?.unwrap_or_default(),
             forbidden,
         };
         let id = PolicyId(self.policies.len() as u32);
@@ -137,7 +141,7 @@ fn allowed(list: &Node<'_>) -> Result<Allowed> {
     Ok(Allowed::new(names, list.clause()))
 }
 
-fn dotted_name(node: &Node<'_>) -> Result<String> {
+pub(super) fn dotted_name(node: &Node<'_>) -> Result<String> {
     let name = node.text()?;
     if name != EVERYTHING && name.ends_with('*') {
         let stem = name.trim_end_matches(['*', '.']);
@@ -197,11 +201,14 @@ fn storage(node: &Node<'_>) -> Result<Storage> {
 
 fn review(node: &Node<'_>) -> Result<Review> {
     let [every, within] = node.fields(["every", "within"])?;
-    let every = node.require(every, "every")?;
-    if every.period()?.is_zero() {
-        return Err(every.error("`every` must be longer than zero"));
-    }
-    Ok(Review { every: every.period()?, within: optional(within, Node::period)?, clause: node.clause() })
+    let every = positive_period(&node.require(every, "every")?)?;
+    Ok(Review { every, within: optional(within, Node::period)?, clause: node.clause() })
+}
+
+pub(super) fn positive_period(node: &Node<'_>) -> Result<Period> {
+    Some(node.period()?)
+        .filter(|period| !period.is_zero())
+        .ok_or_else(|| node.error("`every` must be longer than zero"))
 }
 
 fn delay(node: &Node<'_>) -> Result<Stated<Delay>> {
