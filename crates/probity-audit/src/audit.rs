@@ -1,11 +1,15 @@
 //! An audit from its first event to its outcome.
 
-use std::fmt;
 use std::sync::Arc;
 
-use probity_model::{Event, Outcome, PolicyFile, Stage, Time};
+use probity_model::story::DutyStory;
+use probity_model::text::grouped;
+use probity_model::{Clause, Event, Outcome, PolicyFile, Rule, Stage, Time};
 
+use crate::checklist::Exercise;
 use crate::findings::Findings;
+use crate::obligations::Ledger;
+use crate::rules::spot_check::{Sample, Sampling};
 use crate::state::State;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,19 +20,34 @@ pub struct Options {
     pub partial: bool,
 }
 
-/// A log with no event to judge proves nothing, so it has no verdict.
+/// Why a log gets no verdict.
 #[derive(Debug)]
-pub enum NothingToJudge {
-    Empty,
-    AllAfter(Time),
+pub enum Refusal {
+    /// A log with no event to judge proves nothing. `before` is set if it has only later ones.
+    NoEvents {
+        logs: Vec<String>,
+        before: Option<Time>,
+    },
+    TooManyWindows {
+        file: String,
+        clause: Clause,
+        windows: u64,
+        limit: u64,
+    },
 }
 
-impl fmt::Display for NothingToJudge {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Refusal {
+    /// The file at fault, perhaps a line of it, and the cause.
+    pub fn into_parts(self) -> (String, Option<u64>, String) {
         match self {
-            NothingToJudge::Empty => f.write_str("no events, so there is nothing to judge"),
-            NothingToJudge::AllAfter(as_of) => {
-                write!(f, "no events at or before {as_of}, so there is nothing to judge")
+            Refusal::NoEvents { logs, before } => {
+                let until = before.map(|as_of| format!(" at or before {as_of}")).unwrap_or_default();
+                (logs.join(", "), None, format!("no events{until}, so there is nothing to judge"))
+            }
+            Refusal::TooManyWindows { file, clause, windows, limit } => {
+                let (windows, limit) = (grouped(windows), grouped(limit));
+                let cause = format!("{clause} would open {windows} windows, and this log allows {limit} in all");
+                (file, Some(clause.line() as u64), cause + "; lengthen `every`, set `until`, or judge an earlier time")
             }
         }
     }
@@ -74,6 +93,10 @@ pub struct Audit {
     pub(crate) needs: Needs,
     pub(crate) state: State,
     pub(crate) findings: Findings,
+    pub(crate) exercise: Exercise,
+    /// None if no obligation is to be judged.
+    pub(crate) ledger: Option<Ledger>,
+    pub(crate) sample: Option<Sample>,
     /// The effects of the latest event, if someone is watching.
     pub(crate) effects: Option<Vec<Effect>>,
     events: u64,
@@ -84,11 +107,16 @@ pub struct Audit {
 
 impl Audit {
     pub fn new(file: Arc<PolicyFile>, options: Options) -> Audit {
+        let has_obligations = file.policies.iter().any(|policy| !policy.obligations.is_empty())
+            && !file.rules_off.contains(Rule::Obligation);
         Audit {
             options,
             needs: Needs::of(&file),
             state: State::new(options.partial),
-            findings: Findings::new(file.rules_off),
+            findings: Findings::new(file.rules_off, has_obligations),
+            exercise: Exercise::new(&file),
+            ledger: has_obligations.then(Ledger::default),
+            sample: None,
             effects: None,
             events: 0,
             ignored_events: 0,
@@ -96,6 +124,11 @@ impl Audit {
             last_event: Time::MIN,
             file,
         }
+    }
+
+    /// Also draws uses for spot checks.
+    pub fn sampling(self, sampling: Sampling) -> Audit {
+        Audit { sample: Sample::new(sampling), ..self }
     }
 
     #[inline]
@@ -128,15 +161,25 @@ impl Audit {
     }
 
     /// Judges what is still open. `sources` names the logs.
-    pub fn finish(mut self, sources: Vec<String>) -> Result<Outcome, NothingToJudge> {
+    pub fn finish(self, sources: Vec<String>) -> Result<Outcome, Refusal> {
+        self.finish_watching(sources, None).map(|(outcome, _)| outcome)
+    }
+
+    /// As `finish`, and gives the duties of one subject's obligations too.
+    pub(crate) fn finish_watching(
+        mut self,
+        sources: Vec<String>,
+        subject: Option<&str>,
+    ) -> Result<(Outcome, Vec<DutyStory>), Refusal> {
         let as_of = self.as_of();
-        match (self.events, self.ignored_events) {
-            (0, 0) => return Err(NothingToJudge::Empty),
-            (0, _) => return Err(NothingToJudge::AllAfter(as_of)),
-            _ => self.judge_what_is_open(as_of),
+        if self.events == 0 {
+            return Err(Refusal::NoEvents { logs: sources, before: (self.ignored_events > 0).then_some(as_of) });
         }
+        self.judge_what_is_open(as_of);
+        let duties = self.settle_obligations(as_of, self.events, subject)?;
+        self.sample.into_iter().for_each(|sample| sample.finish(&mut self.findings));
         let (findings, next_deadline) = self.findings.finish(&sources);
-        Ok(Outcome {
+        let outcome = Outcome {
             sources,
             as_of,
             as_of_given: self.options.as_of.is_some(),
@@ -145,8 +188,11 @@ impl Audit {
             first_event: self.first_event,
             last_event: self.last_event,
             ignored_events: self.ignored_events,
+            requirements: self.exercise.requirements(&self.file, &findings),
             findings,
             next_deadline,
-        })
+            unmatched_decisions: None,
+        };
+        Ok((outcome, duties))
     }
 }

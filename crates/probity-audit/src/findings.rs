@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use probity_model::{Clause, Deadline, Event, Evidence, Field, Finding, FindingId, Mark, Rule, RuleSet, Time, Verdict};
+use probity_model::text::shortened;
+use probity_model::{
+    Clause, Deadline, Event, Evidence, Field, Finding, FindingId, Mark, PolicyId, Rule, RuleSet, Time, Verdict,
+};
 use sha2::{Digest, Sha256};
 
 use crate::state::Origin;
@@ -11,21 +14,37 @@ use crate::state::Origin;
 pub struct Flag(Box<Remark>);
 
 struct Remark {
-    rule: Rule,
-    verdict: Verdict,
-    message: String,
-    advice: &'static str,
-    deadline: Option<Time>,
-    clause: Option<Clause>,
-    evidence: Vec<Evidence>,
+    /// Its id, mark and datum are filled in from its anchor.
+    finding: Finding,
     party: String,
+    policy: Option<PolicyId>,
 }
 
 impl Flag {
     #[cold]
     pub fn new(rule: Rule, verdict: Verdict, message: String, advice: &'static str) -> Flag {
-        let (deadline, clause, evidence, party) = Default::default();
-        Flag(Box::new(Remark { rule, verdict, message, advice, deadline, clause, evidence, party }))
+        let (id, subject, data_type, deadline, clause, evidence) = Default::default();
+        let (missing, reason, doc, obligations, decided) = Default::default();
+        let mark = Mark::first_at(Time::MIN);
+        let finding = Finding {
+            id,
+            rule,
+            verdict,
+            mark,
+            subject,
+            data_type,
+            deadline,
+            message,
+            advice,
+            clause,
+            evidence,
+            missing,
+            reason,
+            doc,
+            obligations,
+            decided,
+        };
+        Flag(Box::new(Remark { finding, party: String::new(), policy: None }))
     }
 
     pub fn violation(rule: Rule, message: String, advice: &'static str) -> Flag {
@@ -37,21 +56,21 @@ impl Flag {
     }
 
     pub fn rule(&self) -> Rule {
-        self.0.rule
+        self.0.finding.rule
     }
 
     pub fn against(mut self, clause: &Clause) -> Flag {
-        self.0.clause = Some(clause.clone());
+        self.0.finding.clause = Some(clause.clone());
         self
     }
 
     pub fn due(mut self, deadline: Time) -> Flag {
-        self.0.deadline = Some(deadline);
+        self.0.finding.deadline = Some(deadline);
         self
     }
 
     pub fn citing(mut self, mark: Mark, note: impl Into<String>) -> Flag {
-        self.0.evidence.push(Evidence { mark, note: note.into() });
+        self.0.finding.evidence.push(Evidence { mark, note: note.into() });
         self
     }
 
@@ -61,10 +80,38 @@ impl Flag {
         self
     }
 
+    /// Names what the log or policy lacks to decide it.
+    pub fn lacking(mut self, missing: &'static str) -> Flag {
+        self.0.finding.missing = Some(missing);
+        self
+    }
+
+    pub fn stating(mut self, reason: Option<&str>) -> Flag {
+        self.0.finding.reason =
+            reason.filter(|reason| !reason.is_empty()).map(|reason| shortened(reason, 2000).into_owned());
+        self
+    }
+
+    pub fn linking(mut self, doc: Option<&str>) -> Flag {
+        self.0.finding.doc = doc.map(str::to_owned);
+        self
+    }
+
+    pub fn listing<'a>(mut self, obligations: impl Iterator<Item = &'a str>) -> Flag {
+        self.0.finding.obligations = obligations.map(str::to_owned).collect();
+        self
+    }
+
+    /// Names the policy whose obligations a violation fires.
+    pub fn under(mut self, policy: Option<PolicyId>) -> Flag {
+        self.0.policy = policy;
+        self
+    }
+
     /// Changes the verdict, and adds the reason to the message.
     pub fn softened(mut self, verdict: Verdict, reason: &str, advice: &'static str) -> Flag {
-        self.0.message = format!("{}; {reason}", self.0.message);
-        (self.0.verdict, self.0.advice) = (verdict, advice);
+        self.0.finding.message = format!("{}; {reason}", self.0.finding.message);
+        (self.0.finding.verdict, self.0.finding.advice) = (verdict, advice);
         self
     }
 
@@ -79,6 +126,7 @@ impl Flag {
             "that may have been before the log began, so log it again or add the earlier log",
             advice,
         )
+        .lacking("events from before the log began")
     }
 }
 
@@ -97,20 +145,47 @@ impl<'a> Anchor<'a> {
         Anchor { origin: Origin::of(event), subject: Some(subject), data_type }
     }
 
+    /// Neither the verdict nor the wording is part of an id: a duty keeps it as it falls overdue.
+    pub fn id(&self, rule: Rule, party: &str) -> FindingId {
+        digest(&[
+            rule.name().as_bytes(),
+            self.subject.unwrap_or_default().as_bytes(),
+            self.data_type.unwrap_or_default().as_bytes(),
+            party.as_bytes(),
+            &self.origin.mark.time.nanos().to_be_bytes(),
+            &self.origin.fingerprint.to_be_bytes(),
+        ])
+    }
+
     pub fn datum(origin: Origin, (subject, data_type): (&'a str, &'a str)) -> Anchor<'a> {
         Anchor { origin, subject: Some(subject), data_type: Some(data_type) }
     }
+}
+
+/// A violation, as a trigger of obligations.
+pub struct Breach {
+    pub origin: Origin,
+    pub subject: String,
+    pub data_type: String,
+    pub policy: PolicyId,
+    pub deadline: Option<Time>,
 }
 
 pub struct Findings {
     off: RuleSet,
     list: Vec<Finding>,
     next_deadline: Option<Deadline>,
+    breaches: Option<Vec<Breach>>,
 }
 
 impl Findings {
-    pub fn new(off: RuleSet) -> Findings {
-        Findings { off, list: Vec::new(), next_deadline: None }
+    pub fn new(off: RuleSet, keeps_breaches: bool) -> Findings {
+        Findings { off, list: Vec::new(), next_deadline: None, breaches: keeps_breaches.then(Vec::new) }
+    }
+
+    /// The violations since the last call.
+    pub fn take_breaches(&mut self) -> Vec<Breach> {
+        self.breaches.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     #[inline]
@@ -121,40 +196,29 @@ impl Findings {
     }
 
     #[cold]
-    fn push(&mut self, anchor: Anchor<'_>, remark: Remark) {
-        let Remark { rule, verdict, message, advice, deadline, clause, mut evidence, party } = remark;
-        let Anchor { origin: Origin { mark, fingerprint }, subject, data_type } = anchor;
+    fn push(&mut self, anchor: Anchor<'_>, Remark { mut finding, party, policy }: Remark) {
+        let (rule, verdict, deadline, origin) = (finding.rule, finding.verdict, finding.deadline, anchor.origin);
         if self.off.contains(rule) {
             return;
         }
         if let (Verdict::Pending, Some(deadline)) = (verdict, deadline) {
             self.expect(anchor, rule, deadline);
         }
-        evidence.retain(|evidence| evidence.mark != mark);
-        evidence.sort_by_key(|evidence| evidence.mark);
-        // Neither the verdict nor the wording is part of the id: a duty keeps it as it falls overdue.
-        let id = digest(&[
-            rule.name().as_bytes(),
-            subject.unwrap_or_default().as_bytes(),
-            data_type.unwrap_or_default().as_bytes(),
-            party.as_bytes(),
-            &mark.time.nanos().to_be_bytes(),
-            &fingerprint.to_be_bytes(),
-        ]);
-        let (subject, data_type) = (subject.map(str::to_owned), data_type.map(str::to_owned));
-        self.list.push(Finding {
-            id,
-            rule,
-            verdict,
-            mark,
-            subject,
-            data_type,
-            deadline,
-            message,
-            advice,
-            clause,
-            evidence,
-        });
+        if let (Verdict::Violation, Some(breaches), Some(policy), Some(subject), Some(data_type)) =
+            (verdict, &mut self.breaches, policy, anchor.subject, anchor.data_type)
+        {
+            breaches.push(Breach {
+                origin,
+                subject: subject.to_owned(),
+                data_type: data_type.to_owned(),
+                policy,
+                deadline,
+            });
+        }
+        finding.evidence.retain(|evidence| evidence.mark != origin.mark);
+        finding.evidence.sort_by_key(|evidence| evidence.mark);
+        let (subject, data_type) = (anchor.subject.map(str::to_owned), anchor.data_type.map(str::to_owned));
+        self.list.push(Finding { id: anchor.id(rule, &party), mark: origin.mark, subject, data_type, ..finding });
     }
 
     /// Notes a deadline that is still ahead when the log ends.
@@ -187,7 +251,7 @@ impl Findings {
     }
 }
 
-fn digest(parts: &[&[u8]]) -> FindingId {
+pub fn digest(parts: &[&[u8]]) -> FindingId {
     let mut hash = Sha256::new();
     for part in parts {
         hash.update((part.len() as u64).to_be_bytes());

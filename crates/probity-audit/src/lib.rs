@@ -6,18 +6,22 @@
 //! There are no timers. A deadline is judged when its duty is met or when the log ends, which is
 //! late enough to know of every hold and extension, and costs nothing in between.
 //!
-//! [`Abstraction`] and [`Narrator`] each wrap an audit and watch what it does.
+//! [`Abstraction`], [`Narrator`] and [`Survey`] each wrap an audit and watch what it does.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod abstraction;
 mod apply;
 mod audit;
+mod checklist;
 mod findings;
 mod narrator;
+mod obligations;
 pub mod rules;
 mod state;
 
 pub use abstraction::{Abstraction, Losses};
-pub use audit::{Audit, NothingToJudge, Options};
+pub use audit::{Audit, Options, Refusal};
+pub use checklist::{Survey, checklist};
 pub use narrator::Narrator;
+pub use rules::spot_check::Sampling;

@@ -26,6 +26,12 @@ impl InputError {
     }
 }
 
+impl From<(String, Option<u64>, String)> for InputError {
+    fn from((file, line, cause): (String, Option<u64>, String)) -> InputError {
+        InputError { file, line, cause }
+    }
+}
+
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();

@@ -47,7 +47,7 @@ fn kind_named(name: &str) -> Result<Kind, String> {
     })
 }
 
-fn describe(error: serde_json::Error) -> String {
+pub(crate) fn describe(error: serde_json::Error) -> String {
     let text = error.to_string();
     let cause = text.rsplit_once(" at line ").map_or(text.as_str(), |(cause, _)| cause);
     match error.classify() {
@@ -94,7 +94,7 @@ impl<'de> Visitor<'de> for EventReader<'_, '_> {
                 }
                 (_, "time", Json::Text(text)) => head.time = Some(text),
                 (_, "event", Json::Text(text)) => head.kind = Some(text),
-                _ => {}
+                (_, name, _) => self.draft.ignored(name),
             }
         }
         Ok(head)

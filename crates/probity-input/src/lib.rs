@@ -6,6 +6,7 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod chunks;
+pub mod decisions;
 mod document;
 mod error;
 mod json;

@@ -12,6 +12,7 @@ pub(crate) struct Reader<'a> {
     index: u32,
     calendar: &'a Calendar,
     progress: &'a dyn Progress,
+    pub names_ignored_fields: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -22,12 +23,13 @@ impl<'a> Reader<'a> {
         calendar: &'a Calendar,
         progress: &'a dyn Progress,
     ) -> Reader<'a> {
-        Reader { chunks: Chunks::new(source, chunk_bytes), index, calendar, progress }
+        Reader { chunks: Chunks::new(source, chunk_bytes), index, calendar, progress, names_ignored_fields: false }
     }
 
     /// The next events in the order written. An empty batch means the end of the log.
     pub fn next_batch(&mut self) -> Result<Batch, InputError> {
         let mut batch = Batch::default();
+        batch.names_ignored_fields = self.names_ignored_fields;
         while batch.is_empty() {
             let Some(chunk) = self.chunks.next()? else { break };
             let name = &self.chunks.source.name;

@@ -26,6 +26,8 @@ impl Progress for () {}
 /// Open logs.
 pub struct Logs {
     sources: Vec<Source>,
+    /// Whether events keep the names of their ignored fields.
+    pub names_ignored_fields: bool,
 }
 
 impl Logs {
@@ -39,7 +41,10 @@ impl Logs {
             }
             Ok(source)
         };
-        Ok(Logs { sources: paths.iter().map(AsRef::as_ref).map(open).collect::<Result<_, _>>()? })
+        Ok(Logs {
+            names_ignored_fields: false,
+            sources: paths.iter().map(AsRef::as_ref).map(open).collect::<Result<_, _>>()?,
+        })
     }
 
     /// The logs' names, by [`Mark::source`].
@@ -73,7 +78,11 @@ impl Logs {
     fn readers<'a>(&'a mut self, calendar: &'a Calendar, progress: &'a dyn Progress) -> Vec<Reader<'a>> {
         progress.start(self.sources.iter().map(|source| source.size).sum());
         let chunk_bytes = (READ_AHEAD / self.sources.len().max(1)).clamp(8 << 10, 256 << 10);
-        let reader = |(source, index)| Reader::new(source, index, chunk_bytes, calendar, progress);
+        let reader = |(source, index)| {
+            let mut reader = Reader::new(source, index, chunk_bytes, calendar, progress);
+            reader.names_ignored_fields = self.names_ignored_fields;
+            reader
+        };
         self.sources.iter_mut().zip(0..).map(reader).collect()
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::checklist::Requirement;
+use crate::decision::Decided;
 use crate::{Clause, Mark, Rule, Time};
 
 /// How one finding is judged. The gravest comes first.
@@ -14,13 +16,16 @@ pub enum Verdict {
     Review,
     /// A duty is open, and its deadline is still ahead.
     Pending,
+    /// It was for a person to decide, and they found no violation.
+    Cleared,
 }
 
 impl Verdict {
-    pub const ALL: [Verdict; 4] = [Verdict::Violation, Verdict::Undecidable, Verdict::Review, Verdict::Pending];
+    pub const ALL: [Verdict; 5] =
+        [Verdict::Violation, Verdict::Undecidable, Verdict::Review, Verdict::Pending, Verdict::Cleared];
 
     pub fn name(self) -> &'static str {
-        ["violation", "undecidable", "review", "pending"][self as usize]
+        ["violation", "undecidable", "review", "pending", "cleared"][self as usize]
     }
 }
 
@@ -40,7 +45,7 @@ impl Overall {
 
 /// The number of findings with each verdict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts([u64; 4]);
+pub struct Counts([u64; 5]);
 
 impl Counts {
     pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Counts {
@@ -57,7 +62,7 @@ impl Counts {
 
     pub fn overall(self) -> Overall {
         match self.0 {
-            [0, 0, 0, _] => Overall::Compliant,
+            [0, 0, 0, ..] => Overall::Compliant,
             [0, ..] => Overall::Inconclusive,
             _ => Overall::Violation,
         }
@@ -71,6 +76,16 @@ pub struct FindingId(pub u64);
 impl fmt::Display for FindingId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:016x}", self.0)
+    }
+}
+
+impl std::str::FromStr for FindingId {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<FindingId, String> {
+        let is_id = text.len() == 16 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let number = u64::from_str_radix(text, 16).ok().filter(|_| is_id);
+        number.map(FindingId).ok_or_else(|| "the id of a finding is 16 hex digits".to_owned())
     }
 }
 
@@ -97,6 +112,15 @@ pub struct Finding {
     /// The clause that is broken, if the rule has one.
     pub clause: Option<Clause>,
     pub evidence: Vec<Evidence>,
+    /// What the log or policy lacks, if that makes the finding undecidable.
+    pub missing: Option<&'static str>,
+    /// The reason that the event states.
+    pub reason: Option<String>,
+    /// The document that the policy links to.
+    pub doc: Option<String>,
+    /// The obligation of each duty that the finding is about.
+    pub obligations: Vec<String>,
+    pub decided: Option<Box<Decided>>,
 }
 
 /// A deadline that was still ahead at the instant judged.
@@ -128,11 +152,20 @@ pub struct Outcome {
     /// Sorted by file, line, rule and type.
     pub findings: Vec<Finding>,
     pub next_deadline: Option<Deadline>,
+    /// The policy's clauses, and whether the log put each to the test.
+    pub requirements: Vec<Requirement>,
+    /// If decisions were applied, how many of them name no finding.
+    pub unmatched_decisions: Option<usize>,
 }
 
 impl Outcome {
     pub fn counts(&self) -> Counts {
         Counts::of(&self.findings)
+    }
+
+    /// The clauses that the log never put to the test.
+    pub fn unexercised(&self) -> impl Iterator<Item = &Clause> {
+        self.requirements.iter().filter(|needed| needed.is_exercised == Some(false)).map(|needed| &needed.clause)
     }
 
     /// The name of the log that `mark` is in.

@@ -7,6 +7,8 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod calendar;
+pub mod checklist;
+pub mod decision;
 mod diagnostic;
 pub mod event;
 mod finding;

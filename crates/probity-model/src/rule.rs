@@ -46,7 +46,9 @@ rules! {
     UnregisterDeadline "unregister-deadline",
     DeleteOrder "delete-order",
     LegalHold "legal-hold",
+    Obligation "obligation",
     BreakGlass "break-glass",
+    SpotCheck "spot-check",
 }
 
 impl Rule {

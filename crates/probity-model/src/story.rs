@@ -9,6 +9,7 @@ pub struct Story {
     pub steps: Vec<Step>,
     /// By type: every datum that was ever held or sent.
     pub data: Vec<Whereabouts>,
+    pub duties: Vec<DutyStory>,
     /// The audit of the whole log.
     pub outcome: Outcome,
 }
@@ -64,4 +65,30 @@ pub struct Holder {
     pub since: Mark,
     /// The delete order that followed the last forward, if one did.
     pub told_to_delete: Option<Mark>,
+}
+
+/// One duty that an obligation opened.
+#[derive(Clone, Debug)]
+pub struct DutyStory {
+    pub id: String,
+    /// What was to be done, in words.
+    pub task: String,
+    pub data_type: String,
+    pub opens: Time,
+    pub closes: Time,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Fate {
+    MetBy(Mark),
+    /// This notice meets it only if it arrived, or was on the right channel.
+    Unproved(Mark),
+    /// It competes with other duties for too few actions, of which this is the first.
+    Contested {
+        rivals: usize,
+        action: Mark,
+    },
+    Unmet,
+    Manual,
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use probity_model::decision::Decided;
 use probity_model::text::is_unprintable;
 use probity_model::{Counts, Event, Field, Finding, Verdict};
 use serde::Serialize;
@@ -45,6 +46,14 @@ struct FindingJson<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     policy: Option<ClauseJson<'a>>,
     evidence: Vec<EvidenceJson<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    obligations: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    doc: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    decision: Option<Value>,
 }
 
 #[derive(Serialize)]
@@ -83,11 +92,22 @@ fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
             key: clause.key(),
         }),
         evidence: evidence.collect(),
+        obligations: &finding.obligations,
+        reason: finding.reason.as_deref(),
+        doc: finding.doc.as_deref(),
+        decision: finding.decided.as_deref().map(|Decided { decision, was }| {
+            json!({"decision": decision.ruling.name(), "by": decision.by, "time": decision.time.to_string(),
+                "note": decision.note, "was": was.name()})
+        }),
     }
 }
 
-fn counts_json(counts: Counts) -> Value {
-    Verdict::ALL.into_iter().map(|verdict| (verdict.name(), counts.get(verdict))).collect()
+fn counts_json(counts: Counts, has_decisions: bool) -> Value {
+    Verdict::ALL
+        .into_iter()
+        .filter(|&verdict| verdict != Verdict::Cleared || has_decisions)
+        .map(|verdict| (verdict.name(), counts.get(verdict)))
+        .collect()
 }
 
 /// One object, with a line for each field and for each finding.
@@ -104,9 +124,13 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         ("events", json!(outcome.events)),
         ("ignored_events", json!(outcome.ignored_events)),
         ("partial", json!(outcome.partial)),
-        ("counts", counts_json(counts)),
+        ("counts", counts_json(counts, outcome.unmatched_decisions.is_some())),
         ("rules_off", view.policy.rules_off.iter().map(|rule| rule.name()).collect()),
         ("next_deadline", json!(next_deadline)),
+        (
+            "unexercised",
+            outcome.unexercised().map(|clause| json!({"line": clause.line(), "key": clause.key()})).collect(),
+        ),
     ];
     if !filter.is_empty() {
         let rules: Vec<_> = filter.rules.iter().map(|rule| rule.name()).collect();

@@ -8,6 +8,7 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+pub mod checklist;
 pub mod json;
 pub mod manual;
 mod page;

@@ -20,13 +20,11 @@ pub fn write_list(page: &mut Page<'_>, docs: &[&RuleDoc]) -> io::Result<()> {
 pub fn write_entry(page: &mut Page<'_>, doc: &RuleDoc) -> io::Result<()> {
     page.line(&[(BOLD, doc.rule.name()), (PLAIN, ": "), (PLAIN, doc.summary)])?;
     for (title, text) in [("What it checks", doc.checks), ("Why", doc.why)] {
-        page.blank()?;
-        page.line(&[(BOLD, title)])?;
+        page.section(title)?;
         page.hanging(&[(PLAIN, "  ")], PLAIN, text)?;
     }
     for (title, text) in [("Example: under this policy", doc.policy), ("this log has a finding", doc.log)] {
-        page.blank()?;
-        page.line(&[(BOLD, title)])?;
+        page.section(title)?;
         text.lines().try_for_each(|line| page.line(&[(PLAIN, format!("  {line}").trim_end())]))?;
     }
     page.blank()?;

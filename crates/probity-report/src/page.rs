@@ -18,6 +18,7 @@ pub(crate) fn style_of(verdict: Verdict) -> Style {
         Verdict::Undecidable => AnsiColor::Yellow,
         Verdict::Review => AnsiColor::Magenta,
         Verdict::Pending => AnsiColor::Cyan,
+        Verdict::Cleared => AnsiColor::Green,
     };
     colour.on_default().bold()
 }
@@ -62,6 +63,11 @@ impl<'w> Page<'w> {
             self.line(&[start, &[(style, line)]].concat())?;
         }
         Ok(())
+    }
+
+    pub(crate) fn section(&mut self, title: &str) -> io::Result<()> {
+        self.blank()?;
+        self.line(&[(BOLD, title)])
     }
 
     /// `Label     text`.

@@ -1,6 +1,7 @@
 //! JSON Schemas of policies and events, for editors. They are a guide: probity's own readers decide.
 
 use probity_model::event::MAX_NAME_BYTES;
+use probity_model::policy::Cause;
 use probity_model::{Field, Kind, Rule, Stage};
 use serde_json::{Value, json};
 
@@ -40,6 +41,57 @@ fn delay(about: &str) -> Value {
     json!({"description": about, "anyOf": [duration(about), manual]})
 }
 
+fn obligation() -> Value {
+    let moment = |about: &str| json!({"description": about, "not": {"type": ["boolean", "number", "array"]}});
+    let only = |about: &str| json!({"anyOf": [text(about), names(about)]});
+    let on = |cause: &str, key: &str, about: &str| {
+        requiring("on", table(about, json!({"on": {"const": cause}, key: only(about)})))
+    };
+    let triggers = [
+        requiring("at", table("Fires once.", json!({"at": moment("When it fires.")}))),
+        requiring(
+            "every",
+            table(
+                "Fires again and again.",
+                json!({"every": duration("The period."),
+            "from": moment("The first firing. The default is one period after collection."), "until": moment("The last time it may fire.")}),
+            ),
+        ),
+        requiring("on", table("Fires at each such event.", json!({"on": {"enum": Cause::NAMES}}))),
+        on("use", "purpose", "Fires only for these purposes."),
+        on("forward", "to", "Fires only for these recipients."),
+    ];
+    let doc = text("A link to the document that defines it.");
+    let actions = [
+        requiring(
+            "event",
+            table("Notify the subject.", json!({"event": {"const": "notify"}, "channel": text("How.")})),
+        ),
+        requiring(
+            "name",
+            table("Any other logged action.", json!({"event": {"const": "done"}, "name": text("Its name.")})),
+        ),
+        requiring("event", table("The last copy goes.", json!({"event": {"enum": ["delete", "anonymize"]}}))),
+        requiring(
+            "manual",
+            table("Only a person can check it.", json!({"manual": text("What is to be done."), "doc": doc})),
+        ),
+    ];
+    let mut obligation = table(
+        "A duty that a trigger opens.",
+        json!({
+            "id": text("Its name, which an action's `for` may give."),
+            "when": {"anyOf": triggers},
+            "within": duration("How long each duty's window lasts."),
+            "do": {"anyOf": actions},
+            "liability": {"description": "Whether a notice must only be sent, or must arrive.", "enum": ["means", "performance"]},
+            "doc": doc,
+        }),
+    );
+    obligation["required"] = json!(["id", "when", "do"]);
+    obligation
+}
+
 fn one_policy() -> Value {
     let (purposes, consent) =
         (names("The purposes allowed."), flag("Whether consent or another legal basis must be on record."));
@@ -48,6 +100,7 @@ fn one_policy() -> Value {
     let mut policy = table(
         "The terms that stick to a collection.",
         json!({
+            "obligation": {"type": "array", "items": obligation()},
             "types": names("The types that get this policy when an event names none."),
             "forbidden": flag("Forbids collect, use, store and forward."),
             "declare": {"description": "The stages to declare before collection; true means all five.",

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use probity_model::story::{HeldCopy, Holder, Story, Until, Whereabouts};
-use probity_model::{Counts, Finding, Mark, PolicyFile, Verdict};
+use probity_model::story::{DutyStory, Fate, HeldCopy, Holder, Story, Until, Whereabouts};
+use probity_model::text::counted;
+use probity_model::{Counts, Finding, Mark, PolicyFile, Time, Verdict};
 
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
 use crate::text::summary::{judged, tally};
@@ -26,6 +27,10 @@ pub fn write(page: &mut Page<'_>, story: &Story, policy: &PolicyFile) -> io::Res
     judged(page, &view)?;
     page.field("Findings", PLAIN, &tally(Counts::of(findings.values().flatten().copied())))?;
     timeline(page, &view, story, &findings)?;
+    if !story.duties.is_empty() {
+        page.section("Duties")?;
+    }
+    story.duties.iter().try_for_each(|one| duty(page, &view, one))?;
     section(page, "Still held", story.data.iter().all(|datum| datum.copies.is_empty()).then_some("nothing"))?;
     for datum in story.data.iter().filter(|datum| !datum.copies.is_empty()) {
         held(page, &view, datum)?;
@@ -42,8 +47,7 @@ pub fn write(page: &mut Page<'_>, story: &Story, policy: &PolicyFile) -> io::Res
 }
 
 fn section(page: &mut Page<'_>, title: &str, empty: Option<&str>) -> io::Result<()> {
-    page.blank()?;
-    page.line(&[(BOLD, title)])?;
+    page.section(title)?;
     empty.map_or(Ok(()), |words| page.line(&[(PLAIN, "  "), (PLAIN, words)]))
 }
 
@@ -69,6 +73,28 @@ fn timeline(
         }
     }
     Ok(())
+}
+
+fn duty(page: &mut Page<'_>, view: &View<'_>, duty: &DutyStory) -> io::Result<()> {
+    let until = if duty.closes == Time::MAX { "on".to_owned() } else { format!("to {}", view.time(duty.closes)) };
+    let window = format!("{}, on {}, from {} {until}", duty.task, duty.data_type, view.time(duty.opens));
+    page.hanging(&[(PLAIN, "  "), (BOLD, &duty.id), (PLAIN, ": ")], PLAIN, &window)?;
+    let (verdict, fate) = match duty.fate {
+        Fate::MetBy(action) => {
+            (Verdict::Cleared, format!("met by {} on {}", view.cite(action), view.time(action.time)))
+        }
+        Fate::Unproved(action) => {
+            (Verdict::Undecidable, format!("met only if the notice at {} counts", view.cite(action)))
+        }
+        Fate::Contested { rivals, action } => {
+            let rivals = counted(rivals as u64, "other duty", "other duties");
+            (Verdict::Undecidable, format!("competes with {rivals} for too few actions, from {}", view.cite(action)))
+        }
+        Fate::Unmet if duty.closes < view.outcome.as_of => (Verdict::Violation, "not met in time".to_owned()),
+        Fate::Unmet => (Verdict::Pending, "still open".to_owned()),
+        Fate::Manual => (Verdict::Review, "for a person to check".to_owned()),
+    };
+    page.hanging(&[(PLAIN, "    ")], style_of(verdict), &fate)
 }
 
 fn held(page: &mut Page<'_>, view: &View<'_>, datum: &Whereabouts) -> io::Result<()> {

@@ -1,12 +1,14 @@
 //! Removing copies, and all that follows: duties met, recipients to tell, a holding at its end.
 
-use probity_model::policy::Orders;
+use probity_model::policy::{Cause, Orders};
 use probity_model::{Event, Field, Mark, PolicyId, Rule};
 use smallvec::SmallVec;
 
 use crate::Audit;
 use crate::audit::{Change, Effect};
+use crate::checklist::Occasion;
 use crate::findings::Anchor;
+use crate::obligations::Firing;
 use crate::rules::deadline::Clock;
 use crate::rules::{delete_order, erasure_deadline, legal_hold, retention, storage_review};
 use crate::state::{CopyId, DatumId, Duty, Erased, HeldCopy, OrderDuty, Origin};
@@ -62,7 +64,7 @@ impl Audit {
             _ => {}
         }
         if is_gone {
-            self.end_holding(id, event);
+            self.end_holding(id, newest_departing.and_then(|(_, policy)| policy), event);
         }
     }
 
@@ -100,6 +102,7 @@ impl Audit {
         };
         let datum = &self.state.data[id];
         for (recipient, &forwarded) in recipients.iter() {
+            self.exercise.note(Some(policy), Occasion::LeftRecipients);
             let subject = &mut self.state.subjects[datum.subject];
             if subject.order_since(recipient, &datum.data_type, forwarded).is_some() {
                 continue;
@@ -110,17 +113,24 @@ impl Audit {
                 subject.file_mut().order_duties.entry(recipient, names).entry(&datum.data_type, names).push(duty);
             } else {
                 let flag = delete_order::never_told(&self.file[policy], recipient, forwarded, is_erasure);
-                self.findings.add(Anchor::datum(duty.duty.opened, (&subject.name, &datum.data_type)), Some(flag));
+                self.findings.add(
+                    Anchor::datum(duty.duty.opened, (&subject.name, &datum.data_type)),
+                    Some(flag.under(Some(policy))),
+                );
             }
         }
     }
 
-    fn end_holding(&mut self, id: DatumId, event: &Event<'_>) {
+    fn end_holding(&mut self, id: DatumId, policy: Option<PolicyId>, event: &Event<'_>) {
         let (datum, clock) = (&self.state.data[id], Clock::of_datum(&self.file, &self.state, id));
         if let Some(flag) = legal_hold::check(clock.subject, clock.data_type, event.mark.time) {
-            self.findings.add(clock.anchor(Origin::of(event)), Some(flag));
+            self.findings.add(clock.anchor(Origin::of(event)), Some(flag.under(policy)));
         }
         self.findings.add(clock.anchor(datum.began), storage_review::missed(&self.file, datum, event.mark.time));
+        if let Some(ledger) = &mut self.ledger {
+            ledger.record_holding(&clock.subject.name, datum, Some(event.mark));
+            ledger.fire(&self.file, policy, self.state.identity(id), Firing::at(event, Cause::Delete));
+        }
         self.note_effect(id, || Change::LastCopyGone);
         self.state.remove_datum(id, event.mark);
     }

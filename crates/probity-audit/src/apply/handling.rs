@@ -20,7 +20,7 @@ impl Audit {
             ..Act::new(event, Stage::Collect, identity, policy, &self.file, &self.state, self.options.partial)
         };
         act.report(no_policy::check(&act), &mut self.findings);
-        rules::judge(&act, &mut self.findings);
+        rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
         let collection = self.state.add_collection(subject, data_type, origin, policy);
         let replaced = self.state.add_copy(collection, event.get(Field::Ref), event.get(Field::Place), event.mark);
         self.remove_copy(replaced, event);
@@ -89,7 +89,7 @@ impl Audit {
             collected: Some(collection.origin.mark),
             ..Act::new(event, stage, identity, collection.policy, &self.file, &self.state, self.options.partial)
         };
-        rules::judge(&act, &mut self.findings);
+        rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
         Some(target)
     }
 
@@ -107,14 +107,15 @@ impl Audit {
             ..Act::new(event, stage, identity, policy, &self.file, &self.state, self.options.partial)
         };
         act.report(Some(untracked), &mut self.findings);
-        rules::judge(&act, &mut self.findings);
+        rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
     }
 
     fn report_untracked(&mut self, event: &Event<'_>) {
         let flag = self.untracked_flag(event);
         let anchor =
             Anchor { origin: Origin::of(event), subject: event.get(Field::Subject), data_type: event.get(Field::Type) };
-        self.findings.add(anchor, Some(flag));
+        let policy = anchor.data_type.and_then(|data_type| self.file.default_for(data_type));
+        self.findings.add(anchor, Some(flag.under(policy).stating(event.get(Field::Reason))));
     }
 
     fn untracked_flag(&mut self, event: &Event<'_>) -> Flag {

@@ -5,6 +5,7 @@ mod end;
 mod handling;
 mod requests;
 mod statements;
+mod triggers;
 
 use probity_model::{Event, Field, Kind, Stage};
 
@@ -13,6 +14,7 @@ use crate::Audit;
 impl Audit {
     #[inline]
     pub(crate) fn apply(&mut self, event: &Event<'_>) {
+        self.exercise.see(event.kind);
         match event.kind {
             Kind::Collect | Kind::Derive => self.collect(event),
             Kind::Copy => self.copy(event),
@@ -37,6 +39,9 @@ impl Audit {
                 self.state.context = Some((self.state.names.intern(event.required(Field::Context)), event.mark));
             }
             Kind::Own | Kind::Update | Kind::Notify | Kind::Delivery | Kind::Lost | Kind::Done => {}
+        }
+        if self.ledger.is_some() {
+            self.trigger(event);
         }
     }
 }

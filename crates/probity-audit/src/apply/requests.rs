@@ -4,6 +4,7 @@ use probity_model::policy::Keep;
 use probity_model::{Event, Field, Kind, Rule};
 
 use crate::Audit;
+use crate::checklist::Occasion;
 use crate::findings::Anchor;
 use crate::rules::deadline::{Clock, Moment};
 use crate::rules::{access_deadline, delete_order, unmatched_request};
@@ -19,11 +20,14 @@ impl Audit {
     pub(super) fn request(&mut self, event: &Event<'_>) {
         let (covered, opened) = (self.covered_by(event), Origin::of(event));
         if covered.is_empty() {
-            self.findings
-                .add(Anchor::stated(event, event.required(Field::Subject)), Some(unmatched_request::flag(event)));
+            self.findings.add(
+                Anchor::stated(event, event.required(Field::Subject)),
+                Some(unmatched_request::flag(event).stating(event.get(Field::Reason))),
+            );
         }
         for id in covered {
             let policy = self.state.newest_policy(id);
+            self.exercise.note(policy, Occasion::Requested);
             if event.kind == Kind::DeleteRequest {
                 let keep = policy.map(|policy| self.file[policy].delete.keep.clone()).unwrap_or_default();
                 self.state.open_purge(id, Rule::ErasureDeadline, policy, &keep, opened);
@@ -43,6 +47,7 @@ impl Audit {
         }
         for id in self.covered_by(event) {
             let policy = self.state.newest_policy(id);
+            self.exercise.note(policy, Occasion::Unregistered);
             if policy.is_some_and(|policy| self.file[policy].delete.after_unregister.is_some()) {
                 self.state.open_purge(id, Rule::UnregisterDeadline, policy, &Keep::default(), Origin::of(event));
             }

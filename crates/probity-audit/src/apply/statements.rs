@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use probity_model::name::EVERYTHING;
+use probity_model::text::shortened;
 use probity_model::{Event, Field, Kind, Stage, Time};
 
 use crate::Audit;
@@ -84,6 +85,8 @@ impl Audit {
     pub(super) fn break_glass(&mut self, event: &Event<'_>) {
         let declared =
             self.file.break_glass.iter().enumerate().find(|(_, terms)| terms.kind == event.required(Field::Kind));
+        let reason = event.get(Field::Reason).filter(|reason| !reason.is_empty());
+        let reason = reason.map(|reason| self.state.names.intern(&shortened(reason, 300)));
         let mut anchor = Anchor::stated(event, "");
         for name in event.all(Field::Subject).collect::<BTreeSet<_>>() {
             anchor.subject = Some(name);
@@ -94,7 +97,7 @@ impl Audit {
             for scope in event.scope(Field::Type) {
                 let open = self.state.subjects[subject].file_mut().emergencies.entry(scope, &mut self.state.names);
                 open.retain(|other| other.kind != kind || other.until > until);
-                open.push(Emergency { kind, opened: event.mark, until });
+                open.push(Emergency { kind, opened: event.mark, until, reason: reason.clone() });
             }
         }
     }

@@ -11,7 +11,7 @@ use probity_model::story::{Holder, Step, Story, Whereabouts};
 use probity_model::{Event, Field, Kind, PolicyFile};
 
 use crate::audit::Change;
-use crate::{Audit, NothingToJudge, Options};
+use crate::{Audit, Options, Refusal};
 
 /// Audits a whole log, and keeps the story of one subject.
 pub struct Narrator {
@@ -93,15 +93,15 @@ impl Narrator {
         }
     }
 
-    pub fn finish(mut self, sources: Vec<String>) -> Result<Story, NothingToJudge> {
+    pub fn finish(mut self, sources: Vec<String>) -> Result<Story, Refusal> {
         for ((data_type, ..), holder) in std::mem::take(&mut self.holders) {
             self.datum(&data_type).others.push(holder);
         }
         for datum in self.data.values_mut() {
             whereabouts::fill(datum, &self.audit, &self.subject);
         }
-        let outcome = self.audit.finish(sources)?;
-        Ok(Story { subject: self.subject, steps: self.steps, data: self.data.into_values().collect(), outcome })
+        let (outcome, duties) = self.audit.finish_watching(sources, Some(&self.subject))?;
+        Ok(Story { subject: self.subject, steps: self.steps, data: self.data.into_values().collect(), duties, outcome })
     }
 }
 

@@ -43,10 +43,13 @@ pub fn deed(event: &Event<'_>, subject: &str, data: String) -> String {
         Kind::Context => ("set the context".to_owned(), &[(Context, "to")]),
         Kind::Own => (format!("the subject owns {data}"), &[]),
         Kind::Update => (format!("updated {data}"), &[]),
-        Kind::Notify => (format!("notified the subject about {data}"), &[]),
-        Kind::Delivery => ("the carrier reported on a notice".to_owned(), &[]),
+        Kind::Notify => (
+            format!("notified the subject about {data}"),
+            &[(Field::Channel, "by"), (Field::Via, "via"), (Field::For, "for")],
+        ),
+        Kind::Delivery => ("the carrier reported".to_owned(), &[(Field::For, "on the notice"), (Field::Status, "as")]),
         Kind::Lost => (format!("lost {data}"), &[]),
-        Kind::Done => (format!("carried out an action on {data}"), &[]),
+        Kind::Done => (format!("carried out an action on {data}"), &[(Field::Name, "named"), (Field::For, "for")]),
     };
     let stated = parts.iter().filter(|(field, _)| event.has(*field));
     let text = stated.fold(start, |text, (field, word)| format!("{text} {word} {}", listed(event.all(*field), "and")));

@@ -28,7 +28,9 @@ const WORDING: Wording = Wording {
 
 pub fn check(clock: &Clock<'_>, duty: Duty, moment: Moment) -> Option<Flag> {
     let due = clock.for_request(duty.opened.mark, &clock.file[duty.policy]);
-    let judge = |state: &str| due.judge(Rule::AccessDeadline, moment, &WORDING, || state.to_owned());
+    let judge = |state: &str| {
+        due.judge(Rule::AccessDeadline, moment, &WORDING, || state.to_owned()).map(|flag| flag.under(Some(duty.policy)))
+    };
     match moment {
         Moment::Met(sent) => Some(judge("the request was answered")?.citing(sent, "sent to the subject")),
         Moment::Open(_) => judge("the request was still unanswered"),

@@ -4,7 +4,7 @@ use probity_model::{Event, Field, Mark, Policy, PolicyFile, PolicyId, Stage};
 
 use super::break_glass;
 use crate::findings::{Anchor, Findings, Flag};
-use crate::state::{Datum, Origin, State, Subject};
+use crate::state::{Datum, Erased, Origin, State, Subject};
 
 /// A collect, derive, copy, store, use or forward, seen before it changes the state.
 pub struct Act<'a> {
@@ -14,6 +14,7 @@ pub struct Act<'a> {
     pub subject_name: &'a str,
     pub data_type: &'a str,
     pub policy: Option<&'a Policy>,
+    pub policy_id: Option<PolicyId>,
     pub subject: Option<&'a Subject>,
     pub datum: Option<&'a Datum>,
     /// When the target was collected, if it is held.
@@ -30,13 +31,26 @@ impl<'a> Act<'a> {
         event: &'a Event<'a>,
         stage: Stage,
         (subject_name, data_type): (&'a str, &'a str),
-        policy: Option<PolicyId>,
+        policy_id: Option<PolicyId>,
         file: &'a PolicyFile,
         state: &'a State,
         partial: bool,
     ) -> Act<'a> {
-        let (policy, subject, datum, collected) = (policy.map(|id| &file[id]), None, None, None);
-        Act { event, stage, subject_name, data_type, policy, subject, datum, collected, file, partial, state }
+        let (policy, subject, datum, collected) = (policy_id.map(|id| &file[id]), None, None, None);
+        Act {
+            event,
+            stage,
+            subject_name,
+            data_type,
+            policy,
+            policy_id,
+            subject,
+            datum,
+            collected,
+            file,
+            partial,
+            state,
+        }
     }
 
     #[inline]
@@ -55,6 +69,12 @@ impl<'a> Act<'a> {
     pub fn context(&self) -> Option<(&'a str, Option<Mark>)> {
         let current = || self.state.context.as_ref().map(|(context, mark)| (context.as_str(), Some(*mark)));
         self.event.get(Field::Context).map(|own| (own, None)).or_else(current)
+    }
+
+    /// The latest erasure met that covers the target.
+    #[inline]
+    pub fn erasure(&self) -> Option<&'a Erased> {
+        self.datum?.erasure_of(self.collected?)
     }
 
     #[inline]
@@ -76,6 +96,9 @@ impl<'a> Act<'a> {
             flag = flag.citing(collected, format!("collected {policy}"));
         }
         let anchor = Anchor::datum(Origin::of(self.event), (self.subject_name, self.data_type));
-        findings.add(anchor, Some(break_glass::excuse(self, flag)));
+        findings.add(
+            anchor,
+            Some(break_glass::excuse(self, flag).under(self.policy_id).stating(self.event.get(Field::Reason))),
+        );
     }
 }

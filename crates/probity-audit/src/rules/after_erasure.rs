@@ -30,7 +30,7 @@ const WORDING: Wording = Wording {
 
 #[inline]
 pub fn check(act: &Act<'_>) -> Option<Flag> {
-    let erased = act.datum?.erasure_of(act.collected?)?;
+    let erased = act.erasure()?;
     let policy = &act.file[erased.policy?];
     let (keep, place) = (&policy.delete.keep, act.event.get(Field::Place));
     let flag = if act.is_use_or_forward() {

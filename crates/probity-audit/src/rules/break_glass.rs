@@ -28,7 +28,9 @@ pub fn flag(event: &Event<'_>, terms: Option<&BreakGlass>) -> Flag {
         None => "no stated reason".to_owned(),
     };
     let what = format!("break-glass of kind \"{}\", with {reason}", event.required(Field::Kind));
-    let review = |message, advice| Flag::new(Rule::BreakGlass, Verdict::Review, message, advice);
+    let review = |message, advice| {
+        Flag::new(Rule::BreakGlass, Verdict::Review, message, advice).stating(event.get(Field::Reason))
+    };
     let Some(terms) = terms else {
         let advice = "Find out who invoked it and why. If the kind is legitimate, declare it in the policy.";
         return review(format!("{what}; the policy has no such kind, so it excuses nothing"), advice);
@@ -51,13 +53,15 @@ pub fn excuse(act: &Act<'_>, flag: Flag) -> Flag {
             (Some(_), None) => false,
         };
         let applies = act.event.mark.time <= emergency.until && terms.excuses.contains(flag.rule());
-        applies.then_some((is_certain, emergency.opened, terms))
+        applies.then_some((is_certain, emergency, terms))
     });
-    let Some((is_certain, opened, terms)) = candidates.max_by_key(|&(is_certain, opened, _)| (is_certain, opened))
+    let Some((is_certain, emergency, terms)) =
+        candidates.max_by_key(|&(is_certain, emergency, _)| (is_certain, emergency.opened))
     else {
         return flag;
     };
-    let flag = flag.citing(opened, format!("break-glass of kind \"{}\"", terms.kind));
+    let reason = emergency.reason.as_ref().map(|reason| format!(": \"{reason}\"")).unwrap_or_default();
+    let flag = flag.citing(emergency.opened, format!("break-glass of kind \"{}\"{reason}", terms.kind));
     if is_certain {
         let advice = "Confirm that the emergency called for this.";
         flag.softened(Verdict::Review, &format!("{} may excuse it", terms.clause), advice)
@@ -68,5 +72,6 @@ pub fn excuse(act: &Act<'_>, flag: Flag) -> Flag {
             &reason,
             "Log `context` on each use and forward, or a `context` event whenever it changes.",
         )
+        .lacking("context")
     }
 }

@@ -145,11 +145,16 @@ fn undecided(rule: Rule, consents: &Consents, question: Question<'_>, other: Que
     };
     let side = if consents.answer(other).is_yes() { "has consent" } else { "has no consent" };
     let message = format!("{}, which {side} if it was {}; log {fields} to decide", deed(question), deed(other));
-    [question, other].into_iter().fold(Flag::undecidable(rule, message, advice), |flag, asked| {
-        match consents.answer(asked) {
+    [question, other].into_iter().fold(
+        Flag::undecidable(rule, message, advice).lacking(if other.purpose == question.purpose {
+            "by"
+        } else {
+            "purpose"
+        }),
+        |flag, asked| match consents.answer(asked) {
             Answer::Yes(mark) => flag.citing(mark, "consent given"),
             Answer::Withdrawn(mark) => flag.citing(mark, "withdrawn"),
             Answer::NeverGiven => flag,
-        }
-    })
+        },
+    )
 }

@@ -153,7 +153,8 @@ impl Due<'_> {
                 "Set `requests.within` in the policy. GDPR Art. 12(3) allows one month.",
             ),
         };
-        Some(self.explain(Flag::new(rule, verdict, state() + &ending, advice)))
+        let flag = self.explain(Flag::new(rule, verdict, state() + &ending, advice));
+        Some(if verdict == Verdict::Undecidable { flag.lacking("requests.within, in the policy") } else { flag })
     }
 
     fn explain(&self, mut flag: Flag) -> Flag {

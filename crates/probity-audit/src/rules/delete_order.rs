@@ -54,5 +54,5 @@ pub fn check(
         Moment::Met(told) => judge("was told to delete")?.citing(told, "told to delete"),
         Moment::Open(_) => judge("had still not been told to delete")?,
     };
-    Some(with_forward(flag, recipient, forwarded))
+    Some(with_forward(flag.under(Some(duty.policy)), recipient, forwarded))
 }

@@ -61,11 +61,11 @@ pub fn met(clock: &Clock<'_>, rule: Rule, duty: Duty, last: Option<&HeldCopy>, n
         })
     };
     let flag = due(clock, rule, duty)?.judge(rule, Moment::Met(now), &WORDING, state)?;
-    Some(flag.citing(now, if last.is_some() { "deleted" } else { "moved" }))
+    Some(flag.under(Some(duty.policy)).citing(now, if last.is_some() { "deleted" } else { "moved" }))
 }
 
 /// The duty is open at the instant judged, because of the copies `left`.
 pub fn open(clock: &Clock<'_>, rule: Rule, duty: Duty, left: &[(&Collection, &HeldCopy)], as_of: Time) -> Option<Flag> {
     let flag = due(clock, rule, duty)?.judge(rule, Moment::Open(as_of), &WORDING, || deadline::still_held(left))?;
-    Some(deadline::citing_copies(flag, left.iter().map(|&(_, copy)| copy)))
+    Some(deadline::citing_copies(flag.under(Some(duty.policy)), left.iter().map(|&(_, copy)| copy)))
 }

@@ -31,7 +31,7 @@ pub fn check<'a>(
         Flag::violation(rule, format!("{deed} {}, which {clause} does not list", quoted(outside)), advice)
     } else if stated.clone().next().is_none() && allowed.is_limiting() {
         let message = format!("the event has no `{field}`, which {clause} limits; log `{field}` on it");
-        Flag::undecidable(rule, message, logging_advice)
+        Flag::undecidable(rule, message, logging_advice).lacking(field)
     } else {
         return None;
     };

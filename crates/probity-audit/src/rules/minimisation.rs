@@ -37,7 +37,7 @@ pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
         violation(format!("collected for \"{purpose}\", which the subject is not registered for"))
     } else if !act.event.has(Field::Purpose) && !covers(&registration.services, EVERYTHING) {
         let message = "the event has no `purpose` to compare with the subject's services; log `purpose` on it";
-        Flag::undecidable(Rule::Minimisation, message.to_owned(), "Log `purpose` on these events.")
+        Flag::undecidable(Rule::Minimisation, message.to_owned(), "Log `purpose` on these events.").lacking("purpose")
     } else {
         return None;
     };

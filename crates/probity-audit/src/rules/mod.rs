@@ -15,9 +15,11 @@ pub(crate) mod legal_hold;
 mod limit;
 mod minimisation;
 pub(crate) mod no_policy;
+pub(crate) mod obligation;
 mod purpose;
 mod restriction;
 pub(crate) mod retention;
+pub(crate) mod spot_check;
 pub(crate) mod storage_review;
 mod store_place;
 mod transparency;
@@ -29,11 +31,18 @@ mod use_context;
 pub(crate) use act::Act;
 use probity_model::{Kind, Rule, RuleDoc, Stage};
 
+use spot_check::Sample;
+
+use crate::checklist::Exercise;
 use crate::findings::Findings;
 
 /// Puts an act to every rule that judges an event as it happens.
 #[inline]
-pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings) {
+pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exercise, sample: &mut Option<Sample>) {
+    exercise.note_act(act);
+    if let (Stage::Use, Some(sample)) = (act.stage, sample) {
+        sample.offer(act);
+    }
     if act.stage == Stage::Forward && act.parties().next().is_none() {
         return;
     }
@@ -94,6 +103,8 @@ pub fn doc(rule: Rule) -> &'static RuleDoc {
         Rule::UnregisterDeadline => &erasure_deadline::UNREGISTER,
         Rule::DeleteOrder => &delete_order::DOC,
         Rule::LegalHold => &legal_hold::DOC,
+        Rule::Obligation => &obligation::DOC,
         Rule::BreakGlass => &break_glass::DOC,
+        Rule::SpotCheck => &spot_check::DOC,
     }
 }

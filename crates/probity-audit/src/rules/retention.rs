@@ -38,12 +38,12 @@ pub fn due<'a>(clock: &Clock<'a>, collection: &Collection) -> Option<Due<'a>> {
 pub fn ended(clock: &Clock<'_>, collection: &Collection, last: &HeldCopy, now: Mark) -> Option<Flag> {
     let state = || format!("{} was deleted", last.describe());
     let flag = due(clock, collection)?.judge(Rule::Retention, Moment::Met(now), &WORDING, state)?;
-    Some(deadline::citing_copies(flag, [last]).citing(now, "deleted"))
+    Some(deadline::citing_copies(flag, [last]).citing(now, "deleted").under(collection.policy))
 }
 
 /// `copies`, all of one collection, are held at the instant judged.
 pub fn still_held(clock: &Clock<'_>, copies: &[(&Collection, &HeldCopy)], as_of: Time) -> Option<Flag> {
     let due = due(clock, copies.first()?.0).filter(|due| due.ahead_of(as_of).is_none())?;
     let flag = due.judge(Rule::Retention, Moment::Open(as_of), &WORDING, || deadline::still_held(copies))?;
-    Some(deadline::citing_copies(flag, copies.iter().map(|&(_, copy)| copy)))
+    Some(deadline::citing_copies(flag.under(copies.first()?.0.policy), copies.iter().map(|&(_, copy)| copy)))
 }

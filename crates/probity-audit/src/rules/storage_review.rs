@@ -82,6 +82,7 @@ pub fn record(file: &PolicyFile, datum: &Datum, now: Time) -> (Reviews, Option<F
         Flag::violation(Rule::ReviewWindow, format!("reviewed {gap}"), "Schedule reviews inside their windows.")
             .against(&schedule.review.clause)
             .citing(datum.began.mark, "held since")
+            .under(datum.first_policy)
     });
     (reviews, untimely)
 }
@@ -93,7 +94,12 @@ pub fn missed(file: &PolicyFile, datum: &Datum, now: Time) -> Option<Flag> {
     let Reviews::Missed { window, closed } = schedule.at(datum.reviews, now) else { return None };
     let message = format!("review window {window} closed with no review of whether the data is still needed");
     let advice = "Review whether this data is still needed, then log a `review` or delete it.";
-    Some(Flag::violation(Rule::StorageReview, message, advice).due(closed).against(&schedule.review.clause))
+    Some(
+        Flag::violation(Rule::StorageReview, message, advice)
+            .due(closed)
+            .under(datum.first_policy)
+            .against(&schedule.review.clause),
+    )
 }
 
 /// When the next window that needs a review closes.

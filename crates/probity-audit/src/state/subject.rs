@@ -6,7 +6,7 @@ use probity_model::{Mark, PolicyId, Time};
 use super::consents::Consents;
 use super::history::{History, Switch};
 use super::name_map::NameMap;
-use super::{DatumId, Origin};
+use super::{DatumId, Name, Origin};
 
 pub struct Subject {
     pub name: CompactString,
@@ -42,12 +42,12 @@ pub struct Registration {
     pub last_change: Mark,
 }
 
-#[derive(Clone, Copy)]
 pub struct Emergency {
     /// An index into the policy file's kinds of break-glass.
     pub kind: usize,
     pub opened: Mark,
     pub until: Time,
+    pub reason: Option<Name>,
 }
 
 /// Something that an event obliged the controller to do.

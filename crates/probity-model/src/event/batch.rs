@@ -23,6 +23,8 @@ pub struct Batch {
     text: String,
     values: Vec<Value>,
     records: Vec<Record>,
+    /// Whether events keep the names of their ignored fields.
+    pub names_ignored_fields: bool,
 }
 
 impl Batch {
@@ -107,15 +109,25 @@ impl Draft<'_> {
         self.malformed.insert(field);
     }
 
+    /// A field that no event has.
+    pub fn ignored(&mut self, name: &str) {
+        if self.batch.names_ignored_fields {
+            self.value(Field::Ignored, &shortened(if name.is_empty() { "\"\"" } else { name }, 100));
+        }
+    }
+
     /// Adds the event to the batch, or says what is wrong with it.
     #[inline]
     pub fn finish(mut self, kind: Kind, mark: Mark) -> Result<(), String> {
-        let known = kind.shape().known;
-        if self.present.0 & !known.0 != 0 {
+        let mut known = kind.shape().known;
+        known.insert(Field::Ignored);
+        let foreign = FieldSet(self.present.0 & !known.0);
+        if foreign.0 != 0 {
             let mut values = self.batch.values.split_off(self.first_value);
             values.retain(|value| known.contains(value.field));
             self.batch.values.append(&mut values);
             self.present.0 &= known.0;
+            foreign.iter().for_each(|field| self.ignored(field.name()));
         }
         let values = &self.batch.values[self.first_value..];
         let event = Event { kind, mark, present: self.present, text: &self.batch.text, values };

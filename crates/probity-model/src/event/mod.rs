@@ -19,6 +19,18 @@ pub struct Mark {
     pub line: u64,
 }
 
+impl Mark {
+    /// Before every event at `time`.
+    pub fn first_at(time: Time) -> Mark {
+        Mark { time, source: 0, line: 0 }
+    }
+
+    /// The earliest mark that a later event could have.
+    pub fn next(self) -> Mark {
+        Mark { line: self.line + 1, ..self }
+    }
+}
+
 /// One value of a field, as a range of its batch's text.
 #[derive(Clone, Copy, Debug)]
 struct Value {
@@ -74,7 +86,13 @@ impl<'a> Event<'a> {
     /// Every value with its field, in the order written.
     pub fn values(&self) -> impl Iterator<Item = (Field, &'a str)> + use<'a> {
         let text = self.text;
-        self.values.iter().map(|value| (value.field, &text[value.start as usize..value.end as usize]))
+        let values = self.values.iter().filter(|value| value.field != Field::Ignored);
+        values.map(|value| (value.field, &text[value.start as usize..value.end as usize]))
+    }
+
+    /// The names of the fields that were ignored, if its batch was asked to keep them.
+    pub fn ignored_fields(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.all(Field::Ignored)
     }
 
     /// A digest of what the event says, whatever its line and the order of its fields.

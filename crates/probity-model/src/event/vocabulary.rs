@@ -4,17 +4,21 @@ macro_rules! fields {
     ($($variant:ident $name:literal $about:literal,)*) => {
         /// A field of an event, other than `time` and `event`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub enum Field { $($variant,)* }
+        pub enum Field {
+            $($variant,)*
+            /// Stands for any field that is ignored. Its value is that field's name.
+            Ignored,
+        }
 
         impl Field {
             pub const ALL: &[Field] = &[$(Field::$variant,)*];
 
             pub fn name(self) -> &'static str {
-                match self { $(Field::$variant => $name,)* }
+                match self { $(Field::$variant => $name,)* Field::Ignored => "" }
             }
 
             pub fn about(self) -> &'static str {
-                match self { $(Field::$variant => $about,)* }
+                match self { $(Field::$variant => $about,)* Field::Ignored => "" }
             }
 
             #[inline]
@@ -41,6 +45,11 @@ fields! {
     Basis "basis" "The legal basis. The default is consent.",
     Kind "kind" "The kind of emergency: the name of a [break_glass] table.",
     TypeMatch "type_match" "`exact` spares the narrower types that `type` would cover.",
+    Channel "channel" "How a notice is sent, such as post or sms.",
+    Via "via" "The carrier that a notice is handed to.",
+    Name "name" "The name of the action that was done.",
+    For "for" "The id of the obligation or triggering event that an action meets, or of the notice delivered.",
+    Status "status" "Whether the notice arrived.",
     Id "id" "The event's own identifier.",
     Reason "reason" "Free text for an auditor. It must hold no personal value.",
 }
@@ -48,13 +57,14 @@ fields! {
 impl Field {
     /// Whether the field may be an identifier that a database writes as a whole number.
     pub fn takes_integers(self) -> bool {
-        matches!(self, Field::Subject | Field::Ref | Field::ToRef | Field::To | Field::Origin | Field::Id)
+        matches!(self, Field::Subject | Field::Ref | Field::ToRef | Field::To | Field::Origin | Field::Id | Field::For)
     }
 
     /// The only values that the field may have, if it is so limited.
     pub fn choices(self) -> Option<&'static [&'static str]> {
         match self {
             Field::Stage => Some(&crate::Stage::NAMES),
+            Field::Status => Some(&["delivered", "failed"]),
             Field::TypeMatch => Some(&["exact"]),
             _ => None,
         }
@@ -156,10 +166,10 @@ kinds! {
     Context "context" [Context] [] [],
     Own "own" [Subject] [Type] [],
     Update "update" [Subject] [Type] [],
-    Notify "notify" [Subject] [Type] [],
-    Delivery "delivery" [Subject] [Type] [],
+    Notify "notify" [Subject] [Type Channel For Via] [],
+    Delivery "delivery" [Subject] [Type For Status] [],
     Lost "lost" [Subject] [Type] [],
-    Done "done" [Subject] [Type] [],
+    Done "done" [Subject] [Type Name For] [],
 }
 
 impl Kind {

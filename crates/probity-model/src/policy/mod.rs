@@ -236,8 +236,14 @@ impl BreakGlass {
 }
 
 /// Names a [`Policy`] within its [`PolicyFile`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PolicyId(u32);
+
+impl PolicyId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// A whole policy file.
 #[derive(Clone, Debug)]
@@ -253,8 +259,17 @@ pub struct PolicyFile {
 }
 
 impl PolicyFile {
+    pub fn iter(&self) -> impl Iterator<Item = (PolicyId, &Policy)> {
+        (0..).map(PolicyId).zip(&self.policies)
+    }
+
     pub fn named(&self, name: &str) -> Option<PolicyId> {
         self.by_name.get(name).copied()
+    }
+
+    /// Whether one type or purpose covers another.
+    pub fn covers(&self, wide: &str, narrow: &str) -> bool {
+        covers(wide, narrow)
     }
 
     /// The policy with the longest `types` entry that covers `data_type`.
@@ -267,6 +282,6 @@ impl Index<PolicyId> for PolicyFile {
     type Output = Policy;
 
     fn index(&self, id: PolicyId) -> &Policy {
-        &self.policies[id.0 as usize]
+        &self.policies[id.index()]
     }
 }

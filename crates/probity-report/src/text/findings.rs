@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::io;
 
+use probity_model::decision::Decided;
 use probity_model::text::{counted, grouped, listed, shortened};
 use probity_model::{Counts, Finding};
 
@@ -55,7 +56,10 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, sections: &[Section<'_
 fn by_cause<'a>(found: &[&'a Finding]) -> Vec<Vec<&'a Finding>> {
     let mut causes = BTreeMap::<_, Vec<_>>::new();
     for &finding in found {
-        causes.entry((finding.verdict, finding.advice, &finding.clause)).or_default().push(finding);
+        causes
+            .entry((finding.verdict, finding.decided.is_some(), finding.advice, &finding.clause))
+            .or_default()
+            .push(finding);
     }
     let mut causes: Vec<_> = causes.into_values().collect();
     causes.sort_by_key(|cause| (cause[0].verdict, std::cmp::Reverse(cause.len())));
@@ -87,7 +91,18 @@ fn write_cause(page: &mut Page<'_>, view: &View<'_>, sample: &[&Finding], cause:
         let place = format!("{}:{}  ", file_name(&view.policy.file), clause.line());
         page.hanging(&[(DIM, "    Policy  "), (PLAIN, &place)], PLAIN, clause.text())?;
     }
-    page.hanging(&[(DIM, "    To do   ")], PLAIN, first.advice)
+    match &first.decided {
+        Some(decided) if decided.was.awaits_decision() => Ok(()),
+        _ => page.hanging(&[(DIM, "    To do   ")], PLAIN, first.advice),
+    }
+}
+
+/// One finding of the review `queue`, with all that bears on it.
+pub fn write_for_review(page: &mut Page<'_>, view: &View<'_>, queue: &[&Finding], index: usize) -> io::Result<()> {
+    let Some(finding) = queue.get(index) else { return Ok(()) };
+    let place = format!("Finding {} of {}: ", index + 1, queue.len());
+    page.line(&[(PLAIN, &place), (BOLD, finding.rule.name()), (DIM, &format!("  id {}", finding.id))])?;
+    write_cause(page, view, &[finding], &[finding])
 }
 
 fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io::Result<()> {
@@ -101,6 +116,19 @@ fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io:
     for evidence in &finding.evidence {
         let lead = format!("      {}  {}  ", view.cite(evidence.mark), view.time(evidence.mark.time));
         page.hanging(&[(DIM, &lead)], DIM, &shortened(&evidence.note, 200))?;
+    }
+    if let Some(reason) = finding.reason.as_ref().filter(|reason| !finding.message.contains(*reason)) {
+        page.hanging(&[(DIM, "    Reason  ")], PLAIN, reason)?;
+    }
+    if let Some(doc) = &finding.doc {
+        page.hanging(&[(DIM, "    See     ")], PLAIN, doc)?;
+    }
+    if let Some(Decided { decision, was }) = finding.decided.as_deref() {
+        let note = if decision.note.is_empty() { String::new() } else { format!(": {}", decision.note) };
+        let force = if was.awaits_decision() { "" } else { ", which has no effect now that the log decides it" };
+        let text =
+            format!("{} by {} on {}{force}{note}", decision.ruling.name(), decision.by, view.time(decision.time));
+        page.hanging(&[(DIM, "    Ruling  ")], PLAIN, &text)?;
     }
     Ok(())
 }

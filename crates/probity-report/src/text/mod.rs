@@ -6,6 +6,7 @@ pub(crate) mod summary;
 use std::collections::BTreeMap;
 use std::io;
 
+pub use findings::write_for_review;
 use probity_model::text::counted;
 use probity_model::{Finding, Rule, RuleDoc, Time};
 

@@ -10,6 +10,9 @@ use super::Section;
 use crate::page::{BOLD, DIM, GOOD, PLAIN, Page, style_of};
 use crate::view::View;
 
+/// How many unexercised clauses the heading names.
+const IDLE_NAMED: usize = 3;
+
 /// `3 violations, 1 pending`.
 pub(crate) fn tally(counts: Counts) -> String {
     let words = |verdict| match (verdict, counts.get(verdict)) {
@@ -65,6 +68,20 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Re
         page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
     }
     next_deadline(page, view, now)?;
+    let idle: Vec<_> = outcome.unexercised().collect();
+    if !idle.is_empty() {
+        let more = (idle.len() > IDLE_NAMED)
+            .then(|| format!("{} more (`probity checklist` lists them)", idle.len() - IDLE_NAMED));
+        let names = idle.iter().take(IDLE_NAMED).map(|clause| clause.to_string()).chain(more);
+        page.line(&[(DIM, "Untested  "), (PLAIN, &format!("the log never exercises {}", listed(names, "and")))])?;
+    }
+    if let Some(unmatched @ 1..) = outcome.unmatched_decisions {
+        page.field(
+            "Decisions",
+            PLAIN,
+            &format!("{} no finding of this audit", counted(unmatched as u64, "names", "name")),
+        )?;
+    }
     if !view.filter.is_empty() {
         let (shown, all) = (view.shown().count() as u64, outcome.findings.len() as u64);
         page.field(

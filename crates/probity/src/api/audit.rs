@@ -114,6 +114,6 @@ pub fn check(policy: &Policy, logs: &[impl AsRef<Path>], options: &Options) -> R
 }
 
 fn conclude(engine: probity_audit::Audit, policy: Policy, names: Vec<String>) -> Result<Report, Error> {
-    let outcome = engine.finish(names.clone()).map_err(|why| Error::nothing_to_judge(&names, why))?;
+    let outcome = engine.finish(names).map_err(|why| Error::input(why.into_parts().into()))?;
     Ok(Report { outcome, policy })
 }

@@ -1,6 +1,5 @@
 use std::fmt;
 
-use probity_audit::NothingToJudge;
 use probity_input::InputError;
 use probity_model::Diagnostic;
 
@@ -21,10 +20,6 @@ impl Error {
 
     pub(crate) fn input(error: InputError) -> Error {
         Error(Cause::Input(error))
-    }
-
-    pub(crate) fn nothing_to_judge(logs: &[String], why: NothingToJudge) -> Error {
-        Error::input(InputError::whole(&logs.join(", "), why.to_string()))
     }
 
     /// The name of the policy or log at fault.

@@ -30,6 +30,8 @@ pub enum Verdict {
     Review,
     /// A duty is open, and its deadline is still ahead.
     Pending,
+    /// It was for a person to decide, and they found no violation.
+    Cleared,
 }
 
 /// The result of an audit.
@@ -95,6 +97,7 @@ impl<'a> Finding<'a> {
             probity_model::Verdict::Undecidable => Verdict::Undecidable,
             probity_model::Verdict::Review => Verdict::Review,
             probity_model::Verdict::Pending => Verdict::Pending,
+            probity_model::Verdict::Cleared => Verdict::Cleared,
         }
     }
 

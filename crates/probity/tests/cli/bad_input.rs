@@ -23,6 +23,15 @@ fn a_bad_policy_is_refused_at_its_span() {
         ("[policy.q]\ntypes = ['*']", ":5:10", "already a type of [policy.p]"),
         ("[rules]\nretension = 'off'", ":5:1", "did you mean `retention`?"),
         ("[break_glass.x]\nexcuses = ['all']", ":5:12", "not a value"),
+        ("[policy.p.obligation]", ":4:11", "double brackets"),
+        ("obligation = [{ id = 'a', when.on = 'use', do.event = 'notify' }]", ":4:15", "`within` is missing"),
+        ("obligation = [{ id = 'a', when = { on = 'use', to = 'x' }, do.manual = 'm' }]", ":4:48", "unknown key `to`"),
+        ("obligation = [{ id = 'a', when.every = '0s', do.manual = 'm' }]", ":4:40", "longer than zero"),
+        (
+            "obligation = [{ id = 'a', when.on = 'use', do.manual = 'm', liability = 'performance' }]",
+            ":4:73",
+            "only a `notify`",
+        ),
         ("use = {", ":4:", "not valid TOML"),
     ] {
         let run = Sandbox::with(&format!("{ANY_TYPE}{policy}"), &log).run("check log.jsonl");

@@ -3,11 +3,14 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
 mod bad_input;
+mod checklist;
 mod docs;
 mod formats;
 mod library;
+mod obligations;
 mod reading;
 mod reports;
+mod review;
 mod rules;
 mod sandbox;
 mod schemas;

@@ -31,6 +31,8 @@ fn the_policy_schema_agrees_with_the_reader() {
     every_key["holidays"] = json!(["2026-12-25"]);
     let is_read = |policy: &Value| PolicyFile::parse("p", &toml::to_string(policy).unwrap()).is_ok();
     assert!(is_valid(&every_key) && is_read(&every_key));
+    let obligations = blocks("docs/obligations.md", "toml")[0].parse::<toml::Table>().unwrap();
+    assert!(is_valid(&serde_json::to_value(obligations).unwrap()));
     for pointer in pointers(&every_key, "") {
         for value in [json!(true), json!(false), json!(7), json!({"unheard_of": 1}), json!({})] {
             let mut changed = every_key.clone();

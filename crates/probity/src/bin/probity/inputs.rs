@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use probity_audit::{NothingToJudge, Options};
+use probity_audit::{Options, Refusal};
 use probity_input::{InputError, Logs};
 use probity_model::{Event, PolicyFile, Time};
 
@@ -18,6 +18,8 @@ pub struct Inputs {
     /// Logs in JSON Lines, in any order of time; - is standard input
     #[arg(value_name = "LOG", required = true)]
     logs: Vec<PathBuf>,
+    #[arg(skip)]
+    pub names_ignored_fields: bool,
 }
 
 #[derive(clap::Args)]
@@ -39,20 +41,25 @@ impl Inputs {
         load_policy(&self.policy)
     }
 
+    pub fn logs(&self) -> &[PathBuf] {
+        &self.logs
+    }
+
     /// Feeds every event in order to a consumer from `start`, then hands it the logs' names to `finish`.
     pub fn replay<C, T>(
         &self,
         policy: &PolicyFile,
         start: impl FnMut() -> C,
         feed: impl FnMut(&mut C, Event<'_>),
-        finish: impl FnOnce(C, Vec<String>) -> std::result::Result<T, NothingToJudge>,
+        finish: impl FnOnce(C, Vec<String>) -> std::result::Result<T, Refusal>,
     ) -> Result<T> {
         // Every log is open at once. If the limit stays too low, opening one will say so.
         let _ = rlimit::increase_nofile_limit(self.logs.len() as u64 + 256);
-        let logs = Logs::open(&self.logs)?;
+        let mut logs = Logs::open(&self.logs)?;
+        logs.names_ignored_fields = self.names_ignored_fields;
         let names = logs.names();
         let consumer = logs.replay(&policy.calendar, &Bar::new(), start, feed)?;
-        Ok(finish(consumer, names.clone()).map_err(|why| InputError::whole(&names.join(", "), why.to_string()))?)
+        Ok(finish(consumer, names).map_err(|why| InputError::from(why.into_parts()))?)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The `probity` command. Each subcommand is a file in `commands`.
 
+mod auditing;
 mod commands;
 mod failure;
 mod files;

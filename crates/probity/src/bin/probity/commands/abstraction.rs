@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Seek};
 
-use probity_audit::{Abstraction, NothingToJudge};
+use probity_audit::{Abstraction, Refusal};
 use probity_model::Event;
 use probity_model::text::counted;
 use probity_report::json::write_event;
@@ -40,8 +40,8 @@ pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
     let policy = inputs.policy()?;
     let spool = || Ok(BufWriter::new(SpooledTempFile::new(16 << 20)));
     let start = || Trace { abstraction: Abstraction::new(policy.clone()), text: spool(), has_events: false };
-    let trace = inputs.replay(&policy, start, Trace::feed, |trace, _| {
-        trace.has_events.then_some(trace).ok_or(NothingToJudge::Empty)
+    let trace = inputs.replay(&policy, start, Trace::feed, |trace, logs| {
+        trace.has_events.then_some(trace).ok_or(Refusal::NoEvents { logs, before: None })
     })?;
     let rewound = trace.text.and_then(|text| Ok(text.into_inner()?)).and_then(|mut text| text.rewind().map(|()| text));
     let mut text =

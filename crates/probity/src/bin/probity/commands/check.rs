@@ -1,13 +1,13 @@
 //! `probity check`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use probity_audit::Audit;
 use probity_model::{Overall, Rule, Time};
 use probity_report::{Filter, View, json, text};
 
+use crate::auditing::Auditing;
 use crate::failure::Result;
-use crate::inputs::{Inputs, Judging};
 use crate::terminal;
 
 const SHOWING: &str = "What to show (the verdict is always on the whole log)";
@@ -22,9 +22,10 @@ Exit status:
 #[command(after_help = STATUSES)]
 pub struct Arguments {
     #[command(flatten)]
-    inputs: Inputs,
-    #[command(flatten)]
-    judging: Judging,
+    auditing: Auditing,
+    /// Apply the decisions that `probity review` recorded in this file
+    #[arg(long, value_name = "FILE")]
+    decisions: Option<PathBuf>,
     /// The form of the report
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -49,10 +50,8 @@ enum Format {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let policy = arguments.inputs.policy()?;
-    let options = arguments.judging.options(&policy)?;
-    let outcome =
-        arguments.inputs.replay(&policy, || Audit::new(policy.clone(), options), Audit::feed, Audit::finish)?;
+    let decisions = arguments.decisions.as_deref().map(probity_input::decisions::read).transpose()?;
+    let (policy, outcome) = arguments.auditing.run(decisions.as_deref())?;
     let filter = Filter { subjects: arguments.subject, types: arguments.data_type, rules: arguments.rule };
     let view = View::new(&outcome, &policy, &filter);
     match arguments.format {

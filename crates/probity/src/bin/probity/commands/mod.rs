@@ -2,8 +2,10 @@
 
 mod abstraction;
 mod check;
+mod checklist;
 mod explain;
 mod init;
+mod review;
 mod rules;
 mod schema;
 
@@ -20,6 +22,10 @@ pub enum Command {
     Check(check::Arguments),
     /// Tell one person's story: what happened, what is still held, and who else has it
     Explain(explain::Arguments),
+    /// Decide the findings that only a person can settle
+    Review(review::Arguments),
+    /// Say what a log must carry to be audited, and how fit a given log is
+    Checklist(checklist::Arguments),
     /// Print a log's abstract trace: its events with no refs, places or copies
     Abstract(abstraction::Arguments),
     /// List the rules, or explain one
@@ -36,6 +42,8 @@ impl Command {
         match self {
             Command::Check(arguments) => check::run(arguments),
             Command::Explain(arguments) => explain::run(arguments).map(done),
+            Command::Review(arguments) => review::run(arguments).map(done),
+            Command::Checklist(arguments) => checklist::run(arguments).map(done),
             Command::Abstract(arguments) => abstraction::run(arguments).map(done),
             Command::Rules(arguments) => rules::run(arguments).map(done),
             Command::Init(arguments) => init::run(arguments).map(done),

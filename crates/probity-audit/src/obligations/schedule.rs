@@ -1,0 +1,126 @@
+//! The duties that a clock opens.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+use probity_model::policy::{Obligation, Trigger};
+use probity_model::{Calendar, Mark, Period, PolicyFile, Time};
+
+use super::{DatumRecord, Duty, Holding, Ledger, ObligationId};
+
+/// Window `n` of a timed obligation opens at `start + n × period`.
+struct Windows<'a> {
+    id: ObligationId,
+    calendar: &'a Calendar,
+    start: Time,
+    period: Period,
+    within: Option<Period>,
+    in_whole_days: bool,
+    /// The windows that have opened, and in which the datum was held.
+    due: Range<u64>,
+    /// Whether the windows are counted from the holding's start, not from a fixed time.
+    is_relative: bool,
+}
+
+impl<'a> Windows<'a> {
+    fn new(
+        id: ObligationId,
+        obligation: &Obligation,
+        calendar: &'a Calendar,
+        holding: &Holding,
+        as_of: Time,
+    ) -> Option<Windows<'a>> {
+        let (from, period, until) = match obligation.when {
+            Trigger::At(at) => (Some(at), Period::days(1), at.time),
+            Trigger::Every { period, from, until } => {
+                (from, period, until.map_or(Time::MAX, |until| until.last_instant(calendar)))
+            }
+            Trigger::On { .. } => return None,
+        };
+        let began = holding.began.mark.time;
+        let (start, last) =
+            (from.map_or(began, |from| from.time), until.min(holding.ended.map_or(as_of, |ended| ended.time)));
+        let end = if last < start { 0 } else { calendar.periods_between(start, period, last) + 1 };
+        let in_whole_days = from.is_some_and(|from| from.is_date);
+        let due = u64::from(from.is_none()).min(end)..end;
+        let mut windows = Windows {
+            id,
+            calendar,
+            start,
+            period,
+            within: obligation.within,
+            in_whole_days,
+            due,
+            is_relative: from.is_none(),
+        };
+        let mut high = end;
+        while windows.due.start < high {
+            let middle = windows.due.start.midpoint(high);
+            if windows.closes(middle) < began { windows.due.start = middle + 1 } else { high = middle }
+        }
+        Some(windows)
+    }
+
+    fn opens(&self, window: u64) -> Time {
+        self.calendar.add(self.start, self.period.times(window))
+    }
+
+    fn closes(&self, window: u64) -> Time {
+        let reached = self.within.map_or(Time::MAX, |within| self.calendar.add(self.opens(window), within));
+        if self.in_whole_days { self.calendar.end_of_day(reached) } else { reached }
+    }
+}
+
+impl DatumRecord {
+    fn windows<'a>(&'a self, file: &'a PolicyFile, as_of: Time) -> impl Iterator<Item = (&'a Holding, Windows<'a>)> {
+        // A window that two holdings share opens one duty, under the first.
+        let mut opened = HashMap::<ObligationId, u64>::new();
+        let all = self.holdings.iter().filter_map(|holding| Some((holding, holding.policy?))).flat_map(
+            move |(holding, policy)| {
+                let obligations = file[policy].obligations.iter().enumerate();
+                obligations.filter_map(move |(index, obligation)| {
+                    Some((
+                        holding,
+                        Windows::new(ObligationId(policy, index), obligation, &file.calendar, holding, as_of)?,
+                    ))
+                })
+            },
+        );
+        all.map(move |(holding, mut windows)| {
+            if !windows.is_relative {
+                let shared = opened.insert(windows.id, windows.due.end).unwrap_or(0);
+                windows.due.start = windows.due.start.max(shared).min(windows.due.end);
+            }
+            (holding, windows)
+        })
+    }
+
+    pub(super) fn open_timed_duties(&mut self, file: &PolicyFile, as_of: Time) {
+        let mut timed = Vec::new();
+        for (holding, windows) in self.windows(file, as_of) {
+            timed.extend(windows.due.clone().map(|window| Duty {
+                obligation: windows.id,
+                origin: holding.began,
+                opens: Mark::first_at(windows.opens(window)),
+                closes: windows.closes(window),
+                is_certain: true,
+                trigger_id: None,
+                reason: None,
+            }));
+        }
+        self.duties.append(&mut timed);
+    }
+}
+
+impl Ledger {
+    /// How many windows each timed obligation would open, counted without opening them.
+    pub fn count_windows(&self, file: &PolicyFile, as_of: Time) -> BTreeMap<ObligationId, u64> {
+        let mut counts = BTreeMap::<_, u64>::new();
+        let data = self.subjects.values().flat_map(|subject| subject.data.values());
+        for (_, windows) in data.flat_map(|datum| datum.windows(file, as_of)) {
+            let count = counts.entry(windows.id).or_default();
+            *count = count.saturating_add(windows.due.end - windows.due.start);
+        }
+        counts
+    }
+}

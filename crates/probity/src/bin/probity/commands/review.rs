@@ -1,0 +1,156 @@
+//! `probity review`.
+
+use std::io::{self, BufRead, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use probity_input::decisions;
+use probity_model::decision::{Decision, Ruling};
+use probity_model::text::{counted, printable};
+use probity_model::{Finding, FindingId, Outcome, Time};
+use probity_report::{Filter, View, text};
+
+use crate::auditing::Auditing;
+use crate::failure::{Failure, Result};
+use crate::terminal;
+
+const SCRIPTING: &str = "To decide without being asked";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    auditing: Auditing,
+    /// The file that decisions are appended to
+    #[arg(long, value_name = "FILE", default_value = "decisions.jsonl")]
+    decisions: PathBuf,
+    /// Who decides [default: your login name]
+    #[arg(long, value_name = "NAME")]
+    by: Option<String>,
+    /// Print the findings that await a decision, and decide nothing
+    #[arg(long, conflicts_with = "ruling", help_heading = SCRIPTING)]
+    list: bool,
+    #[command(flatten)]
+    script: Script,
+    /// The grounds for --uphold or --clear
+    #[arg(long, requires = "ruling", help_heading = SCRIPTING)]
+    note: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[group(id = "ruling", multiple = false)]
+struct Script {
+    /// Decide that this finding is a violation; may be repeated
+    #[arg(long, value_name = "ID", help_heading = SCRIPTING)]
+    uphold: Vec<FindingId>,
+    /// Decide that this finding is no violation; may be repeated
+    #[arg(long, value_name = "ID", help_heading = SCRIPTING)]
+    clear: Vec<FindingId>,
+}
+
+/// Records decisions in one person's name.
+struct Clerk<'a> {
+    path: &'a Path,
+    by: String,
+}
+
+impl Clerk<'_> {
+    fn record(&self, finding: &Finding, ruling: Ruling, note: &str) -> Result<()> {
+        let (by, note) = (self.by.clone(), note.to_owned());
+        let decision = Decision { finding: finding.id, rule: Some(finding.rule), ruling, by, time: Time::now(), note };
+        decisions::append(self.path, &decision)
+            .map_err(|error| Failure::new(format!("cannot write {}: {error}", self.path.display())))
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { auditing, decisions: path, by, list, script, note } = arguments;
+    let scripted: Vec<_> = script
+        .uphold
+        .iter()
+        .map(|&id| (id, Ruling::Upheld))
+        .chain(script.clear.iter().map(|&id| (id, Ruling::Cleared)))
+        .collect();
+    if !list && scripted.is_empty() && auditing.inputs.logs().iter().any(|log| log.as_os_str() == "-") {
+        return Err(Failure::new(
+            "the answers come from standard input, so a log cannot; name a file, or use --uphold or --clear",
+        ));
+    }
+    let earlier = if path.exists() { decisions::read(&path)? } else { Vec::new() };
+    let (policy, outcome) = auditing.run(Some(&earlier))?;
+    let everything = Filter::default();
+    let view = View::new(&outcome, &policy, &everything);
+    let queue: Vec<_> = view.shown().filter(|finding| finding.verdict.awaits_decision()).collect();
+    let clerk = || {
+        let login = || ["USER", "USERNAME", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+        let by = by.or_else(login).filter(|by| !by.trim().is_empty());
+        Ok::<_, Failure>(Clerk { path: &path, by: by.ok_or_else(|| Failure::new("say who decides, with --by NAME"))? })
+    };
+    let recorded = if !scripted.is_empty() {
+        // Every id is checked before any is recorded.
+        let findings = scripted.iter().map(|&(id, _)| decidable(&outcome, id)).collect::<Result<Vec<_>>>()?;
+        let (clerk, note) = (clerk()?, note.unwrap_or_default());
+        findings.iter().zip(&scripted).try_for_each(|(finding, &(_, ruling))| clerk.record(finding, ruling, &note))?;
+        scripted.len()
+    } else if queue.is_empty() {
+        return terminal::print(|out| writeln!(out, "No finding awaits a decision."));
+    } else if list {
+        return terminal::print_page(|page| {
+            (0..queue.len()).try_for_each(|index| text::write_for_review(page, &view, &queue, index))
+        });
+    } else {
+        interview(&clerk()?, &view, &queue)?
+    };
+    let (count, file) = (counted(recorded as u64, "decision", "decisions"), path.to_string_lossy());
+    terminal::print(|out| writeln!(out, "Recorded {count}. To apply them, check with --decisions {}", printable(&file)))
+}
+
+fn decidable(outcome: &Outcome, id: FindingId) -> Result<&Finding> {
+    let finding = outcome.findings.iter().find(|finding| finding.id == id);
+    let finding = finding
+        .ok_or_else(|| Failure::new(format!("no finding has the id {id}; --list shows those that await a decision")))?;
+    match finding.decided.as_ref().map_or(finding.verdict, |decided| decided.was) {
+        verdict if verdict.awaits_decision() => Ok(finding),
+        verdict => Err(Failure::new(format!(
+            "the log itself decides finding {id} ({}), so no decision can change it",
+            verdict.name()
+        ))),
+    }
+}
+
+/// Asks about each finding, and records each answer at once. Returns how many were decided.
+fn interview(clerk: &Clerk<'_>, view: &View<'_>, queue: &[&Finding]) -> Result<usize> {
+    let mut recorded = 0;
+    for (index, finding) in queue.iter().enumerate() {
+        terminal::print_page(|page| text::write_for_review(page, view, queue, index))?;
+        let ruling = loop {
+            let answer = ask("[u]phold as a violation, [c]lear, [s]kip or [q]uit? ")?;
+            match answer.unwrap_or_else(|| "quit".to_owned()).to_lowercase().as_str() {
+                "u" | "uphold" => break Some(Ruling::Upheld),
+                "c" | "clear" => break Some(Ruling::Cleared),
+                "s" | "skip" => break None,
+                "q" | "quit" => return Ok(recorded),
+                // A script that is out of step would give its later answers to the wrong findings.
+                other if !io::stdin().is_terminal() => {
+                    return Err(Failure::new(format!("\"{other}\" is not one of the answers")));
+                }
+                _ => {}
+            }
+        };
+        if let Some(ruling) = ruling {
+            clerk.record(finding, ruling, &ask("Note: ")?.unwrap_or_default())?;
+            recorded += 1;
+        }
+        terminal::print(|out| writeln!(out))?;
+    }
+    Ok(recorded)
+}
+
+/// The next line of standard input, or none at its end.
+fn ask(question: &str) -> Result<Option<String>> {
+    terminal::print(|out| write!(out, "{question}"))?;
+    let answer = io::stdin().lock().lines().next().transpose();
+    let answer = answer.map_err(|error| Failure::new(format!("cannot read the answer: {error}")))?;
+    if answer.is_none() || !io::stdin().is_terminal() {
+        terminal::print(|out| writeln!(out))?;
+    }
+    Ok(answer.map(|line| line.trim().to_owned()))
+}
