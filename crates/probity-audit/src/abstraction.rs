@@ -11,7 +11,7 @@ use crate::{Audit, Options};
 /// What a trace could not carry over from its log.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Losses {
-    /// Events on a target that was not held, which the trace drops or shows as held.
+    /// Events on a target that was not held, which the trace drops.
     pub untracked: u64,
     /// Collections made during an erasure that the log never completes.
     pub collections: u64,
@@ -67,8 +67,9 @@ impl Abstraction {
         let held = state.target(event).map(|target| state.identity(state.collections[target.collection].datum));
         let stated = event.get(Field::Subject).zip(event.get(Field::Type));
         let is_shown = !matches!(event.kind, Kind::Copy | Kind::Store);
-        let looks_held = stated.is_some_and(|(subject, data_type)| state.find_datum(subject, data_type).is_some());
-        match held.or(stated).filter(|_| is_shown) {
+        // Without its ref, an event on an unheld ref would act on the datum's other copies.
+        let stated_and_unheld = stated.filter(|(subject, data_type)| state.find_datum(subject, data_type).is_none());
+        match held.or(stated_and_unheld).filter(|_| is_shown) {
             _ if is_shown && !event.has(Field::Ref) => self.output.push(event.kind, event.mark, event.values()),
             Some((subject, data_type)) => {
                 let rest =
@@ -78,7 +79,6 @@ impl Abstraction {
                     event.mark,
                     [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(rest),
                 );
-                self.untracked += u64::from(held.is_none() && looks_held);
             }
             None => self.untracked += u64::from(held.is_none()),
         }
@@ -129,5 +129,32 @@ impl Abstraction {
             cause.mark,
             [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(exact),
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_forward_from_an_unheld_ref_gives_the_held_datum_no_recipient() {
+        let file = PolicyFile::parse("policy.toml", "version = 1\n[policy.p]\ntypes = ['*']\nforward = true").unwrap();
+        let lines = [
+            r#"{"time":"2026-01-01T00:00:00Z","event":"collect","subject":"s1","type":"email","ref":"a"}"#,
+            r#"{"time":"2026-01-02T00:00:00Z","event":"forward","subject":"s1","type":"email","ref":"b","to":"psp"}"#,
+            r#"{"time":"2026-01-03T00:00:00Z","event":"delete","ref":"a"}"#,
+        ];
+        let mut log = Batch::default();
+        for (number, line) in (1..).zip(lines) {
+            probity_input::parse_line(line.as_bytes(), 0, number, &file.calendar, &mut log).unwrap();
+        }
+
+        let mut abstraction = Abstraction::new(Arc::new(file));
+        let mut kinds = Vec::new();
+        for event in log.iter() {
+            kinds.extend(abstraction.feed(event).iter().map(|event| event.kind));
+        }
+        assert_eq!(kinds, [Kind::Collect, Kind::Delete]);
+        assert_eq!(abstraction.losses().untracked, 1);
     }
 }
