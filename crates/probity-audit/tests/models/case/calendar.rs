@@ -1,0 +1,65 @@
+//! Durations and deadlines.
+
+use jiff::civil::{Date, Weekday};
+use jiff::tz::TimeZone;
+use jiff::{Span, Timestamp};
+
+/// A year is twelve months and a week is seven days. No other units convert.
+#[derive(Clone, Copy)]
+pub struct Period {
+    pub months: i64,
+    pub days: i64,
+    pub seconds: i64,
+}
+
+impl Period {
+    pub const fn months(months: i64) -> Period {
+        Period { months, days: 0, seconds: 0 }
+    }
+
+    pub const fn days(days: i64) -> Period {
+        Period { months: 0, days, seconds: 0 }
+    }
+
+    pub const fn seconds(seconds: i64) -> Period {
+        Period { months: 0, days: 0, seconds }
+    }
+
+    pub const fn plus(self, other: Period) -> Period {
+        Period {
+            months: self.months + other.months,
+            days: self.days + other.days,
+            seconds: self.seconds + other.seconds,
+        }
+    }
+
+    pub fn times(self, n: i64) -> Period {
+        Period { months: self.months * n, days: self.days * n, seconds: self.seconds * n }
+    }
+}
+
+#[derive(Clone)]
+pub struct Calendar {
+    pub zone: TimeZone,
+    pub holidays: Vec<Date>,
+}
+
+impl Calendar {
+    pub fn add(&self, start: Timestamp, period: Period) -> Timestamp {
+        let span = Span::new().months(period.months).days(period.days).seconds(period.seconds);
+        start.to_zoned_datetime(self.zone.clone()).checked_add(span).unwrap().timestamp()
+    }
+
+    pub fn date(&self, time: Timestamp) -> Date {
+        time.to_zoned_datetime(self.zone.clone()).date()
+    }
+
+    /// The last second of the first working day that is not before `time`'s day.
+    pub fn end_of_working_day(&self, time: Timestamp) -> Timestamp {
+        let mut day = self.date(time);
+        while matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) || self.holidays.contains(&day) {
+            day = day.tomorrow().unwrap();
+        }
+        day.at(23, 59, 59, 0).to_zoned_datetime(self.zone.clone()).unwrap().timestamp()
+    }
+}

@@ -1,0 +1,80 @@
+//! One line of a log.
+
+use jiff::Timestamp;
+pub use probity_model::Kind;
+
+use super::name::{Name, in_scope};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Datum {
+    pub subject: Name,
+    pub data_type: Name,
+}
+
+/// Every kind has every field; one that is left out is `None` or empty.
+#[derive(Clone)]
+pub struct Event {
+    pub time: Timestamp,
+    pub kind: Kind,
+    pub subjects: Vec<Name>,
+    pub types: Vec<Name>,
+    pub reference: Option<Name>,
+    pub to_ref: Option<Name>,
+    pub place: Option<Name>,
+    pub policy: Option<Name>,
+    pub stages: Vec<Name>,
+    pub purposes: Vec<Name>,
+    pub by: Vec<Name>,
+    pub to: Vec<Name>,
+    pub context: Option<Name>,
+    pub basis: Option<Name>,
+    /// The `kind` field of a `break_glass`.
+    pub emergency: Option<Name>,
+}
+
+impl Event {
+    pub fn new(time: Timestamp, kind: Kind) -> Event {
+        Event {
+            time,
+            kind,
+            subjects: Vec::new(),
+            types: Vec::new(),
+            reference: None,
+            to_ref: None,
+            place: None,
+            policy: None,
+            stages: Vec::new(),
+            purposes: Vec::new(),
+            by: Vec::new(),
+            to: Vec::new(),
+            context: None,
+            basis: None,
+            emergency: None,
+        }
+    }
+
+    pub fn about(time: Timestamp, kind: Kind, datum: Datum) -> Event {
+        Event { subjects: vec![datum.subject], types: vec![datum.data_type], ..Event::new(time, kind) }
+    }
+
+    pub fn subject(&self) -> Option<Name> {
+        self.subjects.first().copied()
+    }
+
+    /// The type, if the event names exactly one.
+    pub fn data_type(&self) -> Option<Name> {
+        if let [only] = self.types[..] { Some(only) } else { None }
+    }
+
+    pub fn datum(&self) -> Option<Datum> {
+        Some(Datum { subject: self.subject()?, data_type: self.data_type()? })
+    }
+
+    pub fn covers(&self, datum: Datum) -> bool {
+        self.subjects.contains(&datum.subject) && in_scope(&self.types, datum.data_type)
+    }
+
+    pub fn third_parties(&self, subject: Name) -> Vec<Name> {
+        self.to.iter().copied().filter(|&to| to != subject).collect()
+    }
+}

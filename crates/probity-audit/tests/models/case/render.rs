@@ -1,0 +1,151 @@
+//! Cases as the TOML and JSON Lines that a user would write.
+
+use std::fmt;
+
+use probity_model::Rule;
+use serde_json::{Value, json};
+
+use super::Case;
+use super::calendar::Period;
+use super::event::Event;
+use super::name::Name;
+use super::policy::{Delay, Policy, PolicyFile, STAGES, Storage, Terms};
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "as of: {:?}, partial: {}\n\n{}", self.as_of, self.partial, self.file)?;
+        self.log.iter().try_for_each(|event| writeln!(f, "{event}"))
+    }
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let one_or_list = |names: &[Name]| if names.len() > 1 { json!(names) } else { json!(names.first()) };
+        let mut object = json!({
+            "time": self.time.to_string(),
+            "event": self.kind.name(),
+            "subject": one_or_list(&self.subjects),
+            "type": one_or_list(&self.types),
+            "ref": self.reference,
+            "to_ref": self.to_ref,
+            "place": self.place,
+            "policy": self.policy,
+            "stage": one_or_list(&self.stages),
+            "purpose": one_or_list(&self.purposes),
+            "by": one_or_list(&self.by),
+            "to": one_or_list(&self.to),
+            "context": self.context,
+            "basis": self.basis,
+            "kind": self.emergency,
+        });
+        object.as_object_mut().unwrap().retain(|_, value| !value.is_null());
+        object.fmt(f)
+    }
+}
+
+impl fmt::Display for PolicyFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "version = 1\ntimezone = {:?}", self.calendar.zone.iana_name().unwrap())?;
+        writeln!(f, "holidays = {:?}", self.calendar.holidays)?;
+        for policy in &self.policies {
+            writeln!(f, "[policy.{}]\n{}", policy.name, toml_pairs(&policy_table(policy, self.terse)).join("\n"))?;
+        }
+        for emergency in &self.emergencies {
+            let excuses = emergency.excuses.clone().map(|rules| Vec::from_iter(rules.into_iter().map(Rule::name)));
+            let table = json!({
+                "window": period(emergency.window),
+                "excuses": excuses,
+                "contexts": emergency.contexts,
+            });
+            writeln!(f, "[break_glass.{}]\n{}", emergency.name, toml_pairs(&table).join("\n"))?;
+        }
+        writeln!(f, "[rules]")?;
+        self.rules_off.iter().try_for_each(|rule| writeln!(f, "{rule} = \"off\""))
+    }
+}
+
+fn policy_table(policy: &Policy, terse: bool) -> Value {
+    let Policy { requests, delete, .. } = policy;
+    let stage = |table: Option<Value>, allowed_by_default: bool| match table {
+        _ if policy.forbidden => Value::Null,
+        Some(table) if !toml_pairs(&table).is_empty() => table,
+        _ if terse && table.is_some() == allowed_by_default => Value::Null,
+        _ => json!(table.is_some()),
+    };
+    let declare = match policy.declare.len() {
+        0 => Value::Null,
+        stages if terse && stages == STAGES.len() => json!(true),
+        _ => json!(policy.declare),
+    };
+    json!({
+        "types": policy.types,
+        "declare": declare,
+        "forbidden": policy.forbidden.then_some(true),
+        "collect": stage(policy.collect.as_ref().map(terms_table), true),
+        "use": stage(policy.usage.as_ref().map(terms_table), true),
+        "store": stage(policy.store.as_ref().map(storage_table), true),
+        "forward": stage(policy.forward.as_ref().map(terms_table), false),
+        "requests": {
+            "within": delay(requests.within),
+            "extension": requests.extension.map(period),
+            "calendar": requests.eu_calendar.then_some("eu"),
+        },
+        "delete": {
+            "retention": delay(delete.retention),
+            "after_unregister": delay(delete.after_unregister),
+            "keep": { "places": delete.keep.places, "purposes": delete.keep.purposes },
+            "notify_within": delete.notify_within.map(period),
+            "orders": if delete.orders_only_on_erasure { Some("erasure") } else { (!terse).then_some("always") },
+            "after_hold": delete.after_hold.map(period),
+        },
+    })
+}
+
+fn terms_table(terms: &Terms) -> Value {
+    json!({
+        "purposes": terms.purposes,
+        "consent": terms.consent.then_some(true),
+        "minimal": terms.minimal.then_some(true),
+        "by": terms.by,
+        "contexts": terms.contexts,
+        "to": terms.to,
+    })
+}
+
+fn storage_table(storage: &Storage) -> Value {
+    let review = storage.review.map(|it| json!({ "every": period(it.every), "within": period(it.within) }));
+    json!({ "places": storage.places, "review": review })
+}
+
+fn delay(delay: Delay) -> Value {
+    match delay {
+        Delay::Unset => Value::Null,
+        Delay::Manual => json!({ "manual": "until the last bill is settled" }),
+        Delay::Fixed(fixed) => json!(period(fixed)),
+    }
+}
+
+fn period(Period { months, days, seconds }: Period) -> String {
+    let units = [
+        (months / 12, "y"),
+        (months % 12, "mo"),
+        (days / 7, "w"),
+        (days % 7, "d"),
+        (seconds / 3600, "h"),
+        (seconds % 3600, "s"),
+    ];
+    Vec::from_iter(units.iter().filter(|(count, _)| *count > 0).map(|(count, unit)| format!("{count}{unit}"))).join(" ")
+}
+
+/// The `key = value` pairs of a table, less its nulls and its empty tables.
+fn toml_pairs(table: &Value) -> Vec<String> {
+    let pair = |(key, value): (&String, &Value)| match value {
+        Value::Null => None,
+        Value::Object(_) => {
+            let pairs = toml_pairs(value);
+            (!pairs.is_empty()).then(|| format!("{key} = {{ {} }}", pairs.join(", ")))
+        }
+        _ => Some(format!("{key} = {value}")),
+    };
+    table.as_object().unwrap().iter().filter_map(pair).collect()
+}

@@ -1,0 +1,8 @@
+//! The tests.
+
+mod agreement;
+mod compliance;
+mod erasure;
+mod finding_ids;
+mod literal_model;
+mod traces;

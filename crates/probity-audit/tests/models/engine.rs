@@ -1,0 +1,67 @@
+//! Runs the engine under test, through the same parsers as a user's files.
+
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use probity_audit::{Abstraction, Audit, Options};
+use probity_model::{Batch, Event, Finding, PolicyFile, Time};
+use serde_json::{Value, json};
+
+use crate::case::Case;
+
+pub struct Engine {
+    file: Arc<PolicyFile>,
+    options: Options,
+}
+
+impl Engine {
+    /// An engine with the policy and options of `case`.
+    pub fn new(case: &Case) -> Engine {
+        let toml = case.file.to_string();
+        let file = PolicyFile::parse("policy.toml", &toml).unwrap_or_else(|error| panic!("{error:?} in\n{toml}"));
+        let as_of = case.as_of.map(|as_of| Time::from_nanos(as_of.as_nanosecond()));
+        Engine { file: Arc::new(file), options: Options { as_of, partial: case.partial } }
+    }
+
+    /// Reads a log whose lines are numbered from 1.
+    pub fn read(&self, log: &[impl ToString]) -> Batch {
+        self.read_numbered((1..).zip(log))
+    }
+
+    pub fn read_numbered<'a, T: ToString + 'a>(&self, log: impl IntoIterator<Item = (u64, &'a T)>) -> Batch {
+        let mut batch = Batch::default();
+        for (line, event) in log {
+            let json = event.to_string();
+            probity_input::parse_line(json.as_bytes(), 0, line, &self.file.calendar, &mut batch)
+                .unwrap_or_else(|error| panic!("{error} in {json}"));
+        }
+        batch.sort();
+        batch
+    }
+
+    /// A log with nothing to judge has no findings.
+    pub fn audit(&self, log: &Batch) -> Vec<Finding> {
+        let mut audit = Audit::new(self.file.clone(), self.options);
+        log.iter().for_each(|event| audit.feed(event));
+        audit.finish(vec!["log.jsonl".to_owned()]).map_or(Vec::new(), |outcome| outcome.findings)
+    }
+
+    /// The abstract trace, as lines of JSON.
+    pub fn trace(&self, log: &Batch) -> Vec<Value> {
+        let mut abstraction = Abstraction::new(self.file.clone());
+        log.iter().flat_map(|event| Vec::from_iter(abstraction.feed(event).iter().map(to_json))).collect()
+    }
+}
+
+pub fn timestamp(time: Time) -> Timestamp {
+    Timestamp::from_nanosecond(time.nanos()).unwrap()
+}
+
+fn to_json(event: Event<'_>) -> Value {
+    let mut object = json!({ "time": event.mark.time.to_string(), "event": event.kind.name() });
+    for (field, _) in event.values() {
+        let values = Vec::from_iter(event.all(field));
+        object[field.name()] = if let [only] = values[..] { json!(only) } else { json!(values) };
+    }
+    object
+}

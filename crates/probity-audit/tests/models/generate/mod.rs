@@ -1,0 +1,41 @@
+//! Random cases. A seed always gives the same one.
+
+mod clock;
+mod dice;
+pub mod fm;
+mod log;
+mod policy;
+mod vocabulary;
+
+use std::ops::Range;
+
+use crate::case::Case;
+use clock::Clock;
+use dice::Dice;
+use vocabulary::Vocabulary;
+
+/// The seeds to run: `default` of them, or more if `PROBITY_SEEDS` asks.
+pub fn seeds(default: u64) -> Range<u64> {
+    0..std::env::var("PROBITY_SEEDS").map_or(default, |count| default.max(count.parse().unwrap()))
+}
+
+/// A case that may use anything in the specification.
+pub fn case(seed: u64) -> Case {
+    let dice = &Dice::new(seed);
+    let is_wide = dice.chance(3);
+    let names = if is_wide { Vocabulary::wide() } else { Vocabulary::narrow(dice) };
+    let start = clock::start(dice);
+    let file = policy::file(dice, &names, start);
+    let mut clock = Clock::new(dice, &file, start);
+    let length = if is_wide { dice.between(80, 160) } else { dice.between(4, 45) };
+    let mut log = log::events(dice, &names, &file, &mut clock, length);
+    let as_of = match dice.between(0, 9) {
+        0 => Some(dice.pick(&log).time),
+        1..=3 => Some(clock.advance()),
+        _ => None,
+    };
+    if dice.chance(25) {
+        dice.shuffle(&mut log);
+    }
+    Case { file, log, as_of, partial: dice.chance(20) }
+}

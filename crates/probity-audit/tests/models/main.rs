@@ -1,0 +1,18 @@
+//! Independent oracles for the audit.
+//!
+//! `generate` turns a seed into a `case`: a policy, a log and options. `naive` judges a case by
+//! the specification, and `fm` judges a trace by Butin and Le Métayer's "Log Analysis for Data
+//! Protection Accountability" (FM). Neither shares any logic with the engine, which only `engine`
+//! runs. The tests in `checks` compare them.
+//!
+//! Set `PROBITY_SEEDS` to run more cases than the default.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a helper that fails should fail its test")]
+
+mod case;
+mod checks;
+mod engine;
+mod fm;
+mod generate;
+mod naive;
+mod shrink;

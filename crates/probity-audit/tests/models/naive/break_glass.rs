@@ -1,0 +1,46 @@
+//! Emergencies, and what they excuse.
+
+use probity_model::{Rule, Verdict};
+
+use super::Finding;
+use super::history::{History, Step};
+use crate::case::event::{Datum, Event, Kind};
+use crate::case::name::{any_covers, distinct};
+
+pub fn findings(history: &History) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (step, event) in history.events.iter().enumerate().filter(|(_, event)| event.kind == Kind::BreakGlass) {
+        for &subject in distinct(&event.subjects) {
+            findings.push(history.finding_on(
+                step,
+                Rule::BreakGlass,
+                Verdict::Review,
+                Some(subject),
+                event.data_type(),
+            ));
+        }
+    }
+    findings
+}
+
+/// The verdict that an open window puts in place of a finding's own.
+pub fn excuse(history: &History, step: Step, datum: Datum, rule: Rule) -> Option<Verdict> {
+    if !matches!(history.events[step].kind, Kind::Use | Kind::Forward) {
+        return None;
+    }
+    let offered_by = |opening: &Event| {
+        let emergency = history.file.emergencies.iter().find(|it| Some(it.name) == opening.emergency)?;
+        let is_open = history.time(step) <= history.file.calendar.add(opening.time, emergency.window);
+        let is_excused = emergency.excuses.as_ref().map_or(rule != Rule::UntrackedData, |rules| rules.contains(&rule));
+        if !(is_open && is_excused && opening.covers(datum)) {
+            return None;
+        }
+        match (emergency.contexts.as_ref().filter(|contexts| !contexts.contains(&"*")), history.context(step)) {
+            (None, _) => Some(Verdict::Review),
+            (Some(_), None) => Some(Verdict::Undecidable),
+            (Some(contexts), Some(context)) => any_covers(contexts, context).then_some(Verdict::Review),
+        }
+    };
+    // One window that surely excuses is enough, and `Review` sorts after `Undecidable`.
+    history.scan(0..step, &[Kind::BreakGlass]).into_iter().filter_map(offered_by).max()
+}

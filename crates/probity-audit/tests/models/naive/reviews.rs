@@ -1,0 +1,36 @@
+//! The periodic review of a holding.
+
+use probity_model::{Rule, Verdict};
+
+use super::Finding;
+use super::history::{History, Holding};
+use crate::case::event::Kind;
+
+pub fn findings(history: &History) -> Vec<Finding> {
+    history.holdings.iter().filter_map(|holding| findings_on(history, holding)).flatten().collect()
+}
+
+fn findings_on(history: &History, holding: &Holding) -> Option<Vec<Finding>> {
+    let Holding { datum, policy, start, end } = *holding;
+    let schedule = policy?.store.as_ref()?.review?;
+    let windows = || schedule.windows(&history.file.calendar, history.time(start));
+    let reviews = Vec::from_iter((start..end.unwrap_or(history.events.len())).filter(|&step| {
+        history.events[step].kind == Kind::Review && history.targets[step].is_some_and(|target| target.datum == datum)
+    }));
+
+    let mut findings = Vec::new();
+    let missed = windows()
+        .take_while(|&(_, closes)| closes < history.time_or_end(end))
+        .find(|&(opens, closes)| !reviews.iter().any(|&review| (opens..=closes).contains(&history.time(review))));
+    if let Some((_, closes)) = missed {
+        let finding = history.finding(start, Rule::StorageReview, Verdict::Violation, datum);
+        findings.push(Finding { deadline: Some(closes), ..finding });
+    }
+    for review in reviews {
+        let time = history.time(review);
+        if !windows().take_while(|&(opens, _)| opens <= time).any(|(_, closes)| time <= closes) {
+            findings.push(history.finding(review, Rule::ReviewWindow, Verdict::Violation, datum));
+        }
+    }
+    Some(findings)
+}
