@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use probity_model::intake::Intake;
 use probity_model::story::DutyStory;
-use probity_model::text::grouped;
+use probity_model::text::{counted, grouped};
 use probity_model::{Clause, Event, Outcome, PolicyFile, Rule, Stage, Time};
 
 use crate::checklist::Exercise;
 use crate::findings::Findings;
 use crate::obligations::Ledger;
 use crate::rules::spot_check::{Sample, Sampling};
+use crate::rules::unreadable_record;
 use crate::state::State;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,7 +27,7 @@ pub struct Options {
 pub enum Refusal {
     /// A log with no event to judge proves nothing. `before` is set if it has only later ones.
     NoEvents {
-        logs: Vec<String>,
+        intake: Intake,
         before: Option<Time>,
     },
     TooManyWindows {
@@ -40,9 +42,22 @@ impl Refusal {
     /// The file at fault, perhaps a line of it, and the cause.
     pub fn into_parts(self) -> (String, Option<u64>, String) {
         match self {
-            Refusal::NoEvents { logs, before } => {
+            Refusal::NoEvents { intake, before } => {
                 let until = before.map(|as_of| format!(" at or before {as_of}")).unwrap_or_default();
-                (logs.join(", "), None, format!("no events{until}, so there is nothing to judge"))
+                let cause = format!("no events{until}, so there is nothing to judge");
+                match (intake.notes.unreadable.first(), intake.notes.skipped) {
+                    (Some(first), _) => (
+                        intake.names[first.mark.source as usize].clone(),
+                        Some(first.mark.line),
+                        format!("{}; there are {cause}", first.cause),
+                    ),
+                    (None, 0) => (intake.names.join(", "), None, cause),
+                    (None, skipped) => (
+                        intake.names.join(", "),
+                        None,
+                        format!("{cause}; the mapping skipped {}", counted(skipped, "record", "records")),
+                    ),
+                }
             }
             Refusal::TooManyWindows { file, clause, windows, limit } => {
                 let (windows, limit) = (grouped(windows), grouped(limit));
@@ -131,6 +146,10 @@ impl Audit {
         Audit { sample: Sample::new(sampling), ..self }
     }
 
+    pub fn feed_all(&mut self, events: &[Event<'_>]) {
+        events.iter().for_each(|&event| self.feed(event));
+    }
+
     #[inline]
     pub fn feed(&mut self, event: Event<'_>) {
         if self.ignores(&event) {
@@ -160,24 +179,26 @@ impl Audit {
         self.options.as_of.unwrap_or(self.last_event)
     }
 
-    /// Judges what is still open. `sources` names the logs.
-    pub fn finish(self, sources: Vec<String>) -> Result<Outcome, Refusal> {
-        self.finish_watching(sources, None).map(|(outcome, _)| outcome)
+    /// Judges what is still open. `intake` names the logs.
+    pub fn finish(self, intake: impl Into<Intake>) -> Result<Outcome, Refusal> {
+        self.finish_watching(intake.into(), None).map(|(outcome, _)| outcome)
     }
 
     /// As `finish`, and gives the duties of one subject's obligations too.
     pub(crate) fn finish_watching(
         mut self,
-        sources: Vec<String>,
+        intake: Intake,
         subject: Option<&str>,
     ) -> Result<(Outcome, Vec<DutyStory>), Refusal> {
         let as_of = self.as_of();
         if self.events == 0 {
-            return Err(Refusal::NoEvents { logs: sources, before: (self.ignored_events > 0).then_some(as_of) });
+            return Err(Refusal::NoEvents { intake, before: (self.ignored_events > 0).then_some(as_of) });
         }
         self.judge_what_is_open(as_of);
         let duties = self.settle_obligations(as_of, self.events, subject)?;
         self.sample.into_iter().for_each(|sample| sample.finish(&mut self.findings));
+        let Intake { names: sources, notes, repeats, .. } = intake;
+        notes.unreadable.into_iter().for_each(|record| unreadable_record::report(record, &mut self.findings));
         let (findings, next_deadline) = self.findings.finish(&sources);
         let outcome = Outcome {
             sources,
@@ -188,6 +209,8 @@ impl Audit {
             first_event: self.first_event,
             last_event: self.last_event,
             ignored_events: self.ignored_events,
+            skipped_records: notes.skipped,
+            repeated_events: repeats,
             requirements: self.exercise.requirements(&self.file, &findings),
             findings,
             next_deadline,

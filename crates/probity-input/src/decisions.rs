@@ -43,7 +43,7 @@ pub fn read(path: &Path) -> Result<Vec<Decision>, InputError> {
 }
 
 fn parse(text: &[u8]) -> Result<Decision, String> {
-    let line: Line = serde_json::from_slice(text).map_err(crate::json::describe)?;
+    let line: Line = serde_json::from_slice(text).map_err(crate::native::describe)?;
     if line.version != 1 {
         return Err(format!("it is version {}, and this probity reads only version 1", line.version));
     }

@@ -40,3 +40,18 @@ impl fmt::Display for InputError {
 }
 
 impl std::error::Error for InputError {}
+
+/// Why a pass over the logs ended early.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    Failed(InputError),
+    /// This log's encoding or order of day and month must be found from the whole of it.
+    NeedsSurvey(u32),
+    Unsorted,
+}
+
+impl From<InputError> for Stop {
+    fn from(error: InputError) -> Stop {
+        Stop::Failed(error)
+    }
+}

@@ -1,21 +1,39 @@
 //! Bytes to events.
 //!
-//! [`Logs`] opens files or standard input, and [`Logs::replay`] feeds their events to a consumer
-//! in order of time. [`parse_line`] reads one line of JSON.
+//! [`Logs::replay`] feeds the events of files or standard input to a consumer, in order of time:
+//!
+//! ```text
+//! bytes ──► containers ──► records ──► mapping ──┐
+//!               └──► native JSON Lines ──────────┴──► order ──► consumer
+//! ```
+//!
+//! [`parse_line`] reads one line of native JSON, and a [`Mapping`] turns other records into events.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
-mod chunks;
+mod bytes {
+    pub mod decode;
+    pub mod source;
+}
+mod containers;
+mod dates;
 pub mod decisions;
 mod document;
 mod error;
-mod json;
+mod logs;
+mod mapping;
+mod native;
+mod order;
 mod reader;
-mod replay;
-mod source;
+mod record;
+mod survey;
 
-pub use chunks::MAX_LINE_BYTES;
+pub use containers::chunks::MAX_LINE_BYTES;
+pub use containers::guard::is_guarded;
+pub use dates::DateOrder;
 pub use document::read_document;
+pub use encoding_rs::Encoding;
 pub use error::InputError;
-pub use json::{MAX_DEPTH, parse_line};
-pub use replay::{Logs, Progress};
+pub use logs::{Logs, Progress, Settings};
+pub use mapping::{Mapping, PRESETS};
+pub use native::{MAX_DEPTH, parse_line};

@@ -1,58 +1,220 @@
 //! One log to batches of events.
 
-use probity_model::{Batch, Calendar};
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
 
-use crate::chunks::Chunks;
-use crate::replay::Progress;
-use crate::source::Source;
-use crate::{InputError, parse_line};
+use probity_model::intake::{Notes, Unreadable};
+use probity_model::{Batch, Mark, Time};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::containers::chunks::{Chunk, LINE_TOO_LONG};
+use crate::containers::{Container, Records};
+use crate::dates::{Dates, quick_rfc3339};
+use crate::error::Stop;
+use crate::mapping::{Fault, Output};
+use crate::native::{describe, quick, strict};
+use crate::record::{Node, Record};
+use crate::{Encoding, InputError, MAX_LINE_BYTES, Mapping, Progress, Settings};
+
+/// All that reading one log depends on.
+pub(crate) struct Context<'a> {
+    pub name: String,
+    pub index: u32,
+    pub mapping: &'a Mapping,
+    pub settings: &'a Settings,
+    pub progress: &'a dyn Progress,
+    /// None until it is given or has been worked out.
+    pub encoding: Option<&'static Encoding>,
+    pub dates: Dates,
+    /// Whether the whole log has been searched for the order of day and month.
+    pub has_sought_order: bool,
+    pub warnings: Mutex<Vec<String>>,
+}
+
+/// The events of a stretch of one log, in order of time, and what else there was to say of it.
+#[derive(Default)]
+pub(crate) struct Parsed {
+    pub batch: Batch,
+    pub notes: Notes,
+}
+
+/// A stretch of one log that has been read, but perhaps not yet parsed.
+pub(crate) enum Stretch {
+    Lines(Chunk, Batch),
+    Parsed(Parsed),
+}
 
 pub(crate) struct Reader<'a> {
-    chunks: Chunks<'a>,
-    index: u32,
-    calendar: &'a Calendar,
-    progress: &'a dyn Progress,
-    pub names_ignored_fields: bool,
+    container: Container<'a>,
+    context: &'a Context<'a>,
+    /// The next event's place. Several events can come from one line.
+    mark: Mark,
+    batch_size: usize,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(
-        source: &'a mut Source,
-        index: u32,
-        chunk_bytes: usize,
-        calendar: &'a Calendar,
-        progress: &'a dyn Progress,
-    ) -> Reader<'a> {
-        Reader { chunks: Chunks::new(source, chunk_bytes), index, calendar, progress, names_ignored_fields: false }
+    pub fn new(container: Container<'a>, context: &'a Context<'a>, chunk_bytes: usize) -> Reader<'a> {
+        Reader { container, context, mark: context.mark(0), batch_size: chunk_bytes / 256 }
     }
 
-    /// The next events in the order written. An empty batch means the end of the log.
-    pub fn next_batch(&mut self) -> Result<Batch, InputError> {
-        let mut batch = Batch::default();
-        batch.names_ignored_fields = self.names_ignored_fields;
-        while batch.is_empty() {
-            let Some(chunk) = self.chunks.next()? else { break };
-            let name = &self.chunks.source.name;
-            if let Some(format) = foreign_format(&chunk.bytes).filter(|_| chunk.first_line == 1) {
-                return Err(InputError::at(name, 1, format!("this is {format}; a log is JSON Lines in UTF-8")));
+    /// The part of the work that must be done in order. It reuses the memory of `spare`.
+    pub fn next(&mut self, mut spare: Batch) -> Result<Option<Stretch>, Stop> {
+        let bytes = spare.reset(self.context.settings.names_ignored_fields);
+        match &mut self.container {
+            Container::Native(chunks) => {
+                let chunk = chunks.next(bytes).map_err(|error| InputError::io(&self.context.name, &error))?;
+                Ok(chunk.map(|chunk| Stretch::Lines(chunk, spare)))
             }
-            let mut start = 0;
-            let ends = memchr::memchr_iter(b'\n', &chunk.bytes).chain([chunk.bytes.len()]);
-            for (end, line) in ends.zip(chunk.first_line..) {
-                parse_line(&chunk.bytes[start..end], self.index, line, self.calendar, &mut batch)
-                    .map_err(|cause| InputError::at(name, line, cause))?;
-                start = end + 1;
+            Container::Records(records) => {
+                let mut parsed = Parsed { batch: spare, ..Parsed::default() };
+                let count = self.context.map_records(records, self.batch_size, &mut self.mark, &mut parsed)?;
+                Ok((count > 0).then_some(Stretch::Parsed(parsed)))
             }
-            self.progress.advance(chunk.bytes.len() as u64);
         }
-        Ok(batch)
     }
 }
 
-fn foreign_format(start: &[u8]) -> Option<&'static str> {
-    match start {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'{', 0, ..] | [0, b'{', ..] => Some("UTF-16 text"),
-        [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] | [b'P', b'K', 3, 4, ..] => Some("a compressed file"),
-        _ => None,
+impl Context<'_> {
+    pub fn warn(&self, warning: String) {
+        self.warnings.lock().into_iter().for_each(|mut all| all.push(format!("{}: {warning}", self.name)));
+    }
+
+    fn mark(&self, line: u64) -> Mark {
+        Mark { time: Time::MIN, source: self.index, line, part: 0 }
+    }
+
+    /// The part of the work that any thread can do.
+    pub fn parse(&self, stretch: Stretch) -> Result<Parsed, Stop> {
+        let mut parsed = match stretch {
+            Stretch::Lines(chunk, batch) => self.parse_lines(chunk, batch)?,
+            Stretch::Parsed(parsed) => parsed,
+        };
+        parsed.batch.sort();
+        Ok(parsed)
+    }
+
+    fn parse_lines(&self, Chunk { bytes, first_line }: Chunk, batch: Batch) -> Result<Parsed, Stop> {
+        let (mut parsed, length) = (Parsed { batch, ..Parsed::default() }, bytes.len());
+        let bytes = match String::from_utf8(bytes) {
+            Ok(text) if !self.settings.names_ignored_fields => text,
+            other => {
+                let bytes = other.map_or_else(|error| error.into_bytes(), String::into_bytes);
+                let mut lines = bytes.split(|&byte| byte == b'\n').zip(first_line..);
+                return lines
+                    .try_for_each(|(bytes, line)| self.parse_strictly(bytes, line, &mut parsed))
+                    .map(|()| parsed);
+            }
+        };
+        parsed.batch.adopt(bytes);
+        let (mut scanned, mut start, mut line) = (quick::Line::default(), 0, first_line);
+        while start < length {
+            start = match self.parse_quickly(&mut scanned, start..length, line, &mut parsed.batch) {
+                Some(next) => next,
+                None => {
+                    let rest = &parsed.batch.text().as_bytes()[start..length];
+                    let bytes = rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())].to_vec();
+                    self.parse_strictly(&bytes, line, &mut parsed)?;
+                    start + bytes.len() + 1
+                }
+            };
+            line += 1;
+        }
+        Ok(parsed)
+    }
+
+    #[inline]
+    fn parse_quickly(
+        &self,
+        scanned: &mut quick::Line,
+        rest: std::ops::Range<usize>,
+        line: u64,
+        batch: &mut Batch,
+    ) -> Option<usize> {
+        let text = &batch.text()[..rest.end];
+        let (kind, next) = scanned.scan(text, rest.start).filter(|(_, next)| next - rest.start <= MAX_LINE_BYTES)?;
+        let time = quick_rfc3339(&text.as_bytes()[scanned.time.clone()])
+            .or_else(|| self.dates.parse(&text[scanned.time.clone()]).ok())?;
+        batch.draft().with(&scanned.values, scanned.lists).finish(kind, Mark { time, ..self.mark(line) }).ok()?;
+        Some(next)
+    }
+
+    fn parse_strictly(&self, bytes: &[u8], line: u64, parsed: &mut Parsed) -> Result<(), Stop> {
+        // The end of such a line may not have been read, so it cannot be skipped.
+        if bytes.len() > MAX_LINE_BYTES {
+            return Err(InputError::at(&self.name, line, LINE_TOO_LONG).into());
+        }
+        let read = strict::parse(bytes, self.mark(line), &self.dates, &mut parsed.batch);
+        read.or_else(|cause| self.reject(self.mark(line), cause.into(), bytes, &mut parsed.notes))
+    }
+
+    /// Maps up to `most` records, and returns how many there were.
+    fn map_records(
+        &self,
+        records: &mut Records<'_>,
+        most: usize,
+        mark: &mut Mark,
+        parsed: &mut Parsed,
+    ) -> Result<usize, Stop> {
+        let mut count = 0;
+        while count < most && parsed.batch.text().len() < MAX_LINE_BYTES {
+            let Some((line, record)) = records.next().transpose()? else { break };
+            if line != mark.line {
+                *mark = self.mark(line);
+            }
+            let before = parsed.batch.len();
+            match record
+                .as_ref()
+                .map_err(|cause| cause.clone().into())
+                .and_then(|record| self.map(record, mark, &mut parsed.batch))
+            {
+                Ok(()) => parsed.notes.skipped += u64::from(parsed.batch.len() == before),
+                Err(fault) => self.reject(*mark, fault, &record.map(content).unwrap_or_default(), &mut parsed.notes)?,
+            }
+            mark.part += 1;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    fn map(&self, record: &Record, mark: &mut Mark, batch: &mut Batch) -> Result<(), Fault> {
+        let tree;
+        let node = match record {
+            Record::Raw(bytes) if bytes.len() > MAX_LINE_BYTES => {
+                return Err("the record is over the limit of 1 MiB".to_owned().into());
+            }
+            Record::Raw(bytes) if self.mapping.is_native() => {
+                return Ok(strict::parse(bytes, *mark, &self.dates, batch)?);
+            }
+            Record::Raw(bytes) => {
+                tree = serde_json::from_slice(bytes).map_err(describe)?;
+                Node::Tree(&tree)
+            }
+            Record::Tree(tree) => Node::Tree(tree),
+            Record::Row(row) => Node::Row(row),
+        };
+        self.mapping.apply(node, Output { batch, mark, dates: &self.dates })
+    }
+
+    fn reject(&self, mark: Mark, fault: Fault, content: &[u8], notes: &mut Notes) -> Result<(), Stop> {
+        let (cause, is_fatal) = match fault {
+            _ if !self.has_sought_order && self.dates.lacks_order.load(Relaxed) => {
+                return Err(Stop::NeedsSurvey(self.index));
+            }
+            Fault::Unreadable(cause) => (cause, !self.settings.skips_invalid),
+            Fault::Unusable(cause) => (cause, false),
+        };
+        if is_fatal {
+            return Err(InputError::at(&self.name, mark.line, cause).into());
+        }
+        notes.unreadable.push(Unreadable { mark, cause, fingerprint: xxh3_64(content.trim_ascii()) });
+        Ok(())
+    }
+}
+
+fn content(record: Record) -> Vec<u8> {
+    match record {
+        Record::Raw(bytes) => bytes,
+        Record::Tree(tree) => tree.to_string().into_bytes(),
+        Record::Row(row) => row.cells.join("\0").into_bytes(),
     }
 }

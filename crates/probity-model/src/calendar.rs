@@ -50,6 +50,15 @@ impl Calendar {
         read().ok_or_else(|| format!("\"{}\" is not a time like 2026-03-01T10:00:00Z", shortened(text, 60)))
     }
 
+    /// Reads a local time that comes with one of this zone's abbreviations, such as `CEST`.
+    pub fn parse_abbreviated(&self, local: &str, abbreviation: &str) -> Option<Time> {
+        let either = self.zone.to_ambiguous_timestamp(local.parse().ok()?);
+        let mut instants = [either.earlier(), either.later()].into_iter().flatten();
+        instants
+            .find(|&instant| self.zone.to_offset_info(instant).abbreviation() == abbreviation)
+            .map(Time::from_timestamp)
+    }
+
     /// `time` plus `period`: months, then days, then the rest. Past [`Time::MAX`] it is that.
     pub fn add(&self, time: Time, period: Period) -> Time {
         let start = if period.months == 0 && (self.is_utc || period.days == 0) {

@@ -149,6 +149,9 @@ pub struct Outcome {
     pub last_event: Time,
     /// How many events came after `as_of`.
     pub ignored_events: u64,
+    /// How many records a mapping passed over, and how many events were repeats of others.
+    pub skipped_records: u64,
+    pub repeated_events: u64,
     /// Sorted by file, line, rule and type.
     pub findings: Vec<Finding>,
     pub next_deadline: Option<Deadline>,

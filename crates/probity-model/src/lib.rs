@@ -12,6 +12,7 @@ pub mod decision;
 mod diagnostic;
 pub mod event;
 mod finding;
+pub mod intake;
 pub mod name;
 mod period;
 pub mod policy;

@@ -20,6 +20,7 @@ macro_rules! rules {
 }
 
 rules! {
+    UnreadableRecord "unreadable-record",
     NoPolicy "no-policy",
     UntrackedData "untracked-data",
     ForbiddenStage "forbidden-stage",

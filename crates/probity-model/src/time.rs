@@ -37,6 +37,10 @@ impl Time {
         Time::from_unix(Timestamp::now().as_second(), 0)
     }
 
+    pub(crate) fn unix(self) -> (i64, u32) {
+        (self.second, self.nano)
+    }
+
     /// Nanoseconds since the Unix epoch.
     pub fn nanos(self) -> i128 {
         i128::from(self.second) * NANOS_PER_SECOND + i128::from(self.nano)

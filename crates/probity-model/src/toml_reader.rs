@@ -165,6 +165,16 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Text, a whole number or a flag, as text.
+    pub fn scalar(&self) -> Result<String> {
+        match self.value.get_ref() {
+            DeValue::String(text) => Ok(text.to_string()),
+            DeValue::Integer(number) => Ok(number.to_string()),
+            DeValue::Boolean(flag) => Ok(flag.to_string()),
+            _ => Err(self.expected("text in quotes")),
+        }
+    }
+
     /// The position in `words` of this text.
     pub fn choice<'w>(&self, words: impl IntoIterator<Item = &'w str> + Clone) -> Result<usize> {
         let text = self.text()?;

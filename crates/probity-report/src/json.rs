@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use probity_model::decision::Decided;
 use probity_model::text::is_unprintable;
-use probity_model::{Counts, Event, Field, Finding, Verdict};
+use probity_model::{Counts, Event, Field, Finding, Time, Verdict};
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
@@ -35,7 +35,7 @@ struct FindingJson<'a> {
     verdict: &'a str,
     file: &'a str,
     line: u64,
-    time: String,
+    time: Option<String>,
     subject: Option<&'a str>,
     #[serde(rename = "type")]
     data_type: Option<&'a str>,
@@ -80,7 +80,7 @@ fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
         verdict: finding.verdict.name(),
         file: outcome.file(finding.mark),
         line: finding.mark.line,
-        time: finding.mark.time.to_string(),
+        time: (finding.mark.time > Time::MIN).then(|| finding.mark.time.to_string()),
         subject: finding.subject.as_deref(),
         data_type: finding.data_type.as_deref(),
         deadline: finding.deadline.map(|deadline| deadline.to_string()),
@@ -123,6 +123,8 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         ("as_of", json!(outcome.as_of.to_string())),
         ("events", json!(outcome.events)),
         ("ignored_events", json!(outcome.ignored_events)),
+        ("skipped_records", json!(outcome.skipped_records)),
+        ("repeated_events", json!(outcome.repeated_events)),
         ("partial", json!(outcome.partial)),
         ("counts", counts_json(counts, outcome.unmatched_decisions.is_some())),
         ("rules_off", view.policy.rules_off.iter().map(|rule| rule.name()).collect()),

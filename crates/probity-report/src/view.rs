@@ -53,8 +53,11 @@ impl<'a> View<'a> {
         format!("{}:{}", self.short_names[mark.source as usize], mark.line)
     }
 
-    /// A time on the policy's clocks, with its seconds only if it has some.
+    /// A time on the policy's clocks, with its seconds only if it has some. An unreadable record has none.
     pub(crate) fn time(&self, time: Time) -> String {
+        if time == Time::MIN {
+            return String::new();
+        }
         let text = self.policy.calendar.show(time);
         text.strip_suffix(":00").unwrap_or(&text).to_owned()
     }

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use probity_model::checklist::{Checklist, Fitness, Requirement};
+use probity_model::intake::Intake;
 use probity_model::{Event, Field, Finding, Kind, PolicyFile, PolicyId, Stage, Verdict};
 
 use crate::audit::Refusal;
@@ -144,8 +145,8 @@ impl Survey {
         self.audit.feed(event);
     }
 
-    pub fn finish(self, sources: Vec<String>) -> Result<Checklist, Refusal> {
-        let outcome = self.audit.finish(sources)?;
+    pub fn finish(self, intake: Intake) -> Result<Checklist, Refusal> {
+        let outcome = self.audit.finish(intake)?;
         let mut missing = BTreeMap::<_, u64>::new();
         for finding in outcome.findings.iter().filter(|finding| finding.verdict == Verdict::Undecidable) {
             *missing.entry(finding.missing.unwrap_or("other")).or_default() += 1;

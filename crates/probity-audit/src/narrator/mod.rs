@@ -6,6 +6,7 @@ mod whereabouts;
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
+use probity_model::intake::Intake;
 use probity_model::name::covers;
 use probity_model::story::{Holder, Step, Story, Whereabouts};
 use probity_model::{Event, Field, Kind, PolicyFile};
@@ -93,14 +94,14 @@ impl Narrator {
         }
     }
 
-    pub fn finish(mut self, sources: Vec<String>) -> Result<Story, Refusal> {
+    pub fn finish(mut self, intake: Intake) -> Result<Story, Refusal> {
         for ((data_type, ..), holder) in std::mem::take(&mut self.holders) {
             self.datum(&data_type).others.push(holder);
         }
         for datum in self.data.values_mut() {
             whereabouts::fill(datum, &self.audit, &self.subject);
         }
-        let (outcome, duties) = self.audit.finish_watching(sources, Some(&self.subject))?;
+        let (outcome, duties) = self.audit.finish_watching(intake, Some(&self.subject))?;
         Ok(Story { subject: self.subject, steps: self.steps, data: self.data.into_values().collect(), duties, outcome })
     }
 }

@@ -24,6 +24,7 @@ pub(crate) mod storage_review;
 mod store_place;
 mod transparency;
 pub(crate) mod unmatched_request;
+pub(crate) mod unreadable_record;
 pub(crate) mod untracked_data;
 mod use_actor;
 mod use_context;
@@ -77,6 +78,7 @@ pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exerc
 /// A rule's manual entry.
 pub fn doc(rule: Rule) -> &'static RuleDoc {
     match rule {
+        Rule::UnreadableRecord => &unreadable_record::DOC,
         Rule::NoPolicy => &no_policy::DOC,
         Rule::UntrackedData => &untracked_data::DOC,
         Rule::ForbiddenStage => &forbidden_stage::DOC,

@@ -77,7 +77,7 @@ mod tests {
     fn filled(remembers_all: bool) -> Departed {
         let mut departed = Departed::new(remembers_all);
         for n in 0..REMEMBERED as u64 + 10 {
-            departed.record(key(n), Mark { time: Time::MIN, source: 0, line: n });
+            departed.record(key(n), Mark { line: n, ..Mark::first_at(Time::MIN) });
             if n == 5 {
                 assert!(matches!(departed.past(&key(6)), Past::NeverHeld));
             }

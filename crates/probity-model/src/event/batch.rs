@@ -1,6 +1,6 @@
 //! Storage for events, and the one place where an event is validated.
 
-use super::{Event, Field, FieldSet, Kind, Mark, Value};
+use super::{Event, Field, FieldSet, Kind, Mark, Slice};
 use crate::text::{grouped, listed, shortened, suggestion};
 
 /// The most bytes in any value but a `reason`.
@@ -21,10 +21,10 @@ struct Record {
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
     text: String,
-    values: Vec<Value>,
+    values: Vec<Slice>,
     records: Vec<Record>,
     /// Whether events keep the names of their ignored fields.
-    pub names_ignored_fields: bool,
+    names_ignored_fields: bool,
 }
 
 impl Batch {
@@ -40,6 +40,28 @@ impl Batch {
         self.text.clear();
         self.values.clear();
         self.records.clear();
+    }
+
+    /// Empties the batch, and gives up the memory of its text for more to be read into.
+    pub fn reset(&mut self, names_ignored_fields: bool) -> Vec<u8> {
+        let text = std::mem::take(&mut self.text);
+        self.clear();
+        self.names_ignored_fields = names_ignored_fields;
+        text.into_bytes()
+    }
+
+    /// Gives an empty batch the text that its events will be slices of.
+    pub fn adopt(&mut self, text: String) {
+        self.text = text;
+    }
+
+    #[inline]
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn truncate(&mut self, events: usize) {
+        self.records.truncate(events);
     }
 
     #[inline]
@@ -94,8 +116,16 @@ impl Draft<'_> {
     pub fn value(&mut self, field: Field, value: &str) {
         let start = self.batch.text.len() as u32;
         self.batch.text.push_str(value);
-        self.batch.values.push(Value { start, end: self.batch.text.len() as u32, field });
+        self.batch.values.push(Slice { start, end: self.batch.text.len() as u32, field });
         self.present.insert(field);
+    }
+
+    /// Values that are in the batch's text already. `lists` are the fields written as lists.
+    #[inline]
+    pub fn with(mut self, values: &[Slice], lists: FieldSet) -> Self {
+        values.iter().for_each(|value| self.present.insert(value.field));
+        self.batch.values.extend_from_slice(values);
+        Draft { lists, ..self }
     }
 
     /// A value that was written inside a list.
@@ -156,7 +186,7 @@ impl Draft<'_> {
     }
 
     #[inline]
-    fn commit(self, kind: Kind, mark: Mark) {
+    pub(super) fn commit(self, kind: Kind, mark: Mark) {
         let (first_value, end_value) = (self.first_value as u32, self.batch.values.len() as u32);
         self.batch.records.push(Record { mark, kind, present: self.present, first_value, end_value });
     }

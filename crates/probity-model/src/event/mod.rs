@@ -1,6 +1,7 @@
 //! Events. A [`Batch`] stores many in three flat buffers, and an [`Event`] is a view of one.
 
 mod batch;
+mod packing;
 mod vocabulary;
 
 pub use batch::{Batch, Draft, MAX_COMBINATIONS, MAX_NAME_BYTES};
@@ -17,26 +18,35 @@ pub struct Mark {
     /// Which log, counted in the order they were given.
     pub source: u32,
     pub line: u64,
+    /// Orders the events that one line gives.
+    pub part: u32,
 }
 
 impl Mark {
     /// Before every event at `time`.
     pub fn first_at(time: Time) -> Mark {
-        Mark { time, source: 0, line: 0 }
+        Mark { time, source: 0, line: 0, part: 0 }
     }
 
     /// The earliest mark that a later event could have.
     pub fn next(self) -> Mark {
-        Mark { line: self.line + 1, ..self }
+        Mark { part: self.part + 1, ..self }
     }
 }
 
 /// One value of a field, as a range of its batch's text.
 #[derive(Clone, Copy, Debug)]
-struct Value {
+pub struct Slice {
     start: u32,
     end: u32,
     field: Field,
+}
+
+impl Slice {
+    #[inline]
+    pub fn new(field: Field, range: std::ops::Range<usize>) -> Slice {
+        Slice { start: range.start as u32, end: range.end as u32, field }
+    }
 }
 
 /// A valid event: it has the fields that its kind requires, and none that its kind ignores.
@@ -46,7 +56,7 @@ pub struct Event<'a> {
     pub mark: Mark,
     present: FieldSet,
     text: &'a str,
-    values: &'a [Value],
+    values: &'a [Slice],
 }
 
 impl<'a> Event<'a> {
@@ -85,9 +95,13 @@ impl<'a> Event<'a> {
 
     /// Every value with its field, in the order written.
     pub fn values(&self) -> impl Iterator<Item = (Field, &'a str)> + use<'a> {
+        self.values_and_ignored().filter(|(field, _)| *field != Field::Ignored)
+    }
+
+    #[inline]
+    pub fn values_and_ignored(&self) -> impl Iterator<Item = (Field, &'a str)> + use<'a> {
         let text = self.text;
-        let values = self.values.iter().filter(|value| value.field != Field::Ignored);
-        values.map(|value| (value.field, &text[value.start as usize..value.end as usize]))
+        self.values.iter().map(|value| (value.field, &text[value.start as usize..value.end as usize]))
     }
 
     /// The names of the fields that were ignored, if its batch was asked to keep them.

@@ -23,7 +23,13 @@ macro_rules! fields {
 
             #[inline]
             pub fn from_name(name: &str) -> Option<Field> {
-                match name { $($name => Some(Field::$variant),)* _ => None }
+                Field::from_bytes(name.as_bytes())
+            }
+
+            #[inline]
+            pub fn from_bytes(name: &[u8]) -> Option<Field> {
+                $(if name == $name.as_bytes() { return Some(Field::$variant); })*
+                None
             }
         }
     };
@@ -122,7 +128,13 @@ macro_rules! kinds {
 
             #[inline]
             pub fn from_name(name: &str) -> Option<Kind> {
-                match name { $($name => Some(Kind::$variant),)* _ => None }
+                Kind::from_bytes(name.as_bytes())
+            }
+
+            #[inline]
+            pub fn from_bytes(name: &[u8]) -> Option<Kind> {
+                $(if name == $name.as_bytes() { return Some(Kind::$variant); })*
+                None
             }
 
             #[inline]

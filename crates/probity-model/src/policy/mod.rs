@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
 
+pub use parse::time_zone;
+
 use crate::name::{EVERYTHING, ancestors, covers};
 use crate::{Calendar, Period, Rule, RuleSet, Stage};
 

@@ -123,7 +123,7 @@ fn calendar(timezone: Option<Node<'_>>, holidays: Option<Node<'_>>) -> Result<Ca
     Ok(calendar)
 }
 
-fn time_zone(node: &Node<'_>) -> Result<Calendar> {
+pub fn time_zone(node: &Node<'_>) -> Result<Calendar> {
     let name = node.text()?;
     Calendar::in_zone(name).ok_or_else(|| {
         let zones: Vec<_> = jiff::tz::db().available().map(|zone| zone.to_string()).collect();

@@ -62,6 +62,18 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Re
         PLAIN,
         &format!("{logs}: {}, {from} to {to}{partial}", counted(outcome.events, "event", "events")),
     )?;
+    let left_out = [
+        (outcome.skipped_records, "record that the mapping passes over", "records that the mapping passes over"),
+        (outcome.repeated_events, "repeat of an event", "repeats of events"),
+    ];
+    let left_out: Vec<_> = left_out
+        .into_iter()
+        .filter(|&(count, ..)| count > 0)
+        .map(|(count, one, many)| counted(count, one, many))
+        .collect();
+    if !left_out.is_empty() {
+        page.field("Skipped", PLAIN, &listed(left_out, "and"))?;
+    }
     let controller = policy.controller.as_ref().map(|name| format!(", of {name}")).unwrap_or_default();
     page.field("Policy", PLAIN, &format!("{}{controller}", policy.file))?;
     if policy.rules_off.iter().next().is_some() {

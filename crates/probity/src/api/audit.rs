@@ -2,7 +2,8 @@ use std::fmt;
 use std::path::Path;
 use std::time::SystemTime;
 
-use probity_input::{InputError, Logs};
+use probity_input::{InputError, Logs, Mapping, Settings};
+use probity_model::intake::Intake;
 use probity_model::{Batch, Time};
 
 use crate::{Error, Policy, Report};
@@ -93,7 +94,7 @@ impl Audit {
             Some(line) => {
                 Err(Error::input(InputError::at(FED, line, "this event was refused, so the log has no verdict")))
             }
-            None => conclude(self.engine, self.policy, vec![FED.to_owned()]),
+            None => conclude(self.engine, self.policy, vec![FED.to_owned()].into()),
         }
     }
 }
@@ -104,16 +105,17 @@ impl fmt::Debug for Audit {
     }
 }
 
-/// Audits JSON Lines files as `probity check` does. Their events may be in any order.
+/// Audits files of native events as `probity check` does. Their events may be in any order.
 pub fn check(policy: &Policy, logs: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
-    let logs = Logs::open(logs).map_err(Error::input)?;
-    let names = logs.names();
-    let start = || probity_audit::Audit::new(policy.0.clone(), options.0);
-    let engine = logs.replay(&policy.0.calendar, &(), start, probity_audit::Audit::feed).map_err(Error::input)?;
-    conclude(engine, policy.clone(), names)
+    let mut open = Logs::default();
+    logs.iter().try_for_each(|path| open.add(path.as_ref(), &Mapping::native())).map_err(Error::input)?;
+    let (settings, start) =
+        (Settings::new(policy.0.calendar.clone()), || probity_audit::Audit::new(policy.0.clone(), options.0));
+    let (engine, intake) = open.replay(&settings, &(), start, probity_audit::Audit::feed_all).map_err(Error::input)?;
+    conclude(engine, policy.clone(), intake)
 }
 
-fn conclude(engine: probity_audit::Audit, policy: Policy, names: Vec<String>) -> Result<Report, Error> {
-    let outcome = engine.finish(names).map_err(|why| Error::input(why.into_parts().into()))?;
+fn conclude(engine: probity_audit::Audit, policy: Policy, intake: Intake) -> Result<Report, Error> {
+    let outcome = engine.finish(intake).map_err(|why| Error::input(why.into_parts().into()))?;
     Ok(Report { outcome, policy })
 }

@@ -11,7 +11,7 @@ fn each_example_breaks_its_own_rule_and_no_other() {
     for &rule in Rule::ALL {
         let entry = doc(rule);
         let sandbox = Sandbox::with(&format!("version = 1\n{}", entry.policy), entry.log);
-        let run = sandbox.run("check --format json log.jsonl --sample 1");
+        let run = sandbox.run("check --format json log.jsonl --sample 1 --skip-invalid");
         assert_eq!((entry.rule, run.findings(&["rule"])), (rule, vec![rule.to_string()]));
         assert!(sandbox.run(&format!("rules {rule}")).out.contains(entry.gdpr));
         messages += &format!("{}\n", run.findings(&["rule", "verdict", "line", "message"])[0]);

@@ -35,7 +35,7 @@ impl Auditing {
             decided: spot_checks.map(|decision| decision.finding).collect(),
         };
         let start = || Audit::new(policy.clone(), options).sampling(sampling.clone());
-        let mut outcome = self.inputs.replay(&policy, start, Audit::feed, Audit::finish)?;
+        let mut outcome = self.inputs.replay(&policy, start, Audit::feed_all, Audit::finish)?;
         decisions.into_iter().for_each(|decisions| outcome.decide(decisions));
         Ok((policy, outcome))
     }

@@ -1,25 +1,23 @@
-//! The arguments that the commands which read logs share, and the reading itself.
+//! The arguments that the commands which judge logs share.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use probity_audit::{Options, Refusal};
-use probity_input::{InputError, Logs};
+use probity_input::InputError;
+use probity_model::intake::Intake;
 use probity_model::{Event, PolicyFile, Time};
 
 use crate::failure::{Failure, Result};
-use crate::progress::Bar;
+use crate::logs::LogArguments;
 
 #[derive(clap::Args)]
 pub struct Inputs {
     /// The privacy policy, a TOML file
     #[arg(long, short, value_name = "FILE", default_value = "policy.toml")]
     policy: PathBuf,
-    /// Logs in JSON Lines, in any order of time; - is standard input
-    #[arg(value_name = "LOG", required = true)]
-    logs: Vec<PathBuf>,
-    #[arg(skip)]
-    pub names_ignored_fields: bool,
+    #[command(flatten)]
+    pub logs: LogArguments,
 }
 
 #[derive(clap::Args)]
@@ -41,25 +39,16 @@ impl Inputs {
         load_policy(&self.policy)
     }
 
-    pub fn logs(&self) -> &[PathBuf] {
-        &self.logs
-    }
-
-    /// Feeds every event in order to a consumer from `start`, then hands it the logs' names to `finish`.
+    /// Feeds every event in order to a consumer from `start`, then hands it to `finish`.
     pub fn replay<C, T>(
         &self,
         policy: &PolicyFile,
         start: impl FnMut() -> C,
-        feed: impl FnMut(&mut C, Event<'_>),
-        finish: impl FnOnce(C, Vec<String>) -> std::result::Result<T, Refusal>,
+        feed: impl FnMut(&mut C, &[Event<'_>]),
+        finish: impl FnOnce(C, Intake) -> std::result::Result<T, Refusal>,
     ) -> Result<T> {
-        // Every log is open at once. If the limit stays too low, opening one will say so.
-        let _ = rlimit::increase_nofile_limit(self.logs.len() as u64 + 256);
-        let mut logs = Logs::open(&self.logs)?;
-        logs.names_ignored_fields = self.names_ignored_fields;
-        let names = logs.names();
-        let consumer = logs.replay(&policy.calendar, &Bar::new(), start, feed)?;
-        Ok(finish(consumer, names).map_err(|why| InputError::from(why.into_parts()))?)
+        let (consumer, intake) = self.logs.replay(&policy.calendar, start, feed)?;
+        Ok(finish(consumer, intake).map_err(|why| InputError::from(why.into_parts()))?)
     }
 }
 

@@ -2,9 +2,11 @@
 
 mod auditing;
 mod commands;
+mod event_output;
 mod failure;
 mod files;
 mod inputs;
+mod logs;
 mod progress;
 mod terminal;
 
@@ -25,6 +27,12 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !probity_input::is_guarded() {
+            report_panic(panic);
+        }
+    }));
     Arguments::parse().command.run().unwrap_or_else(|failure| {
         terminal::tell(&format!("error: {failure}"));
         ExitCode::from(failure::STATUS)

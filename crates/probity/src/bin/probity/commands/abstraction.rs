@@ -1,14 +1,10 @@
 //! `probity abstract`.
 
-use std::io::{self, BufWriter, Seek};
-
-use probity_audit::{Abstraction, Refusal};
-use probity_model::Event;
+use probity_audit::Abstraction;
 use probity_model::text::counted;
-use probity_report::json::write_event;
-use tempfile::SpooledTempFile;
 
-use crate::failure::{Failure, Result};
+use crate::event_output::EventOutput;
+use crate::failure::Result;
 use crate::inputs::Inputs;
 use crate::terminal;
 
@@ -18,36 +14,15 @@ pub struct Arguments {
     inputs: Inputs,
 }
 
-/// The trace is held back until the end, since a later line may be bad or out of order.
-struct Trace {
-    abstraction: Abstraction,
-    text: io::Result<BufWriter<SpooledTempFile>>,
-    has_events: bool,
-}
-
-impl Trace {
-    fn feed(&mut self, event: Event<'_>) {
-        self.has_events = true;
-        if let Ok(text) = &mut self.text
-            && let Err(error) = self.abstraction.feed(event).iter().try_for_each(|event| write_event(text, event))
-        {
-            self.text = Err(error);
-        }
-    }
-}
-
 pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
     let policy = inputs.policy()?;
-    let spool = || Ok(BufWriter::new(SpooledTempFile::new(16 << 20)));
-    let start = || Trace { abstraction: Abstraction::new(policy.clone()), text: spool(), has_events: false };
-    let trace = inputs.replay(&policy, start, Trace::feed, |trace, logs| {
-        trace.has_events.then_some(trace).ok_or(Refusal::NoEvents { logs, before: None })
-    })?;
-    let rewound = trace.text.and_then(|text| Ok(text.into_inner()?)).and_then(|mut text| text.rewind().map(|()| text));
-    let mut text =
-        rewound.map_err(|error| Failure::new(format!("cannot keep the trace in a temporary file: {error}")))?;
-    terminal::print(|out| io::copy(&mut text, out).map(drop))?;
-    let losses = trace.abstraction.losses();
+    let start = || (Abstraction::new(policy.clone()), EventOutput::new());
+    let ((abstraction, output), intake) =
+        inputs.logs.replay(&policy.calendar, start, |(abstraction, output), events| {
+            events.iter().for_each(|&event| output.extend(abstraction.feed(event).iter()));
+        })?;
+    output.print(intake)?;
+    let losses = abstraction.losses();
     if losses.untracked > 0 {
         let events = counted(losses.untracked, "event", "events");
         terminal::tell(&format!(

@@ -18,10 +18,15 @@ pub struct Arguments {
 pub fn run(Arguments { mut inputs, judging }: Arguments) -> Result<()> {
     let policy = inputs.policy()?;
     let options = judging.options(&policy)?;
-    inputs.names_ignored_fields = true;
-    let checklist = match inputs.logs() {
+    inputs.logs.names_ignored_fields = true;
+    let checklist = match inputs.logs.paths() {
         [] => probity_audit::checklist(&policy),
-        _ => inputs.replay(&policy, || Survey::new(policy.clone(), options), Survey::feed, Survey::finish)?,
+        _ => inputs.replay(
+            &policy,
+            || Survey::new(policy.clone(), options),
+            |survey, events| events.iter().for_each(|&event| survey.feed(event)),
+            Survey::finish,
+        )?,
     };
     terminal::print_page(|page| probity_report::checklist::write(page, &checklist, &policy))
 }

@@ -2,6 +2,7 @@
 
 use probity_audit::Narrator;
 
+use crate::event_output::warn_of_gaps;
 use crate::failure::{Failure, Result};
 use crate::inputs::{Inputs, Judging};
 use crate::terminal;
@@ -23,8 +24,11 @@ pub fn run(Arguments { subject, inputs, judging }: Arguments) -> Result<()> {
     let story = inputs.replay(
         &policy,
         || Narrator::new(policy.clone(), options, &subject),
-        Narrator::feed,
-        Narrator::finish,
+        |narrator, events| events.iter().for_each(|&event| narrator.feed(event)),
+        |narrator, intake| {
+            warn_of_gaps(&intake);
+            narrator.finish(intake)
+        },
     )?;
     if story.steps.is_empty() {
         let as_of = story.outcome.as_of;

@@ -3,6 +3,7 @@
 mod abstraction;
 mod check;
 mod checklist;
+mod convert;
 mod explain;
 mod init;
 mod review;
@@ -26,6 +27,8 @@ pub enum Command {
     Review(review::Arguments),
     /// Say what a log must carry to be audited, and how fit a given log is
     Checklist(checklist::Arguments),
+    /// Print the events of any log as probity's own JSON Lines
+    Convert(convert::Arguments),
     /// Print a log's abstract trace: its events with no refs, places or copies
     Abstract(abstraction::Arguments),
     /// List the rules, or explain one
@@ -44,6 +47,7 @@ impl Command {
             Command::Explain(arguments) => explain::run(arguments).map(done),
             Command::Review(arguments) => review::run(arguments).map(done),
             Command::Checklist(arguments) => checklist::run(arguments).map(done),
+            Command::Convert(arguments) => convert::run(arguments).map(done),
             Command::Abstract(arguments) => abstraction::run(arguments).map(done),
             Command::Rules(arguments) => rules::run(arguments).map(done),
             Command::Init(arguments) => init::run(arguments).map(done),

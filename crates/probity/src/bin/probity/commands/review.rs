@@ -69,7 +69,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .map(|&id| (id, Ruling::Upheld))
         .chain(script.clear.iter().map(|&id| (id, Ruling::Cleared)))
         .collect();
-    if !list && scripted.is_empty() && auditing.inputs.logs().iter().any(|log| log.as_os_str() == "-") {
+    if !list && scripted.is_empty() && auditing.inputs.logs.paths().iter().any(|log| log.as_os_str() == "-") {
         return Err(Failure::new(
             "the answers come from standard input, so a log cannot; name a file, or use --uphold or --clear",
         ));

@@ -37,7 +37,6 @@ impl Source {
         }
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
         match opened.map_err(|error| InputError::io(&name, &error))? {
-            (about, _) if about.is_dir() => Err(InputError::whole(&name, "is a folder; name the files in it")),
             (about, file) if about.is_file() => Ok(Source { name, size: Some(about.len()), bytes: Bytes::File(file) }),
             (_, pipe) => Ok(Source::from_pipe(name, Box::new(pipe))),
         }
@@ -47,12 +46,20 @@ impl Source {
         Source { name, size: None, bytes: Bytes::Pipe { pipe, spool: Ok(SpooledTempFile::new(SPOOL_IN_MEMORY)) } }
     }
 
+    /// Another handle on the file, if it is one that is read by seeking: a workbook, or Parquet.
+    pub fn binary_file(&mut self) -> io::Result<Option<File>> {
+        let Bytes::File(file) = &mut self.bytes else { return Ok(None) };
+        let mut start = Vec::new();
+        Read::by_ref(file).take(4).read_to_end(&mut start).and_then(|_| file.rewind())?;
+        matches!(&start[..], b"PK\x03\x04" | b"PAR1").then(|| file.try_clone()).transpose()
+    }
+
     pub fn rewind(&mut self) -> Result<(), InputError> {
         match &mut self.bytes {
             Bytes::File(file) => file.rewind(),
             Bytes::Pipe { spool: Ok(spool), .. } => spool.rewind(),
             Bytes::Pipe { spool: Err(error), .. } => {
-                let cause = format!("is out of order, and the temporary copy needed to sort it failed: {error}");
+                let cause = format!("must be read again, and the temporary copy needed for that failed: {error}");
                 return Err(InputError::whole(&self.name, cause));
             }
         }

@@ -4,22 +4,28 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use probity_model::event::{Draft, FieldSet};
-use probity_model::text::{nearest, shortened};
-use probity_model::{Batch, Calendar, Field, Kind, Mark};
+use probity_model::event::Draft;
+use probity_model::text::shortened;
+use probity_model::{Batch, Field, Mark};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use crate::MAX_LINE_BYTES;
+use super::kind_named;
+use crate::containers::chunks::{LINE_TOO_LONG, MAX_LINE_BYTES};
+use crate::dates::Dates;
+use crate::record::folded;
 
 /// How deeply lists and objects may nest in a line, the event itself included.
 pub const MAX_DEPTH: usize = 64;
 
-/// Adds the event on `line` of log `source` to `batch`, or says what is wrong. A blank line adds nothing.
-pub fn parse_line(bytes: &[u8], source: u32, line: u64, calendar: &Calendar, batch: &mut Batch) -> Result<(), String> {
+/// Adds the event in `bytes` to `batch`, at `mark` but for its time. A blank line adds nothing.
+pub(crate) fn parse(bytes: &[u8], mark: Mark, dates: &Dates, batch: &mut Batch) -> Result<(), String> {
     if bytes.len() > MAX_LINE_BYTES {
-        return Err("the line is over the limit of 1 MiB; a log has one event on each line".to_owned());
+        return Err(LINE_TOO_LONG.to_owned());
     }
-    let text = str::from_utf8(bytes).map_err(|error| format!("byte {} is not UTF-8", error.valid_up_to() + 1))?;
+    let not_utf8 = |at: usize| {
+        format!("byte {} is not UTF-8, as JSON must be; if the file has a code page, pass --encoding", at + 1)
+    };
+    let text = str::from_utf8(bytes).map_err(|error| not_utf8(error.valid_up_to()))?;
     // Joining files with `cat` leaves byte-order marks in the middle of a log.
     let text = text.trim_start_matches('\u{feff}').trim_ascii_end();
     if text.is_empty() {
@@ -33,18 +39,8 @@ pub fn parse_line(bytes: &[u8], source: u32, line: u64, calendar: &Calendar, bat
     let head = json.deserialize_map(EventReader { draft: &mut draft }).and_then(|head| json.end().map(|()| head));
     let Head { time, kind } = head.map_err(describe)?;
     let kind = kind_named(&kind.ok_or("\"event\" is missing, or is not text")?)?;
-    let time = calendar.parse(&time.ok_or("\"time\" is missing, or is not text like \"2026-03-01T10:00:00Z\"")?)?;
-    draft.finish(kind, Mark { time, source, line })
-}
-
-fn kind_named(name: &str) -> Result<Kind, String> {
-    Kind::from_name(name).ok_or_else(|| {
-        let hint = match nearest(name, Kind::names()) {
-            Some(kind) => format!("did you mean `{kind}`?"),
-            None => format!("the events are {}", Kind::names().collect::<Vec<_>>().join(", ")),
-        };
-        format!("unknown event \"{}\"; {hint}", shortened(name, 60))
-    })
+    let time = dates.parse(&time.ok_or("\"time\" is missing, or is not text like \"2026-03-01T10:00:00Z\"")?)?;
+    draft.finish(kind, Mark { time, ..mark })
 }
 
 pub(crate) fn describe(error: serde_json::Error) -> String {
@@ -79,25 +75,47 @@ impl<'de> Visitor<'de> for EventReader<'_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Head<'de>, A::Error> {
-        let (mut head, mut fields, mut others) = (Head::default(), FieldSet::default(), BTreeSet::new());
+        let (mut head, mut keys, mut inexact) = (Head::default(), BTreeSet::new(), Vec::new());
+        // Tools disagree on which of two values wins, so neither is trusted.
+        let twice = |key: &str| de::Error::custom(format!("\"{}\" appears twice", shortened(key, 60)));
         while let Some(Key(key)) = map.next_key()? {
             let value = map.next_value::<Json<'de>>()?;
-            let field = Field::from_name(&key);
-            // Tools disagree on which of two values wins, so neither is trusted.
-            if field.map_or_else(|| !others.insert(key.clone()), |field| fields.contains(field)) {
-                return Err(de::Error::custom(format!("\"{}\" appears twice", shortened(&key, 60))));
+            if !keys.insert(key.clone()) {
+                return Err(twice(&key));
             }
-            match (field, &*key, value) {
-                (Some(field), _, value) => {
-                    fields.insert(field);
-                    value.add_to(self.draft, field);
-                }
-                (_, "time", Json::Text(text)) => head.time = Some(text),
-                (_, "event", Json::Text(text)) => head.kind = Some(text),
-                (_, name, _) => self.draft.ignored(name),
+            match is_known(&key) {
+                true => head.take(&key, value, self.draft),
+                false if is_known(&folded(&key)) => inexact.push((key, value)),
+                false => self.draft.ignored(&key),
+            }
+        }
+        // `Subject` stands for `subject`, unless that is there too.
+        let mut taken = BTreeSet::new();
+        for (key, value) in inexact {
+            match folded(&key) {
+                name if keys.contains(name.as_str()) => self.draft.ignored(&key),
+                name if taken.insert(name.clone()) => head.take(&name, value, self.draft),
+                name => return Err(twice(&name)),
             }
         }
         Ok(head)
+    }
+}
+
+fn is_known(key: &str) -> bool {
+    matches!(key, "time" | "event") || Field::from_name(key).is_some()
+}
+
+impl<'de> Head<'de> {
+    fn take(&mut self, key: &str, value: Json<'de>, draft: &mut Draft<'_>) {
+        match (Field::from_name(key), key, value) {
+            (Some(field), _, value) => value.add_to(draft, field),
+            (_, "event", Json::Text(text)) => self.kind = Some(text),
+            (_, "time", Json::Text(text)) => self.time = Some(text),
+            (_, "time", Json::Integer(number)) => self.time = Some(number.to_string().into()),
+            (_, "time", Json::Fraction(number)) => self.time = Some(number.to_string().into()),
+            _ => {}
+        }
     }
 }
 
@@ -106,6 +124,7 @@ enum Json<'de> {
     Null,
     Text(Cow<'de, str>),
     Integer(i128),
+    Fraction(f64),
     List(Vec<Json<'de>>),
     Other,
 }
@@ -182,8 +201,8 @@ impl<'de> Visitor<'de> for Nested {
         Ok(Json::Other)
     }
 
-    fn visit_f64<E>(self, _: f64) -> Result<Json<'de>, E> {
-        Ok(Json::Other)
+    fn visit_f64<E>(self, number: f64) -> Result<Json<'de>, E> {
+        Ok(Json::Fraction(number))
     }
 
     fn visit_i64<E>(self, number: i64) -> Result<Json<'de>, E> {

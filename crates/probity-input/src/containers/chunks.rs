@@ -1,0 +1,57 @@
+//! Cuts a stream of bytes into runs of whole lines.
+
+use std::io::{self, Read};
+
+use crate::bytes::decode::Stream;
+
+/// The most bytes in one line or record of a log.
+pub const MAX_LINE_BYTES: usize = 1 << 20;
+pub(crate) const LINE_TOO_LONG: &str = "the line is over the limit of 1 MiB; a log has one record on each line";
+
+/// Whole lines of one log.
+pub(crate) struct Chunk {
+    pub bytes: Vec<u8>,
+    pub first_line: u64,
+}
+
+pub(crate) struct Chunks<'a> {
+    stream: Stream<'a>,
+    chunk_bytes: usize,
+    /// The start of a line whose end has not been read.
+    unfinished: Vec<u8>,
+    next_line: u64,
+}
+
+impl<'a> Chunks<'a> {
+    pub fn new(stream: Stream<'a>, chunk_bytes: usize) -> Chunks<'a> {
+        Chunks { stream, chunk_bytes, unfinished: Vec::new(), next_line: 1 }
+    }
+
+    /// Reads into `bytes`, whose old content is overwritten rather than cleared: that saves zeroing it.
+    pub fn next(&mut self, mut bytes: Vec<u8>) -> io::Result<Option<Chunk>> {
+        let mut filled = self.unfinished.len();
+        bytes.resize(self.chunk_bytes.max(2 * filled), 0);
+        bytes[..filled].copy_from_slice(&self.unfinished);
+        let end = loop {
+            match self.stream.read(&mut bytes[filled..]) {
+                Ok(0) => break filled,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+            if filled == bytes.len() {
+                match memchr::memrchr(b'\n', &bytes) {
+                    Some(last_break) => break last_break + 1,
+                    // The parser refuses what there is of an endless line.
+                    None if filled > MAX_LINE_BYTES => break filled,
+                    None => bytes.resize(2 * filled, 0),
+                }
+            }
+        };
+        bytes[end..filled].clone_into(&mut self.unfinished);
+        bytes.truncate(end);
+        let first_line = self.next_line;
+        self.next_line += memchr::memchr_iter(b'\n', &bytes).count() as u64;
+        Ok((end > 0).then_some(Chunk { bytes, first_line }))
+    }
+}

@@ -1,0 +1,202 @@
+//! JSON records: one on each line, the items of an array, or a list inside a document.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io::{BufRead, BufReader, Read};
+
+use serde_json::value::RawValue;
+
+use super::chunks::MAX_LINE_BYTES;
+use super::{Entry, Format, Records};
+use crate::bytes::decode::Stream;
+use crate::error::Stop;
+use crate::native::describe;
+use crate::reader::Context;
+use crate::record::Record;
+use crate::{InputError, MAX_DEPTH};
+
+/// The most bytes in a document that holds a list of records. An array of records has no limit.
+const MAX_DOCUMENT_BYTES: usize = 128 << 20;
+
+/// Finds where each top-level value ends, without parsing it.
+struct Values<'a> {
+    stream: BufReader<Stream<'a>>,
+    context: &'a Context<'a>,
+    line: u64,
+    /// Inside a top-level array: whether a comma must come before the next item.
+    array: Option<bool>,
+}
+
+pub(crate) fn records<'a>(stream: BufReader<Stream<'a>>, format: Format, context: &'a Context<'a>) -> Records<'a> {
+    let mut values = Values { stream, context, line: 1, array: None };
+    let (mut ready, mut last_cited) = (VecDeque::<Entry>::new(), 0);
+    let mut next = move || {
+        while ready.is_empty() {
+            let Some((line, bytes)) = if format == Format::Json { values.next_value() } else { values.next_line() }?
+            else {
+                return Ok(None);
+            };
+            ready = unwrap(line, bytes, context).into();
+        }
+        // Where records share a line, as in a minified document, their numbers are cited instead.
+        Ok::<_, Stop>(ready.pop_front().map(|(line, record)| {
+            last_cited = if format == Format::Json { line.max(last_cited + 1) } else { line };
+            (last_cited, record)
+        }))
+    };
+    Box::new(std::iter::from_fn(move || next().transpose()))
+}
+
+impl Values<'_> {
+    fn refuse(&self, line: u64, cause: &str) -> Stop {
+        InputError::at(&self.context.name, line, cause).into()
+    }
+
+    fn too_long(&self, line: u64, limit: usize) -> Stop {
+        self.refuse(
+            line,
+            &format!("this JSON value is over the limit of {} MiB; split the file, or write JSON Lines", limit >> 20),
+        )
+    }
+
+    fn buffer(&mut self) -> Result<&[u8], Stop> {
+        self.stream.fill_buf().map_err(|error| InputError::io(&self.context.name, &error).into())
+    }
+
+    fn next_line(&mut self) -> Result<Option<(u64, Vec<u8>)>, Stop> {
+        let limit = if self.context.mapping.records.is_empty() { MAX_LINE_BYTES } else { MAX_DOCUMENT_BYTES };
+        loop {
+            let (line, mut bytes) = (self.line, Vec::new());
+            self.line += 1;
+            match self.stream.by_ref().take(limit as u64 + 1).read_until(b'\n', &mut bytes) {
+                Ok(0) => return Ok(None),
+                Ok(length) if length > limit => return Err(self.too_long(line, limit)),
+                Ok(_) if bytes.trim_ascii().is_empty() => {}
+                Ok(_) => {
+                    return Ok(Some((
+                        line,
+                        bytes.strip_prefix("\u{feff}".as_bytes()).map(<[u8]>::to_vec).unwrap_or(bytes),
+                    )));
+                }
+                Err(error) => return Err(InputError::io(&self.context.name, &error).into()),
+            }
+        }
+    }
+
+    fn next_value(&mut self) -> Result<Option<(u64, Vec<u8>)>, Stop> {
+        loop {
+            match (self.buffer()?.first().copied(), self.array) {
+                (None, None) => return Ok(None),
+                (None, Some(_)) => return Err(self.refuse(self.line, "the file ends before its JSON array does")),
+                (Some(b'{'), None | Some(false)) => return self.object().map(Some),
+                (Some(b'\n'), _) => self.line += 1,
+                (Some(b' ' | b'\t' | b'\r'), _) | (Some(0xef | 0xbb | 0xbf), None) => {}
+                (Some(b'['), None) | (Some(b','), Some(true)) => self.array = Some(false),
+                (Some(b']'), Some(_)) => self.array = None,
+                _ => {
+                    return Err(
+                        self.refuse(self.line, "not a JSON object where a record should be, or a comma is missing")
+                    );
+                }
+            }
+            self.stream.consume(1);
+        }
+    }
+
+    fn object(&mut self) -> Result<(u64, Vec<u8>), Stop> {
+        let limit = if self.array.is_some() && self.context.mapping.records.is_empty() {
+            MAX_LINE_BYTES
+        } else {
+            MAX_DOCUMENT_BYTES
+        };
+        let (line, mut bytes, mut depth, mut in_string, mut is_escaped) = (self.line, Vec::new(), 0, false, false);
+        self.array = self.array.and(Some(true));
+        loop {
+            let buffer = self.buffer()?;
+            let end = buffer.iter().position(|&byte| {
+                match byte {
+                    _ if is_escaped => is_escaped = false,
+                    b'"' => in_string = !in_string,
+                    b'\\' => is_escaped = in_string,
+                    b'{' | b'[' if !in_string => depth += 1,
+                    b'}' | b']' if !in_string => depth -= 1,
+                    _ => {}
+                }
+                depth == 0 || depth > MAX_DEPTH
+            });
+            let used = end.map_or(buffer.len(), |at| at + 1);
+            bytes.extend_from_slice(&buffer[..used]);
+            self.stream.consume(used);
+            match depth {
+                0 => break,
+                _ if depth > MAX_DEPTH => {
+                    return Err(
+                        self.refuse(line, &format!("lists and objects nest past the limit of {MAX_DEPTH} levels"))
+                    );
+                }
+                _ if used == 0 => return Err(self.refuse(line, "the file ends before this JSON object does")),
+                _ if bytes.len() > limit => return Err(self.too_long(line, limit)),
+                _ => {}
+            }
+        }
+        self.line += memchr::memchr_iter(b'\n', &bytes).count() as u64;
+        Ok((line, bytes))
+    }
+}
+
+/// The records in one top-level value, each with the line that it starts on.
+fn unwrap(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Vec<Entry> {
+    let mapping = context.mapping;
+    if mapping.records.is_empty() && !mapping.is_native() {
+        return vec![(line, Ok(Record::Raw(bytes)))];
+    }
+    let found = serde_json::from_slice(&bytes).map_err(describe).and_then(|whole: &RawValue| {
+        let mut paths = mapping.records.iter().map(|path| descend(whole, path, 0));
+        match paths.find_map(Result::transpose) {
+            Some(records) => records,
+            None if mapping.is_native() => Ok(wrapped_events(whole).unwrap_or_else(|| vec![whole])),
+            None => Err("there is nothing at the path that the mapping gives as `records`".to_owned()),
+        }
+    });
+    let mut counted = 0;
+    let entry = |record: &RawValue| {
+        let start = record.get().as_ptr().addr() - bytes.as_ptr().addr();
+        line += memchr::memchr_iter(b'\n', &bytes[counted..start]).count() as u64;
+        counted = start;
+        (line, Ok(Record::Raw(record.get().into())))
+    };
+    match found.map(|records| records.into_iter().map(entry).collect()) {
+        Ok(entries) => entries,
+        Err(cause) => vec![(line, Err(cause))],
+    }
+}
+
+fn members(value: &RawValue) -> BTreeMap<String, &RawValue> {
+    serde_json::from_str(value.get()).unwrap_or_default()
+}
+
+/// The records at `path`, through any lists on the way. None if its first key is not there.
+fn descend<'v>(value: &'v RawValue, path: &[String], depth: usize) -> Result<Option<Vec<&'v RawValue>>, String> {
+    if depth > MAX_DEPTH {
+        return Err(format!("lists and objects nest past the limit of {MAX_DEPTH} levels"));
+    }
+    let (inner, rest) = match path {
+        _ if value.get().starts_with('[') => (serde_json::from_str(value.get()).map_err(describe)?, path),
+        [] => return Ok(Some(vec![value])),
+        [key, rest @ ..] => match members(value).remove(key) {
+            Some(inner) => (vec![inner], rest),
+            None => return Ok(None),
+        },
+    };
+    let found = inner.into_iter().filter_map(|item| descend(item, rest, depth + 1).transpose());
+    Ok(Some(found.collect::<Result<Vec<_>, _>>()?.concat()))
+}
+
+/// The events of a document like `{"events": […]}`, which is no event itself and has one list.
+fn wrapped_events(whole: &RawValue) -> Option<Vec<&RawValue>> {
+    let members = members(whole);
+    let mut lists = members.values().filter(|value| value.get().starts_with('['));
+    let only = lists
+        .next()
+        .filter(|_| lists.next().is_none() && !members.keys().any(|key| key.eq_ignore_ascii_case("event")))?;
+    serde_json::from_str(only.get()).ok()
+}

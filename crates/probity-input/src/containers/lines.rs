@@ -1,0 +1,75 @@
+//! A text's lines, whichever of LF, CRLF and CR ends them.
+
+use std::collections::VecDeque;
+use std::io::{BufRead, BufReader};
+
+use super::chunks::{LINE_TOO_LONG, MAX_LINE_BYTES};
+use crate::InputError;
+use crate::bytes::decode::Stream;
+use crate::error::Stop;
+use crate::reader::Context;
+
+#[derive(Clone)]
+pub(crate) struct Line {
+    pub number: u64,
+    pub text: String,
+    /// False for a last line that nothing ends.
+    pub is_ended: bool,
+}
+
+pub(crate) struct Lines<'a> {
+    stream: BufReader<Stream<'a>>,
+    context: &'a Context<'a>,
+    number: u64,
+    after_cr: bool,
+    /// Lines that were looked at and handed back.
+    pub ahead: VecDeque<Line>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(stream: Stream<'a>, context: &'a Context<'a>) -> Lines<'a> {
+        Lines { stream: BufReader::new(stream), context, number: 0, after_cr: false, ahead: VecDeque::new() }
+    }
+
+    fn read(&mut self) -> Result<Option<Line>, Stop> {
+        let (name, mut bytes) = (&self.context.name, Vec::new());
+        self.number += 1;
+        let is_ended = loop {
+            let buffer = self.stream.fill_buf().map_err(|error| InputError::io(name, &error))?;
+            let skipped = usize::from(std::mem::take(&mut self.after_cr) && buffer.starts_with(b"\n"));
+            let end = memchr::memchr2(b'\n', b'\r', &buffer[skipped..]).map(|at| skipped + at);
+            bytes.extend_from_slice(&buffer[skipped..end.unwrap_or(buffer.len())]);
+            self.after_cr = end.is_some_and(|at| buffer[at] == b'\r');
+            let used = end.map_or(buffer.len(), |at| at + 1);
+            self.stream.consume(used);
+            if bytes.len() > MAX_LINE_BYTES {
+                return Err(InputError::at(name, self.number, LINE_TOO_LONG).into());
+            }
+            if end.is_some() || used == 0 {
+                break end.is_some();
+            }
+        };
+        match String::from_utf8(bytes) {
+            // DOS ends a file with control-Z.
+            Ok(text) if !is_ended && matches!(text.as_str(), "" | "\u{1a}") => Ok(None),
+            Ok(text) => {
+                Ok(Some(Line { number: self.number, text: text.trim_start_matches('\u{feff}').to_owned(), is_ended }))
+            }
+            Err(_) if self.context.encoding.is_none() => Err(Stop::NeedsSurvey(self.context.index)),
+            Err(_) => Err(InputError::at(
+                name,
+                self.number,
+                "this line is not UTF-8, though the file is; mend it, or pass --encoding",
+            )
+            .into()),
+        }
+    }
+}
+
+impl Iterator for Lines<'_> {
+    type Item = Result<Line, Stop>;
+
+    fn next(&mut self) -> Option<Result<Line, Stop>> {
+        self.ahead.pop_front().map(Ok).or_else(|| self.read().transpose())
+    }
+}

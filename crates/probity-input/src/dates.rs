@@ -1,0 +1,312 @@
+//! Every spelling of a time that a log may use.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{LazyLock, OnceLock};
+
+use probity_model::text::shortened;
+use probity_model::{Calendar, Time};
+use regex_lite::Regex;
+
+/// How to read `03/04/2026`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+const SECOND: i128 = 1_000_000_000;
+/// The units that a clock may count in, in nanoseconds.
+pub(crate) const UNITS: [(&str, i128); 7] = [
+    ("d", 86_400 * SECOND),
+    ("h", 3600 * SECOND),
+    ("m", 60 * SECOND),
+    ("s", SECOND),
+    ("ms", 1_000_000),
+    ("us", 1000),
+    ("ns", 1),
+];
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+/// A date, then perhaps a time of day, am or pm, and a zone.
+#[allow(clippy::unwrap_used, reason = "the pattern is fixed, and tested")]
+static SPELLING: LazyLock<Regex> = LazyLock::new(|| {
+    let clock = r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)([.,]\d{1,9})?)?\s*(?:([ap])\.?m\.?)?";
+    Regex::new(&format!(
+        r"(?i)^(.{{5,}}?)(?:(?:,?\s+(?:at\s+)?|[T:]){clock}\s*(?:([a-z]{{1,5}})?\s*([+-]\d\d(?::?\d\d)?)?))?$"
+    ))
+    .unwrap()
+});
+
+/// Reads the times of one log.
+#[derive(Default)]
+pub(crate) struct Dates {
+    pub calendar: Calendar,
+    pub order: Option<DateOrder>,
+    /// What a bare number counts, in nanoseconds. With none, its size decides.
+    pub unit: Option<i128>,
+    /// Whether a small number may be a spreadsheet's count of days.
+    pub is_table: bool,
+    /// Set by the first date that needs `order` when there is none.
+    pub lacks_order: AtomicBool,
+    /// The order shown by the first such date that can be read only one way.
+    pub evidence: OnceLock<DateOrder>,
+}
+
+impl Dates {
+    pub fn parse(&self, text: &str) -> Result<Time, String> {
+        let text = text.trim();
+        if let Some(time) = quick_rfc3339(text.as_bytes()) {
+            return Ok(time);
+        }
+        let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
+        let is_number =
+            (1..=20).contains(&whole.len()) && whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+        let time = if is_number {
+            self.number(whole, fraction)
+        } else {
+            self.calendar.parse(text).or_else(|_| self.spelt(text))
+        };
+        time.map_err(|cause| format!("\"{}\" {cause}", shortened(text, 60)))
+    }
+
+    fn number(&self, digits: &str, fraction: &str) -> Result<Time, String> {
+        let whole: i128 = digits.parse().unwrap_or_default();
+        let billionths: i128 = format!("{fraction:0<9}")[..9].parse().unwrap_or_default();
+        let count = |unit: i128| whole * unit + billionths * unit / SECOND;
+        let nanos = match (self.unit, digits.len()) {
+            (Some(unit), _) => count(unit),
+            (None, 8 | 14) if fraction.is_empty() => {
+                let (date, clock) = digits.split_at(8);
+                return self.calendar.parse(&format!("{date}T{clock:0<6}")).map_err(|_| NO_UNIT.to_owned());
+            }
+            (None, 5) if self.is_table => {
+                // Spreadsheets count local days from 30 December 1899, to about a millisecond.
+                let millis = (count(UNITS[0].1) - 25_569 * UNITS[0].1 + 500_000) / 1_000_000;
+                let millis = if fraction.len() < 8 { (millis + 500) / 1000 * 1000 } else { millis };
+                return self
+                    .calendar
+                    .parse(Time::from_nanos(millis * 1_000_000).to_string().trim_end_matches('Z'))
+                    .map_err(|_| NO_UNIT.to_owned());
+            }
+            (None, 9 | 10) => count(SECOND),
+            (None, 12 | 13) if digits.len() == 13 || !digits.starts_with("20") => count(1_000_000),
+            (None, 15 | 16) => count(1000),
+            (None, 18 | 19) => count(1),
+            _ => return Err(NO_UNIT.to_owned()),
+        };
+        Some(Time::from_nanos(nanos)).filter(|&time| time < Time::MAX).ok_or_else(|| "is past the year 9999".to_owned())
+    }
+
+    fn spelt(&self, text: &str) -> Result<Time, String> {
+        let unknown = || "is not a time like 2026-03-01T10:00:00Z".to_owned();
+        let text = text.get(..text.len().min(80)).filter(|short| short.len() == text.len()).ok_or_else(unknown)?;
+        let text: String = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
+        let parts = SPELLING.captures(&text).ok_or_else(unknown)?;
+        let part = |index| parts.get(index).map_or("", |found| found.as_str());
+        let [year, month, day] = self.date(part(1))?.ok_or_else(unknown)?;
+        let hour = match (part(2).parse::<u32>().unwrap_or(0), part(6).to_ascii_lowercase().as_str()) {
+            (hour, "") => hour,
+            (hour @ 1..=12, half) => hour % 12 + if half == "p" { 12 } else { 0 },
+            _ => return Err(unknown()),
+        };
+        let local = format!("{year:04}-{month:02}-{day:02}T{hour:02}:{:0>2}:{:0>2}{}", part(3), part(4), part(5));
+        match (part(7).to_ascii_uppercase().as_str(), part(8)) {
+            ("Z" | "UTC" | "GMT" | "UT", "") => self.calendar.parse(&format!("{local}Z")).map_err(|_| unknown()),
+            ("" | "UTC" | "GMT", offset) => self.calendar.parse(&format!("{local}{offset}")).map_err(|_| unknown()),
+            (name, "") => self.calendar.parse_abbreviated(&local, name).ok_or_else(|| {
+                format!("names the zone {name}, which {} does not use then; set `timezone`", self.calendar.zone_name())
+            }),
+            _ => Err(unknown()),
+        }
+    }
+
+    /// Year, month and day.
+    fn date(&self, text: &str) -> Result<Option<[u32; 3]>, String> {
+        let text = text.to_lowercase();
+        let (mut month, mut numbers) = (None, Vec::new());
+        for word in text.split([' ', ',', '/', '.', '-', '年', '月', '日']).filter(|word| !word.is_empty()) {
+            let digits = ["st", "nd", "rd", "th"].iter().find_map(|ordinal| word.strip_suffix(ordinal)).unwrap_or(word);
+            let is_weekday = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"].iter().any(|day| word.starts_with(day));
+            match (digits.parse::<u32>(), MONTHS.iter().position(|name| word.len() >= 3 && name.starts_with(word))) {
+                (Ok(number), _) => numbers.push((number, digits.len())),
+                (_, Some(index)) if month.is_none() => month = Some(index as u32 + 1),
+                _ if is_weekday => {}
+                _ => return Ok(None),
+            }
+        }
+        // The pivot of POSIX.
+        let year = |(number, length): (u32, usize)| {
+            number
+                + if length == 4 {
+                    0
+                } else if number < 69 {
+                    2000
+                } else {
+                    1900
+                }
+        };
+        Ok(match (month, &numbers[..]) {
+            (Some(month), &[(year, 4), (day, 1 | 2)]) | (None, &[(year, 4), (month, 1 | 2), (day, 1 | 2)]) => {
+                Some([year, month, day])
+            }
+            (Some(month), &[(day, 1 | 2), last @ (_, 2 | 4)]) => Some([year(last), month, day]),
+            (None, &[(first, 1 | 2), (second, 1 | 2), last @ (_, 2 | 4)]) => {
+                match self.order_of(first, second, text.contains('.'))? {
+                    DateOrder::DayFirst => Some([year(last), second, first]),
+                    DateOrder::MonthFirst => Some([year(last), first, second]),
+                }
+            }
+            _ => None,
+        })
+    }
+
+    fn order_of(&self, first: u32, second: u32, has_dots: bool) -> Result<DateOrder, String> {
+        let shown = match (first > 12, second > 12) {
+            (true, false) => Some(DateOrder::DayFirst),
+            (false, true) => Some(DateOrder::MonthFirst),
+            _ => None,
+        };
+        match self.order {
+            Some(order) if shown.is_none_or(|shown| shown == order) => Ok(order),
+            Some(_) => {
+                Err("has its day and month the other way round from the rest of the file, or from --date-order"
+                    .to_owned())
+            }
+            // No country puts the month first between dots.
+            None if first == second || has_dots && shown != Some(DateOrder::MonthFirst) => Ok(DateOrder::DayFirst),
+            None => {
+                self.lacks_order.store(true, Relaxed);
+                shown.into_iter().for_each(|shown| _ = self.evidence.set(shown));
+                Err("could be day first or month first, and no date in the file shows which; pass --date-order dmy or mdy".to_owned())
+            }
+        }
+    }
+}
+
+const NO_UNIT: &str = "is a number, but not a Unix time of this era; give its unit as `time_unit` in a mapping";
+
+/// `2026-03-01T10:00:00Z`, with any fraction and offset. None leaves the text to the general reader.
+#[inline]
+pub(crate) fn quick_rfc3339(text: &[u8]) -> Option<Time> {
+    let (&[y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2, b'T', h1, h2, b':', n1, n2, b':', s1, s2], mut rest) =
+        text.split_first_chunk()?
+    else {
+        return None;
+    };
+    let pair = |tens: u8, units: u8| {
+        (tens.is_ascii_digit() & units.is_ascii_digit()).then(|| (tens - b'0') * 10 + (units - b'0'))
+    };
+    let below = |limit, tens, units| pair(tens, units).filter(|&value| value < limit).map(i64::from);
+    let year = i64::from(pair(y1, y2).filter(|century| (19..30).contains(century))?) * 100 + i64::from(pair(y3, y4)?);
+    let (month, day) = (below(13, m1, m2).filter(|&month| month > 0)?, below(32, d1, d2).filter(|&day| day > 0)?);
+    if day > 28 && jiff::civil::Date::new(year as i16, month as i8, day as i8).is_err() {
+        return None;
+    }
+    let mut nano = 0;
+    if let [b'.', fraction @ ..] = rest {
+        let length =
+            fraction.iter().position(|byte| !byte.is_ascii_digit()).filter(|length| (1..=9).contains(length))?;
+        nano = fraction[..length].iter().fold(0, |nano, digit| nano * 10 + u32::from(digit - b'0'))
+            * 10_u32.pow(9 - length as u32);
+        rest = &fraction[length..];
+    }
+    let offset = match *rest {
+        [b'Z'] => 0,
+        [sign @ (b'+' | b'-'), h1, h2, b':', m1, m2] => {
+            (below(24, h1, h2)? * 60 + below(60, m1, m2)?) * if sign == b'+' { 60 } else { -60 }
+        }
+        _ => return None,
+    };
+    // Counting years from March puts the leap day last.
+    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
+    let days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day - 719_469;
+    Some(Time::from_unix(
+        days * 86_400 + below(24, h1, h2)? * 3600 + below(60, n1, n2)? * 60 + below(60, s1, s2)? - offset,
+        nano,
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn paris(order: Option<DateOrder>) -> Dates {
+        Dates { calendar: Calendar::in_zone("Europe/Paris").unwrap(), order, is_table: true, ..Dates::default() }
+    }
+
+    #[test]
+    fn every_spelling_of_one_instant_reads_as_it() {
+        #[rustfmt::skip]
+        let spellings = [
+            "2026-03-04T13:30:00Z", "2026-03-04 14:30", "2026-03-04 13:30:00.000 UTC", "2026-03-04 14:30:00 CET", "2026-03-04 14:30:00 +01",
+            "2026/3/4 14:30", "04/03/2026 14:30:00", "4.3.2026 14.30", "4.3.26 14:30", "4 Mar 2026 14:30", "04-MAR-26 2:30 PM",
+            "March 4th, 2026 at 2:30\u{202f}p.m.", "Wed, 04 Mar 2026 13:30:00 GMT", "04/Mar/2026:08:30:00 -0500", "2026年3月4日 14:30",
+            "1772631000", "1772631000.0", "1772631000000", "1772631000000000", "1772631000000000000", "20260304143000", "46085.6041666667", "46085,60417",
+        ];
+        for text in spellings {
+            assert_eq!(
+                paris(Some(DateOrder::DayFirst)).parse(text).map(|time| time.to_string()).as_deref(),
+                Ok("2026-03-04T13:30:00Z"),
+                "{text}"
+            );
+        }
+        assert_eq!(paris(None).parse("20260304").unwrap().to_string(), "2026-03-03T23:00:00Z");
+    }
+
+    #[test]
+    fn what_is_unclear_is_refused() {
+        for text in [
+            "03/04/2026",
+            "16",
+            "2026",
+            "202603041430",
+            "31/02/2026",
+            "2026-03-04 14:30 EST",
+            "4 Foo 2026",
+            "4 Mar 2026 13:00 PM",
+            "########",
+            "",
+            "-5",
+        ] {
+            assert!(paris(None).parse(text).is_err(), "{text}");
+        }
+        assert!(paris(Some(DateOrder::MonthFirst)).parse("13/04/2026").is_err());
+    }
+
+    #[test]
+    fn an_abbreviation_tells_the_two_halves_of_a_repeated_hour_apart() {
+        let read = |zone: &str| paris(None).parse(&format!("2026-10-25 02:30:00 {zone}")).unwrap().to_string();
+        assert_eq!([read("CEST"), read("CET")], ["2026-10-25T00:30:00Z", "2026-10-25T01:30:00Z"]);
+    }
+
+    #[test]
+    fn the_quick_reader_agrees_with_the_general_one() {
+        let (mut rng, mut read) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..20_000 {
+            let [year, month, day, hour, minute, second] =
+                [1890..3010, 0..14, 0..33, 0..25, 0..61, 0..62].map(|range| rng.u32(range));
+            let ending = rng
+                .choice(["Z", ".5Z", ".123456789Z", ".1234567891Z", "+05:30", ".01-23:59", "+24:00", ".Z", ""])
+                .unwrap();
+            let text = format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}{ending}");
+            if let Some(time) = quick_rfc3339(text.as_bytes()) {
+                assert_eq!(Calendar::default().parse(&text), Ok(time), "{text}");
+                read += 1;
+            }
+        }
+        assert!(read > 5000);
+    }
+}

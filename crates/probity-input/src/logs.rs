@@ -1,0 +1,192 @@
+//! Several logs to one run of events, in order of time.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use probity_model::intake::Intake;
+use probity_model::{Calendar, Event};
+
+use crate::bytes::source::Source;
+use crate::containers::{Format, Opened};
+use crate::dates::{Dates, UNITS};
+use crate::error::Stop;
+use crate::reader::{Context, Reader};
+use crate::{DateOrder, Encoding, InputError, Mapping, order, survey};
+
+/// The bytes in one chunk of each log, added up.
+const CHUNKS_IN_ALL: usize = 8 << 20;
+
+/// Hears how far the reading has got.
+pub trait Progress: Sync {
+    /// A pass over the logs begins. Their size is unknown if one is a pipe.
+    fn start(&self, _total_bytes: Option<u64>) {}
+    fn advance(&self, _bytes: u64) {}
+}
+
+impl Progress for () {}
+
+/// How to read. None of `threads` and `memory` changes what is read.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// For times with no offset, unless a mapping has its own zone.
+    pub calendar: Calendar,
+    pub date_order: Option<DateOrder>,
+    pub encoding: Option<&'static Encoding>,
+    /// Whether a record that cannot be read is noted rather than fatal.
+    pub skips_invalid: bool,
+    /// Whether events keep the names of their ignored fields.
+    pub names_ignored_fields: bool,
+    pub threads: usize,
+    /// The bytes of events that a sort may hold before it uses the disk.
+    pub memory: usize,
+}
+
+impl Settings {
+    pub fn new(calendar: Calendar) -> Settings {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Settings {
+            calendar,
+            date_order: None,
+            encoding: None,
+            skips_invalid: false,
+            names_ignored_fields: false,
+            threads,
+            memory: 1 << 30,
+        }
+    }
+}
+
+/// One log, and what has been learnt about how to read it.
+pub(crate) struct Log {
+    pub source: Source,
+    mapping: Arc<Mapping>,
+    pub guessed_encoding: Option<&'static Encoding>,
+    /// Set once the log has been searched, whether or not that found an order.
+    pub sought_order: Option<Option<DateOrder>>,
+}
+
+impl Log {
+    /// Goes back to the start, and tells the log's format.
+    pub fn open<'a>(
+        &'a mut self,
+        index: u32,
+        settings: &'a Settings,
+        progress: &'a dyn Progress,
+    ) -> Result<(Context<'a>, Opened<'a>), InputError> {
+        self.source.rewind()?;
+        let mapping = &*self.mapping;
+        let given_encoding = mapping.encoding.or(settings.encoding);
+        let mut context = Context {
+            name: self.source.name.clone(),
+            index,
+            mapping,
+            settings,
+            progress,
+            encoding: given_encoding.or(self.guessed_encoding),
+            dates: Dates {
+                calendar: mapping.calendar.clone().unwrap_or_else(|| settings.calendar.clone()),
+                order: mapping.date_order.or(settings.date_order).or(self.sought_order.flatten()),
+                unit: mapping.time_unit,
+                ..Dates::default()
+            },
+            has_sought_order: self.sought_order.is_some(),
+            warnings: Default::default(),
+        };
+        if let Some(guess) = self.guessed_encoding.filter(|&guess| guess != encoding_rs::UTF_8) {
+            context.warn(format!("is not UTF-8, and was read as {}; if that is wrong, pass --encoding", guess.name()));
+        }
+        let opened = Opened::new(&mut self.source, &context)?;
+        context.dates.is_table = matches!(opened.format, Format::Csv | Format::Xlsx);
+        if opened.format == Format::MonPoly && context.dates.unit.is_none() && !mapping.is_native() {
+            context.dates.unit = Some(UNITS[3].1);
+            context
+                .warn("its clock is taken to count seconds; if it does not, set `time_unit` in the mapping".to_owned());
+        }
+        Ok((context, opened))
+    }
+}
+
+/// Open logs.
+#[derive(Default)]
+pub struct Logs {
+    pub(crate) logs: Vec<Log>,
+    paths: HashSet<PathBuf>,
+}
+
+impl Logs {
+    /// Adds a file, standard input for `-`, or a folder's files in order of name.
+    pub fn add(&mut self, path: &Path, mapping: &Arc<Mapping>) -> Result<(), InputError> {
+        let name = path.to_string_lossy();
+        if !self.paths.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
+            return Err(InputError::whole(&name, "is given twice, which would count its events twice"));
+        }
+        if name == "-" || !path.is_dir() {
+            let source = Source::open(path)?;
+            self.logs.push(Log { source, mapping: mapping.clone(), guessed_encoding: None, sought_order: None });
+            return Ok(());
+        }
+        let entries =
+            path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
+        let mut entries = entries.map_err(|error| InputError::io(&name, &error))?;
+        // Hidden files, Spark's markers and Excel's locks are not logs.
+        let is_clutter = |name: &str| {
+            name.starts_with('.') || name.starts_with("~$") || ["_SUCCESS", "Thumbs.db", "desktop.ini"].contains(&name)
+        };
+        entries.retain(|entry| !entry.file_name().is_some_and(|name| is_clutter(&name.to_string_lossy())));
+        entries.sort();
+        if self.logs.is_empty() && entries.is_empty() && self.paths.len() == 1 {
+            return Err(InputError::whole(&name, "is a folder with no files"));
+        }
+        entries.iter().try_for_each(|entry| self.add(entry, mapping))
+    }
+
+    /// Feeds every event, in order, to a consumer made by `start`, and returns that consumer.
+    ///
+    /// Logs are nearly always in order and plain to read, so they are first streamed as if they
+    /// were. If that proves false the consumer is dropped, and a new one starts from the beginning.
+    pub fn replay<C>(
+        mut self,
+        settings: &Settings,
+        progress: &dyn Progress,
+        mut start: impl FnMut() -> C,
+        mut feed: impl FnMut(&mut C, &[Event<'_>]),
+    ) -> Result<(C, Intake), InputError> {
+        let mut must_sort = false;
+        loop {
+            let mut consumer = start();
+            match self.pass(settings, progress, must_sort, &mut |events| feed(&mut consumer, events)) {
+                Ok(intake) => return Ok((consumer, intake)),
+                Err(Stop::Failed(error)) => return Err(error),
+                Err(Stop::Unsorted) => must_sort = true,
+                Err(Stop::NeedsSurvey(asking)) => {
+                    // The other logs are likely to be alike, and one restart is cheaper than many.
+                    let mut logs = self.logs.iter_mut().zip(0..);
+                    logs.try_for_each(|(log, index)| survey::survey(log, index, index == asking, settings))?;
+                }
+            }
+        }
+    }
+
+    fn pass(
+        &mut self,
+        settings: &Settings,
+        progress: &dyn Progress,
+        must_sort: bool,
+        feed: &mut dyn FnMut(&[Event<'_>]),
+    ) -> Result<Intake, Stop> {
+        progress.start(self.logs.iter().map(|log| log.source.size).sum());
+        let chunk_bytes = (CHUNKS_IN_ALL / self.logs.len().max(1)).clamp(8 << 10, 128 << 10);
+        let opened = self.logs.iter_mut().zip(0..).map(|(log, index)| log.open(index, settings, progress));
+        let (contexts, opened): (Vec<_>, Vec<_>) = opened.collect::<Result<_, _>>()?;
+        let readers = opened
+            .into_iter()
+            .zip(&contexts)
+            .map(|(opened, context)| Ok(Reader::new(opened.container(context, chunk_bytes)?, context, chunk_bytes)));
+        let readers = readers.collect::<Result<Vec<_>, Stop>>()?;
+        let mut intake = order::in_order(readers, &contexts, settings, must_sort, feed)?;
+        let warnings = contexts.iter().filter_map(|context| context.warnings.lock().ok()).flat_map(|all| all.clone());
+        intake.warnings.splice(..0, warnings);
+        Ok(intake)
+    }
+}

@@ -1,0 +1,189 @@
+//! TOML to [`Mapping`].
+
+use std::collections::BTreeSet;
+
+use probity_model::policy::time_zone;
+use probity_model::text::suggestion;
+use probity_model::toml_reader::{Document, Node, Result, optional};
+use probity_model::{Field, Kind};
+use regex_lite::Regex;
+
+use super::template::{Names, Part, Placeholder, Template};
+use super::{Derived, Emit, Mapping, Match, Test};
+use crate::dates::UNITS;
+use crate::record::folded;
+use crate::{DateOrder, Encoding};
+
+impl Mapping {
+    /// Reads `source`. `file` is its name in errors.
+    pub fn parse(file: &str, source: &str) -> Result<Mapping> {
+        let document = Document::parse(file, source)?;
+        let root = document.root();
+        #[rustfmt::skip]
+        let [version, records, unmatched, timezone, time_unit, date_order, encoding, sheet, columns, values, fields, matches] = root.fields([
+            "version", "records", "unmatched", "timezone", "time_unit", "date_order", "encoding", "sheet", "columns", "values", "fields", "match",
+        ])?;
+        root.require_version(version)?;
+        let definitions = optional(values, Node::entries)?.unwrap_or_default();
+        let names: Vec<_> = definitions.iter().map(Node::key).collect();
+        // A value may use those above it, so none can depend on itself.
+        let values = definitions
+            .iter()
+            .enumerate()
+            .map(|(index, node)| derived(node, Names { values: &names[..index], has_item: false }));
+        let names = Names { values: &names, has_item: false };
+        let shared = optional(fields.clone(), Node::entries)?.unwrap_or_default();
+        let rules = match matches {
+            Some(list) => list.items()?.iter().map(|table| rule(table, &shared, names)).collect::<Result<_>>()?,
+            None => vec![Match { emit: vec![emit(&root.require(fields, "fields")?, &[], names)?], ..Match::default() }],
+        };
+        let path = |text: String| text.split('.').filter(|key| !key.is_empty()).map(str::to_owned).collect();
+        let mut mapping = Mapping {
+            records: optional(records, scalars)?.unwrap_or_default().into_iter().map(path).collect(),
+            skips_unmatched: optional(unmatched, |node| node.choice(["error", "skip"]))? == Some(1),
+            calendar: optional(timezone, time_zone)?,
+            time_unit: optional(time_unit, |node| node.choice(UNITS.map(|(name, _)| name)))?
+                .map(|index| UNITS[index].1),
+            date_order: optional(date_order, |node| node.choice(["dmy", "mdy"]))?
+                .map(|index| [DateOrder::DayFirst, DateOrder::MonthFirst][index]),
+            encoding: optional(encoding, code_page)?,
+            sheet: optional(sheet, Node::text)?.map(str::to_owned),
+            columns: optional(columns, scalars)?.map(|names| names.iter().map(|name| folded(name)).collect()),
+            values: values.collect::<Result<_>>()?,
+            rules,
+            ..Mapping::default()
+        };
+        mapping.list_columns();
+        Ok(mapping)
+    }
+
+    fn list_columns(&mut self) {
+        let emits = || self.rules.iter().flat_map(|rule| &rule.emit);
+        let templates = emits().flat_map(|emit| {
+            [&emit.time, &emit.kind].into_iter().chain(emit.fields.iter().map(|(_, template)| template))
+        });
+        let templates =
+            templates.chain(self.values.iter().flat_map(|value| [&value.from].into_iter().chain(&value.default)));
+        let tested = self.rules.iter().flat_map(|rule| &rule.when).map(|(placeholder, _)| placeholder);
+        let all = templates
+            .flat_map(Template::placeholders)
+            .chain(tested)
+            .chain(emits().filter_map(|emit| emit.each.as_ref()));
+        let wanted: BTreeSet<_> = all.flat_map(Placeholder::columns).cloned().collect();
+        let times: Vec<_> =
+            emits().flat_map(|emit| emit.time.placeholders()).flat_map(Placeholder::columns).cloned().collect();
+        self.wanted_columns = wanted.into_iter().collect();
+        self.key_columns = vec![if times.is_empty() { self.wanted_columns.clone() } else { times }];
+    }
+}
+
+fn code_page(node: &Node<'_>) -> Result<&'static Encoding> {
+    Encoding::for_label_no_replacement(node.text()?.as_bytes())
+        .ok_or_else(|| node.error("unknown encoding").help("use a label like \"windows-1252\""))
+}
+
+fn one_or_more<'a>(node: &Node<'a>) -> Vec<Node<'a>> {
+    node.items().unwrap_or_else(|_| vec![node.clone()])
+}
+
+fn scalars(node: &Node<'_>) -> Result<Vec<String>> {
+    one_or_more(node).iter().map(Node::scalar).collect()
+}
+
+fn template(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
+    let text = |item: &Node<'_>| Template::parse_text(&item.scalar()?, names).map_err(|cause| item.error(cause));
+    let texts = one_or_more(node).iter().map(text).collect::<Result<Vec<_>>>()?;
+    Ok(Template(texts.into_iter().filter(|parts| !parts.is_empty()).collect()))
+}
+
+fn pattern(node: &Node<'_>) -> Result<Regex> {
+    Regex::new(node.text()?).map_err(|error| node.error(format!("not a regular expression: {error}")))
+}
+
+fn derived(node: &Node<'_>, names: Names<'_>) -> Result<Derived> {
+    if !node.is_table() {
+        return Ok(Derived { from: template(node, names)?, pattern: None, cell: None, lookup: None, default: None });
+    }
+    let [from, regex, cell, lookup, default] = node.fields(["from", "pattern", "cell", "lookup", "default"])?;
+    let table =
+        |node: &Node<'_>| node.entries()?.iter().map(|entry| Ok((entry.key().to_owned(), scalars(entry)?))).collect();
+    Ok(Derived {
+        from: template(&node.require(from, "from")?, names)?,
+        pattern: optional(regex, pattern)?,
+        cell: optional(cell, |node| node.scalar()?.parse().map_err(|_| node.expected("a position, counted from 0")))?,
+        lookup: optional(lookup, table)?,
+        default: optional(default, |node| template(node, names))?,
+    })
+}
+
+fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match> {
+    let [when, events, refuse] = table.fields(["when", "emit", "refuse"])?;
+    let mut tests = Vec::new();
+    optional(when, |when| conditions(when, "", names, &mut tests))?;
+    let emit = match (events, &refuse) {
+        (Some(events), None) => {
+            one_or_more(&events).iter().map(|event| emit(event, shared, names)).collect::<Result<_>>()?
+        }
+        (None, Some(_)) => Vec::new(),
+        _ => {
+            return Err(table
+                .error("a match needs either `emit` or `refuse`")
+                .help("`emit = []` passes over its records"));
+        }
+    };
+    Ok(Match { when: tests, emit, refusal: optional(refuse, Node::text)?.map(str::to_owned) })
+}
+
+/// TOML reads `user.role = "x"` as a table inside a table, so the path is put together again.
+fn conditions(table: &Node<'_>, prefix: &str, names: Names<'_>, tests: &mut Vec<(Placeholder, Test)>) -> Result<()> {
+    for entry in table.entries()? {
+        let path = if prefix.is_empty() { entry.key().to_owned() } else { format!("{prefix}.{}", entry.key()) };
+        let (path, test) = match entry.key() {
+            "not" if !prefix.is_empty() => (prefix, Test::NoneOf(scalars(&entry)?)),
+            "present" if !prefix.is_empty() => (prefix, Test::Present(entry.flag()?)),
+            "pattern" if !prefix.is_empty() => (prefix, Test::Pattern(pattern(&entry)?)),
+            _ if entry.is_table() => {
+                conditions(&entry, &path, names, tests)?;
+                continue;
+            }
+            _ => (path.as_str(), Test::OneOf(scalars(&entry)?)),
+        };
+        tests.push((Placeholder::parse(path, names), test));
+    }
+    Ok(())
+}
+
+fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit> {
+    let own = table.entries()?;
+    let entries: Vec<_> =
+        own.iter().chain(shared.iter().filter(|field| own.iter().all(|other| other.key() != field.key()))).collect();
+    let each = entries.iter().find(|entry| entry.key() == "each").map(|each| each.text()).transpose()?;
+    let mut emit =
+        Emit { each: each.map(|path| Placeholder::parse(path.trim_matches(['{', '}']), names)), ..Emit::default() };
+    for entry in entries.into_iter().filter(|entry| entry.key() != "each") {
+        let template = template(entry, Names { has_item: each.is_some(), ..names })?;
+        match (entry.key(), Field::from_name(entry.key())) {
+            ("time", _) => emit.time = template,
+            ("event", _) => {
+                if matches!(template.0.first().map(Vec::as_slice), Some([Part::Literal(_)])) {
+                    entry.choice(Kind::names())?;
+                }
+                emit.kind = template;
+            }
+            (_, Some(field)) => emit.fields.push((field, template)),
+            (key, None) => {
+                let known = ["time", "event", "each"].into_iter().chain(Field::ALL.iter().map(|field| field.name()));
+                return Err(entry.key_error(format!("an event has no field `{key}`")).help(suggestion(key, known)));
+            }
+        }
+    }
+    match [("time", emit.time.0.is_empty()), ("event", emit.kind.0.is_empty())]
+        .into_iter()
+        .find(|&(_, is_missing)| is_missing)
+    {
+        Some((name, _)) => {
+            Err(table.error(format!("this event has no `{name}`")).help("give it here or under [fields]"))
+        }
+        None => Ok(emit),
+    }
+}

@@ -1,0 +1,92 @@
+//! Batches from many logs and threads to events in their one order.
+
+mod merge;
+mod repeats;
+mod sort;
+mod workers;
+
+use probity_model::intake::Intake;
+use probity_model::{Batch, Event};
+use repeats::Repeats;
+use sort::Sorter;
+use workers::Workers;
+
+use crate::error::Stop;
+use crate::reader::{Context, Reader};
+use crate::{InputError, Settings};
+
+/// The most records that may be skipped as unreadable. Each is kept as a finding.
+const MAX_UNREADABLE: usize = 1_000_000;
+/// The batches held open, in all, so that an event may come that late and still be streamed.
+const WINDOW: usize = 6;
+
+/// Supplies runs of batches, each batch in order of time.
+trait Runs {
+    fn count(&self) -> usize;
+    /// The run's next batch that is not empty.
+    fn next(&mut self, run: usize) -> Result<Option<Batch>, Stop>;
+    /// Takes back a batch, to use its memory again.
+    fn recycle(&mut self, batch: Batch);
+}
+
+/// The logs as runs, with what was noted while reading them.
+struct Logged<'w, 'a> {
+    workers: Workers<'w, 'a>,
+    intake: Intake,
+}
+
+impl Runs for Logged<'_, '_> {
+    fn count(&self) -> usize {
+        self.intake.names.len()
+    }
+
+    fn next(&mut self, run: usize) -> Result<Option<Batch>, Stop> {
+        while let Some(mut parsed) = self.workers.next(run)? {
+            let notes = &mut self.intake.notes;
+            notes.skipped += parsed.notes.skipped;
+            notes.unreadable.append(&mut parsed.notes.unreadable);
+            if let Some(last) = notes.unreadable.get(MAX_UNREADABLE) {
+                let cause = format!(
+                    "{}; over 1,000,000 records cannot be read, so the mapping or format must be wrong",
+                    last.cause
+                );
+                return Err(InputError::at(&self.intake.names[run], last.mark.line, cause).into());
+            }
+            if !parsed.batch.is_empty() {
+                return Ok(Some(parsed.batch));
+            }
+        }
+        Ok(None)
+    }
+
+    fn recycle(&mut self, batch: Batch) {
+        self.workers.recycle(batch);
+    }
+}
+
+pub(crate) fn in_order<'a>(
+    readers: Vec<Reader<'a>>,
+    contexts: &'a [Context<'a>],
+    settings: &Settings,
+    must_sort: bool,
+    feed: &mut dyn FnMut(&[Event<'_>]),
+) -> Result<Intake, Stop> {
+    let mut repeats = Repeats::default();
+    let mut emit = |events: &mut Vec<Event<'_>>| {
+        events.retain(|event| !repeats.is_repeat(event));
+        feed(events);
+    };
+    let intake = Intake::from(contexts.iter().map(|context| context.name.clone()).collect::<Vec<_>>());
+    let mut intake = workers::run(readers, contexts, settings.threads, |workers| {
+        let mut logs = Logged { workers, intake };
+        if must_sort {
+            merge::merge(&mut Sorter::sort(&mut logs, settings.memory)?, 1, &mut emit)?;
+        } else {
+            merge::merge(&mut logs, (WINDOW / contexts.len().max(1)).max(2), &mut emit)?;
+        }
+        Ok::<_, Stop>(logs.intake)
+    })?;
+    repeats.report(&mut intake);
+    intake.notes.unreadable.sort_by_key(|record| record.mark);
+    Ok(intake)
+}

@@ -1,0 +1,176 @@
+//! One record of a source, and paths into it.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+pub(crate) enum Record {
+    /// JSON that has not been parsed yet.
+    Raw(Vec<u8>),
+    Tree(Value),
+    Row(Row),
+}
+
+pub(crate) struct Row {
+    /// As [`folded`] leaves them.
+    pub columns: Arc<[String]>,
+    pub cells: Vec<String>,
+}
+
+/// A name without the differences that spreadsheets and people make to it.
+pub(crate) fn folded(name: &str) -> String {
+    trimmed(name).to_lowercase().replace('\u{a0}', " ")
+}
+
+pub(crate) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0'))
+}
+
+/// A record, or a part of one.
+#[derive(Clone, Copy)]
+pub(crate) enum Node<'a> {
+    Cell(&'a str),
+    Tree(&'a Value),
+    Row(&'a Row),
+}
+
+impl<'a> Node<'a> {
+    /// None for a row or an object.
+    pub fn text(self) -> Option<Cow<'a, str>> {
+        match self {
+            Node::Cell(text) => Some(text.into()),
+            Node::Tree(Value::String(text)) => Some(text.into()),
+            Node::Tree(value @ (Value::Number(_) | Value::Bool(_))) => Some(value.to_string().into()),
+            _ => None,
+        }
+    }
+
+    /// Whether this is empty, or is how a database export writes "no value".
+    pub fn is_blank(self) -> bool {
+        matches!(self, Node::Cell("" | "NULL" | "\\N"))
+            || matches!(self, Node::Tree(Value::String(text)) if text.is_empty())
+    }
+}
+
+/// A column, or a dotted path such as `entity[role.code=1].what.reference`. Lists along it fan out.
+#[derive(Clone, Debug)]
+pub(crate) struct Path {
+    /// The whole path, folded, as a column would be named.
+    pub column: String,
+    steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Key(String),
+    /// Keeps what has one of these values at this path.
+    Filter(Path, Vec<String>),
+}
+
+impl Path {
+    pub fn parse(text: &str) -> Path {
+        let (mut steps, mut rest) = (Vec::new(), text.trim());
+        while !rest.is_empty() {
+            let filter = rest
+                .strip_prefix('[')
+                .and_then(|inner| inner.split_once(']'))
+                .and_then(|(test, after)| Some((test.split_once('=')?, after)));
+            if let Some(((path, values), after)) = filter {
+                steps.push(Step::Filter(
+                    Path::parse(path),
+                    values.split(',').map(|value| value.trim().to_owned()).collect(),
+                ));
+                rest = after;
+            } else {
+                let end =
+                    rest.char_indices().skip(1).find(|(_, c)| matches!(c, '.' | '[')).map_or(rest.len(), |(at, _)| at);
+                steps.push(Step::Key(rest[..end].to_owned()));
+                rest = &rest[end..];
+            }
+            rest = rest.strip_prefix('.').unwrap_or(rest);
+        }
+        Path { column: folded(text), steps }
+    }
+
+    fn has_one_of(&self, wanted: &[String], value: &Value) -> bool {
+        self.find(Node::Tree(value))
+            .into_iter()
+            .filter_map(Node::text)
+            .any(|text| wanted.iter().any(|one| *one == text))
+    }
+
+    pub fn find<'a>(&self, start: Node<'a>) -> Vec<Node<'a>> {
+        let mut found = Vec::new();
+        match start {
+            Node::Row(row) => {
+                let cell =
+                    row.columns.iter().position(|name| *name == self.column).and_then(|index| row.cells.get(index));
+                found.extend(cell.map(|cell| Node::Cell(cell)));
+            }
+            Node::Tree(value) => descend(value, &self.steps, &mut found),
+            Node::Cell(_) => found.extend(self.steps.is_empty().then_some(start)),
+        }
+        found
+    }
+}
+
+fn descend<'a>(value: &'a Value, steps: &[Step], found: &mut Vec<Node<'a>>) {
+    match (value, steps) {
+        (Value::Null, _) => {}
+        (Value::Array(items), [Step::Key(index), rest @ ..]) if index.bytes().all(|byte| byte.is_ascii_digit()) => {
+            index
+                .parse()
+                .ok()
+                .and_then(|index: usize| items.get(index))
+                .into_iter()
+                .for_each(|item| descend(item, rest, found));
+        }
+        (Value::Array(items), _) => items.iter().for_each(|item| descend(item, steps, found)),
+        (_, []) => found.push(Node::Tree(value)),
+        (_, [Step::Filter(path, wanted), rest @ ..]) if path.has_one_of(wanted, value) => descend(value, rest, found),
+        (Value::Object(members), _) => {
+            // A key may itself have dots, as `probity.subject` does.
+            let mut key = String::new();
+            for (index, step) in steps.iter().enumerate() {
+                let Step::Key(part) = step else { break };
+                key = if index == 0 { part.clone() } else { format!("{key}.{part}") };
+                let alike = || {
+                    members.iter().find(|(name, _)| trimmed(name).eq_ignore_ascii_case(&key)).map(|(_, inner)| inner)
+                };
+                members
+                    .get(&key)
+                    .or_else(alike)
+                    .into_iter()
+                    .for_each(|inner| descend(inner, &steps[index + 1..], found));
+            }
+        }
+        _ => {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn paths_index_fan_out_and_filter() {
+        let record = serde_json::json!({"user": {"ids": [7, 8]}, "a.b": true, "none": null,
+            "entity": [{"role": {"code": "1"}, "who": "ann"}, {"role": {"code": "4"}, "who": "db"}]});
+        for (path, texts) in [
+            ("user.ids.0", vec!["7"]),
+            ("User.IDS", vec!["7", "8"]),
+            ("a.b", vec!["true"]),
+            ("entity.who", vec!["ann", "db"]),
+            ("entity[role.code=1,2].who", vec!["ann"]),
+            ("none.x", vec![]),
+            ("user.ids.2", vec![]),
+        ] {
+            assert_eq!(
+                Path::parse(path).find(Node::Tree(&record)).into_iter().filter_map(Node::text).collect::<Vec<_>>(),
+                texts,
+                "{path}"
+            );
+        }
+    }
+}

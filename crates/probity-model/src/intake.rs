@@ -1,0 +1,35 @@
+//! What there is to say about the reading of the logs, apart from their events.
+
+use crate::Mark;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Intake {
+    /// The names of the logs, by [`Mark::source`].
+    pub names: Vec<String>,
+    pub notes: Notes,
+    /// How many events were dropped as repeats of others with the same id and content.
+    pub repeats: u64,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Notes {
+    /// How many records a mapping passed over.
+    pub skipped: u64,
+    pub unreadable: Vec<Unreadable>,
+}
+
+/// A record that should have given events, and gave none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unreadable {
+    /// Its time is [`crate::Time::MIN`].
+    pub mark: Mark,
+    pub cause: String,
+    pub fingerprint: u64,
+}
+
+impl From<Vec<String>> for Intake {
+    fn from(names: Vec<String>) -> Intake {
+        Intake { names, ..Intake::default() }
+    }
+}

@@ -1,0 +1,71 @@
+//! Events on their way to standard output.
+
+use std::io::{self, BufWriter, Seek};
+
+use probity_audit::Refusal;
+use probity_input::InputError;
+use probity_model::Event;
+use probity_model::intake::Intake;
+use probity_model::text::{counted, printable};
+use probity_report::json::write_event;
+use tempfile::SpooledTempFile;
+
+use crate::failure::{Failure, Result};
+use crate::terminal;
+
+/// How many unreadable records are named.
+const NAMED: usize = 10;
+
+/// Holds events back until the end, since a later line may be bad or out of order.
+pub struct EventOutput {
+    text: io::Result<BufWriter<SpooledTempFile>>,
+    pub has_read_events: bool,
+}
+
+impl EventOutput {
+    pub fn new() -> EventOutput {
+        EventOutput { text: Ok(BufWriter::new(SpooledTempFile::new(16 << 20))), has_read_events: false }
+    }
+
+    pub fn extend<'a>(&mut self, events: impl IntoIterator<Item = Event<'a>>) {
+        self.has_read_events = true;
+        if let Ok(text) = &mut self.text
+            && let Err(error) = events.into_iter().try_for_each(|event| write_event(text, event))
+        {
+            self.text = Err(error);
+        }
+    }
+
+    /// Prints the events, and says on standard error which records gave none.
+    pub fn print(self, intake: Intake) -> Result<()> {
+        let notes = &intake.notes;
+        if !self.has_read_events && notes.skipped == 0 && notes.unreadable.is_empty() {
+            return Err(InputError::from(Refusal::NoEvents { intake, before: None }.into_parts()).into());
+        }
+        let rewound =
+            self.text.and_then(|text| Ok(text.into_inner()?)).and_then(|mut text| text.rewind().map(|()| text));
+        let mut text =
+            rewound.map_err(|error| Failure::new(format!("cannot keep the events in a temporary file: {error}")))?;
+        terminal::print(|out| io::copy(&mut text, out).map(drop))?;
+        warn_of_gaps(&intake);
+        if notes.skipped > 0 {
+            terminal::tell(&format!("note: the mapping skipped {}", counted(notes.skipped, "record", "records")));
+        }
+        Ok(())
+    }
+}
+
+/// For a command whose output has no findings to show these in.
+pub fn warn_of_gaps(intake: &Intake) {
+    let unreadable = &intake.notes.unreadable;
+    for record in unreadable.iter().take(NAMED) {
+        let place = format!("{}:{}", intake.names[record.mark.source as usize], record.mark.line);
+        terminal::tell(&printable(&format!("warning: {place}: {}", record.cause)));
+    }
+    if !unreadable.is_empty() {
+        let count = counted(unreadable.len() as u64, "unreadable record is", "unreadable records are");
+        terminal::tell(&format!(
+            "warning: {count} left out; `probity check` on the source reports each as undecidable"
+        ));
+    }
+}

@@ -1,0 +1,155 @@
+//! The arguments that say which logs to read and how, and the reading itself.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use probity_input::{DateOrder, Encoding, Logs, Mapping, PRESETS, Settings};
+use probity_model::intake::Intake;
+use probity_model::text::{listed, printable};
+use probity_model::{Calendar, Event};
+
+use crate::failure::{Failure, Result};
+use crate::progress::Bar;
+use crate::terminal;
+
+const READING: &str = "How to read the logs";
+
+#[derive(Args)]
+#[group(id = "log-options")]
+struct Options {
+    /// Logs or folders of them, in any format and order of time; - is standard input
+    #[arg(value_name = "LOG", required = true)]
+    logs: Vec<PathBuf>,
+    /// A mapping file or preset for the logs after it; `native` switches it off
+    #[arg(long, value_name = "MAP", help_heading = READING)]
+    map: Vec<PathBuf>,
+    /// Report a record that cannot be read as undecidable, rather than stop
+    #[arg(long, help_heading = READING)]
+    skip_invalid: bool,
+    /// How to read 03/04/2026 [default: as the rest of its file shows]
+    #[arg(long, value_name = "ORDER", value_parser = ["dmy", "mdy"], help_heading = READING)]
+    date_order: Option<String>,
+    /// The code page of text that is not Unicode, such as windows-1252
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
+    encoding: Option<&'static Encoding>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", help_heading = READING)]
+    threads: Option<NonZeroUsize>,
+    /// How much memory a sort may use before it uses the disk
+    #[arg(long, value_name = "SIZE", default_value = "1GB", value_parser = size, help_heading = READING)]
+    memory: usize,
+}
+
+fn encoding(label: &str) -> std::result::Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("no such encoding")
+}
+
+fn size(text: &str) -> std::result::Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim().to_lowercase().trim_end_matches(['i', 'b']) {
+        "" if unit.is_empty() && number.len() < 7 => Some(20),
+        unit => ["", "k", "m", "g", "t"].iter().position(|name| *name == unit).map(|power| 10 * power),
+    };
+    let bytes = number
+        .parse::<usize>()
+        .ok()
+        .zip(shift)
+        .map(|(number, shift)| number.saturating_mul(1_usize.checked_shl(shift as u32).unwrap_or(usize::MAX)));
+    bytes.filter(|&bytes| bytes >= 1 << 20).ok_or("give at least 1MB, as in 256MB or 2GB")
+}
+
+/// The logs, each with the `--map` that stands before it.
+pub struct LogArguments {
+    options: Options,
+    map_of_log: Vec<Option<usize>>,
+    pub names_ignored_fields: bool,
+}
+
+impl FromArgMatches for LogArguments {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<LogArguments, clap::Error> {
+        let places = |name| matches.indices_of(name).into_iter().flatten();
+        let map_of_log =
+            places("logs").map(|log| places("map").filter(|&map| map < log).count().checked_sub(1)).collect();
+        Ok(LogArguments { options: Options::from_arg_matches(matches)?, map_of_log, names_ignored_fields: false })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+        LogArguments::from_arg_matches(matches).map(|new| *self = new)
+    }
+}
+
+impl Args for LogArguments {
+    fn augment_args(command: Command) -> Command {
+        Options::augment_args(command)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Options::augment_args_for_update(command)
+    }
+}
+
+impl LogArguments {
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.options.logs
+    }
+
+    /// Feeds every event in order to a consumer from `start`, and prints the reader's warnings.
+    pub fn replay<C>(
+        &self,
+        calendar: &Calendar,
+        start: impl FnMut() -> C,
+        feed: impl FnMut(&mut C, &[Event<'_>]),
+    ) -> Result<(C, Intake)> {
+        let options = &self.options;
+        if let Some(idle) = (0..options.map.len()).find(|&map| !self.map_of_log.contains(&Some(map))) {
+            return Err(Failure::new(format!(
+                "--map {} applies to the logs after it, and there are none",
+                options.map[idle].display()
+            )));
+        }
+        let mappings = options.map.iter().map(|name| load_mapping(name)).collect::<Result<Vec<_>>>()?;
+        // Every log is open at once. If the limit stays too low, opening one will say so.
+        let _ = rlimit::increase_nofile_limit(u64::MAX);
+        let mut logs = Logs::default();
+        for (path, map) in options.logs.iter().zip(&self.map_of_log) {
+            logs.add(path, &map.map_or_else(Mapping::native, |index| mappings[index].clone()))?;
+        }
+        let defaults = Settings::new(calendar.clone());
+        let settings = Settings {
+            date_order: options
+                .date_order
+                .as_deref()
+                .map(|order| if order == "dmy" { DateOrder::DayFirst } else { DateOrder::MonthFirst }),
+            encoding: options.encoding,
+            skips_invalid: options.skip_invalid,
+            names_ignored_fields: self.names_ignored_fields,
+            threads: options.threads.map_or(defaults.threads, usize::from),
+            memory: options.memory,
+            ..defaults
+        };
+        let (consumer, intake) = logs.replay(&settings, &Bar::new(), start, feed)?;
+        intake.warnings.iter().for_each(|warning| terminal::tell(&format!("warning: {}", printable(warning))));
+        Ok((consumer, intake))
+    }
+}
+
+/// The text of a preset.
+pub fn preset(name: &str) -> Option<&'static str> {
+    PRESETS.iter().find(|(preset, _)| *preset == name).map(|(_, text)| *text)
+}
+
+fn load_mapping(path: &Path) -> Result<Arc<Mapping>> {
+    let name = path.to_string_lossy();
+    let text = match preset(&name) {
+        Some(text) => text.to_owned(),
+        None if name == "native" => return Ok(Mapping::native()),
+        None if !path.exists() => {
+            let presets = listed(PRESETS.iter().map(|(name, _)| name), "and");
+            return Err(Failure::new(format!("--map {name}: no such file, and the presets are {presets}")));
+        }
+        None => probity_input::read_document(path)?,
+    };
+    Ok(Arc::new(Mapping::parse(&name, &text)?))
+}
