@@ -60,6 +60,11 @@ impl Calendar {
         while matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) || self.holidays.contains(&day) {
             day = day.tomorrow().unwrap();
         }
+        self.end_of(day)
+    }
+
+    /// The last second of `day`.
+    pub fn end_of(&self, day: Date) -> Timestamp {
         day.at(23, 59, 59, 0).to_zoned_datetime(self.zone.clone()).unwrap().timestamp()
     }
 }

@@ -30,6 +30,12 @@ pub struct Event {
     pub basis: Option<Name>,
     /// The `kind` field of a `break_glass`.
     pub emergency: Option<Name>,
+    pub id: Option<Name>,
+    /// The `for` field of an action or a delivery.
+    pub answers: Option<Name>,
+    pub channel: Option<Name>,
+    pub name: Option<Name>,
+    pub status: Option<Name>,
 }
 
 impl Event {
@@ -50,6 +56,11 @@ impl Event {
             context: None,
             basis: None,
             emergency: None,
+            id: None,
+            answers: None,
+            channel: None,
+            name: None,
+            status: None,
         }
     }
 

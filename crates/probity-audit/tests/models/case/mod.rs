@@ -3,6 +3,7 @@
 pub mod calendar;
 pub mod event;
 pub mod name;
+pub mod obligation;
 pub mod policy;
 mod render;
 

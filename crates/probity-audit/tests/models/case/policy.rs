@@ -5,6 +5,7 @@ use probity_model::Rule;
 
 use super::calendar::{Calendar, Period};
 use super::name::{Name, covers};
+use super::obligation::Obligation;
 
 pub const STAGES: &[Name] = &["collect", "use", "store", "delete", "forward"];
 
@@ -47,6 +48,7 @@ pub struct Policy {
     pub forward: Option<Terms>,
     pub requests: Requests,
     pub delete: Deletion,
+    pub obligations: Vec<Obligation>,
 }
 
 #[derive(Clone, Default)]

@@ -9,6 +9,7 @@ use super::Case;
 use super::calendar::Period;
 use super::event::Event;
 use super::name::Name;
+use super::obligation::{Action, Cause, Moment, Obligation, Trigger};
 use super::policy::{Delay, Policy, PolicyFile, STAGES, Storage, Terms};
 
 impl fmt::Display for Case {
@@ -37,6 +38,11 @@ impl fmt::Display for Event {
             "context": self.context,
             "basis": self.basis,
             "kind": self.emergency,
+            "id": self.id,
+            "for": self.answers,
+            "channel": self.channel,
+            "name": self.name,
+            "status": self.status,
         });
         object.as_object_mut().unwrap().retain(|_, value| !value.is_null());
         object.fmt(f)
@@ -49,6 +55,10 @@ impl fmt::Display for PolicyFile {
         writeln!(f, "holidays = {:?}", self.calendar.holidays)?;
         for policy in &self.policies {
             writeln!(f, "[policy.{}]\n{}", policy.name, toml_pairs(&policy_table(policy, self.terse)).join("\n"))?;
+            for obligation in &policy.obligations {
+                let pairs = toml_pairs(&obligation_table(obligation, self.terse));
+                writeln!(f, "[[policy.{}.obligation]]\n{}", policy.name, pairs.join("\n"))?;
+            }
         }
         for emergency in &self.emergencies {
             let excuses = emergency.excuses.clone().map(|rules| Vec::from_iter(rules.into_iter().map(Rule::name)));
@@ -117,6 +127,51 @@ fn storage_table(storage: &Storage) -> Value {
     json!({ "places": storage.places, "review": review })
 }
 
+fn obligation_table(obligation: &Obligation, terse: bool) -> Value {
+    let when = match &obligation.when {
+        Trigger::At(at) => json!({ "at": moment(*at) }),
+        Trigger::Every { period: every, from, until } => {
+            json!({ "every": period(*every), "from": from.map(moment), "until": until.map(moment) })
+        }
+        Trigger::On(cause, only) => {
+            let key = if *cause == Cause::Use { "purpose" } else { "to" };
+            let only = match only.as_deref() {
+                Some([one]) if terse => json!(one),
+                list => json!(list),
+            };
+            json!({ "on": cause.name(), key: only })
+        }
+    };
+    let action = match obligation.action {
+        Action::Notify { channel, .. } => json!({ "event": "notify", "channel": channel }),
+        Action::Done(name) => json!({ "event": "done", "name": name }),
+        Action::Delete => json!({ "event": "delete" }),
+        Action::Anonymize => json!({ "event": "anonymize" }),
+        Action::Manual => json!({ "manual": "shred the paper file" }),
+    };
+    let liability = match obligation.action {
+        Action::Notify { must_arrive: true, .. } => Some("performance"),
+        _ => (!terse).then_some("means"),
+    };
+    json!({
+        "id": obligation.id,
+        "when": when,
+        "within": obligation.within.map(period),
+        "do": action,
+        "liability": liability,
+    })
+}
+
+/// Marks a string that TOML writes without quotes.
+const BARE: &str = "bare:";
+
+fn moment(moment: Moment) -> String {
+    match moment {
+        Moment::Instant(time) => format!("{BARE}{time}"),
+        Moment::Day(day) => format!("{BARE}{day}"),
+    }
+}
+
 fn delay(delay: Delay) -> Value {
     match delay {
         Delay::Unset => Value::Null,
@@ -145,6 +200,7 @@ fn toml_pairs(table: &Value) -> Vec<String> {
             let pairs = toml_pairs(value);
             (!pairs.is_empty()).then(|| format!("{key} = {{ {} }}", pairs.join(", ")))
         }
+        Value::String(text) if text.starts_with(BARE) => Some(format!("{key} = {}", &text[BARE.len()..])),
         _ => Some(format!("{key} = {value}")),
     };
     table.as_object().unwrap().iter().filter_map(pair).collect()

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use probity_model::Verdict::{Pending, Review, Undecidable, Violation};
 use probity_model::{Rule, Verdict};
 
+use super::obligation_coverage::Coverage;
 use crate::case::Case;
 use crate::case::event::Kind;
 use crate::case::name::distinct;
@@ -16,17 +17,23 @@ use crate::{generate, shrink};
 fn the_engine_agrees_with_the_naive_model() {
     let mut reached = BTreeSet::new();
     for seed in generate::seeds(2000) {
-        let case = generate::case(seed);
-        let expected = naive::audit(&case);
-        if difference(&expected, &engine_findings(&case)).is_some() {
-            shrink::assert_no_fault(seed, &case, |case| difference(&naive::audit(case), &engine_findings(case)));
-        }
-        reached.extend(expected.iter().map(|finding| (finding.rule, finding.verdict)));
+        let findings = agreed_findings(seed, &generate::case(seed));
+        reached.extend(findings.iter().map(|finding| (finding.rule, finding.verdict)));
     }
     let allowed =
         BTreeSet::from_iter(Rule::ALL.iter().flat_map(|&rule| verdicts(rule).iter().map(move |&it| (rule, it))));
     assert!(allowed.is_subset(&reached), "never reached: {:?}", Vec::from_iter(allowed.difference(&reached)));
     assert!(reached.is_subset(&allowed), "not allowed: {:?}", Vec::from_iter(reached.difference(&allowed)));
+}
+
+#[test]
+fn the_engine_agrees_with_the_naive_model_on_obligations() {
+    let mut coverage = Coverage::default();
+    for seed in generate::seeds(3000) {
+        let case = generate::case_with_obligations(seed);
+        coverage.add(&case, &agreed_findings(seed, &case));
+    }
+    coverage.assert_complete();
 }
 
 #[test]
@@ -60,18 +67,32 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         DeleteOrder => &[Violation, Pending],
         UnregisterDeadline => &[Violation, Review, Pending],
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
+        // Obligations have their own cases and coverage. A spot check needs an option that no case sets.
+        Obligation | SpotCheck => &[],
     }
+}
+
+/// The model's findings. Panics unless they are the engine's too.
+fn agreed_findings(seed: u64, case: &Case) -> Vec<Finding> {
+    let expected = naive::audit(case);
+    if difference(&expected, &engine_findings(case)).is_some() {
+        shrink::assert_no_fault(seed, case, |case| difference(&naive::audit(case), &engine_findings(case)));
+    }
+    expected
 }
 
 fn engine_findings(case: &Case) -> Vec<Finding> {
     let engine = Engine::new(case);
-    let findings = engine.audit(&engine.read(&case.log)).into_iter().map(|finding| Finding {
+    let mut findings = engine.audit(&engine.read(&case.log));
+    findings.iter_mut().for_each(|finding| finding.obligations.sort());
+    let findings = findings.into_iter().map(|finding| Finding {
         line: finding.mark.line,
         rule: finding.rule,
         verdict: finding.verdict,
         subject: finding.subject,
         data_type: finding.data_type,
         deadline: finding.deadline.map(timestamp),
+        obligations: finding.obligations,
     });
     findings.collect()
 }

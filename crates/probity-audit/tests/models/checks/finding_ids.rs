@@ -10,6 +10,7 @@ use crate::{generate, shrink};
 fn ids_are_unique_and_survive_renumbering() {
     for seed in generate::seeds(300) {
         shrink::assert_no_fault(seed, &generate::case(seed), id_fault);
+        shrink::assert_no_fault(seed, &generate::case_with_obligations(seed), id_fault);
     }
 }
 

@@ -5,4 +5,5 @@ mod compliance;
 mod erasure;
 mod finding_ids;
 mod literal_model;
+mod obligation_coverage;
 mod traces;

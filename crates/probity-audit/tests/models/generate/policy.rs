@@ -96,6 +96,7 @@ fn policy(dice: &Dice, names: &Vocabulary, name: Name) -> Policy {
         forward: allowed(80).then(|| Terms { to: limit(dice, 55, &names.parties), ..terms() }),
         requests: requests(dice),
         delete: deletion(dice, names),
+        obligations: Vec::new(),
     }
 }
 

@@ -7,6 +7,7 @@ mod acts;
 mod break_glass;
 mod deadlines;
 mod history;
+pub mod obligations;
 mod replay;
 mod reviews;
 mod statements;
@@ -29,6 +30,8 @@ pub struct Finding {
     pub subject: Option<String>,
     pub data_type: Option<String>,
     pub deadline: Option<Timestamp>,
+    /// The obligation of each duty, sorted.
+    pub obligations: Vec<String>,
 }
 
 pub fn audit(case: &Case) -> Vec<Finding> {
@@ -40,7 +43,10 @@ pub fn audit(case: &Case) -> Vec<Finding> {
         reviews::findings(&history),
     ]
     .concat();
-    findings.retain(|finding| !case.file.rules_off.contains(&finding.rule));
+    let is_on = |finding: &Finding| !case.file.rules_off.contains(&finding.rule);
+    // First, because a rule that is off triggers no obligation.
+    findings.retain(is_on);
+    findings.extend(obligations::findings(&history, &findings).into_iter().filter(is_on));
     findings
 }
 
@@ -58,6 +64,6 @@ impl History<'_> {
         data_type: Option<Name>,
     ) -> Finding {
         let (subject, data_type) = (subject.map(str::to_owned), data_type.map(str::to_owned));
-        Finding { line: self.lines[step], rule, verdict, subject, data_type, deadline: None }
+        Finding { line: self.lines[step], rule, verdict, subject, data_type, deadline: None, obligations: Vec::new() }
     }
 }

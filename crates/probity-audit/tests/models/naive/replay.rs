@@ -182,7 +182,7 @@ impl<'a> History<'a> {
         }
     }
 
-    fn newest_departing_policy(&self, step: Step, datum: Datum) -> Option<&'a Policy> {
+    pub(super) fn newest_departing_policy(&self, step: Step, datum: Datum) -> Option<&'a Policy> {
         let departing = self.copies.iter().filter(|copy| copy.gone == Some(step)).map(|copy| copy.collection);
         departing.filter(|it| it.datum == datum).max_by_key(|it| it.step)?.policy
     }
