@@ -67,8 +67,8 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         DeleteOrder => &[Violation, Pending],
         UnregisterDeadline => &[Violation, Review, Pending],
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
-        // Obligations have their own cases and coverage. A spot check needs an option that no case sets.
-        Obligation | SpotCheck => &[],
+        // Obligations have their own cases and coverage. The other two need options that no case sets.
+        Obligation | SpotCheck | UnreadableRecord => &[],
     }
 }
 
