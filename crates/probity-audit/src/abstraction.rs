@@ -121,7 +121,9 @@ impl Abstraction {
     fn delete(&mut self, subject: &str, data_type: &str, cause: &Event<'_>) {
         let state = &self.audit.state;
         let person = state.find_subject(subject).map(|id| &state.subjects[id]);
-        let spares_narrower = person.is_some_and(|person| person.held.covered_by(data_type).next().is_some());
+        let spares_narrower = person.is_some_and(|person| {
+            self.audit.file.taxonomy.spread(data_type).any(|scope| person.held.covered_by(scope).next().is_some())
+        });
         let kind = if cause.kind == Kind::Anonymize { Kind::Anonymize } else { Kind::Delete };
         let exact = spares_narrower.then_some((Field::TypeMatch, "exact"));
         self.output.push(

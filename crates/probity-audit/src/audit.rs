@@ -147,6 +147,7 @@ impl Audit {
     }
 
     pub fn feed_all(&mut self, events: &[Event<'_>]) {
+        self.state.warm(events);
         events.iter().for_each(|&event| self.feed(event));
     }
 

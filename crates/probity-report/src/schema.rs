@@ -152,7 +152,9 @@ pub fn policy() -> Value {
             "holidays": {"description": "Dates that requests.calendar skips.", "type": "array"},
             "policy": {"type": "object", "minProperties": 1, "additionalProperties": one_policy()},
             "break_glass": {"type": "object", "additionalProperties": break_glass},
-            "rules": table("Rules to switch off.", switches),
+            "taxonomy": {"description": "Named hierarchies of purposes or types.", "type": "object",
+            "additionalProperties": {"type": "object", "additionalProperties": names("The term's parents.")}},
+        "rules": table("Rules to switch off.", switches),
         }),
     );
     schema["required"] = json!(["version", "policy"]);

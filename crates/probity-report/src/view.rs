@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use probity_model::name::covers;
 use probity_model::{Finding, Mark, Outcome, PolicyFile, Rule, Time};
 
 /// Narrows the findings shown. An empty list narrows nothing.
@@ -18,8 +17,8 @@ impl Filter {
         self.subjects.is_empty() && self.types.is_empty() && self.rules.is_empty()
     }
 
-    fn admits(&self, finding: &Finding) -> bool {
-        let has_type = |name: &String| self.types.iter().any(|wanted| covers(wanted, name));
+    fn admits(&self, finding: &Finding, policy: &PolicyFile) -> bool {
+        let has_type = |name: &String| self.types.iter().any(|wanted| policy.covers(wanted, name));
         (self.rules.is_empty() || self.rules.contains(&finding.rule))
             && (self.subjects.is_empty() || finding.subject.as_ref().is_some_and(|name| self.subjects.contains(name)))
             && (self.types.is_empty() || finding.data_type.as_ref().is_some_and(has_type))
@@ -44,8 +43,8 @@ impl<'a> View<'a> {
     }
 
     pub fn shown(&self) -> impl Iterator<Item = &'a Finding> + use<'a> {
-        let filter = self.filter;
-        self.outcome.findings.iter().filter(move |finding| filter.admits(finding))
+        let (filter, policy) = (self.filter, self.policy);
+        self.outcome.findings.iter().filter(move |finding| filter.admits(finding, policy))
     }
 
     /// `log.jsonl:17`.

@@ -22,7 +22,7 @@ impl Audit {
         let Some(subject) = self.state.find_subject(name) else { return };
         let covered = match event.get(Field::Type).filter(|_| event.has(Field::TypeMatch)) {
             Some(exact) => self.state.find_datum(name, exact).into_iter().collect(),
-            None => self.state.covered_data(subject, event.scope(Field::Type)),
+            None => self.state.covered_data(subject, self.file.taxonomy.scope(event, Field::Type)),
         };
         for id in covered {
             let datum = &self.state.data[id];

@@ -14,7 +14,9 @@ impl Audit {
     /// The held data that an event's `subject` and `type` cover.
     fn covered_by(&self, event: &Event<'_>) -> Vec<DatumId> {
         let subject = self.state.find_subject(event.required(Field::Subject));
-        subject.map(|subject| self.state.covered_data(subject, event.scope(Field::Type))).unwrap_or_default()
+        subject
+            .map(|subject| self.state.covered_data(subject, self.file.taxonomy.scope(event, Field::Type)))
+            .unwrap_or_default()
     }
 
     pub(super) fn request(&mut self, event: &Event<'_>) {
@@ -57,7 +59,7 @@ impl Audit {
     /// Only noted here. Each request looks for its extension when it is judged.
     pub(super) fn extend(&mut self, event: &Event<'_>) {
         let Some(subject) = self.state.find_subject(event.required(Field::Subject)) else { return };
-        for scope in event.scope(Field::Type) {
+        for scope in self.file.taxonomy.scope(event, Field::Type) {
             self.state.subjects[subject].file_mut().extensions.record(scope, event.mark, &mut self.state.names);
         }
         self.state.tidy_subject(subject);
@@ -66,10 +68,11 @@ impl Audit {
     /// A forward to the subject, with no ref, answers for every type that it covers.
     pub(super) fn answer_access(&mut self, name: &str, event: &Event<'_>) {
         let Some(subject) = self.state.find_subject(name) else { return };
-        for scope in event.scope(Field::Type) {
-            for (data_type, duties) in self.state.subjects[subject].file_mut().access_duties.take_covered_by(scope) {
-                self.close_access_duties(subject, &data_type, &duties, event);
-            }
+        let open = &mut self.state.subjects[subject].file_mut().access_duties;
+        let answered: Vec<_> =
+            self.file.taxonomy.scope(event, Field::Type).flat_map(|scope| open.take_covered_by(scope)).collect();
+        for (data_type, duties) in answered {
+            self.close_access_duties(subject, &data_type, &duties, event);
         }
         self.state.tidy_subject(subject);
     }
@@ -89,8 +92,9 @@ impl Audit {
 
     pub(super) fn delete_order(&mut self, event: &Event<'_>) {
         let Some(id) = self.state.find_subject(event.required(Field::Subject)) else { return };
-        for (recipient, scope) in
-            event.all(Field::To).flat_map(|to| event.scope(Field::Type).map(move |scope| (to, scope)))
+        for (recipient, scope) in event
+            .all(Field::To)
+            .flat_map(|to| self.file.taxonomy.scope(event, Field::Type).map(move |scope| (to, scope)))
         {
             let (file, names) = (self.state.subjects[id].file_mut(), &mut self.state.names);
             file.orders.entry(recipient, names).insert(scope, names, event.mark);

@@ -26,8 +26,8 @@ impl Audit {
                 Statement { mark: event.mark, basis: basis.clone(), stage, is_consent: event.kind == Kind::Consent };
             let parties = stage.party_field().into_iter().flat_map(|field| event.scope(field));
             for party in parties.chain(stage.party_field().is_none().then_some(EVERYTHING)) {
-                for data_type in event.scope(Field::Type) {
-                    for purpose in event.scope(Field::Purpose) {
+                for data_type in self.file.taxonomy.scope(event, Field::Type) {
+                    for purpose in self.file.taxonomy.scope(event, Field::Purpose) {
                         consents.record([data_type, purpose, party], statement.clone(), names);
                     }
                 }
@@ -42,7 +42,7 @@ impl Audit {
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         let stages = Stage::ALL.into_iter().filter(|&stage| speaks_of(event, stage));
         let stages = stages.fold(0, |bits, stage| bits | 1 << stage as u8);
-        for scope in event.scope(Field::Type) {
+        for scope in self.file.taxonomy.scope(event, Field::Type) {
             *self.state.subjects[subject].file_mut().declared.entry(scope, &mut self.state.names) |= stages;
         }
     }
@@ -61,7 +61,7 @@ impl Audit {
             for name in event.all(field).chain(leaves_all.then_some(EVERYTHING)) {
                 match event.kind {
                     Kind::Register => set.insert(name, &mut self.state.names, ()),
-                    _ => drop(set.take_covered_by(name)),
+                    _ => self.file.taxonomy.spread(name).for_each(|scope| drop(set.take_covered_by(scope))),
                 }
             }
         }
@@ -76,7 +76,7 @@ impl Audit {
             Kind::Hold => &mut file.hold.on,
             _ => &mut file.hold.off,
         };
-        for scope in event.scope(Field::Type) {
+        for scope in self.file.taxonomy.scope(event, Field::Type) {
             history.record(scope, event.mark, &mut self.state.names);
         }
         self.state.tidy_subject(subject);
@@ -94,7 +94,7 @@ impl Audit {
             let Some((kind, terms)) = declared else { continue };
             let until = terms.window.map_or(Time::MAX, |window| self.file.calendar.add(event.mark.time, window));
             let subject = self.state.subject_or_new(name);
-            for scope in event.scope(Field::Type) {
+            for scope in self.file.taxonomy.scope(event, Field::Type) {
                 let open = self.state.subjects[subject].file_mut().emergencies.entry(scope, &mut self.state.names);
                 open.retain(|other| other.kind != kind || other.until > until);
                 open.push(Emergency { kind, opened: event.mark, until, reason: reason.clone() });

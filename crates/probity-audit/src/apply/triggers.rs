@@ -40,7 +40,7 @@ impl Audit {
             Kind::Lost => self.fire_on_covered(event, Cause::Lost),
             Kind::BreakGlass => self.fire_on_covered(event, Cause::BreakGlass),
             Kind::Notify | Kind::Done | Kind::Delivery => {
-                self.ledger.iter_mut().for_each(|ledger| ledger.record_action(event))
+                self.ledger.iter_mut().for_each(|ledger| ledger.record_action(&self.file, event))
             }
             _ => {}
         }
@@ -63,7 +63,7 @@ impl Audit {
             let covered = self
                 .state
                 .find_subject(name)
-                .map(|id| self.state.covered_data(id, event.scope(Field::Type)))
+                .map(|id| self.state.covered_data(id, self.file.taxonomy.scope(event, Field::Type)))
                 .unwrap_or_default();
             for &id in &covered {
                 ledger.fire(&self.file, self.state.newest_policy(id), self.state.identity(id), firing);

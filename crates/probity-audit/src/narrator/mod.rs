@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use probity_model::intake::Intake;
-use probity_model::name::covers;
+
 use probity_model::story::{Holder, Step, Story, Whereabouts};
 use probity_model::{Event, Field, Kind, PolicyFile};
 
@@ -75,7 +75,7 @@ impl Narrator {
         if event.kind == Kind::DeleteOrder {
             for ((data_type, name, _), holder) in &mut self.holders {
                 if event.all(Field::To).any(|to| to == name)
-                    && event.scope(Field::Type).any(|scope| covers(scope, data_type))
+                    && event.scope(Field::Type).any(|scope| self.audit.file.covers(scope, data_type))
                 {
                     holder.told_to_delete.get_or_insert(event.mark);
                 }

@@ -44,6 +44,7 @@ pub struct Duty {
 }
 
 /// A `notify` or a `done`.
+#[derive(Clone)]
 pub struct Deed {
     pub mark: Mark,
     kind: Kind,
@@ -141,14 +142,16 @@ impl Ledger {
     }
 
     /// Notes a `notify`, `done` or `delivery`.
-    pub fn record_action(&mut self, event: &Event<'_>) {
+    pub fn record_action(&mut self, file: &PolicyFile, event: &Event<'_>) {
         let record = self.subjects.entry(event.required(Field::Subject).into()).or_default();
         let text = |field| event.get(field).map(CompactString::from);
         if event.kind != Kind::Delivery {
             let label = text(Field::Channel).or_else(|| text(Field::Name));
             let deed =
                 Deed { mark: event.mark, kind: event.kind, label, id: text(Field::Id), target: text(Field::For) };
-            record.deeds.entry(event.scope(Field::Type).next().unwrap_or_default(), &mut self.names).push(deed);
+            for scope in file.taxonomy.scope(event, Field::Type) {
+                record.deeds.entry(scope, &mut self.names).push(deed.clone());
+            }
         } else if let Some((notice, status)) = text(Field::For).zip(event.get(Field::Status)) {
             record.deliveries.insert(notice, (status == "delivered").then_some(event.mark.time));
         }

@@ -112,6 +112,8 @@ impl<'a> Contest<'a> {
             }
         }
         deeds.sort_by_key(|deed| deed.mark);
+        // A taxonomy can file one deed under two names that both cover the datum.
+        deeds.dedup_by_key(|deed| deed.mark);
 
         let mut lanes = HashMap::<(ObligationId, Option<&str>), u32>::new();
         let mut obligations = BTreeMap::new();

@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 
 use probity_model::name::EVERYTHING;
-use probity_model::policy::Terms;
+use probity_model::policy::{Taxonomy, Terms};
 use probity_model::{Field, Rule, RuleDoc, Stage};
 
 use super::Act;
@@ -76,7 +76,7 @@ pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
             let question = Question { data_type: act.data_type, stage: act.stage, purpose, party };
             let answer = consents.answer(question);
             let other = if answer.is_yes() {
-                narrower_refusal(consents, question, lacks_party)
+                narrower_refusal(consents, &act.file.taxonomy, question, lacks_party)
             } else {
                 consents.narrowings(question, lacking, true).find(|&other| consents.answer(other).is_yes())
             };
@@ -95,11 +95,19 @@ pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
 
 /// A narrower purpose, or a possible actor, for which the answer is no.
 #[inline]
-fn narrower_refusal<'a>(consents: &'a Consents, question: Question<'a>, lacks_party: bool) -> Option<Question<'a>> {
+fn narrower_refusal<'a>(
+    consents: &'a Consents,
+    taxonomy: &'a Taxonomy,
+    question: Question<'a>,
+    lacks_party: bool,
+) -> Option<Question<'a>> {
     if !consents.has_withdrawal {
         return None;
     }
-    let withdrawn = || consents.narrowings(question, [true, lacks_party], false);
+    let withdrawn = || {
+        let questions = taxonomy.spread(question.purpose).map(|purpose| Question { purpose, ..question });
+        questions.flat_map(|question| consents.narrowings(question, [true, lacks_party], false))
+    };
     let is_refused = |&other: &Question<'_>| !consents.answer(other).is_yes();
     withdrawn().find(is_refused).or_else(|| {
         // One basis may have lost a purpose and another an actor, leaving only that pair with none.

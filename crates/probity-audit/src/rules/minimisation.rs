@@ -30,7 +30,7 @@ pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
         let flag = violation("collected, but the subject has not registered for any service".to_owned());
         return Some(flag.unless_unseen(act.partial).against(clause));
     };
-    let covers = |set: &NameMap<()>, name: &str| set.covering(name).next().is_some();
+    let covers = |set: &NameMap<()>, name: &str| act.file.taxonomy.ancestors(name).any(|wide| set.get(wide).is_some());
     let flag = if !covers(&registration.types, act.data_type) {
         violation("collected, but no service that the subject is registered for needs this type".to_owned())
     } else if let Some(purpose) = act.purposes().find(|purpose| !covers(&registration.services, purpose)) {

@@ -57,6 +57,12 @@ impl Consents {
         statements.push(statement);
     }
 
+    /// Reads the first statements, to bring them into the cache.
+    #[inline]
+    pub(super) fn touch(&self) -> usize {
+        self.by_type.few().map(|(name, purposes)| name.as_ptr().addr() % 2 + purposes.few().count()).sum()
+    }
+
     /// Yes if, under some basis, the latest statement that covers the question is a consent.
     #[inline]
     pub fn answer(&self, question: Question<'_>) -> Answer {

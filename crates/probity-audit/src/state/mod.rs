@@ -12,6 +12,7 @@ mod history;
 mod name_map;
 mod names;
 mod subject;
+mod warming;
 
 use std::hash::BuildHasher;
 

@@ -28,7 +28,7 @@ impl<V> Default for NameMap<V> {
 
 impl<V> NameMap<V> {
     #[inline]
-    fn few(&self) -> impl Iterator<Item = (&Name, &V)> {
+    pub(super) fn few(&self) -> impl Iterator<Item = (&Name, &V)> {
         let entries = match self {
             NameMap::One(entry) => std::slice::from_ref(entry),
             NameMap::Few(entries) => entries,

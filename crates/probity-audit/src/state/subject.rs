@@ -74,6 +74,11 @@ impl Subject {
         self.file.as_deref()
     }
 
+    /// Reads what most events need of a subject, to bring it into the cache.
+    pub(super) fn touch(&self) -> usize {
+        self.name.len() + usize::from(self.file.is_some()) + usize::from(self.consents.has_withdrawal)
+    }
+
     pub fn file_mut(&mut self) -> &mut SubjectFile {
         self.file.get_or_insert_default()
     }

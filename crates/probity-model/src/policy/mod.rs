@@ -2,6 +2,7 @@
 
 mod obligation;
 mod parse;
+mod taxonomy;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
 
 pub use parse::time_zone;
+pub use taxonomy::Taxonomy;
 
 use crate::name::{EVERYTHING, ancestors, covers};
 use crate::{Calendar, Period, Rule, RuleSet, Stage};
@@ -61,11 +63,13 @@ pub struct Allowed {
     /// Sorted, with no repeats.
     names: Arc<[String]>,
     pub clause: Clause,
+    /// Set on a list of purposes or types, if the file has one.
+    taxonomy: Option<Arc<Taxonomy>>,
 }
 
 impl Allowed {
     pub fn new(names: impl IntoIterator<Item = String>, clause: Clause) -> Allowed {
-        Allowed { names: BTreeSet::from_iter(names).into_iter().collect(), clause }
+        Allowed { names: BTreeSet::from_iter(names).into_iter().collect(), clause, taxonomy: None }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
@@ -83,7 +87,9 @@ impl Allowed {
 
     #[inline]
     pub fn covers(&self, name: &str) -> bool {
-        if self.names.len() <= 8 {
+        if let Some(taxonomy) = &self.taxonomy {
+            taxonomy.ancestors(name).any(|ancestor| self.lists(ancestor))
+        } else if self.names.len() <= 8 {
             self.names().any(|listed| covers(listed, name))
         } else {
             ancestors(name).any(|ancestor| self.lists(ancestor))
@@ -203,6 +209,18 @@ pub struct Policy {
 }
 
 impl Policy {
+    /// Makes each list of purposes or types cover by `taxonomy` too.
+    fn adopt(&mut self, taxonomy: &Arc<Taxonomy>) {
+        let Policy { types, collect, usage, forward, delete, obligations, .. } = self;
+        let triggers = obligations.iter_mut().filter_map(|obligation| match &mut obligation.when {
+            Trigger::On { cause: Cause::Use, only } => Some(only),
+            _ => None,
+        });
+        let lists =
+            [types, &mut collect.purposes, &mut usage.purposes, &mut forward.purposes, &mut delete.keep.purposes];
+        lists.into_iter().chain(triggers).flatten().for_each(|list| list.taxonomy = Some(taxonomy.clone()));
+    }
+
     /// The three stages that have [`Terms`].
     pub fn terms(&self) -> [(Stage, &Terms); 3] {
         [(Stage::Collect, &self.collect), (Stage::Use, &self.usage), (Stage::Forward, &self.forward)]
@@ -256,6 +274,7 @@ pub struct PolicyFile {
     pub policies: Vec<Policy>,
     pub break_glass: Vec<BreakGlass>,
     pub rules_off: RuleSet,
+    pub taxonomy: Arc<Taxonomy>,
     by_name: BTreeMap<String, PolicyId>,
     by_type: BTreeMap<String, PolicyId>,
 }
@@ -271,10 +290,10 @@ impl PolicyFile {
 
     /// Whether one type or purpose covers another.
     pub fn covers(&self, wide: &str, narrow: &str) -> bool {
-        covers(wide, narrow)
+        self.taxonomy.covers(wide, narrow)
     }
 
-    /// The policy with the longest `types` entry that covers `data_type`.
+    /// The policy with the narrowest `types` entry that covers `data_type`.
     pub fn default_for(&self, data_type: &str) -> Option<PolicyId> {
         ancestors(data_type).find_map(|entry| self.by_type.get(entry).copied())
     }

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 use super::obligation::obligations;
 use super::{
     Allowed, BreakGlass, Clause, Delay, Deletion, Keep, Orders, Policy, PolicyFile, PolicyId, Requests, Review, Stated,
-    Storage, Terms,
+    Storage, Taxonomy, Terms,
 };
 use crate::name::EVERYTHING;
 use crate::text::{nearest, suggestion};
@@ -19,8 +19,16 @@ impl PolicyFile {
     pub fn parse(file: &str, source: &str) -> Result<PolicyFile> {
         let document = Document::parse(file, source)?;
         let root = document.root();
-        let [version, controller, timezone, holidays, policy, kinds, rules] =
-            root.fields(["version", "controller", "timezone", "holidays", "policy", "break_glass", "rules"])?;
+        let [version, controller, timezone, holidays, policy, kinds, rules, taxonomy] = root.fields([
+            "version",
+            "controller",
+            "timezone",
+            "holidays",
+            "policy",
+            "break_glass",
+            "rules",
+            "taxonomy",
+        ])?;
         root.require_version(version)?;
         let mut parsed = PolicyFile {
             file: file.to_owned(),
@@ -29,6 +37,7 @@ impl PolicyFile {
             policies: Vec::new(),
             break_glass: entries(kinds)?.iter().map(break_glass).collect::<Result<_>>()?,
             rules_off: rules_off(rules)?,
+            taxonomy: Taxonomy::parse(taxonomy.clone())?.into(),
             by_name: BTreeMap::new(),
             by_type: BTreeMap::new(),
         };
@@ -38,7 +47,34 @@ impl PolicyFile {
         if parsed.policies.is_empty() {
             return Err(root.error("the file has no policy").help("add a table like [policy.contact]"));
         }
+        if let Some(table) = taxonomy.filter(|_| !parsed.taxonomy.is_empty()) {
+            parsed.policies.iter_mut().for_each(|policy| policy.adopt(&parsed.taxonomy));
+            parsed
+                .add_term_defaults()
+                .map_err(|clash| table.key_error(clash).help("add it to the `types` of the one that should apply"))?;
+        }
         Ok(parsed)
+    }
+
+    /// Gives each term its default policy. With several parents, two may have an equal claim.
+    fn add_term_defaults(&mut self) -> std::result::Result<(), String> {
+        let mut defaults = Vec::new();
+        for (term, _) in self.taxonomy.terms() {
+            let entries: BTreeMap<_, _> =
+                self.taxonomy.ancestors(term).filter_map(|name| Some((name, *self.by_type.get(name)?))).collect();
+            let is_narrowest = |entry: &str| entries.keys().all(|&other| other == entry || !self.covers(entry, other));
+            let mut claims = entries.iter().filter(|(entry, _)| is_narrowest(entry));
+            let Some((entry, &id)) = claims.next() else { continue };
+            if let Some((other, &rival)) = claims.find(|(_, rival)| **rival != id) {
+                return Err(format!(
+                    "\"{term}\" is below both \"{entry}\" of {} and \"{other}\" of {}",
+                    self[id].clause, self[rival].clause
+                ));
+            }
+            defaults.push((term.to_owned(), id));
+        }
+        self.by_type.extend(defaults);
+        Ok(())
     }
 
     fn add_policy(&mut self, table: &Node<'_>) -> Result<()> {

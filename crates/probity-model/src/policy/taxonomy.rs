@@ -1,0 +1,103 @@
+//! Published hierarchies of purposes and types: `[taxonomy.NAME]`, in which a term may have several parents.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::parse::dotted_name;
+use crate::name::{EVERYTHING, ancestors, covers};
+use crate::toml_reader::{Node, Result};
+use crate::{Event, Field};
+
+/// The most names that may cover one term.
+const MAX_BROADER: usize = 256;
+
+/// What covers what, besides dots. An empty one adds nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Taxonomy {
+    parents: BTreeMap<String, BTreeSet<String>>,
+    /// For each term, every name that covers it, by dots and parents together.
+    broader: BTreeMap<String, BTreeSet<String>>,
+    /// For each name, the terms that it covers but that its dots do not show.
+    narrower: BTreeMap<String, Vec<String>>,
+}
+
+impl Taxonomy {
+    pub(super) fn parse(tables: Option<Node<'_>>) -> Result<Taxonomy> {
+        let (mut taxonomy, mut terms) = (Taxonomy::default(), Vec::new());
+        for table in tables.iter().map(Node::entries).next().transpose()?.unwrap_or_default() {
+            for term in
+                table.entries().map_err(|error| error.help("give the hierarchy a name, as in [taxonomy.purposes]"))?
+            {
+                let parents =
+                    term.items().map_err(|error| error.help("list its parents, and put a term with dots in quotes"))?;
+                let parents = parents.iter().map(dotted_name).collect::<Result<Vec<_>>>()?;
+                taxonomy.parents.entry(term.key().to_owned()).or_default().extend(parents);
+                terms.push(term);
+            }
+        }
+        for term in terms {
+            let broader =
+                taxonomy.climb(term.key()).map_err(|cause| term.key_error(format!("\"{}\" {cause}", term.key())))?;
+            taxonomy.broader.insert(term.key().to_owned(), broader);
+        }
+        for (term, broader) in &taxonomy.broader {
+            for wide in broader.iter().filter(|wide| !covers(wide, term)) {
+                taxonomy.narrower.entry(wide.clone()).or_default().push(term.clone());
+            }
+        }
+        Ok(taxonomy)
+    }
+
+    fn climb(&self, term: &str) -> std::result::Result<BTreeSet<String>, String> {
+        if term.is_empty() || term == EVERYTHING {
+            return Err("cannot be a term".to_owned());
+        }
+        let (mut found, mut waiting) = (BTreeSet::from([term.to_owned()]), vec![term]);
+        while let Some(name) = waiting.pop() {
+            for wide in ancestors(name)
+                .nth(1)
+                .into_iter()
+                .chain(self.parents.get(name).into_iter().flatten().map(String::as_str))
+            {
+                if wide == term {
+                    return Err("is its own ancestor".to_owned());
+                }
+                waiting.extend(found.insert(wide.to_owned()).then_some(wide));
+            }
+            if found.len() > MAX_BROADER {
+                return Err(format!("has over the limit of {MAX_BROADER} ancestors"));
+            }
+        }
+        Ok(found)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.parents.is_empty()
+    }
+
+    /// Each term, with the parents that it was given.
+    pub fn terms(&self) -> impl Iterator<Item = (&str, &BTreeSet<String>)> {
+        self.parents.iter().map(|(term, parents)| (term.as_str(), parents))
+    }
+
+    /// Every name that covers `name`. One may come twice.
+    pub fn ancestors<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        let nearest_term = ancestors(name).find_map(|dotted| self.broader.get(dotted));
+        ancestors(name).chain(nearest_term.into_iter().flatten().map(String::as_str))
+    }
+
+    pub fn covers(&self, wide: &str, narrow: &str) -> bool {
+        covers(wide, narrow) || !self.is_empty() && self.ancestors(narrow).any(|ancestor| ancestor == wide)
+    }
+
+    /// `name`, then more names, so that together their dots cover all that `name` covers.
+    #[inline]
+    pub fn spread<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> + Clone {
+        std::iter::once(name).chain(self.narrower.get(name).into_iter().flatten().map(String::as_str))
+    }
+
+    /// [`Event::scope`], with each name spread.
+    #[inline]
+    pub fn scope<'a>(&'a self, event: &Event<'a>, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        event.scope(field).flat_map(|name| self.spread(name))
+    }
+}
