@@ -198,6 +198,7 @@ impl Audit {
         self.judge_what_is_open(as_of);
         let duties = self.settle_obligations(as_of, self.events, subject)?;
         self.sample.into_iter().for_each(|sample| sample.finish(&mut self.findings));
+        self.state.discard();
         let Intake { names: sources, notes, repeats, .. } = intake;
         notes.unreadable.into_iter().for_each(|record| unreadable_record::report(record, &mut self.findings));
         let (findings, next_deadline) = self.findings.finish(&sources);

@@ -69,6 +69,7 @@ impl Audit {
 
     pub(super) fn switch(&mut self, event: &Event<'_>) {
         let subject = self.state.subject_or_new(event.required(Field::Subject));
+        self.state.subjects[subject].has_switch = true;
         let file = self.state.subjects[subject].file_mut();
         let history = match event.kind {
             Kind::Restrict => &mut file.restriction.on,

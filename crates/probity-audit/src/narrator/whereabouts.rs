@@ -12,7 +12,7 @@ pub fn fill(whereabouts: &mut Whereabouts, audit: &Audit, subject: &str) {
     let Some(id) = audit.state.find_datum(subject, &whereabouts.data_type) else { return };
     let (datum, clock, as_of) = (&audit.state.data[id], Clock::of_datum(&audit.file, &audit.state, id), audit.as_of());
     whereabouts.hold = clock.subject.hold_at(clock.data_type, as_of);
-    whereabouts.restriction = clock.subject.file().and_then(|file| file.restriction.on_at(clock.data_type, as_of));
+    whereabouts.restriction = clock.subject.restriction_at(clock.data_type, as_of);
     for (collection, copy) in audit.state.copies_by_age(datum) {
         let collected = collection.origin.mark;
         let purges =

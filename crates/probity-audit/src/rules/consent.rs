@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use probity_model::name::EVERYTHING;
 use probity_model::policy::{Taxonomy, Terms};
-use probity_model::{Field, Rule, RuleDoc, Stage};
+use probity_model::{Clause, Field, Rule, RuleDoc, Stage};
 
 use super::Act;
 use crate::findings::Flag;
@@ -59,6 +59,20 @@ forward = { consent = true }"#,
 #[inline]
 pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
     let clause = terms.consent.as_ref()?;
+    // Most subjects consent to every use at once, and never withdraw. That is worked out only once.
+    if let (Stage::Use, Some(subject), Some(datum)) = (act.stage, act.subject, act.datum)
+        && !subject.consents.has_withdrawal
+    {
+        let any_use = Question { data_type: act.data_type, stage: Stage::Use, purpose: EVERYTHING, party: EVERYTHING };
+        if datum.any_use_allowed.get() || subject.consents.answer(any_use).is_yes() {
+            datum.any_use_allowed.set(true);
+            return None;
+        }
+    }
+    check_each_pair(act, clause, rule)
+}
+
+fn check_each_pair(act: &Act<'_>, clause: &Clause, rule: Rule) -> Option<Flag> {
     let silence;
     let consents = match act.subject {
         Some(subject) => &subject.consents,

@@ -95,7 +95,7 @@ impl<'a> Clock<'a> {
 
     /// Moves a deadline to delete past each legal hold that it falls in.
     pub fn past_holds(&self, mut due: Due<'a>, policy: &Policy) -> Due<'a> {
-        let Some(holds) = self.subject.file().map(|file| &file.hold) else { return due };
+        let Some(holds) = self.subject.holds() else { return due };
         while let Limit::At(deadline) = due.limit
             && let Some(hold) = holds.on_at(self.data_type, deadline)
         {

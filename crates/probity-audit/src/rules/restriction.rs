@@ -19,8 +19,8 @@ types = ["email"]"#,
 
 #[inline]
 pub fn check(act: &Act<'_>) -> Option<Flag> {
-    let file = act.subject.filter(|_| act.is_use_or_forward())?.file()?;
-    let restricted = file.restriction.on_at(act.data_type, act.event.mark.time)?;
+    let restricted =
+        act.subject.filter(|_| act.is_use_or_forward())?.restriction_at(act.data_type, act.event.mark.time)?;
     let message = format!("{} while its processing was restricted", act.stage.participle());
     let advice =
         "Make restrictions reach the system that did this. If the restriction had ended, log the `unrestrict`.";

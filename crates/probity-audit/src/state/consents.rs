@@ -20,10 +20,11 @@ type ByParty = NameMap<SmallVec<[Statement; 1]>>;
 
 /// Statements by type, then purpose, then party. A repeat replaces the statement that it repeats.
 #[derive(Default)]
+#[repr(C)]
 pub struct Consents {
-    by_type: NameMap<NameMap<ByParty>>,
-    pub has_statement: bool,
     pub has_withdrawal: bool,
+    pub has_statement: bool,
+    by_type: NameMap<NameMap<ByParty>>,
 }
 
 /// An activity that needs consent. A purpose or party of `*` stands for one that no statement names.
@@ -55,12 +56,6 @@ impl Consents {
         let statements = self.by_type.entry(data_type, names).entry(purpose, names).entry(party, names);
         statements.retain(|old| old.stage != statement.stage || old.basis != statement.basis);
         statements.push(statement);
-    }
-
-    /// Reads the first statements, to bring them into the cache.
-    #[inline]
-    pub(super) fn touch(&self) -> usize {
-        self.by_type.few().map(|(name, purposes)| name.as_ptr().addr() % 2 + purposes.few().count()).sum()
     }
 
     /// Yes if, under some basis, the latest statement that covers the question is a consent.

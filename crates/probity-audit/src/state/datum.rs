@@ -1,19 +1,29 @@
 //! One datum while it is held: its collections, their copies, and the duties to delete them.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
 
-use compact_str::CompactString;
 use probity_model::policy::Keep;
 use probity_model::{Mark, PolicyId, Rule, Time};
+use smallstr::SmallString;
 use smallvec::SmallVec;
 
 use super::name_map::NameMap;
 use super::names::Name;
 use super::{CollectionId, CopyId, DatumId, Origin, SubjectId};
 
+/// A ref. Most fit in place, which saves an allocation, and a wait for memory at each use.
+pub type Address = SmallString<[u8; 40]>;
+
+/// What every use reads comes first, to share a cache line.
+#[repr(C)]
 pub struct Datum {
     pub subject: SubjectId,
+    /// Set once consent is found for every use of this datum. It holds until the subject first withdraws any.
+    pub any_use_allowed: Cell<bool>,
     pub data_type: Name,
+    /// The erasures met, oldest first, less those that a later one wholly covers.
+    pub erased: Vec<Erased>,
     /// The collection that began this holding, and its policy.
     pub began: Origin,
     pub first_policy: Option<PolicyId>,
@@ -25,8 +35,6 @@ pub struct Datum {
     pub recipients: NameMap<Mark>,
     pub reviews: Reviews,
     pub purges: Vec<Purge>,
-    /// The erasures met, oldest first, less those that a later one wholly covers.
-    pub erased: Vec<Erased>,
 }
 
 /// One reception of a datum.
@@ -39,13 +47,14 @@ pub struct Collection {
     pub(super) newer: Option<CollectionId>,
 }
 
+#[repr(C)]
 pub struct HeldCopy {
-    pub address: Option<CompactString>,
+    pub address: Option<Address>,
+    pub collection: CollectionId,
+    pub(super) shelf_index: u32,
     pub place: Option<Name>,
     /// The event that put it where it is.
     pub made: Mark,
-    pub collection: CollectionId,
-    pub(super) shelf_index: u32,
 }
 
 impl HeldCopy {

@@ -2,17 +2,17 @@
 
 use std::collections::VecDeque;
 
-use compact_str::CompactString;
 use hashbrown::HashMap;
 use probity_model::Mark;
 
+use super::datum::Address;
 use super::names::Name;
 
 /// How many deletions are remembered, unless all must be.
 const REMEMBERED: usize = 65_536;
 
 /// A ref with no type, or a subject with one.
-type Key = (CompactString, Option<Name>);
+type Key = (Address, Option<Name>);
 
 /// What the log showed of something that is not held now.
 #[derive(Clone, Copy)]

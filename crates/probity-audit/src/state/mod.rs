@@ -9,21 +9,20 @@ pub mod consents;
 mod datum;
 mod departed;
 mod history;
+mod lookup;
 mod name_map;
 mod names;
 mod subject;
 mod warming;
 
-use std::hash::BuildHasher;
-
 use arena::{Arena, Id};
 pub use datum::{Collection, Datum, Erased, HeldCopy, Purge, Reviews, Shelf};
 use departed::Departed;
 pub use departed::Past;
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+use lookup::Lookup;
 pub use name_map::NameMap;
 pub use names::{Name, Names};
+use probity_model::name::same;
 use probity_model::policy::Keep;
 use probity_model::{Event, Field, Mark, PolicyId, Rule};
 pub use subject::{Duty, Emergency, OrderDuty, Registration, Subject};
@@ -62,9 +61,8 @@ pub struct State {
     pub copies: Arena<HeldCopy>,
     /// The context for all subjects, and the event that set it.
     pub context: Option<(Name, Mark)>,
-    subject_index: HashTable<SubjectId>,
-    ref_index: HashTable<CopyId>,
-    hasher: RandomState,
+    subject_index: Lookup<SubjectId>,
+    ref_index: Lookup<CopyId>,
     departed_refs: Departed,
     departed_data: Departed,
 }
@@ -79,24 +77,29 @@ impl State {
             collections: Arena::default(),
             copies: Arena::default(),
             context: None,
-            subject_index: HashTable::new(),
-            ref_index: HashTable::new(),
-            hasher: RandomState::default(),
+            subject_index: Lookup::default(),
+            ref_index: Lookup::default(),
             departed_refs: Departed::new(partial),
             departed_data: Departed::new(partial),
         }
     }
 
+    /// Frees a large state on another thread, so that the report need not wait for that.
+    pub fn discard(self) {
+        if self.subjects.values().nth(10_000).is_some() {
+            drop(std::thread::Builder::new().spawn(move || drop(self)));
+        }
+    }
+
     #[inline]
     pub fn find_subject(&self, name: &str) -> Option<SubjectId> {
-        self.subject_index.find(self.hasher.hash_one(name), |&id| self.subjects[id].name == name).copied()
+        self.subject_index.find(name, |id| &self.subjects[id].name)
     }
 
     pub fn subject_or_new(&mut self, name: &str) -> SubjectId {
         self.find_subject(name).unwrap_or_else(|| {
             let id = self.subjects.insert(Subject::new(name));
-            let rehash = |&id: &SubjectId| self.hasher.hash_one(self.subjects[id].name.as_str());
-            self.subject_index.insert_unique(self.hasher.hash_one(name), id, rehash);
+            self.subject_index.insert(name, id);
             id
         })
     }
@@ -104,17 +107,13 @@ impl State {
     /// Forgets a subject once nothing about them can affect a verdict.
     pub fn tidy_subject(&mut self, id: SubjectId) {
         if self.subjects[id].tidy() {
-            let hash = self.hasher.hash_one(self.subjects.remove(id).name.as_str());
-            if let Ok(entry) = self.subject_index.find_entry(hash, |&other| other == id) {
-                entry.remove();
-            }
+            self.subject_index.remove(&self.subjects.remove(id).name, id);
         }
     }
 
     #[inline]
     pub fn find_ref(&self, address: &str) -> Option<CopyId> {
-        let holds = |&id: &CopyId| self.copies[id].address.as_deref() == Some(address);
-        self.ref_index.find(self.hasher.hash_one(address), holds).copied()
+        self.ref_index.find(address, |id| self.copies[id].address.as_deref().unwrap_or_default())
     }
 
     #[inline]
@@ -142,7 +141,8 @@ impl State {
         };
         let copy = self.find_ref(address)?;
         let (its_subject, its_type) = self.identity(self.datum_of(copy));
-        let agrees = subject.is_none_or(|name| name == its_subject) && data_type.is_none_or(|name| name == its_type);
+        let agrees = subject.is_none_or(|name| same(name.as_bytes(), its_subject.as_bytes()))
+            && data_type.is_none_or(|name| same(name.as_bytes(), its_type.as_bytes()));
         agrees.then(|| Target { collection: self.copies[copy].collection, copy: Some(copy) })
     }
 
@@ -178,6 +178,7 @@ impl State {
             let datum = self.data.insert(Datum {
                 subject,
                 data_type: self.names.intern(data_type),
+                any_use_allowed: false.into(),
                 began: origin,
                 first_policy: policy,
                 newest: None,
@@ -219,8 +220,7 @@ impl State {
         });
         self.collections[collection].copies += 1;
         if let Some(address) = address {
-            let rehash = |&id: &CopyId| self.hasher.hash_one(self.copies[id].address.as_deref().unwrap_or_default());
-            self.ref_index.insert_unique(self.hasher.hash_one(address), id, rehash);
+            self.ref_index.insert(address, id);
         }
         self.shelve(id, place).or(replaced_ref)
     }
@@ -268,9 +268,7 @@ impl State {
         self.unshelve(id);
         let copy = self.copies.remove(id);
         if let Some(address) = &copy.address {
-            if let Ok(entry) = self.ref_index.find_entry(self.hasher.hash_one(address.as_str()), |&other| other == id) {
-                entry.remove();
-            }
+            self.ref_index.remove(address, id);
             self.departed_refs.record((address.clone(), None), removed);
         }
         self.collections[copy.collection].copies -= 1;
@@ -295,7 +293,7 @@ impl State {
         let datum = self.data.remove(id);
         let subject = &mut self.subjects[datum.subject];
         subject.held.remove(&datum.data_type);
-        self.departed_data.record((subject.name.clone(), Some(datum.data_type)), removed);
+        self.departed_data.record((subject.name.as_str().into(), Some(datum.data_type)), removed);
         self.tidy_subject(datum.subject);
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Bound;
 
-use probity_model::name::{EVERYTHING, ancestors, covers};
+use probity_model::name::{EVERYTHING, ancestors, covers, same};
 
 use super::names::{Name, Names};
 
@@ -28,7 +28,7 @@ impl<V> Default for NameMap<V> {
 
 impl<V> NameMap<V> {
     #[inline]
-    pub(super) fn few(&self) -> impl Iterator<Item = (&Name, &V)> {
+    fn few(&self) -> impl Iterator<Item = (&Name, &V)> {
         let entries = match self {
             NameMap::One(entry) => std::slice::from_ref(entry),
             NameMap::Few(entries) => entries,
@@ -55,14 +55,16 @@ impl<V> NameMap<V> {
     pub fn get(&self, name: &str) -> Option<&V> {
         match self {
             NameMap::Many(tree) => tree.get(name),
-            _ => self.few().find(|(key, _)| *key == name).map(|(_, value)| value),
+            _ => self.few().find(|(key, _)| same(key.as_bytes(), name.as_bytes())).map(|(_, value)| value),
         }
     }
 
     pub fn get_mut(&mut self, name: &str) -> Option<&mut V> {
         match self {
-            NameMap::One((key, value)) => (key == name).then_some(value),
-            NameMap::Few(entries) => entries.iter_mut().find(|(key, _)| key == name).map(|(_, value)| value),
+            NameMap::One((key, value)) => same(key.as_bytes(), name.as_bytes()).then_some(value),
+            NameMap::Few(entries) => {
+                entries.iter_mut().find(|(key, _)| same(key.as_bytes(), name.as_bytes())).map(|(_, value)| value)
+            }
             NameMap::Many(tree) => tree.get_mut(name),
         }
     }
@@ -143,18 +145,16 @@ impl<V> NameMap<V> {
 
     pub fn remove(&mut self, name: &str) -> Option<V> {
         match self {
-            NameMap::One((key, _)) if key == name => std::mem::take(self).into_entries().pop().map(|(_, value)| value),
-            NameMap::One(_) => None,
+            NameMap::One((key, _)) if key != name => None,
+            NameMap::One(_) => {
+                if let NameMap::One((_, value)) = std::mem::take(self) {
+                    Some(value)
+                } else {
+                    None
+                }
+            }
             NameMap::Few(entries) => entries.iter().position(|(key, _)| key == name).map(|at| entries.remove(at).1),
             NameMap::Many(tree) => tree.remove(name),
-        }
-    }
-
-    fn into_entries(self) -> Vec<(Name, V)> {
-        match self {
-            NameMap::One(entry) => vec![entry],
-            NameMap::Few(entries) => entries,
-            NameMap::Many(tree) => tree.into_iter().collect(),
         }
     }
 

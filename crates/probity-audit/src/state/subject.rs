@@ -8,13 +8,17 @@ use super::history::{History, Switch};
 use super::name_map::NameMap;
 use super::{DatumId, Name, Origin};
 
+/// What every use reads comes first, to share a cache line.
+#[repr(C)]
 pub struct Subject {
     pub name: CompactString,
-    /// The data held now, by type.
-    pub held: NameMap<DatumId>,
-    pub consents: Consents,
     /// Boxed, because most subjects never need it.
     file: Option<Box<SubjectFile>>,
+    /// Whether a restriction or hold was ever logged, known without opening the file.
+    pub has_switch: bool,
+    pub consents: Consents,
+    /// The data held now, by type.
+    pub held: NameMap<DatumId>,
 }
 
 /// Everything about a subject that only some policies and events call for.
@@ -66,7 +70,13 @@ pub struct OrderDuty {
 
 impl Subject {
     pub fn new(name: &str) -> Subject {
-        Subject { name: name.into(), held: NameMap::default(), consents: Consents::default(), file: None }
+        Subject {
+            name: name.into(),
+            held: NameMap::default(),
+            consents: Consents::default(),
+            file: None,
+            has_switch: false,
+        }
     }
 
     #[inline]
@@ -74,17 +84,22 @@ impl Subject {
         self.file.as_deref()
     }
 
-    /// Reads what most events need of a subject, to bring it into the cache.
-    pub(super) fn touch(&self) -> usize {
-        self.name.len() + usize::from(self.file.is_some()) + usize::from(self.consents.has_withdrawal)
-    }
-
     pub fn file_mut(&mut self) -> &mut SubjectFile {
         self.file.get_or_insert_default()
     }
 
+    #[inline]
+    pub fn holds(&self) -> Option<&Switch> {
+        self.file().filter(|_| self.has_switch).map(|file| &file.hold)
+    }
+
+    #[inline]
+    pub fn restriction_at(&self, data_type: &str, time: Time) -> Option<Mark> {
+        self.file().filter(|_| self.has_switch)?.restriction.on_at(data_type, time)
+    }
+
     pub fn hold_at(&self, data_type: &str, time: Time) -> Option<Mark> {
-        self.file()?.hold.on_at(data_type, time)
+        self.holds()?.on_at(data_type, time)
     }
 
     /// The delete order for `data_type` that `recipient` got after `forwarded`, if any.

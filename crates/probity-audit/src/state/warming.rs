@@ -4,40 +4,44 @@
 //! wait for memory. Following one link for a whole group of events at a time lets those waits
 //! overlap. Nothing here affects a result.
 
-use std::hash::BuildHasher;
 use std::hint::black_box;
 
 use probity_model::{Event, Field, Kind};
-use smallvec::SmallVec;
 
 use super::State;
 
-type Group<T> = SmallVec<[T; 256]>;
-
 impl State {
     pub fn warm(&self, events: &[Event<'_>]) {
-        let (mut refs, mut subjects) = (Group::new(), Group::new());
+        let (mut refs, mut subjects) = (Vec::with_capacity(2 * events.len()), Vec::with_capacity(events.len()));
         for event in events {
-            let address = event.get(Field::Ref);
-            refs.extend(address.map(|address| self.hasher.hash_one(address)));
-            if address.is_none() || event.kind == Kind::Collect {
-                subjects.extend(event.get(Field::Subject).map(|name| self.hasher.hash_one(name)));
+            refs.extend(event.get(Field::Ref).map(|address| self.ref_index.digest(address)));
+            refs.extend(event.get(Field::ToRef).map(|address| self.ref_index.digest(address)));
+            if !event.has(Field::Ref) || event.kind == Kind::Collect {
+                subjects.extend(event.get(Field::Subject).map(|name| self.subject_index.digest(name)));
             }
         }
-        // The first entry with a like hash is nearly always the right one, and taking it reads no key.
-        let copies: Group<_> = refs.iter().filter_map(|&hash| self.ref_index.find(hash, |_| true).copied()).collect();
-        let mut people: Group<_> =
-            subjects.iter().filter_map(|&hash| self.subject_index.find(hash, |_| true).copied()).collect();
-        let collections: Group<_> = copies.iter().map(|&copy| self.copies[copy].collection).collect();
-        let addresses = copies.iter().filter_map(|&copy| self.copies[copy].address.as_ref()?.bytes().next_back());
-        black_box(addresses.fold(0, u8::wrapping_add));
-        let data: Group<_> = collections.iter().map(|&collection| self.collections[collection].datum).collect();
+        let copies = gather(&refs, |digest| self.ref_index.guess(digest));
+        let mut people = gather(&subjects, |digest| self.subject_index.guess(digest));
+        let collections = gather(&copies, |id| {
+            Some(&self.copies[id]).filter(|copy| copy.address.is_some()).map(|copy| copy.collection)
+        });
+        let data = gather(&collections, |id| {
+            black_box((self.collections[id].origin.mark.line, self.collections[id].policy));
+            Some(self.collections[id].datum)
+        });
         people.extend(data.iter().map(|&id| {
-            let datum = &self.data[id];
-            black_box((datum.erased.len(), datum.data_type.as_ptr()));
-            datum.subject
+            black_box(self.data[id].erased.len());
+            self.data[id].subject
         }));
-        black_box(people.iter().map(|&id| self.subjects[id].touch()).sum::<usize>());
-        black_box(people.iter().map(|&id| self.subjects[id].consents.touch()).sum::<usize>());
+        for &id in &people {
+            black_box((self.subjects[id].name.len(), self.subjects[id].consents.has_withdrawal));
+        }
     }
+}
+
+#[inline]
+fn gather<T: Copy, U>(items: &[T], follow: impl Fn(T) -> Option<U>) -> Vec<U> {
+    let mut found = Vec::with_capacity(items.len());
+    found.extend(items.iter().filter_map(|&item| follow(item)));
+    found
 }

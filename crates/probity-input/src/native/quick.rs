@@ -60,7 +60,7 @@ impl Line {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, cursor: &mut Cursor<'_>, field: Field) -> Option<()> {
         match cursor.token()? {
             b'"' => self.values.push(Slice::new(field, cursor.plain_string()?)),
@@ -115,13 +115,13 @@ struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    #[inline]
+    #[inline(always)]
     fn peek(&self) -> Option<u8> {
         self.bytes.get(self.at).copied()
     }
 
     /// The next byte that is not a space.
-    #[inline]
+    #[inline(always)]
     fn token(&mut self) -> Option<u8> {
         loop {
             let byte = self.peek()?;
@@ -132,7 +132,7 @@ impl Cursor<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn expect(&mut self, wanted: u8) -> Option<()> {
         if self.peek() == Some(wanted) {
             self.at += 1;
@@ -146,7 +146,7 @@ impl Cursor<'_> {
     }
 
     /// Moves past the next quote, backslash or control character, and returns it.
-    #[inline]
+    #[inline(always)]
     fn special(&mut self) -> Option<u8> {
         while let Some(&block) = self.bytes[self.at..].first_chunk::<16>() {
             let block = u8x16::from_array(block);
@@ -164,7 +164,7 @@ impl Cursor<'_> {
     }
 
     /// The rest of a string that has no escape.
-    #[inline]
+    #[inline(always)]
     fn plain_string(&mut self) -> Option<Range<usize>> {
         let start = self.at;
         (self.special()? == b'"').then_some(start..self.at - 1)

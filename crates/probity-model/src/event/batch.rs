@@ -1,6 +1,6 @@
 //! Storage for events, and the one place where an event is validated.
 
-use super::{Event, Field, FieldSet, Kind, Mark, Slice};
+use super::{Event, Field, FieldSet, Firsts, Kind, Mark, Slice};
 use crate::text::{grouped, listed, shortened, suggestion};
 
 /// The most bytes in any value but a `reason`.
@@ -13,6 +13,7 @@ struct Record {
     mark: Mark,
     kind: Kind,
     present: FieldSet,
+    firsts: Firsts,
     first_value: u32,
     end_value: u32,
 }
@@ -77,7 +78,14 @@ impl Batch {
     #[inline]
     fn view(&self, record: &Record) -> Event<'_> {
         let values = &self.values[record.first_value as usize..record.end_value as usize];
-        Event { kind: record.kind, mark: record.mark, present: record.present, text: &self.text, values }
+        Event {
+            kind: record.kind,
+            mark: record.mark,
+            present: record.present,
+            firsts: record.firsts,
+            text: &self.text,
+            values,
+        }
     }
 
     /// Puts the events in the order in which they apply.
@@ -160,7 +168,7 @@ impl Draft<'_> {
             foreign.iter().for_each(|field| self.ignored(field.name()));
         }
         let values = &self.batch.values[self.first_value..];
-        let event = Event { kind, mark, present: self.present, text: &self.batch.text, values };
+        let event = Event { kind, mark, present: self.present, firsts: Firsts(0), text: &self.batch.text, values };
         self.check_forms(kind)?;
         check_values(&event)?;
         check_presence(&event)?;
@@ -188,7 +196,8 @@ impl Draft<'_> {
     #[inline]
     pub(super) fn commit(self, kind: Kind, mark: Mark) {
         let (first_value, end_value) = (self.first_value as u32, self.batch.values.len() as u32);
-        self.batch.records.push(Record { mark, kind, present: self.present, first_value, end_value });
+        let firsts = Firsts::of(&self.batch.values[self.first_value..]);
+        self.batch.records.push(Record { mark, kind, present: self.present, firsts, first_value, end_value });
     }
 }
 
@@ -199,6 +208,17 @@ fn an_event(kind: Kind) -> String {
 
 #[inline]
 fn check_values(event: &Event<'_>) -> Result<(), String> {
+    let is_plain = |value: &Slice| (1..=MAX_NAME_BYTES as u32).contains(&(value.end - value.start));
+    if Field::ALL.iter().all(|&field| field.choices().is_none() || !event.has(field))
+        && event.values.iter().all(is_plain)
+    {
+        return Ok(());
+    }
+    check_each_value(event)
+}
+
+#[cold]
+fn check_each_value(event: &Event<'_>) -> Result<(), String> {
     for value in event.values {
         let (field, length) = (value.field, (value.end - value.start) as usize);
         // Reading "" as "left out" would widen a consent or a deletion to everything.

@@ -49,12 +49,33 @@ impl Slice {
     }
 }
 
+/// Four bits for each of the commonest fields: a position at or before that of its first value.
+#[derive(Clone, Copy, Debug)]
+struct Firsts(u64);
+
+impl Firsts {
+    #[inline]
+    fn of(values: &[Slice]) -> Firsts {
+        let positions = values.iter().take(16).enumerate().rev().filter(|(_, value)| (value.field as u32) < 16);
+        Firsts(positions.fold(0, |bits, (position, value)| {
+            let shift = 4 * value.field as u32;
+            bits & !(15 << shift) | (position as u64) << shift
+        }))
+    }
+
+    #[inline]
+    fn get(self, field: Field) -> usize {
+        self.0.checked_shr(4 * field as u32).unwrap_or(0) as usize & 15
+    }
+}
+
 /// A valid event: it has the fields that its kind requires, and none that its kind ignores.
 #[derive(Clone, Copy)]
 pub struct Event<'a> {
     pub kind: Kind,
     pub mark: Mark,
     present: FieldSet,
+    firsts: Firsts,
     text: &'a str,
     values: &'a [Slice],
 }
@@ -66,7 +87,7 @@ impl<'a> Event<'a> {
     }
 
     /// The field's value, or the first of a list.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, field: Field) -> Option<&'a str> {
         self.all(field).next()
     }
@@ -78,9 +99,9 @@ impl<'a> Event<'a> {
     }
 
     /// Each value of a field; none if it is left out.
-    #[inline]
+    #[inline(always)]
     pub fn all(&self, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        let (text, values) = (self.text, if self.has(field) { self.values } else { &[] });
+        let (text, values) = (self.text, if self.has(field) { &self.values[self.firsts.get(field)..] } else { &[] });
         values
             .iter()
             .filter(move |value| value.field == field)

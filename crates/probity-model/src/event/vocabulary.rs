@@ -26,7 +26,7 @@ macro_rules! fields {
                 Field::from_bytes(name.as_bytes())
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn from_bytes(name: &[u8]) -> Option<Field> {
                 $(if name == $name.as_bytes() { return Some(Field::$variant); })*
                 None
@@ -67,6 +67,7 @@ impl Field {
     }
 
     /// The only values that the field may have, if it is so limited.
+    #[inline]
     pub fn choices(self) -> Option<&'static [&'static str]> {
         match self {
             Field::Stage => Some(&crate::Stage::NAMES),
@@ -131,7 +132,7 @@ macro_rules! kinds {
                 Kind::from_bytes(name.as_bytes())
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn from_bytes(name: &[u8]) -> Option<Kind> {
                 $(if name == $name.as_bytes() { return Some(Kind::$variant); })*
                 None

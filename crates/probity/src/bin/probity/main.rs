@@ -14,6 +14,10 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+/// It asks for huge pages, which spare the audit's scattered reads most of their address lookups.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Checks that a system's logs keep the promises of its privacy policy.
 #[derive(Parser)]
 #[command(
