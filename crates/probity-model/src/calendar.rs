@@ -36,6 +36,10 @@ impl Calendar {
         self.zone.iana_name().unwrap_or("UTC")
     }
 
+    pub fn holidays(&self) -> &BTreeSet<Date> {
+        &self.holidays
+    }
+
     /// Reads RFC 3339. A time with no offset is in this zone, and a bare date is its start.
     pub fn parse(&self, text: &str) -> Result<Time, String> {
         let read = || {

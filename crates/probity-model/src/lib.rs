@@ -13,6 +13,7 @@ mod diagnostic;
 pub mod event;
 mod finding;
 pub mod intake;
+pub mod mismatch;
 pub mod name;
 mod period;
 pub mod policy;

@@ -21,6 +21,11 @@ impl Period {
         Period { months: 0, days, nanos: 0 }
     }
 
+    /// Months, days and nanoseconds.
+    pub fn parts(self) -> (i64, i64, i128) {
+        (self.months, self.days, self.nanos)
+    }
+
     pub fn is_zero(self) -> bool {
         self == Period::default()
     }

@@ -11,6 +11,7 @@
 pub mod checklist;
 pub mod json;
 pub mod manual;
+pub mod mismatches;
 mod page;
 pub mod schema;
 pub mod story;

@@ -22,7 +22,7 @@ use crate::{Calendar, Period, Rule, RuleSet, Stage};
 pub struct Clause(Arc<(usize, String, String)>);
 
 impl Clause {
-    pub(crate) fn new(key: String, line: usize, text: String) -> Clause {
+    pub fn new(key: String, line: usize, text: String) -> Clause {
         Clause(Arc::new((line, key, text)))
     }
 

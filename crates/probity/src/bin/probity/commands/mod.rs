@@ -5,7 +5,9 @@ mod check;
 mod checklist;
 mod convert;
 mod explain;
+mod import;
 mod init;
+mod matching;
 mod review;
 mod rules;
 mod schema;
@@ -31,6 +33,11 @@ pub enum Command {
     Convert(convert::Arguments),
     /// Print a log's abstract trace: its events with no refs, places or copies
     Abstract(abstraction::Arguments),
+    /// Compare a policy with a person's preferences, and print the sticky policy that they agree on
+    Match(matching::Arguments),
+    /// Turn a file in another language into a policy
+    #[command(subcommand)]
+    Import(import::Source),
     /// List the rules, or explain one
     Rules(rules::Arguments),
     /// Write a starter policy and a small log that keeps it
@@ -49,6 +56,8 @@ impl Command {
             Command::Checklist(arguments) => checklist::run(arguments).map(done),
             Command::Convert(arguments) => convert::run(arguments).map(done),
             Command::Abstract(arguments) => abstraction::run(arguments).map(done),
+            Command::Match(arguments) => matching::run(arguments),
+            Command::Import(source) => source.run().map(done),
             Command::Rules(arguments) => rules::run(arguments).map(done),
             Command::Init(arguments) => init::run(arguments).map(done),
             Command::Schema(arguments) => schema::run(arguments).map(done),

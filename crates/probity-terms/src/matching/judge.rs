@@ -1,0 +1,91 @@
+//! The comparison of one pair of tables, and how it records a mismatch.
+
+use probity_model::mismatch::{Change, Edit, Mismatch, Side};
+use probity_model::{Clause, Policy, Rule};
+
+use super::Files;
+use super::obligations::Answers;
+use super::pairing::Pair;
+
+pub struct Judge<'a> {
+    pub files: &'a Files<'a>,
+    pub preferred: &'a Policy,
+    pub offered: &'a Policy,
+    pair: &'a Pair<'a>,
+    found: &'a mut Vec<Mismatch>,
+}
+
+/// The clauses of the preferences and of the policy, where they state the key.
+pub type Clauses<'a> = [Option<&'a Clause>; 2];
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        files: &'a Files<'a>,
+        pair: &'a Pair<'a>,
+        preferred: &'a Policy,
+        found: &'a mut Vec<Mismatch>,
+    ) -> Judge<'a> {
+        Judge { files, preferred, offered: pair.offered, pair, found }
+    }
+
+    pub fn compare_tables(&mut self) -> Answers {
+        // Data that is never held needs no other promise.
+        if self.offered.forbidden.is_none() {
+            if self.preferred.forbidden.is_some() && self.asks(Rule::ForbiddenStage) {
+                self.forbid_everything();
+                return Answers::new();
+            }
+            self.compare_stages();
+            self.compare_requests();
+            self.compare_deletion();
+        }
+        self.compare_obligations()
+    }
+
+    fn forbid_everything(&mut self) {
+        let removals = ["collect", "use", "store", "forward"].map(|stage| self.edit(&[stage], Change::Remove));
+        let mend = [self.edit(&["forbidden"], Change::Set("true".to_owned()))].into_iter().chain(removals).collect();
+        let clauses = self.both(|table| table.forbidden.as_ref());
+        self.report("forbidden", clauses, "the preferences forbid all handling of this data", mend);
+    }
+
+    /// Whether the preferences have `rule` switched on.
+    pub fn asks(&self, rule: Rule) -> bool {
+        !self.files.preferences.rules_off.contains(rule)
+    }
+
+    /// The same part of the preferred table and of the offered one.
+    pub fn both<T>(&self, part: impl Fn(&'a Policy) -> T) -> [T; 2] {
+        [self.preferred, self.offered].map(part)
+    }
+
+    pub fn edit(&self, keys: &[&str], change: Change) -> Edit {
+        Edit { path: ["policy", &self.offered.name].iter().chain(keys).map(|&key| key.to_owned()).collect(), change }
+    }
+
+    /// A mismatch that is mended by giving the dotted `key` this value, or by removing it.
+    pub fn demand(&mut self, key: &str, clauses: Clauses<'_>, problem: &str, value: Option<String>) {
+        let edit = self.edit(&Vec::from_iter(key.split('.')), value.map_or(Change::Remove, Change::Set));
+        self.report(key, clauses, problem, vec![edit]);
+    }
+
+    pub fn report(&mut self, key: &str, [preferred, offered]: Clauses<'_>, problem: &str, mend: Vec<Edit>) {
+        let side = |clause: Option<&Clause>, table: &Policy| match clause.filter(|&clause| *clause != table.clause) {
+            Some(clause) => Side::States(clause.clone()),
+            None => Side::Omits(table.clause.clone()),
+        };
+        let problem = match self.pair.types.is_empty() {
+            true => format!("an event may name {}, and then {problem}", self.offered.clause),
+            false => problem.to_owned(),
+        };
+        self.found.push(Mismatch {
+            key: key.to_owned(),
+            types: self.pair.types.iter().map(|&entry| entry.to_owned()).collect(),
+            problem,
+            preferred: side(preferred, self.preferred),
+            offered: side(offered, self.offered),
+            mend,
+            is_shared: self.pair.is_shared && !self.pair.types.is_empty(),
+        });
+    }
+}

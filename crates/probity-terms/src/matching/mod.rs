@@ -1,0 +1,51 @@
+//! Whether a controller's policy keeps a subject's preferences.
+//!
+//! The promise is about logs: one that keeps the sticky policy keeps the preferences. So a key is
+//! compared by what the audit does with it, and where a value that looks stricter would let some
+//! log through, it is a mismatch.
+
+mod deletion;
+mod judge;
+mod lengths;
+mod lists;
+mod obligations;
+mod pairing;
+mod requests;
+mod settings;
+mod stages;
+mod sticky;
+
+use judge::Judge;
+use lengths::Clocks;
+use probity_model::PolicyFile;
+use probity_model::mismatch::Mismatch;
+pub use sticky::Sticky;
+
+#[derive(Debug)]
+pub enum Comparison {
+    Agreed(Sticky),
+    Mismatched(Vec<Mismatch>),
+}
+
+/// The two files under comparison.
+struct Files<'a> {
+    preferences: &'a PolicyFile,
+    policy: &'a PolicyFile,
+    clocks: Clocks,
+}
+
+pub fn compare(preferences: &PolicyFile, policy: &PolicyFile) -> Comparison {
+    let files = Files { preferences, policy, clocks: Clocks::new(&policy.calendar, &preferences.calendar) };
+    let (pairs, mut mismatches) = pairing::pair(&files);
+    let mut answers = Vec::new();
+    for pair in &pairs {
+        let mut judge = pair.preferred.map(|preferred| Judge::new(&files, pair, preferred, &mut mismatches));
+        answers.push(judge.as_mut().map(Judge::compare_tables).unwrap_or_default());
+    }
+    settings::compare(&files, &mut mismatches);
+    if mismatches.is_empty() {
+        Comparison::Agreed(sticky::write(&files, &pairs, &answers))
+    } else {
+        Comparison::Mismatched(mismatches)
+    }
+}

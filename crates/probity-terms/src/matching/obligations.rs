@@ -1,0 +1,211 @@
+//! Obligations. One notice meets at most one duty, so each preferred obligation needs its own.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::mem::discriminant;
+
+use probity_model::mismatch::Change;
+use probity_model::policy::{Action, Allowed, Cause, Obligation, Trigger};
+use probity_model::{Calendar, Clause, Period};
+
+use super::judge::Judge;
+use super::lengths::divides;
+use super::lists;
+use crate::write::{self, syntax::inline};
+
+/// For each offered obligation that answers a preferred one, that one. Both are positions.
+pub type Answers = BTreeMap<usize, usize>;
+
+/// A key of an offered obligation that falls short, and how.
+type Shortfall = (&'static str, &'static str);
+
+impl Judge<'_> {
+    pub fn compare_obligations(&mut self) -> Answers {
+        let [preferred, offered] = self.both(|table| &table.obligations);
+        // Only a loss can concern data that is not held.
+        let can_fire = |duty: &Obligation| {
+            self.offered.forbidden.is_none() || matches!(duty.when, Trigger::On { cause: Cause::Lost, .. })
+        };
+        let wanted = Vec::from_iter((0..preferred.len()).filter(|&index| can_fire(&preferred[index])));
+        let candidates = Vec::from_iter(preferred.iter().map(|duty| {
+            let mut able =
+                Vec::from_iter((0..offered.len()).filter(|&at| self.shortfalls(duty, &offered[at]).is_empty()));
+            // Logs refer to obligations by id, so keep an id where that is possible.
+            able.sort_by_key(|&at| offered[at].id != duty.id);
+            able
+        }));
+        let mut answers = Answers::new();
+        let unanswered = Vec::from_iter(wanted.into_iter().filter(|&index| !assign(index, &candidates, &mut answers)));
+        for (&at, &index) in &answers {
+            self.note_zone(&preferred[index], offered[at].within);
+        }
+        for index in unanswered {
+            let duty = &preferred[index];
+            let nearest = (0..offered.len())
+                .filter(|at| !answers.contains_key(at) && is_akin(duty, &offered[*at]))
+                .min_by_key(|&at| self.shortfalls(duty, &offered[at]).len());
+            self.note_zone(duty, nearest.and_then(|at| offered[at].within));
+            match nearest {
+                Some(at) => {
+                    answers.insert(at, index);
+                    self.report_shortfalls(duty, &offered[at]);
+                }
+                None => self.report_missing(duty, !candidates[index].is_empty()),
+            }
+        }
+        answers
+    }
+
+    fn shortfalls(&self, preferred: &Obligation, offered: &Obligation) -> Vec<Shortfall> {
+        let ends_in_time = preferred
+            .within
+            .is_none_or(|most| offered.within.is_some_and(|within| self.files.clocks.fits_in_one_zone(within, most)));
+        let window = if !ends_in_time {
+            Some("its window can close later")
+        } else {
+            // A duty on a fixed date binds only data held during its window.
+            (is_dated(&preferred.when) && offered.within != preferred.within)
+                .then_some("its window closes sooner, so it misses data collected in the rest of the preferred one")
+        };
+        let is_manual = matches!(preferred.action, Action::Manual { .. });
+        let faults = [
+            ("when", (!fires_whenever(&offered.when, &preferred.when)).then_some("it does not fire in every case")),
+            ("within", window),
+            (
+                "do",
+                (!does_as_much(&offered.action, &preferred.action)).then_some("its action is not the one preferred"),
+            ),
+            ("liability", (offered.liability < preferred.liability).then_some("it does not promise delivery")),
+            ("doc", (is_manual && offered.doc != preferred.doc).then_some("another document defines it")),
+        ];
+        faults.into_iter().filter_map(|(key, problem)| Some((key, problem?))).collect()
+    }
+
+    fn note_zone(&self, preferred: &Obligation, offered_within: Option<Period>) {
+        let clocks = &self.files.clocks;
+        clocks.fits_if_limited(offered_within, preferred.within);
+        let moments = match preferred.when {
+            Trigger::At(at) => [Some(at), None],
+            Trigger::Every { period, from, until } => {
+                clocks.need_same_end(period);
+                [from, until]
+            }
+            Trigger::On { .. } => return,
+        };
+        if moments.iter().flatten().any(|moment| moment.is_date) {
+            clocks.need_one_zone();
+        }
+        if let Some(within) = preferred.within.filter(|_| is_dated(&preferred.when)) {
+            clocks.need_same_end(within);
+        }
+    }
+
+    fn report_shortfalls(&mut self, preferred: &Obligation, offered: &Obligation) {
+        let mut mended = preferred.clone();
+        if let (Trigger::On { only: Some(wanted), .. }, Trigger::On { only: Some(given), .. }) =
+            (&mut mended.when, &offered.when)
+        {
+            let names = wanted.names().chain(given.names()).map(str::to_owned);
+            *wanted = Allowed::new(Vec::from_iter(names), given.clause.clone());
+        }
+        let values = BTreeMap::from(write::obligation(&mended, &self.files.preferences.calendar));
+        for (key, problem) in self.shortfalls(preferred, offered) {
+            let change = values.get(key).cloned().flatten().map_or(Change::Remove, Change::Set);
+            let edit = self.edit(&["obligation", &offered.id, key], change);
+            let problem = format!("\"{}\" comes nearest, but {problem}", offered.id);
+            let [wanted, given] = [(preferred, self.files.preferences), (offered, self.files.policy)]
+                .map(|(duty, file)| cite(duty, &file.calendar));
+            self.report(
+                &format!("obligation \"{}\"", preferred.id),
+                [Some(&wanted), Some(&given)],
+                &problem,
+                vec![edit],
+            );
+        }
+    }
+
+    fn report_missing(&mut self, preferred: &Obligation, is_taken: bool) {
+        let problem = match is_taken {
+            true => "each obligation that would do answers another already, and one action meets only one duty",
+            false => "the policy has no such obligation",
+        };
+        let (calendar, mut added) = (&self.files.preferences.calendar, preferred.clone());
+        let has = |duties: &[Obligation], id: &str| duties.iter().any(|duty| duty.id == id);
+        if has(&self.offered.obligations, &added.id) {
+            let is_taken = |id: &str| self.both(|table| has(&table.obligations, id)).contains(&true);
+            added.id = write::unused_name(&added.id, is_taken);
+        }
+        let table = inline(write::obligation(&added, calendar)).unwrap_or_default();
+        let (edit, wanted) = (self.edit(&["obligation"], Change::Append(table)), cite(preferred, calendar));
+        self.report(&format!("obligation \"{}\"", preferred.id), [Some(&wanted), None], problem, vec![edit]);
+    }
+}
+
+/// An obligation spans several lines, of which its own clause quotes only one.
+fn cite(duty: &Obligation, calendar: &Calendar) -> Clause {
+    let text = inline(write::obligation(duty, calendar)).unwrap_or_default();
+    Clause::new(duty.clause.key().to_owned(), duty.clause.line(), text)
+}
+
+/// Finds `wanted` an obligation of its own, moving earlier answers along an augmenting path.
+fn assign(wanted: usize, candidates: &[Vec<usize>], answers: &mut Answers) -> bool {
+    // For each offered obligation reached: who would take it, and which one they would give up.
+    let mut claims = BTreeMap::<usize, (usize, Option<usize>)>::new();
+    let mut queue = VecDeque::from([(wanted, None)]);
+    while let Some(claim @ (claimant, _)) = queue.pop_front() {
+        for &at in &candidates[claimant] {
+            if claims.contains_key(&at) {
+                continue;
+            }
+            claims.insert(at, claim);
+            if let Some(&holder) = answers.get(&at) {
+                queue.push_back((holder, Some(at)));
+                continue;
+            }
+            let path = std::iter::successors(Some(at), |at| claims.get(at)?.1);
+            answers.extend(path.filter_map(|at| Some((at, claims.get(&at)?.0))));
+            return true;
+        }
+    }
+    false
+}
+
+/// Whether changing some keys of one would be a smaller mend than adding the other.
+fn is_akin(a: &Obligation, b: &Obligation) -> bool {
+    let same_cause = match (&a.when, &b.when) {
+        (Trigger::On { cause, .. }, Trigger::On { cause: other, .. }) => cause == other,
+        (a, b) => discriminant(a) == discriminant(b),
+    };
+    same_cause
+        && match (&a.action, &b.action) {
+            (Action::Notify { .. }, Action::Notify { .. }) => true,
+            (Action::Delete | Action::Anonymize, Action::Delete | Action::Anonymize) => true,
+            (a, b) => a == b,
+        }
+}
+
+fn is_dated(when: &Trigger) -> bool {
+    matches!(when, Trigger::At(_) | Trigger::Every { from: Some(_), .. })
+}
+
+fn fires_whenever(offered: &Trigger, preferred: &Trigger) -> bool {
+    match (offered, preferred) {
+        (Trigger::At(at), Trigger::At(wanted)) => at == wanted,
+        (Trigger::Every { period, from, until }, Trigger::Every { period: wanted, from: start, until: end }) => {
+            let lasts = until
+                .is_none_or(|until| end.is_some_and(|end| until.time >= end.time && (until.is_date || !end.is_date)));
+            divides(*period, *wanted) && from == start && lasts
+        }
+        (Trigger::On { cause, only }, Trigger::On { cause: wanted, only: cases }) => {
+            cause == wanted && lists::excess(cases.as_ref(), only.as_ref()).is_empty()
+        }
+        _ => false,
+    }
+}
+
+fn does_as_much(offered: &Action, preferred: &Action) -> bool {
+    offered == preferred
+        || matches!(
+            (offered, preferred),
+            (Action::Notify { .. }, Action::Notify { channel: None }) | (Action::Delete, Action::Anonymize)
+        )
+}

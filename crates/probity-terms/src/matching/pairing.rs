@@ -1,0 +1,110 @@
+//! Which table of the preferences each of the controller's tables must answer to.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use probity_model::mismatch::{Change, Edit, Mismatch, Side};
+use probity_model::name::covers;
+use probity_model::policy::Allowed;
+use probity_model::text::quoted;
+use probity_model::{Policy, PolicyFile, PolicyId, Rule};
+
+use super::Files;
+use crate::write::syntax::strings;
+
+/// A table of each file, such that some collection would get both.
+pub struct Pair<'a> {
+    pub offered: &'a Policy,
+    /// None where the preferences have no table and need none.
+    pub preferred: Option<&'a Policy>,
+    /// The `types` entries, of either file, that lead to both. With none, only a name does.
+    pub types: Vec<&'a str>,
+    /// The offered table is in other pairs too.
+    pub is_shared: bool,
+}
+
+impl Pair<'_> {
+    /// Whether an event that names one table names the other.
+    pub fn has_one_name(&self) -> bool {
+        self.preferred.is_some_and(|preferred| preferred.name == self.offered.name)
+    }
+}
+
+/// The pairs, and a mismatch for each table that takes in types on which the preferences are silent.
+pub fn pair<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Mismatch>) {
+    let Files { preferences, policy, .. } = *files;
+    let mut routes = BTreeMap::<PolicyId, BTreeMap<Option<PolicyId>, Vec<&str>>>::new();
+    // The longest entry wins, so any type goes where its longest entry in either file goes.
+    for entry in BTreeSet::from_iter(type_entries(policy).chain(type_entries(preferences))) {
+        if let Some(offered) = policy.default_for(entry) {
+            routes.entry(offered).or_default().entry(preferences.default_for(entry)).or_default().push(entry);
+        }
+    }
+    let (mut pairs, mut mismatches) = (Vec::new(), Vec::new());
+    for offered in &policy.policies {
+        let mut met = policy.named(&offered.name).and_then(|id| routes.remove(&id)).unwrap_or_default();
+        match preferences.named(&offered.name) {
+            namesake @ Some(_) => drop(met.entry(namesake).or_default()),
+            // It is there only to be named, and an event could name it for any type.
+            None if met.is_empty() => {
+                met.extend(type_entries(preferences).map(|entry| (preferences.default_for(entry), Vec::new())));
+            }
+            None => {}
+        }
+        let may_be_uncovered = offered.forbidden.is_some() || preferences.rules_off.contains(Rule::NoPolicy);
+        if !may_be_uncovered && let Some(types) = met.remove(&None) {
+            mismatches.push(uncovered(preferences, offered, &types, met.values().flatten().copied()));
+        }
+        let is_shared = met.len() > 1;
+        for (id, types) in met {
+            pairs.push(Pair { offered, preferred: id.map(|id| &preferences[id]), types, is_shared });
+        }
+    }
+    if mismatches.is_empty() && !pairs.iter().any(|pair| !pair.types.is_empty() || pair.has_one_name()) {
+        mismatches.extend(policy.policies.first().map(|offered| disjoint(preferences, offered)));
+    }
+    (pairs, mismatches)
+}
+
+fn type_entries(file: &PolicyFile) -> impl Iterator<Item = &str> {
+    file.policies.iter().flat_map(|policy| &policy.types).flat_map(Allowed::names)
+}
+
+fn uncovered<'a>(
+    preferences: &PolicyFile,
+    offered: &Policy,
+    types: &[&str],
+    covered: impl Iterator<Item = &'a str> + Clone,
+) -> Mismatch {
+    let problem = format!("the preferences accept no collection of {}, as no table covers it", quoted(types));
+    let mut mismatch = about_types(preferences, offered, problem);
+    let own = |entry: &str| offered.types.as_ref().is_some_and(|own| own.lists(entry));
+    let is_implied = |entry: &str| covered.clone().any(|wider| wider != entry && covers(wider, entry));
+    let left = Vec::from_iter(covered.clone().filter(|entry| own(entry) || !is_implied(entry)));
+    mismatch.mend.push(match left.is_empty() {
+        true => Edit { path: vec!["policy".to_owned(), offered.name.clone()], change: Change::Remove },
+        false => set_types(offered, left),
+    });
+    mismatch
+}
+
+fn disjoint(preferences: &PolicyFile, offered: &Policy) -> Mismatch {
+    let mut mismatch = about_types(preferences, offered, "the two files have no type or table in common".to_owned());
+    mismatch.mend.push(set_types(offered, type_entries(preferences).collect()));
+    mismatch
+}
+
+fn set_types(offered: &Policy, types: Vec<&str>) -> Edit {
+    Edit { path: ["policy", &offered.name, "types"].map(str::to_owned).into(), change: Change::Set(strings(types)) }
+}
+
+fn about_types(preferences: &PolicyFile, offered: &Policy, problem: String) -> Mismatch {
+    let side = |table: &Policy| {
+        table.types.as_ref().map_or(Side::Omits(table.clause.clone()), |types| Side::States(types.clause.clone()))
+    };
+    let preferred = match preferences.policies.as_slice() {
+        [only] => side(only),
+        _ => Side::File(format!("its tables cover {}", strings(type_entries(preferences)))),
+    };
+    let (key, offered) = ("types".to_owned(), side(offered));
+    Mismatch { key, types: Vec::new(), problem, preferred, offered, mend: Vec::new(), is_shared: false }
+}

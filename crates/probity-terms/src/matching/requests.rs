@@ -1,0 +1,78 @@
+//! The time allowed for erasure and access requests.
+
+use jiff::civil::{Date, Weekday};
+use probity_model::policy::{Delay, Requests};
+use probity_model::{Calendar, Period, Rule};
+
+use super::judge::Judge;
+use crate::write;
+
+impl Judge<'_> {
+    pub fn compare_requests(&mut self) {
+        if !self.asks(Rule::ErasureDeadline) && !self.asks(Rule::AccessDeadline) {
+            return;
+        }
+        let both @ [preferred, offered] = self.both(|table| &table.requests);
+        let within = both.map(|requests| requests.within.as_ref());
+        let Some((first, most_first)) = self.compare_delay("requests.within", within) else { return };
+        let extension = |requests: &Requests| requests.extension.as_ref().map_or(Period::default(), |more| more.value);
+        let (mut last, most_last) = (first.plus(extension(offered)), most_first.plus(extension(preferred)));
+        if offered.extension.is_some() && !self.files.clocks.fits(last, most_last) {
+            let clauses = both.map(|requests| Some(&requests.extension.as_ref()?.clause));
+            let problem = format!("an extended request may take {last}, and the preferences allow {most_last}");
+            let fitting = preferred.extension.as_ref().map(|more| more.value);
+            let fitting = fitting.filter(|&more| self.files.clocks.fits(first.plus(more), most_last));
+            self.demand("requests.extension", clauses, &problem, fitting.map(write::period));
+            last = first.plus(fitting.unwrap_or_default());
+        }
+        if offered.eu_calendar {
+            self.compare_calendars([(first, most_first), (last, most_last)]);
+        }
+    }
+
+    /// The EU calendar moves each offered period on to the end of a working day.
+    fn compare_calendars(&mut self, periods: [(Period, Period); 2]) {
+        let (clocks, [preferred, offered]) = (&self.files.clocks, [self.files.preferences, self.files.policy]);
+        let delay = Period::days(2 + longest_break(&offered.calendar));
+        if periods.iter().all(|&(period, most)| clocks.fits_in_any_zone(period.plus(delay), most)) {
+            return;
+        }
+        let is_shared = |day: &&Date| is_weekend(**day) || preferred.calendar.holidays().contains(day);
+        let problem = match offered.calendar.holidays().iter().find(|day| !is_shared(day)) {
+            _ if !self.preferred.requests.eu_calendar => {
+                "the EU calendar can move a deadline past the preferred one".to_owned()
+            }
+            Some(day) => format!("the holiday {day}, which the preferences lack, can move a deadline past theirs"),
+            None => return clocks.need_one_zone(),
+        };
+        let clauses = self.both(|table| Some(&table.requests.within.as_ref()?.clause));
+        self.demand("requests.calendar", clauses, &problem, None);
+    }
+}
+
+/// Whether two tables give every request the same deadline, given one calendar.
+pub fn are_alike(both: [&Requests; 2]) -> bool {
+    let [preferred, offered] = both.map(|requests| {
+        let within: Option<&Delay> = requests.within.as_ref().map(|within| &within.value);
+        (within, requests.extension.as_ref().map(|more| more.value), requests.eu_calendar)
+    });
+    preferred == offered
+}
+
+fn is_weekend(day: Date) -> bool {
+    matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday)
+}
+
+/// At least as many days as the longest run with no working day.
+fn longest_break(calendar: &Calendar) -> i64 {
+    let is_off = |day: &Date| is_weekend(*day) || calendar.holidays().contains(day);
+    let (mut longest, mut reached) = (0, Date::MIN);
+    for &holiday in calendar.holidays() {
+        if holiday > reached {
+            let run = std::iter::successors(Some(holiday), |day| day.tomorrow().ok()).take_while(is_off);
+            longest = longest.max(run.inspect(|&day| reached = day).count() as i64);
+        }
+    }
+    // A weekend may come just before the first holiday of a run.
+    longest + 2
+}

@@ -1,0 +1,99 @@
+//! What holds for a whole file: break-glass kinds, rules that are off, and the time zone.
+
+use probity_model::mismatch::{Change, Edit, Mismatch, Side};
+use probity_model::policy::BreakGlass;
+use probity_model::text::listed;
+use probity_model::{Policy, PolicyFile, Rule};
+
+use super::stages::widening;
+use super::{Files, lists};
+use crate::write;
+use crate::write::syntax::{string, strings};
+
+/// Comes last, because only the other comparisons show whether the zone matters.
+pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
+    for kind in &files.policy.break_glass {
+        compare_kind(files, kind, found);
+    }
+    found.extend(files.policy.rules_off.iter().filter_map(|rule| switched_off(files, rule)));
+    if files.clocks.zones_conflict() {
+        let zones = [files.preferences, files.policy].map(|file| file.calendar.zone_name());
+        let problem = "days and months end at other instants in the two zones, and some period has no room for that";
+        let sides = zones.map(|zone| Side::File(format!("the time zone is {zone}")));
+        found.push(mismatch(&["timezone"], sides, problem, Change::Set(string(zones[0]))));
+    }
+}
+
+fn mismatch(path: &[&str], [preferred, offered]: [Side; 2], problem: &str, change: Change) -> Mismatch {
+    let mend = vec![Edit { path: path.iter().map(|&key| key.to_owned()).collect(), change }];
+    let (key, problem) = (path.join("."), problem.to_owned());
+    Mismatch { key, types: Vec::new(), problem, preferred, offered, mend, is_shared: false }
+}
+
+fn compare_kind(files: &Files<'_>, offered: &BreakGlass, found: &mut Vec<Mismatch>) {
+    let side = |kind: &BreakGlass| Side::States(kind.clause.clone());
+    let Some(preferred) = files.preferences.break_glass.iter().find(|kind| kind.kind == offered.kind) else {
+        let sides = [Side::File("no such kind".to_owned()), side(offered)];
+        let problem = "the preferences accept no such emergency";
+        return found.push(mismatch(&["break_glass", &offered.kind], sides, problem, Change::Remove));
+    };
+    let mut demand = |key, problem: &str, value| {
+        let sides = [preferred, offered].map(side);
+        found.push(mismatch(&["break_glass", &offered.kind, key], sides, problem, Change::Set(value)));
+    };
+    if let Some(most) = preferred.window.filter(|_| !files.clocks.fits_if_limited(offered.window, preferred.window)) {
+        let window = offered.window.map_or("a window with no end".to_owned(), |window| window.to_string());
+        demand("window", &format!("{window} can end later than {most}"), write::period(most));
+    }
+    let (shared, extra): (Vec<_>, Vec<_>) = offered.excuses.iter().partition(|&rule| preferred.excuses.contains(rule));
+    if !extra.is_empty() {
+        let problem = format!("the policy also excuses {}", listed(extra, "and"));
+        demand("excuses", &problem, strings(shared.into_iter().map(Rule::name)));
+    }
+    let contexts = [preferred.contexts.as_ref(), offered.contexts.as_ref()];
+    if let Some(problem) = widening(contexts) {
+        demand("contexts", &problem, strings(lists::common(contexts[0], contexts[1])));
+    }
+    if let Some(basis) = preferred.basis.as_ref().filter(|_| offered.basis != preferred.basis) {
+        demand("basis", "the policy does not rest it on the preferred legal basis", string(basis));
+    }
+}
+
+fn switched_off(files: &Files<'_>, rule: Rule) -> Option<Mismatch> {
+    let is_on = !files.preferences.rules_off.contains(rule);
+    // The other comparisons take it that uncovered, forbidden and unknown data cannot pass.
+    let is_relied_on = match rule {
+        Rule::NoPolicy | Rule::ForbiddenStage => true,
+        Rule::UntrackedData => files.policy.policies.iter().any(|table| table.forbidden.is_some()),
+        _ => false,
+    };
+    let problem = if is_on && can_break(files.preferences, rule) {
+        "the policy switches off a rule that the preferences need"
+    } else {
+        is_relied_on.then_some("with this rule off, data can escape every other limit")?
+    };
+    let sides = [if is_on { "on" } else { "off" }, "off"].map(|state| Side::File(format!("{rule} is {state}")));
+    Some(mismatch(&["rules", rule.name()], sides, problem, Change::Set(string("on"))))
+}
+
+/// Whether any log could have a finding under `rule`.
+fn can_break(file: &PolicyFile, rule: Rule) -> bool {
+    file.policies.iter().any(|Policy { collect, usage, forward, store, delete, declare, .. }| match rule {
+        Rule::Transparency => declare.is_some(),
+        Rule::Minimisation => collect.minimal.is_some(),
+        Rule::CollectPurpose => collect.purposes.is_some(),
+        Rule::CollectConsent => collect.consent.is_some(),
+        Rule::UsePurpose => usage.purposes.is_some(),
+        Rule::UseConsent => usage.consent.is_some(),
+        Rule::UseContext => usage.contexts.is_some(),
+        Rule::UseActor => usage.parties.is_some() || forward.parties.is_some(),
+        Rule::ForwardPurpose => forward.purposes.is_some(),
+        Rule::ForwardConsent => forward.consent.is_some(),
+        Rule::ForwardRecipient => forward.parties.is_some(),
+        Rule::StorePlace => store.places.is_some(),
+        Rule::StorageReview | Rule::ReviewWindow => store.review.is_some(),
+        Rule::Retention => delete.retention.is_some(),
+        Rule::UnregisterDeadline => delete.after_unregister.is_some(),
+        _ => true,
+    })
+}

@@ -1,0 +1,110 @@
+//! The agreed policy: the controller's terms, under the names that the preferences use.
+//!
+//! An event can name a table, and a notice can name an obligation. A name that meant one thing here
+//! and another in the preferences would let a log keep only this file.
+
+use std::collections::BTreeSet;
+
+use probity_model::policy::{Allowed, Stated};
+use probity_model::{Period, Policy, Rule};
+
+use super::Files;
+use super::deletion::grace_can_overshoot;
+use super::obligations::Answers;
+use super::pairing::Pair;
+use crate::write::syntax::comment;
+use crate::write::{self, unused_name};
+
+#[derive(Debug)]
+pub struct Sticky {
+    pub toml: String,
+    /// Each way in which it differs from the controller's policy. They are comments in it too.
+    pub notes: Vec<String>,
+}
+
+pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers]) -> Sticky {
+    let Files { preferences, policy, .. } = files;
+    let mut taken =
+        BTreeSet::from_iter(pairs.iter().filter(|pair| pair.has_one_name()).map(|pair| pair.offered.name.clone()));
+    let (mut tables, mut notes) = (Vec::new(), Vec::new());
+    for (pair, answers) in pairs.iter().zip(answers) {
+        let offered = pair.offered;
+        if pair.types.is_empty() && !pair.has_one_name() {
+            notes.push(format!("{} is left out, as the preferences have no table of that name", offered.clause));
+            continue;
+        }
+        let mut table = offered.clone();
+        let types = Allowed::new(pair.types.iter().map(|&entry| entry.to_owned()), offered.clause.clone());
+        table.types = Some(types).filter(|types| !types.is_empty());
+        if !pair.has_one_name() {
+            let base = &pair.preferred.unwrap_or(offered).name;
+            let is_foreign = |name: &str| [preferences, policy].iter().any(|file| file.named(name).is_some());
+            let is_own = |name: &str| name == base && (pair.preferred.is_some() || preferences.named(name).is_none());
+            table.name = unused_name(base, |name| taken.contains(name) || (is_foreign(name) && !is_own(name)));
+            taken.insert(table.name.clone());
+        }
+        if table.name != offered.name {
+            notes.push(format!(
+                "[policy.{}] has the terms of {}; an event that names a policy must use the new name",
+                table.name, offered.clause
+            ));
+        }
+        if let Some(preferred) = pair.preferred {
+            tighten(files, preferred, &mut table, &mut notes);
+            adopt_ids(preferred, answers, &mut table, &mut notes);
+        }
+        tables.push(write::policy(&table, &policy.calendar));
+    }
+    notes.dedup();
+    let mut head = comment(&format!("The sticky policy agreed between {} and {}.", preferences.file, policy.file));
+    head.extend(notes.iter().map(|note| comment(&format!("Note: {note}."))));
+    head += &write::preamble(policy.controller.as_deref(), &policy.calendar);
+    let kinds = policy.break_glass.iter().map(write::break_glass);
+    let parts = [head].into_iter().chain(tables).chain(kinds).chain(write::rules_off(policy.rules_off));
+    Sticky { toml: Vec::from_iter(parts).join("\n"), notes }
+}
+
+/// Closes two gaps that come from how the audit counts, not from anything the controller asks for.
+fn tighten(files: &Files<'_>, preferred: &Policy, table: &mut Policy, notes: &mut Vec<String>) {
+    if grace_can_overshoot(files, preferred, table) {
+        table.delete.after_hold = Some(Stated { value: Period::default(), clause: table.clause.clone() });
+        notes.push(format!(
+            "[policy.{}] allows no grace after a legal hold, which could carry a deadline past the preferred one",
+            table.name
+        ));
+    }
+    let limits_places = preferred.store.places.as_ref().is_some_and(Allowed::is_limiting)
+        && !files.preferences.rules_off.contains(Rule::StorePlace);
+    if limits_places
+        && table.forbidden.is_none()
+        && let Some(clause) = table.store.forbidden.take()
+    {
+        table.store.places = Some(Allowed::new([], clause));
+        notes.push(format!(
+            "[policy.{}] lists no places instead of `store = false`, so that a copy with no `place` does not pass",
+            table.name
+        ));
+    }
+}
+
+fn adopt_ids(preferred: &Policy, answers: &Answers, table: &mut Policy, notes: &mut Vec<String>) {
+    let ids = |table: &Policy| BTreeSet::from_iter(table.obligations.iter().map(|duty| duty.id.clone()));
+    let (reserved, mut own) = (ids(preferred), ids(table));
+    for (at, duty) in table.obligations.iter_mut().enumerate() {
+        let id = match answers.get(&at).and_then(|&index| preferred.obligations.get(index)) {
+            Some(answered) => answered.id.clone(),
+            None if reserved.contains(&duty.id) => {
+                unused_name(&duty.id, |id| reserved.contains(id) || own.contains(id))
+            }
+            None => continue,
+        };
+        if id != duty.id {
+            notes.push(format!(
+                "in [policy.{}], obligation \"{}\" is now \"{id}\"; an event's `for` must use the new id",
+                table.name, duty.id
+            ));
+            own.insert(id.clone());
+            duty.id = id;
+        }
+    }
+}
