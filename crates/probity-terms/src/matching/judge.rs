@@ -11,7 +11,7 @@ pub struct Judge<'a> {
     pub files: &'a Files<'a>,
     pub preferred: &'a Policy,
     pub offered: &'a Policy,
-    pair: &'a Pair<'a>,
+    pub pair: &'a Pair<'a>,
     found: &'a mut Vec<Mismatch>,
 }
 
@@ -39,7 +39,7 @@ impl<'a> Judge<'a> {
             self.compare_requests();
             self.compare_deletion();
         }
-        self.compare_obligations()
+        if self.asks(Rule::Obligation) { self.compare_obligations() } else { Answers::new() }
     }
 
     fn forbid_everything(&mut self) {

@@ -17,6 +17,8 @@ mod sticky;
 
 use judge::Judge;
 use lengths::Clocks;
+use obligations::Answers;
+use pairing::Pair;
 use probity_model::PolicyFile;
 use probity_model::mismatch::Mismatch;
 pub use sticky::Sticky;
@@ -36,16 +38,27 @@ struct Files<'a> {
 
 pub fn compare(preferences: &PolicyFile, policy: &PolicyFile) -> Comparison {
     let files = Files { preferences, policy, clocks: Clocks::new(&policy.calendar, &preferences.calendar) };
-    let (pairs, mut mismatches) = pairing::pair(&files);
-    let mut answers = Vec::new();
-    for pair in &pairs {
-        let mut judge = pair.preferred.map(|preferred| Judge::new(&files, pair, preferred, &mut mismatches));
-        answers.push(judge.as_mut().map(Judge::compare_tables).unwrap_or_default());
-    }
-    settings::compare(&files, &mut mismatches);
-    if mismatches.is_empty() {
+    let (pairs, answers, mismatches) = examine(&files);
+    if files.clocks.zones_conflict() {
+        // A change of zone moves every period, so the other mends must hold in the new one.
+        let rezoned = Files { clocks: Clocks::new(&preferences.calendar, &preferences.calendar), ..files };
+        let (.., mut mismatches) = examine(&rezoned);
+        mismatches.push(settings::other_zone(&rezoned));
+        Comparison::Mismatched(mismatches)
+    } else if mismatches.is_empty() {
         Comparison::Agreed(sticky::write(&files, &pairs, &answers))
     } else {
         Comparison::Mismatched(mismatches)
     }
+}
+
+fn examine<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Answers>, Vec<Mismatch>) {
+    let (pairs, mut mismatches) = pairing::pair(files);
+    let mut answers = Vec::new();
+    for pair in &pairs {
+        let mut judge = pair.preferred.map(|preferred| Judge::new(files, pair, preferred, &mut mismatches));
+        answers.push(judge.as_mut().map(Judge::compare_tables).unwrap_or_default());
+    }
+    settings::compare(files, &mut mismatches);
+    (pairs, answers, mismatches)
 }

@@ -129,6 +129,10 @@ impl Judge<'_> {
             false => "the policy has no such obligation",
         };
         let (calendar, mut added) = (&self.files.preferences.calendar, preferred.clone());
+        if self.pair.is_shared {
+            // Another table of the preferences may want the same id added.
+            added.id = format!("{}-{}", self.preferred.name, added.id);
+        }
         let has = |duties: &[Obligation], id: &str| duties.iter().any(|duty| duty.id == id);
         if has(&self.offered.obligations, &added.id) {
             let is_taken = |id: &str| self.both(|table| has(&table.obligations, id)).contains(&true);

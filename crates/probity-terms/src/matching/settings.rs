@@ -10,18 +10,18 @@ use super::{Files, lists};
 use crate::write;
 use crate::write::syntax::{string, strings};
 
-/// Comes last, because only the other comparisons show whether the zone matters.
 pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
     for kind in &files.policy.break_glass {
         compare_kind(files, kind, found);
     }
     found.extend(files.policy.rules_off.iter().filter_map(|rule| switched_off(files, rule)));
-    if files.clocks.zones_conflict() {
-        let zones = [files.preferences, files.policy].map(|file| file.calendar.zone_name());
-        let problem = "days and months end at other instants in the two zones, and some period has no room for that";
-        let sides = zones.map(|zone| Side::File(format!("the time zone is {zone}")));
-        found.push(mismatch(&["timezone"], sides, problem, Change::Set(string(zones[0]))));
-    }
+}
+
+pub fn other_zone(files: &Files<'_>) -> Mismatch {
+    let zones = [files.preferences, files.policy].map(|file| file.calendar.zone_name());
+    let problem = "days and months end at other instants in the two zones, and some period has no room for that";
+    let sides = zones.map(|zone| Side::File(format!("the time zone is {zone}")));
+    mismatch(&["timezone"], sides, problem, Change::Set(string(zones[0])))
 }
 
 fn mismatch(path: &[&str], [preferred, offered]: [Side; 2], problem: &str, change: Change) -> Mismatch {
@@ -78,7 +78,7 @@ fn switched_off(files: &Files<'_>, rule: Rule) -> Option<Mismatch> {
 
 /// Whether any log could have a finding under `rule`.
 fn can_break(file: &PolicyFile, rule: Rule) -> bool {
-    file.policies.iter().any(|Policy { collect, usage, forward, store, delete, declare, .. }| match rule {
+    file.policies.iter().any(|Policy { collect, usage, forward, store, delete, declare, obligations, .. }| match rule {
         Rule::Transparency => declare.is_some(),
         Rule::Minimisation => collect.minimal.is_some(),
         Rule::CollectPurpose => collect.purposes.is_some(),
@@ -94,6 +94,7 @@ fn can_break(file: &PolicyFile, rule: Rule) -> bool {
         Rule::StorageReview | Rule::ReviewWindow => store.review.is_some(),
         Rule::Retention => delete.retention.is_some(),
         Rule::UnregisterDeadline => delete.after_unregister.is_some(),
+        Rule::Obligation => !obligations.is_empty(),
         _ => true,
     })
 }

@@ -4,7 +4,7 @@ use probity_model::policy::{Action, Allowed, Cause, Liability, Moment, Obligatio
 use probity_model::{Calendar, Clause, Period};
 use roxmltree::Node;
 
-use super::reader::{Reader, elements, name, outline};
+use super::reader::{Reader, elements, name, outline, own_text};
 use super::{Result, terms};
 
 /// Triggers times actions could otherwise make a small file fill the memory.
@@ -50,7 +50,7 @@ fn translate(
     let (mut firings, within) = (firings(reader, trigger)?, duration(reader, trigger, "MaxDelay")?);
     let is_checkable = !firings.is_empty() && within.is_some();
     if !is_checkable {
-        let lack = if firings.is_empty() { "cannot be expressed" } else { "has no MaxDelay" };
+        let lack = if firings.is_empty() { "cannot be expressed" } else { "states no delay" };
         reader.leave_out(trigger, "manual", format!("<{}> {lack}, so it is for review", trigger.tag_name().name()));
     }
     if firings.is_empty() {
@@ -162,5 +162,8 @@ fn moment(reader: &mut Reader<'_>, parent: Node<'_, '_>, key: &str) -> Result<Op
 fn duration(reader: &mut Reader<'_>, parent: Node<'_, '_>, key: &str) -> Result<Option<Period>> {
     let Some(holder) = reader.one(parent, key)? else { return Ok(None) };
     let node = reader.one(holder, "Duration")?.unwrap_or(holder);
+    if own_text(node).is_empty() {
+        return Ok(None);
+    }
     reader.value(node)?.parse().map(Some).map_err(|cause| reader.error(node, cause).help("write it like P30D or PT5M"))
 }

@@ -72,7 +72,7 @@ pub fn own_text(node: Node<'_, '_>) -> String {
 pub fn outline(node: Node<'_, '_>) -> String {
     let mut words = vec![node.tag_name().name().to_owned()];
     let telling = node.attributes().filter(|it| !matches!(it.name(), "DataType" | "PolicyId" | "RuleId" | "matching"));
-    words.extend(telling.map(|it| format!("{}={}", it.name(), it.value().rsplit(':').next().unwrap_or_default())));
+    words.extend(telling.map(|it| format!("{}={}", it.name(), without_urn(it.value()))));
     // The subject's address is a personal value.
     if name(node) != "Address" {
         words.extend(own_text(node).split_whitespace().map(str::to_owned));
@@ -80,6 +80,11 @@ pub fn outline(node: Node<'_, '_>) -> String {
         words.extend((!inner.is_empty()).then(|| format!("({})", inner.join(", "))));
     }
     shortened(&words.join(" "), MAX_OUTLINE_CHARS).into_owned()
+}
+
+/// `string-equal` for `urn:oasis:names:tc:xacml:1.0:function:string-equal`.
+fn without_urn(value: &str) -> &str {
+    value.strip_prefix("urn:oasis:").and_then(|rest| rest.rsplit(':').next()).unwrap_or(value)
 }
 
 impl<'t> Reader<'t> {

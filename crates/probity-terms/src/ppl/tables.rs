@@ -11,7 +11,8 @@ use super::reader::Reader;
 use crate::write::unused_name;
 
 pub fn settle(reader: &mut Reader<'_>, mut grants: Vec<Grant>) -> Vec<Policy> {
-    grants.sort_by_key(|grant| (!grant.overrides, grant.table.forbidden.is_some()));
+    // Whatever could win over a grant, or be displaced by it, is placed before it.
+    grants.sort_by_key(|grant| (!grant.overrides, grant.table.forbidden.is_some(), grant.types.is_some()));
     let (mut tables, mut names) = (Vec::<Policy>::new(), BTreeSet::new());
     // For each entry, the line of the table that has it, and whether that is a denial that wins.
     let mut owners = BTreeMap::<String, (usize, bool)>::new();

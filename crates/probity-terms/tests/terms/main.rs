@@ -1,0 +1,9 @@
+//! Matching, checked against the audit itself, and the PPL importer.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
+
+mod matching;
+mod ppl;
+mod properties;
+mod random;
+mod support;

@@ -1,0 +1,125 @@
+//! What must hold of every comparison. `PROBITY_SEEDS` sets how many pairs of files are tried.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use probity_model::{Calendar, Finding, Outcome, Overall, PolicyFile, Rule, Time, Verdict};
+
+use crate::random::{self, line};
+use crate::support::{audit, compare, mended, parse};
+
+type Layout = &'static [(&'static str, &'static str)];
+
+/// Tables of the preferences and of the policy. In the first three, no table answers to two others.
+const LAYOUTS: [(Layout, Layout); 6] = [
+    (&[("one", "['*']")], &[("shop", "['t']")]),
+    (&[("one", "['t']"), ("two", "['u']")], &[("one", "['t', 'v']"), ("two", "['u']")]),
+    (&[("one", "['t', 'u']")], &[("shop", "['t']"), ("spare", "['t.x']")]),
+    (&[("one", "['*']"), ("two", "['t.x']")], &[("shop", "['t', 'u']")]),
+    (&[("one", "['t']"), ("two", "['u']")], &[("two", "['*']")]),
+    (&[("one", "['*']")], &[("one", "['t']"), ("shop", "[]")]),
+];
+
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("PROBITY_SEEDS").map_or(300, |count| count.parse().unwrap())
+}
+
+fn files(rng: &mut Rng, layouts: &[(Layout, Layout)]) -> (String, String) {
+    let (preferences, policy) = layouts[rng.usize(..layouts.len())];
+    (random::policy(rng, preferences), random::policy(rng, policy))
+}
+
+#[test]
+fn following_the_mends_once_gives_a_match() {
+    let mut keys = BTreeSet::new();
+    for seed in seeds() {
+        let (preferences, policy) = files(&mut Rng::with_seed(seed), &LAYOUTS[..3]);
+        let Err(mismatches) = compare(&preferences, &policy) else { continue };
+        let policy = mended(&policy, &mismatches);
+        if let Err(left) = compare(&preferences, &policy) {
+            panic!("seed {seed}: {left:#?}\n{preferences}\n\n{policy}");
+        }
+        keys.extend(mismatches.into_iter().map(|mismatch| mismatch.key));
+    }
+    assert!(keys.len() >= 40, "{keys:?}");
+}
+
+fn is_kept(outcome: &Outcome) -> bool {
+    outcome.counts().overall() == Overall::Compliant
+}
+
+/// The two findings that the manual allows: the preferences are too vague to judge an open duty.
+fn is_vagueness(finding: &Finding, sticky: &Outcome) -> bool {
+    let is_pending = |rule| sticky.findings.iter().any(|open| open.rule == rule && open.verdict == Verdict::Pending);
+    finding.verdict == Verdict::Undecidable
+        && matches!(finding.rule, Rule::ErasureDeadline | Rule::AccessDeadline | Rule::Obligation)
+        && is_pending(finding.rule)
+}
+
+/// Grows a log with each random event that the sticky policy lets through, and audits every step.
+/// Returns the rules under which the preferences refused some event, and how many logs were kept.
+fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>) -> Result<(Vec<Rule>, u64), String> {
+    let mut log =
+        vec![line(0, "consent", ""), line(0, "declare", ""), line(0, "register", ",'purpose':'*','type':'*'")];
+    let (mut hours, mut refusals, mut kept) = (0, Vec::new(), 0);
+    for _ in 0..120 {
+        let now = hours + [0, 0, 1, 1, 23, 24, 25, 72, 240][rng.usize(..9)];
+        log.push(random::event(rng, now));
+        let (agreed, preferred) = (audit(sticky, &log), audit(preferences, &log));
+        let mut faults = preferred.findings.iter().filter(|finding| finding.verdict != Verdict::Pending);
+        if !is_kept(&agreed) {
+            refusals.extend(faults.map(|finding| finding.rule));
+            log.pop();
+            continue;
+        }
+        if let Some(fault) = faults.find(|finding| !is_vagueness(finding, &agreed)) {
+            return Err(format!("{}: {}\n{}", fault.rule, fault.message, log.join("\n")));
+        }
+        hours = now;
+        kept += u64::from(log.iter().any(|line| line.contains("\"collect\"")));
+    }
+    Ok((refusals, kept))
+}
+
+#[test]
+fn a_log_that_keeps_the_sticky_policy_keeps_the_preferences() {
+    let (mut matches, mut kept, mut refusals) = (0, 0, Vec::new());
+    for seed in seeds() {
+        let rng = &mut Rng::with_seed(seed);
+        // Mended policies are as lax as a match allows, which is where a flaw would show.
+        let (preferences, policy) = files(rng, &LAYOUTS);
+        let retry =
+            |policy: String, _| compare(&preferences, &policy).err().map_or(policy.clone(), |m| mended(&policy, &m));
+        let Ok(sticky) = compare(&preferences, &(0..3).fold(policy, retry)) else { continue };
+        let (refused, logs) = probe(rng, &parse(&sticky), &parse(&preferences))
+            .unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n\n{preferences}\n\n{sticky}"));
+        (matches, kept) = (matches + 1, kept + logs);
+        refusals.extend(refused);
+    }
+    let obligations = refusals.iter().filter(|&&rule| rule == Rule::Obligation).count() as u64;
+    let rules = BTreeSet::from_iter(refusals).len();
+    println!("{matches} matches, {kept} kept logs with data, {rules} rules in play, {obligations} on obligations");
+    assert!(matches * 2 > seeds().end && kept > matches * 20 && rules >= 24 && obligations > matches);
+}
+
+#[test]
+fn a_period_that_matches_ends_no_later_from_any_start() {
+    let periods =
+        ["24h", "1d", "25h", "27d", "28d", "672h", "31d", "1mo", "1mo 1d", "59d", "2mo", "365d", "366d", "1y"];
+    let file = |zone, period| format!("version = 1\ntimezone = '{zone}'\n[policy.p]\ndelete.retention = '{period}'");
+    let mut matches = 0;
+    for zones in [["UTC", "UTC"], ["Europe/Paris", "Europe/Paris"], ["UTC", "Europe/Paris"], ["Asia/Tokyo", "UTC"]] {
+        let [preferred, offered] = zones.map(|zone| Calendar::in_zone(zone).unwrap());
+        for (most, period) in periods.iter().flat_map(|most| periods.map(|period| (most, period))) {
+            let (limit, length) = (most.parse().unwrap(), period.parse().unwrap());
+            let mut starts = (0..4 * 366 * 2).map(|step| Time::from_unix(1_767_222_000 + step * 43_200, 0));
+            let always_fits = starts.all(|start| offered.add(start, length) <= preferred.add(start, limit));
+            let is_match = compare(&file(zones[0], *most), &file(zones[1], period)).is_ok();
+            assert!(always_fits || !is_match, "{period} against {most} in {zones:?}");
+            assert!(always_fits == is_match || zones != ["UTC", "UTC"], "{period} against {most}");
+            matches += u32::from(is_match);
+        }
+    }
+    assert!(matches > 300);
+}
