@@ -17,6 +17,7 @@ mod checklist;
 mod findings;
 mod narrator;
 mod obligations;
+mod outside;
 pub mod rules;
 mod state;
 

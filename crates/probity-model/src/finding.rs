@@ -49,9 +49,13 @@ pub struct Counts([u64; 5]);
 
 impl Counts {
     pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Counts {
+        Counts::of_verdicts(findings.into_iter().map(|finding| finding.verdict))
+    }
+
+    pub fn of_verdicts(verdicts: impl IntoIterator<Item = Verdict>) -> Counts {
         let mut counts = Counts::default();
-        for finding in findings {
-            counts.0[finding.verdict as usize] += 1;
+        for verdict in verdicts {
+            counts.0[verdict as usize] += 1;
         }
         counts
     }

@@ -9,6 +9,7 @@
 mod calendar;
 pub mod checklist;
 pub mod decision;
+pub mod design;
 mod diagnostic;
 pub mod event;
 mod finding;

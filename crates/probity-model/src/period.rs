@@ -6,11 +6,19 @@ use std::str::FromStr;
 use jiff::Span;
 
 /// A length of time. Months and days are calendar units, so only a [`crate::Calendar`] can add one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, Eq)]
 pub struct Period {
     pub(crate) months: i64,
     pub(crate) days: i64,
     pub(crate) nanos: i128,
+    /// How many of the months were written as years, which only [`Period::nominal_length`] asks.
+    years: i64,
+}
+
+impl PartialEq for Period {
+    fn eq(&self, other: &Period) -> bool {
+        (self.months, self.days, self.nanos) == (other.months, other.days, other.nanos)
+    }
 }
 
 const SECOND: i128 = 1_000_000_000;
@@ -18,7 +26,7 @@ pub(crate) const DAY: i128 = 86_400 * SECOND;
 
 impl Period {
     pub const fn days(days: i64) -> Period {
-        Period { months: 0, days, nanos: 0 }
+        Period { months: 0, days, nanos: 0, years: 0 }
     }
 
     /// Months, days and nanoseconds.
@@ -32,7 +40,12 @@ impl Period {
 
     /// Unit by unit, so that 31 January plus `1mo` and `2mo` is 30 April, not 28 April.
     pub fn plus(self, other: Period) -> Period {
-        Period { months: self.months + other.months, days: self.days + other.days, nanos: self.nanos + other.nanos }
+        Period {
+            months: self.months + other.months,
+            days: self.days + other.days,
+            nanos: self.nanos + other.nanos,
+            years: self.years + other.years,
+        }
     }
 
     pub fn times(self, factor: u64) -> Period {
@@ -41,7 +54,13 @@ impl Period {
             months: self.months.saturating_mul(factor),
             days: self.days.saturating_mul(factor),
             nanos: self.nanos.saturating_mul(factor.into()),
+            years: self.years.saturating_mul(factor),
         }
+    }
+
+    /// The length in nanoseconds where there is no date to count from: a month is 30 days and a year 365.
+    pub fn nominal_length(self) -> i128 {
+        self.length(30).saturating_add(i128::from(self.years) * 5 * DAY)
     }
 
     /// The length in nanoseconds, if each month had `month_days` days and each day 24 hours.
@@ -65,6 +84,7 @@ impl FromStr for Period {
             months: i64::from(span.get_years()) * 12 + i64::from(span.get_months()),
             days: i64::from(span.get_weeks()) * 7 + i64::from(span.get_days()),
             nanos: (millis * 1000 + i128::from(span.get_microseconds())) * 1000 + i128::from(span.get_nanoseconds()),
+            years: span.get_years().into(),
         })
     }
 }

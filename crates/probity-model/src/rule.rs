@@ -50,6 +50,12 @@ rules! {
     Obligation "obligation",
     BreakGlass "break-glass",
     SpotCheck "spot-check",
+    DesignDrift "design-drift",
+    Privacy "privacy",
+    Linkage "linkage",
+    HiddenStorage "hidden-storage",
+    Functional "functional",
+    Unrealisable "unrealisable",
 }
 
 impl Rule {

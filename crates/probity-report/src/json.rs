@@ -102,7 +102,7 @@ fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
     }
 }
 
-fn counts_json(counts: Counts, has_decisions: bool) -> Value {
+pub(crate) fn counts_json(counts: Counts, has_decisions: bool) -> Value {
     Verdict::ALL
         .into_iter()
         .filter(|&verdict| verdict != Verdict::Cleared || has_decisions)
@@ -138,6 +138,16 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         let rules: Vec<_> = filter.rules.iter().map(|rule| rule.name()).collect();
         fields.push(("filter", json!({"subject": filter.subjects, "type": filter.types, "rule": rules})));
     }
+    write_object(out, fields, view.shown().map(|finding| finding_json(view, finding)))
+}
+
+pub(crate) fn write_object(
+    out: &mut dyn Write,
+    fields: Vec<(&str, Value)>,
+    findings: impl Iterator<Item = impl Serialize>,
+) -> io::Result<()> {
+    let mut findings = findings.peekable();
+    let has_findings = findings.peek().is_some();
     writeln!(out, "{{")?;
     for (name, value) in fields {
         write!(out, "  \"{name}\": ")?;
@@ -145,11 +155,11 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         writeln!(out, ",")?;
     }
     write!(out, "  \"findings\": [")?;
-    for (index, finding) in view.shown().enumerate() {
+    for (index, finding) in findings.enumerate() {
         write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-        write_value(out, &finding_json(view, finding))?;
+        write_value(out, &finding)?;
     }
-    writeln!(out, "{}]\n}}", if view.shown().next().is_some() { "\n  " } else { "" })
+    writeln!(out, "{}]\n}}", if has_findings { "\n  " } else { "" })
 }
 
 struct EventJson<'a>(Event<'a>);

@@ -9,6 +9,7 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 pub mod checklist;
+pub mod design;
 pub mod json;
 pub mod manual;
 pub mod mismatches;

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use probity_model::RuleDoc;
+use probity_model::design::manual::example_design;
 
 use crate::page::{BOLD, PLAIN, Page};
 
@@ -23,7 +24,10 @@ pub fn write_entry(page: &mut Page<'_>, doc: &RuleDoc) -> io::Result<()> {
         page.section(title)?;
         page.hanging(&[(PLAIN, "  ")], PLAIN, text)?;
     }
-    for (title, text) in [("Example: under this policy", doc.policy), ("this log has a finding", doc.log)] {
+    let design =
+        (if doc.log.is_empty() { "this design has a finding" } else { "and this design" }, example_design(doc.rule));
+    let example = [("Example: under this policy", doc.policy), design, ("this log has a finding", doc.log)];
+    for (title, text) in example.into_iter().filter(|(_, text)| !text.is_empty()) {
         page.section(title)?;
         text.lines().try_for_each(|line| page.line(&[(PLAIN, format!("  {line}").trim_end())]))?;
     }
@@ -43,7 +47,12 @@ pub fn write_markdown(out: &mut dyn Write, docs: &[&RuleDoc]) -> io::Result<()> 
     writeln!(out, "\nThe rules come from three papers:\n\n{PAPERS}")?;
     for doc in docs {
         let RuleDoc { rule, checks, why, policy, log, gdpr, .. } = doc;
-        writeln!(out, "\n## {rule}\n\n{checks}\n\n{why}\n\n```toml\n{policy}\n```\n\n```json\n{log}\n```\n")?;
+        writeln!(out, "\n## {rule}\n\n{checks}\n\n{why}\n")?;
+        for (language, text) in [("toml", *policy), ("text", example_design(*rule)), ("json", *log)] {
+            if !text.is_empty() {
+                writeln!(out, "```{language}\n{text}\n```\n")?;
+            }
+        }
         writeln!(out, "Papers: {}. GDPR: {gdpr}.", papers(doc))?;
     }
     Ok(())

@@ -102,6 +102,7 @@ fn one_policy() -> Value {
         json!({
             "obligation": {"type": "array", "items": obligation()},
             "types": names("The types that get this policy when an event names none."),
+            "holders": names("In a design, who may and must have the data."),
             "forbidden": flag("Forbids collect, use, store and forward."),
             "declare": {"description": "The stages to declare before collection; true means all five.",
                 "anyOf": [{"type": "boolean"}, {"type": "array", "items": {"enum": Stage::NAMES}}]},
@@ -131,6 +132,18 @@ fn one_policy() -> Value {
     policy
 }
 
+fn unlinkable() -> Value {
+    let mut types = names("The two types.");
+    (types["minItems"], types["maxItems"], types["uniqueItems"]) = (json!(2), json!(2), json!(true));
+    let mut pair = table(
+        "Two types that an entity of a design must not be able to link.",
+        json!({"entity": text("Its name in the design."), "types": types,
+            "any_field": flag("Any shared field joins records, not only identifiers.")}),
+    );
+    pair["required"] = json!(["entity", "types"]);
+    pair
+}
+
 pub fn policy() -> Value {
     let rules: Vec<_> = Rule::names().collect();
     let switches: Value = Rule::names().map(|name| (name, json!({"enum": ["on", "off"]}))).collect();
@@ -152,6 +165,7 @@ pub fn policy() -> Value {
             "holidays": {"description": "Dates that requests.calendar skips.", "type": "array"},
             "policy": {"type": "object", "minProperties": 1, "additionalProperties": one_policy()},
             "break_glass": {"type": "object", "additionalProperties": break_glass},
+            "unlinkable": {"type": "array", "items": unlinkable()},
             "taxonomy": {"description": "Named hierarchies of purposes or types.", "type": "object",
             "additionalProperties": {"type": "object", "additionalProperties": names("The term's parents.")}},
         "rules": table("Rules to switch off.", switches),

@@ -30,6 +30,7 @@ mod use_actor;
 mod use_context;
 
 pub(crate) use act::Act;
+use probity_model::design::manual;
 use probity_model::{Kind, Rule, RuleDoc, Stage};
 
 use spot_check::Sample;
@@ -108,5 +109,11 @@ pub fn doc(rule: Rule) -> &'static RuleDoc {
         Rule::Obligation => &obligation::DOC,
         Rule::BreakGlass => &break_glass::DOC,
         Rule::SpotCheck => &spot_check::DOC,
+        Rule::DesignDrift => &manual::DRIFT.doc,
+        Rule::Privacy => &manual::PRIVACY.doc,
+        Rule::Linkage => &manual::LINKAGE.doc,
+        Rule::HiddenStorage => &manual::HIDDEN_STORAGE.doc,
+        Rule::Functional => &manual::FUNCTIONAL.doc,
+        Rule::Unrealisable => &manual::UNREALISABLE.doc,
     }
 }

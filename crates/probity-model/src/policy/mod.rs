@@ -3,6 +3,7 @@
 mod obligation;
 mod parse;
 mod taxonomy;
+mod unlinkable;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -10,6 +11,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
+pub use unlinkable::Unlinkable;
 
 pub use parse::time_zone;
 pub use taxonomy::Taxonomy;
@@ -198,6 +200,8 @@ pub struct Policy {
     pub types: Option<Allowed>,
     /// The clause `forbidden = true`.
     pub forbidden: Option<Clause>,
+    /// Who may and must have the data in a design.
+    pub holders: Option<Allowed>,
     pub declare: Option<Stated<Vec<Stage>>>,
     pub collect: Terms,
     pub usage: Terms,
@@ -273,6 +277,7 @@ pub struct PolicyFile {
     pub calendar: Calendar,
     pub policies: Vec<Policy>,
     pub break_glass: Vec<BreakGlass>,
+    pub unlinkable: Vec<Unlinkable>,
     pub rules_off: RuleSet,
     pub taxonomy: Arc<Taxonomy>,
     by_name: BTreeMap<String, PolicyId>,

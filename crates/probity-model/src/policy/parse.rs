@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use jiff::civil::Date;
 
 use super::obligation::obligations;
+use super::unlinkable::unlinkable;
 use super::{
     Allowed, BreakGlass, Clause, Delay, Deletion, Keep, Orders, Policy, PolicyFile, PolicyId, Requests, Review, Stated,
     Storage, Taxonomy, Terms,
@@ -19,13 +20,14 @@ impl PolicyFile {
     pub fn parse(file: &str, source: &str) -> Result<PolicyFile> {
         let document = Document::parse(file, source)?;
         let root = document.root();
-        let [version, controller, timezone, holidays, policy, kinds, rules, taxonomy] = root.fields([
+        let [version, controller, timezone, holidays, policy, kinds, pairs, rules, taxonomy] = root.fields([
             "version",
             "controller",
             "timezone",
             "holidays",
             "policy",
             "break_glass",
+            "unlinkable",
             "rules",
             "taxonomy",
         ])?;
@@ -36,6 +38,7 @@ impl PolicyFile {
             calendar: calendar(timezone, holidays)?,
             policies: Vec::new(),
             break_glass: entries(kinds)?.iter().map(break_glass).collect::<Result<_>>()?,
+            unlinkable: optional(pairs, unlinkable)?.unwrap_or_default(),
             rules_off: rules_off(rules)?,
             taxonomy: Taxonomy::parse(taxonomy.clone())?.into(),
             by_name: BTreeMap::new(),
@@ -83,8 +86,8 @@ impl PolicyFile {
                 .key_error("a policy needs a name of its own")
                 .help("start it with a line like [policy.contact]"));
         }
-        let [types, forbidden, declare, collect, usage, store, forward, request_terms, delete, duties] =
-            table.fields([
+        let [types, forbidden, declare, collect, usage, store, forward, request_terms, delete, duties, holders] = table
+            .fields([
                 "types",
                 "forbidden",
                 "declare",
@@ -95,6 +98,7 @@ impl PolicyFile {
                 "requests",
                 "delete",
                 "obligation",
+                "holders",
             ])?;
         let forbidden = switch(forbidden)?;
         if let (Some(_), Some(stage)) = (&forbidden, [&collect, &usage, &store, &forward].into_iter().flatten().next())
@@ -107,6 +111,7 @@ impl PolicyFile {
             name: table.key().to_owned(),
             clause: table.clause(),
             types: optional(types.clone(), allowed)?,
+            holders: optional(holders, allowed)?,
             declare: optional(declare, |node| stated(node, stages))?.filter(|stated| !stated.value.is_empty()),
             collect: optional(collect, collect_terms)?.unwrap_or_else(|| unstated(forbidden.clone())),
             usage: optional(usage, use_terms)?.unwrap_or_else(|| unstated(forbidden.clone())),

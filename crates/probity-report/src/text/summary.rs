@@ -39,15 +39,19 @@ pub(crate) fn judged(page: &mut Page<'_>, view: &View<'_>) -> io::Result<()> {
     )
 }
 
-pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {
-    let (outcome, policy, counts) = (view.outcome, view.policy, view.outcome.counts());
+pub(crate) fn verdict(page: &mut Page<'_>, counts: Counts) -> io::Result<()> {
     let style = match counts.overall() {
         Overall::Compliant => GOOD,
         Overall::Violation => style_of(Verdict::Violation),
         Overall::Inconclusive => style_of(Verdict::Undecidable),
     };
     let verdict = counts.overall().name().to_uppercase();
-    page.line(&[(DIM, "Verdict   "), (style, &verdict), (BOLD, &format!(": {}", tally(counts)))])?;
+    page.line(&[(DIM, "Verdict   "), (style, &verdict), (BOLD, &format!(": {}", tally(counts)))])
+}
+
+pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {
+    let (outcome, policy, counts) = (view.outcome, view.policy, view.outcome.counts());
+    verdict(page, counts)?;
     judged(page, view)?;
     let logs = match outcome.sources.as_slice() {
         [first, .., last] if outcome.sources.len() > 3 => {

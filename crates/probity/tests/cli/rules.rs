@@ -2,6 +2,7 @@
 
 use probity_audit::rules::doc;
 use probity_model::Rule;
+use probity_model::design::manual::example_design;
 
 use crate::sandbox::{Sandbox, repository};
 
@@ -11,7 +12,12 @@ fn each_example_breaks_its_own_rule_and_no_other() {
     for &rule in Rule::ALL {
         let entry = doc(rule);
         let sandbox = Sandbox::with(&format!("version = 1\n{}", entry.policy), entry.log);
-        let run = sandbox.run("check --format json log.jsonl --sample 1 --skip-invalid");
+        sandbox.write("design.arch", example_design(rule));
+        let run = sandbox.run(match (entry.log, example_design(rule)) {
+            ("", _) => "conform --format json design.arch",
+            (_, "") => "check --format json log.jsonl --sample 1 --skip-invalid",
+            _ => "check --format json log.jsonl --design design.arch",
+        });
         assert_eq!((entry.rule, run.findings(&["rule"])), (rule, vec![rule.to_string()]));
         assert!(sandbox.run(&format!("rules {rule}")).out.contains(entry.gdpr));
         messages += &format!("{}\n", run.findings(&["rule", "verdict", "line", "message"])[0]);

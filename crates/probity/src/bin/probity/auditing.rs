@@ -1,11 +1,14 @@
 //! One audit with an auditor's decisions applied, as `check` and `review` both run it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use probity_audit::{Audit, Sampling};
+use probity_design::Drift;
 use probity_model::decision::Decision;
-use probity_model::{Outcome, PolicyFile, Rule};
+use probity_model::{Event, Outcome, PolicyFile, Rule};
 
+use crate::designs::load_design;
 use crate::failure::Result;
 use crate::inputs::{Inputs, Judging};
 
@@ -15,6 +18,9 @@ pub struct Auditing {
     pub inputs: Inputs,
     #[command(flatten)]
     judging: Judging,
+    /// Also report events that this design does not allow; repeat for each of its files
+    #[arg(long, value_name = "DESIGN")]
+    design: Vec<PathBuf>,
     /// Draw this many of the uses that state a reason, for review
     #[arg(long, value_name = "N")]
     sample: Option<usize>,
@@ -35,7 +41,16 @@ impl Auditing {
             decided: spot_checks.map(|decision| decision.finding).collect(),
         };
         let start = || Audit::new(policy.clone(), options).sampling(sampling.clone());
-        let mut outcome = self.inputs.replay(&policy, start, Audit::feed_all, Audit::finish)?;
+        let design = (!self.design.is_empty()).then(|| load_design(&self.design)).transpose()?;
+        let drift = design.as_ref().map(|design| Drift::new(design, &policy));
+        let feed = |audit: &mut Audit, events: &[Event<'_>]| {
+            let Some(drift) = &drift else { return audit.feed_all(events) };
+            for event in events {
+                audit.consult(event, |held| drift.judge(event, held));
+                audit.feed(*event);
+            }
+        };
+        let mut outcome = self.inputs.replay(&policy, start, feed, Audit::finish)?;
         decisions.into_iter().for_each(|decisions| outcome.decide(decisions));
         Ok((policy, outcome))
     }

@@ -2,6 +2,7 @@
 
 mod auditing;
 mod commands;
+mod designs;
 mod event_output;
 mod failure;
 mod files;

@@ -11,7 +11,7 @@ use crate::failure::Result;
 use crate::terminal;
 
 const SHOWING: &str = "What to show (the verdict is always on the whole log)";
-const STATUSES: &str = "\
+pub(super) const STATUSES: &str = "\
 Exit status:
   0  compliant: no findings, or only pending ones
   1  a violation
@@ -61,9 +61,13 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             terminal::print_page(|page| text::write(page, &view, options))?;
         }
     }
-    Ok(ExitCode::from(match outcome.counts().overall() {
+    Ok(status(outcome.counts().overall()))
+}
+
+pub(super) fn status(overall: Overall) -> ExitCode {
+    ExitCode::from(match overall {
         Overall::Compliant => 0,
         Overall::Violation => 1,
         Overall::Inconclusive => 3,
-    }))
+    })
 }

@@ -3,6 +3,7 @@
 mod abstraction;
 mod check;
 mod checklist;
+mod conform;
 mod convert;
 mod explain;
 mod import;
@@ -11,6 +12,7 @@ mod matching;
 mod review;
 mod rules;
 mod schema;
+mod who;
 
 use std::process::ExitCode;
 
@@ -23,6 +25,10 @@ use crate::failure::Result;
 pub enum Command {
     /// Audit logs against a privacy policy
     Check(check::Arguments),
+    /// Check a design against a privacy policy, before it is built
+    Conform(conform::Arguments),
+    /// Say who in a design has what, and why
+    Who(who::Arguments),
     /// Tell one person's story: what happened, what is still held, and who else has it
     Explain(explain::Arguments),
     /// Decide the findings that only a person can settle
@@ -51,6 +57,8 @@ impl Command {
         let done = |()| ExitCode::SUCCESS;
         match self {
             Command::Check(arguments) => check::run(arguments),
+            Command::Conform(arguments) => conform::run(arguments),
+            Command::Who(arguments) => who::run(arguments).map(done),
             Command::Explain(arguments) => explain::run(arguments).map(done),
             Command::Review(arguments) => review::run(arguments).map(done),
             Command::Checklist(arguments) => checklist::run(arguments).map(done),

@@ -1,0 +1,30 @@
+//! Lets a judge from another crate add findings to an audit.
+
+use probity_model::design::Objection;
+use probity_model::{Event, Field};
+
+use crate::Audit;
+use crate::findings::{Anchor, Flag};
+use crate::state::Origin;
+
+impl Audit {
+    /// Puts an event to `judge`, with the subject and type that its `ref` holds. Call it before feeding the event.
+    pub fn consult(&mut self, event: &Event<'_>, judge: impl FnOnce(Option<(&str, &str)>) -> Option<Objection>) {
+        if self.ignores(event) {
+            return;
+        }
+        let target = event.has(Field::Ref).then(|| self.state.target(event)).flatten();
+        let is_new = event.kind.shape().required.contains(Field::Type);
+        let held =
+            target.filter(|_| !is_new).map(|it| self.state.identity(self.state.collections[it.collection].datum));
+        let Some(Objection { rule, verdict, message, advice, missing }) = judge(held) else {
+            return;
+        };
+        let anchor = match held {
+            Some(identity) => Anchor::datum(Origin::of(event), identity),
+            None => Anchor { subject: event.get(Field::Subject), ..Anchor::stated(event, "") },
+        };
+        let flag = missing.into_iter().fold(Flag::new(rule, verdict, message, advice), Flag::lacking);
+        self.findings.add(anchor, Some(flag));
+    }
+}

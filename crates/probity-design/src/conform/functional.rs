@@ -1,0 +1,56 @@
+//! `functional`: a type never reaches one that must have it.
+
+use foldhash::HashSet;
+use probity_model::name::{EVERYTHING, covers};
+use probity_model::policy::Allowed;
+use probity_model::{Clause, Policy, Rule};
+
+use super::Case;
+use super::flaws::{Flag, Flaws};
+use crate::ids::{EntityId, TypeId};
+
+const ADVICE: &str =
+    "Add the flow or the key that is missing, or take out of the policy what the service does not need.";
+
+/// One that must have a policy's types: its name, the outermost entities that answer to it, and who says so.
+type Need<'a> = (&'a str, Vec<EntityId>, &'a Clause);
+
+pub(super) fn check(case: &Case<'_>, types_had: &[HashSet<TypeId>], flaws: &mut Flaws<'_>) {
+    let types = &case.design.types;
+    for policy in case.file.policies.iter().filter(|policy| policy.forbidden.is_none()) {
+        let Some(listed) = &policy.types else { continue };
+        for (name, entities, clause) in needs(case, policy, listed) {
+            for wanted in listed.names() {
+                let has_it = |&entity: &EntityId| {
+                    let had = &types_had[usize::from(entity)];
+                    types.find(wanted).is_some_and(|exact| had.contains(&exact))
+                        || had.iter().any(|&other| case.file.covers(wanted, &types[other]))
+                };
+                if !entities.iter().any(has_it) {
+                    let absent = if entities.is_empty() { ": the design has no such entity" } else { "" };
+                    let message = format!("{name} never has {wanted}, which {clause} says that it needs{absent}");
+                    flaws.add(wanted, Some(name), Flag::violation(Rule::Functional, clause, message, ADVICE));
+                }
+            }
+        }
+    }
+}
+
+fn needs<'a>(case: &Case<'a>, policy: &'a Policy, types: &'a Allowed) -> Vec<Need<'a>> {
+    let entities = &case.design.entities;
+    let mut needs = Vec::new();
+    if policy.holders.is_none() && policy.store.hidden.is_none() {
+        needs.push((case.entity(entities.controller), vec![entities.controller], &types.clause));
+    }
+    let Some(list) = policy.holders.as_ref().or(policy.forward.parties.as_ref()) else { return needs };
+    for name in list.names().filter(|&name| name != EVERYTHING) {
+        needs.push(match entities.names.find(name).map(|id| entities.outermost(id)) {
+            Some(whole) => (case.entity(whole), vec![whole], &list.clause),
+            None => {
+                let covered = entities.names.ids().filter(|&id| covers(name, case.entity(id)));
+                (name, covered.map(|id| entities.outermost(id)).collect(), &list.clause)
+            }
+        });
+    }
+    needs
+}

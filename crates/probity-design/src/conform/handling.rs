@@ -1,0 +1,200 @@
+//! The rules about one collection, use, store or forward, as a log has them.
+
+use foldhash::HashSet;
+use probity_model::name::EVERYTHING;
+use probity_model::policy::Terms;
+use probity_model::text::{listed, quoted};
+use probity_model::{Clause, Policy, Rule, Stage, Verdict};
+
+use super::Case;
+use super::flaws::{Flag, Flaws};
+use super::statements::Statements;
+use crate::acts::Act;
+use crate::design::{Deed, Purposes, Verb};
+use crate::ids::{EntityId, TypeId};
+
+const CHANGE: &str = "Take this activity out of the design, or change the policy and tell the subjects first.";
+const MINIMISE: &str = "Collect only what a service that the subject `registers for` needs.";
+
+pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Flaws<'_>) {
+    let (design, mut handled) = (case.design, HashSet::default());
+    for act in &case.acts {
+        let entity = Some(case.entity(if act.stage == Stage::Store { act.holder } else { act.actor }));
+        let mut report = |data_type: TypeId, entity, flag: Flag| {
+            let detail = [act.stage.name(), &design.names[act.name], case.entity(act.holder)].join(" ");
+            flaws.add(&design.types[data_type], entity, flag.at(act.activity).concerning(detail));
+        };
+        if let Some(flag) = no_policy(case, act) {
+            report(design.type_of[act.name], entity, flag);
+        }
+        for (data_type, policy) in case.personal(act.name) {
+            let handling = Handling { case, statements, act, data_type, policy };
+            let entity = if act.stage == Stage::Forward { Some(case.entity(act.holder)) } else { entity };
+            handling.flags().into_iter().flatten().for_each(|flag| report(data_type, entity, flag));
+            if let Some(flag) = handled.insert(data_type).then(|| handling.transparency()).flatten() {
+                report(data_type, None, flag);
+            }
+        }
+    }
+}
+
+fn no_policy(case: &Case<'_>, act: &Act) -> Option<Flag> {
+    let Deed::Transfers(transfer) = &case.design.activities[act.activity].deed else { return None };
+    let is_from_subject = transfer.verb == Verb::Collects && case.design.entities.is_subject(transfer.from);
+    (is_from_subject && act.stage == Stage::Collect && case.personal(act.name).next().is_none()).then(|| {
+        let message =
+            format!("{} collects {}, which no policy covers", case.entity(act.actor), &case.design.names[act.name]);
+        let advice = "List its type in a policy's `types`, or give it a listed type with `data NAME: TYPE`.";
+        Flag::new(Rule::NoPolicy, Verdict::Violation, message, advice)
+    })
+}
+
+/// An act, for one of the types that it concerns.
+struct Handling<'a> {
+    case: &'a Case<'a>,
+    statements: &'a Statements<'a>,
+    act: &'a Act,
+    data_type: TypeId,
+    policy: &'a Policy,
+}
+
+impl Handling<'_> {
+    fn flags(&self) -> [Option<Flag>; 3] {
+        let Policy { collect, usage, forward, store, .. } = self.policy;
+        let (terms, purpose, consent, own): (_, _, _, fn(&Self) -> _) = match self.act.stage {
+            Stage::Collect => (collect, Rule::CollectPurpose, Rule::CollectConsent, Self::minimisation),
+            Stage::Use => (usage, Rule::UsePurpose, Rule::UseConsent, Self::actor),
+            Stage::Forward => (forward, Rule::ForwardPurpose, Rule::ForwardConsent, Self::recipient),
+            Stage::Store | Stage::Delete => {
+                return [store.forbidden.as_ref().map(|it| self.forbidden(it)), self.place(), None];
+            }
+        };
+        match &terms.forbidden {
+            Some(clause) => [Some(self.forbidden(clause)), None, None],
+            None => [self.purpose(terms, purpose), self.consent(terms, consent), own(self)],
+        }
+    }
+
+    /// `shop forwards email to psp`.
+    fn deed(&self) -> String {
+        let (actor, holder) = (self.case.entity(self.act.actor), self.case.entity(self.act.holder));
+        let datum = self.case.datum(self.act.name, self.data_type);
+        match self.act.stage {
+            Stage::Forward => format!("{actor} forwards {datum} to {holder}"),
+            Stage::Store => format!("{datum} is stored in {holder}"),
+            stage => format!("{actor} {}s {datum}", stage.name()),
+        }
+    }
+
+    fn forbidden(&self, clause: &Clause) -> Flag {
+        let table = &self.policy.clause;
+        let reason = if clause == table { "has no `forward` key, so it allows no forwarding" } else { "forbids that" };
+        Flag::violation(Rule::ForbiddenStage, clause, format!("{}, but {table} {reason}", self.deed()), CHANGE)
+    }
+
+    fn lacks_purpose(&self, rule: Rule, clause: &Clause, limiter: &str) -> Flag {
+        let message = format!("{} for no stated purpose, and {limiter} limits purposes", self.deed());
+        let advice = "State the purpose: write the transfer as `collects … for` or `forwards … for`.";
+        Flag::new(rule, Verdict::Undecidable, message, advice).against(clause)
+    }
+
+    fn purpose(&self, terms: &Terms, rule: Rule) -> Option<Flag> {
+        let allowed = terms.purposes.as_ref().filter(|allowed| allowed.is_limiting())?;
+        let clause = &allowed.clause;
+        if self.act.purposes.is_empty() {
+            return Some(self.lacks_purpose(rule, clause, clause.key()));
+        }
+        let outside = quoted(self.act.purposes.iter().filter(|purpose| !allowed.covers(purpose)));
+        let message = || format!("{} for {outside}, which {clause} does not list", self.deed());
+        (!outside.is_empty()).then(|| Flag::violation(rule, clause, message(), CHANGE))
+    }
+
+    fn consent(&self, terms: &Terms, rule: Rule) -> Option<Flag> {
+        let (clause, act) = (terms.consent.as_ref()?, self.act);
+        let admits = |limit: &[EntityId], entity| {
+            limit.is_empty() || limit.iter().any(|&named| self.case.design.entities.is_within(entity, named))
+        };
+        let given = self.statements.on(self.data_type).filter_map(|statement| match &statement.deed {
+            Deed::Consents { consent, .. } if consent.stage == act.stage => {
+                (admits(&consent.by, act.actor) && admits(&consent.to, act.holder)).then_some(&consent.purposes)
+            }
+            _ => None,
+        });
+        let advice = "Add a step at which the subject `consents to` this, or take the activity out of the design.";
+        self.agreed(given, rule, clause, "consent", advice)
+    }
+
+    fn minimisation(&self) -> Option<Flag> {
+        let clause = self.policy.collect.minimal.as_ref()?;
+        if self.statements.on(self.data_type).all(|statement| !matches!(statement.deed, Deed::Registers { .. })) {
+            let message = format!("{}, but the subject registers for no service with that type", self.deed());
+            return Some(Flag::violation(Rule::Minimisation, clause, message, MINIMISE));
+        }
+        self.agreed(self.statements.services.iter().copied(), Rule::Minimisation, clause, "registration", MINIMISE)
+    }
+
+    /// Whether the purposes that the subject has `given` cover the act's.
+    fn agreed<'p>(
+        &self,
+        given: impl Iterator<Item = &'p Purposes> + Clone,
+        rule: Rule,
+        clause: &Clause,
+        what: &str,
+        advice: &'static str,
+    ) -> Option<Flag> {
+        let is_given =
+            |purpose: &str| given.clone().flat_map(|it| it.iter()).any(|it| self.case.file.covers(it, purpose));
+        let purposes = match &*self.act.purposes {
+            [] if is_given(EVERYTHING) => return None,
+            [] if given.clone().next().is_some() => {
+                return Some(self.lacks_purpose(rule, clause, &format!("the {what}")));
+            }
+            [] => String::new(),
+            stated => {
+                format!(" for {}", Some(quoted(stated.iter().filter(|it| !is_given(it)))).filter(|it| !it.is_empty())?)
+            }
+        };
+        let message = format!("{}{purposes}, and no {what} by the subject covers that", self.deed());
+        Some(Flag::violation(rule, clause, message, advice))
+    }
+
+    fn unlisted(&self, rule: Rule, list: Option<&probity_model::policy::Allowed>) -> Option<Flag> {
+        let clause = &list.filter(|list| !self.case.design.entities.is_listed(self.act.holder, list))?.clause;
+        let message = format!("{}, but {clause} does not list \"{}\"", self.deed(), self.case.entity(self.act.holder));
+        Some(Flag::violation(rule, clause, message, CHANGE))
+    }
+
+    fn actor(&self) -> Option<Flag> {
+        self.unlisted(Rule::UseActor, self.policy.usage.parties.as_ref()).or_else(|| {
+            let (entities, third_parties) = (&self.case.design.entities, self.policy.forward.parties.as_ref()?);
+            let whole = entities.outermost(self.act.actor);
+            let is_stranger = whole != entities.controller
+                && entities.upwards(self.act.actor).any(|id| third_parties.lists(self.case.entity(id)))
+                && !self.case.recipients.contains(&(self.data_type, whole));
+            let message = || format!("{}, but nothing forwards it to this third party", self.deed());
+            let advice = "Add the `forwards` statement by which the third party gets the data.";
+            is_stranger.then(|| Flag::violation(Rule::UseActor, &third_parties.clause, message(), advice))
+        })
+    }
+
+    fn recipient(&self) -> Option<Flag> {
+        self.unlisted(Rule::ForwardRecipient, self.policy.forward.parties.as_ref())
+    }
+
+    fn place(&self) -> Option<Flag> {
+        self.unlisted(Rule::StorePlace, self.policy.store.places.as_ref())
+    }
+
+    fn transparency(&self) -> Option<Flag> {
+        let declare = self.policy.declare.as_ref()?;
+        let is_declared = |wanted: Stage| {
+            self.statements
+                .on(self.data_type)
+                .any(|it| matches!(it.deed, Deed::Declares { stage, .. } if stage == wanted))
+        };
+        let missing = listed(declare.value.iter().filter(|&&it| !is_declared(it)).map(|stage| stage.name()), "or");
+        let message = || format!("{}, but nothing declares {missing} to the subject", self.deed());
+        let advice = "Add a step at which the controller `declares` these stages to the subject.";
+        (!missing.is_empty()).then(|| Flag::violation(Rule::Transparency, &declare.clause, message(), advice))
+    }
+}

@@ -1,0 +1,214 @@
+//! A design that has been read and found well formed.
+
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
+use probity_model::design::Line;
+use probity_model::{Diagnostic, Period, Stage};
+
+use crate::deduction::{Fact, Openings};
+use crate::ids::{ActivityId, EntityId, FunctionId, NameId, Symbols, TermId, TypeId};
+use crate::language::{Entities, Term, Terms};
+
+/// One file of a design.
+pub struct Source {
+    pub file: String,
+    pub text: String,
+}
+
+/// Some bytes of one line of a [`Source`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Site {
+    pub file: u32,
+    pub line: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Site {
+    pub fn text(self, sources: &[Source]) -> &str {
+        &sources[self.file as usize].text[self.start as usize..self.end as usize]
+    }
+
+    pub fn cite(self, sources: &[Source]) -> Line {
+        Line { file: sources[self.file as usize].file.clone(), number: self.line }
+    }
+
+    pub fn error(self, sources: &[Source], message: impl Into<String>) -> Diagnostic {
+        let Source { file, text } = &sources[self.file as usize];
+        Diagnostic::new(file, text, self.start as usize..self.end as usize, message)
+    }
+}
+
+pub(crate) type Purposes = Rc<[String]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verb {
+    Receives,
+    Collects,
+    Stores,
+    Forwards,
+}
+
+#[derive(Clone)]
+pub(crate) struct Transfer {
+    pub verb: Verb,
+    pub name: NameId,
+    pub from: EntityId,
+    pub to: EntityId,
+    pub purposes: Purposes,
+    pub is_private: bool,
+}
+
+impl Transfer {
+    /// What an entity stores in itself crosses no channel.
+    pub fn is_overheard(&self) -> bool {
+        !self.is_private && self.from != self.to
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Consent {
+    pub stage: Stage,
+    pub purposes: Purposes,
+    /// An empty list limits nothing.
+    pub by: Rc<[EntityId]>,
+    pub to: Rc<[EntityId]>,
+}
+
+/// What starts the clock of a deletion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Trigger {
+    Request,
+    Unregister,
+    Collection,
+}
+
+impl Trigger {
+    pub const ALL: [Trigger; 3] = [Trigger::Request, Trigger::Unregister, Trigger::Collection];
+    pub const NAMES: [&str; 3] = ["request", "unregister", "collection"];
+
+    pub fn name(self) -> &'static str {
+        Trigger::NAMES[self as usize]
+    }
+}
+
+pub(crate) enum Deed {
+    Owns(NameId),
+    Computes {
+        name: NameId,
+        inputs: Vec<NameId>,
+    },
+    CanCompute(NameId),
+    Transfers(Transfer),
+    Uses {
+        name: NameId,
+        purposes: Purposes,
+    },
+    Reviews {
+        name: NameId,
+        place: EntityId,
+        every: Period,
+    },
+    Consents {
+        name: NameId,
+        consent: Consent,
+    },
+    Declares {
+        name: NameId,
+        stage: Stage,
+        to: EntityId,
+    },
+    Registers {
+        name: NameId,
+        purposes: Purposes,
+    },
+    Unregisters,
+    Requests {
+        name: NameId,
+        from: EntityId,
+    },
+    /// With no delay, it deletes eventually.
+    Deletes {
+        name: NameId,
+        place: EntityId,
+        within: Option<Period>,
+        trigger: Trigger,
+    },
+}
+
+/// A statement, for one name and one place or recipient of those that it lists.
+pub(crate) struct Activity {
+    pub site: Site,
+    pub actor: EntityId,
+    pub deed: Deed,
+}
+
+/// One step of a `can compute`: what follows from what.
+pub(crate) type Recipe = (Fact, Vec<Fact>);
+
+/// The entities of a system, its data, and what each entity does.
+pub struct Design {
+    pub(crate) sources: Vec<Source>,
+    pub(crate) entities: Entities,
+    pub(crate) activities: Vec<Activity>,
+    pub(crate) names: Symbols<NameId>,
+    pub(crate) types: Symbols<TypeId>,
+    pub(crate) functions: Symbols<FunctionId>,
+    pub(crate) type_of: Vec<TypeId>,
+    pub(crate) term_of: Vec<TermId>,
+    pub(crate) terms: Terms,
+    pub(crate) identifiers: HashSet<TermId>,
+    pub(crate) openings: Openings,
+    pub(crate) recipes: HashMap<ActivityId, Vec<Recipe>>,
+}
+
+impl Design {
+    pub(crate) fn activities(&self) -> impl Iterator<Item = (ActivityId, &Activity)> {
+        self.activities.iter().enumerate().map(|(index, activity)| (index.into(), activity))
+    }
+
+    pub(crate) fn transfers(&self) -> impl Iterator<Item = (ActivityId, &Transfer)> {
+        self.activities().filter_map(|(id, activity)| match &activity.deed {
+            Deed::Transfers(transfer) => Some((id, transfer)),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn line(&self, activity: ActivityId) -> Line {
+        self.activities[activity].site.cite(&self.sources)
+    }
+
+    /// The types of every name that stands for `term`.
+    pub(crate) fn types_of(&self, term: TermId) -> impl Iterator<Item = TypeId> {
+        self.terms.names(term).iter().map(|&name| self.type_of[name])
+    }
+
+    /// A term by its name, or spelt out if it has none.
+    pub(crate) fn show(&self, term: TermId) -> String {
+        match (self.terms.names(term).first(), self.terms.get(term)) {
+            (_, &Term::Atom(name)) | (Some(&name), _) => self.names[name].to_owned(),
+            (None, Term::Apply(function, arguments)) => {
+                let arguments: Vec<_> = arguments.iter().map(|&argument| self.show(argument)).collect();
+                format!("{}({})", &self.functions[*function], arguments.join(", "))
+            }
+        }
+    }
+
+    /// For each name, its type and every type inside it that some destructor could bring out.
+    pub(crate) fn concerns(&self) -> Vec<Vec<TypeId>> {
+        let of_name = |name: NameId| {
+            let mut inside = crate::ids::IndexSet::from_iter([self.term_of[name]]);
+            let mut next = 0;
+            while let Some(&term) = inside.get_index(next) {
+                inside.extend(self.openings.contents(term));
+                next += 1;
+            }
+            let mut types: Vec<_> = inside.into_iter().flat_map(|term| self.types_of(term)).collect();
+            types.sort_unstable();
+            types.dedup();
+            types
+        };
+        self.names.ids().map(of_name).collect()
+    }
+}

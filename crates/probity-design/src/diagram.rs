@@ -1,0 +1,82 @@
+//! Chooses what a picture of a design shows.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
+use probity_model::PolicyFile;
+use probity_model::design::Assessment;
+use probity_model::design::diagram::{Diagram, Flow, Node};
+
+use crate::acts::places;
+use crate::design::{Deed, Design};
+use crate::ids::{EntityId, IndexMap, IndexSet};
+
+/// Every entity and transfer, and each other statement that the proof of a leak rests on.
+pub fn diagram(design: &Design, file: &PolicyFile, assessment: &Assessment) -> Diagram {
+    let entities = &design.entities;
+    let (mut order, mut roots) = (IndexMap::default(), entities.roots().collect::<Vec<_>>());
+    roots.sort_by_key(|&root| entities.role(root) as u8);
+    roots.into_iter().for_each(|root| add_with_parts(design, root, &mut order));
+    let position = |id: EntityId| order.get_index_of(&id).unwrap_or_default();
+    let is_place = places(design, Some(file));
+    let node = |(&id, &end): (&EntityId, &usize)| Node {
+        name: entities.names[id].to_owned(),
+        role: entities.role(id),
+        depth: entities.upwards(id).count() - 1,
+        end,
+        is_store: is_place[id],
+        is_exposed: false,
+        attackers: Vec::new(),
+    };
+    let mut nodes: Vec<_> = order.iter().map(node).collect();
+    for attacker in entities.roots().filter(|&root| entities.is_attacker(root)) {
+        for &victim in entities.included(attacker).iter().filter(|&&id| entities.whole(id) != Some(attacker)) {
+            nodes[position(victim)].attackers.push(entities.names[attacker].to_owned());
+        }
+    }
+    let (mut leaks, mut leaks_through) = (Vec::new(), HashMap::<usize, Vec<usize>>::default());
+    for flaw in assessment.flaws.iter().filter(|flaw| !flaw.proof.is_empty()) {
+        leaks.push(flaw.message.clone());
+        flaw.path.iter().for_each(|&activity| leaks_through.entry(activity).or_default().push(leaks.len()));
+        if let Some(entity) = flaw.entity.as_ref().and_then(|name| entities.names.find(name)) {
+            nodes[position(entity)].is_exposed = true;
+        }
+    }
+    // One statement between two entities is one flow, however many names it lists.
+    let mut flows = IndexMap::<_, (IndexSet<&str>, BTreeSet<usize>)>::default();
+    for (id, activity) in design.activities() {
+        let through = leaks_through.remove(&usize::from(id)).unwrap_or_default();
+        let own = (activity.actor, activity.actor);
+        let ((from, to), verb, text, is_private) = match &activity.deed {
+            Deed::Transfers(it) if it.from == it.to => (own, "stores ", &design.names[it.name], false),
+            Deed::Transfers(it) => ((it.from, it.to), "", &design.names[it.name], it.is_private),
+            _ if through.is_empty() => continue,
+            Deed::Owns(name) => (own, "owns ", &design.names[*name], false),
+            Deed::Uses { name, .. } => (own, "uses ", &design.names[*name], false),
+            _ => (own, "", activity.site.text(&design.sources)[entities.names[activity.actor].len()..].trim(), false),
+        };
+        let (names, numbers) = flows.entry((activity.site, from, to, verb, is_private)).or_default();
+        names.insert(text);
+        numbers.extend(through);
+    }
+    let flows = flows.into_iter().map(|((site, from, to, verb, is_private), (names, numbers))| Flow {
+        from: position(from),
+        to: position(to),
+        label: verb.to_owned() + &Vec::from_iter(names).join(", "),
+        is_private,
+        line: site.line,
+        leaks: numbers.into_iter().collect(),
+    });
+    Diagram { flows: flows.collect(), nodes, leaks }
+}
+
+/// Maps each entity to the position after its last part.
+fn add_with_parts(design: &Design, id: EntityId, order: &mut IndexMap<EntityId, usize>) {
+    order.insert(id, 0);
+    for &part in design.entities.included(id) {
+        if design.entities.whole(part) == Some(id) && !order.contains_key(&part) {
+            add_with_parts(design, part, order);
+        }
+    }
+    order.insert(id, order.len());
+}

@@ -1,0 +1,190 @@
+//! Who takes part, and who is part of whom.
+
+use probity_model::design::diagram::Role;
+use probity_model::policy::Allowed;
+
+use super::cursor::Word;
+use super::{MAX_DEPTH, Result, hint};
+use crate::design::{Site, Source};
+use crate::ids::{EntityId, IndexSet, Symbols};
+
+/// The entities mentioned so far, declared or not.
+#[derive(Default)]
+pub(super) struct Roster {
+    names: Symbols<EntityId>,
+    first_mention: Vec<Site>,
+    roles: Vec<Option<Role>>,
+    inclusions: Vec<(EntityId, EntityId, Site)>,
+}
+
+impl Roster {
+    pub fn mention(&mut self, word: Word<'_>) -> EntityId {
+        let id = self.names.intern(word.text);
+        if self.roles.len() < self.names.count() {
+            self.first_mention.push(word.site);
+            self.roles.push(None);
+        }
+        id
+    }
+
+    pub fn declare(&mut self, word: Word<'_>, role: Role, sources: &[Source]) -> Result<()> {
+        let id = self.mention(word);
+        if let Some(other) = self.roles[id].filter(|&other| other != role) {
+            return Err(word.site.error(sources, format!("`{}` is already declared as {}", word.text, other.name())));
+        }
+        if matches!(role, Role::Controller | Role::Subject)
+            && let Some(other) = self.with_role(role).filter(|&other| other != id)
+        {
+            let message = format!("a design has one {}, and that is `{}`", role.name(), &self.names[other]);
+            return Err(word.site.error(sources, message).help("declare this one as a `party`, or as a part"));
+        }
+        self.roles[id] = Some(role);
+        Ok(())
+    }
+
+    pub fn include(&mut self, whole: EntityId, part: Word<'_>) {
+        let id = self.mention(part);
+        self.inclusions.push((whole, id, part.site));
+    }
+
+    fn with_role(&self, role: Role) -> Option<EntityId> {
+        self.roles.iter().position(|&other| other == Some(role)).map(EntityId::from)
+    }
+
+    pub fn resolve(self, sources: &[Source], top: Site) -> Result<Entities> {
+        self.require_declarations(sources)?;
+        let controller = self.with_role(Role::Controller).ok_or_else(|| {
+            top.error(sources, "the design has no controller").help("add a line like `controller acme`")
+        })?;
+        let count = self.names.count();
+        let (mut wholes, mut included) = (vec![None::<(EntityId, Site)>; count], vec![Vec::new(); count]);
+        // An attacker takes over an entity without moving it out of its whole, so the others go first.
+        let (taken_over, parts): (Vec<_>, Vec<_>) =
+            self.inclusions.iter().copied().partition(|&(whole, ..)| self.roles[whole] == Some(Role::Attacker));
+        for (whole, part, site) in parts {
+            if let Some((other, _)) = wholes[part].replace((whole, site)).filter(|&(other, _)| other != whole) {
+                let message = format!("`{}` is already a part of `{}`", &self.names[part], &self.names[other]);
+                return Err(site.error(sources, message).help("only an attacker may include another's part"));
+            }
+        }
+        for &(attacker, part, site) in &taken_over {
+            if attacker == part || (wholes[part].is_none() && self.roles[part].is_none()) {
+                wholes[part] = Some((attacker, site));
+            }
+        }
+        self.inclusions.iter().for_each(|&(whole, part, _)| included[whole].push(part));
+        let outermost = self.names.ids().map(|id| self.outermost(id, &wholes, sources)).collect::<Result<Vec<_>>>()?;
+        let roles: Vec<_> = outermost.iter().map(|&root| self.roles[root].unwrap_or(Role::Party)).collect();
+        for id in self.names.ids() {
+            if let (Some(role), Some((whole, site))) = (self.roles[id], wholes[id])
+                && (role, roles[id]) != (Role::Party, Role::Party)
+            {
+                let (part, whole) = (&self.names[id], &self.names[whole]);
+                let message = format!("`{part}` is declared as {}, so it cannot be a part of `{whole}`", role.name());
+                return Err(site.error(sources, message).help("`includes` declares a part by itself"));
+            }
+        }
+        let wholes = wholes.into_iter().map(|whole| whole.map(|(id, _)| id)).collect();
+        let entities = Entities { names: self.names, controller, roles, wholes, outermost, included };
+        let is_cycle = |&&(whole, part, _): &&(EntityId, EntityId, Site)| {
+            entities.role(part) == Role::Attacker && entities.members(part).contains(&whole)
+        };
+        match taken_over.iter().find(is_cycle) {
+            Some(&(_, part, site)) => {
+                Err(site.error(sources, format!("`{}` is a part of itself", &entities.names[part])))
+            }
+            None => Ok(entities),
+        }
+    }
+
+    fn require_declarations(&self, sources: &[Source]) -> Result<()> {
+        let mut is_declared: Vec<_> = self.roles.iter().map(Option::is_some).collect();
+        self.inclusions.iter().for_each(|&(_, part, _)| is_declared[part] = true);
+        let Some(unknown) = self.names.ids().find(|&id| !is_declared[id]) else { return Ok(()) };
+        let (name, declared) = (&self.names[unknown], self.names.ids().filter(|&id| is_declared[id]));
+        let otherwise = "declare it with `controller`, `subject`, `party`, `attacker` or `includes`";
+        let help = hint(name, declared.map(|id| &self.names[id]), otherwise);
+        Err(self.first_mention[unknown].error(sources, format!("unknown entity `{name}`")).help(help))
+    }
+
+    fn outermost(&self, id: EntityId, wholes: &Vec<Option<(EntityId, Site)>>, sources: &[Source]) -> Result<EntityId> {
+        let (mut chain, mut current) = (IndexSet::from_iter([id]), id);
+        while let Some((whole, site)) = wholes[current] {
+            if let (start, false) = chain.insert_full(whole) {
+                let cycle: Vec<_> = chain.iter().skip(start).chain([&whole]).rev().map(|&id| &self.names[id]).collect();
+                return Err(site.error(sources, format!("the parts form a cycle: {}", cycle.join(" includes "))));
+            }
+            if chain.len() > MAX_DEPTH {
+                return Err(site.error(sources, format!("the parts are nested over the limit of {MAX_DEPTH} levels")));
+            }
+            current = whole;
+        }
+        Ok(current)
+    }
+}
+
+/// A forest of wholes and parts. An attacker may also include entities of other trees.
+pub(crate) struct Entities {
+    pub names: Symbols<EntityId>,
+    pub controller: EntityId,
+    roles: Vec<Role>,
+    wholes: Vec<Option<EntityId>>,
+    outermost: Vec<EntityId>,
+    included: Vec<Vec<EntityId>>,
+}
+
+impl Entities {
+    /// The role of its outermost whole.
+    pub fn role(&self, id: EntityId) -> Role {
+        self.roles[id]
+    }
+
+    pub fn is_subject(&self, id: EntityId) -> bool {
+        self.roles[id] == Role::Subject
+    }
+
+    pub fn whole(&self, id: EntityId) -> Option<EntityId> {
+        self.wholes[id]
+    }
+
+    pub fn outermost(&self, id: EntityId) -> EntityId {
+        self.outermost[id]
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = EntityId> + Clone {
+        self.names.ids().filter(|&id| self.wholes[id].is_none())
+    }
+
+    pub fn is_attacker(&self, id: EntityId) -> bool {
+        self.roles[id] == Role::Attacker && self.wholes[id].is_none()
+    }
+
+    /// The entity, then each whole that it is in.
+    pub fn upwards(&self, id: EntityId) -> impl Iterator<Item = EntityId> {
+        std::iter::successors(Some(id), |&id| self.wholes[id])
+    }
+
+    pub fn is_within(&self, part: EntityId, whole: EntityId) -> bool {
+        self.upwards(part).any(|id| id == whole)
+    }
+
+    /// Whether a policy's list covers the entity, which acts as its whole.
+    pub fn is_listed(&self, id: EntityId, list: &Allowed) -> bool {
+        self.upwards(id).any(|id| list.covers(&self.names[id]))
+    }
+
+    /// The entity and all that it includes, at any depth.
+    pub fn members(&self, id: EntityId) -> IndexSet<EntityId> {
+        let (mut members, mut next) = (IndexSet::from_iter([id]), 0);
+        while let Some(&member) = members.get_index(next) {
+            members.extend(self.included[member].iter().copied());
+            next += 1;
+        }
+        members
+    }
+
+    /// What its own `includes` statements name.
+    pub fn included(&self, id: EntityId) -> &[EntityId] {
+        &self.included[id]
+    }
+}

@@ -1,0 +1,82 @@
+//! Text to [`Design`]. `statements` reads each line by itself; the rest needs every file.
+
+mod cursor;
+mod definitions;
+mod destructors;
+mod entities;
+mod statements;
+mod terms;
+
+pub(crate) use destructors::{Bindings, Destructor, Pattern};
+pub(crate) use entities::Entities;
+use probity_model::Diagnostic;
+use probity_model::text::nearest;
+pub(crate) use terms::{AENC, PUB, RECORD, Term, Terms};
+
+use self::cursor::Cursor;
+use self::statements::Draft;
+use crate::deduction::Openings;
+use crate::design::{Design, Site, Source};
+use crate::ids::Symbols;
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// How deep terms may nest, counting those that names stand for; and how deep parts may.
+const MAX_DEPTH: usize = 256;
+/// How many activities a design may have once its lists are spelt out.
+const MAX_ACTIVITIES: usize = 2_000_000;
+
+impl Design {
+    /// Reads the files of one design. The order of files and of lines carries no meaning.
+    pub fn parse(mut sources: Vec<Source>) -> Result<Design> {
+        for source in &mut sources {
+            source.text = source.text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        }
+        if sources.is_empty() {
+            sources.push(Source { file: String::new(), text: String::new() });
+        }
+        let mut draft = Draft::new();
+        for (file, source) in (0..).zip(&sources) {
+            let mut start = 0;
+            for (line, text) in (1..).zip(source.text.split('\n')) {
+                let code = text.split('#').next().unwrap_or_default().trim_end();
+                let site = Site { file, line, start: start as u32, end: (start + code.len()) as u32 };
+                draft.read(&mut Cursor::new(&sources, site))?;
+                start += text.len() + 1;
+            }
+        }
+        let top = Site { file: 0, line: 1, start: 0, end: 0 };
+        let entities = std::mem::take(&mut draft.roster).resolve(&sources, top)?;
+        if draft.activities.is_empty() {
+            return Err(top.error(&sources, "the design has no activity, so there is nothing to judge"));
+        }
+        let definitions::Meaning { terms, term_of, recipes } = definitions::resolve(&draft, &sources)?;
+        let openings = Openings::find(&terms, &draft.destructors, &draft.functions).map_err(|site| {
+            site.unwrap_or(top).error(&sources, "this destructor matches in too many ways to follow")
+        })?;
+        let mut types = Symbols::default();
+        let stated = |name| draft.types.get(&name).map_or(&draft.names[name], |site| site.text(&sources));
+        let type_of = draft.names.ids().map(|name| types.intern(stated(name))).collect();
+        let identifiers = draft.identifiers.iter().map(|&name| term_of[name]).collect();
+        let Draft { activities, names, functions, .. } = draft;
+        Ok(Design {
+            sources,
+            entities,
+            activities,
+            names,
+            types,
+            functions,
+            type_of,
+            term_of,
+            terms,
+            identifiers,
+            openings,
+            recipes,
+        })
+    }
+}
+
+/// `did you mean …?`, or `otherwise`. A design has too many names to list them all.
+pub(crate) fn hint<'a>(word: &str, known: impl IntoIterator<Item = &'a str>, otherwise: &str) -> String {
+    nearest(word, known).map_or(otherwise.to_owned(), |near| format!("did you mean `{near}`?"))
+}

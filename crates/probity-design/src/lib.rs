@@ -1,0 +1,24 @@
+//! A system's design, and what follows from it.
+//!
+//! [`Design::parse`] reads the `language`. `deduction` works out what an entity has and can link,
+//! with proofs. `acts` says which statements count as a collection, use, store or forward.
+//! [`conform`] holds all that against a policy, [`census`] and [`why`] answer `probity who`,
+//! [`diagram`] prepares a picture, and [`Drift`] holds a log against the design.
+//!
+//! This crate is internal. Depend on `probity`, whose items are stable.
+
+mod acts;
+mod conform;
+mod deduction;
+mod design;
+mod diagram;
+mod drift;
+mod ids;
+mod language;
+mod who;
+
+pub use conform::conform;
+pub use design::{Design, Source};
+pub use diagram::diagram;
+pub use drift::Drift;
+pub use who::{census, why};

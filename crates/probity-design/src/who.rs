@@ -1,0 +1,82 @@
+//! Who has what, who never does, and who still does after a deletion (H10–H14).
+
+use foldhash::HashSet;
+use probity_model::design::{Census, Possession, Step};
+
+use crate::acts::places;
+use crate::deduction::{Grant, Grants, Knowledge, Means, Proof};
+use crate::design::{Deed, Design, Trigger};
+use crate::ids::{EntityId, NameId, Symbols, TypeId};
+use crate::language::hint;
+
+/// The design once every deletion of one trigger is done.
+struct Aftermath {
+    trigger: Trigger,
+    deleted: HashSet<(NameId, EntityId)>,
+    types: HashSet<TypeId>,
+}
+
+/// A table of every outermost entity and every type, or of only those named.
+pub fn census(design: &Design, data_type: Option<&str>, entity: Option<&str>) -> Result<Census, String> {
+    let entities: Vec<_> = match entity {
+        Some(name) => vec![find(&design.entities.names, name, "entity")?],
+        None => design.entities.roots().collect(),
+    };
+    let wanted = data_type.map(|name| find(&design.types, name, "type")).transpose()?;
+    let (grants, concerns, mut is_place) = (Grants::new(design), design.concerns(), places(design, None));
+    let mut aftermaths =
+        Trigger::ALL.map(|trigger| Aftermath { trigger, deleted: HashSet::default(), types: HashSet::default() });
+    for activity in &design.activities {
+        // With no policy to name the places, these statements show what the design takes for one.
+        if let Deed::Reviews { place, .. } | Deed::Deletes { place, .. } = activity.deed {
+            is_place[place] = true;
+        }
+        if let Deed::Deletes { name, place, trigger, .. } = activity.deed {
+            aftermaths[trigger as usize].deleted.insert((name, place));
+            aftermaths[trigger as usize].types.extend(&concerns[name]);
+        }
+    }
+    let row = |id: TypeId| Possession {
+        data_type: design.types[id].to_owned(),
+        holders: Vec::new(),
+        after: aftermaths
+            .iter()
+            .filter(|it| it.types.contains(&id))
+            .map(|it| (it.trigger.name(), Vec::new()))
+            .collect(),
+    };
+    let mut rows: Vec<_> = design.types.ids().map(row).collect();
+    for (position, &entity) in entities.iter().enumerate() {
+        let given = grants.pooled(entity);
+        Knowledge::given(&grants, entity, given.clone()).types().keys().for_each(|&id| rows[id].holders.push(position));
+        for Aftermath { trigger, deleted, types } in aftermaths.iter().filter(|it| !it.types.is_empty()) {
+            let remains = |&Grant { means, holder, name, .. }: &Grant| {
+                let is_kept = is_place[holder]
+                    && matches!(means, Means::Received | Means::Collected | Means::Forwarded | Means::Stored)
+                    && design.entities.upwards(holder).all(|place| !deleted.contains(&(name, place)));
+                // Keys and other data that the deletion is not about stay where they were.
+                is_kept || concerns[name].iter().all(|data_type| !types.contains(data_type))
+            };
+            for &id in Knowledge::given(&grants, entity, given.iter().copied().filter(remains)).types().keys() {
+                let after = rows[id].after.iter_mut().filter(|(name, _)| *name == trigger.name());
+                after.for_each(|(_, holders)| holders.push(position));
+            }
+        }
+    }
+    rows.retain(|row| wanted.is_none_or(|id| row.data_type == design.types[id]));
+    rows.sort_by(|a, b| a.data_type.cmp(&b.data_type));
+    Ok(Census { entities: entities.iter().map(|&id| design.entities.names[id].to_owned()).collect(), rows })
+}
+
+/// The shortest proof that an entity has a type; empty if it never does.
+pub fn why(design: &Design, data_type: &str, entity: &str) -> Result<Vec<Step>, String> {
+    let (entity, data_type) =
+        (find(&design.entities.names, entity, "entity")?, find(&design.types, data_type, "type")?);
+    let knowledge = Knowledge::of(&Grants::new(design), entity);
+    Ok(knowledge.types().get(&data_type).map(|&term| Proof::of_having(&knowledge, term).steps).unwrap_or_default())
+}
+
+fn find<I: From<usize>>(symbols: &Symbols<I>, name: &str, kind: &str) -> Result<I, String> {
+    let help = || hint(name, symbols.words(), "`probity who` with no flag lists them");
+    symbols.find(name).ok_or_else(|| format!("the design has no {kind} \"{name}\"; {}", help()))
+}

@@ -1,0 +1,147 @@
+//! What the check of a design concludes, in words that a report can print without the design.
+
+pub mod diagram;
+pub mod manual;
+
+use std::fmt;
+
+use crate::text::listed;
+use crate::{Clause, Counts, FindingId, Rule, Verdict};
+
+/// A line of a design. Displays as `design.arch:7`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Line {
+    pub file: String,
+    pub number: u32,
+}
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.number)
+    }
+}
+
+/// One line of a proof. Displays as `3. sp has note: it opens box with key [H7, from 1 and 2]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub number: usize,
+    pub claim: String,
+    pub reason: String,
+    pub rule: String,
+    /// The statement that it rests on.
+    pub line: Option<Line>,
+    /// The numbers of the earlier steps that it rests on.
+    pub premises: Vec<usize>,
+}
+
+impl Step {
+    /// The rule, the statement and the earlier steps.
+    pub fn grounds(&self) -> String {
+        let line = self.line.as_ref().map(|line| format!(", {line}")).unwrap_or_default();
+        let from = if self.premises.is_empty() { "" } else { ", from " };
+        format!("[{}{line}{from}{}]", self.rule, listed(&self.premises, "and"))
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}. {}: {} {}", self.number, self.claim, self.reason, self.grounds())
+    }
+}
+
+/// One way in which a design and a policy disagree.
+#[derive(Clone, Debug)]
+pub struct Flaw {
+    pub id: FindingId,
+    pub rule: Rule,
+    pub verdict: Verdict,
+    /// None where the fault is that a statement is missing.
+    pub line: Option<Line>,
+    pub data_type: String,
+    pub entity: Option<String>,
+    pub message: String,
+    pub advice: &'static str,
+    pub clause: Option<Clause>,
+    pub proof: Vec<Step>,
+    /// The activities that the proof rests on, by their position in the design.
+    pub path: Vec<usize>,
+}
+
+/// The result of checking a design.
+#[derive(Clone, Debug)]
+pub struct Assessment {
+    pub files: Vec<String>,
+    pub entities: usize,
+    pub activities: usize,
+    /// The functions that nothing is assumed to undo, sorted.
+    pub one_way: Vec<String>,
+    /// Sorted by file, line, rule and type.
+    pub flaws: Vec<Flaw>,
+}
+
+/// Ta's kinds of conformance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conformance {
+    Privacy,
+    DprStrict,
+    DprLoose,
+    Functional,
+}
+
+impl Conformance {
+    pub const ALL: [Conformance; 4] =
+        [Conformance::Privacy, Conformance::DprStrict, Conformance::DprLoose, Conformance::Functional];
+
+    pub fn name(self) -> &'static str {
+        ["privacy", "dpr_strict", "dpr_loose", "functional"][self as usize]
+    }
+
+    pub fn includes(self, rule: Rule) -> bool {
+        match rule {
+            Rule::Privacy | Rule::Linkage => self == Conformance::Privacy,
+            Rule::Functional => self == Conformance::Functional,
+            Rule::HiddenStorage => self == Conformance::DprStrict,
+            Rule::Unrealisable => false,
+            _ => matches!(self, Conformance::DprStrict | Conformance::DprLoose),
+        }
+    }
+}
+
+impl Assessment {
+    pub fn counts(&self) -> Counts {
+        Counts::of_verdicts(self.flaws.iter().map(|flaw| flaw.verdict))
+    }
+
+    pub fn counts_of(&self, kind: Conformance) -> Counts {
+        Counts::of_verdicts(self.flaws.iter().filter(|flaw| kind.includes(flaw.rule)).map(|flaw| flaw.verdict))
+    }
+}
+
+/// Who has one type: a row of `probity who`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Possession {
+    pub data_type: String,
+    /// Positions in [`Census::entities`], in order.
+    pub holders: Vec<usize>,
+    /// Each trigger that deletes the type, and who still has it then.
+    pub after: Vec<(&'static str, Vec<usize>)>,
+}
+
+/// Who has what.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Census {
+    pub entities: Vec<String>,
+    /// Sorted by type.
+    pub rows: Vec<Possession>,
+}
+
+/// What a judge outside the audit has against an event.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Objection {
+    pub rule: Rule,
+    pub verdict: Verdict,
+    pub message: String,
+    pub advice: &'static str,
+    /// The field that would decide it.
+    pub missing: Option<&'static str>,
+}

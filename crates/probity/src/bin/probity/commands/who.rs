@@ -1,0 +1,29 @@
+//! `probity who`.
+
+use std::path::PathBuf;
+
+use crate::designs::load_design;
+use crate::failure::{Failure, Result};
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The files of one design
+    #[arg(value_name = "DESIGN", required = true)]
+    files: Vec<PathBuf>,
+    /// Only this type; with --entity, also the proof
+    #[arg(long = "type", value_name = "TYPE")]
+    data_type: Option<String>,
+    /// Only this entity, which may be a part
+    #[arg(long)]
+    entity: Option<String>,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let design = load_design(&arguments.files)?;
+    let (data_type, entity) = (arguments.data_type.as_deref(), arguments.entity.as_deref());
+    let census = probity_design::census(&design, data_type, entity).map_err(Failure::new)?;
+    let proof = data_type.zip(entity).map(|(data_type, entity)| probity_design::why(&design, data_type, entity));
+    let proof = proof.transpose().map_err(Failure::new)?.unwrap_or_default();
+    terminal::print_page(|page| probity_report::design::who::write(page, &census, &proof))
+}
