@@ -40,12 +40,12 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 
-/// A date, then perhaps a time of day, am or pm, and a zone.
+/// A date, then perhaps a time of day, am or pm, a zone, and the year or the offset's name.
 #[allow(clippy::unwrap_used, reason = "the pattern is fixed, and tested")]
 static SPELLING: LazyLock<Regex> = LazyLock::new(|| {
     let clock = r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)([.,]\d{1,9})?)?\s*(?:([ap])\.?m\.?)?";
     Regex::new(&format!(
-        r"(?i)^(.{{5,}}?)(?:(?:,?\s+(?:at\s+)?|[T:]){clock}\s*(?:([a-z]{{1,5}})?\s*([+-]\d\d(?::?\d\d)?)?))?$"
+        r"(?i)^(.{{5,}}?)(?:(?:,?\s+(?:at\s+)?|[T:]){clock}\s*(?:([a-z]{{1,5}})?\s*([+-]\d\d(?::?\d\d)?)?)(?:\s+(\d{{4}})|\s+([a-z]{{3,5}}|\([a-z ]+\)))?)?$"
     ))
     .unwrap()
 });
@@ -102,9 +102,10 @@ impl Dates {
                     .map_err(|_| NO_UNIT.to_owned());
             }
             (None, 9 | 10) => count(SECOND),
-            (None, 12 | 13) if digits.len() == 13 || !digits.starts_with("20") => count(1_000_000),
-            (None, 15 | 16) => count(1000),
-            (None, 18 | 19) => count(1),
+            // With a digit fewer these would be before 2001, and are likelier to be .NET ticks or a packed date.
+            (None, 13) => count(1_000_000),
+            (None, 16) => count(1000),
+            (None, 19) => count(1),
             _ => return Err(NO_UNIT.to_owned()),
         };
         Some(Time::from_nanos(nanos)).filter(|&time| time < Time::MAX).ok_or_else(|| "is past the year 9999".to_owned())
@@ -116,7 +117,11 @@ impl Dates {
         let text: String = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
         let parts = SPELLING.captures(&text).ok_or_else(unknown)?;
         let part = |index| parts.get(index).map_or("", |found| found.as_str());
-        let [year, month, day] = self.date(part(1))?.ok_or_else(unknown)?;
+        // The name is passed over, so there must be an offset to say the same.
+        if !part(10).is_empty() && part(8).is_empty() {
+            return Err(unknown());
+        }
+        let [year, month, day] = self.date(&format!("{} {}", part(1), part(9)))?.ok_or_else(unknown)?;
         let hour = match (part(2).parse::<u32>().unwrap_or(0), part(6).to_ascii_lowercase().as_str()) {
             (hour, "") => hour,
             (hour @ 1..=12, half) => hour % 12 + if half == "p" { 12 } else { 0 },
@@ -163,6 +168,13 @@ impl Dates {
                 Some([year, month, day])
             }
             (Some(month), &[(day, 1 | 2), last @ (_, 2 | 4)]) => Some([year(last), month, day]),
+            // Here a first number over 12 may be the year, so it shows no order.
+            (None, &[(_, 2), (_, 2), (_, 2)]) if self.order.is_none() && text.contains('-') => {
+                self.lacks_order.store(true, Relaxed);
+                return Err(
+                    "could start or end with its year; if it ends with it, pass --date-order dmy or mdy".to_owned()
+                );
+            }
             (None, &[(first, 1 | 2), (second, 1 | 2), last @ (_, 2 | 4)]) => {
                 match self.order_of(first, second, text.contains('.'))? {
                     DateOrder::DayFirst => Some([year(last), second, first]),
@@ -255,6 +267,8 @@ mod tests {
             "2026/3/4 14:30", "04/03/2026 14:30:00", "4.3.2026 14.30", "4.3.26 14:30", "4 Mar 2026 14:30", "04-MAR-26 2:30 PM",
             "March 4th, 2026 at 2:30\u{202f}p.m.", "Wed, 04 Mar 2026 13:30:00 GMT", "04/Mar/2026:08:30:00 -0500", "2026年3月4日 14:30",
             "1772631000", "1772631000.0", "1772631000000", "1772631000000000", "1772631000000000000", "20260304143000", "46085.6041666667", "46085,60417",
+            "Wed Mar  4 14:30:00 2026", "Wed Mar 4 13:30:00 UTC 2026", "Wed Mar 04 13:30:00 +0000 2026", "2026-03-04 08:30:00 -0500 EST",
+            "Wed Mar 04 2026 14:30:00 GMT+0100 (Central European Standard Time)",
         ];
         for text in spellings {
             assert_eq!(
@@ -280,6 +294,11 @@ mod tests {
             "########",
             "",
             "-5",
+            "26-03-04",
+            "260304143000",
+            "639082278000000000",
+            "2026-03-04 14:30 (Eastern Time)",
+            "2026-03-04 14:30 2027",
         ] {
             assert!(paris(None).parse(text).is_err(), "{text}");
         }

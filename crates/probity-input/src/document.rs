@@ -7,6 +7,7 @@ use std::path::Path;
 use probity_model::toml_reader::MAX_TOML_BYTES;
 
 use crate::InputError;
+use crate::bytes::decode::marked_encoding;
 
 /// The text of a file in UTF-8, or in the UTF-16 that Windows tools write.
 pub fn read_document(path: &Path) -> Result<String, InputError> {
@@ -15,9 +16,8 @@ pub fn read_document(path: &Path) -> Result<String, InputError> {
     if read.map_err(|error| InputError::io(&name, &error))? > MAX_TOML_BYTES {
         return Err(InputError::whole(&name, "is over the limit of 16 MiB"));
     }
-    if let Some((encoding, mark)) =
-        encoding_rs::Encoding::for_bom(&bytes).filter(|&(found, _)| found != encoding_rs::UTF_8)
-    {
+    if let Some(encoding) = marked_encoding(&bytes).filter(|&found| found != encoding_rs::UTF_8) {
+        let mark = encoding_rs::Encoding::for_bom(&bytes).map_or(0, |(_, length)| length);
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
         return text.map(Into::into).ok_or_else(|| InputError::whole(&name, "starts as UTF-16, but is damaged"));
     }

@@ -14,6 +14,7 @@
 mod bytes {
     pub mod decode;
     pub mod source;
+    pub mod transcode;
 }
 mod containers;
 mod dates;

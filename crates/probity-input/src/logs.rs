@@ -117,6 +117,10 @@ pub struct Logs {
 impl Logs {
     /// Adds a file, standard input for `-`, or a folder's files in order of name.
     pub fn add(&mut self, path: &Path, mapping: &Arc<Mapping>) -> Result<(), InputError> {
+        self.add_path(path, mapping, false)
+    }
+
+    fn add_path(&mut self, path: &Path, mapping: &Arc<Mapping>, is_inner: bool) -> Result<(), InputError> {
         let name = path.to_string_lossy();
         if !self.paths.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
             return Err(InputError::whole(&name, "is given twice, which would count its events twice"));
@@ -131,14 +135,18 @@ impl Logs {
         let mut entries = entries.map_err(|error| InputError::io(&name, &error))?;
         // Hidden files, Spark's markers and Excel's locks are not logs.
         let is_clutter = |name: &str| {
-            name.starts_with('.') || name.starts_with("~$") || ["_SUCCESS", "Thumbs.db", "desktop.ini"].contains(&name)
+            name.starts_with('.')
+                || name.starts_with("~$")
+                || ["_SUCCESS", "_metadata", "_common_metadata", "Thumbs.db", "desktop.ini"].contains(&name)
         };
         entries.retain(|entry| !entry.file_name().is_some_and(|name| is_clutter(&name.to_string_lossy())));
         entries.sort();
-        if self.logs.is_empty() && entries.is_empty() && self.paths.len() == 1 {
+        let before = self.logs.len();
+        entries.iter().try_for_each(|entry| self.add_path(entry, mapping, true))?;
+        if self.logs.len() == before && !is_inner {
             return Err(InputError::whole(&name, "is a folder with no files"));
         }
-        entries.iter().try_for_each(|entry| self.add(entry, mapping))
+        Ok(())
     }
 
     /// Feeds every event, in order, to a consumer made by `start`, and returns that consumer.

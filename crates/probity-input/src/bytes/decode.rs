@@ -1,4 +1,4 @@
-//! Undoes compression and text encodings, both recognised by content.
+//! Undoes compression and tells text encodings, both by content.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
@@ -10,14 +10,19 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::Progress;
 
 /// Logs shrink by 10 to 50 times. Past this ratio and `FREE_BYTES`, a file is taken for a bomb.
-pub const MAX_EXPANSION: u64 = 250;
-pub const FREE_BYTES: u64 = 32 << 20;
+const MAX_EXPANSION: u64 = 250;
+const FREE_BYTES: u64 = 32 << 20;
 
 pub type Stream<'a> = Box<dyn Read + Send + 'a>;
 
+/// The most that `packed` bytes may unpack to.
+pub fn expansion_limit(packed: u64) -> u64 {
+    FREE_BYTES + MAX_EXPANSION * packed
+}
+
 pub fn too_compressed() -> io::Error {
     io::Error::other(format!(
-        "it expands to over {MAX_EXPANSION} times its size; if it is genuine, decompress it first"
+        "it expands to over {MAX_EXPANSION} times its size; if it is genuine, unpack it to plain JSON Lines or CSV"
     ))
 }
 
@@ -55,7 +60,7 @@ pub fn decompressed<'a>(raw: impl Read + Send + 'a, progress: &'a dyn Progress) 
     };
     let limit = move |bytes| {
         unpacked += bytes;
-        if unpacked > FREE_BYTES + MAX_EXPANSION * packed.load(Relaxed) { Err(too_compressed()) } else { Ok(()) }
+        if unpacked > expansion_limit(packed.load(Relaxed)) { Err(too_compressed()) } else { Ok(()) }
     };
     Ok(Box::new(Metered(content, limit)))
 }
@@ -69,15 +74,7 @@ pub fn marked_encoding(start: &[u8]) -> Option<&'static Encoding> {
     })
 }
 
-/// `stream` as UTF-8. What claims to be UTF-8 already is passed on unchecked, for its reader to check.
-pub fn transcoded<'a>(stream: Stream<'a>, encoding: &'static Encoding) -> Stream<'a> {
-    if encoding == UTF_8 {
-        return stream;
-    }
-    Box::new(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(stream))
-}
-
-/// The encoding of a text that has bytes that are not UTF-8. If it has as much that is, it is damaged UTF-8.
+/// The encoding of a text that has bytes that are not UTF-8. If other lines are, it is damaged UTF-8.
 pub fn guess_encoding(stream: impl Read) -> io::Result<&'static Encoding> {
     let (mut lines, mut line) = (BufReader::new(stream), Vec::new());
     let (mut detector, mut evidence, mut valid, mut invalid) =
@@ -90,5 +87,7 @@ pub fn guess_encoding(stream: impl Read) -> io::Result<&'static Encoding> {
         }
         line.clear();
     }
-    Ok(if valid >= invalid { UTF_8 } else { detector.guess(None, Utf8Detection::Deny) })
+    // Only an East Asian encoding often looks like UTF-8 by chance.
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    Ok(if valid >= invalid || valid > 0 && guess.is_single_byte() { UTF_8 } else { guess })
 }

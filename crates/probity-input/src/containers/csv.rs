@@ -6,7 +6,7 @@
 use super::Records;
 use super::chunks::MAX_LINE_BYTES;
 use super::lines::{Line, Lines};
-use super::table::{self, Cells, HEADER_SEARCH_ROWS};
+use super::table::{self, Cells, HEADER_SEARCH_ROWS, MAX_COLUMNS};
 use crate::InputError;
 use crate::error::Stop;
 use crate::reader::Context;
@@ -35,6 +35,10 @@ fn row(first: Line, lines: &mut Lines<'_>, delimiter: char, context: &Context<'_
     };
     match (split(&first.text, delimiter, next_line), failure) {
         (_, Some(stop)) => Err(stop),
+        // A crash leaves runs of zeros where rows were.
+        (Ok(_), _) if first.text.contains("\0\0") => {
+            Ok(Cells { number: first.number, cells: Err("the row has a run of zero bytes".to_owned()), is_ended })
+        }
         (Ok(cells), _) => Ok(Cells { number: first.number, cells: Ok(cells), is_ended }),
         (Err(cause), _) if length == first.text.len() => {
             Ok(Cells { number: first.number, cells: Err(cause.to_owned()), is_ended })
@@ -82,6 +86,7 @@ pub(crate) fn split(
             rest = after;
         }
         match rest.strip_prefix(delimiter) {
+            Some(_) if cells.len() == MAX_COLUMNS => return Err("the row is over the limit of 16,384 cells"),
             Some(after) => rest = after,
             None if rest.is_empty() => return Ok(cells),
             None => return Err("text follows a closing quote; a quote inside a cell is written twice"),

@@ -1,15 +1,14 @@
 //! JSON records: one on each line, the items of an array, or a list inside a document.
 
-use std::collections::{BTreeMap, VecDeque};
 use std::io::{BufRead, BufReader, Read};
-
-use serde_json::value::RawValue;
+use std::iter::once;
 
 use super::chunks::MAX_LINE_BYTES;
+use super::document::records_in;
 use super::{Entry, Format, Records};
 use crate::bytes::decode::Stream;
 use crate::error::Stop;
-use crate::native::describe;
+use crate::native::strict::utf8;
 use crate::reader::Context;
 use crate::record::Record;
 use crate::{InputError, MAX_DEPTH};
@@ -28,22 +27,18 @@ struct Values<'a> {
 
 pub(crate) fn records<'a>(stream: BufReader<Stream<'a>>, format: Format, context: &'a Context<'a>) -> Records<'a> {
     let mut values = Values { stream, context, line: 1, array: None };
-    let (mut ready, mut last_cited) = (VecDeque::<Entry>::new(), 0);
-    let mut next = move || {
-        while ready.is_empty() {
-            let Some((line, bytes)) = if format == Format::Json { values.next_value() } else { values.next_line() }?
-            else {
-                return Ok(None);
-            };
-            ready = unwrap(line, bytes, context).into();
-        }
-        // Where records share a line, as in a minified document, their numbers are cited instead.
-        Ok::<_, Stop>(ready.pop_front().map(|(line, record)| {
-            last_cited = if format == Format::Json { line.max(last_cited + 1) } else { line };
-            (last_cited, record)
-        }))
+    let next = move || if format == Format::Json { values.next_value() } else { values.next_line() }.transpose();
+    let entries = std::iter::from_fn(next).flat_map(|value| match value {
+        Ok((line, bytes)) => unwrap(line, bytes, context),
+        Err(stop) => Box::new(once(Err(stop))),
+    });
+    let mut last_cited = 0;
+    // Where records share a line, as in a minified document, their numbers are cited instead.
+    let mut cite = move |(line, record): Entry| {
+        last_cited = if format == Format::Json { line.max(last_cited + 1) } else { line };
+        (last_cited, record)
     };
-    Box::new(std::iter::from_fn(move || next().transpose()))
+    Box::new(entries.map(move |entry| entry.map(&mut cite)))
 }
 
 impl Values<'_> {
@@ -144,59 +139,22 @@ impl Values<'_> {
 }
 
 /// The records in one top-level value, each with the line that it starts on.
-fn unwrap(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Vec<Entry> {
+fn unwrap(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Records<'static> {
     let mapping = context.mapping;
-    if mapping.records.is_empty() && !mapping.is_native() {
-        return vec![(line, Ok(Record::Raw(bytes)))];
-    }
-    let found = serde_json::from_slice(&bytes).map_err(describe).and_then(|whole: &RawValue| {
-        let mut paths = mapping.records.iter().map(|path| descend(whole, path, 0));
-        match paths.find_map(Result::transpose) {
-            Some(records) => records,
-            None if mapping.is_native() => Ok(wrapped_events(whole).unwrap_or_else(|| vec![whole])),
-            None => Err("there is nothing at the path that the mapping gives as `records`".to_owned()),
+    let places = match utf8(&bytes) {
+        Ok(_) if mapping.records.is_empty() && !mapping.is_native() => {
+            return Box::new(once(Ok((line, Ok(Record::Raw(bytes))))));
         }
-    });
+        text => text.and_then(|text| records_in(text, mapping)),
+    };
+    let places = match places {
+        Ok(places) => places,
+        Err(cause) => return Box::new(once(Ok((line, Err(cause))))),
+    };
     let mut counted = 0;
-    let entry = |record: &RawValue| {
-        let start = record.get().as_ptr().addr() - bytes.as_ptr().addr();
-        line += memchr::memchr_iter(b'\n', &bytes[counted..start]).count() as u64;
-        counted = start;
-        (line, Ok(Record::Raw(record.get().into())))
-    };
-    match found.map(|records| records.into_iter().map(entry).collect()) {
-        Ok(entries) => entries,
-        Err(cause) => vec![(line, Err(cause))],
-    }
-}
-
-fn members(value: &RawValue) -> BTreeMap<String, &RawValue> {
-    serde_json::from_str(value.get()).unwrap_or_default()
-}
-
-/// The records at `path`, through any lists on the way. None if its first key is not there.
-fn descend<'v>(value: &'v RawValue, path: &[String], depth: usize) -> Result<Option<Vec<&'v RawValue>>, String> {
-    if depth > MAX_DEPTH {
-        return Err(format!("lists and objects nest past the limit of {MAX_DEPTH} levels"));
-    }
-    let (inner, rest) = match path {
-        _ if value.get().starts_with('[') => (serde_json::from_str(value.get()).map_err(describe)?, path),
-        [] => return Ok(Some(vec![value])),
-        [key, rest @ ..] => match members(value).remove(key) {
-            Some(inner) => (vec![inner], rest),
-            None => return Ok(None),
-        },
-    };
-    let found = inner.into_iter().filter_map(|item| descend(item, rest, depth + 1).transpose());
-    Ok(Some(found.collect::<Result<Vec<_>, _>>()?.concat()))
-}
-
-/// The events of a document like `{"events": […]}`, which is no event itself and has one list.
-fn wrapped_events(whole: &RawValue) -> Option<Vec<&RawValue>> {
-    let members = members(whole);
-    let mut lists = members.values().filter(|value| value.get().starts_with('['));
-    let only = lists
-        .next()
-        .filter(|_| lists.next().is_none() && !members.keys().any(|key| key.eq_ignore_ascii_case("event")))?;
-    serde_json::from_str(only.get()).ok()
+    Box::new(places.into_iter().map(move |place| {
+        line += memchr::memchr_iter(b'\n', &bytes[counted..place.start]).count() as u64;
+        counted = place.start;
+        Ok((line, Ok(Record::Raw(bytes[place].to_vec()))))
+    }))
 }

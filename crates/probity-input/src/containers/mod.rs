@@ -2,6 +2,7 @@
 
 pub mod chunks;
 pub mod csv;
+mod document;
 pub mod guard;
 mod json;
 mod lines;
@@ -20,6 +21,7 @@ use lines::Lines;
 use crate::InputError;
 use crate::bytes::decode::{self, Stream};
 use crate::bytes::source::Source;
+use crate::bytes::transcode::transcoded;
 use crate::error::Stop;
 use crate::reader::Context;
 use crate::record::Record;
@@ -66,9 +68,23 @@ impl<'a> Opened<'a> {
                 [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                     return Err(io::Error::other("it is an old or encrypted workbook; save it as xlsx or CSV"));
                 }
+                [b'B', b'Z', b'h', b'1'..=b'9', b'1', ..]
+                | [0xfd, b'7', b'z', b'X', ..]
+                | [b'7', b'z', 0xbc, 0xaf, ..]
+                | [4, 0x22, 0x4d, 0x18, ..]
+                | [0x1f, 0x8b, ..]
+                | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+                    return Err(io::Error::other("only one layer of gzip or Zstandard is undone; decompress it first"));
+                }
+                [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                    return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
+                }
                 _ => {
                     let encoding = decode::marked_encoding(&start).or(context.encoding).unwrap_or(UTF_8);
-                    let (sample, stream) = decode::peek(decode::transcoded(stream, encoding), SAMPLE_BYTES)?;
+                    let (sample, stream) = decode::peek(transcoded(stream, encoding), SAMPLE_BYTES)?;
+                    if sample.get(257..262) == Some(b"ustar") && sample.contains(&0) {
+                        return Err(io::Error::other("it is a tar archive; unpack it, and give the folder"));
+                    }
                     return Ok(Opened {
                         format: text_format(&String::from_utf8_lossy(&sample), context),
                         stream,
@@ -95,7 +111,11 @@ impl<'a> Opened<'a> {
     }
 
     fn seekable(mut self, context: &Context<'_>) -> Result<File, InputError> {
-        let copy = || tempfile::tempfile().and_then(|mut file| io::copy(&mut self.stream, &mut file).map(|_| file));
+        let no_room = |error| io::Error::other(format!("it needs a temporary copy in TMPDIR, which failed: {error}"));
+        let copy = || {
+            let mut file = tempfile::tempfile().map_err(no_room)?;
+            io::copy(&mut self.stream, &mut file).map(|_| file)
+        };
         let file = self.file.map_or_else(copy, Ok).and_then(|mut file| file.rewind().map(|()| file));
         file.map_err(|error| InputError::io(&context.name, &error))
     }
@@ -105,14 +125,16 @@ fn text_format(sample: &str, context: &Context<'_>) -> Format {
     let mut lines =
         sample.trim_start_matches('\u{feff}').split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
     let (first, second) = (lines.next().unwrap_or("{}"), lines.next());
-    let compact: String = first.chars().filter(|c| !c.is_whitespace()).take(200).collect();
+    let compact: String = first.chars().filter(|c| !c.is_whitespace()).collect();
     match compact.as_bytes() {
         [b'[', b'{' | b']', ..] | [b'['] => Format::Json,
         [b'{', ..] => {
-            let spans_lines = first.ends_with(['{', '[', ',', ':']) && second.is_some()
-                || second.is_some_and(|next| next.starts_with(['"', '}']));
-            let wraps_events = compact.split_once("\":").is_some_and(|(_, value)| value.starts_with("[{"))
-                && context.mapping.is_native();
+            // Unless a list is open, a second record means that the first is only cut short.
+            let goes_on =
+                |next: &str| first.ends_with(['{', ',', ':']) && !next.starts_with("{\"") || first.ends_with('[');
+            let opens_list = compact.contains("\":[{") && first.ends_with(',');
+            let spans_lines = second.is_some_and(|next| goes_on(next) || opens_list || next.starts_with(['"', '}']));
+            let wraps_events = compact.contains("\":[{") && context.mapping.is_native();
             let is_one_line = second.is_none() && (wraps_events || !context.mapping.records.is_empty());
             let has_only_cr = sample.contains('\r') && !sample.contains('\n');
             if spans_lines || is_one_line || has_only_cr { Format::Json } else { Format::JsonLines }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::lines::{Line, Lines};
+use super::lines::Lines;
 use super::{Entry, Records};
 use crate::InputError;
 use crate::error::Stop;
@@ -14,9 +14,16 @@ use crate::record::Record;
 struct Position {
     time: Option<String>,
     name: Option<String>,
+    /// Whether the name has yet to be followed by a tuple.
+    is_owed: bool,
 }
 
-pub(crate) fn records<'a>(lines: Lines<'a>, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
+const NO_TUPLE: &str = "a name must be followed by a tuple";
+/// Every tuple gets a copy of its time and name, so these two limits bound a line's memory.
+const MAX_NAME_BYTES: usize = 256;
+const MAX_TUPLES: usize = 100_000;
+
+pub(crate) fn records<'a>(mut lines: Lines<'a>, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
     if context.mapping.is_native() {
         return Err(InputError::whole(
             &context.name,
@@ -24,15 +31,24 @@ pub(crate) fn records<'a>(lines: Lines<'a>, context: &'a Context<'a>) -> Result<
         )
         .into());
     }
-    let mut position = Position::default();
-    let entries = move |line: Result<Line, Stop>| -> Vec<Result<Entry, Stop>> {
-        match line.map(|line| (line.number, position.tuples(&line.text))) {
-            Ok((number, Ok(tuples))) => tuples.into_iter().map(|tuple| Ok((number, Ok(Record::Tree(tuple))))).collect(),
-            Ok((number, Err(cause))) => vec![Ok((number, Err(format!("not MonPoly's format: {cause}"))))],
-            Err(stop) => vec![Err(stop)],
-        }
+    let (mut position, mut number) = (Position::default(), 0);
+    let next = move || -> Option<Vec<Result<Entry, Stop>>> {
+        let tuples = match lines.next() {
+            Some(Ok(line)) => {
+                number = line.number;
+                // What follows a fault must not take its time or name from before it.
+                position.tuples(&line.text).inspect_err(|_| position = Position::default())
+            }
+            Some(Err(stop)) => return Some(vec![Err(stop)]),
+            None if std::mem::take(&mut position.is_owed) => Err(NO_TUPLE),
+            None => return None,
+        };
+        Some(match tuples {
+            Ok(tuples) => tuples.into_iter().map(|tuple| Ok((number, Ok(Record::Tree(tuple))))).collect(),
+            Err(cause) => vec![Ok((number, Err(format!("not MonPoly's format: {cause}"))))],
+        })
     };
-    Ok(Box::new(lines.flat_map(entries)))
+    Ok(Box::new(std::iter::from_fn(next).flatten()))
 }
 
 impl Position {
@@ -41,11 +57,13 @@ impl Position {
         while let Some(next) = rest.chars().next() {
             match next {
                 '#' => break,
+                '(' if tuples.len() == MAX_TUPLES => return Err("the line is over the limit of 100,000 tuples"),
+                _ if next != '(' && self.is_owed => return Err(NO_TUPLE),
                 ';' => (*self, rest) = (Position::default(), &rest[1..]),
                 '@' => {
                     *self = Position::default();
                     rest = rest[1..].trim_start();
-                    self.time = Some(word(&mut rest)?);
+                    self.time = Some(name(&mut rest)?);
                 }
                 '(' => {
                     let (time, name) = self
@@ -56,14 +74,10 @@ impl Position {
                     let head = [("time".to_owned(), time.to_owned()), ("name".to_owned(), name.to_owned())];
                     let values =
                         arguments(&mut rest)?.into_iter().enumerate().map(|(index, value)| (index.to_string(), value));
+                    self.is_owed = false;
                     tuples.push(head.into_iter().chain(values).collect());
                 }
-                _ => {
-                    self.name = Some(word(&mut rest)?);
-                    if !rest.trim_start().starts_with('(') && !rest.trim().is_empty() {
-                        return Err("a name must be followed by a tuple");
-                    }
-                }
+                _ => (self.name, self.is_owed) = (Some(name(&mut rest)?), true),
             }
             rest = rest.trim_start();
         }
@@ -84,6 +98,10 @@ fn arguments(rest: &mut &str) -> Result<Vec<String>, &'static str> {
     }
     *rest = &rest[1..];
     Ok(values)
+}
+
+fn name(rest: &mut &str) -> Result<String, &'static str> {
+    Some(word(rest)?).filter(|name| name.len() <= MAX_NAME_BYTES).ok_or("a time or name is over the limit of 256 bytes")
 }
 
 fn word(rest: &mut &str) -> Result<String, &'static str> {
@@ -123,7 +141,7 @@ mod tests {
             ]
         );
         assert_eq!(position.tuples("q(x);").unwrap(), [json!({"time": "5", "name": "q", "0": "x"})]);
-        for bad in ["q(x)", "@6 q(x", "@6 q(x,)", "@6 q(\"x)", "@ (x)", "@6 q r(x)", "@6 )"] {
+        for bad in ["q(x)", "@6 q(x", "@6 q(x,)", "@6 q(\"x)", "@ (x)", "@6 q r(x)", "@6 )", "@6 q;"] {
             assert!(Position::default().tuples(bad).is_err(), "{bad}");
         }
     }

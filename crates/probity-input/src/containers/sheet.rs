@@ -5,32 +5,68 @@ use std::error::Error;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 
-use calamine::{DataRef, Reader, Xlsx};
+use calamine::{DataRef, Dimensions, Reader, Xlsx};
 use probity_model::text::quoted;
 
 use super::Records;
 use super::guard::guarded;
-use super::table::{self, Cells, HEADER_SEARCH_ROWS};
-use crate::InputError;
-use crate::bytes::decode::{FREE_BYTES, MAX_EXPANSION, too_compressed};
+use super::table::{self, Cells, HEADER_SEARCH_ROWS, MAX_COLUMNS, ROW_TOO_LONG};
+use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
 use crate::reader::Context;
 use crate::record::trimmed;
+use crate::{InputError, MAX_LINE_BYTES};
 
 /// The most that a workbook may unpack to. It is read into memory.
 const MAX_UNPACKED: u64 = 512 << 20;
-/// Excel's own limit.
-const MAX_COLUMNS: u32 = 16_384;
+/// What a cell is taken to cost beyond its text, so that merged ones are not free.
+const CELL_BYTES: usize = 8;
 
-/// By row, the cells that are not empty, each with its column.
-type Sheet = BTreeMap<u32, Vec<(u32, String)>>;
+/// The rows that are not empty, by number.
+type Sheet = BTreeMap<u32, Row>;
+
+#[derive(Default)]
+struct Row {
+    /// Those that are not empty, each with its column.
+    cells: Vec<(u32, String)>,
+    /// Libraries write formulas without working them out. Such a cell is unknown, not empty.
+    lacks_result: bool,
+}
+
+impl Row {
+    fn dense(&self) -> Result<Vec<String>, String> {
+        if self.lacks_result {
+            return Err("a formula in this row has no saved result; open the workbook and save it again".to_owned());
+        }
+        if self.cells.iter().map(|(_, text)| text.len()).sum::<usize>() > MAX_LINE_BYTES {
+            return Err(ROW_TOO_LONG.to_owned());
+        }
+        let mut row = vec![String::new(); self.width()];
+        self.cells.iter().for_each(|(column, text)| row[*column as usize].clone_from(text));
+        Ok(row)
+    }
+
+    fn width(&self) -> usize {
+        self.cells.iter().map(|&(column, _)| column as usize + 1).max().unwrap_or(0)
+    }
+}
+
+/// The bytes that a workbook may still take up. Many cells can share one long string.
+struct Budget(u64);
+
+impl Budget {
+    fn spend(&mut self, bytes: usize) -> io::Result<()> {
+        self.0 = self.0.checked_sub(bytes as u64).ok_or_else(too_compressed)?;
+        Ok(())
+    }
+}
 
 pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
     let refuse = |cause: String| InputError::whole(&context.name, cause);
     let sheets = guarded(|| read(file, context.mapping.sheet.as_deref()).map_err(|error| error.to_string()));
     let mut sheets = sheets.map_err(|cause| refuse(format!("cannot be read as a workbook: {cause}")))?;
     let has_header = |sheet: &Sheet| {
-        sheet.values().take(HEADER_SEARCH_ROWS).any(|row| table::fit(&dense(row.clone()), context.mapping).0)
+        sheet.values().take(HEADER_SEARCH_ROWS).flat_map(Row::dense).any(|row| table::fit(&row, context.mapping).0)
     };
     sheets.retain(|(_, sheet)| !sheet.is_empty());
     sheets.sort_by_cached_key(|(_, sheet)| !has_header(sheet));
@@ -50,19 +86,13 @@ pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Record
     }
     let rows = sheets.into_iter().take(1).flat_map(|(_, sheet)| sheet);
     table::records(
-        rows.map(|(row, cells)| Ok(Cells { number: u64::from(row) + 1, cells: Ok(dense(cells)), is_ended: true })),
+        rows.map(|(index, row)| Ok(Cells { number: u64::from(index) + 1, cells: row.dense(), is_ended: true })),
         context,
     )
 }
 
-fn dense(cells: Vec<(u32, String)>) -> Vec<String> {
-    let mut row = vec![String::new(); cells.iter().map(|&(column, _)| column as usize + 1).max().unwrap_or(0)];
-    cells.into_iter().for_each(|(column, text)| row[column as usize] = text);
-    row
-}
-
 fn read(mut file: File, wanted: Option<&str>) -> Result<Vec<(String, Sheet)>, Box<dyn Error>> {
-    let mut budget = check_size(&mut file)?;
+    let mut budget = Budget(check_size(&mut file)?);
     let mut workbook = Xlsx::new(BufReader::new(file))?;
     let names = wanted.map_or_else(|| workbook.sheet_names(), |name| vec![name.to_owned()]);
     let mut sheets = Vec::new();
@@ -72,23 +102,48 @@ fn read(mut file: File, wanted: Option<&str>) -> Result<Vec<(String, Sheet)>, Bo
             cells => cells?,
         };
         let mut sheet = Sheet::new();
-        while let Some(cell) = cells.next_cell()? {
-            let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
-            // Many cells can share one long string.
-            budget = budget.checked_sub(text.len() as u64).ok_or_else(too_compressed)?;
-            if !text.is_empty() && column < MAX_COLUMNS {
-                sheet.entry(row).or_default().push((column, text));
+        while let Some(cell) = cells.next_cell_with_formula_metadata()? {
+            let ((row, column), text) = (cell.pos, text(&cell.value));
+            budget.spend(text.len())?;
+            if column as usize >= MAX_COLUMNS {
+                return Err("it has a cell past the last column that a sheet can have".into());
+            } else if !text.is_empty() {
+                sheet.entry(row).or_default().cells.push((column, text));
+            } else if cell.formula.is_some() && cell.value == DataRef::Empty {
+                sheet.entry(row).or_default().lacks_result = true;
             }
         }
+        drop(cells);
+        for region in workbook.merge_cells_by_sheet_name(&name)? {
+            fill_down(&mut sheet, region, &mut budget)?;
+        }
+        budget.spend(sheet.values().map(Row::width).sum())?;
         sheets.push((name, sheet));
     }
     Ok(sheets)
 }
 
+/// A merged cell shows in all its rows, but only the first holds its value.
+fn fill_down(sheet: &mut Sheet, region: Dimensions, budget: &mut Budget) -> io::Result<()> {
+    let ((top, column), (bottom, _)) = (region.start, region.end);
+    let cells = sheet.get(&top).filter(|_| bottom > top).map_or(&[][..], |row| &row.cells);
+    budget.spend(cells.len())?;
+    let Some(cell) = cells.iter().find(|(at, _)| *at == column).cloned() else { return Ok(()) };
+    for (_, row) in sheet.range_mut(top + 1..=bottom) {
+        budget.spend(CELL_BYTES + cell.1.len())?;
+        row.cells.push(cell.clone());
+    }
+    Ok(())
+}
+
 /// Unpacks the file once to measure it, since the sizes that it declares may be false. Returns its limit.
 fn check_size(file: &mut File) -> Result<u64, Box<dyn Error>> {
-    let limit = (FREE_BYTES + MAX_EXPANSION * file.metadata()?.len()).min(MAX_UNPACKED);
-    let (mut archive, mut total) = (zip::ZipArchive::new(BufReader::new(file))?, 0);
+    let limit = expansion_limit(file.metadata()?.len()).min(MAX_UNPACKED);
+    let archive = zip::ZipArchive::new(BufReader::new(file));
+    let (mut archive, mut total) = (archive.map_err(|_| "it is cut short or damaged")?, 0);
+    if archive.index_for_name("[Content_Types].xml").is_none() {
+        return Err("it is a zip file, but not xlsx; unpack it, or save it as xlsx or CSV".into());
+    }
     for index in 0..archive.len() {
         total += io::copy(&mut archive.by_index(index)?.take(limit + 1), &mut io::sink())?;
         if total > limit {
@@ -105,7 +160,7 @@ fn text(value: &DataRef<'_>) -> String {
         DataRef::SharedString(text) => trimmed(text).to_owned(),
         DataRef::Int(number) => number.to_string(),
         // Past 15 digits a spreadsheet has dropped some. This form makes an identifier's reader say so.
-        DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:E}"),
+        DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:.14E}"),
         DataRef::Float(number) => number.to_string(),
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::Error(error) => error.to_string(),

@@ -22,10 +22,7 @@ pub(crate) fn parse(bytes: &[u8], mark: Mark, dates: &Dates, batch: &mut Batch) 
     if bytes.len() > MAX_LINE_BYTES {
         return Err(LINE_TOO_LONG.to_owned());
     }
-    let not_utf8 = |at: usize| {
-        format!("byte {} is not UTF-8, as JSON must be; if the file has a code page, pass --encoding", at + 1)
-    };
-    let text = str::from_utf8(bytes).map_err(|error| not_utf8(error.valid_up_to()))?;
+    let text = utf8(bytes)?;
     // Joining files with `cat` leaves byte-order marks in the middle of a log.
     let text = text.trim_start_matches('\u{feff}').trim_ascii_end();
     if text.is_empty() {
@@ -41,6 +38,13 @@ pub(crate) fn parse(bytes: &[u8], mark: Mark, dates: &Dates, batch: &mut Batch) 
     let kind = kind_named(&kind.ok_or("\"event\" is missing, or is not text")?)?;
     let time = dates.parse(&time.ok_or("\"time\" is missing, or is not text like \"2026-03-01T10:00:00Z\"")?)?;
     draft.finish(kind, Mark { time, ..mark })
+}
+
+pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, String> {
+    str::from_utf8(bytes).map_err(|error| {
+        let at = error.valid_up_to() + 1;
+        format!("byte {at} is not UTF-8, as JSON must be; if the file has a code page, pass --encoding")
+    })
 }
 
 pub(crate) fn describe(error: serde_json::Error) -> String {
@@ -152,6 +156,10 @@ impl Json<'_> {
         match self {
             Json::Text(text) => Some(Cow::Borrowed(text)),
             Json::Integer(number) if field.takes_integers() => Some(Cow::Owned(number.to_string())),
+            // pandas writes 42 as `42.0` in a column that has gaps. Past 15 digits, some may be lost.
+            Json::Fraction(number) if field.takes_integers() && number.fract() == 0.0 && number.abs() < 1e15 => {
+                Some(Cow::Owned((*number as i64).to_string()))
+            }
             _ => None,
         }
     }

@@ -1,0 +1,88 @@
+//! Parquet files, a row at a time.
+
+mod thrift;
+mod values;
+mod vet;
+
+use std::error::Error;
+use std::fs::File;
+use std::sync::Arc;
+
+use parquet::basic::{Compression, ConvertedType, Repetition};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::reader::RowIter;
+use parquet::schema::types::Type;
+use serde_json::Value;
+
+use super::guard::guarded;
+use super::{Records, table};
+use crate::bytes::decode::{expansion_limit, too_compressed};
+use crate::error::Stop;
+use crate::reader::Context;
+use crate::record::{Record, Row, folded};
+use crate::{InputError, MAX_LINE_BYTES, Mapping};
+
+pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
+    let refuse = |cause| Stop::from(InputError::whole(&context.name, format!("cannot be read as Parquet: {cause}")));
+    let (mut rows, schema, mut budget) = guarded(|| open(file).map_err(|error| error.to_string())).map_err(refuse)?;
+    let columns: Arc<[String]> = schema.get_fields().iter().map(|column| folded(column.name())).collect();
+    // A flat table means what it would as CSV, in which `a|b` is a list.
+    let is_table = !schema.get_fields().iter().any(|column| is_nested(column) && is_read(column, context.mapping));
+    if is_table {
+        table::check_columns(&columns, context).map_err(|cause| InputError::whole(&context.name, cause))?;
+    }
+    let mut next = move || {
+        let Some(row) = rows.next().transpose().map_err(|error| error.to_string())? else { return Ok(None) };
+        // Many rows can share one long text.
+        let size: usize = row.get_column_iter().map(|(_, field)| values::size(field)).sum();
+        budget = budget.checked_sub(size as u64).ok_or_else(|| too_compressed().to_string())?;
+        let values = values::columns(&row, &schema);
+        Ok(Some(match is_table {
+            _ if size > MAX_LINE_BYTES => Err(table::ROW_TOO_LONG.to_owned()),
+            true => Ok(Record::Row(Row { columns: columns.clone(), cells: values.map(cell).collect() })),
+            false => Ok(Record::Tree(values.map(|(name, value)| (name.clone(), value)).collect())),
+        }))
+    };
+    let records = std::iter::from_fn(move || guarded(&mut next).map_err(refuse).transpose());
+    Ok(Box::new(records.zip(1..).map(|(record, number)| Ok((number, record?)))))
+}
+
+/// The rows, their type, and the bytes that they may unpack to.
+fn open(file: File) -> Result<(RowIter<'static>, Type, u64), Box<dyn Error>> {
+    let budget = expansion_limit(file.metadata()?.len());
+    vet::footer(&file)?;
+    let reader = SerializedFileReader::new(file.try_clone()?)?;
+    vet::pages(&file, reader.metadata(), budget)?;
+    let mut chunks = reader.metadata().row_groups().iter().flat_map(|group| group.columns());
+    if chunks.any(|chunk| matches!(chunk.compression(), Compression::BROTLI(_) | Compression::LZO)) {
+        return Err("it is compressed with Brotli or LZO; write it with Snappy, gzip, LZ4 or Zstandard".into());
+    }
+    let whole = reader.metadata().file_metadata().schema();
+    let readable = whole.get_fields().iter().filter(|column| !has_interval(column)).cloned().collect();
+    let schema = Type::group_type_builder(whole.name()).with_fields(readable).build()?;
+    Ok((RowIter::from_file_into(Box::new(reader)).project(Some(schema.clone()))?, schema, budget))
+}
+
+/// The `parquet` crate cannot read one, and no field of an event could hold it.
+fn has_interval(column: &Type) -> bool {
+    column.get_basic_info().converted_type() == ConvertedType::INTERVAL
+        || column.is_group() && column.get_fields().iter().any(|inner| has_interval(inner))
+}
+
+fn is_nested(column: &Type) -> bool {
+    column.is_group() || column.get_basic_info().repetition() == Repetition::REPEATED
+}
+
+fn is_read(column: &Type, mapping: &Mapping) -> bool {
+    let name = folded(column.name());
+    let mut rests = mapping.wanted_columns.iter().filter_map(|path| path.strip_prefix(&name));
+    rests.any(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+}
+
+fn cell((_, value): (&String, Value)) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text,
+        nested => nested.to_string(),
+    }
+}
