@@ -41,7 +41,8 @@ impl<'a> Node<'a> {
         match self {
             Node::Cell(text) => Some(text.into()),
             Node::Tree(Value::String(text)) => Some(text.into()),
-            Node::Tree(value @ (Value::Number(_) | Value::Bool(_))) => Some(value.to_string().into()),
+            Node::Tree(Value::Number(number)) => Some(number.to_string().trim_end_matches(".0").to_owned().into()),
+            Node::Tree(Value::Bool(flag)) => Some(flag.to_string().into()),
             _ => None,
         }
     }

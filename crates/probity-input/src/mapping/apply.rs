@@ -106,6 +106,11 @@ impl Mapping {
             if is_table && shape.lists.contains(field) && (field != Field::To || values.first() != subject.as_ref()) {
                 values = values.iter().flat_map(|cell| list_in(cell)).collect();
             }
+            // pandas writes 42 as `42.0` in a column that has gaps.
+            for value in values.iter_mut().filter(|_| is_table && field.takes_integers()) {
+                let whole = value.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
+                value.truncate(whole.map_or(value.len(), str::len));
+            }
             let values = distinct(values);
             for value in &values {
                 let value = if field.choices().is_some() { &folded(value) } else { value };
