@@ -3,6 +3,8 @@
 //! `strict` reads any line with a general JSON parser. `quick` reads the plain lines that nearly
 //! every log is made of, and leaves each line that it is not sure of, and every error, to `strict`.
 
+#[cfg(test)]
+mod agreement;
 pub(crate) mod quick;
 pub(crate) mod strict;
 

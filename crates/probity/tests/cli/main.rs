@@ -4,10 +4,12 @@
 
 mod bad_input;
 mod checklist;
+mod containers;
 mod docs;
 mod formats;
 mod library;
 mod matching;
+mod limits;
 mod obligations;
 mod ppl;
 mod reading;
@@ -16,3 +18,4 @@ mod review;
 mod rules;
 mod sandbox;
 mod schemas;
+mod writers;

@@ -1,6 +1,8 @@
 //! However the events are ordered, split or delivered, the findings are the same.
 
-use crate::sandbox::{ANY_TYPE, Sandbox, event};
+use std::collections::BTreeSet;
+
+use crate::sandbox::{ANY_TYPE, Run, Sandbox, event};
 
 const POLICY: &str = "version = 1\n[policy.p]\ntypes = ['*']\nuse.purposes = ['a']\ndelete.retention = '1h'";
 
@@ -42,6 +44,44 @@ fn shuffled_split_and_piped_logs_give_the_same_findings() {
     fastrand::Rng::with_seed(1).shuffle(&mut lines);
     sandbox.write("half.jsonl", lines[..6000].concat());
     assert_eq!(findings("half.jsonl -", &lines[6000..].concat()), expected);
+}
+
+#[test]
+fn output_is_the_same_at_any_number_of_threads() {
+    let mut lines = long_log();
+    lines.iter_mut().skip(500).step_by(3001).for_each(|line| *line = "{\"cut\n".to_owned());
+    let sandbox = Sandbox::with(POLICY, lines[..9000].concat());
+    lines[9000..].reverse();
+    sandbox.write("late.jsonl", lines[9000..].concat());
+    for command in ["check --format json --skip-invalid", "convert --skip-invalid", "check"] {
+        let [one, two, seven] = [1, 2, 7].map(|threads| {
+            let run = sandbox.run(&format!("{command} --threads {threads} log.jsonl late.jsonl"));
+            (run.status, run.out, run.err)
+        });
+        assert!(one.1.len() > 10_000 || one.2.contains("log.jsonl:501: "), "{one:?}");
+        assert!(one == two && one == seven, "{command}");
+    }
+}
+
+#[test]
+fn a_sort_on_disk_gives_the_same_findings_and_leaves_no_file() {
+    let mut lines = long_log();
+    lines.iter_mut().for_each(|line| *line = line.replace('}', &format!(",\"reason\":\"{}\"}}", "x".repeat(100))));
+    let sandbox = Sandbox::with(POLICY, lines.concat());
+    fastrand::Rng::with_seed(2).shuffle(&mut lines);
+    sandbox.write("shuffled.jsonl", lines.concat());
+    let run = |log: &str| {
+        let mut command = sandbox.command(&format!("check --format json --memory 1MB {log}"));
+        Run::from(command.env("TMPDIR", sandbox.path("scratch")).output().unwrap())
+    };
+    let findings = |log: &str| BTreeSet::from_iter(run(log).findings(&["id", "verdict", "message"]));
+
+    let expected = findings("log.jsonl");
+    assert!(expected.len() > 100, "a log in order needs no TMPDIR");
+    run("shuffled.jsonl").assert_refused(&["scratch", "sorting them on disk", "set TMPDIR"]);
+    std::fs::create_dir(sandbox.path("scratch")).unwrap();
+    assert_eq!(findings("shuffled.jsonl"), expected);
+    assert_eq!(sandbox.path("scratch").read_dir().unwrap().count(), 0);
 }
 
 #[test]

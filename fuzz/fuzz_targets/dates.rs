@@ -1,0 +1,18 @@
+//! No time panics the reader, and one that is read prints as text that reads the same.
+
+#![no_main]
+
+use probity_input::parse_line;
+use probity_model::{Batch, Calendar, Time};
+
+fn read(time: &str) -> Option<Time> {
+    let (line, mut batch) = (format!(r#"{{"time":"{time}","event":"use","ref":"r"}}"#), Batch::default());
+    parse_line(line.as_bytes(), 0, 1, &Calendar::default(), &mut batch).ok()?;
+    batch.get(0).map(|event| event.mark.time)
+}
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    if let Some(time) = read(text) {
+        assert_eq!(read(&time.to_string()), Some(time));
+    }
+});
