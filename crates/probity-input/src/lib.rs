@@ -36,5 +36,5 @@ pub use document::read_document;
 pub use encoding_rs::Encoding;
 pub use error::InputError;
 pub use logs::{Logs, Progress, Settings};
-pub use mapping::{Mapping, PRESETS};
+pub use mapping::{Mapping, PRESETS, suggest_mapping};
 pub use native::{MAX_DEPTH, parse_line};

@@ -65,13 +65,15 @@ pub(crate) struct Path {
 #[derive(Clone, Debug)]
 enum Step {
     Key(String),
-    /// Keeps what has one of these values at this path.
+    /// `*`: every text and number below, however deep.
+    Leaves,
+    /// Keeps what has one of these values at this path. An empty one stands for having none.
     Filter(Path, Vec<String>),
 }
 
 impl Path {
     pub fn parse(text: &str) -> Path {
-        let (mut steps, mut rest) = (Vec::new(), text.trim());
+        let (mut steps, mut rest) = (Vec::new(), text.trim().trim_start_matches('.'));
         while !rest.is_empty() {
             let filter = rest
                 .strip_prefix('[')
@@ -86,7 +88,7 @@ impl Path {
             } else {
                 let end =
                     rest.char_indices().skip(1).find(|(_, c)| matches!(c, '.' | '[')).map_or(rest.len(), |(at, _)| at);
-                steps.push(Step::Key(rest[..end].to_owned()));
+                steps.push(if rest == "*" { Step::Leaves } else { Step::Key(rest[..end].to_owned()) });
                 rest = &rest[end..];
             }
             rest = rest.strip_prefix('.').unwrap_or(rest);
@@ -95,10 +97,9 @@ impl Path {
     }
 
     fn has_one_of(&self, wanted: &[String], value: &Value) -> bool {
-        self.find(Node::Tree(value))
-            .into_iter()
-            .filter_map(Node::text)
-            .any(|text| wanted.iter().any(|one| *one == text))
+        let found = self.find(Node::Tree(value));
+        let texts = found.iter().filter_map(|node| node.text());
+        texts.chain(found.is_empty().then_some("".into())).any(|text| wanted.iter().any(|one| *one == text))
     }
 
     pub fn find<'a>(&self, start: Node<'a>) -> Vec<Node<'a>> {
@@ -128,7 +129,8 @@ fn descend<'a>(value: &'a Value, steps: &[Step], found: &mut Vec<Node<'a>>) {
                 .for_each(|item| descend(item, rest, found));
         }
         (Value::Array(items), _) => items.iter().for_each(|item| descend(item, steps, found)),
-        (_, []) => found.push(Node::Tree(value)),
+        (Value::Object(members), [Step::Leaves]) => members.values().for_each(|inner| descend(inner, steps, found)),
+        (_, [] | [Step::Leaves]) => found.push(Node::Tree(value)),
         (_, [Step::Filter(path, wanted), rest @ ..]) if path.has_one_of(wanted, value) => descend(value, rest, found),
         (Value::Object(members), _) => {
             // A key may itself have dots, as `probity.subject` does.
@@ -164,6 +166,9 @@ mod tests {
             ("a.b", vec!["true"]),
             ("entity.who", vec!["ann", "db"]),
             ("entity[role.code=1,2].who", vec!["ann"]),
+            ("entity[role.code=4][gone=].who", vec!["db"]),
+            ("entity[who=].who", vec![]),
+            ("entity.0.*", vec!["1", "ann"]),
             ("none.x", vec![]),
             ("user.ids.2", vec![]),
         ] {

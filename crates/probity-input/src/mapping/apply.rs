@@ -2,17 +2,15 @@
 
 use std::collections::HashSet;
 
-use probity_model::text::{listed, shortened};
 use probity_model::{Batch, Field, Kind, Mark};
 
 use super::template::{Scope, Template};
-use super::{Derived, Emit, Mapping, Match, Test};
-use crate::containers::csv;
+use super::{Emit, Mapping};
 use crate::dates::Dates;
 use crate::native::kind_named;
 use crate::record::{Node, folded, trimmed};
 
-/// Why a record gave no events.
+/// Why a record was not turned into events, or not wholly.
 pub(crate) enum Fault {
     Unreadable(String),
     /// It was read, but names no subject or is refused by the mapping. This never stops the run.
@@ -33,49 +31,32 @@ pub(crate) struct Output<'a> {
 }
 
 impl Mapping {
-    /// Adds the record's events to the batch: all of them, or none if there is a fault.
+    /// Adds the record's events to the batch: all of them, or none if one has a fault.
     pub(crate) fn apply(&self, record: Node<'_>, mut output: Output<'_>) -> Result<(), Fault> {
         let mut values = Vec::with_capacity(self.values.len());
         for value in &self.values {
-            values.push(value.work_out(Scope { record, values: &values, item: None })?);
+            values.push(value.work_out(Scope { record, values: &values, item: None }));
         }
         let scope = Scope { record, values: &values, item: None };
-        let matching = |is_exact| self.rules.iter().find(|rule| rule.holds(scope, is_exact));
-        // Letter case counts only where two rules differ by it.
-        let rule = match (matching(false), matching(true)) {
-            (Some(loose), Some(exact)) if exact.when.len() >= loose.when.len() => exact,
-            (Some(rule), _) | (None, Some(rule)) => rule,
-            (None, None) if self.skips_unmatched => return Ok(()),
-            (None, None) => return Err(self.unmatched(scope).into()),
+        let rule = match self.rule_for(scope)? {
+            Some(rule) => rule,
+            None if self.skips_unmatched => return Ok(()),
+            None => return Err(self.unmatched(scope).into()),
         };
-        if let Some(refusal) = &rule.refusal {
-            return Err(Fault::Unusable(refusal.clone()));
-        }
         let before = output.batch.len();
-        let added = rule.emit.iter().try_for_each(|emit| match &emit.each {
-            Some(list) => list
-                .find(scope)
-                .into_iter()
-                .filter(|item| !item.is_blank())
-                .try_for_each(|item| self.add(emit, Scope { item: Some(item), ..scope }, &mut output)),
-            None => self.add(emit, scope, &mut output),
-        });
-        added.inspect_err(|_| output.batch.truncate(before))
+        let added = rule.emit.iter().try_for_each(|emit| self.add_each(emit, scope, &mut output));
+        added.inspect_err(|_| output.batch.truncate(before))?;
+        rule.refusal.clone().map_or(Ok(()), |refusal| Err(Fault::Unusable(refusal)))
     }
 
-    /// Names the values that a `when` lists, which are kinds of action rather than personal data.
-    fn unmatched(&self, scope: Scope<'_>) -> String {
-        let mut seen = HashSet::new();
-        let tested = self
-            .rules
-            .iter()
-            .flat_map(|rule| &rule.when)
-            .filter(|(key, test)| matches!(test, Test::OneOf(_)) && seen.insert(&key.text));
-        let stated = tested.take(3).map(|(key, _)| match key.find(scope).into_iter().find_map(Node::text) {
-            Some(value) => format!("{} \"{}\"", key.text, shortened(&value, 60)),
-            None => format!("no {}", key.text),
-        });
-        format!("no [[match]] takes this record, with {}; add one, or set unmatched = \"skip\"", listed(stated, "and"))
+    fn add_each(&self, emit: &Emit, scope: Scope<'_>, output: &mut Output<'_>) -> Result<(), Fault> {
+        let Some(list) = &emit.each else { return self.add(emit, scope, output) };
+        let items: Vec<_> = list.find(scope)?.into_iter().filter(|item| !item.is_blank()).collect();
+        // A misspelt path must not make events vanish.
+        if items.is_empty() {
+            return Err(Fault::Unusable(format!("the record has nothing at `{}`, which `each` lists", list.text)));
+        }
+        items.into_iter().try_for_each(|item| self.add(emit, Scope { item: Some(item), ..scope }, output))
     }
 
     fn add(&self, emit: &Emit, scope: Scope<'_>, output: &mut Output<'_>) -> Result<(), Fault> {
@@ -90,7 +71,7 @@ impl Mapping {
         let (shape, is_table) = (kind.shape(), matches!(scope.record, Node::Row(_)));
         let mut fields = Vec::new();
         for (field, template) in emit.fields.iter().filter(|(field, _)| shape.known.contains(*field)) {
-            fields.push((*field, template.fill(scope)?));
+            fields.push((*field, distinct(template.fill(scope)?)));
         }
         let stated =
             |wanted| fields.iter().find(|(field, _)| *field == wanted).and_then(|(_, values)| values.first()).cloned();
@@ -99,6 +80,10 @@ impl Mapping {
             || kind.needs_without_ref().contains(Field::Subject) && stated(Field::Ref).is_none();
         if needs_subject && subject.is_none() && !self.is_native {
             return Err(Fault::Unusable(format!("the record is a `{}`, but gives no subject", kind.name())));
+        }
+        let has_several = fields.iter().any(|(field, values)| *field == Field::Subject && values.len() > 1);
+        if has_several && !shape.lists.contains(Field::Subject) && !self.is_native {
+            return Err(Fault::Unusable(format!("the record is a `{}`, but gives several subjects", kind.name())));
         }
         let mut draft = output.batch.draft();
         for (field, mut values) in fields {
@@ -186,59 +171,4 @@ fn unread_names(record: Node<'_>, kind: Kind) -> impl Iterator<Item = &str> {
             || Field::from_name(name).is_some_and(|field| kind.shape().known.contains(field))
     };
     names.into_iter().map(String::as_str).filter(move |name| !is_read(name))
-}
-
-impl Match {
-    fn holds(&self, scope: Scope<'_>, is_exact: bool) -> bool {
-        self.when.iter().all(|(key, test)| {
-            let found = key.find(scope);
-            let texts = || found.iter().filter_map(|node| node.text()).chain(found.is_empty().then_some("".into()));
-            let is_among = |listed: &[String]| {
-                texts().any(|text| listed.iter().any(|one| *one == text || !is_exact && is_alike(one, &text)))
-            };
-            match test {
-                Test::OneOf(listed) => is_among(listed),
-                Test::NoneOf(listed) => !is_among(listed),
-                Test::Present(wanted) => found.iter().any(|node| !node.is_blank()) == *wanted,
-                Test::Pattern(pattern) => texts().any(|text| pattern.is_match(&text)),
-            }
-        })
-    }
-}
-
-fn is_alike(one: &str, other: &str) -> bool {
-    if one.is_ascii() && other.is_ascii() {
-        one.trim().eq_ignore_ascii_case(other.trim())
-    } else {
-        folded(one) == folded(other)
-    }
-}
-
-impl Derived {
-    fn work_out(&self, scope: Scope<'_>) -> Result<Vec<String>, String> {
-        let mut texts = self.from.fill(scope)?;
-        if let Some(pattern) = &self.pattern {
-            let found = texts.iter().flat_map(|text| pattern.captures_iter(text));
-            texts = found
-                .filter_map(|groups| {
-                    groups.iter().skip(1).flatten().next().or(groups.get(0)).map(|text| text.as_str().to_owned())
-                })
-                .collect();
-        }
-        if let Some(index) = self.cell {
-            texts =
-                texts.iter().filter_map(|text| csv::split(text, ',', || None).ok()?.into_iter().nth(index)).collect();
-        }
-        texts.retain(|text| !text.is_empty());
-        let default = || self.default.as_ref().map_or(Ok(Vec::new()), |template| template.fill(scope));
-        match &self.lookup {
-            _ if texts.is_empty() => default(),
-            Some(table) => Ok(texts
-                .iter()
-                .map(|text| table.get(text).cloned().map_or_else(default, Ok))
-                .collect::<Result<Vec<_>, _>>()?
-                .concat()),
-            None => Ok(texts),
-        }
-    }
 }

@@ -1,20 +1,32 @@
 //! Mapping files: how the records of some other system become events.
 
 mod apply;
+mod choose;
 mod parse;
+mod suggest;
 mod template;
+mod values;
 
 use std::sync::{Arc, LazyLock};
 
 pub(crate) use apply::{Fault, Output};
 use probity_model::{Calendar, Field};
 use regex_lite::Regex;
+pub use suggest::suggest_mapping;
 use template::{Placeholder, Template};
 
 use crate::{DateOrder, Encoding};
 
 /// The mapping files that are built in, by name.
-pub const PRESETS: &[(&str, &str)] = &[];
+pub const PRESETS: &[(&str, &str)] = &[
+    ("debezium", include_str!("../../presets/debezium.toml")),
+    ("fhir", include_str!("../../presets/fhir.toml")),
+    ("otlp", include_str!("../../presets/otlp.toml")),
+    ("pgaudit", include_str!("../../presets/pgaudit.toml")),
+];
+
+/// Marks what only the user can fill in. A mapping that still has it cannot be used.
+const BLANK: &str = "EDIT_ME";
 
 #[derive(Clone, Debug, Default)]
 pub struct Mapping {
@@ -38,8 +50,9 @@ pub struct Mapping {
 }
 
 /// A named value in `[values]`, made by these steps in this order.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Derived {
+    name: String,
     from: Template,
     pattern: Option<Regex>,
     /// Takes this cell of the text, read as a row of CSV.
@@ -52,7 +65,7 @@ struct Derived {
 struct Match {
     when: Vec<(Placeholder, Test)>,
     emit: Vec<Emit>,
-    /// Why such a record cannot be turned into events.
+    /// Why such a record cannot be turned into events, or what those in `emit` leave in doubt.
     refusal: Option<String>,
 }
 

@@ -9,7 +9,7 @@ use probity_model::{Field, Kind};
 use regex_lite::Regex;
 
 use super::template::{Names, Part, Placeholder, Template};
-use super::{Derived, Emit, Mapping, Match, Test};
+use super::{BLANK, Derived, Emit, Mapping, Match, PRESETS, Test};
 use crate::dates::UNITS;
 use crate::record::folded;
 use crate::{DateOrder, Encoding};
@@ -24,6 +24,14 @@ impl Mapping {
             "version", "records", "unmatched", "timezone", "time_unit", "date_order", "encoding", "sheet", "columns", "values", "fields", "match",
         ])?;
         root.require_version(version)?;
+        if let Some(blank) = [&time_unit, &values, &fields].into_iter().flatten().find_map(first_blank) {
+            let error = blank.error(format!("this mapping is not finished: replace {BLANK}"));
+            return Err(if PRESETS.iter().any(|(name, _)| *name == file) {
+                error.help(format!("run `probity map show {file} > {file}.toml`, edit this line, and pass that file"))
+            } else {
+                error
+            });
+        }
         let definitions = optional(values, Node::entries)?.unwrap_or_default();
         let names: Vec<_> = definitions.iter().map(Node::key).collect();
         // A value may use those above it, so none can depend on itself.
@@ -77,6 +85,14 @@ impl Mapping {
     }
 }
 
+fn first_blank<'a>(node: &Node<'a>) -> Option<Node<'a>> {
+    match node.as_text() {
+        Some(text) => text.contains(BLANK).then(|| node.clone()),
+        None if node.is_table() => node.entries().ok()?.iter().find_map(first_blank),
+        None => node.items().ok()?.iter().find_map(first_blank),
+    }
+}
+
 fn code_page(node: &Node<'_>) -> Result<&'static Encoding> {
     Encoding::for_label_no_replacement(node.text()?.as_bytes())
         .ok_or_else(|| node.error("unknown encoding").help("use a label like \"windows-1252\""))
@@ -101,13 +117,15 @@ fn pattern(node: &Node<'_>) -> Result<Regex> {
 }
 
 fn derived(node: &Node<'_>, names: Names<'_>) -> Result<Derived> {
+    let name = node.key().to_owned();
     if !node.is_table() {
-        return Ok(Derived { from: template(node, names)?, pattern: None, cell: None, lookup: None, default: None });
+        return Ok(Derived { name, from: template(node, names)?, ..Derived::default() });
     }
     let [from, regex, cell, lookup, default] = node.fields(["from", "pattern", "cell", "lookup", "default"])?;
     let table =
         |node: &Node<'_>| node.entries()?.iter().map(|entry| Ok((entry.key().to_owned(), scalars(entry)?))).collect();
     Ok(Derived {
+        name,
         from: template(&node.require(from, "from")?, names)?,
         pattern: optional(regex, pattern)?,
         cell: optional(cell, |node| node.scalar()?.parse().map_err(|_| node.expected("a position, counted from 0")))?,
@@ -121,14 +139,12 @@ fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match
     let mut tests = Vec::new();
     optional(when, |when| conditions(when, "", names, &mut tests))?;
     let emit = match (events, &refuse) {
-        (Some(events), None) => {
+        (Some(events), _) => {
             one_or_more(&events).iter().map(|event| emit(event, shared, names)).collect::<Result<_>>()?
         }
         (None, Some(_)) => Vec::new(),
-        _ => {
-            return Err(table
-                .error("a match needs either `emit` or `refuse`")
-                .help("`emit = []` passes over its records"));
+        (None, None) => {
+            return Err(table.error("a match needs `emit` or `refuse`").help("`emit = []` passes over its records"));
         }
     };
     Ok(Match { when: tests, emit, refusal: optional(refuse, Node::text)?.map(str::to_owned) })
@@ -136,7 +152,11 @@ fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match
 
 /// TOML reads `user.role = "x"` as a table inside a table, so the path is put together again.
 fn conditions(table: &Node<'_>, prefix: &str, names: Names<'_>, tests: &mut Vec<(Placeholder, Test)>) -> Result<()> {
-    for entry in table.entries()? {
+    let entries = table.entries()?;
+    if entries.is_empty() && !prefix.is_empty() {
+        return Err(table.error("this tests nothing").help("give a value, or `not`, `present` or `pattern`"));
+    }
+    for entry in entries {
         let path = if prefix.is_empty() { entry.key().to_owned() } else { format!("{prefix}.{}", entry.key()) };
         let (path, test) = match entry.key() {
             "not" if !prefix.is_empty() => (prefix, Test::NoneOf(scalars(&entry)?)),
@@ -158,6 +178,7 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
     let entries: Vec<_> =
         own.iter().chain(shared.iter().filter(|field| own.iter().all(|other| other.key() != field.key()))).collect();
     let each = entries.iter().find(|entry| entry.key() == "each").map(|each| each.text()).transpose()?;
+    let mut kind = None;
     let mut emit =
         Emit { each: each.map(|path| Placeholder::parse(path.trim_matches(['{', '}']), names)), ..Emit::default() };
     for entry in entries.into_iter().filter(|entry| entry.key() != "each") {
@@ -166,7 +187,7 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
             ("time", _) => emit.time = template,
             ("event", _) => {
                 if matches!(template.0.first().map(Vec::as_slice), Some([Part::Literal(_)])) {
-                    entry.choice(Kind::names())?;
+                    kind = Some(Kind::ALL[entry.choice(Kind::names())?]);
                 }
                 emit.kind = template;
             }
@@ -177,13 +198,21 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
             }
         }
     }
-    match [("time", emit.time.0.is_empty()), ("event", emit.kind.0.is_empty())]
-        .into_iter()
-        .find(|&(_, is_missing)| is_missing)
-    {
-        Some((name, _)) => {
-            Err(table.error(format!("this event has no `{name}`")).help("give it here or under [fields]"))
-        }
-        None => Ok(emit),
+    let lacks = |field: &Field| emit.fields.iter().all(|(given, template)| given != field || template.0.is_empty());
+    let needed = kind.and_then(|kind| kind.shape().required.iter().find(lacks)).map(Field::name);
+    let head = [("time", &emit.time), ("event", &emit.kind)].into_iter().find(|(_, template)| template.0.is_empty());
+    if let Some(name) = head.map(|(name, _)| name).or(needed) {
+        return Err(table.error(format!("this event has no `{name}`")).help("give it here or under [fields]"));
     }
+    // Dropping `context` from a consent, say, would widen it. Only [fields] may hold what some events lack.
+    for entry in &own {
+        if let Some((kind, field)) = kind.zip(Field::from_name(entry.key()))
+            && !kind.shape().known.contains(field)
+        {
+            let known: Vec<_> = kind.shape().known.iter().map(Field::name).collect();
+            let error = entry.key_error(format!("a `{}` has no field `{}`", kind.name(), field.name()));
+            return Err(error.help(suggestion(field.name(), known)));
+        }
+    }
+    Ok(emit)
 }

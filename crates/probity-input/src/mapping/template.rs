@@ -11,8 +11,8 @@ const MAX_VALUES: usize = 100_000;
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub record: Node<'a>,
-    /// The mapping's `[values]`, as far as they have been worked out.
-    pub values: &'a [Vec<String>],
+    /// The mapping's `[values]`, as far as they have been worked out. A fault counts only where its value is used.
+    pub values: &'a [Result<Vec<String>, String>],
     /// The current item of an `each`.
     pub item: Option<Node<'a>>,
 }
@@ -60,11 +60,11 @@ impl Placeholder {
     }
 
     /// What it stands for. That is blank only if every choice is.
-    pub fn find<'a>(&self, scope: Scope<'a>) -> Vec<Node<'a>> {
+    pub fn find<'a>(&self, scope: Scope<'a>) -> Result<Vec<Node<'a>>, String> {
         let mut found = Vec::new();
         for choice in &self.choices {
             found = match choice {
-                Choice::Value(index) => scope.values[*index].iter().map(|text| Node::Cell(text)).collect(),
+                Choice::Value(index) => scope.values[*index].as_ref()?.iter().map(|text| Node::Cell(text)).collect(),
                 Choice::Item(path) => scope.item.map(|item| path.find(item)).unwrap_or_default(),
                 Choice::Record(path) => path.find(scope.record),
             };
@@ -72,7 +72,7 @@ impl Placeholder {
                 break;
             }
         }
-        found
+        Ok(found)
     }
 }
 
@@ -130,7 +130,7 @@ impl Template {
                 let pieces: Vec<Cow<'_, str>> = match part {
                     Part::Literal(text) => vec![text.into()],
                     Part::Placeholder(placeholder) => {
-                        let found = placeholder.find(scope).into_iter().filter(|node| !node.is_blank());
+                        let found = placeholder.find(scope)?.into_iter().filter(|node| !node.is_blank());
                         found
                             .map(Node::text)
                             .collect::<Option<_>>()

@@ -9,6 +9,7 @@ mod explain;
 mod import;
 mod init;
 mod matching;
+mod map;
 mod review;
 mod rules;
 mod schema;
@@ -37,6 +38,9 @@ pub enum Command {
     Checklist(checklist::Arguments),
     /// Print the events of any log as probity's own JSON Lines
     Convert(convert::Arguments),
+    /// Draft a mapping for a log, or print a preset
+    #[command(subcommand)]
+    Map(map::Command),
     /// Print a log's abstract trace: its events with no refs, places or copies
     Abstract(abstraction::Arguments),
     /// Compare a policy with a person's preferences, and print the sticky policy that they agree on
@@ -63,6 +67,7 @@ impl Command {
             Command::Review(arguments) => review::run(arguments).map(done),
             Command::Checklist(arguments) => checklist::run(arguments).map(done),
             Command::Convert(arguments) => convert::run(arguments).map(done),
+            Command::Map(command) => map::run(command).map(done),
             Command::Abstract(arguments) => abstraction::run(arguments).map(done),
             Command::Match(arguments) => matching::run(arguments),
             Command::Import(source) => source.run().map(done),
