@@ -24,3 +24,12 @@ fn version_1_gives_its_frozen_report() {
     let report = sandbox.run("check --format json log.jsonl").json();
     assert!(keeps(&report, &serde_json::from_str(&sandbox.read("report.json")).unwrap()), "{report:#}");
 }
+
+#[test]
+fn a_version_1_mapping_gives_its_frozen_events() {
+    let sandbox = Sandbox::new();
+    copy_folder(&repository().join("crates/probity/tests/fixtures/v1"), &sandbox.path(""));
+    let run = sandbox.run("convert --map mapping.toml mapped-source.json");
+    assert_eq!(run.out, sandbox.read("mapped-events.jsonl"), "{}", run.err);
+    assert!(run.err.contains("mapped-source.json:6: a purge names nobody"), "{}", run.err);
+}

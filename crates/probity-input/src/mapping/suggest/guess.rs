@@ -58,7 +58,8 @@ fn candidates(sample: &Sample) -> impl Iterator<Item = &Column> {
     })
 }
 
-fn has_identifier(text: &str) -> bool {
+/// Whether there is an address in this, or a number too long to be a code.
+pub(super) fn has_identifier(text: &str) -> bool {
     text.contains('@') || text.split(char::is_alphabetic).any(|run| run.bytes().filter(u8::is_ascii_digit).count() > 4)
 }
 

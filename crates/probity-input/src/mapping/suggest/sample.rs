@@ -7,6 +7,7 @@ use std::sync::Arc;
 use probity_model::Calendar;
 use serde_json::Value;
 
+use super::guess;
 use crate::containers::{Container, Format};
 use crate::dates::Dates;
 use crate::error::Stop;
@@ -115,18 +116,28 @@ fn read_once(log: &mut Log, settings: &Settings) -> Result<Sample, Stop> {
     Ok(sample)
 }
 
-/// The longest list of objects with times that lies under plain keys.
-fn longest_list(document: &Value) -> Option<(String, &[Value])> {
-    let lists =
-        document.as_object()?.iter().filter(|(key, _)| !key.contains('.')).filter_map(|(key, value)| match value {
-            Value::Array(items) => {
-                let mut first = Sample::default();
-                first.add_tree(items.first()?);
-                first.columns.iter().any(Column::holds_times).then(|| (key.clone(), &items[..]))
-            }
-            _ => longest_list(value).map(|(path, items)| (format!("{key}.{path}"), items)),
-        });
-    lists.max_by_key(|(_, items)| items.len())
+/// The longest list of objects with times in a document, and its path, which may lead through other lists.
+fn longest_list(document: &Value) -> Option<(String, Vec<&Value>)> {
+    let mut lists = BTreeMap::new();
+    gather(document, "", &mut lists);
+    let has_time = |item: &Value| {
+        let mut alone = Sample::default();
+        alone.add_tree(item);
+        !guess::times(&alone).is_empty()
+    };
+    lists.into_iter().filter(|(_, items)| has_time(items[0])).max_by_key(|(_, items)| items.len())
+}
+
+fn gather<'v>(object: &'v Value, path: &str, lists: &mut BTreeMap<String, Vec<&'v Value>>) {
+    let members = object.as_object().into_iter().flatten();
+    for (key, value) in members.filter(|(key, _)| !key.contains('.') && !guess::has_identifier(key)) {
+        let path = if path.is_empty() { key.clone() } else { format!("{path}.{key}") };
+        for item in value.as_array().into_iter().flatten() {
+            lists.entry(path.clone()).or_default().push(item);
+            gather(item, &path, lists);
+        }
+        gather(value, &path, lists);
+    }
 }
 
 fn is_time(text: &str) -> bool {
