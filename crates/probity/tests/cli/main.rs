@@ -5,7 +5,9 @@
 mod bad_input;
 mod checklist;
 mod containers;
+mod designs;
 mod docs;
+mod evidence;
 mod formats;
 mod library;
 mod limits;
@@ -21,4 +23,5 @@ mod rules;
 mod sandbox;
 mod schemas;
 mod suggest;
+mod workbench;
 mod writers;

@@ -5,15 +5,17 @@ mod check;
 mod checklist;
 mod conform;
 mod convert;
+mod evidence;
 mod explain;
 mod import;
 mod init;
-mod matching;
 mod map;
+mod matching;
 mod review;
 mod rules;
 mod schema;
 mod who;
+mod workbench;
 
 use std::process::ExitCode;
 
@@ -48,6 +50,10 @@ pub enum Command {
     /// Turn a file in another language into a policy
     #[command(subcommand)]
     Import(import::Source),
+    #[command(flatten)]
+    Evidence(evidence::Command),
+    #[command(flatten)]
+    Workbench(workbench::Command),
     /// List the rules, or explain one
     Rules(rules::Arguments),
     /// Write a starter policy and a small log that keeps it
@@ -70,7 +76,9 @@ impl Command {
             Command::Map(command) => map::run(command).map(done),
             Command::Abstract(arguments) => abstraction::run(arguments).map(done),
             Command::Match(arguments) => matching::run(arguments),
-            Command::Import(source) => source.run().map(done),
+            Command::Import(source) => source.run(),
+            Command::Evidence(command) => command.run(),
+            Command::Workbench(command) => command.run(),
             Command::Rules(arguments) => rules::run(arguments).map(done),
             Command::Init(arguments) => init::run(arguments).map(done),
             Command::Schema(arguments) => schema::run(arguments).map(done),

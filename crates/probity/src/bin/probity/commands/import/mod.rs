@@ -1,6 +1,9 @@
 //! `probity import`. Each language that it reads is a file here.
 
+mod designs;
 mod ppl;
+
+use std::process::ExitCode;
 
 use crate::failure::Result;
 
@@ -8,12 +11,15 @@ use crate::failure::Result;
 pub enum Source {
     /// Print a PrimeLife (PPL) policy, preferences or sticky policy as a probity policy
     Ppl(ppl::Arguments),
+    #[command(flatten)]
+    Designs(designs::Command),
 }
 
 impl Source {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<ExitCode> {
         match self {
-            Source::Ppl(arguments) => ppl::run(arguments),
+            Source::Ppl(arguments) => ppl::run(arguments).map(|()| ExitCode::SUCCESS),
+            Source::Designs(command) => command.run(),
         }
     }
 }
