@@ -213,18 +213,6 @@ pub struct Policy {
 }
 
 impl Policy {
-    /// Makes each list of purposes or types cover by `taxonomy` too.
-    fn adopt(&mut self, taxonomy: &Arc<Taxonomy>) {
-        let Policy { types, collect, usage, forward, delete, obligations, .. } = self;
-        let triggers = obligations.iter_mut().filter_map(|obligation| match &mut obligation.when {
-            Trigger::On { cause: Cause::Use, only } => Some(only),
-            _ => None,
-        });
-        let lists =
-            [types, &mut collect.purposes, &mut usage.purposes, &mut forward.purposes, &mut delete.keep.purposes];
-        lists.into_iter().chain(triggers).flatten().for_each(|list| list.taxonomy = Some(taxonomy.clone()));
-    }
-
     /// The three stages that have [`Terms`].
     pub fn terms(&self) -> [(Stage, &Terms); 3] {
         [(Stage::Collect, &self.collect), (Stage::Use, &self.usage), (Stage::Forward, &self.forward)]

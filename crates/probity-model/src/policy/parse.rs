@@ -50,34 +50,11 @@ impl PolicyFile {
         if parsed.policies.is_empty() {
             return Err(root.error("the file has no policy").help("add a table like [policy.contact]"));
         }
-        if let Some(table) = taxonomy.filter(|_| !parsed.taxonomy.is_empty()) {
-            parsed.policies.iter_mut().for_each(|policy| policy.adopt(&parsed.taxonomy));
-            parsed
-                .add_term_defaults()
-                .map_err(|clash| table.key_error(clash).help("add it to the `types` of the one that should apply"))?;
+        if let Some(table) = taxonomy {
+            let help = "add it to the `types` of the one that should apply";
+            parsed.adopt_taxonomy().map_err(|clash| table.key_error(clash).help(help))?;
         }
         Ok(parsed)
-    }
-
-    /// Gives each term its default policy. With several parents, two may have an equal claim.
-    fn add_term_defaults(&mut self) -> std::result::Result<(), String> {
-        let mut defaults = Vec::new();
-        for (term, _) in self.taxonomy.terms() {
-            let entries: BTreeMap<_, _> =
-                self.taxonomy.ancestors(term).filter_map(|name| Some((name, *self.by_type.get(name)?))).collect();
-            let is_narrowest = |entry: &str| entries.keys().all(|&other| other == entry || !self.covers(entry, other));
-            let mut claims = entries.iter().filter(|(entry, _)| is_narrowest(entry));
-            let Some((entry, &id)) = claims.next() else { continue };
-            if let Some((other, &rival)) = claims.find(|(_, rival)| **rival != id) {
-                return Err(format!(
-                    "\"{term}\" is below both \"{entry}\" of {} and \"{other}\" of {}",
-                    self[id].clause, self[rival].clause
-                ));
-            }
-            defaults.push((term.to_owned(), id));
-        }
-        self.by_type.extend(defaults);
-        Ok(())
     }
 
     fn add_policy(&mut self, table: &Node<'_>) -> Result<()> {

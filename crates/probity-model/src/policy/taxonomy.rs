@@ -1,8 +1,10 @@
 //! Published hierarchies of purposes and types: `[taxonomy.NAME]`, in which a term may have several parents.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::parse::dotted_name;
+use super::{Allowed, Cause, Policy, PolicyFile, Trigger};
 use crate::name::{EVERYTHING, ancestors, covers};
 use crate::toml_reader::{Node, Result};
 use crate::{Event, Field};
@@ -99,5 +101,53 @@ impl Taxonomy {
     #[inline]
     pub fn scope<'a>(&'a self, event: &Event<'a>, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         event.scope(field).flat_map(|name| self.spread(name))
+    }
+}
+
+impl PolicyFile {
+    /// The same tables, read under another taxonomy.
+    pub fn under(&self, taxonomy: &Arc<Taxonomy>) -> std::result::Result<PolicyFile, String> {
+        let entries = self.iter().flat_map(|(id, policy)| {
+            policy.types.iter().flat_map(Allowed::names).map(move |entry| (entry.to_owned(), id))
+        });
+        let mut file = PolicyFile { taxonomy: taxonomy.clone(), by_type: entries.collect(), ..self.clone() };
+        file.adopt_taxonomy().map(|()| file)
+    }
+
+    /// Gives each term its default policy. With several parents, two may have an equal claim.
+    pub(super) fn adopt_taxonomy(&mut self) -> std::result::Result<(), String> {
+        let taxonomy = Some(&self.taxonomy).filter(|taxonomy| !taxonomy.is_empty());
+        self.policies.iter_mut().for_each(|policy| policy.adopt(taxonomy));
+        let mut defaults = Vec::new();
+        for (term, _) in self.taxonomy.terms() {
+            let entries: BTreeMap<_, _> =
+                self.taxonomy.ancestors(term).filter_map(|name| Some((name, *self.by_type.get(name)?))).collect();
+            let is_narrowest = |entry: &str| entries.keys().all(|&other| other == entry || !self.covers(entry, other));
+            let mut claims = entries.iter().filter(|(entry, _)| is_narrowest(entry));
+            let Some((entry, &id)) = claims.next() else { continue };
+            if let Some((other, &rival)) = claims.find(|(_, rival)| **rival != id) {
+                return Err(format!(
+                    "\"{term}\" is below both \"{entry}\" of {} and \"{other}\" of {}",
+                    self[id].clause, self[rival].clause
+                ));
+            }
+            defaults.push((term.to_owned(), id));
+        }
+        self.by_type.extend(defaults);
+        Ok(())
+    }
+}
+
+impl Policy {
+    /// Makes each list of purposes or types cover by `taxonomy` too.
+    fn adopt(&mut self, taxonomy: Option<&Arc<Taxonomy>>) {
+        let Policy { types, collect, usage, forward, delete, obligations, .. } = self;
+        let triggers = obligations.iter_mut().filter_map(|obligation| match &mut obligation.when {
+            Trigger::On { cause: Cause::Use, only } => Some(only),
+            _ => None,
+        });
+        let lists =
+            [types, &mut collect.purposes, &mut usage.purposes, &mut forward.purposes, &mut delete.keep.purposes];
+        lists.into_iter().chain(triggers).flatten().for_each(|list| list.taxonomy = taxonomy.cloned());
     }
 }

@@ -36,7 +36,12 @@ struct Files<'a> {
     clocks: Clocks,
 }
 
-pub fn compare(preferences: &PolicyFile, policy: &PolicyFile) -> Comparison {
+pub fn compare(preferences: &PolicyFile, offered: &PolicyFile) -> Comparison {
+    // A controller could otherwise file any purpose under one that the subject accepts.
+    let policy = &match offered.under(&preferences.taxonomy) {
+        Ok(policy) => policy,
+        Err(clash) => return Comparison::Mismatched(vec![settings::unclear_term(&clash)]),
+    };
     let files = Files { preferences, policy, clocks: Clocks::new(&policy.calendar, &preferences.calendar) };
     let (pairs, answers, mismatches) = examine(&files);
     if files.clocks.zones_conflict() {
@@ -46,7 +51,7 @@ pub fn compare(preferences: &PolicyFile, policy: &PolicyFile) -> Comparison {
         mismatches.push(settings::other_zone(&rezoned));
         Comparison::Mismatched(mismatches)
     } else if mismatches.is_empty() {
-        Comparison::Agreed(sticky::write(&files, &pairs, &answers))
+        Comparison::Agreed(sticky::write(&files, &pairs, &answers, offered.taxonomy != policy.taxonomy))
     } else {
         Comparison::Mismatched(mismatches)
     }

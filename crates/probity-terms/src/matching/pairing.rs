@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use probity_model::mismatch::{Change, Edit, Mismatch, Side};
-use probity_model::name::covers;
+use probity_model::name::{EVERYTHING, ancestors};
 use probity_model::policy::Allowed;
 use probity_model::text::quoted;
 use probity_model::{Policy, PolicyFile, PolicyId, Rule};
@@ -34,7 +34,7 @@ pub fn pair<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Mismatch>) {
     let Files { preferences, policy, .. } = *files;
     let mut routes = BTreeMap::<PolicyId, BTreeMap<Option<PolicyId>, Vec<&str>>>::new();
     // The longest entry wins, so any type goes where its longest entry in either file goes.
-    for entry in BTreeSet::from_iter(type_entries(policy).chain(type_entries(preferences))) {
+    for entry in BTreeSet::from_iter(type_entries(policy).chain(type_entries(preferences)).chain(crossings(files))) {
         if let Some(offered) = policy.default_for(entry) {
             routes.entry(offered).or_default().entry(preferences.default_for(entry)).or_default().push(entry);
         }
@@ -65,6 +65,16 @@ pub fn pair<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Mismatch>) {
     (pairs, mismatches)
 }
 
+/// The terms that do not simply go where their parents go, as one with several parents may not.
+fn crossings<'a>(files: &Files<'a>) -> impl Iterator<Item = &'a str> {
+    let Files { preferences, policy, .. } = *files;
+    let route = move |name: &str| [policy, preferences].map(|file| file.default_for(name));
+    preferences.taxonomy.terms().filter_map(move |(term, parents)| {
+        let by_dots = ancestors(term).nth(1).filter(|&parent| parent != EVERYTHING);
+        parents.iter().map(String::as_str).chain(by_dots).any(|parent| route(parent) != route(term)).then_some(term)
+    })
+}
+
 fn type_entries(file: &PolicyFile) -> impl Iterator<Item = &str> {
     file.policies.iter().flat_map(|policy| &policy.types).flat_map(Allowed::names)
 }
@@ -78,7 +88,7 @@ fn uncovered<'a>(
     let problem = format!("the preferences accept no collection of {}, as no table covers it", quoted(types));
     let mut mismatch = about_types(preferences, offered, problem);
     let own = |entry: &str| offered.types.as_ref().is_some_and(|own| own.lists(entry));
-    let is_implied = |entry: &str| covered.clone().any(|wider| wider != entry && covers(wider, entry));
+    let is_implied = |entry: &str| covered.clone().any(|wider| wider != entry && preferences.covers(wider, entry));
     let left = Vec::from_iter(covered.clone().filter(|entry| own(entry) || !is_implied(entry)));
     mismatch.mend.push(match left.is_empty() {
         true => Edit { path: vec!["policy".to_owned(), offered.name.clone()], change: Change::Remove },

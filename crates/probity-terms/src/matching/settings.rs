@@ -1,19 +1,20 @@
-//! What holds for a whole file: break-glass kinds, rules that are off, and the time zone.
+//! What holds for a whole file: break-glass kinds, unlinkable pairs, rules that are off, and the time zone.
 
 use probity_model::mismatch::{Change, Edit, Mismatch, Side};
-use probity_model::policy::BreakGlass;
+use probity_model::policy::{BreakGlass, Unlinkable};
 use probity_model::text::listed;
 use probity_model::{Policy, PolicyFile, Rule};
 
 use super::stages::widening;
 use super::{Files, lists};
 use crate::write;
-use crate::write::syntax::{string, strings};
+use crate::write::syntax::{inline, string, strings};
 
 pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
     for kind in &files.policy.break_glass {
         compare_kind(files, kind, found);
     }
+    found.extend(files.preferences.unlinkable.iter().filter_map(|pair| linkable(files, pair)));
     found.extend(files.policy.rules_off.iter().filter_map(|rule| switched_off(files, rule)));
 }
 
@@ -22,6 +23,27 @@ pub fn other_zone(files: &Files<'_>) -> Mismatch {
     let problem = "days and months end at other instants in the two zones, and some period has no room for that";
     let sides = zones.map(|zone| Side::File(format!("the time zone is {zone}")));
     mismatch(&["timezone"], sides, problem, Change::Set(string(zones[0])))
+}
+
+/// Under the taxonomy of the preferences, two of the policy's tables have an equal claim to a type.
+pub fn unclear_term(clash: &str) -> Mismatch {
+    let sides = [clash, "neither table lists it"].map(|words| Side::File(words.to_owned()));
+    let problem = "the policy does not say which table applies; add the type to the `types` of one";
+    Mismatch { mend: Vec::new(), ..mismatch(&["taxonomy"], sides, problem, Change::Remove) }
+}
+
+fn linkable(files: &Files<'_>, wanted: &Unlinkable) -> Option<Mismatch> {
+    let is_promised = files.policy.unlinkable.iter().any(|pair| {
+        pair.entity == wanted.entity
+            && pair.any_field >= wanted.any_field
+            && wanted.types.iter().all(|name| pair.types.contains(name))
+    });
+    if is_promised || files.preferences.rules_off.contains(Rule::Linkage) {
+        return None;
+    }
+    let sides = [Side::States(wanted.clause.clone()), Side::File("no such pair".to_owned())];
+    let change = Change::Append(inline(write::unlinkable(wanted))?);
+    Some(mismatch(&["unlinkable"], sides, "the policy does not promise to keep these types apart", change))
 }
 
 fn mismatch(path: &[&str], [preferred, offered]: [Side; 2], problem: &str, change: Change) -> Mismatch {
@@ -95,6 +117,7 @@ fn can_break(file: &PolicyFile, rule: Rule) -> bool {
         Rule::Retention => delete.retention.is_some(),
         Rule::UnregisterDeadline => delete.after_unregister.is_some(),
         Rule::Obligation => !obligations.is_empty(),
+        Rule::Linkage => !file.unlinkable.is_empty(),
         _ => true,
     })
 }

@@ -27,6 +27,7 @@ impl Judge<'_> {
             self.compare_list("forward.to", Rule::ForwardRecipient, forward.map(|terms| terms.parties.as_ref()));
         }
         self.compare_storage();
+        self.compare_list("holders", Rule::Privacy, self.both(|table| table.holders.as_ref()));
     }
 
     /// Returns whether both sides allow the stage, so that its other keys matter.

@@ -12,7 +12,7 @@ use super::Files;
 use super::deletion::grace_can_overshoot;
 use super::obligations::Answers;
 use super::pairing::Pair;
-use crate::write::syntax::comment;
+use crate::write::syntax::{comment, lines};
 use crate::write::{self, unused_name};
 
 #[derive(Debug)]
@@ -22,7 +22,7 @@ pub struct Sticky {
     pub notes: Vec<String>,
 }
 
-pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers]) -> Sticky {
+pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_other_taxonomy: bool) -> Sticky {
     let Files { preferences, policy, .. } = files;
     let mut taken =
         BTreeSet::from_iter(pairs.iter().filter(|pair| pair.has_one_name()).map(|pair| pair.offered.name.clone()));
@@ -55,12 +55,17 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers]) -> Stic
         }
         tables.push(write::policy(&table, &policy.calendar));
     }
+    if has_other_taxonomy {
+        notes.push("the two files have different taxonomies, and only that of the preferences applies".to_owned());
+    }
     notes.dedup();
     let mut head = comment(&format!("The sticky policy agreed between {} and {}.", preferences.file, policy.file));
     head.extend(notes.iter().map(|note| comment(&format!("Note: {note}."))));
     head += &write::preamble(policy.controller.as_deref(), &policy.calendar);
     let kinds = policy.break_glass.iter().map(write::break_glass);
-    let parts = [head].into_iter().chain(tables).chain(kinds).chain(write::rules_off(policy.rules_off));
+    let last = [write::rules_off(policy.rules_off), write::taxonomy("agreed", policy.taxonomy.terms())];
+    let pairs = policy.unlinkable.iter().map(|pair| format!("[[unlinkable]]\n{}", lines(write::unlinkable(pair))));
+    let parts = [head].into_iter().chain(tables).chain(kinds).chain(pairs).chain(last.into_iter().flatten());
     Sticky { toml: Vec::from_iter(parts).join("\n"), notes }
 }
 

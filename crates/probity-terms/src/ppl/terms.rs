@@ -68,6 +68,7 @@ fn forbidden(clause: &Clause) -> Terms {
 fn blank(reader: &Reader<'_>, node: Node<'_, '_>) -> Policy {
     let clause = reader.clause(node);
     Policy {
+        holders: None,
         name: label(node),
         types: None,
         forbidden: None,

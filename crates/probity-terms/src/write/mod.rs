@@ -2,8 +2,11 @@
 
 pub mod syntax;
 
+use std::collections::BTreeSet;
+
 use probity_model::policy::{
     Action, Allowed, BreakGlass, Cause, Delay, Liability, Moment, Obligation, Orders, Review, Stated, Terms, Trigger,
+    Unlinkable,
 };
 use probity_model::{Calendar, Clause, Period, Policy, Rule, RuleSet};
 use syntax::{Entry, array, inline, key, lines, string, strings};
@@ -24,6 +27,7 @@ pub fn policy(policy: &Policy, calendar: &Calendar) -> String {
     let mut text = format!("[policy.{name}]\n");
     text += &lines([
         ("types", names(&policy.types)),
+        ("holders", names(&policy.holders)),
         ("forbidden", switch(&policy.forbidden)),
         ("declare", policy.declare.as_ref().map(|stages| strings(stages.value.iter().map(|stage| stage.name())))),
     ]);
@@ -77,6 +81,22 @@ pub fn break_glass(kind: &BreakGlass) -> String {
 pub fn rules_off(off: RuleSet) -> Option<String> {
     let entries = lines(off.iter().map(|rule| (rule.name(), Some(string("off")))));
     (!entries.is_empty()).then(|| format!("[rules]\n{entries}"))
+}
+
+pub fn unlinkable(pair: &Unlinkable) -> [Entry; 3] {
+    [
+        ("entity", Some(string(&pair.entity))),
+        ("types", Some(strings(pair.types.iter().map(String::as_str)))),
+        ("any_field", pair.any_field.then(|| "true".to_owned())),
+    ]
+}
+
+pub fn taxonomy<'a>(name: &str, terms: impl Iterator<Item = (&'a str, &'a BTreeSet<String>)>) -> Option<String> {
+    let entry = |(term, parents): (&str, &BTreeSet<String>)| {
+        format!("{} = {}\n", key(term), strings(parents.iter().map(String::as_str)))
+    };
+    let entries = String::from_iter(terms.map(entry));
+    (!entries.is_empty()).then(|| format!("[taxonomy.{}]\n{entries}", key(name)))
 }
 
 pub fn period(period: Period) -> String {

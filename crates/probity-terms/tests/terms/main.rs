@@ -7,3 +7,4 @@ mod ppl;
 mod properties;
 mod random;
 mod support;
+mod taxonomy;

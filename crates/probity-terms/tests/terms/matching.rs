@@ -124,3 +124,14 @@ fn a_table_that_events_name_is_no_way_round() {
     assert_eq!(mends(&table(""), &table("[policy.open]\nforward = true")), ["set forward = false in [policy.open]"]);
     assert!(parse(&compare(&table(""), &table("[policy.spare]")).unwrap()).named("spare").is_none());
 }
+
+#[test]
+fn the_promises_about_a_design_are_compared_and_carried_over() {
+    let apart = "[[unlinkable]]\nentity = 'shop'\ntypes = ['t', 'u']\n";
+    let preferences = table(&format!("holders = ['shop']\n{apart}"));
+    let expected =
+        [r#"set holders = ["shop"] in [policy.p]"#, r#"add the unlinkable { entity = "shop", types = ["t", "u"] }"#];
+    assert_eq!(mends(&preferences, &table("holders = ['shop', 'ads']")), expected);
+    let sticky = parse(&compare(&preferences, &format!("{preferences}any_field = true")).unwrap());
+    assert!(sticky.unlinkable[0].any_field && sticky.policies[0].holders.as_ref().unwrap().lists("shop"));
+}

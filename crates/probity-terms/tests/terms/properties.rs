@@ -21,7 +21,7 @@ const LAYOUTS: [(Layout, Layout); 6] = [
     (&[("one", "['*']")], &[("one", "['t']"), ("shop", "[]")]),
 ];
 
-fn seeds() -> std::ops::Range<u64> {
+pub fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("PROBITY_SEEDS").map_or(300, |count| count.parse().unwrap())
 }
 
@@ -89,6 +89,7 @@ fn a_log_that_keeps_the_sticky_policy_keeps_the_preferences() {
         let rng = &mut Rng::with_seed(seed);
         // Mended policies are as lax as a match allows, which is where a flaw would show.
         let (preferences, policy) = files(rng, &LAYOUTS);
+        let (preferences, policy) = (random::with_taxonomy(rng, preferences), random::with_taxonomy(rng, policy));
         let retry =
             |policy: String, _| compare(&preferences, &policy).err().map_or(policy.clone(), |m| mended(&policy, &m));
         let Ok(sticky) = compare(&preferences, &(0..3).fold(policy, retry)) else { continue };

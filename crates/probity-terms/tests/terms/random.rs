@@ -32,12 +32,15 @@ const ACTIONS: &[&str] = &[
     "{ manual = 'ask' }",
 ];
 
+/// Keys, each with the values that it may have.
+type Keys<'a> = &'a [(&'a str, &'a [&'a str])];
+
 fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[rng.usize(..choices.len())]
 }
 
 /// About one in `odds` of the keys, each with one of its values.
-fn some(rng: &mut Rng, odds: u8, keys: &[(&str, &[&str])]) -> Vec<String> {
+fn some(rng: &mut Rng, odds: u8, keys: Keys<'_>) -> Vec<String> {
     let entry =
         |&(key, values): &(&str, &[&str])| (rng.u8(..odds) == 0).then(|| format!("{key} = {}", pick(rng, values)));
     keys.iter().filter_map(entry).collect()
@@ -68,9 +71,16 @@ pub fn policy(rng: &mut Rng, tables: &[(&str, &str)]) -> String {
     lines.join("\n")
 }
 
+/// Sometimes gives a purpose or a type a second parent.
+pub fn with_taxonomy(rng: &mut Rng, file: String) -> String {
+    let terms = some(rng, 4, &[("b", &["['a']", "['a.x']"]), ("'t.x'", &["['u']", "['v']"]), ("u", &["['v']"])]);
+    let longer = format!("{file}\n[taxonomy.own]\n{}", terms.join("\n"));
+    if probity_model::PolicyFile::parse("", &longer).is_ok() { longer } else { file }
+}
+
 fn stages(rng: &mut Rng) -> Vec<String> {
     let reviews = ["{ every = '10d', within = '3d' }", "{ every = '5d', within = '1d' }", "{ every = '10d' }"];
-    let stages: [(&str, &[(&str, &[&str])]); 4] = [
+    let stages: [(&str, Keys<'_>); 4] = [
         ("collect", &[("purposes", &PURPOSES[..4]), ("consent", TRUE), ("minimal", TRUE)]),
         ("use", &[("purposes", PURPOSES), ("by", PARTIES), ("contexts", PLACES), ("consent", TRUE)]),
         ("store", &[("places", PLACES), ("hidden", TRUE), ("review", &reviews)]),
@@ -109,8 +119,7 @@ pub fn event(rng: &mut Rng, hours: i64) -> String {
     let (place, address) = (("place", &["'eu'", "'eu.cold'", "'us'"][..]), ("ref", &["'r1'", "'r2'"][..]));
     let (actor, context) = (("by", &["'own'", "'p'", "'q'"][..]), ("context", place.1));
     let (named, meant) = (("policy", &["'one'", "'two'", "'shop'"][..]), ("for", &["'m'", "'n'"][..]));
-    type Fields<'a> = &'a [(&'a str, &'a [&'a str])];
-    let shapes: [(&[&str], Fields<'_>, Fields<'_>); 17] = [
+    let shapes: [(&[&str], Keys<'_>, Keys<'_>); 17] = [
         (&["collect"], &[data_type, purpose], &[place, address]),
         (&["collect", "derive"], &[data_type], &[purpose, place, named]),
         (&["use"], &[data_type, purpose, actor, context], &[]),

@@ -69,6 +69,7 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
         // Obligations have their own cases and coverage. The other two need options that no case sets.
         Obligation | SpotCheck | UnreadableRecord => &[],
+        DesignDrift | Privacy | Linkage | HiddenStorage | Functional | Unrealisable => &[],
     }
 }
 

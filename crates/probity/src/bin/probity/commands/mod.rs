@@ -47,7 +47,7 @@ pub enum Command {
     Abstract(abstraction::Arguments),
     /// Compare a policy with a person's preferences, and print the sticky policy that they agree on
     Match(matching::Arguments),
-    /// Turn a file in another language into a policy
+    /// Turn another tool's files into a policy, a taxonomy or a design
     #[command(subcommand)]
     Import(import::Source),
     #[command(flatten)]

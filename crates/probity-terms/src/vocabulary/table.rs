@@ -1,0 +1,48 @@
+//! The CSV files of DPV and of fideslang.
+
+use csv::{ReaderBuilder, StringRecord, Trim};
+
+use super::{Fault, Terms};
+
+/// None if the first line is not the header of either.
+pub fn read(source: &str) -> Option<Result<Terms, Fault>> {
+    b",;\t".iter().find_map(|&delimiter| {
+        let mut reader = ReaderBuilder::new().delimiter(delimiter).trim(Trim::All).from_reader(source.as_bytes());
+        let columns = Columns::of(reader.headers().ok()?)?;
+        let mut terms = Terms::default();
+        let read = reader.records().try_for_each(|record| {
+            record.map(|record| columns.add(&record, &mut terms)).map_err(|error| {
+                let line = error.position().map_or(1, |position| position.line() as usize);
+                (line, "this row does not have as many cells as the header".to_owned())
+            })
+        });
+        Some(read.map(|()| terms))
+    })
+}
+
+struct Columns {
+    term: usize,
+    parents: Vec<usize>,
+    /// DPV lists properties beside its classes.
+    kind: Option<usize>,
+}
+
+impl Columns {
+    fn of(header: &StringRecord) -> Option<Columns> {
+        let find = |name| header.iter().position(|title| title.eq_ignore_ascii_case(name));
+        if let Some(term) = find("fides_key") {
+            return Some(Columns { term, parents: vec![find("parent_key")?], kind: None });
+        }
+        // DPV states some parents only as a term's type: SpecialCategoryPersonalData, for one.
+        let parents = [Some(find("hasbroader")?), find("dpvtype"), find("subclassof")].into_iter().flatten().collect();
+        Some(Columns { term: find("term")?, parents, kind: find("type") })
+    }
+
+    fn add(&self, record: &StringRecord, terms: &mut Terms) {
+        let cell = |column| record.get(column).unwrap_or_default();
+        if !cell(self.term).is_empty() && self.kind.is_none_or(|kind| !cell(kind).eq_ignore_ascii_case("property")) {
+            let parents = self.parents.iter().flat_map(|&column| cell(column).split([';', ',']));
+            terms.add(cell(self.term), parents.map(|iri| iri.rsplit(['#', '/', ':']).next().unwrap_or(iri).trim()));
+        }
+    }
+}
