@@ -199,7 +199,7 @@ impl Audit {
         let duties = self.settle_obligations(as_of, self.events, subject)?;
         self.sample.into_iter().for_each(|sample| sample.finish(&mut self.findings));
         self.state.discard();
-        let Intake { names: sources, notes, repeats, .. } = intake;
+        let Intake { names: sources, notes, repeats, provenance, .. } = intake;
         notes.unreadable.into_iter().for_each(|record| unreadable_record::report(record, &mut self.findings));
         let (findings, next_deadline) = self.findings.finish(&sources);
         let outcome = Outcome {
@@ -217,6 +217,7 @@ impl Audit {
             findings,
             next_deadline,
             unmatched_decisions: None,
+            provenance,
         };
         Ok((outcome, duties))
     }

@@ -8,6 +8,11 @@ use crate::findings::{Anchor, Flag};
 use crate::state::Origin;
 
 impl Audit {
+    /// The subject and type whose data a ref holds now.
+    pub fn held_at(&self, address: &str) -> Option<(&str, &str)> {
+        self.state.find_ref(address).map(|copy| self.state.identity(self.state.datum_of(copy)))
+    }
+
     /// Puts an event to `judge`, with the subject and type that its `ref` holds. Call it before feeding the event.
     pub fn consult(&mut self, event: &Event<'_>, judge: impl FnOnce(Option<(&str, &str)>) -> Option<Objection>) {
         if self.ignores(event) {

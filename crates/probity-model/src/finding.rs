@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::checklist::Requirement;
 use crate::decision::Decided;
+use crate::intake::Provenance;
 use crate::{Clause, Mark, Rule, Time};
 
 /// How one finding is judged. The gravest comes first.
@@ -163,6 +164,7 @@ pub struct Outcome {
     pub requirements: Vec<Requirement>,
     /// If decisions were applied, how many of them name no finding.
     pub unmatched_decisions: Option<usize>,
+    pub provenance: Option<Provenance>,
 }
 
 impl Outcome {

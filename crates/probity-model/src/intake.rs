@@ -10,6 +10,25 @@ pub struct Intake {
     /// How many events were dropped as repeats of others with the same id and content.
     pub repeats: u64,
     pub warnings: Vec<String>,
+    /// Set only if every byte that was read matched a seal.
+    pub provenance: Option<Provenance>,
+}
+
+/// What a verdict rests on, so that someone else can repeat the audit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Provenance {
+    pub version: &'static str,
+    pub policy_sha256: String,
+    pub public_key: String,
+    /// By [`Mark::source`].
+    pub seals: Vec<SealedLog>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SealedLog {
+    pub origin: String,
+    pub lines: u64,
+    pub root: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
