@@ -1,0 +1,106 @@
+//! Replaces identifiers by keyed hashes, so that a log gives the same findings and names nobody.
+
+use std::borrow::Cow;
+
+use foldhash::HashSet;
+use hmac::digest::{Key, KeyInit};
+use hmac::{Hmac, Mac};
+use probity_model::name::ancestors;
+use probity_model::{Batch, Event, Field, Kind};
+use sha2::Sha256;
+
+use super::distinct::Distinct;
+use super::identifiers::{Identifiers, is_number};
+use super::mask::{Mask, PolicyNames};
+use super::role::Role;
+use crate::PrivateKey;
+
+/// A first pass over a log. A recipient may turn out to be a subject only on a later line.
+#[derive(Default)]
+pub struct Census {
+    identifiers: Identifiers,
+    parties: HashSet<String>,
+    labels: HashSet<String>,
+}
+
+impl Census {
+    pub fn see(&mut self, event: &Event<'_>) {
+        for (field, value) in event.values() {
+            match Role::of(field) {
+                Role::Subject | Role::Ref => self.identifiers.insert(value),
+                Role::Party if !self.parties.contains(value) => drop(self.parties.insert(value.to_owned())),
+                Role::Label if !self.labels.contains(value) => drop(self.labels.insert(value.to_owned())),
+                _ => {}
+            }
+        }
+    }
+
+    pub fn pseudonymiser(self, key: &PrivateKey, policy: PolicyNames) -> Pseudonymiser {
+        let Census { identifiers, parties, labels } = self;
+        let mentions = |name: &str| {
+            identifiers.occur_in(name, |part| !is_number(name, part)) || crate::personal::likeness(name).is_some()
+        };
+        let is_person = |name: &str| ancestors(name).any(|wider| identifiers.contains(wider)) || mentions(name);
+        Pseudonymiser {
+            parties: Mask::new(&policy, parties.iter().map(String::as_str), is_person),
+            labels: Mask::new(&policy, labels.iter().map(String::as_str), mentions),
+            // Signatures and pseudonyms do not share a key.
+            mac: keyed(&keyed(key.seed()).chain_update("probity pseudonyms 1").finalize().into_bytes().into()),
+            policy,
+        }
+    }
+}
+
+/// HMAC pads a short key with zeros.
+fn keyed(key: &[u8; 32]) -> Hmac<Sha256> {
+    let mut padded = Key::<Hmac<Sha256>>::default();
+    padded[..key.len()].copy_from_slice(key);
+    KeyInit::new(&padded)
+}
+
+pub struct Pseudonymiser {
+    mac: Hmac<Sha256>,
+    policy: PolicyNames,
+    parties: Mask,
+    labels: Mask,
+}
+
+/// What one pass remembers from event to event.
+#[derive(Default)]
+pub struct Pass {
+    distinct: Distinct,
+    output: Batch,
+}
+
+impl Pseudonymiser {
+    /// The letter keeps subject 7, ref 7 and event 7 apart.
+    fn pseudonym(&self, letter: &str, value: &str) -> String {
+        let hash = self.mac.clone().chain_update(letter).chain_update(value).finalize().into_bytes();
+        format!("{letter}{hash:.32x}")
+    }
+
+    /// `holder` is the subject whose data the event's `ref` holds.
+    pub fn apply<'p>(&self, event: &Event<'_>, holder: Option<&str>, pass: &'p mut Pass) -> Option<Event<'p>> {
+        let owner = event.get(Field::Subject).or(holder).filter(|_| event.kind == Kind::Forward);
+        let person = |name: &str| self.pseudonym("s-", name);
+        let hide = |(field, value)| {
+            let hidden: Cow<'_, str> = match Role::of(field) {
+                Role::Subject => person(value).into(),
+                Role::Party if Some(value) == owner => person(value).into(),
+                Role::Party => self.parties.apply(value, person),
+                Role::Label => self.labels.apply(value, person),
+                Role::Ref => self.pseudonym("r-", value).into(),
+                Role::Id if value.is_empty() => return None,
+                // A `for` may name an obligation.
+                Role::Id if !self.policy.contains(value) => self.pseudonym("e-", value).into(),
+                Role::Id | Role::Choice => value.into(),
+                Role::FreeText => return None,
+            };
+            Some((field, hidden))
+        };
+        pass.output.clear();
+        pass.distinct.forget_before(event.mark.time);
+        pass.distinct.push(&mut pass.output, event.kind, event.mark, event.values().filter_map(hide).collect());
+        pass.output.get(0)
+    }
+}

@@ -1,0 +1,33 @@
+//! What each field holds, as far as hiding it goes.
+
+use probity_model::Field;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Subject,
+    Ref,
+    Id,
+    /// Who acts or receives, which may be a subject.
+    Party,
+    /// Any other name that rules compare.
+    Label,
+    /// One of a few fixed words.
+    Choice,
+    /// No rule decides anything by it.
+    FreeText,
+}
+
+impl Role {
+    pub fn of(field: Field) -> Role {
+        match field {
+            Field::Subject => Role::Subject,
+            Field::Ref | Field::ToRef => Role::Ref,
+            Field::Id | Field::For => Role::Id,
+            Field::To | Field::By => Role::Party,
+            Field::Type | Field::Place | Field::Policy | Field::Purpose | Field::Context => Role::Label,
+            Field::Basis | Field::Kind | Field::Channel | Field::Name => Role::Label,
+            Field::Stage | Field::Status | Field::TypeMatch => Role::Choice,
+            Field::Reason | Field::Origin | Field::Via | Field::Ignored => Role::FreeText,
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Notices subjects and refs that look like personal values.
+
+use probity_model::{Event, Field, Kind, Mark};
+
+/// After this many events, only those that bring data in or copy it are looked at. The others
+/// repeat their subjects and refs, and are most of a log.
+const LOOKED_AT_IN_FULL: u64 = 10_000;
+
+/// The first value of a field that has a likeness.
+pub struct Sighting {
+    pub mark: Mark,
+    pub field: Field,
+    pub likeness: &'static str,
+}
+
+#[derive(Default)]
+pub struct Lookout {
+    events: u64,
+    pub sightings: Vec<Sighting>,
+}
+
+impl Lookout {
+    #[inline]
+    pub fn see(&mut self, events: &[Event<'_>]) {
+        for (event, number) in events.iter().zip(self.events..) {
+            match event.kind {
+                _ if number < LOOKED_AT_IN_FULL => self.look(event, [Field::Subject, Field::Ref, Field::ToRef]),
+                Kind::Collect | Kind::Derive => self.look(event, [Field::Subject, Field::Ref]),
+                Kind::Copy => self.look(event, [Field::ToRef]),
+                _ => {}
+            }
+        }
+        self.events += events.len() as u64;
+    }
+
+    #[inline]
+    fn look<const N: usize>(&mut self, event: &Event<'_>, fields: [Field; N]) {
+        for field in fields {
+            if self.sightings.iter().all(|seen| seen.field != field)
+                && let Some(likeness) = event.all(field).find_map(likeness)
+            {
+                self.sightings.push(Sighting { mark: event.mark, field, likeness });
+            }
+        }
+    }
+}
+
+/// What `value`, or a part of it as in `users/ann@example.org`, looks like.
+#[inline]
+pub fn likeness(value: &str) -> Option<&'static str> {
+    // Each likeness needs a sign, a capital or a space. With no branch, this runs on many bytes at once.
+    let is_clue = |byte: u8| (byte <= b'-') | (byte.wrapping_sub(b'@') <= 26);
+    if !value.bytes().fold(false, |found, byte| found | is_clue(byte)) {
+        return None;
+    }
+    value.as_bytes().split(|byte| matches!(byte, b'/' | b':' | b'=' | b',' | b';' | b'<' | b'>' | b'#')).find_map(
+        |part| match part {
+            _ if is_email(part) => Some("an email address"),
+            [b'+' | b'(' | b'0'..=b'9', ..] if is_phone(part) => Some("a phone number"),
+            [b'A'..=b'Z', b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9', ..] if is_iban(part) => Some("an IBAN"),
+            _ => None,
+        },
+    )
+}
+
+fn is_email(part: &[u8]) -> bool {
+    let Some(at @ 1..) = memchr::memchr(b'@', part) else { return false };
+    let mut labels = part[at + 1..].rsplit(|&byte| byte == b'.');
+    labels.next().is_some_and(|top| top.len() >= 2 && top.iter().all(u8::is_ascii_alphabetic))
+        && labels.next().is_some_and(|domain| !domain.is_empty())
+}
+
+/// Bare digits are far more often a row's key, so a number needs its `+` or its usual grouping.
+fn is_phone(part: &[u8]) -> bool {
+    let number = part.strip_prefix(b"+").unwrap_or(part);
+    if !number.iter().all(|byte| byte.is_ascii_digit() || b" -.()".contains(byte)) {
+        return false;
+    }
+    let groups = || number.split(|byte| !byte.is_ascii_digit()).map(<[u8]>::len).filter(|&length| length > 0);
+    match (part, groups().sum::<usize>()) {
+        ([b'+', ..], 8..=15) => true,
+        ([b'0' | b'(', ..], 9..=12) if part.contains(&b' ') => true,
+        _ => groups().eq([3, 3, 4]) && part.contains(&b'-'),
+    }
+}
+
+/// One random key in 97 has the right checksum, so the shape must be right too.
+fn is_iban(part: &[u8]) -> bool {
+    let iban: Vec<_> = part.iter().copied().filter(|&byte| byte != b' ').collect();
+    let is_hex_key = iban.iter().all(u8::is_ascii_hexdigit) && !iban[2..].iter().all(u8::is_ascii_digit);
+    let has_account = iban.split(|byte| !byte.is_ascii_digit()).any(|digits| digits.len() >= 8);
+    let remainder = iban[4..].iter().chain(&iban[..4]).try_fold(0, |remainder, &byte| {
+        char::from(byte).to_digit(36).map(|digit| (remainder * if digit < 10 { 10 } else { 100 } + digit) % 97)
+    });
+    (15..=34).contains(&iban.len()) && has_account && !is_hex_key && remainder == Some(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::likeness;
+
+    #[test]
+    fn personal_values_are_told_from_keys() {
+        let alike = [
+            ("an email address", &["ann@example.org", "users/a.b+c@mail.example.co/photo", "Ann <a@b.fr>"][..]),
+            ("a phone number", &["+4915112345678", "tel:+1 (202) 555-0143", "202-555-0143", "06 12 34 56 78"]),
+            ("an IBAN", &["DE89370400440532013000", "acct/GB82 WEST 1234 5698 7654 32", "BE68539007547034"]),
+        ];
+        for (what, values) in alike {
+            values.iter().for_each(|value| assert_eq!(likeness(value), Some(what), "{value}"));
+        }
+        let keys = ["u1", "4915112345678", "14a-027", "2026-01-05", "192.168.100.200", "pkg@1.2.3", "@ann", "+1"];
+        let uuid = "01234567-1234-4234-8234-123456789012";
+        for key in keys.into_iter().chain(["DE88370400440532013000", "AB12", "row@db", uuid]) {
+            assert_eq!(likeness(key), None, "{key}");
+        }
+    }
+}
