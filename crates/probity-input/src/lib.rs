@@ -29,6 +29,7 @@ mod reader;
 mod record;
 mod survey;
 
+pub use bytes::source::{Witness, open_content};
 pub use containers::chunks::MAX_LINE_BYTES;
 pub use containers::guard::is_guarded;
 pub use dates::DateOrder;

@@ -9,6 +9,7 @@ mod files;
 mod inputs;
 mod logs;
 mod progress;
+mod seals;
 mod terminal;
 
 use std::process::ExitCode;
