@@ -7,7 +7,7 @@ use std::sync::Arc;
 use probity_model::intake::Intake;
 use probity_model::{Calendar, Event};
 
-use crate::bytes::source::Source;
+use crate::bytes::source::{Source, Witness};
 use crate::containers::{Format, Opened};
 use crate::dates::{Dates, UNITS};
 use crate::error::Stop;
@@ -112,6 +112,7 @@ impl Log {
 pub struct Logs {
     pub(crate) logs: Vec<Log>,
     paths: HashSet<PathBuf>,
+    seals: Vec<PathBuf>,
 }
 
 impl Logs {
@@ -133,14 +134,18 @@ impl Logs {
         let entries =
             path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
         let mut entries = entries.map_err(|error| InputError::io(&name, &error))?;
-        // Hidden files, Spark's markers and Excel's locks are not logs.
+        // Hidden files, Spark's markers, Excel's locks and seals are not logs.
         let is_clutter = |name: &str| {
             name.starts_with('.')
                 || name.starts_with("~$")
+                || name.ends_with(".seal.parts")
                 || ["_SUCCESS", "_metadata", "_common_metadata", "Thumbs.db", "desktop.ini"].contains(&name)
         };
         entries.retain(|entry| !entry.file_name().is_some_and(|name| is_clutter(&name.to_string_lossy())));
         entries.sort();
+        self.seals.extend(
+            entries.extract_if(.., |entry| entry.extension().is_some_and(|end| end == "seal") && !entry.is_dir()),
+        );
         let before = self.logs.len();
         entries.iter().try_for_each(|entry| self.add_path(entry, mapping, true))?;
         if self.logs.len() == before && !is_inner {
@@ -149,12 +154,46 @@ impl Logs {
         Ok(())
     }
 
+    /// Each log's path, by [`probity_model::Mark::source`].
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.logs.iter().map(|log| log.source.path.as_path())
+    }
+
+    /// The seals that lay in the folders.
+    pub fn seals(&self) -> &[PathBuf] {
+        &self.seals
+    }
+
+    /// Gives each log, in order, a witness that must accept every pass over it.
+    pub fn witnessed_by(self, witnesses: Vec<Box<dyn Witness>>) -> Result<Logs, InputError> {
+        assert_eq!(witnesses.len(), self.logs.len());
+        let logs = self.logs.into_iter().zip(witnesses);
+        let logs = logs.map(|(log, witness)| Ok(Log { source: log.source.witnessed_by(witness)?, ..log }));
+        Ok(Logs { logs: logs.collect::<Result<_, InputError>>()?, ..self })
+    }
+
     /// Feeds every event, in order, to a consumer made by `start`, and returns that consumer.
     ///
     /// Logs are nearly always in order and plain to read, so they are first streamed as if they
     /// were. If that proves false the consumer is dropped, and a new one starts from the beginning.
     pub fn replay<C>(
-        mut self,
+        &mut self,
+        settings: &Settings,
+        progress: &dyn Progress,
+        start: impl FnMut() -> C,
+        feed: impl FnMut(&mut C, &[Event<'_>]),
+    ) -> Result<(C, Intake), InputError> {
+        let read = self.read_through(settings, progress, start, feed);
+        // A witness's refusal comes first: tampering is the likely cause of any other fault.
+        self.end_passes().and(read)
+    }
+
+    fn end_passes(&mut self) -> Result<(), InputError> {
+        self.logs.iter_mut().try_for_each(|log| log.source.end_pass())
+    }
+
+    fn read_through<C>(
+        &mut self,
         settings: &Settings,
         progress: &dyn Progress,
         mut start: impl FnMut() -> C,
@@ -171,6 +210,8 @@ impl Logs {
                     // The other logs are likely to be alike, and one restart is cheaper than many.
                     let mut logs = self.logs.iter_mut().zip(0..);
                     logs.try_for_each(|(log, index)| survey::survey(log, index, index == asking, settings))?;
+                    // A survey passes over errors, and a log that its witness refuses would be surveyed for ever.
+                    self.end_passes()?;
                 }
             }
         }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use probity_model::decision::Decided;
+use probity_model::intake::Provenance;
 use probity_model::text::is_unprintable;
 use probity_model::{Counts, Event, Field, Finding, Time, Verdict};
 use serde::Serialize;
@@ -110,6 +111,17 @@ pub(crate) fn counts_json(counts: Counts, has_decisions: bool) -> Value {
         .collect()
 }
 
+fn provenance_json(view: &View<'_>, provenance: &Provenance) -> Value {
+    let seals = view
+        .outcome
+        .sources
+        .iter()
+        .zip(&provenance.seals)
+        .map(|(file, seal)| json!({"file": file, "origin": seal.origin, "lines": seal.lines, "root": seal.root}));
+    json!({"probity": provenance.version, "policy_sha256": provenance.policy_sha256, "key": provenance.public_key,
+        "seals": seals.collect::<Value>()})
+}
+
 /// One object, with a line for each field and for each finding.
 pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
     let (outcome, filter, counts) = (view.outcome, view.filter, view.outcome.counts());
@@ -134,6 +146,7 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
             outcome.unexercised().map(|clause| json!({"line": clause.line(), "key": clause.key()})).collect(),
         ),
     ];
+    fields.extend(outcome.provenance.iter().map(|provenance| ("provenance", provenance_json(view, provenance))));
     if !filter.is_empty() {
         let rules: Vec<_> = filter.rules.iter().map(|rule| rule.name()).collect();
         fields.push(("filter", json!({"subject": filter.subjects, "type": filter.types, "rule": rules})));

@@ -2,16 +2,31 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tempfile::SpooledTempFile;
 
+use super::decode::{self, Stream};
 use crate::InputError;
 
 /// A pipe's first bytes are kept in memory, and the rest in a file that has no name.
 const SPOOL_IN_MEMORY: usize = 16 << 20;
+const PRIVATE_KEY: &[u8] = b"PRIVATE+KEY+";
+
+/// Sees the very bytes that are parsed, once decompressed, and may refuse them.
+pub trait Witness: Send {
+    fn see(&mut self, bytes: &[u8]);
+    /// The log has been seen from its start to its end. It may then be read again.
+    fn end_pass(&mut self) -> Result<(), InputError>;
+}
+
+/// A file's content, decompressed if need be, as a [`Witness`] would see it.
+pub fn open_content(file: File) -> io::Result<impl Read + Send> {
+    decode::decompressed(file, &())
+}
 
 pub(crate) struct Source {
+    pub path: PathBuf,
     pub name: String,
     /// Unknown for a pipe.
     pub size: Option<u64>,
@@ -26,6 +41,47 @@ enum Bytes {
         pipe: Box<dyn Read + Send>,
         spool: io::Result<SpooledTempFile>,
     },
+    Witnessed(Witnessed),
+}
+
+struct Witnessed {
+    file: File,
+    witness: Box<dyn Witness>,
+    /// None until a pass reads something.
+    pass: Option<Stream<'static>>,
+    /// Kept, since a survey passes over errors.
+    has_failed: bool,
+}
+
+impl Witnessed {
+    /// A pass that was given up is read to its end too, since what it saw can decide how the next one reads.
+    fn end_pass(&mut self, name: &str) -> Result<(), InputError> {
+        let had_failed = std::mem::replace(&mut self.has_failed, true);
+        io::copy(self, &mut io::sink()).map_err(|error| InputError::io(name, &error))?;
+        self.pass = None;
+        self.witness.end_pass()?;
+        self.has_failed = had_failed;
+        if had_failed { Err(InputError::whole(name, "changed while it was being read")) } else { Ok(()) }
+    }
+}
+
+impl Read for Witnessed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let pass = match &mut self.pass {
+            Some(pass) => pass,
+            None => {
+                self.file.rewind()?;
+                self.pass.insert(Box::new(open_content(self.file.try_clone()?)?))
+            }
+        };
+        let count = pass.read(buffer)?;
+        // The witness must not see more than the parser did, if the file grows after its end was met.
+        if count == 0 && !buffer.is_empty() {
+            *pass = Box::new(io::empty());
+        }
+        self.witness.see(&buffer[..count]);
+        Ok(count)
+    }
 }
 
 impl Source {
@@ -33,30 +89,54 @@ impl Source {
     pub fn open(path: &Path) -> Result<Source, InputError> {
         let name = path.to_string_lossy().into_owned();
         if name == "-" {
-            return Ok(Source::from_pipe(name, Box::new(io::stdin())));
+            return Ok(Source::from_pipe(path, Box::new(io::stdin())));
         }
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
         match opened.map_err(|error| InputError::io(&name, &error))? {
-            (about, file) if about.is_file() => Ok(Source { name, size: Some(about.len()), bytes: Bytes::File(file) }),
-            (_, pipe) => Ok(Source::from_pipe(name, Box::new(pipe))),
+            (about, file) if about.is_file() => {
+                Ok(Source { path: path.to_owned(), name, size: Some(about.len()), bytes: Bytes::File(file) })
+            }
+            (_, pipe) => Ok(Source::from_pipe(path, Box::new(pipe))),
         }
     }
 
-    fn from_pipe(name: String, pipe: Box<dyn Read + Send>) -> Source {
-        Source { name, size: None, bytes: Bytes::Pipe { pipe, spool: Ok(SpooledTempFile::new(SPOOL_IN_MEMORY)) } }
+    fn from_pipe(path: &Path, pipe: Box<dyn Read + Send>) -> Source {
+        let bytes = Bytes::Pipe { pipe, spool: Ok(SpooledTempFile::new(SPOOL_IN_MEMORY)) };
+        Source { path: path.to_owned(), name: path.to_string_lossy().into_owned(), size: None, bytes }
+    }
+
+    pub fn witnessed_by(self, witness: Box<dyn Witness>) -> Result<Source, InputError> {
+        let Bytes::File(file) = self.bytes else {
+            return Err(InputError::whole(&self.name, "is a pipe, and only a file can be verified"));
+        };
+        Ok(Source { bytes: Bytes::Witnessed(Witnessed { file, witness, pass: None, has_failed: false }), ..self })
+    }
+
+    /// Asks the witness, if there is one, about the latest pass.
+    pub fn end_pass(&mut self) -> Result<(), InputError> {
+        match &mut self.bytes {
+            Bytes::Witnessed(bytes) => bytes.end_pass(&self.name),
+            _ => Ok(()),
+        }
     }
 
     /// Another handle on the file, if it is one that is read by seeking: a workbook, or Parquet.
     pub fn binary_file(&mut self) -> io::Result<Option<File>> {
         let Bytes::File(file) = &mut self.bytes else { return Ok(None) };
         let mut start = Vec::new();
-        Read::by_ref(file).take(4).read_to_end(&mut start).and_then(|_| file.rewind())?;
-        matches!(&start[..], b"PK\x03\x04" | b"PAR1").then(|| file.try_clone()).transpose()
+        Read::by_ref(file).take(PRIVATE_KEY.len() as u64).read_to_end(&mut start).and_then(|_| file.rewind())?;
+        // A parser's complaint would quote it.
+        if start == PRIVATE_KEY {
+            return Err(io::Error::other("it is a private key; keep it apart from the logs"));
+        }
+        matches!(start.get(..4), Some(b"PK\x03\x04" | b"PAR1")).then(|| file.try_clone()).transpose()
     }
 
     pub fn rewind(&mut self) -> Result<(), InputError> {
         match &mut self.bytes {
             Bytes::File(file) => file.rewind(),
+            Bytes::Witnessed(Witnessed { pass: None, .. }) => Ok(()),
+            Bytes::Witnessed(bytes) => return bytes.end_pass(&self.name),
             Bytes::Pipe { spool: Ok(spool), .. } => spool.rewind(),
             Bytes::Pipe { spool: Err(error), .. } => {
                 let cause = format!("must be read again, and the temporary copy needed for that failed: {error}");
@@ -71,6 +151,7 @@ impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (pipe, spool) = match &mut self.bytes {
             Bytes::File(file) => return file.read(buffer),
+            Bytes::Witnessed(bytes) => return bytes.read(buffer),
             Bytes::Pipe { pipe, spool } => (pipe, spool),
         };
         let Ok(kept) = spool else { return pipe.read(buffer) };

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::io;
 
+use probity_model::intake::Provenance;
 use probity_model::text::{counted, grouped, listed};
 use probity_model::{Counts, Overall, Time, Verdict};
 
@@ -80,6 +81,7 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Re
     }
     let controller = policy.controller.as_ref().map(|name| format!(", of {name}")).unwrap_or_default();
     page.field("Policy", PLAIN, &format!("{}{controller}", policy.file))?;
+    outcome.provenance.iter().try_for_each(|provenance| sealed(page, provenance))?;
     if policy.rules_off.iter().next().is_some() {
         page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
     }
@@ -107,6 +109,18 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Re
         )?;
     }
     Ok(())
+}
+
+fn sealed(page: &mut Page<'_>, provenance: &Provenance) -> io::Result<()> {
+    page.field("", PLAIN, &format!("SHA-256 {}", provenance.policy_sha256))?;
+    for seal in &provenance.seals {
+        page.field(
+            "Seal",
+            PLAIN,
+            &format!("{}: {}, root {}", seal.origin, counted(seal.lines, "line", "lines"), seal.root),
+        )?;
+    }
+    page.field("Verified", PLAIN, &format!("by probity {} with the key {}", provenance.version, provenance.public_key))
 }
 
 fn next_deadline(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {

@@ -5,12 +5,17 @@ use std::sync::Arc;
 
 use probity_audit::{Audit, Sampling};
 use probity_design::Drift;
+use probity_input::InputError;
 use probity_model::decision::Decision;
+use probity_model::intake::Intake;
+use probity_model::text::printable;
 use probity_model::{Event, Outcome, PolicyFile, Rule};
+use probity_seal::personal::{Lookout, Sighting};
 
 use crate::designs::load_design;
 use crate::failure::Result;
 use crate::inputs::{Inputs, Judging};
+use crate::{seals, terminal};
 
 #[derive(clap::Args)]
 pub struct Auditing {
@@ -27,11 +32,14 @@ pub struct Auditing {
     /// Decides which uses --sample draws
     #[arg(long, default_value_t = 0, requires = "sample")]
     seed: u64,
+    /// Judge the logs only if every line of them is sealed with this public key
+    #[arg(long, value_name = "PUBLIC")]
+    key: Option<PathBuf>,
 }
 
 impl Auditing {
     pub fn run(&self, decisions: Option<&[Decision]>) -> Result<(Arc<PolicyFile>, Outcome)> {
-        let policy = self.inputs.policy()?;
+        let (policy, policy_text) = self.inputs.policy_and_text()?;
         let options = self.judging.options(&policy)?;
         let spot_checks =
             decisions.into_iter().flatten().filter(|decision| decision.rule.is_none_or(|rule| rule == Rule::SpotCheck));
@@ -40,18 +48,34 @@ impl Auditing {
             seed: self.seed,
             decided: spot_checks.map(|decision| decision.finding).collect(),
         };
-        let start = || Audit::new(policy.clone(), options).sampling(sampling.clone());
+        let start = || (Audit::new(policy.clone(), options).sampling(sampling.clone()), Lookout::default());
         let design = (!self.design.is_empty()).then(|| load_design(&self.design)).transpose()?;
         let drift = design.as_ref().map(|design| Drift::new(design, &policy));
-        let feed = |audit: &mut Audit, events: &[Event<'_>]| {
+        let feed = |(audit, lookout): &mut (Audit, Lookout), events: &[Event<'_>]| {
+            lookout.see(events);
             let Some(drift) = &drift else { return audit.feed_all(events) };
             for event in events {
                 audit.consult(event, |held| drift.judge(event, held));
                 audit.feed(*event);
             }
         };
-        let mut outcome = self.inputs.replay(&policy, start, feed, Audit::finish)?;
+        let mut logs = self.inputs.logs.open(&policy.calendar)?;
+        let provenance =
+            self.key.as_deref().map(|key| seals::require(&mut logs.logs, key, &policy_text)).transpose()?;
+        let ((audit, lookout), intake) = logs.replay(start, feed)?;
+        lookout.sightings.iter().for_each(|sighting| warn_of(sighting, &intake));
+        let mut outcome =
+            audit.finish(Intake { provenance, ..intake }).map_err(|why| InputError::from(why.into_parts()))?;
         decisions.into_iter().for_each(|decisions| outcome.decide(decisions));
         Ok((policy, outcome))
     }
+}
+
+fn warn_of(Sighting { mark, field, likeness }: &Sighting, intake: &Intake) {
+    terminal::tell(&format!(
+        "warning: {}:{}: this `{}` looks like {likeness}; log opaque identifiers, or run `probity pseudonymise`",
+        printable(&intake.names[mark.source as usize]),
+        mark.line,
+        field.name()
+    ));
 }

@@ -9,6 +9,7 @@ use probity_model::intake::Intake;
 use probity_model::{Event, PolicyFile, Time};
 
 use crate::failure::{Failure, Result};
+use crate::files;
 use crate::logs::LogArguments;
 
 #[derive(clap::Args)]
@@ -31,12 +32,22 @@ pub struct Judging {
 }
 
 pub fn load_policy(path: &Path) -> Result<Arc<PolicyFile>> {
-    Ok(Arc::new(PolicyFile::parse(&path.to_string_lossy(), &probity_input::read_document(path)?)?))
+    load_policy_and_text(path).map(|(policy, _)| policy)
+}
+
+fn load_policy_and_text(path: &Path) -> Result<(Arc<PolicyFile>, String)> {
+    let text = files::read_quotable(path)?;
+    Ok((Arc::new(PolicyFile::parse(&path.to_string_lossy(), &text)?), text))
 }
 
 impl Inputs {
     pub fn policy(&self) -> Result<Arc<PolicyFile>> {
         load_policy(&self.policy)
+    }
+
+    /// The policy, and the very text that it was parsed from.
+    pub fn policy_and_text(&self) -> Result<(Arc<PolicyFile>, String)> {
+        load_policy_and_text(&self.policy)
     }
 
     /// Feeds every event in order to a consumer from `start`, then hands it to `finish`.

@@ -12,7 +12,7 @@ use probity_model::{Calendar, Event};
 
 use crate::failure::{Failure, Result};
 use crate::progress::Bar;
-use crate::terminal;
+use crate::{files, terminal};
 
 const READING: &str = "How to read the logs";
 
@@ -102,6 +102,10 @@ impl LogArguments {
         start: impl FnMut() -> C,
         feed: impl FnMut(&mut C, &[Event<'_>]),
     ) -> Result<(C, Intake)> {
+        self.open(calendar)?.replay(start, feed)
+    }
+
+    pub fn open(&self, calendar: &Calendar) -> Result<OpenLogs> {
         let options = &self.options;
         if let Some(idle) = (0..options.map.len()).find(|&map| !self.map_of_log.contains(&Some(map))) {
             return Err(Failure::new(format!(
@@ -129,8 +133,27 @@ impl LogArguments {
             memory: options.memory,
             ..defaults
         };
-        let (consumer, intake) = logs.replay(&settings, &Bar::new(), start, feed)?;
-        intake.warnings.iter().for_each(|warning| terminal::tell(&format!("warning: {}", printable(warning))));
+        Ok(OpenLogs { logs, settings, has_warned: false })
+    }
+}
+
+/// Logs that can be read more than once, even from a pipe.
+pub struct OpenLogs {
+    pub logs: Logs,
+    settings: Settings,
+    has_warned: bool,
+}
+
+impl OpenLogs {
+    pub fn replay<C>(
+        &mut self,
+        start: impl FnMut() -> C,
+        feed: impl FnMut(&mut C, &[Event<'_>]),
+    ) -> Result<(C, Intake)> {
+        let (consumer, intake) = self.logs.replay(&self.settings, &Bar::new(), start, feed)?;
+        if !std::mem::replace(&mut self.has_warned, true) {
+            intake.warnings.iter().for_each(|warning| terminal::tell(&format!("warning: {}", printable(warning))));
+        }
         Ok((consumer, intake))
     }
 }
@@ -149,7 +172,7 @@ fn load_mapping(path: &Path) -> Result<Arc<Mapping>> {
             let presets = listed(PRESETS.iter().map(|(name, _)| name), "and");
             return Err(Failure::new(format!("--map {name}: no such file, and the presets are {presets}")));
         }
-        None => probity_input::read_document(path)?,
+        None => files::read_quotable(path)?,
     };
     Ok(Arc::new(Mapping::parse(&name, &text)?))
 }

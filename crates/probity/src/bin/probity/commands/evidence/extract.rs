@@ -1,0 +1,115 @@
+//! `probity extract`.
+
+use std::collections::BTreeMap;
+use std::io::BufRead;
+
+use probity_audit::{Audit, Options};
+use probity_input::MAX_LINE_BYTES;
+use probity_model::text::{counted, grouped};
+use probity_model::{Batch, Calendar, Event, Time};
+use probity_report::json::write_event;
+use probity_seal::extract::format::{self, Unproved};
+use probity_seal::extract::{Entry, Redaction, Selection};
+use probity_seal::{Checkpoint, Hash, Prover};
+
+use crate::event_output::warn_of_gaps;
+use crate::failure::{Failure, Result};
+use crate::inputs::Inputs;
+use crate::seals::{LogFile, fault};
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The person, exactly as the log names them
+    #[arg(long)]
+    subject: String,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+/// By line number: its bytes, and its proof.
+type Sealed = BTreeMap<u64, (Vec<u8>, Vec<Hash>)>;
+
+pub fn run(Arguments { subject, inputs }: Arguments) -> Result<()> {
+    let (policy, names) = super::policy_and_names(&inputs)?;
+    let mut logs = inputs.logs.open(&policy.calendar)?;
+    let files: Vec<_> = logs.logs.paths().map(LogFile::new).collect();
+    let mut notes = files.iter().map(LogFile::note).collect::<Result<Vec<_>>>()?;
+    // The audit knows whose data a ref holds.
+    let start = || (Audit::new(policy.clone(), Options::default()), Selection::new(&subject), Time::MIN);
+    let ((_, selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
+        for event in events {
+            selection.see(event, |address| audit.held_at(address));
+            audit.feed(*event);
+            *end = event.mark.time;
+        }
+    })?;
+    warn_of_gaps(&intake);
+    if selection.is_empty() {
+        return Err(Failure::new(format!("no event is about \"{subject}\"; subjects are compared exactly")));
+    }
+    let redaction = Redaction::new(selection, &names);
+    let (entries, mut lines, mut proved) = (redaction.entries(), Vec::new(), 0);
+    for (index, (log, note)) in files.iter().zip(&mut notes).enumerate() {
+        let own: Vec<_> = entries.iter().filter(|entry| entry.event.mark.source as usize == index).collect();
+        // The name of a log that is about others is theirs.
+        note.take_if(|_| own.is_empty());
+        let wanted = own.iter().map(|entry| entry.event.mark.line);
+        let sealed = note.as_ref().map(|note| prove(log, note.unverified(), wanted)).transpose()?.unwrap_or_default();
+        for entry in own {
+            let line = with_proof(entry, &sealed, &redaction, &policy.calendar).inspect(|_| proved += 1);
+            lines.push(line.or_else(|why| without_proof(entry.event, why))?);
+        }
+    }
+    lines.push(format::closing_line(end, &notes));
+    terminal::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))?;
+    let events = counted(entries.len() as u64, "event", "events");
+    terminal::tell(&format!("note: extracted {events}, {} with a proof", grouped(proved)));
+    Ok(())
+}
+
+fn prove(log: &LogFile, checkpoint: &Checkpoint, wanted: impl Iterator<Item = u64>) -> Result<Sealed> {
+    let mut texts: BTreeMap<_, _> = wanted.map(|line| (line, Vec::new())).collect();
+    let (mut prover, mut content) = (Prover::new(checkpoint, texts.keys().copied()), log.content()?);
+    let mut bytes = Vec::new();
+    for line in 1..=checkpoint.lines {
+        bytes.clear();
+        content.read_until(b'\n', &mut bytes).map_err(|error| log.unreadable(&error))?;
+        let Some(text) = bytes.strip_suffix(b"\n") else { break };
+        prover.push(text);
+        texts.entry(line).and_modify(|slot| *slot = text.to_vec());
+    }
+    if !prover.is_intact() {
+        return Err(fault(&log.path, "does not match its seal; `probity verify` says where").into());
+    }
+    Ok(texts.into_iter().filter_map(|(line, text)| Some((line, (text, prover.proof(line)?)))).collect())
+}
+
+fn with_proof(
+    Entry { event, is_rewritten }: &Entry<'_>,
+    sealed: &Sealed,
+    redaction: &Redaction,
+    calendar: &Calendar,
+) -> std::result::Result<String, Unproved> {
+    if *is_rewritten {
+        return Err(Unproved::Rewritten);
+    }
+    let (bytes, proof) = sealed.get(&event.mark.line).ok_or(Unproved::Unsealed)?;
+    // The line must say, by itself and with no mapping, just what was selected.
+    let mut alone = Batch::default();
+    probity_input::parse_line(bytes, 0, 0, calendar, &mut alone).map_err(|_| Unproved::Converted)?;
+    let says_the_same =
+        |it: Event<'_>| (it.kind, it.mark.time) == (event.kind, event.mark.time) && it.values().eq(event.values());
+    let text =
+        str::from_utf8(bytes).ok().filter(|_| alone.get(0).is_some_and(says_the_same)).ok_or(Unproved::Converted)?;
+    if !redaction.may_show(text, event) {
+        return Err(Unproved::Rewritten);
+    }
+    format::proved_line(text, event.mark, proof, MAX_LINE_BYTES).ok_or(Unproved::Converted)
+}
+
+fn without_proof(event: Event<'_>, why: Unproved) -> Result<String> {
+    let mut json = Vec::new();
+    write_event(&mut json, event).map_err(|error| Failure::new(format!("cannot write an event: {error}")))?;
+    Ok(format::unproved_line(&String::from_utf8_lossy(&json), event.mark, why))
+}

@@ -1,0 +1,45 @@
+//! `probity pseudonymise`.
+
+use std::path::PathBuf;
+
+use probity_audit::{Audit, Options};
+use probity_model::Field;
+use probity_seal::{Census, Pass};
+
+use crate::event_output::EventOutput;
+use crate::failure::{Failure, Result};
+use crate::inputs::Inputs;
+use crate::seals;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A private key, from `probity keygen`; the same key gives the same pseudonyms
+    #[arg(long, value_name = "PRIVATE")]
+    key: PathBuf,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+pub fn run(Arguments { key, inputs }: Arguments) -> Result<()> {
+    let (key, (policy, names)) = (seals::private_key(&key)?, super::policy_and_names(&inputs)?);
+    let mut logs = inputs.logs.open(&policy.calendar)?;
+    let ((census, counted), _) = logs.replay(<(Census, usize)>::default, |(census, count), events| {
+        events.iter().for_each(|event| census.see(event));
+        *count += events.len();
+    })?;
+    let pseudonymiser = census.pseudonymiser(&key, names);
+    // The audit knows whose data a ref holds, and so whether a `to` is its subject.
+    let start = || (Audit::new(policy.clone(), Options::default()), Pass::default(), EventOutput::new(), 0);
+    let ((.., output, count), intake) = logs.replay(start, |(audit, pass, output, count), events| {
+        for event in events {
+            let held = event.get(Field::Ref).and_then(|address| audit.held_at(address));
+            output.extend(pseudonymiser.apply(event, held.map(|(subject, _)| subject), pass));
+            audit.feed(*event);
+        }
+        *count += events.len();
+    })?;
+    if count != counted {
+        return Err(Failure::new("the logs grew while they were read, so a name could be missed; run this on a copy"));
+    }
+    output.print(intake)
+}

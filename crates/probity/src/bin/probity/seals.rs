@@ -1,0 +1,184 @@
+//! The files beside a sealed log, and the keys to them.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use probity_input::{InputError, Logs, Witness, read_document};
+use probity_model::intake::{Provenance, SealedLog};
+use probity_model::text::{counted, printable};
+use probity_seal::{Breach, Checkpoint, Fault, Note, PrivateKey, PublicKey, Scan, Seal, sha256_hex};
+
+use crate::failure::Result;
+use crate::terminal;
+
+pub fn fault(path: &Path, cause: impl Into<String>) -> InputError {
+    InputError::whole(&path.to_string_lossy(), cause)
+}
+
+pub fn fault_at(path: &Path, Fault { line, cause }: Fault) -> InputError {
+    InputError::at(&path.to_string_lossy(), line, cause)
+}
+
+pub fn public_key(path: &Path) -> Result<PublicKey> {
+    Ok(PublicKey::parse(&read_document(path)?).map_err(|cause| fault(path, cause))?)
+}
+
+pub fn private_key(path: &Path) -> Result<PrivateKey> {
+    Ok(PrivateKey::parse(&read_document(path)?).map_err(|cause| fault(path, cause))?)
+}
+
+pub fn read_note(path: &Path) -> Result<Note> {
+    Ok(Note::parse(&read_document(path)?).map_err(|why| fault_at(path, why))?)
+}
+
+/// `path` with `suffix` at the end of its name.
+pub fn suffixed(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// A log, which may have a seal beside it.
+pub struct LogFile {
+    pub path: PathBuf,
+    /// Its path before it was compressed. A seal is of the content, and outlasts that.
+    plain: PathBuf,
+}
+
+impl LogFile {
+    pub fn new(path: &Path) -> LogFile {
+        let is_packed = path.extension().is_some_and(|end| end == "gz" || end == "zst");
+        LogFile { path: path.to_owned(), plain: if is_packed { path.with_extension("") } else { path.to_owned() } }
+    }
+
+    pub fn name(&self) -> Cow<'_, str> {
+        self.plain.file_name().unwrap_or_default().to_string_lossy()
+    }
+
+    pub fn seal_path(&self) -> PathBuf {
+        suffixed(&self.plain, ".seal")
+    }
+
+    pub fn parts_path(&self) -> PathBuf {
+        suffixed(&self.plain, ".seal.parts")
+    }
+
+    pub fn note(&self) -> Result<Option<Note>> {
+        let path = self.seal_path();
+        match path.symlink_metadata() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            _ => read_note(&path).map(Some),
+        }
+    }
+
+    pub fn unsealed(&self) -> InputError {
+        fault(&self.path, format!("has no seal; there is no {}", self.seal_path().display()))
+    }
+
+    /// The seal in `note`, if `key` signed it.
+    pub fn seal(&self, note: &Note, key: &PublicKey) -> std::result::Result<Seal, InputError> {
+        let checkpoint = note.open(key).map_err(|cause| fault(&self.seal_path(), cause))?;
+        Ok(Seal::new(checkpoint.clone(), &read_document(&self.parts_path()).unwrap_or_default()))
+    }
+
+    /// Rotation renames logs, so this is no failure. But so does putting one log in another's place.
+    pub fn warn_if_renamed(&self, checkpoint: &Checkpoint) {
+        if !checkpoint.names(&self.name()) {
+            let warning = fault(&self.path, format!("was sealed under another name, as {}", checkpoint.origin));
+            terminal::tell(&format!("warning: {warning}"));
+        }
+    }
+
+    pub fn open(&self) -> Result<File> {
+        match self.path.metadata() {
+            Err(error) if self.path.as_os_str() != "-" => Err(self.unreadable(&error).into()),
+            Ok(about) if about.is_file() => Ok(File::open(&self.path).map_err(|error| self.unreadable(&error))?),
+            _ => Err(fault(&self.path, "is not a file; a seal belongs to one file, and lies beside it").into()),
+        }
+    }
+
+    pub fn content(&self) -> Result<impl BufRead + use<>> {
+        let content = probity_input::open_content(self.open()?).map_err(|error| self.unreadable(&error))?;
+        Ok(BufReader::with_capacity(128 << 10, content))
+    }
+
+    pub fn scan(&self, seal: Option<Seal>) -> Result<Scan> {
+        let (mut content, mut scan) = (self.content()?, Scan::new(seal));
+        loop {
+            let bytes = content.fill_buf().map_err(|error| self.unreadable(&error))?;
+            let count @ 1.. = bytes.len() else { return Ok(scan) };
+            scan.update(bytes);
+            content.consume(count);
+        }
+    }
+
+    pub fn unreadable(&self, error: &io::Error) -> InputError {
+        InputError::io(&self.path.to_string_lossy(), error)
+    }
+
+    pub fn breached(&self, Breach { lines, cause }: Breach) -> InputError {
+        let (first, last) = lines.into_inner();
+        let span =
+            if first < last { format!("; the first difference is in lines {first} to {last}") } else { String::new() };
+        fault_at(&self.path, Fault { line: first, cause: cause + &span })
+    }
+
+    /// Says that `count` lines follow the sealed ones.
+    pub fn tail(&self, checkpoint: &Checkpoint, count: u64, scan: &Scan) -> InputError {
+        let why = if scan.is_mid_line() { ", and the last cannot be until it ends with a line break" } else { "" };
+        let cause = format!("{} not sealed{why}", counted(count, "line from here on is", "lines from here on are"));
+        fault_at(&self.path, Fault { line: checkpoint.lines + 1, cause })
+    }
+}
+
+struct Verifier {
+    log: LogFile,
+    seal: Seal,
+    scan: Scan,
+}
+
+impl Witness for Verifier {
+    fn see(&mut self, bytes: &[u8]) {
+        self.scan.update(bytes);
+    }
+
+    fn end_pass(&mut self) -> std::result::Result<(), InputError> {
+        let scan = std::mem::replace(&mut self.scan, Scan::new(Some(self.seal.clone())));
+        match scan.compare().map_err(|breach| self.log.breached(breach))? {
+            0 => Ok(()),
+            // Judging the tail would let anyone add a consent, and leaving it out could hide a violation.
+            count => {
+                let tail = self.log.tail(&self.seal.checkpoint, count, &scan);
+                Err(InputError { cause: tail.cause + "; seal the log again, or check it without --key", ..tail })
+            }
+        }
+    }
+}
+
+/// Makes the reading of `logs` fail unless what is read is all that was sealed with `key`, and no more.
+pub fn require(logs: &mut Logs, key: &Path, policy_text: &str) -> Result<Provenance> {
+    let (key, files) = (public_key(key)?, logs.paths().map(LogFile::new).collect::<Vec<_>>());
+    let claimed: HashSet<_> = files.iter().map(LogFile::seal_path).collect();
+    if let Some(orphan) = logs.seals().iter().find(|seal| !claimed.contains(*seal)) {
+        return Err(fault(orphan, "the log that this seals is missing from its folder").into());
+    }
+    let (mut seals, mut seen, mut verifiers) = (Vec::new(), HashSet::new(), Vec::<Box<dyn Witness>>::new());
+    for log in files {
+        log.open()?;
+        let seal = log.seal(&log.note()?.ok_or_else(|| log.unsealed())?, &key)?;
+        let Checkpoint { origin, lines, root } = seal.checkpoint.clone();
+        if lines > 0 && !seen.insert(seal.checkpoint.to_string()) {
+            let cause = format!("is a second copy of {}, which would count its events twice", printable(&origin));
+            return Err(fault(&log.path, cause).into());
+        }
+        log.warn_if_renamed(&seal.checkpoint);
+        seals.push(SealedLog { origin, lines, root: root.to_string() });
+        verifiers.push(Box::new(Verifier { log, scan: Scan::new(Some(seal.clone())), seal }));
+    }
+    *logs = std::mem::take(logs).witnessed_by(verifiers)?;
+    let (version, policy_sha256) = (env!("CARGO_PKG_VERSION"), sha256_hex(policy_text.as_bytes()));
+    Ok(Provenance { version, policy_sha256, public_key: key.to_string(), seals })
+}
