@@ -27,6 +27,8 @@ struct Details {
 impl Diagnostic {
     /// A fault in the bytes `span` of `source`. Only the span's first line is quoted.
     pub fn new(file: &str, source: &str, span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        // A key that was given for a policy or a design must not be quoted.
+        let source = if source.starts_with("PRIVATE+KEY+") { "(a private key)" } else { source };
         let start = source.floor_char_boundary(span.start.min(source.trim_end().len()));
         let line_start = source[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = source[start..].find(['\r', '\n']).map_or(source.len(), |at| start + at);
