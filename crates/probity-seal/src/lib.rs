@@ -36,7 +36,7 @@ pub use merkle::hash::{Hash, sha256_hex};
 pub use merkle::proof::{Prover, is_included};
 pub use merkle::scan::{Breach, Scan, Seal};
 pub use signing::checkpoint::Checkpoint;
-pub use signing::keys::{PRIVATE_KEY_PREFIX, PrivateKey, PublicKey};
+pub use signing::keys::{PrivateKey, PublicKey};
 pub use signing::note::Note;
 
 /// What is wrong with a file, and on which line, counted from 1.

@@ -5,8 +5,8 @@ use std::fmt;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use probity_model::text::{is_unprintable, shortened};
 
-use super::keys::{KeyId, is_key_name};
-use crate::{Checkpoint, Fault, PRIVATE_KEY_PREFIX, PrivateKey, PublicKey};
+use super::keys::{KeyId, PRIVATE_KEY_PREFIX, is_key_name};
+use crate::{Checkpoint, Fault, PrivateKey, PublicKey};
 
 const MAX_SIGNATURES: usize = 100;
 

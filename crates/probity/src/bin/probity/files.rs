@@ -1,22 +1,11 @@
-//! Reading small files, and writing files so that they appear whole or not at all.
+//! Writing files so that they appear whole or not at all.
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use probity_input::InputError;
-use probity_seal::PRIVATE_KEY_PREFIX;
 use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, Result};
-
-/// The text of a file whose lines an error may quote.
-pub fn read_quotable(path: &Path) -> Result<String> {
-    let text = probity_input::read_document(path)?;
-    if text.trim_start_matches('\u{feff}').starts_with(PRIVATE_KEY_PREFIX) {
-        return Err(InputError::whole(&path.to_string_lossy(), "is a private key, which is not wanted here").into());
-    }
-    Ok(text)
-}
 
 /// Creates a file. It is an error if one is already there.
 pub fn create(path: &Path, content: &str) -> Result<()> {

@@ -9,7 +9,6 @@ use probity_model::intake::Intake;
 use probity_model::{Event, PolicyFile, Time};
 
 use crate::failure::{Failure, Result};
-use crate::files;
 use crate::logs::LogArguments;
 
 #[derive(clap::Args)]
@@ -36,7 +35,7 @@ pub fn load_policy(path: &Path) -> Result<Arc<PolicyFile>> {
 }
 
 fn load_policy_and_text(path: &Path) -> Result<(Arc<PolicyFile>, String)> {
-    let text = files::read_quotable(path)?;
+    let text = probity_input::read_document(path)?;
     Ok((Arc::new(PolicyFile::parse(&path.to_string_lossy(), &text)?), text))
 }
 

@@ -12,7 +12,7 @@ use probity_model::{Calendar, Event};
 
 use crate::failure::{Failure, Result};
 use crate::progress::Bar;
-use crate::{files, terminal};
+use crate::terminal;
 
 const READING: &str = "How to read the logs";
 
@@ -172,7 +172,7 @@ fn load_mapping(path: &Path) -> Result<Arc<Mapping>> {
             let presets = listed(PRESETS.iter().map(|(name, _)| name), "and");
             return Err(Failure::new(format!("--map {name}: no such file, and the presets are {presets}")));
         }
-        None => files::read_quotable(path)?,
+        None => probity_input::read_document(path)?,
     };
     Ok(Arc::new(Mapping::parse(&name, &text)?))
 }

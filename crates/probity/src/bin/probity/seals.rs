@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use probity_input::{InputError, Logs, Witness, read_document};
 use probity_model::intake::{Provenance, SealedLog};
-use probity_model::text::{counted, printable};
+use probity_model::text::counted;
 use probity_seal::{Breach, Checkpoint, Fault, Note, PrivateKey, PublicKey, Scan, Seal, sha256_hex};
 
 use crate::failure::Result;
@@ -75,6 +75,9 @@ impl LogFile {
     }
 
     pub fn unsealed(&self) -> InputError {
+        if self.path.extension().is_some_and(|end| end == "seal") {
+            return fault(&self.path, "is a seal; name the log that lies beside it");
+        }
         fault(&self.path, format!("has no seal; there is no {}", self.seal_path().display()))
     }
 
@@ -171,7 +174,7 @@ pub fn require(logs: &mut Logs, key: &Path, policy_text: &str) -> Result<Provena
         let seal = log.seal(&log.note()?.ok_or_else(|| log.unsealed())?, &key)?;
         let Checkpoint { origin, lines, root } = seal.checkpoint.clone();
         if lines > 0 && !seen.insert(seal.checkpoint.to_string()) {
-            let cause = format!("is a second copy of {}, which would count its events twice", printable(&origin));
+            let cause = format!("is a second copy of {origin}, which would count its events twice");
             return Err(fault(&log.path, cause).into());
         }
         log.warn_if_renamed(&seal.checkpoint);
