@@ -164,7 +164,7 @@ pub struct Outcome {
     pub requirements: Vec<Requirement>,
     /// If decisions were applied, how many of them name no finding.
     pub unmatched_decisions: Option<usize>,
-    pub provenance: Option<Provenance>,
+    pub provenance: Option<Box<Provenance>>,
 }
 
 impl Outcome {

@@ -11,7 +11,7 @@ pub struct Intake {
     pub repeats: u64,
     pub warnings: Vec<String>,
     /// Set only if every byte that was read matched a seal.
-    pub provenance: Option<Provenance>,
+    pub provenance: Option<Box<Provenance>>,
 }
 
 /// What a verdict rests on, so that someone else can repeat the audit.
