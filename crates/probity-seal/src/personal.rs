@@ -48,11 +48,26 @@ impl Lookout {
 /// What `value`, or a part of it as in `users/ann@example.org`, looks like.
 #[inline]
 pub fn likeness(value: &str) -> Option<&'static str> {
-    // Each likeness needs a sign, a capital or a space. With no branch, this runs on many bytes at once.
-    let is_clue = |byte: u8| (byte <= b'-') | (byte.wrapping_sub(b'@') <= 26);
-    if !value.bytes().fold(false, |found, byte| found | is_clue(byte)) {
-        return None;
-    }
+    if has_clue(value.as_bytes()) { examine(value) } else { None }
+}
+
+/// Each likeness has a sign, a capital or a space, or ends as `555-0143` does. Most keys have none,
+/// and this shows that eight bytes at a time.
+#[inline]
+fn has_clue(bytes: &[u8]) -> bool {
+    const EACH: u64 = u64::MAX / 0xff;
+    let clues = |word: &[u8; 8]| {
+        let word = u64::from_ne_bytes(*word) & (EACH * 0x7f);
+        let from = |byte: u8| word + EACH * u64::from(0x80 - byte);
+        !from(b',') | from(b'@') & !from(b'[')
+    };
+    let Some(last) = bytes.last_chunk() else { return bytes.contains(&b'@') };
+    last[3] == b'-'
+        || bytes.as_chunks().0.iter().fold(clues(last), |found, word| found | clues(word)) & (EACH * 0x80) != 0
+}
+
+#[cold]
+fn examine(value: &str) -> Option<&'static str> {
     value.as_bytes().split(|byte| matches!(byte, b'/' | b':' | b'=' | b',' | b';' | b'<' | b'>' | b'#')).find_map(
         |part| match part {
             _ if is_email(part) => Some("an email address"),
@@ -102,7 +117,10 @@ mod tests {
     #[test]
     fn personal_values_are_told_from_keys() {
         let alike = [
-            ("an email address", &["ann@example.org", "users/a.b+c@mail.example.co/photo", "Ann <a@b.fr>"][..]),
+            (
+                "an email address",
+                &["a@b.fr", "ann@example.org", "users/a.b+c@mail.example.co/photo", "Ann <a@b.fr>"][..],
+            ),
             ("a phone number", &["+4915112345678", "tel:+1 (202) 555-0143", "202-555-0143", "06 12 34 56 78"]),
             ("an IBAN", &["DE89370400440532013000", "acct/GB82 WEST 1234 5698 7654 32", "BE68539007547034"]),
         ];

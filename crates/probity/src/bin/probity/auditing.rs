@@ -64,8 +64,9 @@ impl Auditing {
             self.key.as_deref().map(|key| seals::require(&mut logs.logs, key, &policy_text)).transpose()?;
         let ((audit, lookout), intake) = logs.replay(start, feed)?;
         lookout.sightings.iter().for_each(|sighting| warn_of(sighting, &intake));
-        let mut outcome =
-            audit.finish(Intake { provenance, ..intake }).map_err(|why| InputError::from(why.into_parts()))?;
+        let mut outcome = audit
+            .finish(Intake { provenance: provenance.map(Box::new), ..intake })
+            .map_err(|why| InputError::from(why.into_parts()))?;
         decisions.into_iter().for_each(|decisions| outcome.decide(decisions));
         Ok((policy, outcome))
     }

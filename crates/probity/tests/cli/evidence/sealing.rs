@@ -36,7 +36,8 @@ fn a_private_key_is_never_overwritten_or_printed() {
 
 #[test]
 fn every_kind_of_change_fails_at_its_line_and_cannot_be_sealed_over() {
-    let changes: [(fn(&mut Vec<String>), &str); 7] = [
+    type Change = fn(&mut Vec<String>);
+    let changes: [(Change, &str); 7] = [
         (|lines| lines[4] = lines[4].replace("u5", "u6"), "log.jsonl:5: a line was edited"),
         (|lines| drop(lines.remove(2)), "log.jsonl:3: the log has 8 of the 9 lines"),
         (|lines| lines.insert(6, "\n".to_owned()), "log.jsonl:7: "),
