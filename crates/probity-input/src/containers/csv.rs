@@ -17,7 +17,10 @@ const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 pub(crate) fn records<'a>(mut lines: Lines<'a>, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
     let sample = lines.by_ref().take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
     let fit = |&delimiter: &char| {
-        let rows = sample.iter().filter_map(|line| split(&line.text, delimiter, || None).ok());
+        let rows = sample.iter().enumerate().filter_map(|(index, line)| {
+            let mut later = sample[index + 1..].iter();
+            split(&line.text, delimiter, || later.next().map(|line| line.text.clone())).ok()
+        });
         rows.map(|cells| table::fit(&cells, context.mapping)).max()
     };
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(fit).unwrap_or(',');

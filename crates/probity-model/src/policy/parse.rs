@@ -295,6 +295,10 @@ fn rules_off(table: Option<Node<'_>>) -> Result<RuleSet> {
         let unknown = || entry.key_error(format!("unknown rule `{name}`")).help(suggestion(name, Rule::names()));
         let rule = Rule::from_name(name).ok_or_else(unknown)?;
         if entry.choice(["on", "off"])? == 1 {
+            if rule == Rule::UnreadableRecord {
+                let error = entry.key_error("this rule cannot be off, or a log that was not understood could pass");
+                return Err(error.help("to pass over some records, give them `emit = []` in a mapping"));
+            }
             off.insert(rule);
         }
     }

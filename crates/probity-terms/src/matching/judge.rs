@@ -30,16 +30,19 @@ impl<'a> Judge<'a> {
 
     pub fn compare_tables(&mut self) -> Answers {
         // Data that is never held needs no other promise.
-        if self.offered.forbidden.is_none() {
-            if self.preferred.forbidden.is_some() && self.asks(Rule::ForbiddenStage) {
-                self.forbid_everything();
-                return Answers::new();
-            }
+        if self.may_hold() {
             self.compare_stages();
             self.compare_requests();
             self.compare_deletion();
+        } else if self.offered.forbidden.is_none() {
+            self.forbid_everything();
         }
         if self.asks(Rule::Obligation) { self.compare_obligations() } else { Answers::new() }
+    }
+
+    /// Whether the data can be held, once the policy is mended.
+    pub fn may_hold(&self) -> bool {
+        self.offered.forbidden.is_none() && !(self.preferred.forbidden.is_some() && self.asks(Rule::ForbiddenStage))
     }
 
     fn forbid_everything(&mut self) {

@@ -23,7 +23,7 @@ impl Judge<'_> {
         let [preferred, offered] = self.both(|table| &table.obligations);
         // Only a loss can concern data that is not held.
         let can_fire = |duty: &Obligation| {
-            self.offered.forbidden.is_none() || matches!(duty.when, Trigger::On { cause: Cause::Lost, .. })
+            self.may_hold() || matches!(duty.when, Trigger::On { cause: Cause::Lost, .. })
         };
         let wanted = Vec::from_iter((0..preferred.len()).filter(|&index| can_fire(&preferred[index])));
         let candidates = Vec::from_iter(preferred.iter().map(|duty| {

@@ -258,6 +258,6 @@ fn a_skipped_record_never_passes_as_compliant() {
         assert_eq!(run(&format!("check --skip-invalid {arguments}"), &table).status, 3, "{arguments}");
     }
     let sandbox = Sandbox::with(&format!("{ANY_TYPE}[rules]\nunreadable-record = 'off'"), &table);
-    assert_ne!(sandbox.run("check --skip-invalid log.jsonl").status, 0);
+    sandbox.run("check --skip-invalid log.jsonl").assert_refused(&["cannot be off"]);
     assert_ne!(run("check --skip-invalid", "time,event\nsoon,use\n").status, 0);
 }

@@ -149,6 +149,12 @@ fn is_time(text: &str) -> bool {
 impl Sample {
     /// Removes a table's header and titles from `top`, and gives the names of its columns.
     fn take_header(&mut self, top: &mut Vec<Record>) -> Vec<String> {
+        // Parquet names its columns itself.
+        if let Some(Record::Row(row)) = top.first()
+            && !row.columns.is_empty()
+        {
+            return row.columns.to_vec();
+        }
         let rows: Vec<_> = top
             .iter()
             .filter_map(|record| if let Record::Row(row) = record { Some(&row.cells) } else { None })
