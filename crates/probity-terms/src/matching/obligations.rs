@@ -22,9 +22,8 @@ impl Judge<'_> {
     pub fn compare_obligations(&mut self) -> Answers {
         let [preferred, offered] = self.both(|table| &table.obligations);
         // Only a loss can concern data that is not held.
-        let can_fire = |duty: &Obligation| {
-            self.may_hold() || matches!(duty.when, Trigger::On { cause: Cause::Lost, .. })
-        };
+        let can_fire =
+            |duty: &Obligation| self.may_hold() || matches!(duty.when, Trigger::On { cause: Cause::Lost, .. });
         let wanted = Vec::from_iter((0..preferred.len()).filter(|&index| can_fire(&preferred[index])));
         let candidates = Vec::from_iter(preferred.iter().map(|duty| {
             let mut able =

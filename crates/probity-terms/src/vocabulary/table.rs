@@ -7,14 +7,18 @@ use super::{Fault, Terms};
 /// None if the first line is not the header of either.
 pub fn read(source: &str) -> Option<Result<Terms, Fault>> {
     b",;\t".iter().find_map(|&delimiter| {
-        let mut reader = ReaderBuilder::new().delimiter(delimiter).trim(Trim::All).from_reader(source.as_bytes());
-        let columns = Columns::of(reader.headers().ok()?)?;
-        let mut terms = Terms::default();
+        let mut reader =
+            ReaderBuilder::new().delimiter(delimiter).trim(Trim::All).flexible(true).from_reader(source.as_bytes());
+        let header = reader.headers().ok()?.clone();
+        let (columns, mut terms) = (Columns::of(&header)?, Terms::default());
         let read = reader.records().try_for_each(|record| {
-            record.map(|record| columns.add(&record, &mut terms)).map_err(|error| {
-                let line = error.position().map_or(1, |position| position.line() as usize);
-                (line, "this row does not have as many cells as the header".to_owned())
-            })
+            let record = record.map_err(|error| (1, error.to_string()))?;
+            if record.len() != header.len() && record.iter().any(|cell| !cell.is_empty()) {
+                let line = record.position().map_or(1, |position| position.line() as usize);
+                return Err((line, "this row does not have as many cells as the header".to_owned()));
+            }
+            columns.add(&record, &mut terms);
+            Ok(())
         });
         Some(read.map(|()| terms))
     })

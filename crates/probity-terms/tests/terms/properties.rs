@@ -90,8 +90,11 @@ fn a_log_that_keeps_the_sticky_policy_keeps_the_preferences() {
         // Mended policies are as lax as a match allows, which is where a flaw would show.
         let (preferences, policy) = files(rng, &LAYOUTS);
         let (preferences, policy) = (random::with_taxonomy(rng, preferences), random::with_taxonomy(rng, policy));
-        let retry =
-            |policy: String, _| compare(&preferences, &policy).err().map_or(policy.clone(), |m| mended(&policy, &m));
+        let retry = |policy: String, _| {
+            // The mends of a table that answers to two others can contradict each other.
+            let changed = compare(&preferences, &policy).err().map(|mismatches| mended(&policy, &mismatches));
+            changed.filter(|changed| PolicyFile::parse("", changed).is_ok()).unwrap_or(policy)
+        };
         let Ok(sticky) = compare(&preferences, &(0..3).fold(policy, retry)) else { continue };
         let (refused, logs) = probe(rng, &parse(&sticky), &parse(&preferences))
             .unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n\n{preferences}\n\n{sticky}"));

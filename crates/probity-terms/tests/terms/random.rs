@@ -66,7 +66,9 @@ pub fn policy(rng: &mut Rng, tables: &[(&str, &str)]) -> String {
         lines.extend(some(rng, 2, &[("window", PERIODS), ("excuses", &["['use-purpose']"]), ("contexts", PLACES)]));
     }
     lines.push("[rules]".to_owned());
-    let off = Vec::from_iter(probity_model::Rule::names().filter(|&rule| rule != "unreadable-record").map(|rule| (rule, &["'off'"][..])));
+    let off = Vec::from_iter(
+        probity_model::Rule::names().filter(|&rule| rule != "unreadable-record").map(|rule| (rule, &["'off'"][..])),
+    );
     lines.extend(some(rng, 20, &off));
     lines.join("\n")
 }

@@ -84,7 +84,7 @@ fn each_form_of_fideslang_gives_the_same_table() {
     let table = "[taxonomy.uses]\nads = [\"data_use\"]\n\"ads.mail\" = [\"ads\"]\n";
     for source in [
         "fides_key,name,parent_key\ndata_use,All,\nads,Ads,data_use\nads.mail,Mail,ads\n",
-        "\u{feff}Fides_Key;parent_key\r\nads ; data_use\r\n;\r\nads.mail;ads\r\n",
+        "\u{feff}Fides_Key;parent_key\r\nads ; data_use\r\n;\r\n  \r\nads.mail;ads\r\n",
         "data_use:\n- tags: [fides_key, x]\n  fides_key: ads\n  parent_key: null\n- parent_key: ads\n  fides_key: ads.mail\n",
         r#"{"data_use": [{"fides_key": "ads"}, {"fides_key": "ads.mail", "more": {"a": 1}, "parent_key": "ads"}]}"#,
     ] {

@@ -1,9 +1,9 @@
 //! Every format and encoding gives the same events, and what could be misread is refused.
 
-use rust_xlsxwriter::{ExcelDateTime, Format};
+use rust_xlsxwriter::{ExcelDateTime, Format, Formula};
 
 use crate::sandbox::{ANY_TYPE, Run, Sandbox, event};
-use crate::writers::{gzip, parquet, sheet, text_parquet, utf16, xlsx, zstd};
+use crate::writers::{edited, gzip, parquet, sheet, text_parquet, utf16, xlsx, zstd};
 
 const CSV: &str = "time,event,subject,type,purpose
 2026-01-13 09:00,collect,007,email,a|b
@@ -149,9 +149,10 @@ fn a_workbook_is_read_as_it_is_shown() {
     rounded.write(1, 2, 1e18).unwrap();
     run("convert", xlsx([rounded])).assert_refused(&["log:2: ", "spoilt"]);
 
-    let mut uncomputed = sheet(CSV);
-    uncomputed.set_formula_result_default("").write_formula(3, 4, "=E2").unwrap();
-    run("convert", xlsx([uncomputed])).assert_refused(&["log:4: ", "no saved result"]);
+    let mut computed = sheet(CSV);
+    computed.write_formula(3, 4, Formula::new("=E2").set_result("1234567")).unwrap();
+    let uncomputed = edited(&xlsx([computed]), "<v>1234567</v>", "<v/>");
+    run("convert", uncomputed).assert_refused(&["log:4: ", "no saved result"]);
 }
 
 #[test]

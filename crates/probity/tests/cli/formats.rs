@@ -33,3 +33,12 @@ fn a_version_1_mapping_gives_its_frozen_events() {
     assert_eq!(run.out, sandbox.read("mapped-events.jsonl"), "{}", run.err);
     assert!(run.err.contains("mapped-source.json:6: a purge names nobody"), "{}", run.err);
 }
+
+#[test]
+fn version_1_obligations_taxonomies_and_decisions_give_their_frozen_report() {
+    let sandbox = Sandbox::new();
+    copy_folder(&repository().join("crates/probity/tests/fixtures/v1"), &sandbox.path(""));
+    let report =
+        sandbox.run("check --format json --policy duties.toml --decisions decisions.jsonl duties.jsonl").json();
+    assert!(keeps(&report, &serde_json::from_str(&sandbox.read("duties.json")).unwrap()), "{report:#}");
+}

@@ -1,6 +1,6 @@
 //! Writes logs in the binary formats.
 
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::sync::Arc;
 
 use parquet::basic::Compression;
@@ -34,6 +34,18 @@ pub fn sheet(csv: &str) -> Worksheet {
         line.split(',').zip(0..).for_each(|(cell, column)| _ = sheet.write(row, column, cell).unwrap());
     }
     sheet
+}
+
+/// A workbook with some of its XML replaced.
+pub fn edited(workbook: &[u8], old: &str, new: &str) -> Vec<u8> {
+    let mut source = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for name in Vec::from_iter(source.file_names().map(|name| name.unwrap().into_owned())) {
+        let text = std::io::read_to_string(source.by_name(&name).unwrap()).unwrap();
+        copy.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        copy.write_all(text.replace(old, new).as_bytes()).unwrap();
+    }
+    copy.finish().unwrap().into_inner()
 }
 
 pub fn xlsx(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
