@@ -6,18 +6,18 @@ Needs `pip install duckdb`. Each time is the median of several runs of the whole
 import argparse
 import json
 import os
-import re
 import statistics
 import subprocess
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+import workloads
+
 HERE = Path(__file__).parent
-Rewrite = Callable[[Iterable[str]], Iterator[str]]
 
 
 @dataclass
@@ -45,28 +45,6 @@ def measure(commands: dict[str, list[str]], runs: int, folder: Path) -> dict[str
     }
 
 
-def generated(folder: Path, events: int) -> Path:
-    path = folder / f"plain-{events}.jsonl"
-    if not path.exists():
-        with path.with_suffix(".part").open("w") as out:
-            subprocess.run([sys.executable, HERE / "generate.py", str(events)], stdout=out, check=True)
-        path.with_suffix(".part").rename(path)
-    return path
-
-
-def rewritten(plain: Path, rewrite: Rewrite) -> Path:
-    path = plain.with_name(plain.name.replace("plain", rewrite.__name__))
-    if not path.exists():
-        with plain.open() as lines, path.with_suffix(".part").open("w") as out:
-            out.writelines(rewrite(lines))
-        path.with_suffix(".part").rename(path)
-    return path
-
-
-def one_subject(lines: Iterable[str]) -> Iterator[str]:
-    return (re.sub(r'"subject":"\w+"', '"subject":"one"', line) for line in lines)
-
-
 def violations(report: Path) -> dict[str, int]:
     findings = json.loads(report.read_text())["findings"]
     return dict(Counter(finding["rule"] for finding in findings if finding["verdict"] == "violation"))
@@ -82,29 +60,42 @@ def main() -> None:
     folder: Path = options.folder
     folder.mkdir(parents=True, exist_ok=True)
 
-    def check(*arguments: Path | str) -> list[str]:
-        return [options.probity, "check", "--format=json", f"--policy={HERE / 'policy.toml'}", *map(str, arguments)]
+    def check(log: Path, *flags: str, policy: str = "policy.toml") -> list[str]:
+        return [options.probity, "check", "--format=json", f"--policy={HERE / policy}", *flags, str(log)]
 
-    plain, tenth = generated(folder, options.events), generated(folder, options.events // 10)
-    commands = {
-        "duckdb": [sys.executable, str(HERE / "baseline.py"), str(plain)],
-        "plain": check(plain),
-        "plain-tenth": check(tenth),
-        "one-subject": check(rewritten(plain, one_subject)),
-        "one-subject-tenth": check(rewritten(tenth, one_subject)),
-    }
+    with ProcessPoolExecutor() as pool:
+        # A child's peak memory counts its parent's, so this process must stay small.
+        sizes = [options.events, options.events // 10]
+        plain, tenth = pool.map(workloads.plain, [folder] * 2, sizes)
+        rewrites = [workloads.varied, workloads.ref_only, workloads.late, workloads.shuffled, workloads.faulty]
+        forms = {rewrite.__name__: pool.submit(workloads.rewritten, plain, rewrite) for rewrite in rewrites}
+        forms["split"] = pool.submit(workloads.split, plain)
+        alone = list(pool.map(workloads.rewritten, [plain, tenth], [workloads.one_subject] * 2))
+        duties = list(pool.map(workloads.duties, [folder] * 2, [size // 5 for size in sizes]))
+    growing = {"plain": [plain, tenth], "one_subject": alone, "duties": duties}
+    commands = {"duckdb": [sys.executable, str(HERE / "baseline.py"), str(plain)]}
+    for name, logs in growing.items():
+        for suffix, log in zip(["", "_tenth"], logs):
+            commands[name + suffix] = check(log, policy="duties.toml" if name == "duties" else "policy.toml")
+    commands["one_thread"] = check(plain, "--threads=1")
+    commands |= {name: check(log.result(), "--memory=256MB") for name, log in forms.items()}
     costs = measure(commands, options.runs, folder)
+
     expected = json.loads((folder / "duckdb.out").read_text())
-    if violations(folder / "plain.out") != expected:
-        sys.exit(f"probity found {violations(folder / 'plain.out')}, but DuckDB found {expected}")
+    # Moving lines can reorder events of the same second, so `late` and `shuffled` may rightly differ.
+    for name in ("plain", "one_thread", "varied", "ref_only", "split"):
+        if (found := violations(folder / f"{name}.out")) != expected:
+            sys.exit(f"probity found {found} in {name}, but DuckDB found {expected}")
 
     for name, cost in costs.items():
-        print(f"{name:20}{cost.seconds:7.2f} s{cost.megabytes:7.0f} MB")
+        print(
+            f"{name:20}{cost.seconds:7.2f} s{cost.megabytes:7.0f} MB{cost.seconds / costs['plain'].seconds:7.2f} x plain"
+        )
     print(f"\nboth tools find {expected}")
     print(f"speed, probity / DuckDB:  {costs['duckdb'].seconds / costs['plain'].seconds:.2f}")
     print(f"memory, probity / DuckDB: {costs['plain'].megabytes / costs['duckdb'].megabytes:.2f}")
-    for name in ("plain", "one-subject"):
-        print(f"time for ten times the events, {name}: {costs[name].seconds / costs[f'{name}-tenth'].seconds:.1f}")
+    for name in growing:
+        print(f"time for ten times the events, {name}: {costs[name].seconds / costs[f'{name}_tenth'].seconds:.1f}")
 
 
 if __name__ == "__main__":

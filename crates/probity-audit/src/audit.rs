@@ -12,7 +12,7 @@ use crate::findings::Findings;
 use crate::obligations::Ledger;
 use crate::rules::spot_check::{Sample, Sampling};
 use crate::rules::unreadable_record;
-use crate::state::State;
+use crate::state::{Foresight, State};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -147,20 +147,30 @@ impl Audit {
     }
 
     pub fn feed_all(&mut self, events: &[Event<'_>]) {
-        self.state.warm(events);
-        events.iter().for_each(|&event| self.feed(event));
+        let mut foresight = Foresight::default();
+        for furthest in 0..events.len() + Foresight::REACH {
+            if let Some(event) = foresight.advance(&mut self.state, events, furthest) {
+                self.judge(event);
+            }
+        }
+    }
+
+    pub fn feed(&mut self, event: Event<'_>) {
+        self.judge(&event);
     }
 
     #[inline]
-    pub fn feed(&mut self, event: Event<'_>) {
-        if self.ignores(&event) {
+    fn judge(&mut self, event: &Event<'_>) {
+        if self.ignores(event) {
             self.ignored_events += 1;
             return;
         }
+        if self.events == 0 {
+            self.first_event = event.mark.time;
+        }
         self.events += 1;
-        self.first_event = self.first_event.min(event.mark.time);
         self.last_event = event.mark.time;
-        self.apply(&event);
+        self.apply(event);
     }
 
     #[inline]

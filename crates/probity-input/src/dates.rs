@@ -7,6 +7,8 @@ use probity_model::text::shortened;
 use probity_model::{Calendar, Time};
 use regex_lite::Regex;
 
+use crate::rfc3339::Rfc3339;
+
 /// How to read `03/04/2026`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
@@ -68,7 +70,7 @@ pub(crate) struct Dates {
 impl Dates {
     pub fn parse(&self, text: &str) -> Result<Time, String> {
         let text = text.trim();
-        if let Some(time) = quick_rfc3339(text.as_bytes()) {
+        if let Some(time) = Rfc3339::default().read(text.as_bytes()) {
             return Ok(time);
         }
         let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
@@ -210,47 +212,6 @@ impl Dates {
 
 const NO_UNIT: &str = "is a number, but not a Unix time of this era; give its unit as `time_unit` in a mapping";
 
-/// `2026-03-01T10:00:00Z`, with any fraction and offset. None leaves the text to the general reader.
-#[inline]
-pub(crate) fn quick_rfc3339(text: &[u8]) -> Option<Time> {
-    let (&[y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2, b'T', h1, h2, b':', n1, n2, b':', s1, s2], mut rest) =
-        text.split_first_chunk()?
-    else {
-        return None;
-    };
-    let pair = |tens: u8, units: u8| {
-        (tens.is_ascii_digit() & units.is_ascii_digit()).then(|| (tens - b'0') * 10 + (units - b'0'))
-    };
-    let below = |limit, tens, units| pair(tens, units).filter(|&value| value < limit).map(i64::from);
-    let year = i64::from(pair(y1, y2).filter(|century| (19..30).contains(century))?) * 100 + i64::from(pair(y3, y4)?);
-    let (month, day) = (below(13, m1, m2).filter(|&month| month > 0)?, below(32, d1, d2).filter(|&day| day > 0)?);
-    if day > 28 && jiff::civil::Date::new(year as i16, month as i8, day as i8).is_err() {
-        return None;
-    }
-    let mut nano = 0;
-    if let [b'.', fraction @ ..] = rest {
-        let length =
-            fraction.iter().position(|byte| !byte.is_ascii_digit()).filter(|length| (1..=9).contains(length))?;
-        nano = fraction[..length].iter().fold(0, |nano, digit| nano * 10 + u32::from(digit - b'0'))
-            * 10_u32.pow(9 - length as u32);
-        rest = &fraction[length..];
-    }
-    let offset = match *rest {
-        [b'Z'] => 0,
-        [sign @ (b'+' | b'-'), h1, h2, b':', m1, m2] => {
-            (below(24, h1, h2)? * 60 + below(60, m1, m2)?) * if sign == b'+' { 60 } else { -60 }
-        }
-        _ => return None,
-    };
-    // Counting years from March puts the leap day last.
-    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
-    let days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day - 719_469;
-    Some(Time::from_unix(
-        days * 86_400 + below(24, h1, h2)? * 3600 + below(60, n1, n2)? * 60 + below(60, s1, s2)? - offset,
-        nano,
-    ))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -321,7 +282,7 @@ mod tests {
                 .choice(["Z", ".5Z", ".123456789Z", ".1234567891Z", "+05:30", ".01-23:59", "+24:00", ".Z", ""])
                 .unwrap();
             let text = format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}{ending}");
-            if let Some(time) = quick_rfc3339(text.as_bytes()) {
+            if let Some(time) = Rfc3339::default().read(text.as_bytes()) {
                 assert_eq!(Calendar::default().parse(&text), Ok(time), "{text}");
                 read += 1;
             }

@@ -27,6 +27,7 @@ mod native;
 mod order;
 mod reader;
 mod record;
+mod rfc3339;
 mod survey;
 
 pub use containers::chunks::MAX_LINE_BYTES;

@@ -9,11 +9,12 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::containers::chunks::{Chunk, LINE_TOO_LONG};
 use crate::containers::{Container, Records};
-use crate::dates::{Dates, quick_rfc3339};
+use crate::dates::Dates;
 use crate::error::Stop;
 use crate::mapping::{Fault, Output};
 use crate::native::{describe, quick, strict};
 use crate::record::{Node, Record};
+use crate::rfc3339::Rfc3339;
 use crate::{Encoding, InputError, MAX_LINE_BYTES, Mapping, Progress, Settings};
 
 /// All that reading one log depends on.
@@ -107,8 +108,9 @@ impl Context<'_> {
         };
         parsed.batch.adopt(bytes);
         let (mut scanned, mut start, mut line) = (quick::Line::default(), 0, first_line);
+        let mut clock = Rfc3339::default();
         while start < length {
-            start = match self.parse_quickly(&mut scanned, start..length, line, &mut parsed.batch) {
+            start = match self.parse_quickly(&mut scanned, &mut clock, start..length, line, &mut parsed.batch) {
                 Some(next) => next,
                 None => {
                     let rest = &parsed.batch.text().as_bytes()[start..length];
@@ -126,15 +128,17 @@ impl Context<'_> {
     fn parse_quickly(
         &self,
         scanned: &mut quick::Line,
+        clock: &mut Rfc3339,
         rest: std::ops::Range<usize>,
         line: u64,
         batch: &mut Batch,
     ) -> Option<usize> {
         let text = &batch.text()[..rest.end];
         let (kind, next) = scanned.scan(text, rest.start).filter(|(_, next)| next - rest.start <= MAX_LINE_BYTES)?;
-        let time = quick_rfc3339(&text.as_bytes()[scanned.time.clone()])
+        let time = clock
+            .read(&text.as_bytes()[scanned.time.clone()])
             .or_else(|| self.dates.parse(&text[scanned.time.clone()]).ok())?;
-        batch.draft().with(&scanned.values, scanned.lists).finish(kind, Mark { time, ..self.mark(line) }).ok()?;
+        batch.draft().with(&scanned.values).finish(kind, Mark { time, ..self.mark(line) }).ok()?;
         Some(next)
     }
 

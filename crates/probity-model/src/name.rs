@@ -14,7 +14,7 @@ pub fn covers(wide: &str, narrow: &str) -> bool {
 }
 
 /// `one == other`. Names are short, and comparing two words of each is quicker than a call to `memcmp`.
-#[inline]
+#[inline(always)]
 pub fn same(one: &[u8], other: &[u8]) -> bool {
     #[inline]
     fn ends<const N: usize>(one: &[u8], other: &[u8]) -> bool {
@@ -27,6 +27,39 @@ pub fn same(one: &[u8], other: &[u8]) -> bool {
             17..=32 => ends::<16>(one, other),
             _ => one == other,
         }
+}
+
+/// A name of 1 to 16 bytes as numbers, which are equal only if the names are.
+///
+/// Which of a policy's names an event has is close to random, so a search that branches on each
+/// stalls the processor. These are compared with no branch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Short([u64; 3]);
+
+impl Short {
+    #[inline(always)]
+    pub fn of(name: &str) -> Option<Short> {
+        let (name, length) = (name.as_bytes(), name.len());
+        let word = |at: usize| Some(u64::from(u32::from_le_bytes(*name.get(at..)?.first_chunk()?)));
+        let [start, end] = match *name {
+            [first, .., last] if length < 4 => [u64::from(first) << 8 | u64::from(name[1]), u64::from(last)],
+            [only] => [only.into(), 0],
+            _ if length > 16 => return None,
+            _ => {
+                let (step, last) = (if length > 8 { 4 } else { 0 }, length.checked_sub(4)?);
+                [word(0)? << 32 | word(step)?, word(last - step)? << 32 | word(last)?]
+            }
+        };
+        Some(Short([length as u64, start, end]))
+    }
+
+    #[inline(always)]
+    pub fn is_among(self, others: &[Short]) -> bool {
+        let Short([length, start, end]) = self;
+        others
+            .iter()
+            .fold(false, |found, Short(other)| found | (other[0] ^ length | other[1] ^ start | other[2] ^ end == 0))
+    }
 }
 
 /// Every name that covers `name`, from `name` itself to `*`.
@@ -59,6 +92,11 @@ mod tests {
                 let mut other = name.clone();
                 other[at] = b'b';
                 assert!(!same(&name, &other));
+                let [one, other] = [&name, &other].map(|name| Short::of(str::from_utf8(name).unwrap()));
+                assert_eq!(one.is_some(), length <= 16);
+                assert!(
+                    one.zip(other).is_none_or(|(one, other)| !one.is_among(&[other]) && one.is_among(&[other, one]))
+                );
             }
         }
     }

@@ -146,7 +146,8 @@ fn unlinkable() -> Value {
 
 pub fn policy() -> Value {
     let rules: Vec<_> = Rule::names().collect();
-    let switches: Value = Rule::names().map(|name| (name, json!({"enum": ["on", "off"]}))).collect();
+    let values = |name| if name == Rule::UnreadableRecord.name() { json!(["on"]) } else { json!(["on", "off"]) };
+    let switches: Value = Rule::names().map(|name| (name, json!({"enum": values(name)}))).collect();
     let break_glass = table(
         "One kind of emergency.",
         json!({

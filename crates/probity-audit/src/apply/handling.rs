@@ -4,7 +4,7 @@ use probity_model::{Event, Field, Stage};
 
 use crate::Audit;
 use crate::findings::{Anchor, Flag};
-use crate::rules::{self, Act, no_policy, storage_review, untracked_data};
+use crate::rules::{self, Act, consent, no_policy, storage_review, untracked_data};
 use crate::state::{Origin, Target};
 
 impl Audit {
@@ -22,6 +22,11 @@ impl Audit {
         act.report(no_policy::check(&act), &mut self.findings);
         rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
         let collection = self.state.add_collection(subject, data_type, origin, policy);
+        if policy.is_some_and(|policy| self.file[policy].usage.consent.is_some()) {
+            // The consents are in the processor's cache now, and will not be at the first use.
+            let datum = &self.state.data[self.state.collections[collection].datum];
+            consent::allows_any_use((&self.state.subjects[subject], datum));
+        }
         let replaced = self.state.add_copy(collection, event.get(Field::Ref), event.get(Field::Place), event.mark);
         self.remove_copy(replaced, event);
     }
@@ -36,7 +41,7 @@ impl Audit {
 
     pub(super) fn store(&mut self, event: &Event<'_>) {
         let Some(target) = self.judge_handling(event, Stage::Store) else { return };
-        let (datum, place) = (self.state.collections[target.collection].datum, event.required(Field::Place));
+        let (datum, place) = (target.datum, event.required(Field::Place));
         let replaced = match target.copy.or_else(|| self.state.data[datum].shelf(None)?.refless) {
             Some(copy) => self.state.move_copy(copy, place, event.mark),
             None => self.state.add_copy(target.collection, None, Some(place), event.mark),
@@ -54,7 +59,7 @@ impl Audit {
             }
         }
         let Some(target) = self.judge_handling(event, Stage::Forward) else { return };
-        let id = self.state.collections[target.collection].datum;
+        let id = target.datum;
         for to in event.all(Field::To) {
             let datum = &mut self.state.data[id];
             if self.state.subjects[datum.subject].name == to {
@@ -67,7 +72,7 @@ impl Audit {
 
     pub(super) fn review(&mut self, event: &Event<'_>) {
         let Some(target) = self.state.target(event) else { return self.report_untracked(event) };
-        let id = self.state.collections[target.collection].datum;
+        let id = target.datum;
         let (reviews, flag) = storage_review::record(&self.file, &self.state.data[id], event.mark.time);
         self.state.data[id].reviews = reviews;
         self.findings.add(Anchor::datum(Origin::of(event), self.state.identity(id)), flag);
@@ -80,14 +85,12 @@ impl Audit {
             self.judge_untracked(event, stage);
             return None;
         };
-        let collection = &self.state.collections[target.collection];
-        let datum = &self.state.data[collection.datum];
-        let identity = self.state.identity(collection.datum);
+        let (datum, identity) = (&self.state.data[target.datum], self.state.identity(target.datum));
         let act = Act {
             subject: Some(&self.state.subjects[datum.subject]),
             datum: Some(datum),
-            collected: Some(collection.origin.mark),
-            ..Act::new(event, stage, identity, collection.policy, &self.file, &self.state, self.options.partial)
+            collection: Some(target.collection),
+            ..Act::new(event, stage, identity, target.policy, &self.file, &self.state, self.options.partial)
         };
         rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
         Some(target)

@@ -4,7 +4,7 @@ use probity_model::{Event, Field, Mark, Policy, PolicyFile, PolicyId, Stage};
 
 use super::break_glass;
 use crate::findings::{Anchor, Findings, Flag};
-use crate::state::{Datum, Erased, Origin, State, Subject};
+use crate::state::{CollectionId, Datum, Erased, Origin, State, Subject};
 
 /// A collect, derive, copy, store, use or forward, seen before it changes the state.
 pub struct Act<'a> {
@@ -17,8 +17,8 @@ pub struct Act<'a> {
     pub policy_id: Option<PolicyId>,
     pub subject: Option<&'a Subject>,
     pub datum: Option<&'a Datum>,
-    /// When the target was collected, if it is held.
-    pub collected: Option<Mark>,
+    /// The target, if it is held.
+    pub collection: Option<CollectionId>,
     pub file: &'a PolicyFile,
     pub partial: bool,
     pub state: &'a State,
@@ -36,7 +36,7 @@ impl<'a> Act<'a> {
         state: &'a State,
         partial: bool,
     ) -> Act<'a> {
-        let (policy, subject, datum, collected) = (policy_id.map(|id| &file[id]), None, None, None);
+        let (policy, subject, datum, collection) = (policy_id.map(|id| &file[id]), None, None, None);
         Act {
             event,
             stage,
@@ -46,7 +46,7 @@ impl<'a> Act<'a> {
             policy_id,
             subject,
             datum,
-            collected,
+            collection,
             file,
             partial,
             state,
@@ -74,7 +74,12 @@ impl<'a> Act<'a> {
     /// The latest erasure met that covers the target.
     #[inline]
     pub fn erasure(&self) -> Option<&'a Erased> {
-        self.datum?.erasure_of(self.collected?)
+        self.datum.filter(|datum| !datum.erased.is_empty())?.erasure_of(self.collected()?)
+    }
+
+    /// When the target was collected, if it is held.
+    pub fn collected(&self) -> Option<Mark> {
+        Some(self.state.collections[self.collection?].origin.mark)
     }
 
     #[inline]
@@ -91,7 +96,7 @@ impl<'a> Act<'a> {
 
     #[cold]
     fn report_flag(&self, mut flag: Flag, findings: &mut Findings) {
-        if let Some(collected) = self.collected {
+        if let Some(collected) = self.collected() {
             let policy = self.policy.map_or("with no policy".to_owned(), |policy| format!("under {}", policy.clause));
             flag = flag.citing(collected, format!("collected {policy}"));
         }

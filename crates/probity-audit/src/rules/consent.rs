@@ -7,6 +7,7 @@ use probity_model::{Clause, Field, Rule, RuleDoc, Stage};
 use super::Act;
 use crate::findings::Flag;
 use crate::state::consents::{Answer, Consents, Question};
+use crate::state::{Datum, Subject};
 
 pub const COLLECT: RuleDoc = RuleDoc {
     rule: Rule::CollectConsent,
@@ -56,20 +57,22 @@ forward = { consent = true }"#,
     gdpr: "Art. 6(1), Art. 7",
 };
 
-#[inline]
+#[inline(always)]
 pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
     let clause = terms.consent.as_ref()?;
-    // Most subjects consent to every use at once, and never withdraw. That is worked out only once.
-    if let (Stage::Use, Some(subject), Some(datum)) = (act.stage, act.subject, act.datum)
-        && !subject.consents.has_withdrawal
-    {
-        let any_use = Question { data_type: act.data_type, stage: Stage::Use, purpose: EVERYTHING, party: EVERYTHING };
-        if datum.any_use_allowed.get() || subject.consents.answer(any_use).is_yes() {
-            datum.any_use_allowed.set(true);
-            return None;
-        }
+    let is_allowed = act.stage == Stage::Use && act.subject.zip(act.datum).is_some_and(allows_any_use);
+    if is_allowed { None } else { check_each_pair(act, clause, rule) }
+}
+
+/// Most subjects consent to every use at once, and never withdraw. That is worked out only once.
+#[inline(always)]
+pub fn allows_any_use((subject, datum): (&Subject, &Datum)) -> bool {
+    if !subject.consents.has_withdrawal && !datum.any_use_allowed.get() {
+        let any_use =
+            Question { data_type: &datum.data_type, stage: Stage::Use, purpose: EVERYTHING, party: EVERYTHING };
+        datum.any_use_allowed.set(subject.consents.answer(any_use).is_yes());
     }
-    check_each_pair(act, clause, rule)
+    !subject.consents.has_withdrawal && datum.any_use_allowed.get()
 }
 
 fn check_each_pair(act: &Act<'_>, clause: &Clause, rule: Rule) -> Option<Flag> {

@@ -17,8 +17,20 @@ pub struct Wording {
 }
 
 /// A violation if `allowed` does not cover all of `stated`; undecidable if nothing is stated.
-#[inline]
+#[inline(always)]
 pub fn check<'a>(
+    rule: Rule,
+    allowed: &Allowed,
+    stated: impl Iterator<Item = &'a str> + Clone,
+    wording: &Wording,
+) -> Option<Flag> {
+    let mut names = stated.clone();
+    let is_kept = names.next().is_some_and(|first| allowed.covers(first) && names.all(|name| allowed.covers(name)));
+    if is_kept { None } else { flag(rule, allowed, stated, wording) }
+}
+
+#[cold]
+fn flag<'a>(
     rule: Rule,
     allowed: &Allowed,
     stated: impl Iterator<Item = &'a str> + Clone,

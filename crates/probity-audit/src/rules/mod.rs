@@ -5,7 +5,7 @@ pub(crate) mod access_deadline;
 mod act;
 mod after_erasure;
 pub(crate) mod break_glass;
-mod consent;
+pub(crate) mod consent;
 pub(crate) mod deadline;
 pub(crate) mod delete_order;
 pub(crate) mod erasure_deadline;

@@ -47,17 +47,21 @@ forward = { purposes = ["billing"] }"#,
     gdpr: "Art. 5(1)(b)",
 };
 
-#[inline]
-pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
-    let wording = Wording {
-        deed: match rule {
-            Rule::CollectPurpose => "collected for",
-            Rule::UsePurpose => "used for",
-            _ => "forwarded for",
-        },
+const fn wording(deed: &'static str) -> Wording {
+    Wording {
+        deed,
         field: "purpose",
         advice: "Stop processing for this purpose, or add it to the policy and tell the subjects first.",
         logging_advice: "Log `purpose` on these events.",
+    }
+}
+
+#[inline(always)]
+pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
+    let wording = match rule {
+        Rule::CollectPurpose => &const { wording("collected for") },
+        Rule::UsePurpose => &const { wording("used for") },
+        _ => &const { wording("forwarded for") },
     };
-    limit::check(rule, terms.purposes.as_ref()?, act.purposes(), &wording)
+    limit::check(rule, terms.purposes.as_ref()?, act.purposes(), wording)
 }

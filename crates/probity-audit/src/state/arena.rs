@@ -4,7 +4,10 @@ use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
-use slab::Slab;
+use super::prefetch::prefetch;
+
+/// The values in one allocation. Growing by pages copies nothing, and touches no memory twice.
+const PAGE: usize = 256;
 
 /// Names a value in an [`Arena`], until that value is removed.
 pub struct Id<T>(NonZeroU32, PhantomData<fn() -> T>);
@@ -33,26 +36,83 @@ impl<T> PartialEq for Id<T> {
     }
 }
 
-/// A vector that reuses the room of removed values, so its size follows what is live.
-pub struct Arena<T>(Slab<T>);
+/// The tag comes first and a slot starts a cache line, so a value's first fields share one with it.
+#[repr(C, align(64))]
+enum Slot<T> {
+    Live(T),
+    /// With the next free slot.
+    Free(Option<Id<T>>),
+}
+
+/// Reuses the room of removed values, so its size follows what is live.
+pub struct Arena<T> {
+    pages: Vec<Box<[Slot<T>; PAGE]>>,
+    free: Option<Id<T>>,
+}
 
 impl<T> Default for Arena<T> {
     fn default() -> Arena<T> {
-        Arena(Slab::new())
+        Arena { pages: Vec::new(), free: None }
     }
 }
 
+#[cold]
+#[allow(clippy::panic, reason = "no input can cause it; going on could give a wrong verdict")]
+fn dangling() -> ! {
+    panic!("an id outlived its value")
+}
+
 impl<T> Arena<T> {
-    pub fn insert(&mut self, value: T) -> Id<T> {
-        Id::at(self.0.insert(value))
+    #[inline]
+    fn slot(&self, id: Id<T>) -> &Slot<T> {
+        &self.pages[id.index() / PAGE][id.index() % PAGE]
     }
 
+    #[inline]
+    fn slot_mut(&mut self, id: Id<T>) -> &mut Slot<T> {
+        &mut self.pages[id.index() / PAGE][id.index() % PAGE]
+    }
+
+    #[cold]
+    fn add_page(&mut self) -> Id<T> {
+        let first = self.pages.len() * PAGE;
+        let slots = (1..=PAGE).map(|next| Slot::Free((next < PAGE).then(|| Id::at(first + next))));
+        self.pages.extend(slots.collect::<Box<[_]>>().try_into());
+        Id::at(first)
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, value: T) -> Id<T> {
+        let id = self.free.unwrap_or_else(|| self.add_page());
+        let slot = self.slot_mut(id);
+        let Slot::Free(next) = *slot else { dangling() };
+        *slot = Slot::Live(value);
+        self.free = next;
+        id
+    }
+
+    #[inline(always)]
     pub fn remove(&mut self, id: Id<T>) -> T {
-        self.0.remove(id.index())
+        let next = self.free.replace(id);
+        let Slot::Live(value) = std::mem::replace(self.slot_mut(id), Slot::Free(next)) else { dangling() };
+        value
+    }
+
+    /// For an id that may be out of date. Its slot may hold another value by now.
+    #[inline]
+    pub fn get(&self, id: Id<T>) -> Option<&T> {
+        if let Slot::Live(value) = self.slot(id) { Some(value) } else { None }
+    }
+
+    /// Starts loading the first `bytes` of a slot.
+    #[inline]
+    pub fn prefetch(&self, id: Id<T>, bytes: usize) {
+        prefetch(self.slot(id), bytes.min(size_of::<Slot<T>>()));
     }
 
     pub fn values(&self) -> impl Iterator<Item = &T> {
-        self.0.iter().map(|(_, value)| value)
+        let slots = self.pages.iter().flat_map(|page| page.iter());
+        slots.filter_map(|slot| if let Slot::Live(value) = slot { Some(value) } else { None })
     }
 }
 
@@ -61,13 +121,13 @@ impl<T> Index<Id<T>> for Arena<T> {
 
     #[inline]
     fn index(&self, id: Id<T>) -> &T {
-        &self.0[id.index()]
+        self.get(id).unwrap_or_else(|| dangling())
     }
 }
 
 impl<T> IndexMut<Id<T>> for Arena<T> {
     #[inline]
     fn index_mut(&mut self, id: Id<T>) -> &mut T {
-        &mut self.0[id.index()]
+        if let Slot::Live(value) = self.slot_mut(id) { value } else { dangling() }
     }
 }

@@ -59,7 +59,6 @@ impl Consents {
     }
 
     /// Yes if, under some basis, the latest statement that covers the question is a consent.
-    #[inline]
     pub fn answer(&self, question: Question<'_>) -> Answer {
         let mut latest: SmallVec<[&Statement; 4]> = SmallVec::new();
         self.by_type.covering(question.data_type).for_each(|(_, purposes)| {

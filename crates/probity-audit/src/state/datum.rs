@@ -47,10 +47,13 @@ pub struct Collection {
     pub(super) newer: Option<CollectionId>,
 }
 
-#[repr(C)]
+/// It repeats what its collection and datum lead to, so that a use waits for fewer reads.
 pub struct HeldCopy {
     pub address: Option<Address>,
     pub collection: CollectionId,
+    pub(super) datum: DatumId,
+    pub(super) subject: SubjectId,
+    pub(super) policy: Option<PolicyId>,
     pub(super) shelf_index: u32,
     pub place: Option<Name>,
     /// The event that put it where it is.

@@ -7,6 +7,7 @@ use probity_model::Mark;
 
 use super::datum::Address;
 use super::names::Name;
+use super::prefetch::prefetch;
 
 /// How many deletions are remembered, unless all must be.
 const REMEMBERED: usize = 65_536;
@@ -50,6 +51,7 @@ impl Departed {
                 None => drop(self.unindexed.pop_front()),
             }
         }
+        self.unindexed.get(2).inspect(|soon_gone| prefetch(*soon_gone, size_of::<(Key, Mark)>()));
         self.unindexed.push_back((key, mark));
     }
 

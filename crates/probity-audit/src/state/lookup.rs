@@ -1,62 +1,126 @@
 //! Finds a subject or a copy by its name, which stays in the arena with it.
+//!
+//! This is a plain table with linear probing. Unlike a library's, it can say where a name will be
+//! looked for, so that the place can be loaded ahead of time.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 
 use foldhash::fast::RandomState;
-use hashbrown::HashTable;
 use probity_model::name::same;
 
-/// Part of a name's hash. It is kept with each entry, so that growing the table reads no name.
-#[derive(Clone, Copy, PartialEq)]
+use super::prefetch::prefetch;
+
+/// Part of a name's hash. It is kept with each entry, so that moving one reads no name.
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Digest(u32);
 
-impl Digest {
-    /// The table uses both ends of a hash.
-    #[inline]
-    fn widened(self) -> u64 {
-        u64::from(self.0) << 32 | u64::from(self.0)
-    }
-}
-
 pub struct Lookup<Id> {
-    table: HashTable<(Digest, Id)>,
+    /// A power of two of them, at most half in use.
+    slots: Vec<Option<(Digest, Id)>>,
+    used: usize,
     /// Seeded at random, because names come from outside.
     hasher: RandomState,
 }
 
-impl<Id> Default for Lookup<Id> {
+impl<Id: Copy> Default for Lookup<Id> {
     fn default() -> Lookup<Id> {
-        Lookup { table: HashTable::new(), hasher: RandomState::default() }
+        Lookup { slots: vec![None; 16], used: 0, hasher: RandomState::default() }
     }
 }
 
 impl<Id: Copy + PartialEq> Lookup<Id> {
+    #[inline(always)]
+    pub fn digest(&self, name: impl AsRef<[u8]>) -> Digest {
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write(name.as_ref());
+        // Probing needs the low bits well mixed, which a fast hash does not promise.
+        Digest((hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32)
+    }
+
     #[inline]
-    pub fn digest(&self, name: &str) -> Digest {
-        Digest((self.hasher.hash_one(name) >> 32) as u32)
+    fn wrapped(&self, position: usize) -> usize {
+        position & (self.slots.len() - 1)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, digest: Digest) {
+        prefetch(&self.slots[self.wrapped(digest.0 as usize)], 1);
+    }
+
+    /// The position of the first entry with this digest that `is_it`, or else of a free slot.
+    #[inline]
+    fn probe(&self, digest: Digest, is_it: impl Fn(Id) -> bool) -> usize {
+        let mut position = self.wrapped(digest.0 as usize);
+        while self.slots[position].is_some_and(|(other, id)| other != digest || !is_it(id)) {
+            position = self.wrapped(position + 1);
+        }
+        position
     }
 
     /// An entry with this digest, which is nearly always the one meant.
     #[inline]
     pub fn guess(&self, digest: Digest) -> Option<Id> {
-        self.table.find(digest.widened(), |entry| entry.0 == digest).map(|entry| entry.1)
+        Some(self.slots[self.probe(digest, |_| true)]?.1)
     }
 
     #[inline]
-    pub fn find<'a>(&self, name: &str, name_of: impl Fn(Id) -> &'a str) -> Option<Id> {
-        let digest = self.digest(name);
-        let is_it = |&(other, id): &(Digest, Id)| other == digest && same(name_of(id).as_bytes(), name.as_bytes());
-        self.table.find(digest.widened(), is_it).map(|entry| entry.1)
+    pub fn find<'a>(&self, digest: Digest, name: &[u8], name_of: impl Fn(Id) -> &'a str) -> Option<Id> {
+        Some(self.slots[self.probe(digest, |id| same(name_of(id).as_bytes(), name))]?.1)
     }
 
-    pub fn insert(&mut self, name: &str, id: Id) {
-        let digest = self.digest(name);
-        self.table.insert_unique(digest.widened(), (digest, id), |entry| entry.0.widened());
+    #[inline]
+    pub fn insert(&mut self, digest: Digest, id: Id) {
+        if 2 * self.used >= self.slots.len() {
+            self.grow();
+        }
+        let position = self.probe(digest, |_| false);
+        (self.slots[position], self.used) = (Some((digest, id)), self.used + 1);
     }
 
-    pub fn remove(&mut self, name: &str, id: Id) {
-        if let Ok(entry) = self.table.find_entry(self.digest(name).widened(), |entry| entry.1 == id) {
-            entry.remove();
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![None; 2 * self.slots.len()];
+        for entry in std::mem::replace(&mut self.slots, larger).into_iter().flatten() {
+            let position = self.probe(entry.0, |_| false);
+            self.slots[position] = Some(entry);
+        }
+    }
+
+    pub fn remove(&mut self, digest: Digest, id: Id) {
+        let mut gap = self.probe(digest, |other| other == id);
+        self.used -= usize::from(self.slots[gap].take().is_some());
+        // An entry that had to pass the gap moves into it, or it could not be found again.
+        let mut position = self.wrapped(gap + 1);
+        while let Some((Digest(home), _)) = self.slots[position] {
+            if self.wrapped(position.wrapping_sub(home as usize)) >= self.wrapped(position.wrapping_sub(gap)) {
+                self.slots.swap(gap, position);
+                gap = position;
+            }
+            position = self.wrapped(position + 1);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_found_until_removed_even_when_their_digests_collide() {
+        let names = Vec::from_iter((0..200).map(|number| format!("name{number}")));
+        let digest = |id: usize| Digest(u32::MAX - (id % 23) as u32 * 3);
+        let (mut lookup, mut is_in, mut rng) = (Lookup::default(), [false; 200], fastrand::Rng::with_seed(1));
+        for _ in 0..1000 {
+            let id = rng.usize(..names.len());
+            if is_in[id] {
+                lookup.remove(digest(id), id)
+            } else {
+                lookup.insert(digest(id), id)
+            }
+            is_in[id] ^= true;
+            for (id, name) in names.iter().enumerate() {
+                assert_eq!(lookup.find(digest(id), name.as_bytes(), |id| &names[id]), is_in[id].then_some(id));
+            }
         }
     }
 }

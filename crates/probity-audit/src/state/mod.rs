@@ -8,18 +8,20 @@ mod arena;
 pub mod consents;
 mod datum;
 mod departed;
+mod foresight;
 mod history;
 mod lookup;
 mod name_map;
 mod names;
+mod prefetch;
 mod subject;
-mod warming;
 
 use arena::{Arena, Id};
 pub use datum::{Collection, Datum, Erased, HeldCopy, Purge, Reviews, Shelf};
 use departed::Departed;
 pub use departed::Past;
-use lookup::Lookup;
+pub use foresight::Foresight;
+use lookup::{Digest, Lookup};
 pub use name_map::NameMap;
 pub use names::{Name, Names};
 use probity_model::name::same;
@@ -49,6 +51,8 @@ impl Origin {
 #[derive(Clone, Copy)]
 pub struct Target {
     pub collection: CollectionId,
+    pub datum: DatumId,
+    pub policy: Option<PolicyId>,
     /// Known only if the event gives a ref.
     pub copy: Option<CopyId>,
 }
@@ -63,6 +67,8 @@ pub struct State {
     pub context: Option<(Name, Mark)>,
     subject_index: Lookup<SubjectId>,
     ref_index: Lookup<CopyId>,
+    /// The copy that the current event seemed to name, a few events ago.
+    likely_copy: Option<CopyId>,
     departed_refs: Departed,
     departed_data: Departed,
 }
@@ -79,6 +85,7 @@ impl State {
             context: None,
             subject_index: Lookup::default(),
             ref_index: Lookup::default(),
+            likely_copy: None,
             departed_refs: Departed::new(partial),
             departed_data: Departed::new(partial),
         }
@@ -93,13 +100,13 @@ impl State {
 
     #[inline]
     pub fn find_subject(&self, name: &str) -> Option<SubjectId> {
-        self.subject_index.find(name, |id| &self.subjects[id].name)
+        self.subject_index.find(self.subject_index.digest(name), name.as_bytes(), |id| &self.subjects[id].name)
     }
 
     pub fn subject_or_new(&mut self, name: &str) -> SubjectId {
         self.find_subject(name).unwrap_or_else(|| {
             let id = self.subjects.insert(Subject::new(name));
-            self.subject_index.insert(name, id);
+            self.subject_index.insert(self.subject_index.digest(name), id);
             id
         })
     }
@@ -107,13 +114,27 @@ impl State {
     /// Forgets a subject once nothing about them can affect a verdict.
     pub fn tidy_subject(&mut self, id: SubjectId) {
         if self.subjects[id].tidy() {
-            self.subject_index.remove(&self.subjects.remove(id).name, id);
+            self.subject_index.remove(self.subject_index.digest(&self.subjects.remove(id).name), id);
         }
     }
 
-    #[inline]
     pub fn find_ref(&self, address: &str) -> Option<CopyId> {
-        self.ref_index.find(address, |id| self.copies[id].address.as_deref().unwrap_or_default())
+        self.look_up_ref(self.ref_index.digest(address), address.as_bytes())
+    }
+
+    fn look_up_ref(&self, digest: Digest, address: &[u8]) -> Option<CopyId> {
+        self.ref_index.find(digest, address, |id| self.copies[id].address.as_deref().unwrap_or_default())
+    }
+
+    #[inline(always)]
+    fn copy_at(&self, address: &[u8]) -> Option<(CopyId, &HeldCopy)> {
+        if let Some(id) = self.likely_copy
+            && let Some(copy) = self.copies.get(id)
+            && copy.address.as_ref().is_some_and(|other| same(other.as_bytes(), address))
+        {
+            return Some((id, copy));
+        }
+        self.look_up_ref(self.ref_index.digest(address), address).map(|id| (id, &self.copies[id]))
     }
 
     #[inline]
@@ -122,7 +143,7 @@ impl State {
     }
 
     pub fn datum_of(&self, copy: CopyId) -> DatumId {
-        self.collections[self.copies[copy].collection].datum
+        self.copies[copy].datum
     }
 
     /// A datum's subject and type.
@@ -133,17 +154,19 @@ impl State {
     }
 
     /// The event's target, if it is held and is the datum that the event says it is.
-    #[inline]
+    #[inline(always)]
     pub fn target(&self, event: &Event<'_>) -> Option<Target> {
-        let (subject, data_type) = (event.get(Field::Subject), event.get(Field::Type));
-        let Some(address) = event.get(Field::Ref) else {
-            return Some(Target { collection: self.data[self.find_datum(subject?, data_type?)?].newest?, copy: None });
-        };
-        let copy = self.find_ref(address)?;
-        let (its_subject, its_type) = self.identity(self.datum_of(copy));
-        let agrees = subject.is_none_or(|name| same(name.as_bytes(), its_subject.as_bytes()))
-            && data_type.is_none_or(|name| same(name.as_bytes(), its_type.as_bytes()));
-        agrees.then(|| Target { collection: self.copies[copy].collection, copy: Some(copy) })
+        let Some(address) = event.bytes(Field::Ref) else { return self.newest_collection(event) };
+        let (copy, &HeldCopy { collection, datum, policy, .. }) = self.copy_at(address)?;
+        let (subject, data_type) = self.identity(datum);
+        let agrees = event.is_or_omits(Field::Subject, subject) && event.is_or_omits(Field::Type, data_type);
+        agrees.then_some(Target { collection, datum, policy, copy: Some(copy) })
+    }
+
+    fn newest_collection(&self, event: &Event<'_>) -> Option<Target> {
+        let datum = self.find_datum(event.get(Field::Subject)?, event.get(Field::Type)?)?;
+        let collection = self.data[datum].newest?;
+        Some(Target { collection, datum, policy: self.collections[collection].policy, copy: None })
     }
 
     /// What became of a target that is not held.
@@ -210,18 +233,15 @@ impl State {
         place: Option<&str>,
         made: Mark,
     ) -> Option<CopyId> {
-        let replaced_ref = address.and_then(|address| self.find_ref(address));
-        let id = self.copies.insert(HeldCopy {
-            address: address.map(Into::into),
-            place: None,
-            made,
-            collection,
-            shelf_index: 0,
-        });
+        let digest = address.map(|address| self.ref_index.digest(address));
+        let replaced_ref =
+            digest.zip(address).and_then(|(digest, address)| self.look_up_ref(digest, address.as_bytes()));
         self.collections[collection].copies += 1;
-        if let Some(address) = address {
-            self.ref_index.insert(address, id);
-        }
+        let Collection { datum, policy, .. } = self.collections[collection];
+        let (address, subject) = (address.map(Into::into), self.data[datum].subject);
+        let copy = HeldCopy { address, collection, datum, subject, policy, shelf_index: 0, place: None, made };
+        let id = self.copies.insert(copy);
+        digest.inspect(|&digest| self.ref_index.insert(digest, id));
         self.shelve(id, place).or(replaced_ref)
     }
 
@@ -268,8 +288,8 @@ impl State {
         self.unshelve(id);
         let copy = self.copies.remove(id);
         if let Some(address) = &copy.address {
-            self.ref_index.remove(address, id);
-            self.departed_refs.record((address.clone(), None), removed);
+            self.ref_index.remove(self.ref_index.digest(address), id);
+            self.departed_refs.record((address.as_str().into(), None), removed);
         }
         self.collections[copy.collection].copies -= 1;
         let ended = (self.collections[copy.collection].copies == 0).then(|| self.remove_collection(copy.collection));

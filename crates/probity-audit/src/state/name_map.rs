@@ -6,6 +6,7 @@ use std::ops::Bound;
 use probity_model::name::{EVERYTHING, ancestors, covers, same};
 
 use super::names::{Name, Names};
+use super::prefetch::prefetch;
 
 /// Up to this many entries, scanning is faster than searching.
 const FEW: usize = 12;
@@ -42,8 +43,20 @@ impl<V> NameMap<V> {
         if let NameMap::Many(tree) = self { Some(tree) } else { None }.into_iter()
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.iter().next().is_none()
+        match self {
+            NameMap::One(_) => false,
+            NameMap::Few(entries) => entries.is_empty(),
+            NameMap::Many(tree) => tree.is_empty(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        if let NameMap::Few(entries) = self {
+            prefetch(&entries[..], size_of_val(&entries[..]));
+        }
     }
 
     /// Every entry, by name.
@@ -90,15 +103,18 @@ impl<V> NameMap<V> {
         self.few().filter(move |(key, _)| covers(scope, key)).chain(searched)
     }
 
+    #[inline]
     pub fn get_or_insert_with(&mut self, name: &str, names: &mut Names, make: impl Fn() -> V) -> &mut V {
         self.make_room_for(name);
-        if matches!(self, NameMap::Few(entries) if entries.is_empty()) {
+        if matches!(self, NameMap::Few(entries) if entries.capacity() == 0) {
             *self = NameMap::One((names.intern(name), make()));
         }
         match self {
             NameMap::One((_, value)) => value,
             NameMap::Few(entries) => {
-                let index = entries.binary_search_by(|(key, _)| key.as_str().cmp(name)).unwrap_or_else(|index| {
+                let index = entries.iter().position(|(key, _)| same(key.as_bytes(), name.as_bytes()));
+                let index = index.unwrap_or_else(|| {
+                    let index = entries.iter().take_while(|(key, _)| key.bytes().lt(name.bytes())).count();
                     entries.reserve_exact(1);
                     entries.insert(index, (names.intern(name), make()));
                     index
@@ -145,7 +161,7 @@ impl<V> NameMap<V> {
 
     pub fn remove(&mut self, name: &str) -> Option<V> {
         match self {
-            NameMap::One((key, _)) if key != name => None,
+            NameMap::One((key, _)) if !same(key.as_bytes(), name.as_bytes()) => None,
             NameMap::One(_) => {
                 if let NameMap::One((_, value)) = std::mem::take(self) {
                     Some(value)
@@ -153,7 +169,9 @@ impl<V> NameMap<V> {
                     None
                 }
             }
-            NameMap::Few(entries) => entries.iter().position(|(key, _)| key == name).map(|at| entries.remove(at).1),
+            NameMap::Few(entries) => {
+                entries.iter().position(|(key, _)| same(key.as_bytes(), name.as_bytes())).map(|at| entries.remove(at).1)
+            }
             NameMap::Many(tree) => tree.remove(name),
         }
     }

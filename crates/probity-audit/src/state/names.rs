@@ -2,6 +2,7 @@
 
 use arcstr::ArcStr;
 use hashbrown::HashSet;
+use probity_model::name::{EVERYTHING, same};
 
 /// An interned name, the size of a pointer.
 pub type Name = ArcStr;
@@ -10,10 +11,25 @@ pub type Name = ArcStr;
 pub struct Names {
     known: HashSet<Name>,
     sweep_at: usize,
+    /// Names asked for lately, by their length and first letter. It spares most of the hashing.
+    recent: [Name; 32],
 }
 
 impl Names {
     pub fn intern(&mut self, text: &str) -> Name {
+        // The commonest name by far. A literal has no count to keep.
+        if text == EVERYTHING {
+            return arcstr::literal!(EVERYTHING);
+        }
+        let slot = (text.len() * 5 + usize::from(text.bytes().next().unwrap_or(0))) % self.recent.len();
+        if !same(self.recent[slot].as_bytes(), text.as_bytes()) {
+            self.recent[slot] = self.find_or_add(text);
+        }
+        self.recent[slot].clone()
+    }
+
+    #[inline(never)]
+    fn find_or_add(&mut self, text: &str) -> Name {
         if let Some(name) = self.known.get(text) {
             return name.clone();
         }

@@ -6,6 +6,7 @@ use probity_model::{Mark, PolicyId, Time};
 use super::consents::Consents;
 use super::history::{History, Switch};
 use super::name_map::NameMap;
+use super::prefetch::prefetch;
 use super::{DatumId, Name, Origin};
 
 /// What every use reads comes first, to share a cache line.
@@ -82,6 +83,11 @@ impl Subject {
     #[inline]
     pub fn file(&self) -> Option<&SubjectFile> {
         self.file.as_deref()
+    }
+
+    #[inline]
+    pub(super) fn prefetch_file(&self) {
+        self.file().inspect(|file| prefetch(*file, size_of::<SubjectFile>()));
     }
 
     pub fn file_mut(&mut self) -> &mut SubjectFile {

@@ -30,6 +30,13 @@ const TIMES: &[&str] = &[
     r#"" 2026-03-04 ""#, r#""4 Mar 2026""#, r#""1772631000""#, "1772631000", r#""2026-03-04T13:30:00\u005a""#,
 ];
 
+const LAYOUTS: &[&str] = &[
+    r#"{"time":$T$,"event":"use","ref":$S$,"purpose":$S$}"#,
+    r#"{"time":$T$,"event":"use","ref":$S$,"purpose":[$S$,$S$],"to":$S$}"#,
+    r#"{"time":$T$,"event":"consent","subject":$N$,"stage":$S$,"x":$N$}"#,
+    "{ \"event\": \"forward\", \"subject\": $S$, \"to\": $S$, \"y\": $S$, \"time\": $T$, \"reason\": $S$ }\r",
+];
+
 fn pick(rng: &mut Rng, choices: &[&str]) -> String {
     choices[rng.usize(..choices.len())].to_owned()
 }
@@ -66,6 +73,29 @@ fn line(rng: &mut Rng) -> Vec<u8> {
         .map(|(key, value)| format!("{}\"{key}\":{}{value}{}", space(rng), space(rng), space(rng)))
         .collect();
     let mut bytes = format!("{}{{{}}}{}", space(rng), members.join(","), space(rng)).into_bytes();
+    damaged(rng, &mut bytes)
+}
+
+/// One of a few layouts, as in a real log, with anything at all in its holes.
+fn line_like_others(rng: &mut Rng) -> Vec<u8> {
+    let layout = pick(rng, LAYOUTS);
+    let mut hole = |usual: &str| match rng.u8(..24) {
+        0 => value(rng),
+        1 => pick(rng, TIMES),
+        2 => format!("\"{}\"", "x".repeat(rng.choice([1, 15, 16, 17, 4096, 4097]).unwrap())),
+        _ => usual.to_owned(),
+    };
+    let fill = |piece: &str| match piece {
+        "T" => hole("\"2026-03-04T13:30:00Z\""),
+        "S" => hole("\"use\""),
+        "N" => hole("42"),
+        literal => literal.to_owned(),
+    };
+    let mut bytes = String::from_iter(layout.split('$').map(fill)).into_bytes();
+    damaged(rng, &mut bytes)
+}
+
+fn damaged(rng: &mut Rng, bytes: &mut Vec<u8>) -> Vec<u8> {
     let at = rng.usize(..bytes.len());
     match rng.u8(..30) {
         0 => bytes.truncate(at),
@@ -74,7 +104,7 @@ fn line(rng: &mut Rng) -> Vec<u8> {
         _ => {}
     }
     // A cut may have split a character.
-    String::from_utf8_lossy(&bytes).into_owned().into_bytes()
+    String::from_utf8_lossy(bytes).into_owned().into_bytes()
 }
 
 fn read(log: &[u8], is_strict: bool) -> (Vec<String>, Vec<Unreadable>) {
@@ -95,6 +125,7 @@ fn read(log: &[u8], is_strict: bool) -> (Vec<String>, Vec<Unreadable>) {
 fn on_sound_odd_and_damaged_lines() {
     let mut rng = Rng::with_seed(1);
     let mut lines = vec![br#"{"time":"2026-01-01T00:00:00Z","event":"use","ref":"r"}"#.to_vec(); 2];
+    lines.extend((0..LINES / 2).map(|_| line_like_others(&mut rng)));
     lines.extend((0..LINES).map(|_| line(&mut rng)));
     // One byte that is not UTF-8 sends its whole chunk to the strict reader, so these come last.
     for bad in [&b"\xff"[..], b"\xc3", b"\xc0\xaf", b"\xed\xa0\x80"] {

@@ -2,9 +2,12 @@
 //!
 //! `strict` reads any line with a general JSON parser. `quick` reads the plain lines that nearly
 //! every log is made of, and leaves each line that it is not sure of, and every error, to `strict`.
+//! `layouts` remembers how `quick` read a line, to read the next such line in a fraction of the steps.
 
 #[cfg(test)]
 mod agreement;
+mod cursor;
+mod layouts;
 pub(crate) mod quick;
 pub(crate) mod strict;
 

@@ -9,7 +9,7 @@ use super::Runs;
 use crate::error::Stop;
 
 /// How many events are handed on together.
-const GROUP: usize = 256;
+const GROUP: usize = 512;
 
 /// A batch being read.
 struct Cursor {
@@ -42,18 +42,14 @@ pub(super) fn merge(
         }
         let mut events = Vec::with_capacity(GROUP);
         while spent.is_empty() && events.len() < GROUP {
-            let Some(Reverse((_, slot, mut index))) = heads.pop() else { break };
+            let Some(Reverse((_, slot, index))) = heads.pop() else { break };
             // One batch usually stays ahead for long, and then the heap is not touched.
             let (batch, rival) = (&cursors[slot].batch, heads.peek().map(|&Reverse((mark, ..))| mark));
-            loop {
-                match batch.get(index) {
-                    Some(event) if events.len() < GROUP && rival.is_none_or(|rival| event.mark <= rival) => {
-                        events.push(event)
-                    }
-                    Some(event) => break heads.push(Reverse((event.mark, slot, index))),
-                    None => break spent.push(slot),
-                }
-                index += 1;
+            let end = batch.end_of_run(index, GROUP - events.len(), rival);
+            events.extend(batch.range(index..end));
+            match batch.get(end) {
+                Some(event) => heads.push(Reverse((event.mark, slot, end))),
+                None => spent.push(slot),
             }
         }
         let Some(last) = events.last() else { return Ok(()) };

@@ -6,7 +6,7 @@ mod sort;
 mod workers;
 
 use probity_model::intake::Intake;
-use probity_model::{Batch, Event};
+use probity_model::{Batch, Event, Field};
 use repeats::Repeats;
 use sort::Sorter;
 use workers::Workers;
@@ -73,7 +73,9 @@ pub(crate) fn in_order<'a>(
 ) -> Result<Intake, Stop> {
     let mut repeats = Repeats::default();
     let mut emit = |events: &mut Vec<Event<'_>>| {
-        events.retain(|event| !repeats.is_repeat(event));
+        if events.iter().any(|event| event.has(Field::Id)) {
+            events.retain(|event| !repeats.is_repeat(event));
+        }
         feed(events);
     };
     let intake = Intake::from(contexts.iter().map(|context| context.name.clone()).collect::<Vec<_>>());

@@ -1,6 +1,10 @@
 //! Storage for events, and the one place where an event is validated.
 
-use super::{Event, Field, FieldSet, Firsts, Kind, Mark, Slice};
+use std::ops::Range;
+
+use super::scanned::Summary;
+use super::vocabulary::WITH_CHOICES;
+use super::{Event, Field, FieldSet, Firsts, Kind, Mark, Scanned, Slice};
 use crate::text::{grouped, listed, shortened, suggestion};
 
 /// The most bytes in any value but a `reason`.
@@ -76,6 +80,24 @@ impl Batch {
     }
 
     #[inline]
+    pub fn range(&self, range: Range<usize>) -> impl Iterator<Item = Event<'_>> {
+        self.records[range].iter().map(|record| self.view(record))
+    }
+
+    /// In a sorted batch, the end of the events from `start` that are not after `last`: at most `most` of them.
+    #[inline]
+    pub fn end_of_run(&self, start: usize, most: usize, last: Option<Mark>) -> usize {
+        let run = &self.records[start..self.records.len().min(start + most)];
+        let is_late = |record: &Record| last.is_some_and(|last| record.mark > last);
+        start
+            + if run.last().is_some_and(is_late) {
+                run.iter().take_while(|record| !is_late(record)).count()
+            } else {
+                run.len()
+            }
+    }
+
+    #[inline]
     fn view(&self, record: &Record) -> Event<'_> {
         let values = &self.values[record.first_value as usize..record.end_value as usize];
         Event {
@@ -90,14 +112,21 @@ impl Batch {
 
     /// Puts the events in the order in which they apply.
     pub fn sort(&mut self) {
-        self.records.sort_by_key(|record| record.mark);
+        if !self.records.is_sorted_by_key(|record| record.mark.time) {
+            // They were added in order of line, and the sort is stable.
+            self.records.sort_by_key(|record| record.mark.time);
+        }
     }
 
     /// Starts a new event. It joins the batch only if [`Draft::finish`] accepts it.
     #[inline]
     pub fn draft(&mut self) -> Draft<'_> {
-        let (none, first_value) = (FieldSet::default(), self.values.len());
-        Draft { batch: self, first_value, present: none, lists: none, malformed: none }
+        Draft {
+            first_value: self.values.len(),
+            batch: self,
+            summary: Summary::default(),
+            malformed: FieldSet::default(),
+        }
     }
 
     /// Adds an event made of parts of valid events, and so not validated again.
@@ -114,32 +143,42 @@ impl Batch {
 pub struct Draft<'b> {
     batch: &'b mut Batch,
     first_value: usize,
-    present: FieldSet,
-    lists: FieldSet,
+    summary: Summary,
     malformed: FieldSet,
 }
 
 impl Draft<'_> {
     #[inline]
     pub fn value(&mut self, field: Field, value: &str) {
-        let start = self.batch.text.len() as u32;
+        let start = self.batch.text.len();
         self.batch.text.push_str(value);
-        self.batch.values.push(Slice { start, end: self.batch.text.len() as u32, field });
-        self.present.insert(field);
+        self.slice(Slice::new(field, start..self.batch.text.len()));
     }
 
-    /// Values that are in the batch's text already. `lists` are the fields written as lists.
     #[inline]
-    pub fn with(mut self, values: &[Slice], lists: FieldSet) -> Self {
-        values.iter().for_each(|value| self.present.insert(value.field));
-        self.batch.values.extend_from_slice(values);
-        Draft { lists, ..self }
+    pub(super) fn slice(&mut self, value: Slice) {
+        self.summary.note(value, self.batch.values.len() - self.first_value);
+        self.batch.values.push(value);
+    }
+
+    /// Gives an empty draft values that are in the batch's text already.
+    #[inline]
+    pub fn with(self, scanned: &Scanned) -> Self {
+        // A copy of a fixed size needs no call and no loop.
+        match scanned.padded() {
+            Some(padded) => {
+                self.batch.values.extend_from_slice(padded);
+                self.batch.values.truncate(self.first_value + scanned.values().len());
+            }
+            None => self.batch.values.extend_from_slice(scanned.values()),
+        }
+        Draft { summary: scanned.summary, ..self }
     }
 
     /// A value that was written inside a list.
     pub fn list_item(&mut self, field: Field, value: &str) {
         self.value(field, value);
-        self.lists.insert(field);
+        self.summary.lists.insert(field);
     }
 
     /// The field holds something that is not text. That matters only if the kind has this field.
@@ -155,34 +194,44 @@ impl Draft<'_> {
     }
 
     /// Adds the event to the batch, or says what is wrong with it.
-    #[inline]
+    #[inline(always)]
     pub fn finish(mut self, kind: Kind, mark: Mark) -> Result<(), String> {
-        let mut known = kind.shape().known;
-        known.insert(Field::Ignored);
-        let foreign = FieldSet(self.present.0 & !known.0);
-        if foreign.0 != 0 {
-            let mut values = self.batch.values.split_off(self.first_value);
-            values.retain(|value| known.contains(value.field));
-            self.batch.values.append(&mut values);
-            self.present.0 &= known.0;
-            foreign.iter().for_each(|field| self.ignored(field.name()));
-        }
-        let values = &self.batch.values[self.first_value..];
-        let event = Event { kind, mark, present: self.present, firsts: Firsts(0), text: &self.batch.text, values };
-        self.check_forms(kind)?;
-        check_values(&event)?;
-        check_presence(&event)?;
-        if self.lists.0 != 0 {
-            check_combinations(&event)?;
+        let (Summary { present, lists, has_odd_length, .. }, shape) = (self.summary, kind.shape());
+        let has_all = |needed: FieldSet| needed.0 & !present.0 == 0;
+        let is_plain = (lists.0 | self.malformed.0 | present.0 & (!shape.known.0 | WITH_CHOICES.0)) == 0
+            && !has_odd_length
+            && has_all(shape.required)
+            && (present.contains(Field::Ref) || kind != Kind::Forward && has_all(kind.needs_without_ref()));
+        if !is_plain {
+            self.examine(kind, mark)?;
         }
         self.commit(kind, mark);
         Ok(())
     }
 
-    #[inline]
+    /// Every check, one by one. The fields that this kind does not have are dropped.
+    #[inline(never)]
+    fn examine(&mut self, kind: Kind, mark: Mark) -> Result<(), String> {
+        let mut known = kind.shape().known;
+        known.insert(Field::Ignored);
+        let foreign = FieldSet(self.summary.present.0 & !known.0);
+        if foreign.0 != 0 {
+            self.summary = Summary { lists: self.summary.lists, ..Summary::default() };
+            let values = self.batch.values.split_off(self.first_value);
+            values.into_iter().filter(|value| known.contains(value.field)).for_each(|value| self.slice(value));
+            foreign.iter().for_each(|field| self.ignored(field.name()));
+        }
+        let (Summary { present, firsts, lists, .. }, Batch { text, values, .. }) = (self.summary, &*self.batch);
+        let event = Event { kind, mark, present, firsts, text, values: &values[self.first_value..] };
+        self.check_forms(kind)?;
+        check_values(&event)?;
+        check_presence(&event)?;
+        if lists.0 != 0 { check_combinations(&event) } else { Ok(()) }
+    }
+
     fn check_forms(&self, kind: Kind) -> Result<(), String> {
         let shape = kind.shape();
-        let wrong = FieldSet((self.malformed.0 | self.lists.0 & !shape.lists.0) & shape.known.0);
+        let wrong = FieldSet((self.malformed.0 | self.summary.lists.0 & !shape.lists.0) & shape.known.0);
         if wrong.0 == 0 {
             return Ok(());
         }
@@ -196,8 +245,8 @@ impl Draft<'_> {
     #[inline]
     pub(super) fn commit(self, kind: Kind, mark: Mark) {
         let (first_value, end_value) = (self.first_value as u32, self.batch.values.len() as u32);
-        let firsts = Firsts::of(&self.batch.values[self.first_value..]);
-        self.batch.records.push(Record { mark, kind, present: self.present, firsts, first_value, end_value });
+        let Summary { present, firsts, .. } = self.summary;
+        self.batch.records.push(Record { mark, kind, present, firsts, first_value, end_value });
     }
 }
 
@@ -206,19 +255,7 @@ fn an_event(kind: Kind) -> String {
     format!("{article} `{}` event", kind.name())
 }
 
-#[inline]
 fn check_values(event: &Event<'_>) -> Result<(), String> {
-    let is_plain = |value: &Slice| (1..=MAX_NAME_BYTES as u32).contains(&(value.end - value.start));
-    if Field::ALL.iter().all(|&field| field.choices().is_none() || !event.has(field))
-        && event.values.iter().all(is_plain)
-    {
-        return Ok(());
-    }
-    check_each_value(event)
-}
-
-#[cold]
-fn check_each_value(event: &Event<'_>) -> Result<(), String> {
     for value in event.values {
         let (field, length) = (value.field, (value.end - value.start) as usize);
         // Reading "" as "left out" would widen a consent or a deletion to everything.
@@ -239,7 +276,6 @@ fn check_each_value(event: &Event<'_>) -> Result<(), String> {
     Ok(())
 }
 
-#[inline]
 fn check_presence(event: &Event<'_>) -> Result<(), String> {
     let absent = |needed: FieldSet| Some(FieldSet(needed.0 & !event.present.0)).filter(|set| set.0 != 0);
     let names = |set: FieldSet| listed(set.iter().map(|field| format!("\"{}\"", field.name())), "and");

@@ -2,14 +2,16 @@
 
 mod batch;
 mod packing;
+mod scanned;
 mod vocabulary;
 
 pub use batch::{Batch, Draft, MAX_COMBINATIONS, MAX_NAME_BYTES};
+pub use scanned::{Outline, Scanned};
 pub use vocabulary::{Field, FieldSet, Kind, Shape};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::Time;
-use crate::name::EVERYTHING;
+use crate::name::{EVERYTHING, same};
 
 /// When an event happened and where it is written. Events apply in the order of their marks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +38,7 @@ impl Mark {
 
 /// One value of a field, as a range of its batch's text.
 #[derive(Clone, Copy, Debug)]
-pub struct Slice {
+struct Slice {
     start: u32,
     end: u32,
     field: Field,
@@ -44,23 +46,20 @@ pub struct Slice {
 
 impl Slice {
     #[inline]
-    pub fn new(field: Field, range: std::ops::Range<usize>) -> Slice {
+    fn new(field: Field, range: std::ops::Range<usize>) -> Slice {
         Slice { start: range.start as u32, end: range.end as u32, field }
     }
 }
 
 /// Four bits for each of the commonest fields: a position at or before that of its first value.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Firsts(u64);
 
 impl Firsts {
+    /// `position` is that of the field's first value.
     #[inline]
-    fn of(values: &[Slice]) -> Firsts {
-        let positions = values.iter().take(16).enumerate().rev().filter(|(_, value)| (value.field as u32) < 16);
-        Firsts(positions.fold(0, |bits, (position, value)| {
-            let shift = 4 * value.field as u32;
-            bits & !(15 << shift) | (position as u64) << shift
-        }))
+    fn note(&mut self, field: Field, position: usize) {
+        self.0 |= (position.min(15) as u64).checked_shl(4 * field as u32).unwrap_or(0);
     }
 
     #[inline]
@@ -89,7 +88,42 @@ impl<'a> Event<'a> {
     /// The field's value, or the first of a list.
     #[inline(always)]
     pub fn get(&self, field: Field) -> Option<&'a str> {
-        self.all(field).next()
+        self.text.get(self.first(field)?)
+    }
+
+    /// As [`Event::get`], and quicker, for a value that is only hashed or compared.
+    #[inline(always)]
+    pub fn bytes(&self, field: Field) -> Option<&'a [u8]> {
+        self.text.as_bytes().get(self.first(field)?)
+    }
+
+    #[inline(always)]
+    pub fn is_or_omits(&self, field: Field, value: &str) -> bool {
+        let Some(stated) = self.bytes(field) else { return true };
+        same(stated, value.as_bytes())
+    }
+
+    /// The text of its batch from about this event on.
+    #[inline]
+    pub fn text_ahead(&self) -> &'a [u8] {
+        self.values.first().and_then(|value| self.text.as_bytes().get(value.start as usize..)).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    fn first(&self, field: Field) -> Option<std::ops::Range<usize>> {
+        if !self.has(field) {
+            return None;
+        }
+        let value = match self.values.get(self.firsts.get(field)) {
+            Some(value) if value.field == field => value,
+            _ => self.search(field)?,
+        };
+        Some(value.start as usize..value.end as usize)
+    }
+
+    #[inline(never)]
+    fn search(&self, field: Field) -> Option<&'a Slice> {
+        self.values.iter().find(|value| value.field == field)
     }
 
     /// The value of a field that this kind of event requires.
@@ -135,8 +169,7 @@ impl<'a> Event<'a> {
     /// Finding ids are built on it, so it must stay the same in every release: it uses the
     /// names of kinds and fields, not their numbers.
     pub fn fingerprint(&self) -> u64 {
-        let seed = |name: &str| name.bytes().fold(0_u64, |seed, byte| seed.rotate_left(7) ^ u64::from(byte));
-        let hashes = self.values().map(|(field, value)| xxh3_64_with_seed(value.as_bytes(), seed(field.name())));
-        hashes.fold(seed(self.kind.name()), u64::wrapping_add)
+        let hashes = self.values().map(|(field, value)| xxh3_64_with_seed(value.as_bytes(), field.seed()));
+        hashes.fold(self.kind.seed(), u64::wrapping_add)
     }
 }

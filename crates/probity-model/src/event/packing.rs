@@ -56,7 +56,7 @@ impl Batch {
         let mut text = self.reset(false);
         bytes.split_off(..length)?.clone_into(&mut text);
         self.adopt(String::from_utf8(text).ok()?);
-        let (bytes, mut end, mut values) = (&mut bytes, 0, Vec::new());
+        let (bytes, mut end) = (&mut bytes, 0);
         while !bytes.is_empty() {
             let time = Time::from_unix(i64::from_le_bytes(take(bytes)?), take_number(bytes)? as u32);
             let mark = Mark {
@@ -66,14 +66,14 @@ impl Batch {
                 part: take_number(bytes)? as u32,
             };
             let kind = *Kind::ALL.get(take_number(bytes)? as usize)?;
-            values.clear();
+            let mut draft = self.draft();
             for _ in 0..take_number(bytes)? {
                 let field = Field::ALL.get(usize::from(take::<1>(bytes)?[0])).copied().unwrap_or(Field::Ignored);
                 let start = end;
                 end += take_number(bytes)? as usize;
-                values.push(super::Slice::new(field, start..end));
+                draft.slice(super::Slice::new(field, start..end));
             }
-            self.draft().with(&values, Default::default()).commit(kind, mark);
+            draft.commit(kind, mark);
         }
         (end == length).then_some(())
     }

@@ -1,5 +1,13 @@
 //! The kinds of event and their fields. Validation and the JSON Schema both come from this table.
 
+/// A number that depends on a name alone.
+const fn seed(name: &[u8]) -> u64 {
+    match name {
+        [] => 0,
+        [start @ .., last] => seed(start).rotate_left(7) ^ *last as u64,
+    }
+}
+
 macro_rules! fields {
     ($($variant:ident $name:literal $about:literal,)*) => {
         /// A field of an event, other than `time` and `event`.
@@ -13,7 +21,12 @@ macro_rules! fields {
         impl Field {
             pub const ALL: &[Field] = &[$(Field::$variant,)*];
 
-            pub fn name(self) -> &'static str {
+            #[inline]
+            pub(super) fn seed(self) -> u64 {
+                match self { $(Field::$variant => const { seed($name.as_bytes()) },)* Field::Ignored => 0 }
+            }
+
+            pub const fn name(self) -> &'static str {
                 match self { $(Field::$variant => $name,)* Field::Ignored => "" }
             }
 
@@ -67,8 +80,7 @@ impl Field {
     }
 
     /// The only values that the field may have, if it is so limited.
-    #[inline]
-    pub fn choices(self) -> Option<&'static [&'static str]> {
+    pub const fn choices(self) -> Option<&'static [&'static str]> {
         match self {
             Field::Stage => Some(&crate::Stage::NAMES),
             Field::Status => Some(&["delivered", "failed"]),
@@ -77,6 +89,16 @@ impl Field {
         }
     }
 }
+
+/// The fields that have [`Field::choices`].
+pub(super) const WITH_CHOICES: FieldSet = {
+    let (mut bits, mut index) = (0, 0);
+    while index < Field::ALL.len() {
+        bits |= (Field::ALL[index].choices().is_some() as u32) << index;
+        index += 1;
+    }
+    FieldSet(bits)
+};
 
 /// A set of fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -123,7 +145,12 @@ macro_rules! kinds {
         impl Kind {
             pub const ALL: &[Kind] = &[$(Kind::$variant,)*];
 
-            pub fn name(self) -> &'static str {
+            #[inline]
+            pub(super) fn seed(self) -> u64 {
+                match self { $(Kind::$variant => const { seed($name.as_bytes()) },)* }
+            }
+
+            pub const fn name(self) -> &'static str {
                 match self { $(Kind::$variant => $name,)* }
             }
 

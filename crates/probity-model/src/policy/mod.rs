@@ -7,6 +7,7 @@ mod unlinkable;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -16,8 +17,13 @@ pub use unlinkable::Unlinkable;
 pub use parse::time_zone;
 pub use taxonomy::Taxonomy;
 
-use crate::name::{EVERYTHING, ancestors, covers};
+use foldhash::HashMap;
+
+use crate::name::{EVERYTHING, Short, ancestors, covers};
 use crate::{Calendar, Period, Rule, RuleSet, Stage};
+
+/// Up to this many names, scanning is faster than searching.
+const FEW_NAMES: usize = 8;
 
 /// A place in the policy file. Displays as `[policy.shop] forward.to`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,6 +70,8 @@ pub struct Stated<T> {
 pub struct Allowed {
     /// Sorted, with no repeats.
     names: Arc<[String]>,
+    /// The short ones, if the list has few names.
+    shorts: Option<Arc<[Short]>>,
     pub clause: Clause,
     /// Set on a list of purposes or types, if the file has one.
     taxonomy: Option<Arc<Taxonomy>>,
@@ -71,7 +79,9 @@ pub struct Allowed {
 
 impl Allowed {
     pub fn new(names: impl IntoIterator<Item = String>, clause: Clause) -> Allowed {
-        Allowed { names: BTreeSet::from_iter(names).into_iter().collect(), clause, taxonomy: None }
+        let names: Arc<[String]> = BTreeSet::from_iter(names).into_iter().collect();
+        let shorts = (names.len() <= FEW_NAMES).then(|| names.iter().filter_map(|name| Short::of(name)).collect());
+        Allowed { names, shorts, clause, taxonomy: None }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
@@ -83,15 +93,25 @@ impl Allowed {
     }
 
     /// Whether the list has exactly `name`.
+    #[inline]
     pub fn lists(&self, name: &str) -> bool {
-        self.names.binary_search_by(|listed| listed.as_str().cmp(name)).is_ok()
+        match self.shorts.as_deref().zip(Short::of(name)) {
+            Some((shorts, short)) => short.is_among(shorts),
+            None => self.names.binary_search_by(|listed| listed.as_str().cmp(name)).is_ok(),
+        }
     }
 
     #[inline]
     pub fn covers(&self, name: &str) -> bool {
+        let is_listed =
+            self.shorts.as_deref().zip(Short::of(name)).is_some_and(|(shorts, short)| short.is_among(shorts));
+        is_listed || self.search(name)
+    }
+
+    fn search(&self, name: &str) -> bool {
         if let Some(taxonomy) = &self.taxonomy {
             taxonomy.ancestors(name).any(|ancestor| self.lists(ancestor))
-        } else if self.names.len() <= 8 {
+        } else if self.names.len() <= FEW_NAMES {
             self.names().any(|listed| covers(listed, name))
         } else {
             ancestors(name).any(|ancestor| self.lists(ancestor))
@@ -249,11 +269,16 @@ impl BreakGlass {
 
 /// Names a [`Policy`] within its [`PolicyFile`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct PolicyId(u32);
+pub struct PolicyId(NonZeroU32);
 
 impl PolicyId {
+    fn at(index: usize) -> PolicyId {
+        PolicyId(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    #[inline]
     pub fn index(self) -> usize {
-        self.0 as usize
+        self.0.get() as usize - 1
     }
 }
 
@@ -269,12 +294,12 @@ pub struct PolicyFile {
     pub rules_off: RuleSet,
     pub taxonomy: Arc<Taxonomy>,
     by_name: BTreeMap<String, PolicyId>,
-    by_type: BTreeMap<String, PolicyId>,
+    by_type: HashMap<String, PolicyId>,
 }
 
 impl PolicyFile {
     pub fn iter(&self) -> impl Iterator<Item = (PolicyId, &Policy)> {
-        (0..).map(PolicyId).zip(&self.policies)
+        (0..).map(PolicyId::at).zip(&self.policies)
     }
 
     pub fn named(&self, name: &str) -> Option<PolicyId> {
@@ -295,6 +320,7 @@ impl PolicyFile {
 impl Index<PolicyId> for PolicyFile {
     type Output = Policy;
 
+    #[inline]
     fn index(&self, id: PolicyId) -> &Policy {
         &self.policies[id.index()]
     }

@@ -42,7 +42,7 @@ impl PolicyFile {
             rules_off: rules_off(rules)?,
             taxonomy: Taxonomy::parse(taxonomy.clone())?.into(),
             by_name: BTreeMap::new(),
-            by_type: BTreeMap::new(),
+            by_type: Default::default(),
         };
         for table in entries(policy)? {
             parsed.add_policy(&table)?;
@@ -101,7 +101,7 @@ impl PolicyFile {
             obligations: optional(duties, |list| obligations(list, &self.calendar))?.unwrap_or_default(),
             forbidden,
         };
-        let id = PolicyId(self.policies.len() as u32);
+        let id = PolicyId::at(self.policies.len());
         for entry in optional(types, Node::items)?.unwrap_or_default() {
             let name = entry.text()?;
             if let Some(other) = self.by_type.insert(name.to_owned(), id).filter(|&other| other != id) {

@@ -69,7 +69,7 @@ pub fn file(dice: &Dice, names: &Vocabulary, start: Timestamp) -> PolicyFile {
         calendar,
         policies,
         emergencies: emergencies.collect(),
-        rules_off: if dice.chance(10) { dice.several(Rule::ALL, 4) } else { Vec::new() },
+        rules_off: if dice.chance(10) { dice.several(&Rule::ALL[1..], 4) } else { Vec::new() },
         terse: dice.chance(50),
     }
 }

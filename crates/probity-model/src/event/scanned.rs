@@ -1,0 +1,110 @@
+//! One event's values, as ranges of a text, with what validation and lookup need to know of them.
+
+use std::ops::Range;
+
+use super::{Field, FieldSet, Firsts, MAX_NAME_BYTES, Slice};
+
+const CAPACITY: usize = 32;
+
+/// Kept up as values are added, so that nothing need go over them again.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Summary {
+    pub present: FieldSet,
+    pub lists: FieldSet,
+    pub firsts: Firsts,
+    /// Whether some value is empty or long, which only some fields allow.
+    pub has_odd_length: bool,
+}
+
+impl Summary {
+    #[inline(always)]
+    pub fn note(&mut self, value: Slice, position: usize) {
+        if !self.present.contains(value.field) {
+            self.present.insert(value.field);
+            self.firsts.note(value.field, position);
+        }
+        self.has_odd_length |= (value.end - value.start).wrapping_sub(1) >= MAX_NAME_BYTES as u32;
+    }
+}
+
+/// The values of an event that has few, read in place.
+pub struct Scanned {
+    values: [Slice; CAPACITY],
+    count: usize,
+    pub(super) summary: Summary,
+}
+
+impl Default for Scanned {
+    fn default() -> Scanned {
+        Scanned { values: [Slice::new(Field::Ignored, 0..0); CAPACITY], count: 0, summary: Summary::default() }
+    }
+}
+
+impl Scanned {
+    #[inline]
+    pub fn clear(&mut self) {
+        (self.count, self.summary) = (0, Summary::default());
+    }
+
+    /// None if there is no room.
+    #[inline(always)]
+    pub fn push(&mut self, field: Field, range: Range<usize>) -> Option<()> {
+        let value = Slice::new(field, range);
+        *self.values.get_mut(self.count)? = value;
+        self.summary.note(value, self.count);
+        self.count += 1;
+        Some(())
+    }
+
+    /// Notes that the field was written as a list.
+    pub fn mark_list(&mut self, field: Field) {
+        self.summary.lists.insert(field);
+    }
+
+    pub fn outline(&self) -> Outline {
+        Outline(self.summary)
+    }
+
+    /// Starts again, for the fields of an earlier [`Outline`] in the same order.
+    #[inline(always)]
+    pub fn refill(&mut self) -> Refill<'_> {
+        Refill { scanned: self, count: 0, longest: 0 }
+    }
+
+    /// The values and some stale ones after them, if they are few.
+    #[inline]
+    pub(super) fn padded(&self) -> Option<&[Slice; 8]> {
+        self.values.first_chunk().filter(|padded| self.count <= padded.len())
+    }
+
+    #[inline]
+    pub(super) fn values(&self) -> &[Slice] {
+        &self.values[..self.count]
+    }
+}
+
+/// Which fields an event has, and in what order.
+#[derive(Clone, Copy)]
+pub struct Outline(Summary);
+
+pub struct Refill<'a> {
+    scanned: &'a mut Scanned,
+    count: usize,
+    /// The greatest length less one, so that an empty value is the longest of all.
+    longest: usize,
+}
+
+impl Refill<'_> {
+    #[inline(always)]
+    pub fn push(&mut self, field: Field, range: Range<usize>) {
+        self.longest = self.longest.max((range.end - range.start).wrapping_sub(1));
+        self.scanned.values[self.count % CAPACITY] = Slice::new(field, range);
+        self.count += 1;
+    }
+
+    #[inline(always)]
+    pub fn finish(self, Outline(summary): Outline) {
+        self.scanned.count = self.count;
+        self.scanned.summary = Summary { has_odd_length: self.longest >= MAX_NAME_BYTES, ..summary };
+    }
+}
