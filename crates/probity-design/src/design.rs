@@ -16,6 +16,16 @@ pub struct Source {
     pub text: String,
 }
 
+impl Source {
+    /// With no byte-order mark, and `\n` to end each line.
+    pub(crate) fn tidied(mut sources: Vec<Source>) -> Vec<Source> {
+        for Source { text, .. } in &mut sources {
+            *text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        }
+        sources
+    }
+}
+
 /// Some bytes of one line of a [`Source`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Site {
@@ -137,6 +147,26 @@ pub(crate) enum Deed {
     },
 }
 
+impl Deed {
+    /// The data that it is about.
+    pub fn name(&self) -> Option<NameId> {
+        match *self {
+            Deed::Unregisters => None,
+            Deed::Owns(name)
+            | Deed::CanCompute(name)
+            | Deed::Transfers(Transfer { name, .. })
+            | Deed::Computes { name, .. }
+            | Deed::Uses { name, .. }
+            | Deed::Reviews { name, .. }
+            | Deed::Consents { name, .. }
+            | Deed::Declares { name, .. }
+            | Deed::Registers { name, .. }
+            | Deed::Requests { name, .. }
+            | Deed::Deletes { name, .. } => Some(name),
+        }
+    }
+}
+
 /// A statement, for one name and one place or recipient of those that it lists.
 pub(crate) struct Activity {
     pub site: Site,
@@ -158,6 +188,8 @@ pub struct Design {
     pub(crate) type_of: Vec<TypeId>,
     pub(crate) term_of: Vec<TermId>,
     pub(crate) terms: Terms,
+    /// For each name, its type and every type inside it that some destructor could bring out.
+    pub(crate) concerns: Vec<Vec<TypeId>>,
     pub(crate) identifiers: HashSet<TermId>,
     pub(crate) openings: Openings,
     pub(crate) recipes: HashMap<ActivityId, Vec<Recipe>>,
@@ -193,22 +225,5 @@ impl Design {
                 format!("{}({})", &self.functions[*function], arguments.join(", "))
             }
         }
-    }
-
-    /// For each name, its type and every type inside it that some destructor could bring out.
-    pub(crate) fn concerns(&self) -> Vec<Vec<TypeId>> {
-        let of_name = |name: NameId| {
-            let mut inside = crate::ids::IndexSet::from_iter([self.term_of[name]]);
-            let mut next = 0;
-            while let Some(&term) = inside.get_index(next) {
-                inside.extend(self.openings.contents(term));
-                next += 1;
-            }
-            let mut types: Vec<_> = inside.into_iter().flat_map(|term| self.types_of(term)).collect();
-            types.sort_unstable();
-            types.dedup();
-            types
-        };
-        self.names.ids().map(of_name).collect()
     }
 }

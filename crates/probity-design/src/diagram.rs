@@ -42,7 +42,7 @@ pub fn diagram(design: &Design, file: &PolicyFile, assessment: &Assessment) -> D
             nodes[position(entity)].is_exposed = true;
         }
     }
-    // One statement between two entities is one flow, however many names it lists.
+    // One statement between two entities is one flow, however many names it lists. Those that leak go apart.
     let mut flows = IndexMap::<_, (IndexSet<&str>, BTreeSet<usize>)>::default();
     for (id, activity) in design.activities() {
         let through = leaks_through.remove(&usize::from(id)).unwrap_or_default();
@@ -55,11 +55,12 @@ pub fn diagram(design: &Design, file: &PolicyFile, assessment: &Assessment) -> D
             Deed::Uses { name, .. } => (own, "uses ", &design.names[*name], false),
             _ => (own, "", activity.site.text(&design.sources)[entities.names[activity.actor].len()..].trim(), false),
         };
-        let (names, numbers) = flows.entry((activity.site, from, to, verb, is_private)).or_default();
+        let (names, numbers) =
+            flows.entry((activity.site, from, to, verb, is_private, through.is_empty())).or_default();
         names.insert(text);
         numbers.extend(through);
     }
-    let flows = flows.into_iter().map(|((site, from, to, verb, is_private), (names, numbers))| Flow {
+    let flows = flows.into_iter().map(|((site, from, to, verb, is_private, _), (names, numbers))| Flow {
         from: position(from),
         to: position(to),
         label: verb.to_owned() + &Vec::from_iter(names).join(", "),

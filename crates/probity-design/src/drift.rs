@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 use probity_model::design::Objection;
+use probity_model::design::diagram::Role;
 use probity_model::name::{EVERYTHING, covers};
 use probity_model::{Event, Field, Kind, PolicyFile, Rule, Stage, Verdict};
 
 use crate::acts::acts;
-use crate::design::{Deed, Design, Purposes};
+use crate::design::{Deed, Design, Purposes, Verb};
 use crate::ids::{EntityId, IndexMap, NameId, TypeId};
 
 /// How many types of a log have their search remembered. A log may have any number.
@@ -61,7 +62,7 @@ pub struct Drift<'a> {
 
 impl<'a> Drift<'a> {
     pub fn new(design: &'a Design, file: &'a PolicyFile) -> Drift<'a> {
-        let (concerns, mut permits) = (design.concerns(), IndexMap::<_, Vec<_>>::default());
+        let (concerns, mut permits) = (&design.concerns, IndexMap::<_, Vec<_>>::default());
         let mut allow = |name: NameId, action, purposes: &Purposes, parties: &[EntityId]| {
             let permit = Permit { action, purposes: purposes.clone(), parties: parties.into() };
             concerns[name].iter().for_each(|&data_type| permits.entry(data_type).or_default().push(permit.clone()));
@@ -74,6 +75,16 @@ impl<'a> Drift<'a> {
             match &activity.deed {
                 Deed::Transfers(it) if is_subject(it.to) && !is_subject(it.from) => {
                     allow(it.name, Action::Answer, any, &[])
+                }
+                // No rule calls these a collection or a forward, but a log has no other word for them.
+                Deed::Transfers(it) => {
+                    let (from, to) = (design.entities.role(it.from), design.entities.role(it.to));
+                    if from == Role::Party && to == Role::Controller {
+                        allow(it.name, Action::Handle(Stage::Collect), &it.purposes, &[it.to]);
+                    }
+                    if it.verb == Verb::Forwards && to == Role::Controller && from != Role::Subject {
+                        allow(it.name, Action::Handle(Stage::Forward), &it.purposes, &[it.to]);
+                    }
                 }
                 Deed::Owns(name) => allow(*name, Action::Own, any, &[]),
                 Deed::Reviews { name, .. } => allow(*name, Action::Review, any, &[]),
@@ -109,7 +120,8 @@ impl<'a> Drift<'a> {
             }
             // The definition lets a system compute what it likes, but not keep it where it likes.
             Kind::Derive => place.and_then(|_| stored()),
-            Kind::Store | Kind::Copy => stored().or_else(|| place.is_none().then(|| undecided(Field::Place))),
+            Kind::Copy if place.is_none() => Some(undecided(Field::Place)),
+            Kind::Store | Kind::Copy => stored(),
             Kind::Use => {
                 let question = ask(&[Action::Handle(Stage::Use)], "uses");
                 let users = or_none(event.all(Field::By));
@@ -131,8 +143,8 @@ impl<'a> Drift<'a> {
             }
             Kind::Review => self.refusal(ask(&[Action::Review], "reviews")),
             Kind::Own => self.refusal(ask(&[Action::Own], "owns")),
-            Kind::DeleteRequest => self.statement(event, &[Action::Request], "requests deletion of"),
-            Kind::Register => self.statement(event, &[Action::Register], "registers with"),
+            Kind::DeleteRequest => self.statement(event, &[Action::Request], "requests deletion of", None),
+            Kind::Register => self.statement(event, &[Action::Register], "registers with", None),
             Kind::Declare => self.staged(event, Action::Declare, "declares that stage of"),
             // Another legal basis is not a step that the subject takes.
             Kind::Consent if event.get(Field::Basis).is_none_or(|basis| basis == "consent") => {
@@ -166,17 +178,27 @@ impl<'a> Drift<'a> {
     }
 
     fn staged(&self, event: &Event<'_>, action: fn(Stage) -> Action, verb: &'static str) -> Option<Objection> {
-        if !event.has(Field::Stage) {
-            return self.statement(event, &Stage::ALL.map(action), verb);
+        // With no `stage`, `by` implies use and `to` implies forward.
+        let is_meant = |stage: &Stage| match event.has(Field::Stage) {
+            true => event.all(Field::Stage).any(|name| name == stage.name()),
+            false => stage.party_field().is_some_and(|field| event.has(field)),
+        };
+        let mut stages = Stage::ALL.into_iter().filter(is_meant).peekable();
+        if stages.peek().is_none() {
+            return self.statement(event, &Stage::ALL.map(action), verb, None);
         }
-        event
-            .all(Field::Stage)
-            .filter_map(Stage::from_name)
-            .find_map(|stage| self.statement(event, &[action(stage)], verb))
+        stages.find_map(|stage| self.statement(event, &[action(stage)], verb, stage.party_field()))
     }
 
-    fn statement(&self, event: &Event<'_>, actions: &[Action], verb: &'static str) -> Option<Objection> {
-        let parties = event.all(Field::By).map(|by| ("by", by)).chain(event.all(Field::To).map(|to| ("to", to)));
+    /// `party` is the field that names whom the statement is about.
+    fn statement(
+        &self,
+        event: &Event<'_>,
+        actions: &[Action],
+        verb: &'static str,
+        party: Option<Field>,
+    ) -> Option<Objection> {
+        let parties = party.into_iter().flat_map(|field| event.all(field).map(move |name| (field.name(), name)));
         or_none(event.all(Field::Type)).find_map(|data_type| {
             or_none(event.all(Field::Purpose)).find_map(|purpose| {
                 or_none(parties.clone())

@@ -1,6 +1,7 @@
 //! Who has what, who never does, and who still does after a deletion (H10–H14).
 
 use foldhash::HashSet;
+use probity_model::PolicyFile;
 use probity_model::design::{Census, Possession, Step};
 
 use crate::acts::places;
@@ -17,17 +18,23 @@ struct Aftermath {
 }
 
 /// A table of every outermost entity and every type, or of only those named.
-pub fn census(design: &Design, data_type: Option<&str>, entity: Option<&str>) -> Result<Census, String> {
+/// `policy` can name places that the design does not.
+pub fn census(
+    design: &Design,
+    policy: Option<&PolicyFile>,
+    data_type: Option<&str>,
+    entity: Option<&str>,
+) -> Result<Census, String> {
     let entities: Vec<_> = match entity {
         Some(name) => vec![find(&design.entities.names, name, "entity")?],
         None => design.entities.roots().collect(),
     };
     let wanted = data_type.map(|name| find(&design.types, name, "type")).transpose()?;
-    let (grants, concerns, mut is_place) = (Grants::new(design), design.concerns(), places(design, None));
+    let (grants, concerns, mut is_place) = (Grants::new(design), &design.concerns, places(design, policy));
     let mut aftermaths =
         Trigger::ALL.map(|trigger| Aftermath { trigger, deleted: HashSet::default(), types: HashSet::default() });
     for activity in &design.activities {
-        // With no policy to name the places, these statements show what the design takes for one.
+        // These statements too show what the design takes for one.
         if let Deed::Reviews { place, .. } | Deed::Deletes { place, .. } = activity.deed {
             is_place[place] = true;
         }

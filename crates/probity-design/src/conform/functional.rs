@@ -15,18 +15,14 @@ const ADVICE: &str =
 /// One that must have a policy's types: its name, the outermost entities that answer to it, and who says so.
 type Need<'a> = (&'a str, Vec<EntityId>, &'a Clause);
 
-pub(super) fn check(case: &Case<'_>, types_had: &[HashSet<TypeId>], flaws: &mut Flaws<'_>) {
-    let types = &case.design.types;
+pub(super) fn check(case: &Case<'_>, types_had: &[Vec<TypeId>], flaws: &mut Flaws<'_>) {
+    let wider = |&id: &TypeId| case.file.taxonomy.ancestors(&case.design.types[id]);
+    let covered: Vec<HashSet<_>> = types_had.iter().map(|had| had.iter().flat_map(wider).collect()).collect();
     for policy in case.file.policies.iter().filter(|policy| policy.forbidden.is_none()) {
         let Some(listed) = &policy.types else { continue };
         for (name, entities, clause) in needs(case, policy, listed) {
             for wanted in listed.names() {
-                let has_it = |&entity: &EntityId| {
-                    let had = &types_had[usize::from(entity)];
-                    types.find(wanted).is_some_and(|exact| had.contains(&exact))
-                        || had.iter().any(|&other| case.file.covers(wanted, &types[other]))
-                };
-                if !entities.iter().any(has_it) {
+                if !entities.iter().any(|&entity| covered[entity].contains(wanted)) {
                     let absent = if entities.is_empty() { ": the design has no such entity" } else { "" };
                     let message = format!("{name} never has {wanted}, which {clause} says that it needs{absent}");
                     flaws.add(wanted, Some(name), Flag::violation(Rule::Functional, clause, message, ADVICE));

@@ -1,8 +1,8 @@
 //! The rules about one collection, use, store or forward, as a log has them.
 
 use foldhash::HashSet;
-use probity_model::name::EVERYTHING;
-use probity_model::policy::Terms;
+use probity_model::name::{EVERYTHING, covers};
+use probity_model::policy::{Allowed, Terms};
 use probity_model::text::{listed, quoted};
 use probity_model::{Clause, Policy, Rule, Stage, Verdict};
 
@@ -112,7 +112,11 @@ impl Handling<'_> {
     fn consent(&self, terms: &Terms, rule: Rule) -> Option<Flag> {
         let (clause, act) = (terms.consent.as_ref()?, self.act);
         let admits = |limit: &[EntityId], entity| {
-            limit.is_empty() || limit.iter().any(|&named| self.case.design.entities.is_within(entity, named))
+            let is_named = |&named: &EntityId| {
+                let mut wholes = self.case.design.entities.upwards(entity);
+                wholes.any(|id| covers(self.case.entity(named), self.case.entity(id)))
+            };
+            limit.is_empty() || limit.iter().any(is_named)
         };
         let given = self.statements.on(self.data_type).filter_map(|statement| match &statement.deed {
             Deed::Consents { consent, .. } if consent.stage == act.stage => {
@@ -121,7 +125,7 @@ impl Handling<'_> {
             _ => None,
         });
         let advice = "Add a step at which the subject `consents to` this, or take the activity out of the design.";
-        self.agreed(given, rule, clause, "consent", advice)
+        self.agreed(Vec::from_iter(given).into_iter(), rule, clause, "consent", advice)
     }
 
     fn minimisation(&self) -> Option<Flag> {
@@ -158,7 +162,7 @@ impl Handling<'_> {
         Some(Flag::violation(rule, clause, message, advice))
     }
 
-    fn unlisted(&self, rule: Rule, list: Option<&probity_model::policy::Allowed>) -> Option<Flag> {
+    fn unlisted(&self, rule: Rule, list: Option<&Allowed>) -> Option<Flag> {
         let clause = &list.filter(|list| !self.case.design.entities.is_listed(self.act.holder, list))?.clause;
         let message = format!("{}, but {clause} does not list \"{}\"", self.deed(), self.case.entity(self.act.holder));
         Some(Flag::violation(rule, clause, message, CHANGE))

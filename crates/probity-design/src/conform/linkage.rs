@@ -1,6 +1,6 @@
 //! `linkage`: an `unlinkable` pair is linkable.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use probity_model::policy::Unlinkable;
 use probity_model::{Diagnostic, Rule};
 
@@ -13,7 +13,7 @@ use crate::language::hint;
 const ADVICE: &str = "Take a shared identifier out of one of the records, or replace it with a keyed pseudonym.";
 
 pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) -> Result<(), Diagnostic> {
-    let names = &case.design.entities.names;
+    let (names, kinds) = (&case.design.entities.names, kinds(case));
     let mut by_entity = IndexMap::<_, Vec<_>>::default();
     for pair @ Unlinkable { entity, types: [first, second], .. } in &case.file.unlinkable {
         let id = names.find(entity).ok_or_else(|| {
@@ -21,7 +21,14 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) -> Result<(), Diagno
                 case.policy_error(&pair.entity_clause, entity, format!("the design has no entity \"{entity}\""));
             error.help(hint(entity, names.words(), "name an entity that the design declares"))
         })?;
-        by_entity.entry(id).or_default().push((pair, [covered(case, pair, first)?, covered(case, pair, second)?]));
+        // With no such type, a misspelt pair would pass.
+        let kind = |name: &String| {
+            kinds.get(name.as_str()).filter(|types| !types.is_empty()).ok_or_else(|| {
+                let error = case.policy_error(&pair.clause, name, format!("the design has no type \"{name}\""));
+                error.help(hint(name, case.design.types.words(), "name a type that the design has"))
+            })
+        };
+        by_entity.entry(id).or_default().push((pair, [kind(first)?, kind(second)?]));
     }
     for (entity, pairs) in by_entity {
         let links = Links::new(Knowledge::of(&case.grants, entity));
@@ -37,13 +44,14 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) -> Result<(), Diagno
     Ok(())
 }
 
-/// The design's types that `name` covers. With none, a misspelt pair would pass.
-fn covered(case: &Case<'_>, pair: &Unlinkable, name: &str) -> Result<HashSet<TypeId>, Diagnostic> {
-    let types = &case.design.types;
-    let covered: HashSet<_> = types.ids().filter(|&id| case.file.covers(name, &types[id])).collect();
-    if covered.is_empty() {
-        let error = case.policy_error(&pair.clause, name, format!("the design has no type \"{name}\""));
-        return Err(error.help(hint(name, types.words(), "name a type that the design has")));
+/// The design's types that each type of an `[[unlinkable]]` table covers.
+fn kinds<'a>(case: &Case<'a>) -> HashMap<&'a str, HashSet<TypeId>> {
+    let named = case.file.unlinkable.iter().flat_map(|pair| &pair.types);
+    let mut kinds: HashMap<_, _> = named.map(|name| (name.as_str(), HashSet::default())).collect();
+    for id in case.design.types.ids() {
+        for wide in case.file.taxonomy.ancestors(&case.design.types[id]) {
+            kinds.entry(wide).and_modify(|types| types.extend([id]));
+        }
     }
-    Ok(covered)
+    kinds
 }

@@ -28,25 +28,24 @@ struct Case<'a> {
     acts: Vec<Act>,
     /// For each type; none if it is not personal data.
     policies: Vec<Option<&'a Policy>>,
-    concerns: Vec<Vec<TypeId>>,
     /// The outermost entities that each type is forwarded to.
     recipients: HashSet<(TypeId, EntityId)>,
 }
 
 impl<'a> Case<'a> {
     fn new(design: &'a Design, file: &'a PolicyFile) -> Case<'a> {
-        let (acts, concerns) = (acts(design, file), design.concerns());
+        let acts = acts(design, file);
         let mut recipients = HashSet::default();
         for act in acts.iter().filter(|act| act.stage == Stage::Forward) {
-            recipients.extend(concerns[act.name].iter().map(|&it| (it, design.entities.outermost(act.holder))));
+            recipients.extend(design.concerns[act.name].iter().map(|&it| (it, design.entities.outermost(act.holder))));
         }
         let policies = design.types.words().map(|name| file.default_for(name).map(|id| &file[id])).collect();
-        Case { design, file, grants: Grants::new(design), acts, policies, concerns, recipients }
+        Case { design, file, grants: Grants::new(design), acts, policies, recipients }
     }
 
     /// The types with a policy that an activity on `name` concerns.
     fn personal(&self, name: NameId) -> impl Iterator<Item = (TypeId, &'a Policy)> {
-        self.concerns[name].iter().filter_map(|&data_type| Some((data_type, self.policies[data_type]?)))
+        self.design.concerns[name].iter().filter_map(|&data_type| Some((data_type, self.policies[data_type]?)))
     }
 
     fn entity(&self, id: EntityId) -> &'a str {
@@ -80,7 +79,7 @@ pub fn conform(design: &Design, file: &PolicyFile) -> Result<Assessment, Diagnos
     let mut flaws = Flaws::new(design, file.rules_off);
     privacy::require_outermost_holders(&case)?;
     linkage::check(&case, &mut flaws)?;
-    let mut types_had = vec![HashSet::default(); design.entities.names.count()];
+    let mut types_had = vec![Vec::new(); design.entities.names.count()];
     for entity in design.entities.roots() {
         let knowledge = Knowledge::of(&case.grants, entity);
         let types = knowledge.types();

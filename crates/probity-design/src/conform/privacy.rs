@@ -1,6 +1,7 @@
 //! `privacy`: an entity has a type that it may not.
 
 use probity_model::design::diagram::Role;
+use probity_model::policy::Allowed;
 use probity_model::{Clause, Diagnostic, Policy, Rule};
 
 use super::Case;
@@ -48,7 +49,7 @@ pub(super) fn check(
 fn bar<'p>(case: &Case<'_>, policy: &'p Policy, data_type: TypeId, entity: EntityId) -> Option<(&'p Clause, String)> {
     let (role, name) = (case.design.entities.role(entity), case.entity(entity));
     // No wildcard lets an attacker in.
-    let unless_on = |list: &'p probity_model::policy::Allowed| {
+    let unless_on = |list: &'p Allowed| {
         let is_listed = if role == Role::Attacker { list.lists(name) } else { list.covers(name) };
         (!is_listed).then(|| (&list.clause, format!("{} does not list it", list.clause)))
     };
@@ -58,7 +59,7 @@ fn bar<'p>(case: &Case<'_>, policy: &'p Policy, data_type: TypeId, entity: Entit
         (_, _, Some(clause), _) => Some((clause, format!("{} forbids that", policy.clause))),
         (Role::Controller, ..) => None,
         (.., Some(clause)) => Some((clause, format!("{} allows no forwarding", policy.clause))),
-        _ => match policy.forward.parties.as_ref().filter(|to| to.is_limiting()) {
+        _ => match policy.forward.parties.as_ref() {
             Some(to) => unless_on(to),
             None if case.recipients.contains(&(data_type, entity)) => None,
             None => Some((&policy.clause, "it is not the recipient of a forward of that type".to_owned())),

@@ -6,13 +6,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::Case;
 use crate::design::{Activity, Deed, Purposes};
-use crate::ids::{EntityId, IndexMap, IndexSet, TypeId};
+use crate::ids::{EntityId, IndexSet, TypeId};
 
 pub(super) struct Statements<'a> {
     case: &'a Case<'a>,
-    by_type: IndexMap<TypeId, Vec<&'a Activity>>,
-    /// For each type, the positions in `by_type` of those that cover it.
-    covering: Vec<OnceCell<Vec<usize>>>,
+    by_type: HashMap<TypeId, Vec<&'a Activity>>,
     reached: Vec<OnceCell<HashSet<EntityId>>>,
     /// As in a log, the subject's services are one set, whichever types each came with.
     pub services: IndexSet<&'a Purposes>,
@@ -22,7 +20,7 @@ pub(super) struct Statements<'a> {
 impl<'a> Statements<'a> {
     pub fn new(case: &'a Case<'a>) -> Statements<'a> {
         let is_subject = |id| case.design.entities.is_subject(id);
-        let (mut by_type, mut can_unregister) = (IndexMap::<_, Vec<_>>::default(), false);
+        let (mut by_type, mut can_unregister) = (HashMap::<_, Vec<_>>::default(), false);
         let mut services = IndexSet::default();
         for activity in &case.design.activities {
             if let Deed::Registers { purposes, .. } = &activity.deed {
@@ -38,21 +36,19 @@ impl<'a> Statements<'a> {
                 }
                 _ => continue,
             };
-            case.concerns[name].iter().for_each(|&data_type| by_type.entry(data_type).or_default().push(activity));
+            case.design.concerns[name]
+                .iter()
+                .for_each(|&data_type| by_type.entry(data_type).or_default().push(activity));
         }
-        let count = case.design.types.count();
-        let (covering, reached) = (vec![OnceCell::new(); count], vec![OnceCell::new(); count]);
-        Statements { case, by_type, covering, reached, services, can_unregister }
+        let reached = vec![OnceCell::new(); case.design.types.count()];
+        Statements { case, by_type, reached, services, can_unregister }
     }
 
-    /// Those on the type itself come first, so a rule that they satisfy never searches for wider types.
-    pub fn on(&self, data_type: TypeId) -> impl Iterator<Item = &'a Activity> + Clone {
+    /// Those on the type, or on one that covers it.
+    pub fn on(&self, data_type: TypeId) -> impl Iterator<Item = &'a Activity> {
         let types = &self.case.design.types;
-        let is_wider = move |wide: TypeId| wide != data_type && self.case.file.covers(&types[wide], &types[data_type]);
-        let search =
-            move || self.by_type.keys().enumerate().filter(|&(_, &it)| is_wider(it)).map(|(at, _)| at).collect();
-        let wider = std::iter::once(()).flat_map(move |()| self.covering[data_type].get_or_init(search));
-        self.by_type.get(&data_type).into_iter().chain(wider.map(|&at| &self.by_type[at])).flatten().copied()
+        let covering = self.case.file.taxonomy.ancestors(&types[data_type]).filter_map(|name| types.find(name));
+        covering.filter_map(|id| self.by_type.get(&id)).flatten().copied()
     }
 
     /// Whether a chain of requests to delete the type leads from the subject to the whole of `deleter`.

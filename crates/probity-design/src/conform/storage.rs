@@ -58,7 +58,7 @@ impl Stored<'_> {
 
     fn review(&self) -> Option<Flag> {
         let review = self.policy.store.review.as_ref()?;
-        let is_due = |every: Period| every.nominal_length() == review.every.nominal_length();
+        let is_due = |every: Period| every == review.every || every.nominal_length() == review.every.nominal_length();
         if self.upkeep.iter().any(|it| matches!(it.deed, Deed::Reviews { every, .. } if is_due(every))) {
             return None;
         }
@@ -125,7 +125,7 @@ pub(super) fn check_hidden(case: &Case<'_>, controller: &Knowledge<'_>, flaws: &
     let hidden = |data_type: TypeId| case.policies[data_type]?.store.hidden.as_ref();
     for act in stores(case).filter(|act| seen.insert(act.name)) {
         let stored = design.term_of[act.name];
-        if case.concerns[act.name].iter().all(|&it| hidden(it).is_none()) || !controller.knows(Fact::Has(stored)) {
+        if design.concerns[act.name].iter().all(|&it| hidden(it).is_none()) || !controller.knows(Fact::Has(stored)) {
             continue;
         }
         let mut contents = controller.contents(stored);

@@ -1,5 +1,6 @@
 //! Text to [`Design`]. `statements` reads each line by itself; the rest needs every file.
 
+mod concerns;
 mod cursor;
 mod definitions;
 mod destructors;
@@ -7,8 +8,10 @@ mod entities;
 mod statements;
 mod terms;
 
+pub(crate) use cursor::is_name_char;
 pub(crate) use destructors::{Bindings, Destructor, Pattern};
 pub(crate) use entities::Entities;
+use foldhash::HashSet;
 use probity_model::Diagnostic;
 use probity_model::text::nearest;
 pub(crate) use terms::{AENC, PUB, RECORD, Term, Terms};
@@ -16,8 +19,8 @@ pub(crate) use terms::{AENC, PUB, RECORD, Term, Terms};
 use self::cursor::Cursor;
 use self::statements::Draft;
 use crate::deduction::Openings;
-use crate::design::{Design, Site, Source};
-use crate::ids::Symbols;
+use crate::design::{Deed, Design, Site, Source};
+use crate::ids::{NameId, Symbols, TypeId};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -28,10 +31,8 @@ const MAX_ACTIVITIES: usize = 2_000_000;
 
 impl Design {
     /// Reads the files of one design. The order of files and of lines carries no meaning.
-    pub fn parse(mut sources: Vec<Source>) -> Result<Design> {
-        for source in &mut sources {
-            source.text = source.text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        }
+    pub fn parse(sources: Vec<Source>) -> Result<Design> {
+        let mut sources = Source::tidied(sources);
         if sources.is_empty() {
             sources.push(Source { file: String::new(), text: String::new() });
         }
@@ -56,10 +57,10 @@ impl Design {
         })?;
         let mut types = Symbols::default();
         let stated = |name| draft.types.get(&name).map_or(&draft.names[name], |site| site.text(&sources));
-        let type_of = draft.names.ids().map(|name| types.intern(stated(name))).collect();
-        let identifiers = draft.identifiers.iter().map(|&name| term_of[name]).collect();
+        let type_of: Vec<_> = draft.names.ids().map(|name| types.intern(stated(name))).collect();
+        let identifiers = identifiers(&draft, &types, &type_of).map(|name| term_of[name]).collect();
         let Draft { activities, names, functions, .. } = draft;
-        Ok(Design {
+        let mut design = Design {
             sources,
             entities,
             activities,
@@ -69,11 +70,31 @@ impl Design {
             type_of,
             term_of,
             terms,
+            concerns: Vec::new(),
             identifiers,
             openings,
             recipes,
-        })
+        };
+        design.concerns = concerns::find(&design)?;
+        Ok(design)
     }
+}
+
+/// The names that single out a person. One that is no value of the design stands for the values of that type,
+/// as it would otherwise join nothing and a link would pass unseen.
+fn identifiers(draft: &Draft, types: &Symbols<TypeId>, type_of: &[TypeId]) -> impl Iterator<Item = NameId> {
+    let inputs = draft.definitions.iter().flat_map(|definition| definition.inputs.iter().copied());
+    let held = draft.activities.iter().map(|activity| &activity.deed).filter(|deed| {
+        matches!(
+            deed,
+            Deed::Owns(_) | Deed::Computes { .. } | Deed::CanCompute(_) | Deed::Transfers(_) | Deed::Uses { .. }
+        )
+    });
+    let values: HashSet<_> = held.filter_map(Deed::name).chain(inputs).collect();
+    let unused = draft.identifiers.iter().filter(|name| !values.contains(name));
+    let kinds: HashSet<_> = unused.filter_map(|&name| types.find(&draft.names[name])).collect();
+    let of_kinds = draft.names.ids().filter(move |&name| kinds.contains(&type_of[usize::from(name)]));
+    draft.identifiers.iter().copied().chain(of_kinds)
 }
 
 /// `did you mean …?`, or `otherwise`. A design has too many names to list them all.

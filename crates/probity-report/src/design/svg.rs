@@ -17,7 +17,7 @@ const CHARACTER: usize = 8;
 const ROW: usize = 36;
 /// Leaves room for line numbers.
 const MARGIN: usize = 84;
-const KEY: &str = "Red: a statement that a leak rests on. Dashed: private. Cylinder: a store.";
+const KEY: &str = "Red: a statement that the leak [n] rests on. Dashed: private. Cylinder: a store.";
 
 fn width_of(text: &str) -> usize {
     display_width(&printable(text)) * CHARACTER

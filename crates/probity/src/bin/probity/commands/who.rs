@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::designs::load_design;
 use crate::failure::{Failure, Result};
+use crate::inputs::load_policy;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -17,12 +18,16 @@ pub struct Arguments {
     /// Only this entity, which may be a part
     #[arg(long)]
     entity: Option<String>,
+    /// A policy whose `store.places` also keep what is sent to them
+    #[arg(long, short, value_name = "FILE")]
+    policy: Option<PathBuf>,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let design = load_design(&arguments.files)?;
     let (data_type, entity) = (arguments.data_type.as_deref(), arguments.entity.as_deref());
-    let census = probity_design::census(&design, data_type, entity).map_err(Failure::new)?;
+    let policy = arguments.policy.as_deref().map(load_policy).transpose()?;
+    let census = probity_design::census(&design, policy.as_deref(), data_type, entity).map_err(Failure::new)?;
     let proof = data_type.zip(entity).map(|(data_type, entity)| probity_design::why(&design, data_type, entity));
     let proof = proof.transpose().map_err(Failure::new)?.unwrap_or_default();
     terminal::print_page(|page| probity_report::design::who::write(page, &census, &proof))
