@@ -3,7 +3,8 @@
 //! [`Design::parse`] reads the `language`. `deduction` works out what an entity has and can link,
 //! with proofs. `acts` says which statements count as a collection, use, store or forward.
 //! [`conform`] holds all that against a policy, [`census`] and [`why`] answer `probity who`,
-//! [`diagram`] prepares a picture, and [`Drift`] holds a log against the design.
+//! [`diagram`] prepares a picture, and [`Drift`] holds a log against the design. [`import`]
+//! writes designs and policies from the files of other tools.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
@@ -14,6 +15,7 @@ mod design;
 mod diagram;
 mod drift;
 mod ids;
+pub mod import;
 mod language;
 mod who;
 

@@ -6,9 +6,13 @@ use probity_design::{Design, Source};
 
 use crate::failure::Result;
 
-pub fn load_design(paths: &[PathBuf]) -> Result<Design> {
+pub fn read_sources(paths: &[PathBuf]) -> Result<Vec<Source>> {
     let read = |path: &PathBuf| {
         Ok(Source { file: path.to_string_lossy().into_owned(), text: probity_input::read_document(path)? })
     };
-    Ok(Design::parse(paths.iter().map(read).collect::<Result<_>>()?)?)
+    paths.iter().map(read).collect()
+}
+
+pub fn load_design(paths: &[PathBuf]) -> Result<Design> {
+    Ok(Design::parse(read_sources(paths)?)?)
 }

@@ -1,0 +1,46 @@
+//! DataProVe's architectures (`.txt`, `.arch`) and policies (`.pol`).
+
+mod architecture;
+mod components;
+mod design;
+mod naming;
+mod policy;
+mod slots;
+mod term;
+
+use self::architecture::Architecture;
+use self::components::Components;
+use self::naming::Naming;
+use self::slots::Slots;
+use super::{Import, Notes, Result, Spot};
+use crate::Source;
+
+const PROVIDER: &str = "sp";
+const ATTACKER: &str = "att";
+/// DataProVe has no subject, and none of its names has an underscore once it is read.
+const SUBJECT: &str = "the_subject";
+const STORES: [&str; 2] = ["mainstorage", "backupstorage"];
+
+/// Imports an architecture, a policy, or one of each. What a file holds tells which it is.
+pub fn dataprove(sources: Vec<Source>) -> Result<Import> {
+    let (sources, mut notes) = (Source::tidied(sources), Notes::default());
+    let (mut architecture, mut slots) = (None, None);
+    for source in &sources {
+        let top = Spot { source, line: 1 };
+        let is_second = match source.text.trim_start().starts_with('[').then(|| Slots::read(top)).transpose()? {
+            Some(read) if read.is_policy() => slots.replace(read).is_some(),
+            Some(read) => architecture.replace(Architecture::from_slots(&read)?).is_some(),
+            None => architecture.replace(Architecture::from_text(source)?).is_some(),
+        };
+        if is_second {
+            return Err(top
+                .error("", "this is a second file of its kind")
+                .help("name one architecture and one policy"));
+        }
+    }
+    let mut naming = Naming::new(slots.as_ref(), &mut notes)?;
+    let components = Components::new(architecture.as_ref(), slots.as_ref(), &mut notes)?;
+    let policy = slots.map(|it| policy::write(&it, &components, &mut naming, &mut notes)).transpose()?;
+    let design = architecture.map(|it| design::write(&it, &components, &mut naming, &mut notes)).transpose()?;
+    Ok(notes.finish(design, policy))
+}
