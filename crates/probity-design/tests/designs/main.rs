@@ -1,0 +1,12 @@
+//! The engine, held to a naive model on random designs, and to the manual on small ones.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
+
+mod drafts;
+mod errors;
+mod generate;
+mod naive;
+mod random;
+mod replay;
+mod rules;
+mod world;

@@ -1,0 +1,49 @@
+//! `conform --format svg`, `dot` and `mermaid`.
+
+use crate::sandbox::Sandbox;
+
+const POLICY: &str = "version = 1\n[policy.'<a & \"b\">']\ntypes = ['note']\nholders = ['user']";
+const DESIGN: &str = "controller sp
+subject user
+sp includes app, db, vault
+user owns note, key, plan
+user computes box = enc(note, key)
+app receives plan from user
+user stores box in db
+vault receives key from user privately";
+
+fn picture(format: &str) -> String {
+    let run = Sandbox::with(POLICY, "").write("d.arch", DESIGN).run(&format!("conform --format {format} d.arch"));
+    assert_eq!(run.status, 1, "{run:?}");
+    run.out
+}
+
+/// For each flow, whether the line that labels it has `mark`.
+fn marked(picture: &str, before: &str, mark: &str) -> [bool; 3] {
+    ["plan", "box", "key"]
+        .map(|name| picture.lines().find(|it| it.contains(&format!("{before}{name}"))).unwrap().contains(mark))
+}
+
+#[test]
+fn the_svg_marks_only_the_leaking_path_and_escapes_the_policys_words() {
+    let svg = picture("svg");
+    assert_eq!(marked(&svg, ">", "#c62828"), [false, true, true]);
+    assert!(svg.contains("&lt;a &amp; ") && !svg.contains("<a &") && svg.ends_with("</svg>\n"), "{svg}");
+}
+
+#[test]
+fn dot_has_wholes_stores_and_private_flows() {
+    let dot = picture("dot");
+    assert_eq!(marked(&dot, "label=\"", "#c62828"), [false, true, true]);
+    assert_eq!(marked(&dot, "label=\"", "dashed"), [false, false, true]);
+    assert!(dot.contains("subgraph cluster") && dot.contains("label=\"db\", shape=cylinder"), "{dot}");
+    assert!(!dot.contains("\"b\""), "{dot}");
+}
+
+#[test]
+fn mermaid_styles_the_leaking_links_by_their_position() {
+    let mermaid = picture("mermaid");
+    assert_eq!(marked(&mermaid, "|\"", "-.->"), [false, false, true]);
+    assert_eq!([0, 1, 2].map(|at| mermaid.contains(&format!("linkStyle {at} "))), [false, true, true]);
+    assert!(!mermaid.contains("<a"), "{mermaid}");
+}
