@@ -1,5 +1,6 @@
 //! `conform --format svg`, `dot` and `mermaid`.
 
+use super::{METER, PAPER};
 use crate::sandbox::Sandbox;
 
 const POLICY: &str = "version = 1\n[policy.'<a & \"b\">']\ntypes = ['note']\nholders = ['user']";
@@ -38,6 +39,15 @@ fn dot_has_wholes_stores_and_private_flows() {
     assert_eq!(marked(&dot, "label=\"", "dashed"), [false, false, true]);
     assert!(dot.contains("subgraph cluster") && dot.contains("label=\"db\", shape=cylinder"), "{dot}");
     assert!(!dot.contains("\"b\""), "{dot}");
+}
+
+#[test]
+fn in_a_graph_what_an_entity_does_by_itself_is_in_its_box() {
+    let draw = |format| Sandbox::new().run(&format!("conform {METER} --format {format} {PAPER}")).out;
+    let (dot, mermaid) = (draw("dot"), draw("mermaid"));
+    assert!(dot.contains(r#"label="meter\nowns ec  [1]", shape=box, color="#), "{dot}");
+    assert!(mermaid.contains("meter<br>owns ec"), "{mermaid}");
+    assert_eq!(dot.matches("label=\"ec_s, pi_s\"").count(), 1);
 }
 
 #[test]
