@@ -1,5 +1,6 @@
 //! A design that has been read and found well formed.
 
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
@@ -77,13 +78,19 @@ impl Transfer {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Consent {
     pub stage: Stage,
     pub purposes: Purposes,
     /// An empty list limits nothing.
     pub by: Rc<[EntityId]>,
     pub to: Rc<[EntityId]>,
+}
+
+impl Hash for Consent {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.stage as u8, &self.purposes, &self.by, &self.to).hash(state);
+    }
 }
 
 /// What starts the clock of a deletion.

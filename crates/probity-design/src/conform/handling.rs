@@ -10,7 +10,7 @@ use super::Case;
 use super::flaws::{Flag, Flaws};
 use super::statements::Statements;
 use crate::acts::Act;
-use crate::design::{Deed, Purposes, Verb};
+use crate::design::{Consent, Deed, Verb};
 use crate::ids::{EntityId, TypeId};
 
 const CHANGE: &str = "Take this activity out of the design, or change the policy and tell the subjects first.";
@@ -118,44 +118,45 @@ impl Handling<'_> {
             };
             limit.is_empty() || limit.iter().any(is_named)
         };
-        let given = self.statements.on(self.data_type).filter_map(|statement| match &statement.deed {
-            Deed::Consents { consent, .. } if consent.stage == act.stage => {
-                (admits(&consent.by, act.actor) && admits(&consent.to, act.holder)).then_some(&consent.purposes)
-            }
-            _ => None,
-        });
+        let fits = |it: &Consent| it.stage == act.stage && admits(&it.by, act.actor) && admits(&it.to, act.holder);
         let advice = "Add a step at which the subject `consents to` this, or take the activity out of the design.";
-        self.agreed(Vec::from_iter(given).into_iter(), rule, clause, "consent", advice)
+        self.agreed(
+            |purpose| self.statements.has_consent(self.data_type, purpose, fits),
+            rule,
+            clause,
+            "consent",
+            advice,
+        )
     }
 
     fn minimisation(&self) -> Option<Flag> {
         let clause = self.policy.collect.minimal.as_ref()?;
-        if self.statements.on(self.data_type).all(|statement| !matches!(statement.deed, Deed::Registers { .. })) {
+        if !self.statements.is_registered(self.data_type) {
             let message = format!("{}, but the subject registers for no service with that type", self.deed());
             return Some(Flag::violation(Rule::Minimisation, clause, message, MINIMISE));
         }
-        self.agreed(self.statements.services.iter().copied(), Rule::Minimisation, clause, "registration", MINIMISE)
+        let is_given = |purpose: Option<&str>| purpose.is_none_or(|it| self.statements.is_service(it));
+        self.agreed(is_given, Rule::Minimisation, clause, "registration", MINIMISE)
     }
 
-    /// Whether the purposes that the subject has `given` cover the act's.
-    fn agreed<'p>(
+    /// Whether the subject has agreed to the act's purposes. With no purpose, `is_given` says if any is.
+    fn agreed(
         &self,
-        given: impl Iterator<Item = &'p Purposes> + Clone,
+        is_given: impl Fn(Option<&str>) -> bool,
         rule: Rule,
         clause: &Clause,
         what: &str,
         advice: &'static str,
     ) -> Option<Flag> {
-        let is_given =
-            |purpose: &str| given.clone().flat_map(|it| it.iter()).any(|it| self.case.file.covers(it, purpose));
         let purposes = match &*self.act.purposes {
-            [] if is_given(EVERYTHING) => return None,
-            [] if given.clone().next().is_some() => {
+            [] if is_given(Some(EVERYTHING)) => return None,
+            [] if is_given(None) => {
                 return Some(self.lacks_purpose(rule, clause, &format!("the {what}")));
             }
             [] => String::new(),
             stated => {
-                format!(" for {}", Some(quoted(stated.iter().filter(|it| !is_given(it)))).filter(|it| !it.is_empty())?)
+                let outside = quoted(stated.iter().filter(|it| !is_given(Some(it))));
+                (!outside.is_empty()).then(|| format!(" for {outside}"))?
             }
         };
         let message = format!("{}{purposes}, and no {what} by the subject covers that", self.deed());
@@ -191,12 +192,8 @@ impl Handling<'_> {
 
     fn transparency(&self) -> Option<Flag> {
         let declare = self.policy.declare.as_ref()?;
-        let is_declared = |wanted: Stage| {
-            self.statements
-                .on(self.data_type)
-                .any(|it| matches!(it.deed, Deed::Declares { stage, .. } if stage == wanted))
-        };
-        let missing = listed(declare.value.iter().filter(|&&it| !is_declared(it)).map(|stage| stage.name()), "or");
+        let missing = declare.value.iter().filter(|&&stage| !self.statements.is_declared(self.data_type, stage));
+        let missing = listed(missing.map(|stage| stage.name()), "or");
         let message = || format!("{}, but nothing declares {missing} to the subject", self.deed());
         let advice = "Add a step at which the controller `declares` these stages to the subject.";
         (!missing.is_empty()).then(|| Flag::violation(Rule::Transparency, &declare.clause, message(), advice))

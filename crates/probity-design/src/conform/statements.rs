@@ -1,78 +1,115 @@
 //! Consents, declarations, registrations and requests, found by the type that they speak of.
+//!
+//! Thousands of names may share a type, so repeats are dropped and nothing is found by a scan of statements.
 
 use std::cell::OnceCell;
 
 use foldhash::{HashMap, HashSet};
+use probity_model::Stage;
 
 use super::Case;
-use crate::design::{Activity, Deed, Purposes};
+use crate::design::{Activity, Consent, Deed};
 use crate::ids::{EntityId, IndexSet, TypeId};
+
+/// What is said of one type.
+#[derive(Default)]
+struct Said {
+    /// Positions in [`Statements::consents`].
+    consents: HashSet<usize>,
+    is_declared: [bool; Stage::ALL.len()],
+    is_registered: bool,
+    /// Requests to delete it, from one outermost entity to another.
+    requests: HashSet<(EntityId, EntityId)>,
+}
 
 pub(super) struct Statements<'a> {
     case: &'a Case<'a>,
-    by_type: HashMap<TypeId, Vec<&'a Activity>>,
-    reached: Vec<OnceCell<HashSet<EntityId>>>,
+    by_type: HashMap<TypeId, Said>,
+    consents: IndexSet<&'a Consent>,
+    consents_for: HashMap<&'a str, HashSet<usize>>,
     /// As in a log, the subject's services are one set, whichever types each came with.
-    pub services: IndexSet<&'a Purposes>,
+    services: HashSet<&'a str>,
+    reached: Vec<OnceCell<HashSet<EntityId>>>,
     pub can_unregister: bool,
 }
 
 impl<'a> Statements<'a> {
     pub fn new(case: &'a Case<'a>) -> Statements<'a> {
-        let is_subject = |id| case.design.entities.is_subject(id);
-        let (mut by_type, mut can_unregister) = (HashMap::<_, Vec<_>>::default(), false);
-        let mut services = IndexSet::default();
-        for activity in &case.design.activities {
-            if let Deed::Registers { purposes, .. } = &activity.deed {
-                services.extend(is_subject(activity.actor).then_some(purposes));
-            }
-            let name = match activity.deed {
-                Deed::Consents { name, .. } | Deed::Registers { name, .. } if is_subject(activity.actor) => name,
-                Deed::Declares { name, to, .. } if is_subject(to) && !is_subject(activity.actor) => name,
-                Deed::Requests { name, .. } => name,
-                Deed::Unregisters => {
-                    can_unregister |= is_subject(activity.actor);
-                    continue;
-                }
-                _ => continue,
-            };
-            case.design.concerns[name]
-                .iter()
-                .for_each(|&data_type| by_type.entry(data_type).or_default().push(activity));
-        }
+        let (by_type, consents, consents_for, services, can_unregister) = Default::default();
         let reached = vec![OnceCell::new(); case.design.types.count()];
-        Statements { case, by_type, reached, services, can_unregister }
+        let mut statements = Statements { case, by_type, consents, consents_for, services, reached, can_unregister };
+        case.design.activities.iter().for_each(|activity| statements.add(activity));
+        statements
     }
 
-    /// Those on the type, or on one that covers it.
-    pub fn on(&self, data_type: TypeId) -> impl Iterator<Item = &'a Activity> {
+    fn add(&mut self, Activity { actor, deed, .. }: &'a Activity) {
+        let (design, entities) = (self.case.design, &self.case.design.entities);
+        let mut say = |note: &dyn Fn(&mut Said)| {
+            let types = deed.name().into_iter().flat_map(|name| &design.concerns[name]);
+            types.for_each(|&data_type| note(self.by_type.entry(data_type).or_default()));
+        };
+        match (deed, entities.is_subject(*actor)) {
+            (Deed::Consents { consent, .. }, true) => {
+                let (at, _) = self.consents.insert_full(consent);
+                for purpose in consent.purposes.iter() {
+                    self.consents_for.entry(purpose).or_default().insert(at);
+                }
+                say(&|said| said.consents.extend([at]));
+            }
+            (Deed::Registers { purposes, .. }, true) => {
+                self.services.extend(purposes.iter().map(String::as_str));
+                say(&|said| said.is_registered = true);
+            }
+            (Deed::Unregisters, true) => self.can_unregister = true,
+            (&Deed::Declares { stage, to, .. }, false) if entities.is_subject(to) => {
+                say(&|said| said.is_declared[stage as usize] = true);
+            }
+            (&Deed::Requests { from, .. }, _) => {
+                say(&|said| said.requests.extend([(entities.outermost(*actor), entities.outermost(from))]));
+            }
+            _ => {}
+        }
+    }
+
+    /// What is said of the type, and of each that covers it.
+    fn on(&self, data_type: TypeId) -> impl Iterator<Item = &Said> {
         let types = &self.case.design.types;
-        let covering = self.case.file.taxonomy.ancestors(&types[data_type]).filter_map(|name| types.find(name));
-        covering.filter_map(|id| self.by_type.get(&id)).flatten().copied()
+        self.case.file.taxonomy.ancestors(&types[data_type]).filter_map(|name| self.by_type.get(&types.find(name)?))
+    }
+
+    pub fn is_declared(&self, data_type: TypeId, stage: Stage) -> bool {
+        self.on(data_type).any(|said| said.is_declared[stage as usize])
+    }
+
+    pub fn is_registered(&self, data_type: TypeId) -> bool {
+        self.on(data_type).any(|said| said.is_registered)
+    }
+
+    pub fn is_service(&self, purpose: &str) -> bool {
+        self.case.file.taxonomy.ancestors(purpose).any(|wide| self.services.contains(wide))
+    }
+
+    /// Whether a consent that `fits` covers the type, and the purpose if one is given.
+    pub fn has_consent(&self, data_type: TypeId, purpose: Option<&str>, fits: impl Fn(&Consent) -> bool) -> bool {
+        let fits = |&at: &usize| fits(self.consents[at]);
+        self.on(data_type).any(|Said { consents, .. }| {
+            let Some(purpose) = purpose else { return consents.iter().any(fits) };
+            let mut covering = self.case.file.taxonomy.ancestors(purpose).filter_map(|it| self.consents_for.get(it));
+            covering.any(|others| consents.intersection(others).any(fits))
+        })
     }
 
     /// Whether a chain of requests to delete the type leads from the subject to the whole of `deleter`.
     pub fn request_reaches(&self, data_type: TypeId, deleter: EntityId) -> bool {
-        let entities = &self.case.design.entities;
-        let is_direct = |request: &Activity| {
-            matches!(request.deed, Deed::Requests { from, .. }
-                if entities.is_subject(request.actor) && entities.outermost(from) == entities.outermost(deleter))
-        };
-        self.on(data_type).any(is_direct)
-            || self.reached[data_type]
-                .get_or_init(|| self.follow_requests(data_type))
-                .contains(&entities.outermost(deleter))
+        let reached = self.reached[data_type].get_or_init(|| self.follow_requests(data_type));
+        reached.contains(&self.case.design.entities.outermost(deleter))
     }
 
     fn follow_requests(&self, data_type: TypeId) -> HashSet<EntityId> {
-        let entities = &self.case.design.entities;
         let (mut onward, mut pending) = (HashMap::<_, Vec<_>>::default(), Vec::new());
-        for request in self.on(data_type) {
-            if let Deed::Requests { from, .. } = request.deed {
-                let sender = entities.outermost(request.actor);
-                onward.entry(sender).or_default().push(entities.outermost(from));
-                pending.extend(entities.is_subject(sender).then_some(sender));
-            }
+        for &(sender, recipient) in self.on(data_type).flat_map(|said| &said.requests) {
+            onward.entry(sender).or_default().push(recipient);
+            pending.extend(self.case.design.entities.is_subject(sender).then_some(sender));
         }
         let mut reached = HashSet::default();
         while let Some(entity) = pending.pop() {

@@ -56,8 +56,10 @@ pub(super) fn resolve(draft: &Draft, sources: &[Source]) -> Result<Meaning> {
 }
 
 /// Every name, each after those that it is computed from. A chain may be too long to recurse on.
-fn inputs_first(draft: &Draft, definitions: &Vec<Vec<&Definition>>, sources: &[Source]) -> Result<Vec<NameId>> {
-    let inputs = |name: NameId| definitions[name].iter().flat_map(|it| it.inputs.iter().map(|&input| (input, it.site)));
+fn inputs_first(draft: &Draft, definitions: &[Vec<&Definition>], sources: &[Source]) -> Result<Vec<NameId>> {
+    let inputs = |name: NameId| {
+        definitions[usize::from(name)].iter().flat_map(|it| it.inputs.iter().map(|&input| (input, it.site)))
+    };
     let (mut order, mut is_done) = (Vec::new(), vec![false; draft.names.count()]);
     let mut path = IndexMap::default();
     for start in draft.names.ids() {

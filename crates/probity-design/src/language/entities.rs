@@ -107,9 +107,9 @@ impl Roster {
         Err(self.first_mention[unknown].error(sources, format!("unknown entity `{name}`")).help(help))
     }
 
-    fn outermost(&self, id: EntityId, wholes: &Vec<Option<(EntityId, Site)>>, sources: &[Source]) -> Result<EntityId> {
+    fn outermost(&self, id: EntityId, wholes: &[Option<(EntityId, Site)>], sources: &[Source]) -> Result<EntityId> {
         let (mut chain, mut current) = (IndexSet::from_iter([id]), id);
-        while let Some((whole, site)) = wholes[current] {
+        while let Some((whole, site)) = wholes[usize::from(current)] {
             if let (start, false) = chain.insert_full(whole) {
                 let cycle: Vec<_> = chain.iter().skip(start).chain([&whole]).rev().map(|&id| &self.names[id]).collect();
                 return Err(site.error(sources, format!("the parts form a cycle: {}", cycle.join(" includes "))));

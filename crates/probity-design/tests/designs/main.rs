@@ -5,6 +5,7 @@
 mod drafts;
 mod errors;
 mod generate;
+mod imports;
 mod naive;
 mod random;
 mod replay;
