@@ -1,6 +1,6 @@
 //! What the log says about one person.
 
-use crate::{Mark, Outcome, Time};
+use crate::{Kind, Mark, Outcome, Time};
 
 /// One person's events, and where they leave that person's data.
 #[derive(Clone, Debug)]
@@ -10,15 +10,71 @@ pub struct Story {
     /// By type: every datum that was ever held or sent.
     pub data: Vec<Whereabouts>,
     pub duties: Vec<DutyStory>,
-    /// The audit of the whole log.
+    /// Every copy that was ever held, in the order in which they were made.
+    pub stays: Vec<Stay>,
+    pub spells: Vec<Spell>,
+    /// The audit of the events that were read.
     pub outcome: Outcome,
 }
 
 /// One event, in words.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
     pub mark: Mark,
     pub text: String,
+    /// None if the event was about someone else, and overwrote a copy.
+    pub kind: Option<Kind>,
+    /// The types that it names or that its ref last held. None means all.
+    pub types: Vec<String>,
+}
+
+/// One copy's time at one place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stay {
+    pub data_type: String,
+    pub address: Option<String>,
+    pub place: Option<String>,
+    pub began: Mark,
+    pub ended: Option<(Mark, Ending)>,
+    /// As it stood when the stay ended, or at the instant judged.
+    pub until: Until,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Deleted,
+    Anonymised,
+    Moved,
+    Overwritten,
+}
+
+impl Ending {
+    pub fn name(self) -> &'static str {
+        ["deleted", "anonymised", "moved", "overwritten"][self as usize]
+    }
+}
+
+impl Stay {
+    /// The deadline, if the copy outlived it.
+    pub fn overdue_since(&self, as_of: Time) -> Option<Time> {
+        let Until::Deadline(deadline, _) = self.until else { return None };
+        (deadline < self.ended.map_or(as_of, |(mark, _)| mark.time)).then_some(deadline)
+    }
+}
+
+/// The time for which a consent, a legal hold or a restriction stood.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Spell {
+    /// The kind of the event that began it.
+    pub kind: Kind,
+    /// What it covers, in words. It is empty if that is everything.
+    pub scope: String,
+    /// The legal basis, if it is not consent.
+    pub basis: Option<String>,
+    pub began: Mark,
+    /// The first event that lifted only a part of it.
+    pub narrowed: Option<Mark>,
+    pub ended: Option<Mark>,
 }
 
 /// Who has one datum at the instant judged (Ta's Has).

@@ -1,16 +1,25 @@
 //! Follows one person through a log.
 
+mod archive;
+mod lexicon;
 mod phrasing;
+mod spells;
+mod stays;
+#[cfg(test)]
+mod tests;
+mod upcoming;
 mod whereabouts;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+pub use archive::Archive;
 use probity_model::intake::Intake;
-
 use probity_model::story::{Holder, Step, Story, Whereabouts};
 use probity_model::{Event, Field, Kind, PolicyFile};
 
+use self::spells::Spells;
+use self::stays::Stays;
 use crate::audit::Change;
 use crate::{Audit, Options, Refusal};
 
@@ -22,14 +31,17 @@ pub struct Narrator {
     data: BTreeMap<String, Whereabouts>,
     /// By type, name and whether they are the origin. Unlike the audit, a story forgets no one.
     holders: BTreeMap<(String, String, bool), Holder>,
-    /// The refs whose latest content was this subject's, deleted or not.
-    refs: HashSet<String>,
+    /// The refs whose latest content was this subject's, deleted or not, and its type.
+    refs: HashMap<String, String>,
+    stays: Stays,
+    spells: Spells,
 }
 
 impl Narrator {
     pub fn new(file: Arc<PolicyFile>, options: Options, subject: &str) -> Narrator {
-        let (steps, data, holders, refs) = Default::default();
-        Narrator { audit: Audit::new(file, options), subject: subject.to_owned(), steps, data, holders, refs }
+        let (steps, data, holders, refs, stays, spells) = Default::default();
+        let (audit, subject) = (Audit::new(file, options), subject.to_owned());
+        Narrator { audit, subject, steps, data, holders, refs, stays, spells }
     }
 
     pub fn feed(&mut self, event: Event<'_>) {
@@ -41,29 +53,37 @@ impl Narrator {
         let held_type = target.map(|target| state.identity(state.collections[target.collection].datum).1);
         let data_type = held_type.or(event.get(Field::Type)).map(str::to_owned);
         let is_theirs = match event.get(Field::Ref) {
-            Some(address) if !event.has(Field::Subject) => self.refs.contains(address),
+            Some(address) if !event.has(Field::Subject) => self.refs.contains_key(address),
             _ => event.all(Field::Subject).any(|subject| subject == self.subject),
         };
         let written = if is_collection(&event) { event.get(Field::Ref) } else { target.and(event.get(Field::ToRef)) };
         match written {
-            Some(address) if is_theirs => drop(self.refs.insert(address.to_owned())),
+            Some(address) if is_theirs => {
+                drop(self.refs.insert(address.to_owned(), data_type.clone().unwrap_or_default()))
+            }
             Some(address) => drop(self.refs.remove(address)),
             None => {}
         }
         if !is_theirs && written.is_none() {
             return self.audit.feed(event);
         }
+        let before = stays::at_stake(&self.audit, &event, &self.subject);
         let mut effects = self.audit.feed_and_watch(event);
+        self.stays.follow(&event, before, stays::at_stake(&self.audit, &event, &self.subject));
         effects.retain(|effect| effect.subject == self.subject);
         for effect in effects.iter().filter(|effect| matches!(effect.change, Change::LastCopyGone)) {
             self.datum(&effect.data_type).gone = Some(event.mark);
         }
         if is_theirs {
             self.follow_holders(&event, data_type.as_deref());
+            self.spells.follow(&event, &self.audit.file);
         }
         let own =
             is_theirs.then(|| phrasing::deed(&event, &self.subject, held_type_or_all(&event, data_type.as_deref())));
-        self.steps.extend(phrasing::step(&event, own, &effects).map(|text| Step { mark: event.mark, text }));
+        let Some(text) = phrasing::step(&event, own, &effects) else { return };
+        let last_held = event.get(Field::Ref).filter(|_| !event.has(Field::Type)).and_then(|at| self.refs.get(at));
+        let types = event.all(Field::Type).map(str::to_owned).chain(last_held.cloned()).filter(|_| is_theirs).collect();
+        self.steps.push(Step { mark: event.mark, text, kind: is_theirs.then_some(event.kind), types });
     }
 
     fn datum(&mut self, data_type: &str) -> &mut Whereabouts {
@@ -101,8 +121,10 @@ impl Narrator {
         for datum in self.data.values_mut() {
             whereabouts::fill(datum, &self.audit, &self.subject);
         }
+        let (stays, spells) = (self.stays.finish(&self.audit, &self.subject), self.spells.finish());
         let (outcome, duties) = self.audit.finish_watching(intake, Some(&self.subject))?;
-        Ok(Story { subject: self.subject, steps: self.steps, data: self.data.into_values().collect(), duties, outcome })
+        let data = self.data.into_values().collect();
+        Ok(Story { subject: self.subject, steps: self.steps, data, duties, stays, spells, outcome })
     }
 }
 

@@ -6,7 +6,7 @@ use probity_model::story::{HeldCopy, Until, Whereabouts};
 use crate::Audit;
 use crate::rules::deadline::{Clock, Due, Limit};
 use crate::rules::{erasure_deadline, retention};
-use crate::state::Duty;
+use crate::state::{Collection, Datum, Duty};
 
 pub fn fill(whereabouts: &mut Whereabouts, audit: &Audit, subject: &str) {
     let Some(id) = audit.state.find_datum(subject, &whereabouts.data_type) else { return };
@@ -14,23 +14,30 @@ pub fn fill(whereabouts: &mut Whereabouts, audit: &Audit, subject: &str) {
     whereabouts.hold = clock.subject.hold_at(clock.data_type, as_of);
     whereabouts.restriction = clock.subject.restriction_at(clock.data_type, as_of);
     for (collection, copy) in audit.state.copies_by_age(datum) {
-        let collected = collection.origin.mark;
-        let purges =
-            datum.purges.iter().filter(|purge| !purge.keep.allows_place(copy.place.as_deref())).filter_map(|purge| {
-                let &opened = purge.open.get(purge.open.partition_point(|opened| opened.mark < collected))?;
-                let due = erasure_deadline::due(&clock, purge.rule, Duty { opened, policy: purge.policy? })?;
-                Some(until(&due, if purge.rule == Rule::ErasureDeadline { "erasure request" } else { "unregistering" }))
-            });
-        let retention = retention::due(&clock, collection).map(|due| until(&due, "retention"));
         let policy = collection.policy.map(|policy| &audit.file[policy]);
         whereabouts.copies.push(HeldCopy {
             location: copy.describe(),
-            collected,
+            collected: collection.origin.mark,
             policy: policy.map(|policy| policy.clause.to_string()),
             hidden: copy.place.is_some() && policy.is_some_and(|policy| policy.store.hidden.is_some()),
-            until: purges.chain(retention).min().unwrap_or(Until::Unlimited),
+            until: first_limit(&clock, datum, collection, copy.place.as_deref()),
         });
     }
+}
+
+/// When a copy of `collection` at `place` must be gone.
+pub fn first_limit(clock: &Clock<'_>, datum: &Datum, collection: &Collection, place: Option<&str>) -> Until {
+    // A hold or an extension can put an older duty's deadline after a newer one's.
+    let duties = datum.purges.iter().filter(|purge| !purge.keep.allows_place(place)).flat_map(|purge| {
+        let first = purge.open.partition_point(|opened| opened.mark < collection.origin.mark);
+        purge.open.range(first..).map(move |&opened| (purge, opened))
+    });
+    let purges = duties.filter_map(|(purge, opened)| {
+        let due = erasure_deadline::due(clock, purge.rule, Duty { opened, policy: purge.policy? })?;
+        Some(until(&due, if purge.rule == Rule::ErasureDeadline { "erasure request" } else { "unregistering" }))
+    });
+    let retention = retention::due(clock, collection).map(|due| until(&due, "retention"));
+    purges.chain(retention).min().unwrap_or(Until::Unlimited)
 }
 
 fn until(due: &Due<'_>, reason: &'static str) -> Until {

@@ -1,0 +1,192 @@
+//! A whole log in memory, filed by person.
+//!
+//! A story is told by auditing one person's events again. That takes time in proportion to those
+//! events alone, and needs far less memory than keeping every story ready.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use probity_model::story::Story;
+use probity_model::{Batch, Deadline, Event, Field, Finding, Kind, Mark, Outcome, PolicyFile, Time};
+
+use super::lexicon::{Lexicon, Word};
+use super::{Narrator, held_type_or_all, is_collection, phrasing, upcoming};
+use crate::{Audit, Options, Refusal};
+
+/// How many of the deadlines ahead are kept.
+const UPCOMING: usize = 20;
+/// The archive grows by pages, because one vector would need twice the room each time it was copied.
+const PAGE_BYTES: usize = 4 << 20;
+
+/// Where a record starts: its page, and its position there.
+type Address = (u32, u32);
+
+#[derive(Default)]
+struct Person {
+    records: Vec<Address>,
+    /// How many of the records are events about them.
+    events: u64,
+    /// The latest `context` event among their records.
+    context: Option<Address>,
+}
+
+#[derive(Default)]
+pub struct Archive {
+    words: Lexicon,
+    pages: Vec<Vec<u8>>,
+    people: HashMap<Word, Person>,
+    /// For each ref, the person whose data it last held.
+    owners: HashMap<Word, Word>,
+    context: Option<Address>,
+    upcoming: Vec<Deadline>,
+}
+
+impl Archive {
+    /// Files an event that `audit` is about to be fed.
+    pub fn keep(&mut self, audit: &Audit, event: &Event<'_>) {
+        if audit.ignores(event) {
+            return;
+        }
+        let record = self.write(event.kind, event.mark, event.values());
+        if event.kind == Kind::Context {
+            self.context = Some(record);
+        }
+        for subject in event.all(Field::Subject) {
+            let subject = self.words.add(subject);
+            self.file(subject, record, true);
+        }
+        let unnamed = event.get(Field::Ref).filter(|_| !event.has(Field::Subject));
+        if let Some(&owner) = unnamed.and_then(|address| self.owners.get(&self.words.find(address)?)) {
+            self.file(owner, record, true);
+        }
+        let Some((address, (subject, data_type))) = written(audit, event) else { return };
+        let owner = self.words.add(subject);
+        if let Some(ousted) = self.owners.insert(self.words.add(address), owner).filter(|&earlier| earlier != owner) {
+            // A `copy` would overwrite nothing in a story that lacks its source, so a collection stands in.
+            let values = [(Field::Subject, subject), (Field::Type, data_type), (Field::Ref, address)];
+            let stand_in = self.write(Kind::Derive, event.mark, values.into_iter());
+            self.file(ousted, stand_in, false);
+        }
+    }
+
+    /// Notes what lies ahead of an audit that has had its last event.
+    pub fn close(&mut self, audit: &Audit) {
+        self.upcoming = upcoming::soonest(audit, UPCOMING);
+    }
+
+    /// The next few deadlines of retention and storage review.
+    pub fn upcoming(&self) -> &[Deadline] {
+        &self.upcoming
+    }
+
+    /// Each person and their number of events, in no order.
+    pub fn people(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.people.iter().map(|(&name, person)| (self.words.spell(name), person.events))
+    }
+
+    /// One person's story, judged as `outcome` was. Its own outcome covers only their events.
+    pub fn story(&self, subject: &str, file: &Arc<PolicyFile>, outcome: &Outcome) -> Option<Result<Story, Refusal>> {
+        let person = self.people.get(&self.words.find(subject)?)?;
+        let options = Options { as_of: Some(outcome.as_of), partial: outcome.partial };
+        let (mut narrator, mut batch) = (Narrator::new(file.clone(), options, subject), Batch::default());
+        for &record in &person.records {
+            self.read(record, &mut batch);
+            narrator.feed(batch.get(0)?);
+        }
+        Some(narrator.finish(outcome.sources.clone().into()))
+    }
+
+    /// The event that a finding on a person is reported at, in words.
+    pub fn deed(&self, finding: &Finding) -> Option<String> {
+        let (subject, mut batch) = (finding.subject.as_deref()?, Batch::default());
+        let records = &self.people.get(&self.words.find(subject)?)?.records;
+        let position = records.partition_point(|&record| {
+            self.read(record, &mut batch);
+            batch.iter().all(|event| event.mark < finding.mark)
+        });
+        self.read(*records.get(position)?, &mut batch);
+        let event = batch.get(0).filter(|event| event.mark == finding.mark)?;
+        // An event about someone else only overwrote this person's copy.
+        if event.has(Field::Subject) && event.all(Field::Subject).all(|name| name != subject) {
+            return Some(format!("overwrote {}", event.get(Field::Ref)?));
+        }
+        let held = finding.data_type.as_deref().filter(|_| event.has(Field::Ref) || event.has(Field::Type));
+        Some(phrasing::deed(&event, subject, held_type_or_all(&event, held)))
+    }
+
+    fn file(&mut self, subject: Word, record: Address, is_theirs: bool) {
+        let person = self.people.entry(subject).or_default();
+        if person.records.last() == Some(&record) {
+            return;
+        }
+        if person.context != self.context {
+            person.context = self.context;
+            person.records.extend(self.context);
+        }
+        person.records.push(record);
+        person.events += u64::from(is_theirs);
+    }
+
+    fn write<'v>(&mut self, kind: Kind, mark: Mark, values: impl Iterator<Item = (Field, &'v str)>) -> Address {
+        if self.pages.last().is_none_or(|page| page.len() > PAGE_BYTES - 1024) {
+            self.pages.push(Vec::with_capacity(PAGE_BYTES));
+        }
+        let number = self.pages.len() - 1;
+        let page = &mut self.pages[number];
+        let (start, nanos) = (page.len(), mark.time.nanos() - Time::MIN.nanos());
+        let (second, nano) = ((nanos / BILLION) as u64, (nanos % BILLION) as u64);
+        for part in [kind as u64, second, nano, mark.source.into(), mark.line, mark.part.into()] {
+            put(page, part);
+        }
+        for (field, value) in values {
+            put(page, field as u64 + 1);
+            put(page, self.words.add(value).into());
+        }
+        put(page, 0);
+        (number as u32, start as u32)
+    }
+
+    /// Makes `record` the only event of `batch`.
+    fn read(&self, (page, start): Address, batch: &mut Batch) {
+        let mut bytes = self.pages[page as usize][start as usize..].iter().copied();
+        let [kind, second, nano, source, line, part] = std::array::from_fn(|_| take(&mut bytes));
+        let time = Time::from_nanos(Time::MIN.nanos() + i128::from(second) * BILLION + i128::from(nano));
+        let values = std::iter::from_fn(|| {
+            let field = Field::ALL[take(&mut bytes).checked_sub(1)? as usize];
+            Some((field, self.words.spell(take(&mut bytes) as Word)))
+        });
+        batch.clear();
+        batch.push(Kind::ALL[kind as usize], Mark { time, source: source as u32, line, part: part as u32 }, values);
+    }
+}
+
+const BILLION: i128 = 1_000_000_000;
+
+/// The ref that an event writes to, and the datum that it puts there.
+fn written<'a>(audit: &'a Audit, event: &Event<'a>) -> Option<(&'a str, (&'a str, &'a str))> {
+    if is_collection(event) {
+        return Some((event.get(Field::Ref)?, (event.required(Field::Subject), event.required(Field::Type))));
+    }
+    let (address, state) = (event.get(Field::ToRef)?, &audit.state);
+    Some((address, state.identity(state.collections[state.target(event)?.collection].datum)))
+}
+
+/// Seven bits a byte, lowest first.
+fn put(page: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        page.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    page.push(number as u8);
+}
+
+fn take(bytes: &mut impl Iterator<Item = u8>) -> u64 {
+    let mut number = 0;
+    for (byte, shift) in bytes.zip((0..64).step_by(7)) {
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            break;
+        }
+    }
+    number
+}
