@@ -24,5 +24,5 @@ mod state;
 pub use abstraction::{Abstraction, Losses};
 pub use audit::{Audit, Options, Refusal};
 pub use checklist::{Survey, checklist};
-pub use narrator::Narrator;
+pub use narrator::{Archive, Narrator};
 pub use rules::spot_check::Sampling;

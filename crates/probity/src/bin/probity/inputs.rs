@@ -15,7 +15,7 @@ use crate::logs::LogArguments;
 pub struct Inputs {
     /// The privacy policy, a TOML file
     #[arg(long, short, value_name = "FILE", default_value = "policy.toml")]
-    policy: PathBuf,
+    pub policy: PathBuf,
     #[command(flatten)]
     pub logs: LogArguments,
 }
