@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use foldhash::HashMap;
 use probity_model::story::Story;
 use probity_model::{Batch, Deadline, Event, Field, Finding, Kind, Mark, Outcome, PolicyFile, Time};
@@ -37,8 +38,12 @@ pub struct Archive {
     people: HashMap<Word, Person>,
     /// For each ref, the person whose data it last held.
     owners: HashMap<Word, Word>,
+    /// In order: the events that name only a ref which is no longer held, and whose that ref was.
+    strays: Vec<(Mark, Word)>,
     context: Option<Address>,
     upcoming: Vec<Deadline>,
+    /// Each name and its number of events, sorted once rather than for each page.
+    roll: Vec<(CompactString, u64)>,
 }
 
 impl Archive {
@@ -58,6 +63,7 @@ impl Archive {
         let unnamed = event.get(Field::Ref).filter(|_| !event.has(Field::Subject));
         if let Some(&owner) = unnamed.and_then(|address| self.owners.get(&self.words.find(address)?)) {
             self.file(owner, record, true);
+            self.strays.extend(audit.state.target(event).is_none().then_some((event.mark, owner)));
         }
         let Some((address, (subject, data_type))) = written(audit, event) else { return };
         let owner = self.words.add(subject);
@@ -69,9 +75,11 @@ impl Archive {
         }
     }
 
-    /// Notes what lies ahead of an audit that has had its last event.
+    /// Ends the filing, once `audit` has had its last event.
     pub fn close(&mut self, audit: &Audit) {
         self.upcoming = upcoming::soonest(audit, UPCOMING);
+        self.roll = self.people.iter().map(|(&name, person)| (self.words.spell(name).into(), person.events)).collect();
+        self.roll.sort_unstable();
     }
 
     /// The next few deadlines of retention and storage review.
@@ -79,9 +87,9 @@ impl Archive {
         &self.upcoming
     }
 
-    /// Each person and their number of events, in no order.
+    /// Each person and their number of events, in order of name.
     pub fn people(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.people.iter().map(|(&name, person)| (self.words.spell(name), person.events))
+        self.roll.iter().map(|(name, events)| (name.as_str(), *events))
     }
 
     /// One person's story, judged as `outcome` was. Its own outcome covers only their events.
@@ -96,9 +104,17 @@ impl Archive {
         Some(narrator.finish(outcome.sources.clone().into()))
     }
 
+    /// Whom a finding is about. One on a deleted ref names no one, but the ref was someone's.
+    pub fn person_of<'a>(&'a self, finding: &'a Finding) -> Option<&'a str> {
+        finding.subject.as_deref().or_else(|| {
+            let position = self.strays.binary_search_by_key(&finding.mark, |&(mark, _)| mark).ok()?;
+            Some(self.words.spell(self.strays[position].1))
+        })
+    }
+
     /// The event that a finding on a person is reported at, in words.
     pub fn deed(&self, finding: &Finding) -> Option<String> {
-        let (subject, mut batch) = (finding.subject.as_deref()?, Batch::default());
+        let (subject, mut batch) = (self.person_of(finding)?, Batch::default());
         let records = &self.people.get(&self.words.find(subject)?)?.records;
         let position = records.partition_point(|&record| {
             self.read(record, &mut batch);

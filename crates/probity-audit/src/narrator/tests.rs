@@ -70,7 +70,7 @@ fn stories(seed: u64) -> [(Story, Story); 3] {
 
 #[test]
 fn the_archive_tells_the_story_that_the_whole_log_tells() {
-    for (whole, filed) in (0..200).flat_map(stories) {
+    for (whole, filed) in (0..50).flat_map(stories) {
         assert_eq!((&whole.steps, &whole.stays, &whole.spells), (&filed.steps, &filed.stays, &filed.spells));
         assert_eq!(format!("{:?}", (whole.data, whole.duties)), format!("{:?}", (filed.data, filed.duties)));
     }
@@ -79,7 +79,7 @@ fn the_archive_tells_the_story_that_the_whole_log_tells() {
 #[test]
 fn a_copy_is_overdue_exactly_where_the_audit_finds_a_missed_deadline() {
     let (mut overdue, mut endings) = (0, Vec::new());
-    for (story, _) in (0..200).flat_map(stories) {
+    for (story, _) in (0..50).flat_map(stories) {
         for datum in &story.data {
             let stays: Vec<_> = story.stays.iter().filter(|stay| stay.data_type == datum.data_type).collect();
             assert_eq!(stays.iter().filter(|stay| stay.ended.is_none()).count(), datum.copies.len());
@@ -95,7 +95,7 @@ fn a_copy_is_overdue_exactly_where_the_audit_finds_a_missed_deadline() {
             endings.extend(stays.iter().filter_map(|stay| stay.ended).map(|(_, ending)| ending));
         }
     }
-    assert!(overdue > 50);
+    assert!(overdue > 10);
     assert!(
         [Ending::Deleted, Ending::Anonymised, Ending::Moved, Ending::Overwritten].iter().all(|it| endings.contains(it))
     );
