@@ -3,21 +3,32 @@
 //! A [`View`] pairs an audit's outcome with its policy and a [`Filter`]. [`text`] and [`json`]
 //! write it. [`story`] writes one person's story, and [`manual`] the rules' manual.
 //!
+//! A [`Dossier`] shows an audit and the check of a design alike, as a list of [`Entry`], for [`html`],
+//! [`sarif`] and [`csv`]. [`baseline`] says which entries are new, and [`describe`] words a policy.
+//!
 //! Whatever came from a log reaches a terminal through `page::Page` or `json::write_value`, both
-//! of which spell out control characters.
+//! of which spell out control characters. It reaches a browser through [`html::document`], and a
+//! spreadsheet through `csv::write_row`.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+pub mod baseline;
 pub mod checklist;
+pub mod csv;
+pub mod describe;
 pub mod design;
+mod dossier;
+pub mod html;
 pub mod json;
 pub mod manual;
 pub mod mismatches;
 mod page;
+pub mod sarif;
 pub mod schema;
 pub mod story;
 pub mod text;
 mod view;
 
+pub use dossier::{Citation, Dossier, Entry, Matter};
 pub use page::Page;
-pub use view::{Filter, View};
+pub use view::{Filter, View, local_time};

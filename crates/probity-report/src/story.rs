@@ -79,7 +79,13 @@ fn duty(page: &mut Page<'_>, view: &View<'_>, duty: &DutyStory) -> io::Result<()
     let until = if duty.closes == Time::MAX { "on".to_owned() } else { format!("to {}", view.time(duty.closes)) };
     let window = format!("{}, on {}, from {} {until}", duty.task, duty.data_type, view.time(duty.opens));
     page.hanging(&[(PLAIN, "  "), (BOLD, &duty.id), (PLAIN, ": ")], PLAIN, &window)?;
-    let (verdict, fate) = match duty.fate {
+    let (verdict, fate) = fate(duty, view);
+    page.hanging(&[(PLAIN, "    ")], style_of(verdict), &fate)
+}
+
+/// How a duty stands, in words, and the verdict that is most like that.
+pub fn fate(duty: &DutyStory, view: &View<'_>) -> (Verdict, String) {
+    match duty.fate {
         Fate::MetBy(action) => {
             (Verdict::Cleared, format!("met by {} on {}", view.cite(action), view.time(action.time)))
         }
@@ -93,8 +99,7 @@ fn duty(page: &mut Page<'_>, view: &View<'_>, duty: &DutyStory) -> io::Result<()
         Fate::Unmet if duty.closes < view.outcome.as_of => (Verdict::Violation, "not met in time".to_owned()),
         Fate::Unmet => (Verdict::Pending, "still open".to_owned()),
         Fate::Manual => (Verdict::Review, "for a person to check".to_owned()),
-    };
-    page.hanging(&[(PLAIN, "    ")], style_of(verdict), &fate)
+    }
 }
 
 fn held(page: &mut Page<'_>, view: &View<'_>, datum: &Whereabouts) -> io::Result<()> {

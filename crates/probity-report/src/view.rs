@@ -1,8 +1,11 @@
 //! An outcome, and the part of it that the reader asked to see.
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use probity_model::{Finding, Mark, Outcome, PolicyFile, Rule, Time};
+use probity_model::{Finding, FindingId, Mark, Outcome, PolicyFile, Rule, Time};
+
+use crate::Citation;
 
 /// Narrows the findings shown. An empty list narrows nothing.
 #[derive(Clone, Debug, Default)]
@@ -10,16 +13,19 @@ pub struct Filter {
     pub subjects: Vec<String>,
     pub types: Vec<String>,
     pub rules: Vec<Rule>,
+    /// Findings to leave out, because a baseline has them.
+    pub known: HashSet<FindingId>,
 }
 
 impl Filter {
     pub fn is_empty(&self) -> bool {
-        self.subjects.is_empty() && self.types.is_empty() && self.rules.is_empty()
+        self.subjects.is_empty() && self.types.is_empty() && self.rules.is_empty() && self.known.is_empty()
     }
 
     fn admits(&self, finding: &Finding, policy: &PolicyFile) -> bool {
         let has_type = |name: &String| self.types.iter().any(|wanted| policy.covers(wanted, name));
-        (self.rules.is_empty() || self.rules.contains(&finding.rule))
+        !self.known.contains(&finding.id)
+            && (self.rules.is_empty() || self.rules.contains(&finding.rule))
             && (self.subjects.is_empty() || finding.subject.as_ref().is_some_and(|name| self.subjects.contains(name)))
             && (self.types.is_empty() || finding.data_type.as_ref().is_some_and(has_type))
     }
@@ -36,7 +42,7 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     pub fn new(outcome: &'a Outcome, policy: &'a PolicyFile, filter: &'a Filter) -> View<'a> {
         let mut short_names: Vec<_> = outcome.sources.iter().map(|path| file_name(path)).collect();
-        if short_names.iter().collect::<std::collections::HashSet<_>>().len() < short_names.len() {
+        if short_names.iter().collect::<HashSet<_>>().len() < short_names.len() {
             short_names = outcome.sources.iter().map(String::as_str).collect();
         }
         View { outcome, policy, filter, short_names }
@@ -47,19 +53,28 @@ impl<'a> View<'a> {
         self.outcome.findings.iter().filter(move |finding| filter.admits(finding, policy))
     }
 
-    /// `log.jsonl:17`.
-    pub(crate) fn cite(&self, mark: Mark) -> String {
-        format!("{}:{}", self.short_names[mark.source as usize], mark.line)
+    pub fn citation(&self, mark: Mark) -> Citation<'a> {
+        let (file, name) = (self.outcome.file(mark), self.short_names[mark.source as usize]);
+        Citation { file, name, line: mark.line, time: (mark.time > Time::MIN).then_some(mark.time) }
     }
 
-    /// A time on the policy's clocks, with its seconds only if it has some. An unreadable record has none.
-    pub(crate) fn time(&self, time: Time) -> String {
-        if time == Time::MIN {
-            return String::new();
-        }
-        let text = self.policy.calendar.show(time);
-        text.strip_suffix(":00").unwrap_or(&text).to_owned()
+    /// `log.jsonl:17`.
+    pub fn cite(&self, mark: Mark) -> String {
+        self.citation(mark).to_string()
     }
+
+    pub fn time(&self, time: Time) -> String {
+        local_time(self.policy, time)
+    }
+}
+
+/// A time on the policy's clocks, with its seconds only if it has some. An unreadable record has none.
+pub fn local_time(policy: &PolicyFile, time: Time) -> String {
+    if time == Time::MIN {
+        return String::new();
+    }
+    let text = policy.calendar.show(time);
+    text.strip_suffix(":00").unwrap_or(&text).to_owned()
 }
 
 pub(crate) fn file_name(path: &str) -> &str {

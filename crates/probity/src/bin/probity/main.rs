@@ -3,12 +3,14 @@
 mod auditing;
 mod commands;
 mod designs;
+mod destination;
 mod event_output;
 mod failure;
 mod files;
 mod inputs;
 mod logs;
 mod progress;
+mod reporting;
 mod terminal;
 
 use std::process::ExitCode;

@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use probity_report::baseline::Comparison;
 use probity_report::design::{graph, json, svg, text};
+use probity_report::{Dossier, Matter, csv, html, sarif};
 
 use super::check::{STATUSES, status};
 use crate::designs::load_design;
 use crate::failure::Result;
 use crate::inputs::load_policy;
-use crate::terminal;
+use crate::reporting::{Reporting, write_json};
 
 #[derive(clap::Args)]
 #[command(after_help = STATUSES)]
@@ -17,9 +19,11 @@ pub struct Arguments {
     /// The privacy policy, a TOML file
     #[arg(long, short, value_name = "FILE", default_value = "policy.toml")]
     policy: PathBuf,
-    /// A report, or a picture with the leaks marked
-    #[arg(long, value_enum, default_value_t = Format::Text)]
-    format: Format,
+    /// A report, or a picture with the leaks marked [default: as the extension of --output says, or text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    #[command(flatten)]
+    reporting: Reporting,
     /// The files of one design
     #[arg(value_name = "DESIGN", required = true)]
     files: Vec<PathBuf>,
@@ -29,21 +33,37 @@ pub struct Arguments {
 enum Format {
     Text,
     Json,
+    Html,
+    Sarif,
+    Csv,
     Svg,
     Dot,
     Mermaid,
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let (policy, design) = (load_policy(&arguments.policy)?, load_design(&arguments.files)?);
+pub fn run(Arguments { policy, format, reporting, files }: Arguments) -> Result<ExitCode> {
+    let destination = reporting.destination(files.iter().chain([&policy]))?;
+    let baseline = reporting.baseline("conform")?;
+    let (policy, design) = (load_policy(&policy)?, load_design(&files)?);
     let assessment = probity_design::conform(&design, &policy)?;
+    let comparison = baseline.map(|baseline| baseline.compare_design(&assessment));
     let diagram = || probity_design::diagram(&design, &policy, &assessment);
-    match arguments.format {
-        Format::Text => terminal::print_page(|page| text::write(page, &assessment, &policy)),
-        Format::Json => terminal::print(|out| json::write(out, &assessment, &policy)),
-        Format::Svg => terminal::print(|out| svg::write(out, &diagram())),
-        Format::Dot => terminal::print(|out| graph::write_dot(out, &diagram())),
-        Format::Mermaid => terminal::print(|out| graph::write_mermaid(out, &diagram())),
+    let (matter, baseline) = (Matter::Design(&assessment), comparison.as_ref());
+    let dossier = Dossier { matter, policy: &policy, baseline, doc: probity_audit::rules::doc };
+    match format.or(reporting.implied_format()).unwrap_or(Format::Text) {
+        Format::Text => destination.write_page(|page| {
+            text::write(page, &assessment, &policy)?;
+            baseline.iter().try_for_each(|comparison| comparison.write_text(page, matter.entries()))
+        }),
+        Format::Json => {
+            destination.write(|out| write_json(out, baseline, |out| json::write(out, &assessment, &policy)))
+        }
+        Format::Html => destination.write(|out| html::write(out, &dossier, Some(&diagram()))),
+        Format::Sarif => destination.write(|out| sarif::write(out, &dossier)),
+        Format::Csv => destination.write(|out| csv::write(out, &dossier)),
+        Format::Svg => destination.write(|out| svg::write(out, &diagram())),
+        Format::Dot => destination.write(|out| graph::write_dot(out, &diagram())),
+        Format::Mermaid => destination.write(|out| graph::write_mermaid(out, &diagram())),
     }?;
-    Ok(status(assessment.counts().overall()))
+    Ok(status(baseline.map_or(assessment.counts(), Comparison::counts).overall()))
 }

@@ -1,0 +1,46 @@
+//! A policy's values in words.
+
+use probity_model::Period;
+use probity_model::policy::{Allowed, Delay};
+use probity_model::text::{counted, listed};
+
+/// `1 year and 6 months`.
+pub fn period(period: Period) -> String {
+    let (months, days, nanos) = period.parts();
+    let seconds = nanos / 1_000_000_000;
+    let parts = [
+        (i128::from(months / 12), "year"),
+        (i128::from(months % 12), "month"),
+        (i128::from(days), "day"),
+        (seconds / 3600, "hour"),
+        (seconds / 60 % 60, "minute"),
+        (seconds % 60, "second"),
+        (nanos % 1_000_000_000, "nanosecond"),
+    ];
+    let stated = parts.into_iter().filter(|&(count, _)| count > 0);
+    let words = listed(stated.map(|(count, unit)| counted(count as u64, unit, &format!("{unit}s"))), "and");
+    if words.is_empty() { "0 seconds".to_owned() } else { words }
+}
+
+/// `within 30 days of collection`.
+pub fn delay(delay: &Delay, start: &str) -> String {
+    match delay {
+        Delay::Fixed(length) => format!("within {} of {start}", period(*length)),
+        Delay::Manual(words) => format!("at a time after {start} that a person must judge (\"{words}\")"),
+    }
+}
+
+/// A list, unless it is left out or allows everything.
+pub fn limit(list: &Option<Allowed>) -> Option<&Allowed> {
+    list.as_ref().filter(|list| list.is_limiting())
+}
+
+pub fn names(list: &Allowed, conjunction: &str) -> String {
+    if list.is_empty() { "(none)".to_owned() } else { listed(list.names(), conjunction) }
+}
+
+/// The data that a policy covers by default.
+pub fn types(list: &Option<Allowed>) -> Option<String> {
+    let list = list.as_ref().filter(|list| !list.is_empty())?;
+    Some(if list.is_limiting() { names(list, "and") } else { "every type".to_owned() })
+}

@@ -1,0 +1,145 @@
+//! One shape for the findings on a log and those on a design, so that each format is written once.
+
+use std::fmt;
+
+use probity_model::decision::Decided;
+use probity_model::design::{Assessment, Flaw, Step};
+use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, RuleDoc, Time, Verdict};
+
+use crate::baseline::Comparison;
+use crate::view::{View, file_name};
+
+/// A line of a log or of a design. Displays as `log.jsonl:17`.
+#[derive(Clone, Copy)]
+pub struct Citation<'a> {
+    pub file: &'a str,
+    /// As much of `file` as tells it from the others.
+    pub name: &'a str,
+    pub line: u64,
+    pub time: Option<Time>,
+}
+
+impl fmt::Display for Citation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.name, self.line)
+    }
+}
+
+pub struct Entry<'a> {
+    pub id: FindingId,
+    pub rule: Rule,
+    pub verdict: Verdict,
+    /// None where a design's fault is that a statement is missing.
+    pub at: Option<Citation<'a>>,
+    pub subject: Option<&'a str>,
+    pub data_type: Option<&'a str>,
+    pub entity: Option<&'a str>,
+    pub deadline: Option<Time>,
+    pub message: &'a str,
+    pub advice: &'static str,
+    pub clause: Option<&'a Clause>,
+    pub evidence: Vec<(Citation<'a>, &'a str)>,
+    pub proof: &'a [Step],
+    pub reason: Option<&'a str>,
+    pub doc: Option<&'a str>,
+    pub decided: Option<&'a Decided>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn of_finding(finding: &'a Finding, view: &View<'a>) -> Entry<'a> {
+        Entry {
+            id: finding.id,
+            rule: finding.rule,
+            verdict: finding.verdict,
+            at: Some(view.citation(finding.mark)),
+            subject: finding.subject.as_deref(),
+            data_type: finding.data_type.as_deref(),
+            entity: None,
+            deadline: finding.deadline,
+            message: &finding.message,
+            advice: finding.advice,
+            clause: finding.clause.as_ref(),
+            evidence: finding.evidence.iter().map(|it| (view.citation(it.mark), it.note.as_str())).collect(),
+            proof: &[],
+            reason: finding.reason.as_deref(),
+            doc: finding.doc.as_deref(),
+            decided: finding.decided.as_deref(),
+        }
+    }
+
+    fn of_flaw(flaw: &'a Flaw, assessment: &Assessment) -> Entry<'a> {
+        let at = flaw.line.as_ref().map(|line| Citation {
+            file: &line.file,
+            name: if assessment.files.len() == 1 { file_name(&line.file) } else { &line.file },
+            line: line.number.into(),
+            time: None,
+        });
+        Entry {
+            id: flaw.id,
+            rule: flaw.rule,
+            verdict: flaw.verdict,
+            at,
+            subject: None,
+            data_type: Some(flaw.data_type.as_str()).filter(|name| !name.is_empty()),
+            entity: flaw.entity.as_deref(),
+            deadline: None,
+            message: &flaw.message,
+            advice: flaw.advice,
+            clause: flaw.clause.as_ref(),
+            evidence: Vec::new(),
+            proof: &flaw.proof,
+            reason: None,
+            doc: None,
+            decided: None,
+        }
+    }
+
+    /// The line of the policy that it breaks.
+    pub(crate) fn clause_at(&self, policy: &'a PolicyFile) -> Option<Citation<'a>> {
+        let (file, name) = (policy.file.as_str(), file_name(&policy.file));
+        Some(Citation { file, name, line: self.clause?.line() as u64, time: None })
+    }
+}
+
+/// What was judged.
+#[derive(Clone, Copy)]
+pub enum Matter<'a> {
+    /// Logs, and the files of the design that they were held against, if any.
+    Logs(&'a View<'a>, &'a [String]),
+    Design(&'a Assessment),
+}
+
+impl<'a> Matter<'a> {
+    /// The findings that the reader asked to see.
+    pub fn entries(self) -> Box<dyn Iterator<Item = Entry<'a>> + 'a> {
+        match self {
+            Matter::Logs(view, _) => Box::new(view.shown().map(|finding| Entry::of_finding(finding, view))),
+            Matter::Design(assessment) => {
+                Box::new(assessment.flaws.iter().map(|flaw| Entry::of_flaw(flaw, assessment)))
+            }
+        }
+    }
+
+    /// Of all findings, shown or not.
+    pub fn counts(self) -> Counts {
+        match self {
+            Matter::Logs(view, _) => view.outcome.counts(),
+            Matter::Design(assessment) => assessment.counts(),
+        }
+    }
+}
+
+/// All that a report may say.
+pub struct Dossier<'a> {
+    pub matter: Matter<'a>,
+    pub policy: &'a PolicyFile,
+    pub baseline: Option<&'a Comparison>,
+    pub doc: fn(Rule) -> &'static RuleDoc,
+}
+
+impl Dossier<'_> {
+    /// None if there is no baseline.
+    pub(crate) fn is_new(&self, entry: &Entry<'_>) -> Option<bool> {
+        self.baseline.map(|comparison| !comparison.known.contains(&entry.id))
+    }
+}

@@ -1,0 +1,49 @@
+//! A design's conformance, picture and proofs as HTML.
+
+use maud::{Markup, PreEscaped, html};
+use probity_model::design::diagram::Diagram;
+use probity_model::design::{Assessment, Conformance};
+use probity_model::{Counts, Verdict};
+
+use super::parts::{badges, sign};
+use crate::design::svg;
+
+pub fn conformance(assessment: &Assessment) -> Markup {
+    let meanings = [
+        ("Privacy", "No one can have or link what they may not"),
+        ("Data protection, strict", "Handling keeps the policy, and hidden data stays hidden"),
+        ("Data protection, loose", "Handling keeps the policy"),
+        ("Functional", "Everyone can have what they must"),
+    ];
+    html! {
+        table {
+            thead { tr { th { "Kind" } th { "Promise" } th { "Result" } } }
+            tbody {
+                @for (kind, (title, meaning)) in Conformance::ALL.into_iter().zip(meanings) {
+                    @let counts = assessment.counts_of(kind);
+                    tr {
+                        th scope="row" { (title) }
+                        td.quiet { (meaning) }
+                        td {
+                            @if counts == Counts::default() {
+                                span.badge.cleared { i aria-hidden="true" { (sign(Verdict::Cleared)) } "no findings" }
+                            } @else { (badges(counts)) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+pub fn picture(diagram: &Diagram) -> Markup {
+    let mut drawn = Vec::new();
+    // Writing to memory cannot fail, and the writer escapes its own text.
+    let _ = svg::write(&mut drawn, diagram);
+    html! {
+        figure.diagram tabindex="0" role="img"
+            aria-label="The design's entities and flows. The findings give each leak in words." {
+            (PreEscaped(String::from_utf8_lossy(&drawn).replace('\n', " ")))
+        }
+    }
+}

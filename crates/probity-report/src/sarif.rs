@@ -1,0 +1,126 @@
+//! Findings as SARIF 2.1.0, for code review.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use probity_model::text::printable;
+use probity_model::{Rule, RuleDoc, Verdict};
+use serde_json::{Value, json};
+
+use crate::json::{counts_json, write_value};
+use crate::{Citation, Dossier, Entry, Matter};
+
+const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+
+/// One run, with a line for each result.
+pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<()> {
+    let rules = Vec::from_iter(dossier.matter.entries().map(|entry| entry.rule).collect::<BTreeSet<_>>());
+    let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor((dossier.doc)(rule))).collect();
+    let driver = json!({"name": "probity", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": descriptors});
+    write!(out, "{{\"$schema\":\"{SCHEMA}\",\"version\":\"2.1.0\",\"runs\":[{{\n  \"properties\":")?;
+    write_value(out, &properties(dossier))?;
+    write!(out, ",\n  \"tool\":")?;
+    write_value(out, &json!({"driver": driver}))?;
+    write!(out, ",\n  \"results\":[")?;
+    for (index, entry) in dossier.matter.entries().enumerate() {
+        write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
+        write_value(out, &result(&entry, &rules, dossier))?;
+    }
+    writeln!(out, "\n  ]\n}}]}}")
+}
+
+/// An empty list of results does not mean "compliant" if the list was narrowed, so the run says which.
+fn properties(dossier: &Dossier<'_>) -> Value {
+    let counts = dossier.matter.counts();
+    let mut properties = json!({
+        "verdict": counts.overall().name(),
+        "counts": counts_json(counts, true),
+        "rulesOff": Vec::from_iter(dossier.policy.rules_off.iter().map(Rule::name)),
+    });
+    if let Matter::Logs(view, _) = dossier.matter {
+        properties["asOf"] = json!(view.outcome.as_of.to_string());
+        properties["filtered"] = json!(!view.filter.is_empty());
+    }
+    properties
+}
+
+fn descriptor(doc: &RuleDoc) -> Value {
+    json!({
+        "id": doc.rule.name(),
+        "shortDescription": message(doc.summary),
+        "fullDescription": message(doc.checks),
+        "help": message(&format!("{} GDPR: {}.", doc.why, doc.gdpr)),
+        "properties": {"tags": ["privacy"]},
+    })
+}
+
+fn result(entry: &Entry<'_>, rules: &[Rule], dossier: &Dossier<'_>) -> Value {
+    // The kinds `open` and `review` must have the level `none`, and some viewers then show nothing.
+    let level = match entry.verdict {
+        Verdict::Violation => "error",
+        Verdict::Undecidable | Verdict::Review => "warning",
+        Verdict::Pending | Verdict::Cleared => "note",
+    };
+    let about = [("subject", entry.subject), ("type", entry.data_type), ("entity", entry.entity)];
+    let about: Vec<_> = about.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
+    let words: Vec<_> = about.iter().map(|(name, value)| format!("{name} {value}")).collect();
+    let whose = if words.is_empty() { String::new() } else { format!(" ({})", words.join(", ")) };
+    let text = format!("{}: {}{whose}. {}", entry.verdict.name(), entry.message, entry.advice);
+
+    let clause = entry.clause_at(dossier.policy);
+    let whole_policy = Citation { file: &dossier.policy.file, name: "", line: 1, time: None };
+    let at = entry.at.or(clause).unwrap_or(whole_policy);
+    let evidence = entry.evidence.iter().map(|(at, note)| (at.file, at.line, (*note).to_owned()));
+    let proof = entry.proof.iter().map(|step| match &step.line {
+        Some(line) => (line.file.as_str(), line.number.into(), step.to_string()),
+        None => (at.file, at.line, step.to_string()),
+    });
+    let broken = clause.zip(entry.clause).map(|(at, clause)| (at.file, at.line, format!("the policy: {clause}")));
+    let related = evidence.chain(proof).chain(broken).enumerate().map(
+        |(id, (file, line, note))| json!({"id": id, "physicalLocation": place(file, line), "message": message(&note)}),
+    );
+    let cleared = entry.decided.filter(|_| entry.verdict == Verdict::Cleared).map(|decided| {
+        let why = format!("cleared by {}: {}", decided.decision.by, decided.decision.note);
+        json!({"kind": "external", "status": "accepted", "justification": printable(&why)})
+    });
+    let deadline = entry.deadline.map(|deadline| deadline.to_string());
+    let properties = [("verdict", entry.verdict.name())].into_iter().chain(about);
+    let mut result = json!({
+        "ruleId": entry.rule.name(),
+        "ruleIndex": rules.partition_point(|&rule| rule < entry.rule),
+        "level": level,
+        "message": message(&text),
+        "locations": [{"physicalLocation": place(at.file, at.line)}],
+        "relatedLocations": Value::from_iter(related),
+        "partialFingerprints": {"probityId/v1": entry.id.to_string()},
+        // SARIF wants this on every result or on none.
+        "suppressions": Value::from_iter(cleared),
+        "properties": Value::from_iter(properties.chain(deadline.as_deref().map(|time| ("deadline", time)))),
+    });
+    if let Some(is_new) = dossier.is_new(entry) {
+        result["baselineState"] = json!(if is_new { "new" } else { "unchanged" });
+    }
+    result
+}
+
+/// Even in plain text, SARIF reads `{0}` as a placeholder and `[a](b)` as a link.
+fn message(text: &str) -> Value {
+    json!({"text": printable(text).replace('{', "{{").replace('}', "}}").replace("](", "] (")})
+}
+
+fn place(file: &str, line: u64) -> Value {
+    json!({"artifactLocation": {"uri": uri(file)}, "region": {"startLine": line.max(1)}})
+}
+
+fn uri(file: &str) -> String {
+    let path = file.replace(std::path::MAIN_SEPARATOR, "/");
+    let is_absolute = std::path::Path::new(file).is_absolute();
+    let encode = |byte: u8| match byte {
+        b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
+        b':' if is_absolute => ":".to_owned(),
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    let path: String = path.trim_start_matches("./").trim_start_matches('/').bytes().map(encode).collect();
+    if is_absolute { format!("file:///{path}") } else { path }
+}

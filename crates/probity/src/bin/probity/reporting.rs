@@ -1,0 +1,59 @@
+//! The arguments that `check` and `conform` share: where the report goes, and its baseline.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Write};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use probity_input::InputError;
+use probity_report::baseline::{Baseline, Comparison};
+
+use crate::destination::Destination;
+use crate::failure::{Failure, Result};
+
+#[derive(clap::Args)]
+pub struct Reporting {
+    /// Write the report to this file, whole or not at all; - is standard output
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Fail only on findings that this earlier JSON report lacks, or that have got worse
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+}
+
+impl Reporting {
+    /// The baseline counts as an input: a report written over it would let every new finding pass next time.
+    pub fn destination<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<Destination<'a>> {
+        Destination::new(self.output.as_deref(), inputs.into_iter().chain(&self.baseline))
+    }
+
+    /// The format that the output's extension names, if any.
+    pub fn implied_format<F: ValueEnum>(&self) -> Option<F> {
+        F::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok()
+    }
+
+    pub fn baseline(&self, command: &str) -> Result<Option<Baseline>> {
+        let Some(path) = &self.baseline else { return Ok(None) };
+        let name = path.to_string_lossy();
+        let open = || {
+            let mut json = BufReader::new(File::open(path)?);
+            let has_mark = json.fill_buf()?.starts_with("\u{feff}".as_bytes());
+            json.consume(if has_mark { 3 } else { 0 });
+            Ok(json)
+        };
+        let json = open().map_err(|error| InputError::io(&name, &error))?;
+        Baseline::read(&name, json, command).map(Some).map_err(Failure::new)
+    }
+}
+
+/// Writes a JSON report, with the comparison if there is one.
+pub fn write_json(
+    out: &mut dyn Write,
+    comparison: Option<&Comparison>,
+    report: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    match comparison {
+        Some(comparison) => comparison.write_json(out, report),
+        None => report(out),
+    }
+}
