@@ -74,13 +74,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
             "the answers come from standard input, so a log cannot; name a file, or use --uphold or --clear",
         ));
     }
-    let earlier = if path.exists() { decisions::read(&path)? } else { Vec::new() };
+    let earlier = decisions_so_far(&path)?;
     let (policy, outcome) = auditing.run(Some(&earlier))?;
     let everything = Filter::default();
     let view = View::new(&outcome, &policy, &everything);
     let queue: Vec<_> = view.shown().filter(|finding| finding.verdict.awaits_decision()).collect();
     let clerk = || {
-        let login = || ["USER", "USERNAME", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok());
         let by = by.or_else(login).filter(|by| !by.trim().is_empty());
         Ok::<_, Failure>(Clerk { path: &path, by: by.ok_or_else(|| Failure::new("say who decides, with --by NAME"))? })
     };
@@ -101,6 +100,14 @@ pub fn run(arguments: Arguments) -> Result<()> {
     };
     let (count, file) = (counted(recorded as u64, "decision", "decisions"), path.to_string_lossy());
     terminal::print(|out| writeln!(out, "Recorded {count}. To apply them, check with --decisions {}", printable(&file)))
+}
+
+pub(super) fn decisions_so_far(path: &Path) -> Result<Vec<Decision>> {
+    Ok(if path.exists() { decisions::read(path)? } else { Vec::new() })
+}
+
+pub(super) fn login() -> Option<String> {
+    ["USER", "USERNAME", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok())
 }
 
 fn decidable(outcome: &Outcome, id: FindingId) -> Result<&Finding> {

@@ -1,0 +1,95 @@
+//! What goes on each row of a timeline, with no geometry.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use probity_model::story::{DutyStory, Spell, Stay, Step, Story};
+use probity_model::{Finding, Kind, PolicyFile};
+
+/// A person can have any number of each, and a picture cannot.
+const MAX_TYPES: usize = 24;
+const MAX_STAYS: usize = 16;
+const MAX_SPELLS: usize = 12;
+
+pub enum Row<'a> {
+    /// The events and findings on one type, or with none, on the person.
+    Events {
+        data_type: Option<&'a str>,
+        steps: Vec<&'a Step>,
+        findings: Vec<&'a Finding>,
+    },
+    Stay(&'a Stay),
+    /// All with one kind and scope.
+    Spells(Vec<&'a Spell>),
+    /// All of one obligation on one type.
+    Duties(Vec<&'a DutyStory>),
+    /// How many were left out, and of what.
+    Omitted(usize, &'static str),
+}
+
+pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile) -> Vec<Row<'a>> {
+    let as_of = story.outcome.as_of;
+    let mut stays = BTreeMap::<&str, Vec<&Stay>>::new();
+    story.stays.iter().for_each(|stay| stays.entry(&stay.data_type).or_default().push(stay));
+    let handled = story.steps.iter().filter(|step| matches!(step.kind, Some(Kind::Use | Kind::Forward)));
+    for name in handled.flat_map(|step| &step.types) {
+        stays.entry(name).or_default();
+    }
+    let accused: BTreeSet<_> = findings.iter().filter_map(|finding| finding.data_type.as_deref()).collect();
+    let (lanes, omitted_types) = keep_first(Vec::from_iter(stays), MAX_TYPES, |(name, _)| !accused.contains(name));
+    let has_lane = |name: &str| lanes.iter().any(|(lane, _)| *lane == name);
+    let is_on = |step: &Step, lane: &str| match step.kind {
+        Some(Kind::Use | Kind::Forward | Kind::Review) if !step.types.is_empty() => step.types[0] == lane,
+        Some(Kind::DeleteRequest | Kind::AccessRequest | Kind::DeleteOrder) => {
+            step.types.is_empty() || step.types.iter().any(|scope| policy.covers(scope, lane))
+        }
+        _ => false,
+    };
+
+    let marked = || story.steps.iter().filter(|step| step.kind.is_some_and(needs_marker));
+    let steps: Vec<_> = marked().filter(|step| !lanes.iter().any(|(lane, _)| is_on(step, lane))).collect();
+    let loose = findings.iter().copied().filter(|finding| !finding.data_type.as_deref().is_some_and(has_lane));
+    let mut rows = vec![Row::Events { data_type: None, steps, findings: loose.collect() }];
+    let mut spells = BTreeMap::<_, Vec<_>>::new();
+    story
+        .spells
+        .iter()
+        .for_each(|spell| spells.entry((spell.kind, &spell.basis, &spell.scope)).or_default().push(spell));
+    let mut spells = Vec::from_iter(spells.into_values());
+    spells.sort_by_key(|row| row[0].began);
+    let (spells, omitted) = keep_first(spells, MAX_SPELLS, |it| it[0].kind == Kind::Consent);
+    rows.extend(spells.into_iter().map(Row::Spells));
+    rows.extend((omitted > 0).then_some(Row::Omitted(omitted, "consents, holds or restrictions")));
+    if matches!(&rows[..], [Row::Events { steps, findings, .. }] if steps.is_empty() && findings.is_empty()) {
+        rows.clear();
+    }
+    for (lane, stays) in lanes {
+        let steps = marked().filter(|step| is_on(step, lane)).collect();
+        let findings = findings.iter().copied().filter(|it| it.data_type.as_deref() == Some(lane)).collect();
+        rows.push(Row::Events { data_type: Some(lane), steps, findings });
+        let urgency = |stay: &&Stay| (stay.overdue_since(as_of).is_none(), stay.ended.is_some());
+        let (stays, omitted) = keep_first(stays, MAX_STAYS, urgency);
+        rows.extend(stays.into_iter().map(Row::Stay));
+        rows.extend((omitted > 0).then_some(Row::Omitted(omitted, "copies")));
+        let mut duties = BTreeMap::<_, Vec<_>>::new();
+        story.duties.iter().filter(|it| it.data_type == lane).for_each(|it| duties.entry(&it.id).or_default().push(it));
+        rows.extend(duties.into_values().map(Row::Duties));
+    }
+    rows.extend((omitted_types > 0).then_some(Row::Omitted(omitted_types, "types of data")));
+    rows
+}
+
+/// Bars show the rest.
+fn needs_marker(kind: Kind) -> bool {
+    use Kind::*;
+    !matches!(kind, Collect | Derive | Copy | Store | Delete | Anonymize | Consent | Hold | Restrict)
+}
+
+/// The `most` items with the least `rank`, still in their order, and how many are left out.
+fn keep_first<T, R: Ord>(items: Vec<T>, most: usize, rank: impl Fn(&T) -> R) -> (Vec<T>, usize) {
+    let omitted = items.len().saturating_sub(most);
+    let mut numbered = Vec::from_iter(items.into_iter().enumerate());
+    numbered.sort_by_key(|(_, item)| rank(item));
+    numbered.truncate(most);
+    numbered.sort_by_key(|&(position, _)| position);
+    (numbered.into_iter().map(|(_, item)| item).collect(), omitted)
+}

@@ -1,0 +1,66 @@
+//! The server: a thread for each connection, and one request on each.
+
+mod gate;
+mod wire;
+
+use std::io::{self, Read};
+use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use gate::Gate;
+pub use wire::{Response, Status};
+
+use crate::{Workbench, pages};
+
+/// A browser opens connections ahead of need, and may never use them.
+const PATIENCE: Duration = Duration::from_secs(20);
+
+pub struct Server {
+    listener: TcpListener,
+    gate: Gate,
+}
+
+impl Server {
+    /// Listens on loopback. With port 0, the system picks a free one.
+    pub fn bind(port: u16) -> io::Result<Server> {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
+        Ok(Server { gate: Gate::new(listener.local_addr()?.port())?, listener })
+    }
+
+    /// The address of the overview, with the token.
+    pub fn url(&self) -> String {
+        self.gate.url()
+    }
+
+    /// Answers until the process is stopped.
+    pub fn run(&self, bench: Workbench) {
+        let bench = &Mutex::new(bench);
+        thread::scope(|scope| {
+            for stream in self.listener.incoming() {
+                let serve = |stream| thread::Builder::new().spawn_scoped(scope, move || self.serve(stream, bench));
+                // Out of threads or files: idle connections will soon give theirs back.
+                if stream.and_then(serve).is_err() {
+                    thread::sleep(Duration::from_millis(100));
+                }
+            }
+        });
+    }
+
+    fn serve(&self, mut stream: TcpStream, bench: &Mutex<Workbench>) -> io::Result<()> {
+        stream.set_read_timeout(Some(PATIENCE))?;
+        stream.set_write_timeout(Some(PATIENCE))?;
+        let request = wire::read(&mut stream)?;
+        let answer = |request: &wire::Request| {
+            let (route, query) = self.gate.admit(request)?;
+            let bench = &mut bench.lock().unwrap_or_else(PoisonError::into_inner);
+            Ok(pages::answer(bench, route, query, request.form.as_deref()))
+        };
+        let response = request.and_then(|request| answer(&request)).unwrap_or_else(|refusal| refusal);
+        wire::write(&mut stream, &response)?;
+        // Closing with input unread would reset the connection, and the answer could be lost.
+        stream.shutdown(Shutdown::Write)?;
+        io::copy(&mut stream.take(1 << 20), &mut io::sink()).map(drop)
+    }
+}

@@ -1,0 +1,147 @@
+//! The verdict, where the findings gather, and what falls due next.
+
+use std::collections::HashMap;
+
+use maud::{Markup, html};
+use probity_model::text::{counted, grouped};
+use probity_model::{Counts, Deadline, Rule, Time, Verdict};
+use probity_report::Matter;
+use probity_report::html::parts::{badge, name, time};
+use probity_report::html::scope;
+
+use super::Page;
+use super::widgets::{gravity, person, total};
+use crate::Workbench;
+use crate::drawing::{bars, patterns};
+use crate::query::link;
+
+const TYPES_SHOWN: usize = 12;
+const DEADLINES_SHOWN: usize = 6;
+
+pub fn page(bench: &Workbench) -> Page {
+    let (view, policy) = (bench.view(), &*bench.policy);
+    let design = bench.design.as_ref().map(|design| &design.assessment);
+    let matter = Matter::Logs(&view, design.map_or(&[], |assessment| &assessment.files));
+    let has_findings = !bench.outcome.findings.is_empty();
+    let body = html! {
+        h1.unseen { "Overview" }
+        (patterns())
+        (scope::banner(matter, policy))
+        @if let Some(assessment) = design { (scope::banner(Matter::Design(assessment), policy)) }
+        (tiles(bench))
+        @if has_findings { section.card { (bars::over_time(bench)) } }
+        div.pair {
+            @if has_findings {
+                section.card {
+                    h2 { "By rule" }
+                    (ranking("rule", bench.tally(|finding| Some(finding.rule.name())), usize::MAX))
+                }
+            }
+            div {
+                @if has_findings {
+                    section.card {
+                        h2 { "By type of data" }
+                        (ranking("type", bench.tally(|finding| finding.data_type.as_deref()), TYPES_SHOWN))
+                    }
+                }
+                section.card { h2 { "Next deadlines" } (deadlines(bench)) }
+            }
+            section.card { h2 { "Scope" } (scope::facts(matter, policy)) }
+            section.card { h2 { "What was not checked" } (scope::limits(matter, policy)) }
+        }
+    };
+    Page { title: "Overview".to_owned(), tab: "./", body }
+}
+
+fn tiles(bench: &Workbench) -> Markup {
+    let counts = bench.outcome.counts();
+    let meanings = [
+        "The log shows a breach",
+        "The log cannot tell",
+        "A person must decide",
+        "Open, and not yet due",
+        "By an auditor",
+    ];
+    let wronged = bench.tally(|it| bench.archive.person_of(it).filter(|_| it.verdict == Verdict::Violation)).len();
+    html! {
+        div.tiles {
+            @for (verdict, meaning) in Verdict::ALL.into_iter().zip(meanings) {
+                @if verdict != Verdict::Cleared || counts.get(verdict) > 0 {
+                    a.card href=(link("findings", &[("verdict", verdict.name())])) {
+                        (badge(verdict)) strong { (grouped(counts.get(verdict))) } span.quiet { (meaning) }
+                    }
+                }
+            }
+            a.card href="people" {
+                span.caption { "People with a violation" }
+                strong { (grouped(wronged as u64)) }
+                span.quiet { "of " (grouped(bench.archive.people().count() as u64)) " in the log" }
+            }
+        }
+    }
+}
+
+/// A bar for each value of `field`, the gravest first.
+fn ranking(field: &str, tally: HashMap<&str, Counts>, most: usize) -> Markup {
+    let mut rows = Vec::from_iter(tally);
+    rows.sort_by_key(|&(value, counts)| (gravity(counts), value));
+    let longest = rows.iter().map(|&(_, counts)| total(counts)).max().unwrap_or(0);
+    html! {
+        @if rows.is_empty() { p.quiet { "No finding names one." } }
+        table.ranking {
+            @for &(value, counts) in rows.iter().take(most) {
+                tr {
+                    th scope="row" {
+                        a.strong href=(link("findings", &[(field, value)])) { (name(value)) }
+                        @if let Some(rule) = Rule::from_name(value).filter(|_| field == "rule") {
+                            div.quiet { (probity_audit::rules::doc(rule).summary) }
+                        }
+                    }
+                    td { (bars::across(counts, longest)) }
+                    td.number { (grouped(total(counts))) }
+                }
+            }
+        }
+        @if rows.len() > most { p.quiet { "and " (counted((rows.len() - most) as u64, "more type", "more types")) } }
+    }
+}
+
+fn deadlines(bench: &Workbench) -> Markup {
+    let (outcome, policy) = (&bench.outcome, &*bench.policy);
+    let pending = outcome
+        .findings
+        .iter()
+        .filter(|finding| finding.verdict == Verdict::Pending)
+        .filter_map(|it| Some((it.deadline?, it.rule, it.subject.as_deref()?, it.data_type.as_deref()?)));
+    let others = bench.archive.upcoming().iter().chain(&outcome.next_deadline);
+    let others = others.map(|it: &Deadline| (it.time, it.rule, it.subject.as_str(), it.data_type.as_str()));
+    let mut all: Vec<_> = pending.chain(others).collect();
+    all.sort_unstable();
+    all.dedup();
+    html! {
+        @if all.is_empty() { p.quiet { "No deadline lies ahead." } }
+        table.ranking {
+            @for &(due, rule, subject, data_type) in all.iter().take(DEADLINES_SHOWN) {
+                tr {
+                    td.whole { (time(policy, due)) div.quiet { (time_left(due, outcome.as_of)) } }
+                    td { (rule) div.quiet { (name(data_type)) } }
+                    td { (person(subject)) }
+                }
+            }
+        }
+        @if all.first().is_some_and(|&(due, ..)| due < Time::now()) {
+            p.aside {
+                "Time left counts from the instant judged. The first of these has since passed: "
+                "to judge the log as of today, add "
+                code.whole { "--as-of now" } "."
+            }
+        }
+    }
+}
+
+fn time_left(due: Time, as_of: Time) -> String {
+    match (due.nanos() - as_of.nanos()) / (366 * 86_400 * 1_000_000_000) {
+        years @ 2.. => format!("over {years} years left"),
+        _ => format!("{} left", due.since(as_of)),
+    }
+}

@@ -1,0 +1,66 @@
+//! One finished audit, and all that the pages show of it.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock};
+
+use probity_audit::Archive;
+use probity_model::design::Assessment;
+use probity_model::design::diagram::Diagram;
+use probity_model::{Counts, Finding, FindingId, Outcome, PolicyFile};
+use probity_report::{Filter, View};
+
+use crate::Desk;
+use crate::search::Index;
+
+pub struct Design {
+    pub assessment: Assessment,
+    pub diagram: Diagram,
+}
+
+pub struct Workbench {
+    pub(crate) policy: Arc<PolicyFile>,
+    pub(crate) outcome: Outcome,
+    pub(crate) archive: Archive,
+    pub(crate) design: Option<Design>,
+    pub(crate) desk: Desk,
+    pub(crate) index: Index,
+}
+
+impl Workbench {
+    pub fn new(
+        policy: Arc<PolicyFile>,
+        outcome: Outcome,
+        archive: Archive,
+        design: Option<Design>,
+        desk: Desk,
+    ) -> Workbench {
+        Workbench { index: Index::new(&outcome, &policy), policy, outcome, archive, design, desk }
+    }
+
+    pub(crate) fn view(&self) -> View<'_> {
+        static EVERYTHING: LazyLock<Filter> = LazyLock::new(Filter::default);
+        View::new(&self.outcome, &self.policy, &EVERYTHING)
+    }
+
+    pub(crate) fn finding(&self, id: &str) -> Option<&Finding> {
+        let id: FindingId = id.parse().ok()?;
+        self.outcome.findings.iter().find(|finding| finding.id == id)
+    }
+
+    /// The findings that await a decision.
+    pub(crate) fn queue(&self) -> impl Iterator<Item = &Finding> {
+        self.outcome.findings.iter().filter(|finding| finding.verdict.awaits_decision())
+    }
+
+    /// The findings of each value of `key`.
+    pub(crate) fn tally<'a, K: Eq + std::hash::Hash>(
+        &'a self,
+        key: impl Fn(&'a Finding) -> Option<K>,
+    ) -> HashMap<K, Counts> {
+        let mut verdicts = HashMap::<K, Vec<_>>::new();
+        for finding in &self.outcome.findings {
+            key(finding).into_iter().for_each(|key| verdicts.entry(key).or_default().push(finding.verdict));
+        }
+        verdicts.into_iter().map(|(key, verdicts)| (key, Counts::of_verdicts(verdicts))).collect()
+    }
+}

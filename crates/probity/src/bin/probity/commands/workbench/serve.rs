@@ -1,0 +1,50 @@
+//! `probity serve`.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+
+use probity_model::PolicyFile;
+use probity_workbench::{Design, Desk, Server, Workbench};
+
+use crate::auditing::Auditing;
+use crate::commands::review::{decisions_so_far, login};
+use crate::designs::load_design;
+use crate::failure::{Failure, Result};
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    auditing: Auditing,
+    /// The file that decisions are read from and appended to
+    #[arg(long, value_name = "FILE", default_value = "decisions.jsonl")]
+    decisions: PathBuf,
+    /// The port on 127.0.0.1 [default: any that is free]
+    #[arg(long)]
+    port: Option<u16>,
+}
+
+pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
+    // Before the logs are read, so that a port in use is known at once.
+    let server = Server::bind(port.unwrap_or(0)).map_err(|error| {
+        Failure::new(format!(
+            "cannot listen on 127.0.0.1{}: {error}",
+            port.map(|it| format!(":{it}")).unwrap_or_default()
+        ))
+    })?;
+    let archive = RefCell::default();
+    let (policy, outcome) = auditing.run_into(Some(&archive), Some(&decisions_so_far(&decisions)?))?;
+    let design = (!auditing.design.is_empty()).then(|| assess(&auditing.design, &policy)).transpose()?;
+    let desk = Desk::new(decisions, login().unwrap_or_default());
+    let bench = Workbench::new(policy, outcome, archive.into_inner(), design, desk);
+    terminal::print(|out| writeln!(out, "{}", server.url()))?;
+    terminal::tell("Open that address in a browser, and keep it to yourself. Press Ctrl-C to stop.");
+    server.run(bench);
+    Ok(())
+}
+
+fn assess(files: &[PathBuf], policy: &PolicyFile) -> Result<Design> {
+    let design = load_design(files)?;
+    let assessment = probity_design::conform(&design, policy)?;
+    Ok(Design { diagram: probity_design::diagram(&design, policy, &assessment), assessment })
+}

@@ -1,0 +1,34 @@
+//! `probity describe`.
+
+use super::assert_has;
+use crate::docs::blocks;
+use crate::sandbox::{ANY_TYPE, Sandbox};
+
+#[test]
+fn every_key_is_put_in_words() {
+    let sandbox = Sandbox::with(&blocks("docs/policy.md", "toml")[0], "");
+    insta::assert_snapshot!("every-key", sandbox.run("describe").out);
+}
+
+#[test]
+fn obligations_and_unlinkable_pairs_are_put_in_words() {
+    let describe = |example: &str| {
+        let text = Sandbox::new().run(&format!("describe -p examples/{example}/policy.toml")).out;
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    let duty = "Every 5 days from 2013-05-24 until 2014-05-24, the controller notifies the person by sms within 2 days";
+    assert_has(&describe("bank"), &[duty, "It is never forwarded to a third party."]);
+    assert_has(&describe("smart-meter"), &["auth must not be able to tie pi and ec_dshide to one person"]);
+}
+
+#[test]
+fn a_list_that_limits_nothing_is_marked_as_not_stated() {
+    let policy = format!(
+        "{ANY_TYPE}collect.purposes = ['=x']\nuse.purposes = ['*']\nforward = true\n[policy.no]\nforbidden = true"
+    );
+    let csv = Sandbox::with(&policy, "").run("describe --format csv").out;
+    let [headings, row] = csv.lines().collect::<Vec<_>>()[..] else { panic!("{csv}") };
+    let cells: Vec<_> = headings.split("\",\"").zip(row.split("\",\"")).collect();
+    assert_eq!(cells[2], ("(b) Purposes", "collected for =x. NOT STATED: why it is used or forwarded"));
+    assert!(cells.len() == 9 && cells[1..].iter().all(|(_, cell)| cell.contains("NOT STATED")), "{cells:?}");
+}

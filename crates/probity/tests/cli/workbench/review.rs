@@ -1,0 +1,51 @@
+//! The review queue, and the file that it shares with `probity review`.
+
+use super::assert_has;
+use super::client::Served;
+use crate::sandbox::{SHOP, Sandbox};
+
+fn ids(sandbox: &Sandbox) -> Vec<String> {
+    sandbox.run(&format!("check --format json {SHOP}")).findings(&["id"])
+}
+
+#[test]
+fn the_page_and_the_command_see_each_others_decisions() {
+    let sandbox = Sandbox::new();
+    let (served, ids) = (Served::start(&sandbox, SHOP), ids(&sandbox));
+    assert_has(&served.words("review"), &["3 findings await", &ids[2]]);
+    let reply = served.post(&format!("id={}&decision=upheld&by=Zo%C3%AB&note=no+purpose", ids[2]));
+    assert_has(&reply.head, &["303", &format!("Location: review?id={}", ids[3])]);
+    let report = sandbox.run(&format!("check --decisions decisions.jsonl {SHOP}")).out;
+    assert_has(&report, &["3 violations", "upheld by Zoë", "no purpose"]);
+
+    assert_eq!(sandbox.run(&format!("review --by dpo --clear {} --clear {} {SHOP}", ids[2], ids[3])).status, 0);
+    assert_has(&served.words(""), &["2 violations, 1 for review, 1 pending, 2 cleared"]);
+    std::fs::remove_file(sandbox.path("decisions.jsonl")).unwrap();
+    assert_has(&served.words("review"), &["3 findings await"]);
+}
+
+#[test]
+fn no_form_clears_a_violation_or_decides_in_no_ones_name() {
+    let sandbox = Sandbox::new();
+    let (served, ids) = (Served::start(&sandbox, SHOP), ids(&sandbox));
+    for (id, rest) in
+        [(0, "decision=cleared&by=x"), (5, "decision=cleared&by=x"), (2, "decision=cleared&by=+"), (2, "by=x")]
+    {
+        assert_eq!(served.post(&format!("id={}&{rest}", ids[id])).status, 400, "{id} {rest}");
+    }
+    assert!(!sandbox.path("decisions.jsonl").exists());
+    assert!(!served.get(&format!("finding?id={}", ids[0])).body.contains("<form"));
+}
+
+#[test]
+fn a_decisions_file_that_cannot_be_used_is_reported_and_changes_no_verdict() {
+    let sandbox = Sandbox::new();
+    let served = Served::start(&sandbox, &format!("--decisions absent/decisions.jsonl {SHOP}"));
+    let reply = served.post(&format!("id={}&decision=cleared&by=x", ids(&sandbox)[2]));
+    assert!(reply.status == 500 && reply.body.contains("cannot write absent/decisions.jsonl"), "{reply:?}");
+    assert_has(&served.words("review"), &["3 findings await"]);
+    std::fs::create_dir(sandbox.path("absent")).unwrap();
+    sandbox.write("absent/decisions.jsonl", "\n{");
+    let reply = served.get("");
+    assert!(reply.status == 500 && reply.body.contains("decisions.jsonl:2"), "{reply:?}");
+}
