@@ -24,14 +24,16 @@ impl Audit {
         for &stage in self.needs.consent.iter().filter(|&&stage| speaks_of(event, stage)) {
             let statement =
                 Statement { mark: event.mark, basis: basis.clone(), stage, is_consent: event.kind == Kind::Consent };
-            let parties = stage.party_field().into_iter().flat_map(|field| event.scope(field));
-            for party in parties.chain(stage.party_field().is_none().then_some(EVERYTHING)) {
-                for data_type in self.file.taxonomy.scope(event, Field::Type) {
-                    for purpose in self.file.taxonomy.scope(event, Field::Purpose) {
+            // Driving the iterators from inside is several times quicker than `for`, here.
+            let (taxonomy, parties) = (&self.file.taxonomy, stage.party_field().map(|field| event.scope(field)));
+            let anyone = parties.is_none().then_some(EVERYTHING);
+            parties.into_iter().flatten().chain(anyone).for_each(|party| {
+                taxonomy.scope(event, Field::Type).for_each(|data_type| {
+                    taxonomy.scope(event, Field::Purpose).for_each(|purpose| {
                         consents.record([data_type, purpose, party], statement.clone(), names);
-                    }
-                }
-            }
+                    });
+                });
+            });
         }
     }
 

@@ -3,11 +3,15 @@
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
+use std::sync::mpsc::{Receiver, sync_channel};
 
 use super::prefetch::prefetch;
 
 /// The values in one allocation. Growing by pages copies nothing, and touches no memory twice.
 const PAGE: usize = 256;
+/// From this many pages on, so many more are made ahead by another thread. The first touch of
+/// fresh memory is slow, above all in a virtual machine, and the audit need not wait for it.
+const PAGES_AHEAD: usize = 16;
 
 /// Names a value in an [`Arena`], until that value is removed.
 pub struct Id<T>(NonZeroU32, PhantomData<fn() -> T>);
@@ -44,15 +48,23 @@ enum Slot<T> {
     Free(Option<Id<T>>),
 }
 
+type Page<T> = Box<[Slot<T>; PAGE]>;
+
+fn page<T>(number: usize) -> Page<T> {
+    let slots = (1..=PAGE).map(|next| Slot::Free((next < PAGE).then(|| Id::at(number * PAGE + next))));
+    slots.collect::<Box<[_]>>().try_into().unwrap_or_else(|_| dangling())
+}
+
 /// Reuses the room of removed values, so its size follows what is live.
 pub struct Arena<T> {
-    pages: Vec<Box<[Slot<T>; PAGE]>>,
+    pages: Vec<Page<T>>,
     free: Option<Id<T>>,
+    supply: Option<Receiver<Page<T>>>,
 }
 
 impl<T> Default for Arena<T> {
     fn default() -> Arena<T> {
-        Arena { pages: Vec::new(), free: None }
+        Arena { pages: Vec::new(), free: None, supply: None }
     }
 }
 
@@ -74,15 +86,28 @@ impl<T> Arena<T> {
     }
 
     #[cold]
-    fn add_page(&mut self) -> Id<T> {
-        let first = self.pages.len() * PAGE;
-        let slots = (1..=PAGE).map(|next| Slot::Free((next < PAGE).then(|| Id::at(first + next))));
-        self.pages.extend(slots.collect::<Box<[_]>>().try_into());
-        Id::at(first)
+    fn add_page(&mut self) -> Id<T>
+    where
+        T: Send + 'static,
+    {
+        let number = self.pages.len();
+        if number == PAGES_AHEAD {
+            let (sender, receiver) = sync_channel(PAGES_AHEAD);
+            // It ends with the arena. If it cannot start, the pages are made here.
+            drop(
+                std::thread::Builder::new().spawn(move || (number..).try_for_each(|number| sender.send(page(number)))),
+            );
+            self.supply = Some(receiver);
+        }
+        self.pages.push(self.supply.as_ref().and_then(|supply| supply.recv().ok()).unwrap_or_else(|| page(number)));
+        Id::at(number * PAGE)
     }
 
     #[inline(always)]
-    pub fn insert(&mut self, value: T) -> Id<T> {
+    pub fn insert(&mut self, value: T) -> Id<T>
+    where
+        T: Send + 'static,
+    {
         let id = self.free.unwrap_or_else(|| self.add_page());
         let slot = self.slot_mut(id);
         let Slot::Free(next) = *slot else { dangling() };
@@ -129,5 +154,20 @@ impl<T> IndexMut<Id<T>> for Arena<T> {
     #[inline]
     fn index_mut(&mut self, id: Id<T>) -> &mut T {
         if let Slot::Live(value) = self.slot_mut(id) { value } else { dangling() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_keep_their_ids_as_pages_are_added_and_room_is_reused() {
+        let (mut arena, count) = (Arena::default(), 3 * PAGES_AHEAD * PAGE);
+        let mut ids = Vec::from_iter((0..count).map(|value| arena.insert(value)));
+        (0..count).step_by(3).for_each(|value| assert_eq!(arena.remove(ids[value]), value));
+        (0..count).step_by(3).for_each(|value| ids[value] = arena.insert(value));
+        assert!(ids.iter().map(|&id| arena[id]).eq(0..count));
+        assert_eq!((arena.values().count(), arena.pages.len() * PAGE), (count, count));
     }
 }

@@ -1,6 +1,6 @@
 //! What a subject has agreed to, and taken back.
 
-use probity_model::name::EVERYTHING;
+use probity_model::name::{EVERYTHING, covers, same};
 use probity_model::{Mark, Stage};
 use smallvec::SmallVec;
 
@@ -16,16 +16,21 @@ pub struct Statement {
     pub is_consent: bool,
 }
 
-type ByParty = NameMap<SmallVec<[Statement; 1]>>;
-
-/// Statements by type, then purpose, then party. A repeat replaces the statement that it repeats.
+/// A repeat replaces the statement that it repeats.
 #[derive(Default)]
 #[repr(C)]
 pub struct Consents {
     pub has_withdrawal: bool,
     pub has_statement: bool,
-    by_type: NameMap<NameMap<ByParty>>,
+    /// The first few, each with its type, purpose and party. Most subjects never make more.
+    first: SmallVec<[([Name; 3], Statement); FIRST]>,
+    /// The rest, by type, then purpose, then party.
+    rest: Option<Box<NameMap<NameMap<ByParty>>>>,
 }
+
+type ByParty = NameMap<SmallVec<[Statement; 1]>>;
+
+const FIRST: usize = 3;
 
 /// An activity that needs consent. A purpose or party of `*` stands for one that no statement names.
 #[derive(Clone, Copy)]
@@ -51,28 +56,54 @@ impl Answer {
 }
 
 impl Consents {
-    pub fn record(&mut self, [data_type, purpose, party]: [&str; 3], statement: Statement, names: &mut Names) {
+    pub fn record(&mut self, scope @ [data_type, purpose, party]: [&str; 3], statement: Statement, names: &mut Names) {
         self.has_withdrawal |= !statement.is_consent;
-        let statements = self.by_type.entry(data_type, names).entry(purpose, names).entry(party, names);
-        statements.retain(|old| old.stage != statement.stage || old.basis != statement.basis);
-        statements.push(statement);
+        let is_repeat = |old: &Statement| old.stage == statement.stage && old.basis == statement.basis;
+        let is_same =
+            |keys: &[Name; 3]| keys.iter().zip(scope).all(|(key, name)| same(key.as_bytes(), name.as_bytes()));
+        if let Some((_, old)) = self.first.iter_mut().find(|(keys, old)| is_repeat(old) && is_same(keys)) {
+            *old = statement;
+        } else if self.first.len() < FIRST {
+            self.first.push((scope.map(|name| names.intern(name)), statement));
+        } else {
+            let statements =
+                self.rest.get_or_insert_default().entry(data_type, names).entry(purpose, names).entry(party, names);
+            statements.retain(|old| !is_repeat(old));
+            statements.push(statement);
+        }
+    }
+
+    /// Each statement about this stage and type whose purpose and party cover the question's or, if
+    /// they may vary, are below it. It comes with the question narrowed to it.
+    fn overlapping<'a>(
+        &'a self,
+        question: Question<'a>,
+        [vary_purpose, vary_party]: [bool; 2],
+    ) -> impl Iterator<Item = (Question<'a>, &'a Statement)> {
+        let first = self.first.iter().filter(move |([data_type, ..], _)| covers(data_type, question.data_type));
+        let first = first.filter_map(move |([_, purpose, party], statement)| {
+            let purpose = overlap(purpose, question.purpose, vary_purpose)?;
+            Some((Question { purpose, party: overlap(party, question.party, vary_party)?, ..question }, statement))
+        });
+        let rest = self.rest.iter().flat_map(move |by_type| by_type.covering(question.data_type));
+        let rest = rest.flat_map(move |(_, purposes)| overlaps(purposes, question.purpose, vary_purpose));
+        let rest = rest.flat_map(move |(purpose, parties)| {
+            overlaps(parties, question.party, vary_party).flat_map(move |(party, statements)| {
+                statements.iter().map(move |statement| (Question { purpose, party, ..question }, statement))
+            })
+        });
+        first.chain(rest).filter(move |(_, statement)| statement.stage == question.stage)
     }
 
     /// Yes if, under some basis, the latest statement that covers the question is a consent.
     pub fn answer(&self, question: Question<'_>) -> Answer {
         let mut latest: SmallVec<[&Statement; 4]> = SmallVec::new();
-        self.by_type.covering(question.data_type).for_each(|(_, purposes)| {
-            purposes.covering(question.purpose).for_each(|(_, parties)| {
-                parties.covering(question.party).for_each(|(_, statements)| {
-                    for statement in statements.iter().filter(|statement| statement.stage == question.stage) {
-                        match latest.iter_mut().find(|other| other.basis == statement.basis) {
-                            Some(other) if other.mark < statement.mark => *other = statement,
-                            Some(_) => {}
-                            None => latest.push(statement),
-                        }
-                    }
-                });
-            });
+        self.overlapping(question, [false; 2]).for_each(|(_, statement)| {
+            match latest.iter_mut().find(|other| other.basis == statement.basis) {
+                Some(other) if other.mark < statement.mark => *other = statement,
+                Some(_) => {}
+                None => latest.push(statement),
+            }
         });
         match latest.into_iter().max_by_key(|statement| (statement.is_consent, statement.mark)) {
             Some(statement) if statement.is_consent => Answer::Yes(statement.mark),
@@ -86,24 +117,22 @@ impl Consents {
     pub fn narrowings<'a>(
         &'a self,
         question: Question<'a>,
-        [vary_purpose, vary_party]: [bool; 2],
+        may_vary: [bool; 2],
         to_consents: bool,
     ) -> impl Iterator<Item = Question<'a>> {
-        let is_wanted =
-            move |statement: &Statement| statement.stage == question.stage && statement.is_consent == to_consents;
-        self.by_type
-            .covering(question.data_type)
-            .flat_map(move |(_, purposes)| overlapping(purposes, question.purpose, vary_purpose))
-            .flat_map(move |(purpose, parties)| {
-                overlapping(parties, question.party, vary_party)
-                    .filter(move |(_, statements)| statements.iter().any(is_wanted))
-                    .map(move |(party, _)| Question { purpose, party, ..question })
-            })
+        let found = self.overlapping(question, may_vary);
+        found.filter(move |(_, statement)| statement.is_consent == to_consents).map(|(narrowed, _)| narrowed)
     }
 }
 
-/// The entries that cover `name` and, if it may vary, those below it: each with the narrower name.
-fn overlapping<'a, V>(map: &'a NameMap<V>, name: &'a str, may_vary: bool) -> impl Iterator<Item = (&'a str, &'a V)> {
+/// The narrower of the two, if `key` covers `name` or, where that may vary, is below it.
+#[inline]
+fn overlap<'a>(key: &'a str, name: &'a str, may_vary: bool) -> Option<&'a str> {
+    if covers(key, name) { Some(name) } else { Some(key).filter(|key| may_vary && covers(name, key)) }
+}
+
+/// [`overlap`] for each entry of a map.
+fn overlaps<'a, V>(map: &'a NameMap<V>, name: &'a str, may_vary: bool) -> impl Iterator<Item = (&'a str, &'a V)> {
     let below = may_vary.then(|| map.covered_by(name)).into_iter().flatten();
     let below =
         below.filter(move |(key, _)| *key != name && *key != EVERYTHING).map(|(key, value)| (key.as_str(), value));

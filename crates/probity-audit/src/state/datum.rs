@@ -30,7 +30,7 @@ pub struct Datum {
     /// The head of a list of the collections held, from newest to oldest.
     pub newest: Option<CollectionId>,
     pub unplaced: Shelf,
-    pub placed: NameMap<Shelf>,
+    pub placed: NameMap<Shelf, 2>,
     /// Each recipient, with the last forward to it.
     pub recipients: NameMap<Mark>,
     pub reviews: Reviews,

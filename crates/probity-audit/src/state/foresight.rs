@@ -46,8 +46,9 @@ impl Foresight {
             let index = furthest.wrapping_sub(steps * STRIDE);
             events.get(index).map(|event| (event, index % (8 * STRIDE)))
         };
+        // Another core read the events, so even they have to travel.
+        events.get(furthest + 2 * STRIDE).inspect(|later| prefetch(later.index(), 2 * CACHE_LINE));
         if let Some((event, lead)) = back(0) {
-            // Another core read the text, so even that has to travel.
             event.text_ahead().get(1024..).inspect(|later| prefetch(*later, 3 * CACHE_LINE));
             self.0[lead] = state.ask_for_entries(event);
         }
@@ -57,8 +58,8 @@ impl Foresight {
         if let Some((event, lead)) = back(2) {
             state.ask_for_owners(event, &mut self.0[lead]);
         }
-        if let Some((event, lead)) = back(3) {
-            state.ask_for_details(event, &self.0[lead]);
+        if let Some((_, lead)) = back(3) {
+            state.ask_for_details(&self.0[lead]);
         }
         let (event, lead) = back(4)?;
         state.likely_copy = self.0[lead].copy;
@@ -104,19 +105,16 @@ impl State {
                 self.collections.prefetch(copy.collection, WHOLE);
             }
         } else if let Some(subject) = lead.subject.and_then(|id| self.subjects.get(id)) {
-            subject.held.prefetch();
+            lead.datum = event.get(Field::Type).and_then(|data_type| subject.held.get(data_type)).copied();
+            lead.datum.inspect(|&id| self.data.prefetch(id, WHOLE));
         }
     }
 
     #[inline]
-    fn ask_for_details(&self, event: &Event<'_>, lead: &Lead) {
+    fn ask_for_details(&self, lead: &Lead) {
         let Some(subject) = lead.subject.and_then(|id| self.subjects.get(id)) else { return };
         subject.prefetch_file();
-        if let Some(datum) = lead.datum.and_then(|id| self.data.get(id)) {
-            datum.placed.prefetch();
-            subject.held.prefetch();
-        } else if let Some(&datum) = event.get(Field::Type).and_then(|data_type| subject.held.get(data_type)) {
-            self.data.prefetch(datum, WHOLE);
-        }
+        let newest = lead.datum.and_then(|id| self.data.get(id)?.newest);
+        newest.inspect(|&id| self.collections.prefetch(id, WHOLE));
     }
 }

@@ -4,37 +4,38 @@ use std::collections::BTreeMap;
 use std::ops::Bound;
 
 use probity_model::name::{EVERYTHING, ancestors, covers, same};
+use smallvec::SmallVec;
 
 use super::names::{Name, Names};
-use super::prefetch::prefetch;
 
 /// Up to this many entries, scanning is faster than searching.
 const FEW: usize = 12;
 
 /// Nearly every map has one entry or a few, and stays small. One that grows becomes a tree, so
 /// that a subject with a million types costs no more for each event than one with three.
+/// The first `INLINE` entries need no allocation.
 #[derive(Clone)]
-pub enum NameMap<V> {
-    One((Name, V)),
+pub enum NameMap<V, const INLINE: usize = 1> {
     /// Sorted by name.
-    Few(Vec<(Name, V)>),
+    Few(SmallVec<[(Name, V); INLINE]>),
     Many(BTreeMap<Name, V>),
 }
 
-impl<V> Default for NameMap<V> {
-    fn default() -> NameMap<V> {
-        NameMap::Few(Vec::new())
+impl<V, const INLINE: usize> Default for NameMap<V, INLINE> {
+    fn default() -> NameMap<V, INLINE> {
+        NameMap::Few(SmallVec::new())
     }
 }
 
-impl<V> NameMap<V> {
+#[inline]
+fn position<V>(entries: &[(Name, V)], name: &str) -> Option<usize> {
+    entries.iter().position(|(key, _)| same(key.as_bytes(), name.as_bytes()))
+}
+
+impl<V, const INLINE: usize> NameMap<V, INLINE> {
     #[inline]
     fn few(&self) -> impl Iterator<Item = (&Name, &V)> {
-        let entries = match self {
-            NameMap::One(entry) => std::slice::from_ref(entry),
-            NameMap::Few(entries) => entries,
-            NameMap::Many(_) => &[],
-        };
+        let entries = if let NameMap::Few(entries) = self { &entries[..] } else { &[] };
         entries.iter().map(|(name, value)| (name, value))
     }
 
@@ -46,16 +47,8 @@ impl<V> NameMap<V> {
     #[inline]
     pub fn is_empty(&self) -> bool {
         match self {
-            NameMap::One(_) => false,
             NameMap::Few(entries) => entries.is_empty(),
             NameMap::Many(tree) => tree.is_empty(),
-        }
-    }
-
-    #[inline]
-    pub(super) fn prefetch(&self) {
-        if let NameMap::Few(entries) = self {
-            prefetch(&entries[..], size_of_val(&entries[..]));
         }
     }
 
@@ -67,17 +60,15 @@ impl<V> NameMap<V> {
     #[inline]
     pub fn get(&self, name: &str) -> Option<&V> {
         match self {
+            NameMap::Few(entries) => position(entries, name).map(|at| &entries[at].1),
             NameMap::Many(tree) => tree.get(name),
-            _ => self.few().find(|(key, _)| same(key.as_bytes(), name.as_bytes())).map(|(_, value)| value),
         }
     }
 
+    #[inline]
     pub fn get_mut(&mut self, name: &str) -> Option<&mut V> {
         match self {
-            NameMap::One((key, value)) => same(key.as_bytes(), name.as_bytes()).then_some(value),
-            NameMap::Few(entries) => {
-                entries.iter_mut().find(|(key, _)| same(key.as_bytes(), name.as_bytes())).map(|(_, value)| value)
-            }
+            NameMap::Few(entries) => position(entries, name).map(|at| &mut entries[at].1),
             NameMap::Many(tree) => tree.get_mut(name),
         }
     }
@@ -105,43 +96,22 @@ impl<V> NameMap<V> {
 
     #[inline]
     pub fn get_or_insert_with(&mut self, name: &str, names: &mut Names, make: impl Fn() -> V) -> &mut V {
-        self.make_room_for(name);
-        if matches!(self, NameMap::Few(entries) if entries.capacity() == 0) {
-            *self = NameMap::One((names.intern(name), make()));
+        if let NameMap::Few(entries) = self
+            && entries.len() == FEW
+            && position(entries, name).is_none()
+        {
+            *self = NameMap::Many(entries.drain(..).collect());
         }
         match self {
-            NameMap::One((_, value)) => value,
             NameMap::Few(entries) => {
-                let index = entries.iter().position(|(key, _)| same(key.as_bytes(), name.as_bytes()));
-                let index = index.unwrap_or_else(|| {
+                let index = position(entries, name).unwrap_or_else(|| {
                     let index = entries.iter().take_while(|(key, _)| key.bytes().lt(name.bytes())).count();
-                    entries.reserve_exact(1);
                     entries.insert(index, (names.intern(name), make()));
                     index
                 });
                 &mut entries[index].1
             }
             NameMap::Many(tree) => tree.entry(names.intern(name)).or_insert_with(make),
-        }
-    }
-
-    /// Moves to the next size up, if `name` is new and would not fit.
-    fn make_room_for(&mut self, name: &str) {
-        let is_full = match self {
-            NameMap::One(_) => true,
-            NameMap::Few(entries) => entries.len() == FEW,
-            NameMap::Many(_) => false,
-        };
-        if is_full && self.get(name).is_none() {
-            *self = match std::mem::take(self) {
-                NameMap::One(entry) => {
-                    let mut entries = Vec::with_capacity(3);
-                    entries.push(entry);
-                    NameMap::Few(entries)
-                }
-                NameMap::Few(entries) => NameMap::Many(entries.into_iter().collect()),
-                tree => tree,
-            };
         }
     }
 
@@ -161,17 +131,7 @@ impl<V> NameMap<V> {
 
     pub fn remove(&mut self, name: &str) -> Option<V> {
         match self {
-            NameMap::One((key, _)) if !same(key.as_bytes(), name.as_bytes()) => None,
-            NameMap::One(_) => {
-                if let NameMap::One((_, value)) = std::mem::take(self) {
-                    Some(value)
-                } else {
-                    None
-                }
-            }
-            NameMap::Few(entries) => {
-                entries.iter().position(|(key, _)| same(key.as_bytes(), name.as_bytes())).map(|at| entries.remove(at).1)
-            }
+            NameMap::Few(entries) => position(entries, name).map(|at| entries.remove(at).1),
             NameMap::Many(tree) => tree.remove(name),
         }
     }
@@ -192,7 +152,7 @@ mod tests {
         let words = ["a", "b", "a-b", "ab"];
         let pairs = words.iter().flat_map(|x| words.map(|y| format!("{x}.{y}")));
         let all: Vec<String> = pairs.chain(words.map(String::from)).chain(["*".into(), "a.b.a".into()]).rev().collect();
-        let (mut map, mut names) = (NameMap::default(), Names::default());
+        let (mut map, mut names) = (NameMap::<_>::default(), Names::default());
         let sorted = |mut found: Vec<usize>| {
             found.sort();
             found

@@ -19,7 +19,7 @@ pub struct Subject {
     pub has_switch: bool,
     pub consents: Consents,
     /// The data held now, by type.
-    pub held: NameMap<DatumId>,
+    pub held: NameMap<DatumId, 3>,
 }
 
 /// Everything about a subject that only some policies and events call for.

@@ -9,7 +9,7 @@ use crate::error::Stop;
 use crate::reader::{Context, Parsed, Reader};
 
 /// How many batches are parsed ahead for each thread.
-const AHEAD_PER_THREAD: usize = 6;
+const AHEAD_PER_THREAD: usize = 12;
 /// More parsers than this could not be kept busy by the one thread that judges.
 const MAX_THREADS: usize = 16;
 
@@ -117,11 +117,15 @@ impl Workers<'_, '_> {
     }
 
     fn order(&self, desk: &mut Desk, log: usize) {
+        // Waking a thread is costly, so orders are placed several at a time.
+        if 2 * desk.trays[log].1.len() > self.ahead {
+            return;
+        }
         while desk.trays[log].1.len() < self.ahead {
             desk.trays[log].1.push_back(None);
             desk.orders.push_back(log);
-            self.shared.wanted.notify_one();
         }
+        self.shared.wanted.notify_all();
     }
 
     pub fn recycle(&mut self, batch: Batch) {

@@ -103,6 +103,12 @@ impl<'a> Event<'a> {
         same(stated, value.as_bytes())
     }
 
+    /// The memory that says where its values are.
+    #[inline]
+    pub fn index(&self) -> &'a [impl Sized + use<>] {
+        self.values
+    }
+
     /// The text of its batch from about this event on.
     #[inline]
     pub fn text_ahead(&self) -> &'a [u8] {

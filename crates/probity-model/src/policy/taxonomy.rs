@@ -94,7 +94,7 @@ impl Taxonomy {
     /// `name`, then more names, so that together their dots cover all that `name` covers.
     #[inline]
     pub fn spread<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> + Clone {
-        std::iter::once(name).chain(self.narrower.get(name).into_iter().flatten().map(String::as_str))
+        std::iter::once(name).chain(self.narrower.get(name).map_or(&[][..], Vec::as_slice).iter().map(String::as_str))
     }
 
     /// [`Event::scope`], with each name spread.

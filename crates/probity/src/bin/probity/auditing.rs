@@ -66,15 +66,17 @@ impl Auditing {
         let design = (!self.design.is_empty()).then(|| load_design(&self.design)).transpose()?;
         let drift = design.as_ref().map(|design| Drift::new(design, &policy));
         let feed = |(audit, lookout): &mut (Audit, Lookout), events: &[Event<'_>]| {
-            lookout.see(events);
             if drift.is_none() && archive.is_none() {
-                return audit.feed_all(events);
+                audit.feed_all(events);
+            } else {
+                for event in events {
+                    drift.iter().for_each(|drift| audit.consult(event, |held| drift.judge(event, held)));
+                    archive.iter().for_each(|archive| archive.borrow_mut().keep(audit, event));
+                    audit.feed(*event);
+                }
             }
-            for event in events {
-                drift.iter().for_each(|drift| audit.consult(event, |held| drift.judge(event, held)));
-                archive.iter().for_each(|archive| archive.borrow_mut().keep(audit, event));
-                audit.feed(*event);
-            }
+            // By now the events are in the processor's cache.
+            lookout.see(events);
         };
         let mut logs = self.inputs.logs.open(&policy.calendar)?;
         let provenance =
