@@ -124,7 +124,7 @@ impl Context<'_> {
         Ok(parsed)
     }
 
-    #[inline]
+    #[inline(always)]
     fn parse_quickly(
         &self,
         scanned: &mut quick::Line,
@@ -138,7 +138,7 @@ impl Context<'_> {
         let time = clock
             .read(&text.as_bytes()[scanned.time.clone()])
             .or_else(|| self.dates.parse(&text[scanned.time.clone()]).ok())?;
-        batch.draft().with(&scanned.values).finish(kind, Mark { time, ..self.mark(line) }).ok()?;
+        batch.add(&scanned.values, kind, Mark { time, ..self.mark(line) }).ok()?;
         Some(next)
     }
 

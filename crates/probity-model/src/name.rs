@@ -1,5 +1,10 @@
 //! Dotted names: `marketing` covers `marketing.email`, and `*` covers everything.
 
+use std::hash::{BuildHasher, Hasher};
+use std::sync::LazyLock;
+
+use foldhash::fast::RandomState;
+
 /// The name that covers every other.
 pub const EVERYTHING: &str = "*";
 
@@ -27,6 +32,21 @@ pub fn same(one: &[u8], other: &[u8]) -> bool {
             17..=32 => ends::<16>(one, other),
             _ => one == other,
         }
+}
+
+/// A hash of a name, for tables. It is seeded at random in each process, because names come from outside.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Digest(pub u32);
+
+impl Digest {
+    #[inline(always)]
+    pub fn of(name: impl AsRef<[u8]>) -> Digest {
+        static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+        let mut hasher = SEED.build_hasher();
+        hasher.write(name.as_ref());
+        // Probing needs the low bits well mixed, which a fast hash does not promise.
+        Digest((hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32)
+    }
 }
 
 /// A name of 1 to 16 bytes as numbers, which are equal only if the names are.

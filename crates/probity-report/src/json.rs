@@ -114,7 +114,7 @@ pub(crate) fn counts_json(counts: Counts, has_decisions: bool) -> Value {
         .collect()
 }
 
-fn provenance_json(view: &View<'_>, provenance: &Provenance) -> Value {
+pub(crate) fn provenance_json(view: &View<'_>, provenance: &Provenance) -> Value {
     let seals = view
         .outcome
         .sources

@@ -40,6 +40,9 @@ fn properties(dossier: &Dossier<'_>) -> Value {
     if let Matter::Logs(view, _) = dossier.matter {
         properties["asOf"] = json!(view.outcome.as_of.to_string());
         properties["filtered"] = json!(!view.filter.is_empty());
+        if let Some(provenance) = &view.outcome.provenance {
+            properties["provenance"] = crate::json::provenance_json(view, provenance);
+        }
     }
     properties
 }

@@ -123,6 +123,12 @@ impl<T> Arena<T> {
         value
     }
 
+    /// As [`Arena::remove`], with no copy of a large value.
+    pub fn discard(&mut self, id: Id<T>) {
+        let next = self.free.replace(id);
+        *self.slot_mut(id) = Slot::Free(next);
+    }
+
     /// For an id that may be out of date. Its slot may hold another value by now.
     #[inline]
     pub fn get(&self, id: Id<T>) -> Option<&T> {

@@ -4,9 +4,9 @@
 //! wait for memory. So while one event is judged, each link is asked for on behalf of a later one.
 //! Nothing here affects a result: an id that has gone stale only loads the wrong memory.
 
+use probity_model::name::Digest;
 use probity_model::{Event, Field, Kind};
 
-use super::lookup::Digest;
 use super::prefetch::{CACHE_LINE, prefetch};
 use super::{CopyId, DatumId, State, SubjectId};
 
@@ -70,17 +70,15 @@ impl Foresight {
 impl State {
     #[inline]
     fn ask_for_entries(&self, event: &Event<'_>) -> Lead {
-        let mut lead = Lead::default();
-        if let Some(address) = event.bytes(Field::Ref) {
-            self.ref_index.prefetch(*lead.address.insert(self.ref_index.digest(address)));
-        }
+        let mut lead = Lead { address: event.ref_digest(), ..Lead::default() };
+        lead.address.inspect(|&digest| self.ref_index.prefetch(digest));
         if let Some(address) = event.bytes(Field::ToRef) {
-            self.ref_index.prefetch(self.ref_index.digest(address));
+            self.ref_index.prefetch(Digest::of(address));
         }
         if (lead.address.is_none() || matches!(event.kind, Kind::Collect | Kind::Derive))
             && let Some(name) = event.bytes(Field::Subject)
         {
-            self.subject_index.prefetch(*lead.name.insert(self.subject_index.digest(name)));
+            self.subject_index.prefetch(*lead.name.insert(Digest::of(name)));
         }
         lead
     }

@@ -3,40 +3,24 @@
 //! This is a plain table with linear probing. Unlike a library's, it can say where a name will be
 //! looked for, so that the place can be loaded ahead of time.
 
-use std::hash::{BuildHasher, Hasher};
-
-use foldhash::fast::RandomState;
-use probity_model::name::same;
+use probity_model::name::{Digest, same};
 
 use super::prefetch::prefetch;
 
-/// Part of a name's hash. It is kept with each entry, so that moving one reads no name.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Digest(u32);
-
+/// An entry keeps its digest, so that moving it reads no name.
 pub struct Lookup<Id> {
     /// A power of two of them, at most half in use.
     slots: Vec<Option<(Digest, Id)>>,
     used: usize,
-    /// Seeded at random, because names come from outside.
-    hasher: RandomState,
 }
 
 impl<Id: Copy> Default for Lookup<Id> {
     fn default() -> Lookup<Id> {
-        Lookup { slots: vec![None; 16], used: 0, hasher: RandomState::default() }
+        Lookup { slots: vec![None; 16], used: 0 }
     }
 }
 
 impl<Id: Copy + PartialEq> Lookup<Id> {
-    #[inline(always)]
-    pub fn digest(&self, name: impl AsRef<[u8]>) -> Digest {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write(name.as_ref());
-        // Probing needs the low bits well mixed, which a fast hash does not promise.
-        Digest((hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32)
-    }
-
     #[inline]
     fn wrapped(&self, position: usize) -> usize {
         position & (self.slots.len() - 1)

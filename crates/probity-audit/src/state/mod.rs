@@ -21,10 +21,10 @@ pub use datum::{Collection, Datum, Erased, HeldCopy, Purge, Reviews, Shelf};
 use departed::Departed;
 pub use departed::Past;
 pub use foresight::Foresight;
-use lookup::{Digest, Lookup};
+use lookup::Lookup;
 pub use name_map::NameMap;
 pub use names::{Name, Names};
-use probity_model::name::same;
+use probity_model::name::{Digest, same};
 use probity_model::policy::Keep;
 use probity_model::{Event, Field, Mark, PolicyId, Rule};
 pub use subject::{Duty, Emergency, OrderDuty, Registration, Subject};
@@ -100,13 +100,13 @@ impl State {
 
     #[inline]
     pub fn find_subject(&self, name: &str) -> Option<SubjectId> {
-        self.subject_index.find(self.subject_index.digest(name), name.as_bytes(), |id| &self.subjects[id].name)
+        self.subject_index.find(Digest::of(name), name.as_bytes(), |id| &self.subjects[id].name)
     }
 
     pub fn subject_or_new(&mut self, name: &str) -> SubjectId {
         self.find_subject(name).unwrap_or_else(|| {
             let id = self.subjects.insert(Subject::new(name));
-            self.subject_index.insert(self.subject_index.digest(name), id);
+            self.subject_index.insert(Digest::of(name), id);
             id
         })
     }
@@ -114,12 +114,12 @@ impl State {
     /// Forgets a subject once nothing about them can affect a verdict.
     pub fn tidy_subject(&mut self, id: SubjectId) {
         if self.subjects[id].tidy() {
-            self.subject_index.remove(self.subject_index.digest(&self.subjects.remove(id).name), id);
+            self.subject_index.remove(Digest::of(&self.subjects.remove(id).name), id);
         }
     }
 
     pub fn find_ref(&self, address: &str) -> Option<CopyId> {
-        self.look_up_ref(self.ref_index.digest(address), address.as_bytes())
+        self.look_up_ref(Digest::of(address), address.as_bytes())
     }
 
     fn look_up_ref(&self, digest: Digest, address: &[u8]) -> Option<CopyId> {
@@ -134,7 +134,7 @@ impl State {
         {
             return Some((id, copy));
         }
-        self.look_up_ref(self.ref_index.digest(address), address).map(|id| (id, &self.copies[id]))
+        self.look_up_ref(Digest::of(address), address).map(|id| (id, &self.copies[id]))
     }
 
     #[inline]
@@ -233,7 +233,7 @@ impl State {
         place: Option<&str>,
         made: Mark,
     ) -> Option<CopyId> {
-        let digest = address.map(|address| self.ref_index.digest(address));
+        let digest = address.map(|address| Digest::of(address));
         let replaced_ref =
             digest.zip(address).and_then(|(digest, address)| self.look_up_ref(digest, address.as_bytes()));
         self.collections[collection].copies += 1;
@@ -288,7 +288,7 @@ impl State {
         self.unshelve(id);
         let copy = self.copies.remove(id);
         if let Some(address) = &copy.address {
-            self.ref_index.remove(self.ref_index.digest(address), id);
+            self.ref_index.remove(Digest::of(address), id);
             self.departed_refs.record((address.as_str().into(), None), removed);
         }
         self.collections[copy.collection].copies -= 1;
@@ -310,11 +310,11 @@ impl State {
 
     /// Removes a datum whose last copy has gone.
     pub fn remove_datum(&mut self, id: DatumId, removed: Mark) {
-        let datum = self.data.remove(id);
-        let subject = &mut self.subjects[datum.subject];
-        subject.held.remove(&datum.data_type);
-        self.departed_data.record((subject.name.as_str().into(), Some(datum.data_type)), removed);
-        self.tidy_subject(datum.subject);
+        let (subject, data_type) = (self.data[id].subject, self.data[id].data_type.clone());
+        self.data.discard(id);
+        self.subjects[subject].held.remove(&data_type);
+        self.departed_data.record((self.subjects[subject].name.as_str().into(), Some(data_type)), removed);
+        self.tidy_subject(subject);
     }
 
     /// The policy of a datum's newest collection.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::scanned::Summary;
 use super::vocabulary::WITH_CHOICES;
 use super::{Event, Field, FieldSet, Firsts, Kind, Mark, Scanned, Slice};
+use crate::name::Digest;
 use crate::text::{grouped, listed, shortened, suggestion};
 
 /// The most bytes in any value but a `reason`.
@@ -18,6 +19,7 @@ struct Record {
     kind: Kind,
     present: FieldSet,
     firsts: Firsts,
+    ref_digest: Digest,
     first_value: u32,
     end_value: u32,
 }
@@ -105,6 +107,7 @@ impl Batch {
             mark: record.mark,
             present: record.present,
             firsts: record.firsts,
+            ref_digest: record.ref_digest,
             text: &self.text,
             values,
         }
@@ -127,6 +130,29 @@ impl Batch {
             summary: Summary::default(),
             malformed: FieldSet::default(),
         }
+    }
+
+    /// Adds an event whose values are in the batch's text already, or says what is wrong with it.
+    #[inline(always)]
+    pub fn add(&mut self, scanned: &Scanned, kind: Kind, mark: Mark) -> Result<(), String> {
+        let first_value = self.values.len();
+        self.values.extend(scanned.values());
+        if !is_plainly_valid(kind, &scanned.summary) {
+            let (summary, malformed) = (scanned.summary, FieldSet::default());
+            return Draft { batch: self, first_value, summary, malformed }.finish(kind, mark);
+        }
+        self.commit(first_value, &scanned.summary, kind, mark);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn commit(&mut self, first_value: usize, &Summary { present, firsts, .. }: &Summary, kind: Kind, mark: Mark) {
+        let address =
+            self.values[first_value..].iter().skip(firsts.get(Field::Ref)).find(|value| value.field == Field::Ref);
+        let address = address.and_then(|value| self.text.as_bytes().get(value.start as usize..value.end as usize));
+        let (first_value, end_value) = (first_value as u32, self.values.len() as u32);
+        let ref_digest = address.map(Digest::of).unwrap_or_default();
+        self.records.push(Record { mark, kind, present, firsts, ref_digest, first_value, end_value });
     }
 
     /// Adds an event made of parts of valid events, and so not validated again.
@@ -161,20 +187,6 @@ impl Draft<'_> {
         self.batch.values.push(value);
     }
 
-    /// Gives an empty draft values that are in the batch's text already.
-    #[inline]
-    pub fn with(self, scanned: &Scanned) -> Self {
-        // A copy of a fixed size needs no call and no loop.
-        match scanned.padded() {
-            Some(padded) => {
-                self.batch.values.extend_from_slice(padded);
-                self.batch.values.truncate(self.first_value + scanned.values().len());
-            }
-            None => self.batch.values.extend_from_slice(scanned.values()),
-        }
-        Draft { summary: scanned.summary, ..self }
-    }
-
     /// A value that was written inside a list.
     pub fn list_item(&mut self, field: Field, value: &str) {
         self.value(field, value);
@@ -194,15 +206,8 @@ impl Draft<'_> {
     }
 
     /// Adds the event to the batch, or says what is wrong with it.
-    #[inline(always)]
     pub fn finish(mut self, kind: Kind, mark: Mark) -> Result<(), String> {
-        let (Summary { present, lists, has_odd_length, .. }, shape) = (self.summary, kind.shape());
-        let has_all = |needed: FieldSet| needed.0 & !present.0 == 0;
-        let is_plain = (lists.0 | self.malformed.0 | present.0 & (!shape.known.0 | WITH_CHOICES.0)) == 0
-            && !has_odd_length
-            && has_all(shape.required)
-            && (present.contains(Field::Ref) || kind != Kind::Forward && has_all(kind.needs_without_ref()));
-        if !is_plain {
+        if self.malformed.0 != 0 || !is_plainly_valid(kind, &self.summary) {
             self.examine(kind, mark)?;
         }
         self.commit(kind, mark);
@@ -210,7 +215,6 @@ impl Draft<'_> {
     }
 
     /// Every check, one by one. The fields that this kind does not have are dropped.
-    #[inline(never)]
     fn examine(&mut self, kind: Kind, mark: Mark) -> Result<(), String> {
         let mut known = kind.shape().known;
         known.insert(Field::Ignored);
@@ -222,7 +226,15 @@ impl Draft<'_> {
             foreign.iter().for_each(|field| self.ignored(field.name()));
         }
         let (Summary { present, firsts, lists, .. }, Batch { text, values, .. }) = (self.summary, &*self.batch);
-        let event = Event { kind, mark, present, firsts, text, values: &values[self.first_value..] };
+        let event = Event {
+            kind,
+            mark,
+            present,
+            firsts,
+            ref_digest: Digest::default(),
+            text,
+            values: &values[self.first_value..],
+        };
         self.check_forms(kind)?;
         check_values(&event)?;
         check_presence(&event)?;
@@ -244,10 +256,18 @@ impl Draft<'_> {
 
     #[inline]
     pub(super) fn commit(self, kind: Kind, mark: Mark) {
-        let (first_value, end_value) = (self.first_value as u32, self.batch.values.len() as u32);
-        let Summary { present, firsts, .. } = self.summary;
-        self.batch.records.push(Record { mark, kind, present, firsts, first_value, end_value });
+        self.batch.commit(self.first_value, &self.summary, kind, mark);
     }
+}
+
+/// Whether an event has just the fields that it should, and nothing that needs a closer look.
+#[inline(always)]
+fn is_plainly_valid(kind: Kind, &Summary { present, lists, has_odd_length, .. }: &Summary) -> bool {
+    let (shape, has_all) = (kind.shape(), |needed: FieldSet| needed.0 & !present.0 == 0);
+    (lists.0 | present.0 & (!shape.known.0 | WITH_CHOICES.0)) == 0
+        && !has_odd_length
+        && has_all(shape.required)
+        && (present.contains(Field::Ref) || kind != Kind::Forward && has_all(kind.needs_without_ref()))
 }
 
 fn an_event(kind: Kind) -> String {

@@ -11,7 +11,7 @@ pub use vocabulary::{Field, FieldSet, Kind, Shape};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::Time;
-use crate::name::{EVERYTHING, same};
+use crate::name::{Digest, EVERYTHING, same};
 
 /// When an event happened and where it is written. Events apply in the order of their marks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -75,6 +75,7 @@ pub struct Event<'a> {
     pub mark: Mark,
     present: FieldSet,
     firsts: Firsts,
+    ref_digest: Digest,
     text: &'a str,
     values: &'a [Slice],
 }
@@ -101,6 +102,12 @@ impl<'a> Event<'a> {
     pub fn is_or_omits(&self, field: Field, value: &str) -> bool {
         let Some(stated) = self.bytes(field) else { return true };
         same(stated, value.as_bytes())
+    }
+
+    /// The thread that read the event worked this out, to spare the one that judges.
+    #[inline]
+    pub fn ref_digest(&self) -> Option<Digest> {
+        self.has(Field::Ref).then_some(self.ref_digest)
     }
 
     /// The memory that says where its values are.

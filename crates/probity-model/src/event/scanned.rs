@@ -71,12 +71,6 @@ impl Scanned {
         Refill { scanned: self, count: 0, longest: 0 }
     }
 
-    /// The values and some stale ones after them, if they are few.
-    #[inline]
-    pub(super) fn padded(&self) -> Option<&[Slice; 8]> {
-        self.values.first_chunk().filter(|padded| self.count <= padded.len())
-    }
-
     #[inline]
     pub(super) fn values(&self) -> &[Slice] {
         &self.values[..self.count]

@@ -61,6 +61,13 @@ fn files(names: &[String]) -> Markup {
 fn of_logs(outcome: &Outcome, policy: &PolicyFile) -> Markup {
     html! {
         dt { "Logs" } dd { (files(&outcome.sources)) }
+        @if let Some(provenance) = &outcome.provenance {
+            @for seal in &provenance.seals {
+                dt { "Seal" } dd { (seal.origin) ": " (counted(seal.lines, "line", "lines")) ", root " code { (seal.root) } }
+            }
+            dt { "Verified with" } dd { code { (provenance.public_key) } }
+            dt { "Policy hash" } dd { "SHA-256 " code { (provenance.policy_sha256) } }
+        }
         dt { "Events" }
         dd {
             (counted(outcome.events, "event", "events")) ", from " (time(policy, outcome.first_event))

@@ -27,6 +27,10 @@ fn the_report_records_what_the_verdict_rests_on() {
     assert_eq!(sandbox.run(&format!("{CHECK} log.jsonl")).json()["provenance"], expected);
     let text = sandbox.run("check --key acme.pub log.jsonl");
     [root, &hash, env!("CARGO_PKG_VERSION")].iter().for_each(|words| assert_says(&text, 0, words));
+    let page = sandbox.run("check --key acme.pub --format html log.jsonl").out;
+    assert!(page.contains(root) && page.contains(&hash));
+    let sarif = sandbox.run("check --key acme.pub --format sarif log.jsonl").json();
+    assert_eq!(sarif["runs"][0]["properties"]["provenance"], expected);
     assert!(sandbox.run("check --format json log.jsonl").json().get("provenance").is_none());
 }
 
