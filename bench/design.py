@@ -3,14 +3,13 @@
 Each time is the median of several runs of the whole process.
 """
 
-import argparse
 import json
 import random
 import sys
 from collections import Counter
 from pathlib import Path
 
-from run import measure
+from harness import measure, parse_options
 
 ENTITIES = 500
 PARTIES = 97
@@ -112,15 +111,8 @@ def generate_shared(folder: Path, activities: int) -> tuple[Path, Path, dict[str
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--probity", default="target/release/probity")
-    parser.add_argument("--activities", type=int, default=10_000, help="the smaller design; the other has ten times")
-    parser.add_argument("--runs", type=int, default=5)
-    parser.add_argument("--folder", type=Path, default=Path("target/bench"), help="where the designs are kept")
-    options = parser.parse_args()
+    options = parse_options(__doc__, unit="activities", size=10_000)
     folder: Path = options.folder
-    folder.mkdir(parents=True, exist_ok=True)
-
     sizes = options.activities, options.activities * 10
     commands: dict[str, list[str]] = {}
     planted: dict[str, dict[str, int]] = {}

@@ -3,46 +3,14 @@
 Needs `pip install duckdb`. Each time is the median of several runs of the whole process.
 """
 
-import argparse
 import json
-import os
-import statistics
-import subprocess
 import sys
-import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
 
 import workloads
-
-HERE = Path(__file__).parent
-
-
-@dataclass
-class Cost:
-    seconds: float
-    megabytes: float
-
-
-def run_once(command: list[str], output: Path) -> Cost:
-    with output.open("w") as out:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=out)
-        _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) not in (0, 1):
-        sys.exit(f"{command[0]} failed")
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
-
-
-def measure(commands: dict[str, list[str]], runs: int, folder: Path) -> dict[str, Cost]:
-    """Runs the commands in turn, so that a machine whose speed drifts treats them alike."""
-    rounds = [{name: run_once(line, folder / f"{name}.out") for name, line in commands.items()} for _ in range(runs)]
-    return {
-        name: Cost(statistics.median(r[name].seconds for r in rounds), max(r[name].megabytes for r in rounds))
-        for name in commands
-    }
+from harness import HERE, measure, parse_options
 
 
 def violations(report: Path) -> dict[str, int]:
@@ -51,14 +19,8 @@ def violations(report: Path) -> dict[str, int]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--probity", default="target/release/probity")
-    parser.add_argument("--events", type=int, default=5_000_000)
-    parser.add_argument("--runs", type=int, default=5)
-    parser.add_argument("--folder", type=Path, default=Path("target/bench"), help="where the logs are kept")
-    options = parser.parse_args()
+    options = parse_options(__doc__)
     folder: Path = options.folder
-    folder.mkdir(parents=True, exist_ok=True)
 
     def check(log: Path, *flags: str, policy: str = "policy.toml") -> list[str]:
         return [options.probity, "check", "--format=json", f"--policy={HERE / policy}", *flags, str(log)]

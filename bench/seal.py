@@ -3,24 +3,14 @@
 Each time is the median of several runs of the whole process. Needs GNU time, at /usr/bin/time.
 """
 
-import argparse
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-HERE = Path(__file__).parent
-
-
-def generated(folder: Path, events: int) -> Path:
-    path = folder / f"plain-{events}.jsonl"
-    if not path.exists():
-        with path.with_suffix(".part").open("w") as out:
-            subprocess.run([sys.executable, HERE / "generate.py", str(events)], stdout=out, check=True)
-        path.with_suffix(".part").rename(path)
-    return path.resolve()
+from harness import parse_options
+from workloads import plain
 
 
 def cost(command: list[str], folder: Path) -> tuple[float, float]:
@@ -48,17 +38,9 @@ def one_round(probity: str, log: Path, tenth: Path) -> dict[str, tuple[float, fl
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--probity", type=Path, default=Path("target/release/probity"))
-    parser.add_argument("--events", type=int, default=5_000_000)
-    parser.add_argument("--runs", type=int, default=5)
-    parser.add_argument("--folder", type=Path, default=Path("target/bench"), help="where the logs are kept")
-    options = parser.parse_args()
-    folder: Path = options.folder
-    folder.mkdir(parents=True, exist_ok=True)
-
-    log, tenth = generated(folder, options.events), generated(folder, options.events // 10)
-    rounds = [one_round(str(options.probity.resolve()), log, tenth) for _ in range(options.runs)]
+    options = parse_options(__doc__)
+    log, tenth = (plain(options.folder, events).resolve() for events in (options.events, options.events // 10))
+    rounds = [one_round(options.probity, log, tenth) for _ in range(options.runs)]
     seconds = {title: statistics.median(costs[title][0] for costs in rounds) for title in rounds[0]}
     print(f"a log of {log.stat().st_size / 1e6:.0f} MB")
     for title, median in seconds.items():

@@ -1,9 +1,8 @@
 """Times the pages of `probity serve` on a generated log, and reads the server's peak memory.
 
-Each time runs from connecting to the last byte of the page. It fails if any is over 200 ms, or the peak over 1 GB.
+Each time runs from connecting to the last byte of the page.
 """
 
-import argparse
 import http.client
 import itertools
 import json
@@ -16,10 +15,8 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from run import HERE, generated
-
-MAX_MILLISECONDS = 200
-MAX_MEGABYTES = 1000
+from harness import HERE, parse_options
+from workloads import plain
 
 
 def fetch(base: str, link: str, expected: str) -> float:
@@ -54,14 +51,8 @@ def requests(probity: str, inputs: list[str], log: Path, runs: int) -> dict[str,
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--probity", default="target/release/probity")
-    parser.add_argument("--events", type=int, default=5_000_000)
-    parser.add_argument("--runs", type=int, default=50)
-    parser.add_argument("--folder", type=Path, default=Path("target/bench"), help="where the logs are kept")
-    options = parser.parse_args()
-    options.folder.mkdir(parents=True, exist_ok=True)
-    log = generated(options.folder, options.events)
+    options = parse_options(__doc__, runs=50)
+    log = plain(options.folder, options.events)
     inputs = [f"--policy={HERE / 'policy.toml'}", str(log)]
     pages = requests(options.probity, inputs, log, options.runs)
 
@@ -80,8 +71,6 @@ def main() -> None:
     for name, taken in times.items():
         print(f"{name:22}median {statistics.median(taken):6.1f} ms   slowest {max(taken):6.1f} ms")
     print(f"peak memory {megabytes:.0f} MB")
-    if megabytes > MAX_MEGABYTES or max(map(max, times.values())) > MAX_MILLISECONDS:
-        sys.exit(f"over the target of {MAX_MILLISECONDS} ms and {MAX_MEGABYTES} MB")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,8 @@ from contextlib import ExitStack
 from datetime import datetime, timedelta
 from pathlib import Path
 
-HERE = Path(__file__).parent
+from harness import HERE
+
 Rewrite = Callable[[Iterable[str]], Iterator[str]]
 
 

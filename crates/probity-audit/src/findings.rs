@@ -217,6 +217,9 @@ impl Findings {
         }
         finding.evidence.retain(|evidence| evidence.mark != origin.mark);
         finding.evidence.sort_by_key(|evidence| evidence.mark);
+        // A million findings must fit in memory.
+        finding.evidence.shrink_to_fit();
+        finding.message.shrink_to_fit();
         let (subject, data_type) = (anchor.subject.map(str::to_owned), anchor.data_type.map(str::to_owned));
         self.list.push(Finding { id: anchor.id(rule, &party), mark: origin.mark, subject, data_type, ..finding });
     }
@@ -234,7 +237,8 @@ impl Findings {
     /// The findings in the order of a report, and the next deadline.
     pub fn finish(mut self, sources: &[String]) -> (Vec<Finding>, Option<Deadline>) {
         // Events that say the same thing at the same instant are told apart by their order.
-        self.list.sort_by_key(|finding| finding.mark);
+        // Findings are large, so both sorts move keys and not the findings themselves.
+        self.list.sort_by_cached_key(|finding| finding.mark);
         let mut seen = HashMap::<FindingId, u64>::new();
         for finding in &mut self.list {
             let repeats = *seen.entry(finding.id).and_modify(|repeats| *repeats += 1).or_default();
@@ -243,10 +247,10 @@ impl Findings {
             }
         }
         let place = |f: &Finding| (sources.get(f.mark.source as usize), f.mark.line, f.rule.name());
-        self.list.sort_by(|a, b| {
-            let details = || (&a.data_type, &a.subject, &a.message).cmp(&(&b.data_type, &b.subject, &b.message));
-            place(a).cmp(&place(b)).then_with(details)
-        });
+        self.list.sort_by_cached_key(place);
+        for tied in self.list.chunk_by_mut(|a, b| place(a) == place(b)) {
+            tied.sort_by(|a, b| (&a.data_type, &a.subject, &a.message).cmp(&(&b.data_type, &b.subject, &b.message)));
+        }
         (self.list, self.next_deadline)
     }
 }

@@ -17,9 +17,6 @@ struct TerminalSafe;
 
 impl serde_json::ser::Formatter for TerminalSafe {
     fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, mut text: &str) -> io::Result<()> {
-        if text.bytes().all(|byte| byte < 0x7f) {
-            return out.write_all(text.as_bytes());
-        }
         while let Some((at, c)) = text.char_indices().find(|&(_, c)| is_unprintable(c)) {
             write!(out, "{}\\u{:04x}", &text[..at], u32::from(c))?;
             text = &text[at + c.len_utf8()..];
@@ -29,6 +26,12 @@ impl serde_json::ser::Formatter for TerminalSafe {
 }
 
 pub(crate) fn write_value(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    let mut plain = Vec::with_capacity(1024);
+    serde_json::to_writer(&mut plain, value)?;
+    // Nearly every value is ASCII, and one look at the whole is quicker than one at each string.
+    if plain.iter().fold(0, |most, &byte| byte.max(most)) < 0x7f {
+        return out.write_all(&plain);
+    }
     Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, TerminalSafe))?)
 }
 

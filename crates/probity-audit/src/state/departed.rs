@@ -51,6 +51,10 @@ impl Departed {
                 None => drop(self.unindexed.pop_front()),
             }
         }
+        if self.unindexed.len() == REMEMBERED / 16 {
+            // One step to its full size touches half the memory that doubling would.
+            self.unindexed.reserve_exact(REMEMBERED - self.unindexed.len());
+        }
         self.unindexed.get(2).inspect(|soon_gone| prefetch(*soon_gone, size_of::<(Key, Mark)>()));
         self.unindexed.push_back((key, mark));
     }

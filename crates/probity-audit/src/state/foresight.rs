@@ -48,8 +48,8 @@ impl Foresight {
         };
         // Another core read the events, so even they have to travel.
         events.get(furthest + 2 * STRIDE).inspect(|later| prefetch(later.index(), 2 * CACHE_LINE));
+        events.get(furthest + STRIDE).inspect(|later| prefetch(later.text_ahead(), 3 * CACHE_LINE));
         if let Some((event, lead)) = back(0) {
-            event.text_ahead().get(1024..).inspect(|later| prefetch(*later, 3 * CACHE_LINE));
             self.0[lead] = state.ask_for_entries(event);
         }
         if let Some((_, lead)) = back(1) {

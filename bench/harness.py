@@ -1,0 +1,48 @@
+"""What the benchmarks share: their options, and timing whole processes."""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).parent
+
+
+def parse_options(about: str | None, runs: int = 5, unit: str = "events", size: int = 5_000_000) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("--probity", type=os.path.abspath, default="target/release/probity")
+    parser.add_argument(f"--{unit}", type=int, default=size)
+    parser.add_argument("--runs", type=int, default=runs)
+    parser.add_argument("--folder", type=Path, default=Path("target/bench"), help="where the workloads are kept")
+    options = parser.parse_args()
+    options.folder.mkdir(parents=True, exist_ok=True)
+    return options
+
+
+@dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+def run_once(command: list[str], output: Path) -> Cost:
+    with output.open("w") as out:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=out)
+        _, status, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) not in (0, 1):
+        sys.exit(f"{command[0]} failed")
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+
+
+def measure(commands: dict[str, list[str]], runs: int, folder: Path) -> dict[str, Cost]:
+    """Runs the commands in turn, so that a machine whose speed drifts treats them alike."""
+    rounds = [{name: run_once(line, folder / f"{name}.out") for name, line in commands.items()} for _ in range(runs)]
+    return {
+        name: Cost(statistics.median(r[name].seconds for r in rounds), max(r[name].megabytes for r in rounds))
+        for name in commands
+    }
