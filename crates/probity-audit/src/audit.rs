@@ -159,7 +159,7 @@ impl Audit {
         self.judge(&event);
     }
 
-    #[inline]
+    #[inline(always)]
     fn judge(&mut self, event: &Event<'_>) {
         if self.ignores(event) {
             self.ignored_events += 1;

@@ -58,6 +58,9 @@ impl Audit {
         }
         let erasure = self.meet_purges(id, last_removed.as_ref(), event.mark);
         let is_gone = self.state.data[id].newest.is_none();
+        if erasure.is_some() && !is_gone {
+            self.state.unusual.set(self.state.data[id].subject, true);
+        }
         match (erasure, newest_departing) {
             (Some(erased), _) => self.part_with_recipients(id, erased.policy, true, event),
             (None, Some((_, policy))) if is_gone => self.part_with_recipients(id, policy, false, event),

@@ -5,7 +5,7 @@ use probity_model::{Event, Field, Stage};
 use crate::Audit;
 use crate::findings::{Anchor, Flag};
 use crate::rules::{self, Act, consent, no_policy, storage_review, untracked_data};
-use crate::state::{Origin, Target};
+use crate::state::{Found, Origin, Target};
 
 impl Audit {
     pub(super) fn collect(&mut self, event: &Event<'_>) {
@@ -16,7 +16,7 @@ impl Audit {
         };
         let (subject, origin) = (self.state.subject_or_new(name), Origin::of(event));
         let act = Act {
-            subject: Some(&self.state.subjects[subject]),
+            subject_id: Some(subject),
             ..Act::new(event, Stage::Collect, identity, policy, &self.file, &self.state, self.options.partial)
         };
         act.report(no_policy::check(&act), &mut self.findings);
@@ -29,6 +29,12 @@ impl Audit {
         }
         let replaced = self.state.add_copy(collection, event.get(Field::Ref), event.get(Field::Place), event.mark);
         self.remove_copy(replaced, event);
+    }
+
+    /// Most events are uses. On its own, this is compiled with nothing of the other stages in it.
+    #[inline(never)]
+    pub(super) fn usage(&mut self, event: &Event<'_>) {
+        self.judge_handling(event, Stage::Use);
     }
 
     pub(super) fn copy(&mut self, event: &Event<'_>) {
@@ -79,16 +85,16 @@ impl Audit {
     }
 
     /// Puts a use, forward, copy or store to its rules, and returns its target if that is held.
-    #[inline]
-    pub(super) fn judge_handling(&mut self, event: &Event<'_>, stage: Stage) -> Option<Target> {
-        let Some(target) = self.state.target(event) else {
+    #[inline(always)]
+    fn judge_handling(&mut self, event: &Event<'_>, stage: Stage) -> Option<Target> {
+        let Some(Found { target, subject, identity, any_use_allowed }) = self.state.find(event) else {
             self.judge_untracked(event, stage);
             return None;
         };
-        let (datum, identity) = (&self.state.data[target.datum], self.state.identity(target.datum));
         let act = Act {
-            subject: Some(&self.state.subjects[datum.subject]),
-            datum: Some(datum),
+            subject_id: Some(subject),
+            datum_id: Some(target.datum),
+            any_use_allowed,
             collection: Some(target.collection),
             ..Act::new(event, stage, identity, target.policy, &self.file, &self.state, self.options.partial)
         };
@@ -105,8 +111,8 @@ impl Audit {
         let untracked = self.untracked_flag(event);
         let policy = self.file.default_for(data_type);
         let act = Act {
-            subject: self.state.find_subject(name).map(|id| &self.state.subjects[id]),
-            datum: self.state.find_datum(name, data_type).map(|id| &self.state.data[id]),
+            subject_id: self.state.find_subject(name),
+            datum_id: self.state.find_datum(name, data_type),
             ..Act::new(event, stage, identity, policy, &self.file, &self.state, self.options.partial)
         };
         act.report(Some(untracked), &mut self.findings);

@@ -7,19 +7,31 @@ mod requests;
 mod statements;
 mod triggers;
 
-use probity_model::{Event, Field, Kind, Stage};
+use probity_model::{Event, Field, Kind};
 
 use crate::Audit;
 
 impl Audit {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(&mut self, event: &Event<'_>) {
         self.exercise.see(event.kind);
+        if event.kind == Kind::Use {
+            self.usage(event)
+        } else {
+            self.dispatch(event)
+        }
+        if self.ledger.is_some() {
+            self.trigger(event);
+        }
+    }
+
+    #[inline(never)]
+    fn dispatch(&mut self, event: &Event<'_>) {
         match event.kind {
             Kind::Collect | Kind::Derive => self.collect(event),
             Kind::Copy => self.copy(event),
             Kind::Store => self.store(event),
-            Kind::Use => drop(self.judge_handling(event, Stage::Use)),
+            Kind::Use => self.usage(event),
             Kind::Forward => self.forward(event),
             Kind::Review => self.review(event),
             Kind::Delete | Kind::Anonymize => self.delete(event),
@@ -39,9 +51,6 @@ impl Audit {
                 self.state.context = Some((self.state.names.intern(event.required(Field::Context)), event.mark));
             }
             Kind::Own | Kind::Update | Kind::Notify | Kind::Delivery | Kind::Lost | Kind::Done => {}
-        }
-        if self.ledger.is_some() {
-            self.trigger(event);
         }
     }
 }

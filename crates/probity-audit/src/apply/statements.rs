@@ -18,6 +18,9 @@ impl Audit {
             return;
         }
         let subject = self.state.subject_or_new(event.required(Field::Subject));
+        if event.kind == Kind::Withdraw {
+            self.state.unusual.set(subject, true);
+        }
         let (consents, names) = (&mut self.state.subjects[subject].consents, &mut self.state.names);
         consents.has_statement = true;
         let basis = names.intern(event.get(Field::Basis).unwrap_or("consent"));
@@ -72,6 +75,7 @@ impl Audit {
     pub(super) fn switch(&mut self, event: &Event<'_>) {
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         self.state.subjects[subject].has_switch = true;
+        self.state.unusual.set(subject, true);
         let file = self.state.subjects[subject].file_mut();
         let history = match event.kind {
             Kind::Restrict => &mut file.restriction.on,

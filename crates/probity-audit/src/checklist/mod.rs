@@ -66,7 +66,7 @@ impl Exercise {
         self.occasions[policy.index()] >> occasion as u8 & 1 == 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn note_act(&mut self, act: &Act<'_>) {
         let occasion = match act.stage {
             Stage::Use => Occasion::Used,

@@ -4,7 +4,7 @@ use probity_model::{Event, Field, Mark, Policy, PolicyFile, PolicyId, Stage};
 
 use super::break_glass;
 use crate::findings::{Anchor, Findings, Flag};
-use crate::state::{CollectionId, Datum, Erased, Origin, State, Subject};
+use crate::state::{CollectionId, Datum, DatumId, Erased, Origin, State, Subject, SubjectId};
 
 /// A collect, derive, copy, store, use or forward, seen before it changes the state.
 pub struct Act<'a> {
@@ -15,8 +15,10 @@ pub struct Act<'a> {
     pub data_type: &'a str,
     pub policy: Option<&'a Policy>,
     pub policy_id: Option<PolicyId>,
-    pub subject: Option<&'a Subject>,
-    pub datum: Option<&'a Datum>,
+    pub subject_id: Option<SubjectId>,
+    pub datum_id: Option<DatumId>,
+    /// Known without reading the datum: it has had consent to every use.
+    pub any_use_allowed: bool,
     /// The target, if it is held.
     pub collection: Option<CollectionId>,
     pub file: &'a PolicyFile,
@@ -36,7 +38,7 @@ impl<'a> Act<'a> {
         state: &'a State,
         partial: bool,
     ) -> Act<'a> {
-        let (policy, subject, datum, collection) = (policy_id.map(|id| &file[id]), None, None, None);
+        let policy = policy_id.map(|id| &file[id]);
         Act {
             event,
             stage,
@@ -44,13 +46,31 @@ impl<'a> Act<'a> {
             data_type,
             policy,
             policy_id,
-            subject,
-            datum,
-            collection,
+            subject_id: None,
+            datum_id: None,
+            any_use_allowed: false,
+            collection: None,
             file,
             partial,
             state,
         }
+    }
+
+    #[inline]
+    pub fn subject(&self) -> Option<&'a Subject> {
+        self.subject_id.map(|id| &self.state.subjects[id])
+    }
+
+    #[inline]
+    pub fn datum(&self) -> Option<&'a Datum> {
+        self.datum_id.map(|id| &self.state.data[id])
+    }
+
+    /// Whether the subject may have a withdrawal, a restriction or an erasure. Most have none,
+    /// and then their record need not be read.
+    #[inline(always)]
+    pub fn is_unusual(&self) -> bool {
+        self.subject_id.is_some_and(|id| self.state.unusual.contains(id))
     }
 
     #[inline]
@@ -72,9 +92,9 @@ impl<'a> Act<'a> {
     }
 
     /// The latest erasure met that covers the target.
-    #[inline]
+    #[inline(always)]
     pub fn erasure(&self) -> Option<&'a Erased> {
-        self.datum.filter(|datum| !datum.erased.is_empty())?.erasure_of(self.collected()?)
+        if self.is_unusual() { self.datum()?.erasure_of(self.collected()?) } else { None }
     }
 
     /// When the target was collected, if it is held.

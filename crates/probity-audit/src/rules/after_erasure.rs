@@ -28,7 +28,7 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `purpose` on these events.",
 };
 
-#[inline]
+#[inline(always)]
 pub fn check(act: &Act<'_>) -> Option<Flag> {
     let erased = act.erasure()?;
     let policy = &act.file[erased.policy?];

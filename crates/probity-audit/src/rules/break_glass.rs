@@ -41,7 +41,7 @@ pub fn flag(event: &Event<'_>, terms: Option<&BreakGlass>) -> Flag {
 
 /// `flag`, softened if a break-glass window excuses its rule for this act.
 pub fn excuse(act: &Act<'_>, flag: Flag) -> Flag {
-    let Some(file) = act.subject.filter(|_| act.is_use_or_forward()).and_then(|subject| subject.file()) else {
+    let Some(file) = act.subject().filter(|_| act.is_use_or_forward()).and_then(|subject| subject.file()) else {
         return flag;
     };
     let context = act.context();

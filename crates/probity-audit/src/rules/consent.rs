@@ -60,7 +60,8 @@ forward = { consent = true }"#,
 #[inline(always)]
 pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
     let clause = terms.consent.as_ref()?;
-    let is_allowed = act.stage == Stage::Use && act.subject.zip(act.datum).is_some_and(allows_any_use);
+    let is_allowed = act.stage == Stage::Use
+        && (act.any_use_allowed && !act.is_unusual() || act.subject().zip(act.datum()).is_some_and(allows_any_use));
     if is_allowed { None } else { check_each_pair(act, clause, rule) }
 }
 
@@ -77,7 +78,7 @@ pub fn allows_any_use((subject, datum): (&Subject, &Datum)) -> bool {
 
 fn check_each_pair(act: &Act<'_>, clause: &Clause, rule: Rule) -> Option<Flag> {
     let silence;
-    let consents = match act.subject {
+    let consents = match act.subject() {
         Some(subject) => &subject.consents,
         None => {
             silence = Consents::default();

@@ -19,7 +19,7 @@ types = ["email"]"#,
     gdpr: "Art. 5(1)(a), Art. 6(1)",
 };
 
-#[inline]
+#[inline(always)]
 pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
     let forbidden = match act.event.kind {
         Kind::Collect => policy.collect.forbidden.as_ref(),

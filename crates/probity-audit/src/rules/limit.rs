@@ -24,8 +24,13 @@ pub fn check<'a>(
     stated: impl Iterator<Item = &'a str> + Clone,
     wording: &Wording,
 ) -> Option<Flag> {
-    let mut names = stated.clone();
-    let is_kept = names.next().is_some_and(|first| allowed.covers(first) && names.all(|name| allowed.covers(name)));
+    let mut is_kept = false;
+    for name in stated.clone() {
+        is_kept = allowed.covers(name);
+        if !is_kept {
+            break;
+        }
+    }
     if is_kept { None } else { flag(rule, allowed, stated, wording) }
 }
 

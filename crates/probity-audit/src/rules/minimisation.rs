@@ -26,7 +26,7 @@ const ADVICE: &str =
 pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
     let clause = policy.collect.minimal.as_ref()?;
     let violation = |message: String| Flag::violation(Rule::Minimisation, message, ADVICE);
-    let Some(registration) = act.subject.and_then(|subject| subject.file()?.registration.as_ref()) else {
+    let Some(registration) = act.subject().and_then(|subject| subject.file()?.registration.as_ref()) else {
         let flag = violation("collected, but the subject has not registered for any service".to_owned());
         return Some(flag.unless_unseen(act.partial).against(clause));
     };

@@ -39,7 +39,7 @@ use crate::checklist::Exercise;
 use crate::findings::Findings;
 
 /// Puts an act to every rule that judges an event as it happens.
-#[inline]
+#[inline(always)]
 pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exercise, sample: &mut Option<Sample>) {
     exercise.note_act(act);
     if let (Stage::Use, Some(sample)) = (act.stage, sample) {
@@ -53,20 +53,20 @@ pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exerc
     let Some(policy) = act.policy else { return };
     report(forbidden_stage::check(act, policy));
     report(after_erasure::check(act));
-    match act.event.kind {
-        Kind::Collect if policy.collect.forbidden.is_none() => {
+    match act.stage {
+        Stage::Collect if act.event.kind == Kind::Collect && policy.collect.forbidden.is_none() => {
             report(purpose::check(act, &policy.collect, Rule::CollectPurpose));
             report(consent::check(act, &policy.collect, Rule::CollectConsent));
             report(transparency::check(act, policy));
             report(minimisation::check(act, policy));
         }
-        Kind::Use if policy.usage.forbidden.is_none() => {
+        Stage::Use if policy.usage.forbidden.is_none() => {
             report(purpose::check(act, &policy.usage, Rule::UsePurpose));
             report(consent::check(act, &policy.usage, Rule::UseConsent));
             report(use_context::check(act, policy));
             report(use_actor::check(act, policy));
         }
-        Kind::Forward if policy.forward.forbidden.is_none() => {
+        Stage::Forward if policy.forward.forbidden.is_none() => {
             report(purpose::check(act, &policy.forward, Rule::ForwardPurpose));
             report(consent::check(act, &policy.forward, Rule::ForwardConsent));
             report(forward_recipient::check(act, policy));

@@ -17,10 +17,12 @@ types = ["email"]"#,
     gdpr: "Art. 18",
 };
 
-#[inline]
+#[inline(always)]
 pub fn check(act: &Act<'_>) -> Option<Flag> {
-    let restricted =
-        act.subject.filter(|_| act.is_use_or_forward())?.restriction_at(act.data_type, act.event.mark.time)?;
+    if !act.is_use_or_forward() || !act.is_unusual() {
+        return None;
+    }
+    let restricted = act.subject()?.restriction_at(act.data_type, act.event.mark.time)?;
     let message = format!("{} while its processing was restricted", act.stage.participle());
     let advice =
         "Make restrictions reach the system that did this. If the restriction had ended, log the `unrestrict`.";

@@ -26,7 +26,7 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `place` on each copy.",
 };
 
-#[inline]
+#[inline(always)]
 pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
     let places = policy.store.places.as_ref().filter(|_| act.stage == Stage::Store || act.event.has(Field::Place))?;
     limit::check(Rule::StorePlace, places, act.event.all(Field::Place), &WORDING)

@@ -22,7 +22,7 @@ declare = ["collect", "use"]"#,
 pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
     let required = policy.declare.as_ref()?;
     let declared =
-        act.subject.and_then(|subject| subject.file()).map(|file| &file.declared).filter(|map| !map.is_empty());
+        act.subject().and_then(|subject| subject.file()).map(|file| &file.declared).filter(|map| !map.is_empty());
     let told =
         declared.into_iter().flat_map(|map| map.covering(act.data_type)).fold(0, |bits, (_, stages)| bits | stages);
     let mut missing = required.value.iter().filter(|&&stage| told >> stage as u8 & 1 == 0).peekable();

@@ -1,4 +1,4 @@
-use probity_model::{Policy, Rule, RuleDoc};
+use probity_model::{Field, Policy, Rule, RuleDoc};
 
 use super::Act;
 use super::limit::{self, Wording};
@@ -26,15 +26,25 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `by` on each use.",
 };
 
-#[inline]
+#[inline(always)]
 pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
-    let unlisted =
-        policy.usage.parties.as_ref().and_then(|by| limit::check(Rule::UseActor, by, act.parties(), &WORDING));
-    unlisted.or_else(|| {
-        let (third_parties, datum) = (policy.forward.parties.as_ref()?, act.datum?);
-        let stranger = act.parties().find(|by| third_parties.lists(by) && datum.recipients.get(by).is_none())?;
-        let message = format!("used by the third party \"{stranger}\", which is not a recipient of this data");
-        let advice = "Find out how the third party got the data, and log each transfer as a `forward`.";
-        Some(Flag::violation(Rule::UseActor, message, advice).against(&third_parties.clause))
-    })
+    if let Some(by) = &policy.usage.parties
+        && let Some(unlisted) = limit::check(Rule::UseActor, by, act.parties(), &WORDING)
+    {
+        return Some(unlisted);
+    }
+    let third_parties = policy.forward.parties.as_ref()?;
+    for by in act.event.all(Field::By) {
+        if third_parties.lists(by) && act.datum()?.recipients.get(by).is_none() {
+            return Some(stranger(by).against(&third_parties.clause));
+        }
+    }
+    None
+}
+
+#[cold]
+fn stranger(name: &str) -> Flag {
+    let message = format!("used by the third party \"{name}\", which is not a recipient of this data");
+    let advice = "Find out how the third party got the data, and log each transfer as a `forward`.";
+    Flag::violation(Rule::UseActor, message, advice)
 }

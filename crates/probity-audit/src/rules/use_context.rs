@@ -27,7 +27,7 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `context` on each use, or a `context` event whenever it changes.",
 };
 
-#[inline]
+#[inline(always)]
 pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
     let (allowed, context) = (policy.usage.contexts.as_ref()?, act.context());
     let flag = limit::check(Rule::UseContext, allowed, context.map(|(name, _)| name).into_iter(), &WORDING)?;

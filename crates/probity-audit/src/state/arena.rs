@@ -40,6 +40,27 @@ impl<T> PartialEq for Id<T> {
     }
 }
 
+/// A bit for each id. It is small enough to stay in the processor's cache.
+pub struct IdSet<T>(Vec<u64>, PhantomData<Id<T>>);
+
+impl<T> IdSet<T> {
+    pub fn new() -> IdSet<T> {
+        IdSet(Vec::new(), PhantomData)
+    }
+
+    #[inline]
+    pub fn contains(&self, id: Id<T>) -> bool {
+        self.0.get(id.index() / 64).is_some_and(|bits| bits >> (id.index() % 64) & 1 == 1)
+    }
+
+    pub fn set(&mut self, id: Id<T>, is_in: bool) {
+        if self.contains(id) != is_in {
+            self.0.resize(self.0.len().max(id.index() / 64 + 1), 0);
+            self.0[id.index() / 64] ^= 1 << (id.index() % 64);
+        }
+    }
+}
+
 /// The tag comes first and a slot starts a cache line, so a value's first fields share one with it.
 #[repr(C, align(64))]
 enum Slot<T> {
@@ -113,6 +134,7 @@ impl<T> Arena<T> {
         let Slot::Free(next) = *slot else { dangling() };
         *slot = Slot::Live(value);
         self.free = next;
+        next.inspect(|&next| self.prefetch(next, usize::MAX));
         id
     }
 

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
 
+use compact_str::CompactString;
 use probity_model::policy::Keep;
 use probity_model::{Mark, PolicyId, Rule, Time};
 use smallstr::SmallString;
@@ -47,13 +48,18 @@ pub struct Collection {
     pub(super) newer: Option<CollectionId>,
 }
 
-/// It repeats what its collection and datum lead to, so that a use waits for fewer reads.
+/// It starts with all that a use needs to know, so that a use waits for no other memory.
+#[repr(C)]
 pub struct HeldCopy {
     pub address: Option<Address>,
+    pub(super) subject_name: CompactString,
+    pub(super) data_type: Name,
     pub collection: CollectionId,
     pub(super) datum: DatumId,
     pub(super) subject: SubjectId,
     pub(super) policy: Option<PolicyId>,
+    /// [`Datum::any_use_allowed`], as it was when this copy was made.
+    pub(super) any_use_allowed: bool,
     pub(super) shelf_index: u32,
     pub place: Option<Name>,
     /// The event that put it where it is.

@@ -86,21 +86,22 @@ impl State {
     #[inline]
     fn ask_for_target(&self, lead: &mut Lead) {
         lead.copy = lead.address.and_then(|digest| self.ref_index.guess(digest));
-        lead.copy.inspect(|&id| self.copies.prefetch(id, WHOLE));
+        lead.copy.inspect(|&id| self.copies.prefetch(id, 2 * CACHE_LINE));
         lead.subject = lead.name.and_then(|digest| self.subject_index.guess(digest));
         lead.subject.inspect(|&id| self.subjects.prefetch(id, WHOLE));
     }
 
     #[inline]
     fn ask_for_owners(&self, event: &Event<'_>, lead: &mut Lead) {
-        if let Some(copy) = lead.copy.and_then(|id| self.copies.get(id)) {
-            self.subjects.prefetch(copy.subject, CACHE_LINE);
-            self.data.prefetch(copy.datum, CACHE_LINE);
-            if event.kind != Kind::Use {
+        if let Some(id) = lead.copy
+            && let Some(copy) = self.copies.get(id)
+        {
+            if event.kind != Kind::Use || self.unusual.contains(copy.subject) {
                 (lead.subject, lead.datum) = (Some(copy.subject), Some(copy.datum));
                 self.data.prefetch(copy.datum, WHOLE);
                 self.subjects.prefetch(copy.subject, WHOLE);
                 self.collections.prefetch(copy.collection, WHOLE);
+                self.copies.prefetch(id, WHOLE);
             }
         } else if let Some(subject) = lead.subject.and_then(|id| self.subjects.get(id)) {
             lead.datum = event.get(Field::Type).and_then(|data_type| subject.held.get(data_type)).copied();

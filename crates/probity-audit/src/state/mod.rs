@@ -16,7 +16,7 @@ mod names;
 mod prefetch;
 mod subject;
 
-use arena::{Arena, Id};
+use arena::{Arena, Id, IdSet};
 pub use datum::{Collection, Datum, Erased, HeldCopy, Purge, Reviews, Shelf};
 use departed::Departed;
 pub use departed::Past;
@@ -57,6 +57,16 @@ pub struct Target {
     pub copy: Option<CopyId>,
 }
 
+/// A target, and what the rules first ask about it.
+pub struct Found<'a> {
+    pub target: Target,
+    pub subject: SubjectId,
+    /// Its subject and type.
+    pub identity: (&'a str, &'a str),
+    /// If false, it may still be so.
+    pub any_use_allowed: bool,
+}
+
 pub struct State {
     pub names: Names,
     pub subjects: Arena<Subject>,
@@ -65,6 +75,8 @@ pub struct State {
     pub copies: Arena<HeldCopy>,
     /// The context for all subjects, and the event that set it.
     pub context: Option<(Name, Mark)>,
+    /// The subjects who have withdrawn a consent, had a restriction or hold, or had data kept after an erasure.
+    pub unusual: IdSet<Subject>,
     subject_index: Lookup<SubjectId>,
     ref_index: Lookup<CopyId>,
     /// The copy that the current event seemed to name, a few events ago.
@@ -83,6 +95,7 @@ impl State {
             collections: Arena::default(),
             copies: Arena::default(),
             context: None,
+            unusual: IdSet::new(),
             subject_index: Lookup::default(),
             ref_index: Lookup::default(),
             likely_copy: None,
@@ -114,6 +127,7 @@ impl State {
     /// Forgets a subject once nothing about them can affect a verdict.
     pub fn tidy_subject(&mut self, id: SubjectId) {
         if self.subjects[id].tidy() {
+            self.unusual.set(id, false);
             self.subject_index.remove(Digest::of(&self.subjects.remove(id).name), id);
         }
     }
@@ -154,19 +168,26 @@ impl State {
     }
 
     /// The event's target, if it is held and is the datum that the event says it is.
-    #[inline(always)]
     pub fn target(&self, event: &Event<'_>) -> Option<Target> {
-        let Some(address) = event.bytes(Field::Ref) else { return self.newest_collection(event) };
-        let (copy, &HeldCopy { collection, datum, policy, .. }) = self.copy_at(address)?;
-        let (subject, data_type) = self.identity(datum);
-        let agrees = event.is_or_omits(Field::Subject, subject) && event.is_or_omits(Field::Type, data_type);
-        agrees.then_some(Target { collection, datum, policy, copy: Some(copy) })
+        self.find(event).map(|found| found.target)
     }
 
-    fn newest_collection(&self, event: &Event<'_>) -> Option<Target> {
+    #[inline(always)]
+    pub fn find(&self, event: &Event<'_>) -> Option<Found<'_>> {
+        let Some(address) = event.bytes(Field::Ref) else { return self.newest_collection(event) };
+        let (id, copy) = self.copy_at(address)?;
+        let HeldCopy { collection, datum, subject, policy, any_use_allowed, .. } = *copy;
+        let identity = (copy.subject_name.as_str(), copy.data_type.as_str());
+        let agrees = event.is_or_omits(Field::Subject, identity.0) && event.is_or_omits(Field::Type, identity.1);
+        let target = Target { collection, datum, policy, copy: Some(id) };
+        agrees.then_some(Found { target, subject, identity, any_use_allowed })
+    }
+
+    fn newest_collection(&self, event: &Event<'_>) -> Option<Found<'_>> {
         let datum = self.find_datum(event.get(Field::Subject)?, event.get(Field::Type)?)?;
-        let collection = self.data[datum].newest?;
-        Some(Target { collection, datum, policy: self.collections[collection].policy, copy: None })
+        let (collection, subject) = (self.data[datum].newest?, self.data[datum].subject);
+        let target = Target { collection, datum, policy: self.collections[collection].policy, copy: None };
+        Some(Found { target, subject, identity: self.identity(datum), any_use_allowed: false })
     }
 
     /// What became of a target that is not held.
@@ -238,9 +259,20 @@ impl State {
             digest.zip(address).and_then(|(digest, address)| self.look_up_ref(digest, address.as_bytes()));
         self.collections[collection].copies += 1;
         let Collection { datum, policy, .. } = self.collections[collection];
-        let (address, subject) = (address.map(Into::into), self.data[datum].subject);
-        let copy = HeldCopy { address, collection, datum, subject, policy, shelf_index: 0, place: None, made };
-        let id = self.copies.insert(copy);
+        let Datum { subject, ref data_type, ref any_use_allowed, .. } = self.data[datum];
+        let id = self.copies.insert(HeldCopy {
+            address: address.map(Into::into),
+            subject_name: self.subjects[subject].name.clone(),
+            data_type: data_type.clone(),
+            collection,
+            datum,
+            subject,
+            policy,
+            any_use_allowed: any_use_allowed.get(),
+            shelf_index: 0,
+            place: None,
+            made,
+        });
         digest.inspect(|&digest| self.ref_index.insert(digest, id));
         self.shelve(id, place).or(replaced_ref)
     }
@@ -284,6 +316,7 @@ impl State {
     }
 
     /// Removes a copy and returns it, with its collection if that has no other copy.
+    #[inline(always)]
     pub fn remove_copy(&mut self, id: CopyId, removed: Mark) -> (HeldCopy, Option<Collection>) {
         self.unshelve(id);
         let copy = self.copies.remove(id);

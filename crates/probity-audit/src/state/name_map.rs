@@ -27,9 +27,14 @@ impl<V, const INLINE: usize> Default for NameMap<V, INLINE> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn position<V>(entries: &[(Name, V)], name: &str) -> Option<usize> {
-    entries.iter().position(|(key, _)| same(key.as_bytes(), name.as_bytes()))
+    for (at, (key, _)) in entries.iter().enumerate() {
+        if same(key.as_bytes(), name.as_bytes()) {
+            return Some(at);
+        }
+    }
+    None
 }
 
 impl<V, const INLINE: usize> NameMap<V, INLINE> {

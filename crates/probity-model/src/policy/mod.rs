@@ -93,7 +93,7 @@ impl Allowed {
     }
 
     /// Whether the list has exactly `name`.
-    #[inline]
+    #[inline(always)]
     pub fn lists(&self, name: &str) -> bool {
         match self.shorts.as_deref().zip(Short::of(name)) {
             Some((shorts, short)) => short.is_among(shorts),
@@ -101,7 +101,7 @@ impl Allowed {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn covers(&self, name: &str) -> bool {
         let is_listed =
             self.shorts.as_deref().zip(Short::of(name)).is_some_and(|(shorts, short)| short.is_among(shorts));
