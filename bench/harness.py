@@ -40,8 +40,16 @@ def run_once(command: list[str], output: Path) -> Cost:
 
 
 def measure(commands: dict[str, list[str]], runs: int, folder: Path) -> dict[str, Cost]:
-    """Runs the commands in turn, so that a machine whose speed drifts treats them alike."""
-    rounds = [{name: run_once(line, folder / f"{name}.out") for name, line in commands.items()} for _ in range(runs)]
+    """Runs the commands in turn, so that a machine whose speed drifts treats them alike.
+
+    Each timed run follows an untimed one of the same command, which brings its input into the page cache.
+    """
+
+    def warmed(name: str) -> Cost:
+        run_once(commands[name], folder / f"{name}.out")
+        return run_once(commands[name], folder / f"{name}.out")
+
+    rounds = [{name: warmed(name) for name in commands} for _ in range(runs)]
     return {
         name: Cost(statistics.median(r[name].seconds for r in rounds), max(r[name].megabytes for r in rounds))
         for name in commands

@@ -68,7 +68,10 @@ impl Pool {
         self.least_end[node] = TAKEN;
         while node > 1 {
             node /= 2;
-            self.least_end[node] = self.least_end[2 * node].min(self.least_end[2 * node + 1]);
+            let least = self.least_end[2 * node].min(self.least_end[2 * node + 1]);
+            if std::mem::replace(&mut self.least_end[node], least) == least {
+                break;
+            }
         }
         Some(owner)
     }

@@ -254,7 +254,7 @@ impl State {
         place: Option<&str>,
         made: Mark,
     ) -> Option<CopyId> {
-        let digest = address.map(|address| Digest::of(address));
+        let digest = address.map(Digest::of);
         let replaced_ref =
             digest.zip(address).and_then(|(digest, address)| self.look_up_ref(digest, address.as_bytes()));
         self.collections[collection].copies += 1;
