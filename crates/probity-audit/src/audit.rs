@@ -147,11 +147,10 @@ impl Audit {
     }
 
     pub fn feed_all(&mut self, events: &[Event<'_>]) {
-        let mut foresight = Foresight::default();
-        for furthest in 0..events.len() + Foresight::REACH {
-            if let Some(event) = foresight.advance(&mut self.state, events, furthest) {
-                self.judge(event);
-            }
+        let mut foresight = Foresight::new(&self.state, events);
+        for (index, event) in events.iter().enumerate() {
+            foresight.before(&mut self.state, index);
+            self.judge(event);
         }
     }
 

@@ -24,23 +24,28 @@ impl Lookout {
     pub fn see(&mut self, events: &[Event<'_>]) {
         for (event, number) in events.iter().zip(self.events..) {
             match event.kind {
-                _ if number < LOOKED_AT_IN_FULL => self.look(event, [Field::Subject, Field::Ref, Field::ToRef]),
-                Kind::Collect | Kind::Derive => self.look(event, [Field::Subject, Field::Ref]),
-                Kind::Copy => self.look(event, [Field::ToRef]),
+                _ if number < LOOKED_AT_IN_FULL => {
+                    for field in [Field::Subject, Field::Ref, Field::ToRef] {
+                        event.all(field).for_each(|value| self.look(event, field, value));
+                    }
+                }
+                Kind::Collect | Kind::Derive => {
+                    self.look(event, Field::Subject, event.required(Field::Subject));
+                    self.look(event, Field::Ref, event.get(Field::Ref).unwrap_or_default());
+                }
+                Kind::Copy => self.look(event, Field::ToRef, event.required(Field::ToRef)),
                 _ => {}
             }
         }
         self.events += events.len() as u64;
     }
 
-    #[inline]
-    fn look<const N: usize>(&mut self, event: &Event<'_>, fields: [Field; N]) {
-        for field in fields {
-            if self.sightings.iter().all(|seen| seen.field != field)
-                && let Some(likeness) = event.all(field).find_map(likeness)
-            {
-                self.sightings.push(Sighting { mark: event.mark, field, likeness });
-            }
+    #[inline(always)]
+    fn look(&mut self, event: &Event<'_>, field: Field, value: &str) {
+        if self.sightings.iter().all(|seen| seen.field != field)
+            && let Some(likeness) = likeness(value)
+        {
+            self.sightings.push(Sighting { mark: event.mark, field, likeness });
         }
     }
 }

@@ -3,6 +3,9 @@
 //! An event follows a chain from a name to a copy, its datum and its subject, and each link is a
 //! wait for memory. So while one event is judged, each link is asked for on behalf of a later one.
 //! Nothing here affects a result: an id that has gone stale only loads the wrong memory.
+//!
+//! Kinds of event come in close to random order, so each branch on one stalls the processor. Every
+//! event therefore takes the steps to its copy, and those that need more have a queue of their own.
 
 use probity_model::name::Digest;
 use probity_model::{Event, Field, Kind};
@@ -11,98 +14,112 @@ use super::prefetch::{CACHE_LINE, prefetch};
 use super::{CopyId, DatumId, State, SubjectId};
 
 /// How many events apart the links are followed: enough for memory to answer.
-const STRIDE: usize = 4;
+const STRIDE: usize = 8;
+const QUEUE_STRIDE: usize = 2;
 const WHOLE: usize = usize::MAX;
 
-/// What has been found out about one event so far.
+/// What has been found out about an event that is not a use by ref.
 #[derive(Clone, Copy, Default)]
-#[repr(align(32))]
 struct Lead {
-    address: Option<Digest>,
+    event: usize,
     name: Option<Digest>,
-    copy: Option<CopyId>,
     subject: Option<SubjectId>,
     datum: Option<DatumId>,
 }
 
-/// The leads of the events between the one being judged and the furthest looked at.
-#[derive(Default)]
-pub struct Foresight([Lead; 8 * STRIDE]);
+pub struct Foresight<'e, 'a> {
+    events: &'e [Event<'a>],
+    /// The copy that each event seems to name.
+    copies: Vec<Option<CopyId>>,
+    queue: Vec<Lead>,
+    furthest_in_queue: usize,
+}
 
-impl Foresight {
-    /// How many events ahead it looks.
-    pub const REACH: usize = 4 * STRIDE;
+#[inline(always)]
+fn needs_more(event: &Event<'_>) -> bool {
+    (event.kind != Kind::Use) | !event.has(Field::Ref)
+}
 
-    /// Takes the first step for `events[furthest]`, and later steps for earlier events. Returns the
-    /// event that has had them all.
-    #[inline]
-    pub fn advance<'e, 'a>(
-        &mut self,
-        state: &mut State,
-        events: &'e [Event<'a>],
-        furthest: usize,
-    ) -> Option<&'e Event<'a>> {
-        let back = |steps: usize| {
-            let index = furthest.wrapping_sub(steps * STRIDE);
-            events.get(index).map(|event| (event, index % (8 * STRIDE)))
-        };
+impl<'e, 'a> Foresight<'e, 'a> {
+    pub fn new(state: &State, events: &'e [Event<'a>]) -> Foresight<'e, 'a> {
+        let (mut queue, mut length) = (vec![Lead::default(); events.len()], 0);
+        for (index, event) in events.iter().enumerate() {
+            queue[length].event = index;
+            length += usize::from(needs_more(event));
+        }
+        queue.truncate(length);
+        let mut foresight = Foresight { events, copies: vec![None; events.len()], queue, furthest_in_queue: 0 };
+        (0..4 * STRIDE).for_each(|furthest| foresight.ask_for_copies(state, furthest));
+        (0..4 * QUEUE_STRIDE).for_each(|_| foresight.advance_queue(state));
+        foresight
+    }
+
+    /// Call this before judging each event, in order.
+    #[inline(always)]
+    pub fn before(&mut self, state: &mut State, index: usize) {
+        self.ask_for_copies(state, index + 4 * STRIDE);
+        state.likely_copy = self.copies[index];
+        if needs_more(&self.events[index]) {
+            self.advance_queue(state);
+        }
+    }
+
+    #[inline(always)]
+    fn ask_for_copies(&mut self, state: &State, furthest: usize) {
         // Another core read the events, so even they have to travel.
-        events.get(furthest + 2 * STRIDE).inspect(|later| prefetch(later.index(), 2 * CACHE_LINE));
-        events.get(furthest + STRIDE).inspect(|later| prefetch(later.text_ahead(), 3 * CACHE_LINE));
-        if let Some((event, lead)) = back(0) {
-            self.0[lead] = state.ask_for_entries(event);
+        self.events.get(furthest).inspect(|event| prefetch(event.index(), 2 * CACHE_LINE));
+        if let Some(event) = self.events.get(furthest.wrapping_sub(STRIDE)) {
+            prefetch(event.text_ahead(), 3 * CACHE_LINE);
+            state.ref_index.prefetch(event.ref_digest());
         }
-        if let Some((_, lead)) = back(1) {
-            state.ask_for_target(&mut self.0[lead]);
+        let index = furthest.wrapping_sub(2 * STRIDE);
+        if let Some(event) = self.events.get(index) {
+            self.copies[index] = state.ref_index.guess(event.ref_digest());
+            self.copies[index].inspect(|&id| state.copies.prefetch(id, 2 * CACHE_LINE));
         }
-        if let Some((event, lead)) = back(2) {
-            state.ask_for_owners(event, &mut self.0[lead]);
+    }
+
+    #[inline(never)]
+    fn advance_queue(&mut self, state: &State) {
+        let furthest = self.furthest_in_queue;
+        let back = |steps: usize| furthest.wrapping_sub(steps * QUEUE_STRIDE);
+        self.furthest_in_queue += 1;
+        if let Some(lead) = self.queue.get_mut(back(0)) {
+            state.ask_for_entries(&self.events[lead.event], lead);
         }
-        if let Some((_, lead)) = back(3) {
-            state.ask_for_details(&self.0[lead]);
+        if let Some(lead) = self.queue.get_mut(back(1)) {
+            lead.subject = lead.name.and_then(|digest| state.subject_index.guess(digest));
+            lead.subject.inspect(|&id| state.subjects.prefetch(id, WHOLE));
         }
-        let (event, lead) = back(4)?;
-        state.likely_copy = self.0[lead].copy;
-        Some(event)
+        if let Some(lead) = self.queue.get_mut(back(2)) {
+            state.ask_for_owners(&self.events[lead.event], self.copies[lead.event], lead);
+        }
+        self.queue.get(back(3)).inspect(|lead| state.ask_for_details(lead));
     }
 }
 
 impl State {
     #[inline]
-    fn ask_for_entries(&self, event: &Event<'_>) -> Lead {
-        let mut lead = Lead { address: event.ref_digest(), ..Lead::default() };
-        lead.address.inspect(|&digest| self.ref_index.prefetch(digest));
+    fn ask_for_entries(&self, event: &Event<'_>, lead: &mut Lead) {
         if let Some(address) = event.bytes(Field::ToRef) {
             self.ref_index.prefetch(Digest::of(address));
-        }
-        if (lead.address.is_none() || matches!(event.kind, Kind::Collect | Kind::Derive))
+        } else if (!event.has(Field::Ref) || matches!(event.kind, Kind::Collect | Kind::Derive))
             && let Some(name) = event.bytes(Field::Subject)
         {
             self.subject_index.prefetch(*lead.name.insert(Digest::of(name)));
         }
-        lead
     }
 
     #[inline]
-    fn ask_for_target(&self, lead: &mut Lead) {
-        lead.copy = lead.address.and_then(|digest| self.ref_index.guess(digest));
-        lead.copy.inspect(|&id| self.copies.prefetch(id, 2 * CACHE_LINE));
-        lead.subject = lead.name.and_then(|digest| self.subject_index.guess(digest));
-        lead.subject.inspect(|&id| self.subjects.prefetch(id, WHOLE));
-    }
-
-    #[inline]
-    fn ask_for_owners(&self, event: &Event<'_>, lead: &mut Lead) {
-        if let Some(id) = lead.copy
+    fn ask_for_owners(&self, event: &Event<'_>, copy: Option<CopyId>, lead: &mut Lead) {
+        if let Some(id) = copy
             && let Some(copy) = self.copies.get(id)
         {
-            if event.kind != Kind::Use || self.unusual.contains(copy.subject) {
-                (lead.subject, lead.datum) = (Some(copy.subject), Some(copy.datum));
-                self.data.prefetch(copy.datum, WHOLE);
-                self.subjects.prefetch(copy.subject, WHOLE);
-                self.collections.prefetch(copy.collection, WHOLE);
-                self.copies.prefetch(id, WHOLE);
-            }
+            (lead.subject, lead.datum) = (Some(copy.subject), Some(copy.datum));
+            self.copies.prefetch(id, WHOLE);
+            self.collections.prefetch(copy.collection, WHOLE);
+            self.data.prefetch(copy.datum, WHOLE);
+            self.subjects.prefetch(copy.subject, WHOLE);
         } else if let Some(subject) = lead.subject.and_then(|id| self.subjects.get(id)) {
             lead.datum = event.get(Field::Type).and_then(|data_type| subject.held.get(data_type)).copied();
             lead.datum.inspect(|&id| self.data.prefetch(id, WHOLE));

@@ -9,7 +9,7 @@ use crate::error::Stop;
 use crate::reader::{Context, Parsed, Reader};
 
 /// How many batches are parsed ahead for each thread.
-const AHEAD_PER_THREAD: usize = 12;
+const AHEAD_PER_THREAD: usize = 24;
 /// More parsers than this could not be kept busy by the one thread that judges.
 const MAX_THREADS: usize = 16;
 

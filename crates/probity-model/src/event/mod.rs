@@ -104,10 +104,10 @@ impl<'a> Event<'a> {
         same(stated, value.as_bytes())
     }
 
-    /// The thread that read the event worked this out, to spare the one that judges.
+    /// The digest of its ref, or the default. The thread that read it worked that out, to spare the one that judges.
     #[inline]
-    pub fn ref_digest(&self) -> Option<Digest> {
-        self.has(Field::Ref).then_some(self.ref_digest)
+    pub fn ref_digest(&self) -> Digest {
+        self.ref_digest
     }
 
     /// The memory that says where its values are.
@@ -182,7 +182,9 @@ impl<'a> Event<'a> {
     /// Finding ids are built on it, so it must stay the same in every release: it uses the
     /// names of kinds and fields, not their numbers.
     pub fn fingerprint(&self) -> u64 {
-        let hashes = self.values().map(|(field, value)| xxh3_64_with_seed(value.as_bytes(), field.seed()));
+        let hashes = self.values.iter().filter(|value| value.field != Field::Ignored).map(|value| {
+            xxh3_64_with_seed(&self.text.as_bytes()[value.start as usize..value.end as usize], value.field.seed())
+        });
         hashes.fold(self.kind.seed(), u64::wrapping_add)
     }
 }
