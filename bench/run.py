@@ -44,8 +44,7 @@ def main() -> None:
     costs = measure(commands, options.runs, folder)
 
     expected = json.loads((folder / "duckdb.out").read_text())
-    # Moving lines can reorder events of the same second, so `late` and `shuffled` may rightly differ.
-    for name in ("plain", "one_thread", "varied", "ref_only", "split"):
+    for name in ("plain", "one_thread", "varied", "ref_only", "late", "shuffled", "split"):
         if (found := violations(folder / f"{name}.out")) != expected:
             sys.exit(f"probity found {found} in {name}, but DuckDB found {expected}")
 

@@ -11,7 +11,7 @@ use crate::findings::Anchor;
 use crate::obligations::Firing;
 use crate::rules::deadline::Clock;
 use crate::rules::{delete_order, erasure_deadline, legal_hold, retention, storage_review};
-use crate::state::{CopyId, DatumId, Duty, Erased, HeldCopy, OrderDuty, Origin};
+use crate::state::{CopyId, DatumId, Duty, Erased, OrderDuty, Origin, State};
 
 impl Audit {
     pub(super) fn delete(&mut self, event: &Event<'_>) {
@@ -44,19 +44,18 @@ impl Audit {
     /// Removes `copies`, all of one datum, and then draws the consequences for that datum.
     pub(super) fn remove_and_settle(&mut self, id: DatumId, copies: &[CopyId], event: &Event<'_>) {
         let mut newest_departing: Option<(Mark, Option<PolicyId>)> = None;
-        let mut last_removed = None;
         for &copy in copies {
-            let (copy, ended) = self.state.remove_copy(copy, event.mark);
-            self.note_effect(id, || Change::Removed(copy.describe()));
+            let ended = self.state.detach_copy(copy, event.mark);
+            self.note_effect(id, |state| Change::Removed(state.copies[copy].describe()));
             if let Some(collection) = ended {
                 let clock = Clock::of_datum(&self.file, &self.state, id);
-                self.findings
-                    .add(clock.anchor(collection.origin), retention::ended(&clock, &collection, &copy, event.mark));
+                let flag = retention::ended(&clock, &collection, &self.state.copies[copy], event.mark);
+                self.findings.add(clock.anchor(collection.origin), flag);
                 newest_departing = newest_departing.max(Some((collection.origin.mark, collection.policy)));
             }
-            last_removed = Some(copy);
         }
-        let erasure = self.meet_purges(id, last_removed.as_ref(), event.mark);
+        let erasure = self.meet_purges(id, copies.last().copied(), event.mark);
+        copies.iter().for_each(|&copy| self.state.copies.discard(copy));
         let is_gone = self.state.data[id].newest.is_none();
         if erasure.is_some() && !is_gone {
             self.state.unusual.set(self.state.data[id].subject, true);
@@ -72,7 +71,7 @@ impl Audit {
     }
 
     /// Closes the erasure and unregister duties that are now met. Returns the oldest such erasure.
-    fn meet_purges(&mut self, id: DatumId, last_removed: Option<&HeldCopy>, now: Mark) -> Option<Erased> {
+    fn meet_purges(&mut self, id: DatumId, last_removed: Option<CopyId>, now: Mark) -> Option<Erased> {
         let mut met = Vec::new();
         for purge in &mut self.state.data[id].purges {
             while let Some(opened) = purge.pop_met() {
@@ -84,6 +83,7 @@ impl Audit {
         for (opened, rule, policy) in met {
             if let Some(policy) = policy {
                 let clock = Clock::of_datum(&self.file, &self.state, id);
+                let last_removed = last_removed.map(|copy| &self.state.copies[copy]);
                 let flag = erasure_deadline::met(&clock, rule, Duty { opened, policy }, last_removed, now);
                 self.findings.add(clock.anchor(opened), flag);
             }
@@ -93,7 +93,7 @@ impl Audit {
                 oldest.get_or_insert(erased);
             }
         }
-        oldest.inspect(|_| self.note_effect(id, || Change::ErasureMet))
+        oldest.inspect(|_| self.note_effect(id, |_| Change::ErasureMet))
     }
 
     /// Forgets a datum's recipients, first checking that each was told to delete.
@@ -134,15 +134,19 @@ impl Audit {
             ledger.record_holding(&clock.subject.name, datum, Some(event.mark));
             ledger.fire(&self.file, policy, self.state.identity(id), Firing::at(event, Cause::Delete));
         }
-        self.note_effect(id, || Change::LastCopyGone);
+        self.note_effect(id, |_| Change::LastCopyGone);
         self.state.remove_datum(id, event.mark);
     }
 
     #[inline]
-    fn note_effect(&mut self, id: DatumId, change: impl FnOnce() -> Change) {
+    fn note_effect(&mut self, id: DatumId, change: impl FnOnce(&State) -> Change) {
         if let Some(effects) = &mut self.effects {
             let (subject, data_type) = self.state.identity(id);
-            effects.push(Effect { subject: subject.to_owned(), data_type: data_type.to_owned(), change: change() });
+            effects.push(Effect {
+                subject: subject.to_owned(),
+                data_type: data_type.to_owned(),
+                change: change(&self.state),
+            });
         }
     }
 }

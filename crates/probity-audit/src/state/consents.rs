@@ -73,38 +73,51 @@ impl Consents {
         }
     }
 
-    /// Each statement about this stage and type whose purpose and party cover the question's or, if
-    /// they may vary, are below it. It comes with the question narrowed to it.
-    fn overlapping<'a>(
+    /// Each of the first statements about this stage and type whose purpose and party cover the
+    /// question's or, if they may vary, are below it. It comes with the question narrowed to it.
+    #[inline]
+    fn among_first<'a>(
         &'a self,
         question: Question<'a>,
         [vary_purpose, vary_party]: [bool; 2],
     ) -> impl Iterator<Item = (Question<'a>, &'a Statement)> {
-        let first = self.first.iter().filter(move |([data_type, ..], _)| covers(data_type, question.data_type));
-        let first = first.filter_map(move |([_, purpose, party], statement)| {
+        self.first.iter().filter_map(move |([data_type, purpose, party], statement)| {
+            (statement.stage == question.stage && covers(data_type, question.data_type)).then_some(())?;
             let purpose = overlap(purpose, question.purpose, vary_purpose)?;
             Some((Question { purpose, party: overlap(party, question.party, vary_party)?, ..question }, statement))
-        });
+        })
+    }
+
+    /// The same, of the rest.
+    fn among_rest<'a>(
+        &'a self,
+        question: Question<'a>,
+        [vary_purpose, vary_party]: [bool; 2],
+    ) -> impl Iterator<Item = (Question<'a>, &'a Statement)> {
         let rest = self.rest.iter().flat_map(move |by_type| by_type.covering(question.data_type));
         let rest = rest.flat_map(move |(_, purposes)| overlaps(purposes, question.purpose, vary_purpose));
-        let rest = rest.flat_map(move |(purpose, parties)| {
+        rest.flat_map(move |(purpose, parties)| {
             overlaps(parties, question.party, vary_party).flat_map(move |(party, statements)| {
-                statements.iter().map(move |statement| (Question { purpose, party, ..question }, statement))
+                let about_stage = statements.iter().filter(move |statement| statement.stage == question.stage);
+                about_stage.map(move |statement| (Question { purpose, party, ..question }, statement))
             })
-        });
-        first.chain(rest).filter(move |(_, statement)| statement.stage == question.stage)
+        })
     }
 
     /// Yes if, under some basis, the latest statement that covers the question is a consent.
-    pub fn answer(&self, question: Question<'_>) -> Answer {
+    pub fn answer<'a>(&'a self, question: Question<'a>) -> Answer {
         let mut latest: SmallVec<[&Statement; 4]> = SmallVec::new();
-        self.overlapping(question, [false; 2]).for_each(|(_, statement)| {
-            match latest.iter_mut().find(|other| other.basis == statement.basis) {
+        let mut note =
+            |(_, statement): (_, &'a Statement)| match latest.iter_mut().find(|it| it.basis == statement.basis) {
                 Some(other) if other.mark < statement.mark => *other = statement,
                 Some(_) => {}
                 None => latest.push(statement),
-            }
-        });
+            };
+        self.among_first(question, [false; 2]).for_each(&mut note);
+        // Even an empty search is costly to set up.
+        if self.rest.is_some() {
+            self.among_rest(question, [false; 2]).for_each(note);
+        }
         match latest.into_iter().max_by_key(|statement| (statement.is_consent, statement.mark)) {
             Some(statement) if statement.is_consent => Answer::Yes(statement.mark),
             Some(statement) => Answer::Withdrawn(statement.mark),
@@ -120,7 +133,7 @@ impl Consents {
         may_vary: [bool; 2],
         to_consents: bool,
     ) -> impl Iterator<Item = Question<'a>> {
-        let found = self.overlapping(question, may_vary);
+        let found = self.among_first(question, may_vary).chain(self.among_rest(question, may_vary));
         found.filter(move |(_, statement)| statement.is_consent == to_consents).map(|(narrowed, _)| narrowed)
     }
 }

@@ -315,18 +315,17 @@ impl State {
         }
     }
 
-    /// Removes a copy and returns it, with its collection if that has no other copy.
-    #[inline(always)]
-    pub fn remove_copy(&mut self, id: CopyId, removed: Mark) -> (HeldCopy, Option<Collection>) {
+    /// Takes a copy out of its datum, and returns its collection if that has no other copy.
+    /// The copy itself stays readable, for findings to cite, until the caller discards it.
+    pub fn detach_copy(&mut self, id: CopyId, removed: Mark) -> Option<Collection> {
         self.unshelve(id);
-        let copy = self.copies.remove(id);
-        if let Some(address) = &copy.address {
+        let HeldCopy { ref address, collection, .. } = self.copies[id];
+        if let Some(address) = address {
             self.ref_index.remove(Digest::of(address), id);
             self.departed_refs.record((address.as_str().into(), None), removed);
         }
-        self.collections[copy.collection].copies -= 1;
-        let ended = (self.collections[copy.collection].copies == 0).then(|| self.remove_collection(copy.collection));
-        (copy, ended)
+        self.collections[collection].copies -= 1;
+        (self.collections[collection].copies == 0).then(|| self.remove_collection(collection))
     }
 
     fn remove_collection(&mut self, id: CollectionId) -> Collection {
