@@ -8,8 +8,9 @@ use probity_model::Batch;
 use crate::error::Stop;
 use crate::reader::{Context, Parsed, Reader};
 
-/// How many batches are parsed ahead for each thread.
+/// How many batches are parsed ahead for each thread, and in all.
 const AHEAD_PER_THREAD: usize = 24;
+const MAX_AHEAD: usize = 64;
 /// More parsers than this could not be kept busy by the one thread that judges.
 const MAX_THREADS: usize = 16;
 
@@ -74,7 +75,7 @@ pub(super) fn run<'a, T>(
     consume: impl FnOnce(Workers<'_, 'a>) -> T,
 ) -> T {
     let threads = threads.clamp(1, MAX_THREADS);
-    let ahead = (AHEAD_PER_THREAD * (threads - 1) / contexts.len().max(1)).max(1);
+    let ahead = ((AHEAD_PER_THREAD * (threads - 1)).min(MAX_AHEAD) / contexts.len().max(1)).max(1);
     let desk = Mutex::new(Desk { trays: contexts.iter().map(|_| Default::default()).collect(), ..Desk::default() });
     let readers = readers.into_iter().map(|reader| Mutex::new((Some(reader), 0))).collect();
     let shared = Shared { contexts, readers, desk, wanted: Condvar::new(), delivered: Condvar::new() };
