@@ -84,11 +84,7 @@ fn compare_kind(files: &Files<'_>, offered: &BreakGlass, found: &mut Vec<Mismatc
 fn switched_off(files: &Files<'_>, rule: Rule) -> Option<Mismatch> {
     let is_on = !files.preferences.rules_off.contains(rule);
     // The other comparisons take it that uncovered, forbidden and unknown data cannot pass.
-    let is_relied_on = match rule {
-        Rule::NoPolicy | Rule::ForbiddenStage => true,
-        Rule::UntrackedData => files.policy.policies.iter().any(|table| table.forbidden.is_some()),
-        _ => false,
-    };
+    let is_relied_on = matches!(rule, Rule::NoPolicy | Rule::ForbiddenStage | Rule::UntrackedData);
     let problem = if is_on && can_break(files.preferences, rule) {
         "the policy switches off a rule that the preferences need"
     } else {

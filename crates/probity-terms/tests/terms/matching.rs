@@ -135,3 +135,13 @@ fn the_promises_about_a_design_are_compared_and_carried_over() {
     let sticky = parse(&compare(&preferences, &format!("{preferences}any_field = true")).unwrap());
     assert!(sticky.unlinkable[0].any_field && sticky.policies[0].holders.as_ref().unwrap().lists("shop"));
 }
+
+#[test]
+fn untracked_data_stays_on_or_a_type_with_no_table_would_escape() {
+    let off = "[rules]\nuntracked-data = 'off'";
+    let (preferences, policy) = (table(off).replace("['t']", "['*']"), table(off));
+    let log = [line(0, "forward", ",'type':'u','to':'q'")];
+    let verdicts = [&policy, &preferences].map(|file| audit(&parse(file), &log).counts().overall());
+    assert_eq!(verdicts, [Overall::Compliant, Overall::Violation]);
+    assert_eq!(mends(&preferences, &policy), [r#"set untracked-data = "on" in [rules]"#]);
+}
