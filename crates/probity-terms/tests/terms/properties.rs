@@ -57,6 +57,13 @@ fn is_vagueness(finding: &Finding, sticky: &Outcome) -> bool {
         && is_pending(finding.rule)
 }
 
+/// The third that it allows: the loss of a type on which nothing was agreed.
+fn is_foreign_loss(finding: &Finding, sticky: &PolicyFile, log: &[String]) -> bool {
+    finding.rule == Rule::Obligation
+        && log[finding.mark.line as usize - 1].contains("\"lost\"")
+        && finding.data_type.as_deref().is_some_and(|data_type| sticky.default_for(data_type).is_none())
+}
+
 /// Grows a log with each random event that the sticky policy lets through, and audits every step.
 /// Returns the rules under which the preferences refused some event, and how many logs were kept.
 fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>) -> Result<(Vec<Rule>, u64), String> {
@@ -73,7 +80,9 @@ fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>)
             log.pop();
             continue;
         }
-        if let Some(fault) = faults.find(|finding| !is_vagueness(finding, &agreed)) {
+        if let Some(fault) =
+            faults.find(|finding| !is_vagueness(finding, &agreed) && !is_foreign_loss(finding, sticky, &log))
+        {
             return Err(format!("{}: {}\n{}", fault.rule, fault.message, log.join("\n")));
         }
         hours = now;
