@@ -64,7 +64,7 @@ impl Abstraction {
 
     fn resolve_target(&mut self, event: &Event<'_>) {
         let state = &self.audit.state;
-        let held = state.target(event).map(|target| state.identity(state.collections[target.collection].datum));
+        let held = state.target(event).map(|target| state.identity(target.datum));
         let stated = event.get(Field::Subject).zip(event.get(Field::Type));
         let is_shown = !matches!(event.kind, Kind::Copy | Kind::Store);
         // Without its ref, an event on an unheld ref would act on the datum's other copies.

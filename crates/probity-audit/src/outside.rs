@@ -20,8 +20,7 @@ impl Audit {
         }
         let target = event.has(Field::Ref).then(|| self.state.target(event)).flatten();
         let is_new = event.kind.shape().required.contains(Field::Type);
-        let held =
-            target.filter(|_| !is_new).map(|it| self.state.identity(self.state.collections[it.collection].datum));
+        let held = target.filter(|_| !is_new).map(|it| self.state.identity(it.datum));
         let Some(Objection { rule, verdict, message, advice, missing }) = judge(held) else {
             return;
         };

@@ -27,7 +27,7 @@ impl Audit {
         for &stage in self.needs.consent.iter().filter(|&&stage| speaks_of(event, stage)) {
             let statement =
                 Statement { mark: event.mark, basis: basis.clone(), stage, is_consent: event.kind == Kind::Consent };
-            // Driving the iterators from inside is several times quicker than `for`, here.
+            // Nested `for_each` spares these flattened iterators the state that `for` makes them keep.
             let (taxonomy, parties) = (&self.file.taxonomy, stage.party_field().map(|field| event.scope(field)));
             let anyone = parties.is_none().then_some(EVERYTHING);
             parties.into_iter().flatten().chain(anyone).for_each(|party| {

@@ -23,7 +23,7 @@ impl Audit {
             Kind::Collect => self.fire_on_target(event, Cause::Collect),
             Kind::Use => self.fire_on_target(event, Cause::Use),
             Kind::Forward => {
-                let held = self.state.target(event).map(|target| self.state.collections[target.collection].datum);
+                let held = self.state.target(event).map(|target| target.datum);
                 let subject = held.map(|id| self.state.identity(id).0).or(event.get(Field::Subject));
                 let goes = |to_subject| event.all(Field::To).any(|to| (Some(to) == subject) == to_subject);
                 let (to_subject, to_others) = (goes(true), goes(false));

@@ -184,7 +184,7 @@ fn written<'a>(audit: &'a Audit, event: &Event<'a>) -> Option<(&'a str, (&'a str
         return Some((event.get(Field::Ref)?, (event.required(Field::Subject), event.required(Field::Type))));
     }
     let (address, state) = (event.get(Field::ToRef)?, &audit.state);
-    Some((address, state.identity(state.collections[state.target(event)?.collection].datum)))
+    Some((address, state.identity(state.target(event)?.datum)))
 }
 
 /// Seven bits a byte, lowest first.

@@ -50,7 +50,7 @@ impl Narrator {
         }
         let state = &self.audit.state;
         let target = event.has(Field::Ref).then(|| state.target(&event)).flatten().filter(|_| !is_collection(&event));
-        let held_type = target.map(|target| state.identity(state.collections[target.collection].datum).1);
+        let held_type = target.map(|target| state.identity(target.datum).1);
         let data_type = held_type.or(event.get(Field::Type)).map(str::to_owned);
         let is_theirs = match event.get(Field::Ref) {
             Some(address) if !event.has(Field::Subject) => self.refs.contains_key(address),

@@ -16,7 +16,7 @@ use super::{CollectionId, CopyId, DatumId, Origin, SubjectId};
 /// A ref. Most fit in place, which saves an allocation, and a wait for memory at each use.
 pub type Address = SmallString<[u8; 40]>;
 
-/// What every use reads comes first, to share a cache line.
+/// What the rules read most comes first, to share a cache line.
 #[repr(C)]
 pub struct Datum {
     pub subject: SubjectId,

@@ -9,7 +9,7 @@ use super::name_map::NameMap;
 use super::prefetch::prefetch;
 use super::{DatumId, Name, Origin};
 
-/// What every use reads comes first, to share a cache line.
+/// What the rules read most comes first, to share a cache line.
 #[repr(C)]
 pub struct Subject {
     pub name: CompactString,
