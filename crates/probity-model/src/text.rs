@@ -39,6 +39,16 @@ pub fn listed<T: Display>(items: impl IntoIterator<Item = T>, conjunction: &str)
     text
 }
 
+/// A TOML string, which is also safe in a comment and on a terminal.
+pub fn toml_string(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if is_unprintable(c) => format!("\\u{:04X}", u32::from(c)),
+        _ => c.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escaped).collect::<String>())
+}
+
 /// `"a", "b" and "c"`.
 pub fn quoted<T: Display>(names: impl IntoIterator<Item = T>) -> String {
     listed(names.into_iter().map(|name| format!("\"{name}\"")), "and")

@@ -1,20 +1,7 @@
 //! Pieces of TOML, in which text from outside can be nothing but text.
 
-use std::fmt::Write;
-
-use probity_model::text::{is_unprintable, printable};
-
-pub fn string(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for c in text.chars() {
-        let _ = match c {
-            '"' | '\\' => write!(quoted, "\\{c}"),
-            _ if is_unprintable(c) => write!(quoted, "\\u{:04X}", u32::from(c)),
-            _ => quoted.write_char(c),
-        };
-    }
-    quoted + "\""
-}
+use probity_model::text::printable;
+pub use probity_model::text::toml_string as string;
 
 pub fn key(name: &str) -> String {
     let is_bare = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'));

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use probity_model::text::{counted, grouped, is_unprintable, listed};
+use probity_model::text::{counted, grouped, listed, toml_string};
 
 use super::guess;
 use super::sample::{Column, MAX_DISTINCT, Sample};
@@ -19,20 +19,10 @@ const HOW_TO: &str = r#"#
 # has them all. Until an action is named, its records are undecidable.
 version = 1"#;
 
-/// A TOML string, which is also safe in a comment and on a terminal.
-fn quote(text: &str) -> String {
-    let escaped = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        _ if is_unprintable(c) => format!("\\u{:04X}", u32::from(c)),
-        _ => c.to_string(),
-    };
-    format!("\"{}\"", text.chars().map(escaped).collect::<String>())
-}
-
 pub(super) fn write(sample: &Sample, chosen: Option<&Column>) -> String {
     let mut lines =
         vec![format!("# A draft, from {}.", counted(sample.records, "record", "records")), HOW_TO.to_owned()];
-    lines.extend(sample.list.iter().map(|path| format!("records = {}", quote(path))));
+    lines.extend(sample.list.iter().map(|path| format!("records = {}", toml_string(path))));
     if let Some(width) = sample.bare_width {
         let names: Vec<_> = (1..=width).map(|number| format!("\"column{number}\"")).collect();
         lines.push(format!("columns = [{}]  # no header was found", names.join(", ")));
@@ -54,7 +44,7 @@ pub(super) fn write(sample: &Sample, chosen: Option<&Column>) -> String {
     lines.push("type = \"data\"  # the kind of data, as the policy names it; an event may give its own".to_owned());
     match chosen.or(actions.first().copied()) {
         Some(action) => {
-            let others = actions.iter().filter(|other| other.name != action.name).map(|other| quote(&other.name));
+            let others = actions.iter().filter(|other| other.name != action.name).map(|other| toml_string(&other.name));
             let others = listed(others, "or");
             if !others.is_empty() {
                 lines.push(format!("\n# The actions may instead be in {others}: draft again with --action COLUMN."));
@@ -81,7 +71,7 @@ fn unit(clock: Option<&Column>) -> &'static str {
 }
 
 fn field(name: &str, meaning: &str, columns: &[&Column]) -> String {
-    let mut placeholders = columns.iter().map(|column| quote(&format!("{{{}}}", column.name)));
+    let mut placeholders = columns.iter().map(|column| toml_string(&format!("{{{}}}", column.name)));
     let best = placeholders.next().unwrap_or_else(|| format!("\"{{{BLANK}}}\""));
     let others: String = placeholders.take(3).map(|other| format!("; or {other}")).collect();
     format!("{name} = {best}  # {meaning}{others}")
@@ -95,9 +85,9 @@ fn matches(sample: &Sample, action: &Column, lines: &mut Vec<String>) {
     values.sort_by_key(|&(_, count)| Reverse(count));
     for (value, count) in values {
         lines.push(format!("\n[[match]]  # {}", counted(count, "record", "records")));
-        lines.push(format!("when = {{ {} = {} }}", quote(&action.name), quote(value)));
+        lines.push(format!("when = {{ {} = {} }}", toml_string(&action.name), toml_string(value)));
         lines.extend(arguments(sample, value));
-        lines.push(format!("refuse = {}", quote(&format!("the mapping does not yet name the action '{value}'"))));
+        lines.push(format!("refuse = {}", toml_string(&format!("the mapping does not yet name the action '{value}'"))));
     }
     if withheld > 0 {
         let count = counted(withheld, "record", "records");
