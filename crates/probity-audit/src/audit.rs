@@ -5,13 +5,13 @@ use std::sync::Arc;
 use probity_model::intake::Intake;
 use probity_model::story::DutyStory;
 use probity_model::text::{counted, grouped};
-use probity_model::{Clause, Event, Outcome, PolicyFile, Rule, Stage, Time};
+use probity_model::{Clause, Counts, Event, Kind, Outcome, PolicyFile, Rule, Stage, Time};
 
 use crate::checklist::Exercise;
 use crate::findings::Findings;
 use crate::obligations::Ledger;
 use crate::rules::spot_check::{Sample, Sampling};
-use crate::rules::unreadable_record;
+use crate::rules::{unreadable_record, untracked_data};
 use crate::state::{Foresight, State};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +36,8 @@ pub enum Refusal {
         windows: u64,
         limit: u64,
     },
+    /// The temporary file of deletions could not be read back.
+    LostJournal(std::io::Error),
 }
 
 impl Refusal {
@@ -63,6 +65,10 @@ impl Refusal {
                 let (windows, limit) = (grouped(windows), grouped(limit));
                 let cause = format!("{clause} would open {windows} windows, and this log allows {limit} in all");
                 (file, Some(clause.line() as u64), cause + "; lengthen `every`, set `until`, or judge an earlier time")
+            }
+            Refusal::LostJournal(error) => {
+                let folder = std::env::temp_dir().display().to_string();
+                (folder, None, format!("a temporary file here could not be read back: {error}"))
             }
         }
     }
@@ -194,15 +200,28 @@ impl Audit {
         self.finish_watching(intake.into(), None).map(|(outcome, _)| outcome)
     }
 
+    /// As `finish`, for some of a log's subjects, who may have no events. `kinds` are those of the whole log.
+    pub fn finish_part(mut self, intake: Intake, kinds: &[Kind]) -> Result<Outcome, Refusal> {
+        kinds.iter().for_each(|&kind| self.exercise.see(kind));
+        self.conclude(intake, None).map(|(outcome, _)| outcome)
+    }
+
     /// As `finish`, and gives the duties of one subject's obligations too.
     pub(crate) fn finish_watching(
-        mut self,
+        self,
         intake: Intake,
         subject: Option<&str>,
     ) -> Result<(Outcome, Vec<DutyStory>), Refusal> {
-        let as_of = self.as_of();
         if self.events == 0 {
-            return Err(Refusal::NoEvents { intake, before: (self.ignored_events > 0).then_some(as_of) });
+            return Err(Refusal::NoEvents { intake, before: (self.ignored_events > 0).then(|| self.as_of()) });
+        }
+        self.conclude(intake, subject)
+    }
+
+    fn conclude(mut self, intake: Intake, subject: Option<&str>) -> Result<(Outcome, Vec<DutyStory>), Refusal> {
+        let as_of = self.as_of();
+        for (finding, deleted) in self.state.departed.answers().map_err(Refusal::LostJournal)? {
+            untracked_data::cite_deletion(self.findings.get_mut(finding), deleted);
         }
         self.judge_what_is_open(as_of);
         let duties = self.settle_obligations(as_of, self.events, subject)?;
@@ -224,6 +243,7 @@ impl Audit {
             repeated_events: repeats,
             requirements: self.exercise.requirements(&self.file, &findings),
             findings,
+            omitted: Counts::default(),
             next_deadline,
             unmatched_decisions: None,
             provenance,

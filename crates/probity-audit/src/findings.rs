@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use probity_model::text::shortened;
 use probity_model::{
     Clause, Deadline, Event, Evidence, Field, Finding, FindingId, Mark, PolicyId, Rule, RuleSet, Time, Verdict,
+    sort_findings,
 };
 use sha2::{Digest, Sha256};
 
@@ -183,6 +184,15 @@ impl Findings {
         Findings { off, list: Vec::new(), next_deadline: None, breaches: keeps_breaches.then(Vec::new) }
     }
 
+    /// The index that the next finding will have, unless its rule is off.
+    pub fn next_index(&self, rule: Rule) -> Option<usize> {
+        (!self.off.contains(rule)).then_some(self.list.len())
+    }
+
+    pub fn get_mut(&mut self, index: usize) -> &mut Finding {
+        &mut self.list[index]
+    }
+
     /// The violations since the last call.
     pub fn take_breaches(&mut self) -> Vec<Breach> {
         self.breaches.as_mut().map(std::mem::take).unwrap_or_default()
@@ -237,7 +247,6 @@ impl Findings {
     /// The findings in the order of a report, and the next deadline.
     pub fn finish(mut self, sources: &[String]) -> (Vec<Finding>, Option<Deadline>) {
         // Events that say the same thing at the same instant are told apart by their order.
-        // Findings are large, so both sorts move keys and not the findings themselves.
         self.list.sort_by_cached_key(|finding| finding.mark);
         let mut seen = HashMap::<FindingId, u64>::new();
         for finding in &mut self.list {
@@ -246,11 +255,7 @@ impl Findings {
                 finding.id = digest(&[&finding.id.0.to_be_bytes(), &repeats.to_be_bytes()]);
             }
         }
-        let place = |f: &Finding| (sources.get(f.mark.source as usize), f.mark.line, f.rule.name());
-        self.list.sort_by_cached_key(place);
-        for tied in self.list.chunk_by_mut(|a, b| place(a) == place(b)) {
-            tied.sort_by(|a, b| (&a.data_type, &a.subject, &a.message).cmp(&(&b.data_type, &b.subject, &b.message)));
-        }
+        sort_findings(&mut self.list, sources);
         (self.list, self.next_deadline)
     }
 }

@@ -5,29 +5,21 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use probity_model::design::Line;
-use probity_model::{Diagnostic, Period, Stage};
+use probity_model::{Diagnostic, Period, Stage, TextFile};
 
 use crate::deduction::{Fact, Openings};
 use crate::ids::{ActivityId, EntityId, FunctionId, NameId, Symbols, TermId, TypeId};
 use crate::language::{Entities, Term, Terms};
 
-/// One file of a design.
-pub struct Source {
-    pub file: String,
-    pub text: String,
-}
-
-impl Source {
-    /// With no byte-order mark, and `\n` to end each line.
-    pub(crate) fn tidied(mut sources: Vec<Source>) -> Vec<Source> {
-        for Source { text, .. } in &mut sources {
-            *text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        }
-        sources
+/// With no byte-order mark, and `\n` to end each line.
+pub(crate) fn tidied(mut sources: Vec<TextFile>) -> Vec<TextFile> {
+    for TextFile { text, .. } in &mut sources {
+        *text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     }
+    sources
 }
 
-/// Some bytes of one line of a [`Source`].
+/// Some bytes of one line of a [`TextFile`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Site {
     pub file: u32,
@@ -37,16 +29,16 @@ pub(crate) struct Site {
 }
 
 impl Site {
-    pub fn text(self, sources: &[Source]) -> &str {
+    pub fn text(self, sources: &[TextFile]) -> &str {
         &sources[self.file as usize].text[self.start as usize..self.end as usize]
     }
 
-    pub fn cite(self, sources: &[Source]) -> Line {
+    pub fn cite(self, sources: &[TextFile]) -> Line {
         Line { file: sources[self.file as usize].file.clone(), number: self.line }
     }
 
-    pub fn error(self, sources: &[Source], message: impl Into<String>) -> Diagnostic {
-        let Source { file, text } = &sources[self.file as usize];
+    pub fn error(self, sources: &[TextFile], message: impl Into<String>) -> Diagnostic {
+        let TextFile { file, text } = &sources[self.file as usize];
         Diagnostic::new(file, text, self.start as usize..self.end as usize, message)
     }
 }
@@ -186,7 +178,7 @@ pub(crate) type Recipe = (Fact, Vec<Fact>);
 
 /// The entities of a system, its data, and what each entity does.
 pub struct Design {
-    pub(crate) sources: Vec<Source>,
+    pub(crate) sources: Vec<TextFile>,
     pub(crate) entities: Entities,
     pub(crate) activities: Vec<Activity>,
     pub(crate) names: Symbols<NameId>,

@@ -20,7 +20,7 @@ mod language;
 mod who;
 
 pub use conform::conform;
-pub use design::{Design, Source};
+pub use design::Design;
 pub use diagram::diagram;
 pub use drift::Drift;
 pub use who::{census, why};

@@ -6,11 +6,12 @@ use std::sync::{LazyLock, OnceLock};
 use probity_model::text::shortened;
 use probity_model::{Calendar, Time};
 use regex_lite::Regex;
+use serde::{Deserialize, Serialize};
 
 use crate::rfc3339::Rfc3339;
 
 /// How to read `03/04/2026`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DateOrder {
     DayFirst,
     MonthFirst,

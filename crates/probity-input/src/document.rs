@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use probity_model::TextFile;
 use probity_model::toml_reader::MAX_TOML_BYTES;
 
 use crate::InputError;
@@ -25,4 +26,9 @@ pub fn read_document(path: &Path) -> Result<String, InputError> {
         let line = memchr::memchr_iter(b'\n', &error.as_bytes()[..error.utf8_error().valid_up_to()]).count() + 1;
         InputError::at(&name, line as u64, "this line is not UTF-8; save the file as UTF-8")
     })
+}
+
+/// [`read_document`], with the file's name.
+pub fn read_text_file(path: &Path) -> Result<TextFile, InputError> {
+    Ok(TextFile { file: path.to_string_lossy().into_owned(), text: read_document(path)? })
 }

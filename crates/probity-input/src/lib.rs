@@ -8,9 +8,11 @@
 //! ```
 //!
 //! [`parse_line`] reads one line of native JSON, and a [`Mapping`] turns other records into events.
+//! [`Apart`] reads one log, or a part of one, for a cluster.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+mod apart;
 mod bytes {
     pub mod decode;
     pub mod source;
@@ -26,17 +28,21 @@ mod mapping;
 mod native;
 mod order;
 mod reader;
+mod reading;
 mod record;
 mod rfc3339;
 mod survey;
 
+pub use apart::Apart;
 pub use bytes::source::{Witness, open_content};
 pub use containers::chunks::MAX_LINE_BYTES;
 pub use containers::guard::is_guarded;
 pub use dates::DateOrder;
-pub use document::read_document;
+pub use document::{read_document, read_text_file};
 pub use encoding_rs::Encoding;
 pub use error::InputError;
-pub use logs::{Logs, Progress, Settings};
+pub use logs::{EMPTY_FOLDER, GIVEN_TWICE, Logs, Progress, Settings, is_clutter};
 pub use mapping::{Mapping, PRESETS, suggest_mapping};
 pub use native::{MAX_DEPTH, parse_line};
+pub use order::{MAX_UNREADABLE, Repeats, Reuses, TOO_MANY_UNREADABLE};
+pub use reading::{Readers, Reading};

@@ -9,13 +9,24 @@ use probity_model::{Calendar, Event};
 
 use crate::bytes::source::{Source, Witness};
 use crate::containers::{Format, Opened};
-use crate::dates::{Dates, UNITS};
+use crate::dates::UNITS;
 use crate::error::Stop;
 use crate::reader::{Context, Reader};
 use crate::{DateOrder, Encoding, InputError, Mapping, order, survey};
 
 /// The bytes in one chunk of each log, added up.
 const CHUNKS_IN_ALL: usize = 8 << 20;
+
+pub const GIVEN_TWICE: &str = "is given twice, which would count its events twice";
+pub const EMPTY_FOLDER: &str = "is a folder with no files";
+
+/// Hidden files, Spark's markers, Excel's locks and the parts of seals are not logs.
+pub fn is_clutter(name: &str) -> bool {
+    name.starts_with('.')
+        || name.starts_with("~$")
+        || name.ends_with(".seal.parts")
+        || ["_SUCCESS", "_metadata", "_common_metadata", "Thumbs.db", "desktop.ini"].contains(&name)
+}
 
 /// Hears how far the reading has got.
 pub trait Progress: Sync {
@@ -67,6 +78,10 @@ pub(crate) struct Log {
 }
 
 impl Log {
+    pub fn new(source: Source, mapping: &Arc<Mapping>) -> Log {
+        Log { source, mapping: mapping.clone(), guessed_encoding: None, sought_order: None }
+    }
+
     /// Goes back to the start, and tells the log's format.
     pub fn open<'a>(
         &'a mut self,
@@ -76,23 +91,10 @@ impl Log {
     ) -> Result<(Context<'a>, Opened<'a>), InputError> {
         self.source.rewind()?;
         let mapping = &*self.mapping;
-        let given_encoding = mapping.encoding.or(settings.encoding);
-        let mut context = Context {
-            name: self.source.name.clone(),
-            index,
-            mapping,
-            settings,
-            progress,
-            encoding: given_encoding.or(self.guessed_encoding),
-            dates: Dates {
-                calendar: mapping.calendar.clone().unwrap_or_else(|| settings.calendar.clone()),
-                order: mapping.date_order.or(settings.date_order).or(self.sought_order.flatten()),
-                unit: mapping.time_unit,
-                ..Dates::default()
-            },
-            has_sought_order: self.sought_order.is_some(),
-            warnings: Default::default(),
-        };
+        let mut context = Context::new(&self.source.name, index, mapping, settings, progress);
+        context.encoding = context.encoding.or(self.guessed_encoding);
+        context.dates.order = context.dates.order.or(self.sought_order.flatten());
+        context.has_sought_order = self.sought_order.is_some();
         if let Some(guess) = self.guessed_encoding.filter(|&guess| guess != encoding_rs::UTF_8) {
             context.warn(format!("is not UTF-8, and was read as {}; if that is wrong, pass --encoding", guess.name()));
         }
@@ -124,23 +126,15 @@ impl Logs {
     fn add_path(&mut self, path: &Path, mapping: &Arc<Mapping>, is_inner: bool) -> Result<(), InputError> {
         let name = path.to_string_lossy();
         if !self.paths.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
-            return Err(InputError::whole(&name, "is given twice, which would count its events twice"));
+            return Err(InputError::whole(&name, GIVEN_TWICE));
         }
         if name == "-" || !path.is_dir() {
-            let source = Source::open(path)?;
-            self.logs.push(Log { source, mapping: mapping.clone(), guessed_encoding: None, sought_order: None });
+            self.logs.push(Log::new(Source::open(path)?, mapping));
             return Ok(());
         }
         let entries =
             path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
         let mut entries = entries.map_err(|error| InputError::io(&name, &error))?;
-        // Hidden files, Spark's markers, Excel's locks and seals are not logs.
-        let is_clutter = |name: &str| {
-            name.starts_with('.')
-                || name.starts_with("~$")
-                || name.ends_with(".seal.parts")
-                || ["_SUCCESS", "_metadata", "_common_metadata", "Thumbs.db", "desktop.ini"].contains(&name)
-        };
         entries.retain(|entry| !entry.file_name().is_some_and(|name| is_clutter(&name.to_string_lossy())));
         entries.sort();
         self.seals.extend(
@@ -149,7 +143,7 @@ impl Logs {
         let before = self.logs.len();
         entries.iter().try_for_each(|entry| self.add_path(entry, mapping, true))?;
         if self.logs.len() == before && !is_inner {
-            return Err(InputError::whole(&name, "is a folder with no files"));
+            return Err(InputError::whole(&name, EMPTY_FOLDER));
         }
         Ok(())
     }

@@ -75,7 +75,33 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    /// For a log about which nothing has been learnt yet.
+    pub fn new(
+        name: &str,
+        index: u32,
+        mapping: &'a Mapping,
+        settings: &'a Settings,
+        progress: &'a dyn Progress,
+    ) -> Context<'a> {
+        Context {
+            name: name.to_owned(),
+            index,
+            mapping,
+            settings,
+            progress,
+            encoding: mapping.encoding.or(settings.encoding),
+            dates: Dates {
+                calendar: mapping.calendar.clone().unwrap_or_else(|| settings.calendar.clone()),
+                order: mapping.date_order.or(settings.date_order),
+                unit: mapping.time_unit,
+                ..Dates::default()
+            },
+            has_sought_order: false,
+            warnings: Mutex::default(),
+        }
+    }
+
     pub fn warn(&self, warning: String) {
         self.warnings.lock().into_iter().for_each(|mut all| all.push(format!("{}: {warning}", self.name)));
     }

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{FindingId, Outcome, Rule, Time, Verdict};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Decision {
     pub finding: FindingId,
     /// The finding's rule, for whoever reads the file.
@@ -15,7 +17,7 @@ pub struct Decision {
     pub note: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Ruling {
     /// The policy was broken.
     Upheld,
@@ -30,7 +32,7 @@ impl Ruling {
 }
 
 /// A decision, on the finding that it names.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Decided {
     pub decision: Decision,
     /// The verdict before the decision. If it was not one for a person, it still stands.

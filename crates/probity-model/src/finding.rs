@@ -2,13 +2,16 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::checklist::Requirement;
 use crate::decision::Decided;
 use crate::intake::Provenance;
+use crate::phrase::{self, Phrase};
 use crate::{Clause, Mark, Rule, Time};
 
 /// How one finding is judged. The gravest comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Verdict {
     Violation,
     /// The log lacks what would decide it.
@@ -45,7 +48,7 @@ impl Overall {
 }
 
 /// The number of findings with each verdict.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts([u64; 5]);
 
 impl Counts {
@@ -56,9 +59,17 @@ impl Counts {
     pub fn of_verdicts(verdicts: impl IntoIterator<Item = Verdict>) -> Counts {
         let mut counts = Counts::default();
         for verdict in verdicts {
-            counts.0[verdict as usize] += 1;
+            counts.add(verdict, 1);
         }
         counts
+    }
+
+    pub fn add(&mut self, verdict: Verdict, count: u64) {
+        self.0[verdict as usize] += count;
+    }
+
+    pub fn total(self) -> u64 {
+        self.0.iter().sum()
     }
 
     pub fn get(self, verdict: Verdict) -> u64 {
@@ -74,8 +85,14 @@ impl Counts {
     }
 }
 
+impl std::ops::AddAssign for Counts {
+    fn add_assign(&mut self, other: Counts) {
+        Verdict::ALL.into_iter().for_each(|verdict| self.add(verdict, other.get(verdict)));
+    }
+}
+
 /// Names a finding by what happened, so that it survives log rotation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FindingId(pub u64);
 
 impl fmt::Display for FindingId {
@@ -95,13 +112,13 @@ impl std::str::FromStr for FindingId {
 }
 
 /// Another line of the log that bears on a finding.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Evidence {
     pub mark: Mark,
     pub note: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
     pub id: FindingId,
     pub rule: Rule,
@@ -113,12 +130,14 @@ pub struct Finding {
     pub deadline: Option<Time>,
     pub message: String,
     /// What to do about it. Findings with the same cause have the same advice.
-    pub advice: &'static str,
+    #[serde(deserialize_with = "phrase::one")]
+    pub advice: Phrase,
     /// The clause that is broken, if the rule has one.
     pub clause: Option<Clause>,
     pub evidence: Vec<Evidence>,
     /// What the log or policy lacks, if that makes the finding undecidable.
-    pub missing: Option<&'static str>,
+    #[serde(deserialize_with = "phrase::optional")]
+    pub missing: Option<Phrase>,
     /// The reason that the event states.
     pub reason: Option<String>,
     /// The document that the policy links to.
@@ -128,8 +147,20 @@ pub struct Finding {
     pub decided: Option<Box<Decided>>,
 }
 
+/// Puts findings in the order of a report. `sources` names the logs.
+pub fn sort_findings(findings: &mut [Finding], sources: &[String]) {
+    // Findings are large, so this moves keys and not the findings themselves.
+    let place = |f: &Finding| (sources.get(f.mark.source as usize), f.mark.line, f.rule.name());
+    findings.sort_by_cached_key(place);
+    for tied in findings.chunk_by_mut(|a, b| place(a) == place(b)) {
+        tied.sort_by(|a, b| {
+            (&a.data_type, &a.subject, &a.message, a.mark).cmp(&(&b.data_type, &b.subject, &b.message, b.mark))
+        });
+    }
+}
+
 /// A deadline that was still ahead at the instant judged.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Deadline {
     pub time: Time,
     /// The event that started the clock.
@@ -159,6 +190,8 @@ pub struct Outcome {
     pub repeated_events: u64,
     /// Sorted by file, line, rule and type.
     pub findings: Vec<Finding>,
+    /// The findings that a cluster counted and did not send, because no one asked to see them.
+    pub omitted: Counts,
     pub next_deadline: Option<Deadline>,
     /// The policy's clauses, and whether the log put each to the test.
     pub requirements: Vec<Requirement>,
@@ -169,7 +202,9 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn counts(&self) -> Counts {
-        Counts::of(&self.findings)
+        let mut counts = self.omitted;
+        counts += Counts::of(&self.findings);
+        counts
     }
 
     /// The clauses that the log never put to the test.

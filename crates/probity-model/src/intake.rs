@@ -1,6 +1,9 @@
 //! What there is to say about the reading of the logs, apart from their events.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Mark;
+use crate::phrase::{self, Phrase};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Intake {
@@ -15,23 +18,24 @@ pub struct Intake {
 }
 
 /// What a verdict rests on, so that someone else can repeat the audit.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Provenance {
-    pub version: &'static str,
+    #[serde(deserialize_with = "phrase::one")]
+    pub version: Phrase,
     pub policy_sha256: String,
     pub public_key: String,
     /// By [`Mark::source`].
     pub seals: Vec<SealedLog>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SealedLog {
     pub origin: String,
     pub lines: u64,
     pub root: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Notes {
     /// How many records a mapping passed over.
     pub skipped: u64,
@@ -39,7 +43,7 @@ pub struct Notes {
 }
 
 /// A record that should have given events, and gave none.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Unreadable {
     /// Its time is [`crate::Time::MIN`].
     pub mark: Mark,

@@ -5,9 +5,9 @@ use std::io::{self, Read, Write};
 
 use probity_model::design::Assessment;
 use probity_model::text::{grouped, shortened};
-use probity_model::{Counts, FindingId, Outcome, Verdict};
+use probity_model::{Counts, Finding, FindingId, Verdict};
 use serde::de::{Error, IgnoredAny};
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::json;
 
 use crate::Entry;
@@ -45,9 +45,11 @@ fn verdict<'de, D: Deserializer<'de>>(json: D) -> Result<Verdict, D::Error> {
     verdict.ok_or_else(|| D::Error::custom(format!("\"{}\" is not a verdict", shortened(&name, 40))))
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Baseline {
     file: String,
-    findings: HashMap<FindingId, Earlier>,
+    /// Each verdict, with the message if the baseline is of a design.
+    findings: HashMap<FindingId, (Verdict, Option<String>)>,
 }
 
 impl Baseline {
@@ -70,51 +72,64 @@ impl Baseline {
         if report.as_of.is_some() != (command == "check") {
             return Err(refuse(String::new(), "it is the report of another command"));
         }
-        let findings = report.findings.into_iter().map(|finding| (finding.id, finding)).collect();
-        Ok(Baseline { file: file.to_owned(), findings })
+        let is_design = report.as_of.is_none();
+        let findings = report.findings.into_iter().map(|it| (it.id, (it.verdict, is_design.then_some(it.message))));
+        Ok(Baseline { file: file.to_owned(), findings: findings.collect() })
     }
 
-    pub fn compare_audit(self, outcome: &Outcome) -> Comparison {
-        self.compare(outcome.findings.iter().map(|finding| (finding.id, finding.verdict, None)))
+    pub fn compare_audit(&self, findings: &[Finding]) -> Comparison {
+        self.compare(findings.iter().map(|finding| (finding.id, finding.verdict, None)))
     }
 
     /// A statement keeps its finding's id when it gains a purpose or a longer delay, so the words count too.
-    pub fn compare_design(self, assessment: &Assessment) -> Comparison {
+    pub fn compare_design(&self, assessment: &Assessment) -> Comparison {
         self.compare(assessment.flaws.iter().map(|flaw| (flaw.id, flaw.verdict, Some(&flaw.message))))
     }
 
     /// A finding is known only if the baseline has it with a verdict that is at least as grave.
-    fn compare<'a>(mut self, findings: impl Iterator<Item = (FindingId, Verdict, Option<&'a String>)>) -> Comparison {
-        let (mut known, mut new) = (HashSet::new(), Vec::new());
+    fn compare<'a>(&self, findings: impl Iterator<Item = (FindingId, Verdict, Option<&'a String>)>) -> Comparison {
+        let (mut known, mut new, mut found_again) = (HashSet::new(), Counts::default(), 0);
         for (id, verdict, message) in findings {
-            match self.findings.remove(&id) {
-                Some(it) if it.verdict <= verdict && message.is_none_or(|words| *words == it.message) => {
-                    known.insert(id);
-                }
-                _ => new.push((id, verdict)),
+            let earlier = self.findings.get(&id);
+            found_again += usize::from(earlier.is_some());
+            if !(earlier.is_some_and(|(was, words)| *was <= verdict && message == words.as_ref()) && known.insert(id)) {
+                new.add(verdict, 1);
             }
         }
-        Comparison { file: self.file, known, new, gone: self.findings.len() }
+        Comparison { file: self.file.clone(), known, new, earlier: self.findings.len(), found_again }
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Comparison {
     pub file: String,
     pub known: HashSet<FindingId>,
-    new: Vec<(FindingId, Verdict)>,
-    /// How many of the baseline's findings are no longer found.
-    gone: usize,
+    new: Counts,
+    /// How many findings the baseline has, and how many of them are still found.
+    earlier: usize,
+    found_again: usize,
 }
 
 impl Comparison {
     /// Of the new findings.
     pub fn counts(&self) -> Counts {
-        Counts::of_verdicts(self.new.iter().map(|&(_, verdict)| verdict))
+        self.new
+    }
+
+    /// Adds the comparison of other findings with the same baseline.
+    pub fn absorb(&mut self, other: Comparison) {
+        self.known.extend(other.known);
+        self.new += other.new;
+        self.found_again += other.found_again;
+    }
+
+    fn gone(&self) -> usize {
+        self.earlier.saturating_sub(self.found_again)
     }
 
     pub(crate) fn summary(&self) -> String {
-        let new = if self.new.is_empty() { "nothing new".to_owned() } else { format!("new: {}", tally(self.counts())) };
-        format!("{new}; {} known, {} gone", grouped(self.known.len() as u64), grouped(self.gone as u64))
+        let new = if self.new.total() == 0 { "nothing new".to_owned() } else { format!("new: {}", tally(self.new)) };
+        format!("{new}; {} known, {} gone", grouped(self.known.len() as u64), grouped(self.gone() as u64))
     }
 
     /// Closes a text report, and names those of `entries` that are new.
@@ -129,10 +144,11 @@ impl Comparison {
         page.field("", PLAIN, "The exit status counts only new findings. The verdict counts them all.")
     }
 
-    /// Writes the JSON report that `write` makes, with one more field at its end.
+    /// Writes the JSON report that `write` makes, with one more field at its end. `ids` include all that are new.
     pub fn write_json(
         &self,
         out: &mut dyn Write,
+        ids: impl Iterator<Item = FindingId>,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
         let mut report = Vec::new();
@@ -140,9 +156,9 @@ impl Comparison {
         let open = report.trim_ascii_end().strip_suffix(b"}").ok_or_else(|| io::Error::other("not an object"))?;
         out.write_all(open.trim_ascii_end())?;
         write!(out, ",\n  \"baseline\": ")?;
-        let new: Vec<_> = self.new.iter().map(|(id, _)| id.to_string()).collect();
+        let new: Vec<_> = ids.filter(|id| !self.known.contains(id)).map(|id| id.to_string()).collect();
         let counts = counts_json(self.counts(), self.counts().get(Verdict::Cleared) > 0);
-        let (file, known, gone) = (&self.file, self.known.len(), self.gone);
+        let (file, known, gone) = (&self.file, self.known.len(), self.gone());
         write_value(out, &json!({"file": file, "known": known, "gone": gone, "counts": counts, "new": new}))?;
         writeln!(out, "\n}}")
     }

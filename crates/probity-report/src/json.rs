@@ -109,6 +109,11 @@ fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
     }
 }
 
+/// One finding as it stands in the report, with no line break.
+pub fn write_finding(out: &mut dyn Write, view: &View<'_>, finding: &Finding) -> io::Result<()> {
+    write_value(out, &finding_json(view, finding))
+}
+
 pub(crate) fn counts_json(counts: Counts, has_decisions: bool) -> Value {
     Verdict::ALL
         .into_iter()

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use probity_model::{Finding, FindingId, Mark, Outcome, PolicyFile, Rule, Time};
+use serde::{Deserialize, Serialize};
 
 use crate::Citation;
 
 /// Narrows the findings shown. An empty list narrows nothing.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Filter {
     pub subjects: Vec<String>,
     pub types: Vec<String>,
@@ -22,7 +23,7 @@ impl Filter {
         self.subjects.is_empty() && self.types.is_empty() && self.rules.is_empty() && self.known.is_empty()
     }
 
-    fn admits(&self, finding: &Finding, policy: &PolicyFile) -> bool {
+    pub fn admits(&self, finding: &Finding, policy: &PolicyFile) -> bool {
         let has_type = |name: &String| self.types.iter().any(|wanted| policy.covers(wanted, name));
         !self.known.contains(&finding.id)
             && (self.rules.is_empty() || self.rules.contains(&finding.rule))

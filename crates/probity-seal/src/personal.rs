@@ -13,6 +13,17 @@ pub struct Sighting {
     pub likeness: &'static str,
 }
 
+impl Sighting {
+    /// `names` are those of the logs.
+    pub fn warning(&self, names: &[String]) -> String {
+        let Sighting { mark, field, likeness } = self;
+        let (file, line, field) = (&names[mark.source as usize], mark.line, field.name());
+        format!(
+            "{file}:{line}: this `{field}` looks like {likeness}; log opaque identifiers, or run `probity pseudonymise`"
+        )
+    }
+}
+
 #[derive(Default)]
 pub struct Lookout {
     events: u64,

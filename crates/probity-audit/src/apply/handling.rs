@@ -1,11 +1,11 @@
 //! Events in which the controller handles data: collect, derive, copy, store, use, forward, review.
 
-use probity_model::{Event, Field, Stage};
+use probity_model::{Event, Field, Rule, Stage};
 
 use crate::Audit;
 use crate::findings::{Anchor, Flag};
 use crate::rules::{self, Act, consent, no_policy, storage_review, untracked_data};
-use crate::state::{Found, Origin, Target};
+use crate::state::{Found, Key, Origin, Question, Target};
 
 impl Audit {
     pub(super) fn collect(&mut self, event: &Event<'_>) {
@@ -127,10 +127,15 @@ impl Audit {
         self.findings.add(anchor, Some(flag.under(policy).stating(event.get(Field::Reason))));
     }
 
+    /// It must be the next flag that is reported.
     fn untracked_flag(&mut self, event: &Event<'_>) -> Flag {
-        match event.get(Field::Ref).and_then(|address| self.state.find_ref(address)) {
-            Some(copy) => untracked_data::other_datum(event, self.state.copies[copy].made),
-            None => untracked_data::not_held(event, self.state.past(event), self.options.partial),
+        if let Some(copy) = event.get(Field::Ref).and_then(|address| self.state.find_ref(address)) {
+            return untracked_data::other_datum(event, self.state.copies[copy].made);
         }
+        let (key, departed) = (Key::of(event), &mut self.state.departed);
+        if let Some(finding) = self.findings.next_index(Rule::UntrackedData) {
+            departed.ask(Question { key, asked: event.mark, finding });
+        }
+        untracked_data::not_held(event, self.options.partial && departed.known(key).is_none())
     }
 }

@@ -1,7 +1,8 @@
 use std::collections::{BTreeMap, HashSet};
 
+use probity_model::decision::Decision;
 use probity_model::text::shortened;
-use probity_model::{Field, FindingId, Rule, RuleDoc, Verdict};
+use probity_model::{Field, Finding, FindingId, Rule, RuleDoc, Verdict};
 
 use super::Act;
 use crate::findings::{Anchor, Findings, Flag, digest};
@@ -28,6 +29,24 @@ pub struct Sampling {
     pub seed: u64,
     /// The spot checks that have a decision.
     pub decided: HashSet<FindingId>,
+}
+
+impl Sampling {
+    pub fn new(size: usize, seed: u64, decisions: &[Decision]) -> Sampling {
+        let spot_checks = decisions.iter().filter(|decision| decision.rule.is_none_or(|rule| rule == Rule::SpotCheck));
+        Sampling { size, seed, decided: spot_checks.map(|decision| decision.finding).collect() }
+    }
+
+    fn lot(&self, id: FindingId) -> FindingId {
+        digest(&[&self.seed.to_be_bytes(), &id.0.to_be_bytes()])
+    }
+
+    /// Of the spot checks of several audits, keeps those that one audit of all their events would draw.
+    pub fn thin(&self, drawn: &mut Vec<Finding>) {
+        drawn.sort_by_cached_key(|finding| self.lot(finding.id));
+        let mut rank = 0..;
+        drawn.retain(|finding| rank.next() < Some(self.size) || self.decided.contains(&finding.id));
+    }
 }
 
 struct Drawn {
@@ -66,7 +85,7 @@ impl Sample {
         if self.sampling.decided.contains(&id) {
             self.decided.entry(id).or_insert_with(draw);
         }
-        let lot = digest(&[&self.sampling.seed.to_be_bytes(), &id.0.to_be_bytes()]);
+        let lot = self.sampling.lot(id);
         if self.drawn.len() < self.sampling.size || self.drawn.last_key_value().is_some_and(|(&last, _)| lot < last) {
             self.drawn.entry(lot).or_insert_with(|| (id, draw()));
             if self.drawn.len() > self.sampling.size {

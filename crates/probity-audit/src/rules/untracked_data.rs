@@ -1,7 +1,6 @@
-use probity_model::{Event, Field, Kind, Mark, Rule, RuleDoc};
+use probity_model::{Event, Evidence, Field, Finding, Kind, Mark, Rule, RuleDoc};
 
 use crate::findings::Flag;
-use crate::state::Past;
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::UntrackedData,
@@ -31,24 +30,25 @@ fn deed(event: &Event<'_>) -> String {
     event.get(Field::Ref).map_or(verb.to_owned(), |address| format!("{address} was {verb}"))
 }
 
-pub fn not_held(event: &Event<'_>, past: Past, partial: bool) -> Flag {
-    let violation =
-        |ending: &str, advice| Flag::violation(Rule::UntrackedData, format!("{}{ending}", deed(event)), advice);
-    match past {
-        Past::Deleted(deleted) => {
-            violation(" after it was deleted", "Find the copy that outlived the deletion, and delete it.")
-                .citing(deleted, "deleted")
-        }
-        Past::NeverHeld => violation(
-            ", but the log shows no collection of it",
-            "Log a `collect` where this data comes in. If it came in before the log began, check with --partial.",
-        )
-        .unless_unseen(partial),
-        Past::Unknown => violation(
-            ", but it was never collected or was deleted long before",
-            "Run `probity explain` for the subject to see which. Then log the collection, or delete the stray copy.",
-        ),
+const NEVER_HELD: &str = ", but the log shows no collection of it";
+const LOG_IT: &str =
+    "Log a `collect` where this data comes in. If it came in before the log began, check with --partial.";
+
+/// Worded as if the target had never been held. If it was, [`cite_deletion`] says so when the log ends.
+pub fn not_held(event: &Event<'_>, may_be_older_than_log: bool) -> Flag {
+    Flag::violation(Rule::UntrackedData, deed(event) + NEVER_HELD, LOG_IT).unless_unseen(may_be_older_than_log)
+}
+
+/// Keeps what a break-glass has added to the message and the advice.
+pub fn cite_deletion(finding: &mut Finding, deleted: Mark) {
+    if let Some((deed, excuse)) = finding.message.rsplit_once(NEVER_HELD) {
+        finding.message = format!("{deed} after it was deleted{excuse}");
     }
+    if finding.advice == LOG_IT {
+        finding.advice = "Find the copy that outlived the deletion, and delete it.";
+    }
+    let position = finding.evidence.partition_point(|evidence| evidence.mark < deleted);
+    finding.evidence.insert(position, Evidence { mark: deleted, note: "deleted".to_owned() });
 }
 
 /// The event's ref is held, but by another datum than the event states.

@@ -19,7 +19,7 @@ mod subject;
 use arena::{Arena, Id, IdSet};
 pub use datum::{Collection, Datum, Erased, HeldCopy, Purge, Reviews, Shelf};
 use departed::Departed;
-pub use departed::Past;
+pub use departed::{Key, Question};
 pub use foresight::Foresight;
 use lookup::Lookup;
 pub use name_map::NameMap;
@@ -77,12 +77,11 @@ pub struct State {
     pub context: Option<(Name, Mark)>,
     /// The subjects who have withdrawn a consent, had a restriction or hold, or had data kept after an erasure.
     pub unusual: IdSet<Subject>,
+    pub departed: Departed,
     subject_index: Lookup<SubjectId>,
     ref_index: Lookup<CopyId>,
     /// The copy that the current event seemed to name, a few events ago.
     likely_copy: Option<CopyId>,
-    departed_refs: Departed,
-    departed_data: Departed,
 }
 
 impl State {
@@ -99,8 +98,7 @@ impl State {
             subject_index: Lookup::default(),
             ref_index: Lookup::default(),
             likely_copy: None,
-            departed_refs: Departed::new(partial),
-            departed_data: Departed::new(partial),
+            departed: Departed::new(partial),
         }
     }
 
@@ -188,17 +186,6 @@ impl State {
         let (collection, subject) = (self.data[datum].newest?, self.data[datum].subject);
         let target = Target { collection, datum, policy: self.collections[collection].policy, copy: None };
         Some(Found { target, subject, identity: self.identity(datum), any_use_allowed: false })
-    }
-
-    /// What became of a target that is not held.
-    pub fn past(&mut self, event: &Event<'_>) -> Past {
-        match event.get(Field::Ref) {
-            Some(address) => self.departed_refs.past(&(address.into(), None)),
-            None => {
-                let data_type = self.names.intern(event.required(Field::Type));
-                self.departed_data.past(&(event.required(Field::Subject).into(), Some(data_type)))
-            }
-        }
     }
 
     /// The subject's held data that `scopes` cover, each once.
@@ -322,7 +309,7 @@ impl State {
         let HeldCopy { ref address, collection, .. } = self.copies[id];
         if let Some(address) = address {
             self.ref_index.remove(Digest::of(address), id);
-            self.departed_refs.record((address.as_str().into(), None), removed);
+            self.departed.record(Key::of_ref(address), removed);
         }
         self.collections[collection].copies -= 1;
         (self.collections[collection].copies == 0).then(|| self.remove_collection(collection))
@@ -345,7 +332,7 @@ impl State {
         let (subject, data_type) = (self.data[id].subject, self.data[id].data_type.clone());
         self.data.discard(id);
         self.subjects[subject].held.remove(&data_type);
-        self.departed_data.record((self.subjects[subject].name.as_str().into(), Some(data_type)), removed);
+        self.departed.record(Key::of_datum(&self.subjects[subject].name, &data_type), removed);
         self.tidy_subject(subject);
     }
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use jiff::Timestamp;
-use probity_audit::{Abstraction, Audit, Options};
-use probity_model::{Batch, Event, Finding, PolicyFile, Time};
+use probity_audit::{Abstraction, Audit, Options, Sampling};
+use probity_model::{Batch, Event, Finding, Outcome, PolicyFile, Time};
 use serde_json::{Value, json};
 
 use crate::case::Case;
@@ -41,9 +41,13 @@ impl Engine {
 
     /// A log with nothing to judge has no findings.
     pub fn audit(&self, log: &Batch) -> Vec<Finding> {
-        let mut audit = Audit::new(self.file.clone(), self.options);
-        log.iter().for_each(|event| audit.feed(event));
-        audit.finish(vec!["log.jsonl".to_owned()]).map_or(Vec::new(), |outcome| outcome.findings)
+        self.outcome(log.iter(), 0).map_or(Vec::new(), |outcome| outcome.findings)
+    }
+
+    pub fn outcome<'a>(&self, log: impl Iterator<Item = Event<'a>>, sample: usize) -> Option<Outcome> {
+        let mut audit = Audit::new(self.file.clone(), self.options).sampling(Sampling::new(sample, 0, &[]));
+        log.for_each(|event| audit.feed(event));
+        audit.finish(vec!["log.jsonl".to_owned()]).ok()
     }
 
     /// The abstract trace, as lines of JSON.

@@ -2,8 +2,8 @@
 //!
 //! `generate` turns a seed into a `case`: a policy, a log and options. `naive` judges a case by
 //! the specification, and `fm` judges a trace by Butin and Le Métayer's "Log Analysis for Data
-//! Protection Accountability" (FM). Neither shares any logic with the engine, which only `engine`
-//! runs. The tests in `checks` compare them.
+//! Protection Accountability" (FM). Neither shares any logic with the engine, which `engine` runs
+//! whole and `cluster` runs in shards. The tests in `checks` compare them.
 //!
 //! Set `PROBITY_SEEDS` to run more cases than the default.
 
@@ -11,6 +11,7 @@
 
 mod case;
 mod checks;
+mod cluster;
 mod engine;
 mod fm;
 mod generate;

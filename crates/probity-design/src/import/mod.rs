@@ -7,11 +7,10 @@ mod yaml;
 
 pub use dataprove::dataprove;
 pub use fides::fides;
-use probity_model::Diagnostic;
 use probity_model::design::Line;
 use probity_model::text::{printable, shortened};
+use probity_model::{Diagnostic, TextFile};
 
-use crate::Source;
 use crate::ids::IndexMap;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
@@ -33,14 +32,14 @@ pub struct Warning {
 /// A line of a file that is being imported.
 #[derive(Clone, Copy)]
 struct Spot<'a> {
-    source: &'a Source,
+    source: &'a TextFile,
     line: usize,
 }
 
 impl Spot<'_> {
     /// Underlines `word` where it next comes, or else the line.
     fn error(self, word: &str, message: impl Into<String>) -> Diagnostic {
-        let Source { file, text } = self.source;
+        let TextFile { file, text } = self.source;
         let start: usize = text.split_inclusive('\n').take(self.line.saturating_sub(1)).map(str::len).sum();
         let found = text[start..].to_ascii_lowercase().find(&word.to_ascii_lowercase()).filter(|_| !word.is_empty());
         let span = found.map_or(start..text.len(), |at| start + at..start + at + word.len());

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use probity_model::TextFile;
 use probity_model::text::grouped;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::TScalarStyle;
 
 use super::{Result, Spot};
-use crate::Source;
 use crate::ids::IndexMap;
 
 const MAX_DEPTH: usize = 64;
@@ -86,7 +86,7 @@ struct Open<'a> {
 }
 
 /// The documents of a file that are not empty.
-pub(super) fn read(source: &Source) -> Result<Vec<Node<'_>>> {
+pub(super) fn read(source: &TextFile) -> Result<Vec<Node<'_>>> {
     let (mut parser, mut documents) = (Parser::new_from_str(&source.text), Vec::new());
     let (mut open, mut anchors, mut values) = (Vec::<Open<'_>>::new(), HashMap::<_, (Node<'_>, _)>::default(), 0);
     loop {

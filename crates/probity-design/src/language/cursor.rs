@@ -1,10 +1,10 @@
 //! The words and marks of one line.
 
 use probity_model::text::{listed, shortened, suggestion};
-use probity_model::{Diagnostic, Period};
+use probity_model::{Diagnostic, Period, TextFile};
 
 use super::Result;
-use crate::design::{Site, Source};
+use crate::design::Site;
 
 /// Whether a name may have this character.
 pub(crate) fn is_name_char(c: char) -> bool {
@@ -19,14 +19,14 @@ pub(super) struct Word<'a> {
 
 #[derive(Clone)]
 pub(super) struct Cursor<'a> {
-    sources: &'a [Source],
+    sources: &'a [TextFile],
     /// The whole statement.
     pub statement: Site,
     rest: &'a str,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(sources: &'a [Source], line: Site) -> Cursor<'a> {
+    pub fn new(sources: &'a [TextFile], line: Site) -> Cursor<'a> {
         let rest = line.text(sources).trim_start();
         Cursor { sources, statement: Site { start: line.end - rest.len() as u32, ..line }, rest }
     }
@@ -55,7 +55,7 @@ impl<'a> Cursor<'a> {
         site.error(self.sources, message)
     }
 
-    pub fn sources(&self) -> &'a [Source] {
+    pub fn sources(&self) -> &'a [TextFile] {
         self.sources
     }
 

@@ -1,6 +1,7 @@
 //! Gives each name the term that it stands for.
 
 use foldhash::HashMap;
+use probity_model::TextFile;
 use probity_model::text::counted;
 
 use super::destructors::{Destructor, Pattern};
@@ -8,7 +9,7 @@ use super::statements::{Definition, Draft, Expression};
 use super::terms::{BUILT_IN, RECORD, Term, Terms};
 use super::{MAX_DEPTH, Result};
 use crate::deduction::Fact;
-use crate::design::{Deed, Recipe, Source};
+use crate::design::{Deed, Recipe};
 use crate::ids::{ActivityId, FunctionId, IndexMap, NameId, TermId};
 
 pub(super) struct Meaning {
@@ -19,7 +20,7 @@ pub(super) struct Meaning {
 
 struct Resolver<'a> {
     draft: &'a Draft,
-    sources: &'a [Source],
+    sources: &'a [TextFile],
     /// A slip in the number of arguments would make a term that nothing opens.
     arities: HashMap<FunctionId, Vec<usize>>,
     destructors: HashMap<FunctionId, Vec<&'a Destructor>>,
@@ -27,7 +28,7 @@ struct Resolver<'a> {
     term_of: Vec<TermId>,
 }
 
-pub(super) fn resolve(draft: &Draft, sources: &[Source]) -> Result<Meaning> {
+pub(super) fn resolve(draft: &Draft, sources: &[TextFile]) -> Result<Meaning> {
     let mut definitions = vec![Vec::new(); draft.names.count()];
     draft.definitions.iter().for_each(|definition| definitions[definition.name].push(definition));
     let mut resolver = Resolver::new(draft, sources);
@@ -56,7 +57,7 @@ pub(super) fn resolve(draft: &Draft, sources: &[Source]) -> Result<Meaning> {
 }
 
 /// Every name, each after those that it is computed from. A chain may be too long to recurse on.
-fn inputs_first(draft: &Draft, definitions: &[Vec<&Definition>], sources: &[Source]) -> Result<Vec<NameId>> {
+fn inputs_first(draft: &Draft, definitions: &[Vec<&Definition>], sources: &[TextFile]) -> Result<Vec<NameId>> {
     let inputs = |name: NameId| {
         definitions[usize::from(name)].iter().flat_map(|it| it.inputs.iter().map(|&input| (input, it.site)))
     };
@@ -83,7 +84,7 @@ fn inputs_first(draft: &Draft, definitions: &[Vec<&Definition>], sources: &[Sour
 }
 
 impl<'a> Resolver<'a> {
-    fn new(draft: &'a Draft, sources: &'a [Source]) -> Resolver<'a> {
+    fn new(draft: &'a Draft, sources: &'a [TextFile]) -> Resolver<'a> {
         let mut arities = HashMap::<FunctionId, Vec<usize>>::default();
         let mut destructors = HashMap::<_, Vec<_>>::default();
         for destructor in &draft.destructors {

@@ -1,11 +1,12 @@
 //! Who takes part, and who is part of whom.
 
+use probity_model::TextFile;
 use probity_model::design::diagram::Role;
 use probity_model::policy::Allowed;
 
 use super::cursor::Word;
 use super::{MAX_DEPTH, Result, hint};
-use crate::design::{Site, Source};
+use crate::design::Site;
 use crate::ids::{EntityId, IndexSet, Symbols};
 
 /// The entities mentioned so far, declared or not.
@@ -27,7 +28,7 @@ impl Roster {
         id
     }
 
-    pub fn declare(&mut self, word: Word<'_>, role: Role, sources: &[Source]) -> Result<()> {
+    pub fn declare(&mut self, word: Word<'_>, role: Role, sources: &[TextFile]) -> Result<()> {
         let id = self.mention(word);
         if let Some(other) = self.roles[id].filter(|&other| other != role) {
             return Err(word.site.error(sources, format!("`{}` is already declared as {}", word.text, other.name())));
@@ -51,7 +52,7 @@ impl Roster {
         self.roles.iter().position(|&other| other == Some(role)).map(EntityId::from)
     }
 
-    pub fn resolve(self, sources: &[Source], top: Site) -> Result<Entities> {
+    pub fn resolve(self, sources: &[TextFile], top: Site) -> Result<Entities> {
         self.require_declarations(sources)?;
         let controller = self.with_role(Role::Controller).ok_or_else(|| {
             top.error(sources, "the design has no controller").help("add a line like `controller acme`")
@@ -97,7 +98,7 @@ impl Roster {
         }
     }
 
-    fn require_declarations(&self, sources: &[Source]) -> Result<()> {
+    fn require_declarations(&self, sources: &[TextFile]) -> Result<()> {
         let mut is_declared: Vec<_> = self.roles.iter().map(Option::is_some).collect();
         self.inclusions.iter().for_each(|&(_, part, _)| is_declared[part] = true);
         let Some(unknown) = self.names.ids().find(|&id| !is_declared[id]) else { return Ok(()) };
@@ -107,7 +108,7 @@ impl Roster {
         Err(self.first_mention[unknown].error(sources, format!("unknown entity `{name}`")).help(help))
     }
 
-    fn outermost(&self, id: EntityId, wholes: &[Option<(EntityId, Site)>], sources: &[Source]) -> Result<EntityId> {
+    fn outermost(&self, id: EntityId, wholes: &[Option<(EntityId, Site)>], sources: &[TextFile]) -> Result<EntityId> {
         let (mut chain, mut current) = (IndexSet::from_iter([id]), id);
         while let Some((whole, site)) = wholes[usize::from(current)] {
             if let (start, false) = chain.insert_full(whole) {

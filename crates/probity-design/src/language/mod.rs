@@ -12,14 +12,14 @@ pub(crate) use cursor::is_name_char;
 pub(crate) use destructors::{Bindings, Destructor, Pattern};
 pub(crate) use entities::Entities;
 use foldhash::HashSet;
-use probity_model::Diagnostic;
 use probity_model::text::nearest;
+use probity_model::{Diagnostic, TextFile};
 pub(crate) use terms::{AENC, PUB, RECORD, Term, Terms};
 
 use self::cursor::Cursor;
 use self::statements::Draft;
 use crate::deduction::Openings;
-use crate::design::{Deed, Design, Site, Source};
+use crate::design::{Deed, Design, Site};
 use crate::ids::{NameId, Symbols, TypeId};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
@@ -31,10 +31,10 @@ const MAX_ACTIVITIES: usize = 2_000_000;
 
 impl Design {
     /// Reads the files of one design. The order of files and of lines carries no meaning.
-    pub fn parse(sources: Vec<Source>) -> Result<Design> {
-        let mut sources = Source::tidied(sources);
+    pub fn parse(sources: Vec<TextFile>) -> Result<Design> {
+        let mut sources = crate::design::tidied(sources);
         if sources.is_empty() {
-            sources.push(Source { file: String::new(), text: String::new() });
+            sources.push(TextFile::default());
         }
         let mut draft = Draft::new();
         for (file, source) in (0..).zip(&sources) {

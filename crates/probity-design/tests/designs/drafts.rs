@@ -1,8 +1,8 @@
 //! Designs and policies from text.
 
-use probity_design::{Design, Source, conform};
+use probity_design::{Design, conform};
 use probity_model::design::Assessment;
-use probity_model::{Diagnostic, PolicyFile};
+use probity_model::{Diagnostic, PolicyFile, TextFile};
 
 /// The first five lines of a small design.
 pub const CAST: &str = "controller sp
@@ -13,7 +13,7 @@ user owns note, key
 ";
 
 pub fn design(text: &str) -> Result<Design, Diagnostic> {
-    Design::parse(vec![Source { file: "d.arch".to_owned(), text: text.to_owned() }])
+    Design::parse(vec![TextFile { file: "d.arch".to_owned(), text: text.to_owned() }])
 }
 
 pub fn assess(policy: &str, text: &str) -> Result<Assessment, Diagnostic> {

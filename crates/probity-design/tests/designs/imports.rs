@@ -1,9 +1,8 @@
 //! Whatever an import is given, it refuses it or writes files that probity can judge.
 
 use fastrand::Rng;
-use probity_design::Source;
 use probity_design::import::{Import, dataprove, fides};
-use probity_model::{Diagnostic, PolicyFile};
+use probity_model::{Diagnostic, PolicyFile, TextFile};
 
 use crate::drafts::design;
 
@@ -12,7 +11,7 @@ const ARCHITECTURE: &str = include_str!("../../../../examples/smart-meter/import
 const POLICY: &str = include_str!("../../../../examples/smart-meter/imports/dataprove.pol");
 
 /// Some words are swapped for others of the text or for awkward ones, and now and then a mark is lost.
-fn damaged(rng: &mut Rng, text: &str) -> Source {
+fn damaged(rng: &mut Rng, text: &str) -> TextFile {
     let words: Vec<_> = text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| !it.is_empty()).collect();
     let awkward = ["att", "sp", "user", "owns", "party", "P", "Sk", "Aenc", "Meta", "a b", "é", "a.b", ".", "*", "a#"];
     let mut text = text.to_owned();
@@ -23,10 +22,10 @@ fn damaged(rng: &mut Rng, text: &str) -> Source {
     if rng.u8(..8) == 0 {
         text.remove(text.floor_char_boundary(rng.usize(..text.len())));
     }
-    Source { file: "in".to_owned(), text }
+    TextFile { file: "in".to_owned(), text }
 }
 
-fn survives(import: fn(Vec<Source>) -> Result<Import, Diagnostic>, texts: &[&str]) {
+fn survives(import: fn(Vec<TextFile>) -> Result<Import, Diagnostic>, texts: &[&str]) {
     let mut judged = 0;
     for seed in 0..1000 {
         let mut rng = Rng::with_seed(seed);

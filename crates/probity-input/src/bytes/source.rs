@@ -100,7 +100,11 @@ impl Source {
         }
     }
 
-    fn from_pipe(path: &Path, pipe: Box<dyn Read + Send>) -> Source {
+    pub fn from_file(name: &str, file: File) -> Source {
+        Source { path: name.into(), name: name.to_owned(), size: None, bytes: Bytes::File(file) }
+    }
+
+    pub fn from_pipe(path: &Path, pipe: Box<dyn Read + Send>) -> Source {
         let bytes = Bytes::Pipe { pipe, spool: Ok(SpooledTempFile::new(SPOOL_IN_MEMORY)) };
         Source { path: path.to_owned(), name: path.to_string_lossy().into_owned(), size: None, bytes }
     }

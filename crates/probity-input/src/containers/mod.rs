@@ -97,6 +97,11 @@ impl<'a> Opened<'a> {
         open().map_err(|error| InputError::io(&context.name, &error))
     }
 
+    /// Whole lines from the middle of a log that is known to be JSON Lines in UTF-8.
+    pub fn json_lines(bytes: &'a [u8]) -> Opened<'a> {
+        Opened { format: Format::JsonLines, stream: Box::new(bytes), file: None }
+    }
+
     pub fn container(self, context: &'a Context<'a>, chunk_bytes: usize) -> Result<Container<'a>, Stop> {
         Ok(Container::Records(match self.format {
             Format::JsonLines if context.mapping.is_native() => {

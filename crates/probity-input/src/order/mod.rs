@@ -7,7 +7,7 @@ mod workers;
 
 use probity_model::intake::Intake;
 use probity_model::{Batch, Event, Field};
-use repeats::Repeats;
+pub use repeats::{Repeats, Reuses};
 use sort::Sorter;
 use workers::Workers;
 
@@ -16,7 +16,8 @@ use crate::reader::{Context, Reader};
 use crate::{InputError, Settings};
 
 /// The most records that may be skipped as unreadable. Each is kept as a finding.
-const MAX_UNREADABLE: usize = 1_000_000;
+pub const MAX_UNREADABLE: usize = 1_000_000;
+pub const TOO_MANY_UNREADABLE: &str = "over 1,000,000 records cannot be read, so the mapping or format must be wrong";
 /// The batches held open, in all, so that an event may come that late and still be streamed.
 const WINDOW: usize = 6;
 
@@ -46,10 +47,7 @@ impl Runs for Logged<'_, '_> {
             notes.skipped += parsed.notes.skipped;
             notes.unreadable.append(&mut parsed.notes.unreadable);
             if let Some(last) = notes.unreadable.get(MAX_UNREADABLE) {
-                let cause = format!(
-                    "{}; over 1,000,000 records cannot be read, so the mapping or format must be wrong",
-                    last.cause
-                );
+                let cause = format!("{}; {TOO_MANY_UNREADABLE}", last.cause);
                 return Err(InputError::at(&self.intake.names[run], last.mark.line, cause).into());
             }
             if !parsed.batch.is_empty() {
@@ -88,7 +86,8 @@ pub(crate) fn in_order<'a>(
         }
         Ok::<_, Stop>(logs.intake)
     })?;
-    repeats.report(&mut intake);
+    intake.repeats = repeats.count;
+    intake.warnings.extend(repeats.reuses.warning(&intake.names));
     intake.notes.unreadable.sort_by_key(|record| record.mark);
     Ok(intake)
 }

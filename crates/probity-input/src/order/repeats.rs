@@ -1,24 +1,31 @@
 //! Drops events that were delivered more than once.
 
 use foldhash::{HashMap, HashSet};
-use probity_model::intake::Intake;
 use probity_model::text::counted;
 use probity_model::{Event, Field, Mark, Time};
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// An id is compared with at least this many before it, to warn of its reuse.
 const IDS_REMEMBERED: usize = 100_000;
 
 #[derive(Default)]
-pub(super) struct Repeats {
+pub struct Repeats {
     /// A repeat has the same time, so only the current instant's events need be known.
     instant: Option<Time>,
     contents: HashSet<u64>,
     /// The newer and the older generation of ids, each with the log and line that had it.
     ids: [HashMap<u64, (u32, u64)>; 2],
-    repeats: u64,
-    reuses: u64,
-    first_reuse: Option<(Mark, (u32, u64))>,
+    pub count: u64,
+    pub reuses: Reuses,
+}
+
+/// The events that have the id of an earlier one, but other content.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Reuses {
+    count: u64,
+    /// With the log and line of that earlier one.
+    first: Option<(Mark, (u32, u64))>,
 }
 
 impl Repeats {
@@ -37,7 +44,7 @@ impl Repeats {
             self.contents.shrink_to(64);
         }
         if !self.contents.insert(event.fingerprint()) {
-            self.repeats += 1;
+            self.count += 1;
             return true;
         }
         if self.ids[0].len() == IDS_REMEMBERED {
@@ -49,21 +56,26 @@ impl Repeats {
         if let Some(earlier) =
             self.ids[0].insert(key, here).or_else(|| self.ids[1].get(&key).copied()).filter(|&earlier| earlier != here)
         {
-            self.reuses += 1;
-            self.first_reuse.get_or_insert((mark, earlier));
+            self.reuses.absorb(Reuses { count: 1, first: Some((mark, earlier)) });
         }
         false
     }
+}
 
-    pub fn report(self, intake: &mut Intake) {
-        intake.repeats = self.repeats;
-        if let Some((mark, (source, line))) = self.first_reuse {
-            let [here, there] = [mark.source, source].map(|source| &intake.names[source as usize]);
-            let all = counted(self.reuses, "such event", "such events");
-            intake.warnings.push(format!(
-                "{here}:{}: has the same id as {there}:{line} but other content, so both are kept ({all})",
-                mark.line
-            ));
-        }
+impl Reuses {
+    pub fn absorb(&mut self, other: Reuses) {
+        self.count += other.count;
+        self.first = self.first.into_iter().chain(other.first).min();
+    }
+
+    /// `names` are those of the logs.
+    pub fn warning(&self, names: &[String]) -> Option<String> {
+        let (mark, (source, line)) = self.first?;
+        let [here, there] = [mark.source, source].map(|source| &names[source as usize]);
+        let all = counted(self.count, "such event", "such events");
+        Some(format!(
+            "{here}:{}: has the same id as {there}:{line} but other content, so both are kept ({all})",
+            mark.line
+        ))
     }
 }

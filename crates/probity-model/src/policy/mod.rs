@@ -18,6 +18,7 @@ pub use parse::time_zone;
 pub use taxonomy::Taxonomy;
 
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::name::{EVERYTHING, Short, ancestors, covers};
 use crate::{Calendar, Period, Rule, RuleSet, Stage};
@@ -26,7 +27,7 @@ use crate::{Calendar, Period, Rule, RuleSet, Stage};
 const FEW_NAMES: usize = 8;
 
 /// A place in the policy file. Displays as `[policy.shop] forward.to`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Clause(Arc<(usize, String, String)>);
 
 impl Clause {

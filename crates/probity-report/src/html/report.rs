@@ -67,7 +67,7 @@ fn notices(dossier: &Dossier<'_>) -> Markup {
                 @let names = filter.subjects.iter().chain(&filter.types).map(String::as_str);
                 p.notice {
                     b { "This is an extract. " } "It lists " (grouped(view.shown().count() as u64)) " of "
-                    (counted(view.outcome.findings.len() as u64, "finding", "findings")) ", narrowed to "
+                    (counted(view.outcome.counts().total(), "finding", "findings")) ", narrowed to "
                     (listed(names.chain(filter.rules.iter().map(|rule| rule.name())), "and"))
                     ". The verdict is on all of them."
                 }

@@ -1,33 +1,31 @@
 //! The body of the report. A rule's findings are grouped by cause, so that a rare cause is not
 //! buried under a common one.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::io;
 
+use probity_model::Finding;
 use probity_model::decision::Decided;
 use probity_model::text::{counted, grouped, listed, shortened};
-use probity_model::{Counts, Finding};
 
 use super::Section;
+use super::overview::{Group, ROOM};
 use super::summary::tally;
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
 use crate::view::{View, file_name};
 
-/// About how many findings fit on two screens.
-const ROOM: usize = 14;
 /// The most findings of one rule that are shown when there is no room for all.
 const PER_RULE: usize = 3;
 
 /// Writes each section, and returns how many findings it left out.
 pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, sections: &[Section<'_>], all: bool) -> io::Result<usize> {
-    let total: usize = sections.iter().map(|(_, found)| found.len()).sum();
+    let total: usize = sections.iter().map(|section| section.counts.total() as usize).sum();
     let shows_all = all || total <= ROOM;
     let share = ROOM / sections.len().max(1);
     let mut shown = 0;
-    for (doc, found) in sections {
+    for Section { doc, counts, causes, .. } in sections {
         page.blank()?;
-        page.line(&[(BOLD, doc.rule.name()), (PLAIN, &format!(": {}", tally(Counts::of(found.iter().copied()))))])?;
-        let causes = by_cause(found);
+        page.line(&[(BOLD, doc.rule.name()), (PLAIN, &format!(": {}", tally(*counts)))])?;
         let quota = if shows_all {
             usize::MAX
         } else if sections.len() == 1 {
@@ -36,12 +34,12 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, sections: &[Section<'_
             share.clamp(1, PER_RULE)
         };
         let causes_shown = causes.len().min(if share > 1 { quota.max(PER_RULE) } else { quota });
-        for cause in &causes[..causes_shown] {
-            let sample = sample(cause, (quota / causes_shown).max(1));
-            write_cause(page, view, &sample, cause)?;
+        for (group, found) in &causes[..causes_shown] {
+            let sample = sample(found, (quota / causes_shown).max(1));
+            write_cause(page, view, &sample, group)?;
             shown += sample.len();
         }
-        let others: usize = causes[causes_shown..].iter().map(Vec::len).sum();
+        let others: usize = causes[causes_shown..].iter().map(|(group, _)| group.count).sum();
         if others > 0 {
             page.line(&[(
                 DIM,
@@ -50,20 +48,6 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, sections: &[Section<'_
         }
     }
     Ok(total - shown)
-}
-
-/// The gravest causes first, and of those the commonest.
-fn by_cause<'a>(found: &[&'a Finding]) -> Vec<Vec<&'a Finding>> {
-    let mut causes = BTreeMap::<_, Vec<_>>::new();
-    for &finding in found {
-        causes
-            .entry((finding.verdict, finding.decided.is_some(), finding.advice, &finding.clause))
-            .or_default()
-            .push(finding);
-    }
-    let mut causes: Vec<_> = causes.into_values().collect();
-    causes.sort_by_key(|cause| (cause[0].verdict, std::cmp::Reverse(cause.len())));
-    causes
 }
 
 /// Up to `most` findings, about different people if there is a choice.
@@ -75,15 +59,13 @@ fn sample<'a>(cause: &[&'a Finding], most: usize) -> Vec<&'a Finding> {
     cause.iter().copied().filter(is_worth_showing).take(most).collect()
 }
 
-fn write_cause(page: &mut Page<'_>, view: &View<'_>, sample: &[&Finding], cause: &[&Finding]) -> io::Result<()> {
+fn write_cause(page: &mut Page<'_>, view: &View<'_>, sample: &[&Finding], group: &Group) -> io::Result<()> {
     for finding in sample {
         write_finding(page, view, finding)?;
     }
-    if cause.len() > sample.len() {
-        let types: BTreeSet<_> = cause.iter().map(|finding| finding.data_type.as_deref()).collect();
-        let few_types = types.iter().copied().collect::<Option<Vec<_>>>().filter(|types| types.len() <= 3);
-        let on = few_types.map(|types| format!(", on {}", listed(types, "and"))).unwrap_or_default();
-        let more = format!("… and {} more of this kind{on}", grouped((cause.len() - sample.len()) as u64));
+    if group.count > sample.len() {
+        let on = group.few_types().map(|types| format!(", on {}", listed(types, "and"))).unwrap_or_default();
+        let more = format!("… and {} more of this kind{on}", grouped((group.count - sample.len()) as u64));
         page.hanging(&[(PLAIN, "    ")], DIM, &more)?;
     }
     let Some(first) = sample.first() else { return Ok(()) };
@@ -102,7 +84,7 @@ pub fn write_for_review(page: &mut Page<'_>, view: &View<'_>, queue: &[&Finding]
     let Some(finding) = queue.get(index) else { return Ok(()) };
     let place = format!("Finding {} of {}: ", index + 1, queue.len());
     page.line(&[(PLAIN, &place), (BOLD, finding.rule.name()), (DIM, &format!("  id {}", finding.id))])?;
-    write_cause(page, view, &[finding], &[finding])
+    write_cause(page, view, &[finding], &Group::default())
 }
 
 fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io::Result<()> {

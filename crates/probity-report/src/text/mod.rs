@@ -1,14 +1,18 @@
 //! The report for a terminal: a verdict, a table of rules, and a few findings of each cause.
 
 mod findings;
+mod overview;
 pub(crate) mod summary;
 
-use std::collections::BTreeMap;
+use std::cell::OnceCell;
+use std::cmp::Reverse;
 use std::io;
 
 pub use findings::write_for_review;
+use overview::Group;
+pub use overview::{Overview, keep_examples};
 use probity_model::text::counted;
-use probity_model::{Finding, Rule, RuleDoc, Time};
+use probity_model::{Counts, Finding, Rule, RuleDoc, Time};
 
 use crate::page::{DIM, Page};
 use crate::view::View;
@@ -23,19 +27,34 @@ pub struct Options {
 }
 
 /// The findings of one rule.
-type Section<'a> = (&'static RuleDoc, Vec<&'a Finding>);
+struct Section<'a> {
+    doc: &'static RuleDoc,
+    counts: Counts,
+    subjects: u64,
+    /// Each with its findings, or at least its examples. The gravest come first, and of those the commonest.
+    causes: Vec<(&'a Group, Vec<&'a Finding>)>,
+}
 
-pub fn write(page: &mut Page<'_>, view: &View<'_>, options: Options) -> io::Result<()> {
-    let mut by_rule = BTreeMap::<Rule, Vec<&Finding>>::new();
-    for finding in view.shown() {
-        by_rule.entry(finding.rule).or_default().push(finding);
+/// `overview` is needed if the view has only examples of its findings.
+pub fn write(page: &mut Page<'_>, view: &View<'_>, overview: Option<&Overview>, options: Options) -> io::Result<()> {
+    let (mut examples, own) = (overview::grouped(view.shown()), OnceCell::new());
+    let overview = overview.unwrap_or_else(|| own.get_or_init(|| Overview::of_groups(&examples)));
+    let mut sections = Vec::new();
+    for (rule, section) in &overview.rules {
+        let examples = examples.remove(rule).unwrap_or_default().into_values();
+        let mut causes: Vec<_> = section.causes.values().zip(examples).collect();
+        causes.sort_by_key(|(group, found)| (found[0].verdict, Reverse(group.count)));
+        sections.push(Section {
+            doc: (options.doc)(*rule),
+            counts: section.counts(),
+            subjects: section.subjects,
+            causes,
+        });
     }
-    let mut sections: Vec<Section<'_>> =
-        by_rule.into_iter().map(|(rule, found)| ((options.doc)(rule), found)).collect();
-    sections.sort_by_cached_key(|(_, found)| found.iter().map(|finding| finding.verdict).min());
+    sections.sort_by_key(|section| section.causes.first().map(|(_, found)| found[0].verdict));
 
-    summary::heading(page, view, options.now)?;
-    summary::table(page, &sections)?;
+    summary::heading(page, view, overview.counts().total(), options.now)?;
+    summary::table(page, &sections, overview.counts())?;
     let hidden = findings::write(page, view, &sections, options.all)?;
     if hidden > 0 {
         page.blank()?;

@@ -1,6 +1,5 @@
 //! The top of the report: what was judged, the verdict, and the counts.
 
-use std::collections::HashSet;
 use std::io;
 
 use probity_model::intake::Provenance;
@@ -50,7 +49,7 @@ pub(crate) fn verdict(page: &mut Page<'_>, counts: Counts) -> io::Result<()> {
     page.line(&[(DIM, "Verdict   "), (style, &verdict), (BOLD, &format!(": {}", tally(counts)))])
 }
 
-pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {
+pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64, now: Time) -> io::Result<()> {
     let (outcome, policy, counts) = (view.outcome, view.policy, view.outcome.counts());
     verdict(page, counts)?;
     judged(page, view)?;
@@ -101,7 +100,7 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Re
         )?;
     }
     if !view.filter.is_empty() {
-        let (shown, all) = (view.shown().count() as u64, outcome.findings.len() as u64);
+        let all = counts.total();
         page.field(
             "Shown",
             BOLD,
@@ -139,23 +138,20 @@ fn next_deadline(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<
     Ok(())
 }
 
-pub(super) fn table(page: &mut Page<'_>, sections: &[Section<'_>]) -> io::Result<()> {
-    let Some(name_width) = sections.iter().map(|(doc, _)| doc.rule.name().len()).max() else {
+pub(super) fn table(page: &mut Page<'_>, sections: &[Section<'_>], all: Counts) -> io::Result<()> {
+    let Some(name_width) = sections.iter().map(|section| section.doc.rule.name().len()).max() else {
         return Ok(());
     };
-    let all = Counts::of(sections.iter().flat_map(|(_, found)| found.iter().copied()));
     let verdicts: Vec<_> = Verdict::ALL.into_iter().filter(|&verdict| all.get(verdict) > 0).collect();
     let titles: String = verdicts.iter().map(|verdict| format!("  {}", verdict.name())).collect();
     let titles = format!("{:name_width$}{titles}  subjects", "rule");
-    let has_room = sections.iter().all(|(doc, _)| titles.len() + 2 + doc.summary.len() <= page.width());
+    let has_room = sections.iter().all(|section| titles.len() + 2 + section.doc.summary.len() <= page.width());
     page.blank()?;
     page.line(&[(DIM, &titles), (DIM, if has_room { "  promise" } else { "" })])?;
-    for (doc, found) in sections {
-        let counts = Counts::of(found.iter().copied());
-        let subjects = found.iter().filter_map(|finding| finding.subject.as_ref()).collect::<HashSet<_>>().len();
+    for Section { doc, counts, subjects, .. } in sections {
         let mut cells = vec![(BOLD, format!("{:name_width$}", doc.rule))];
         cells.extend(verdicts.iter().map(|&verdict| (style_of(verdict), cell(counts.get(verdict), verdict.name()))));
-        cells.push((PLAIN, cell(subjects as u64, "subjects")));
+        cells.push((PLAIN, cell(*subjects, "subjects")));
         cells.extend(has_room.then(|| (PLAIN, format!("  {}", doc.summary))));
         page.line(&cells.iter().map(|(style, text)| (*style, text.as_str())).collect::<Vec<_>>())?;
     }

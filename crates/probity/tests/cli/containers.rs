@@ -189,6 +189,14 @@ fn a_parquet_timestamp_is_local_unless_it_says_otherwise() {
 }
 
 #[test]
+fn a_timestamp_as_spark_writes_it_keeps_every_digit() {
+    // 2^32 + 1,001 nanoseconds into the Julian day of 1 January 2026.
+    let columns = [vec!["1001 1 2461042"], vec!["use"], vec!["r"]];
+    let log = parquet("required int96 time; required binary event; required binary ref;", &columns);
+    assert_eq!(each("time", run("convert", log)), ["2026-01-01T00:00:04.294968297Z"]);
+}
+
+#[test]
 fn one_date_late_in_the_file_decides_the_order() {
     let unclear = format!("time,event,ref\n{}", "03/04/2026,use,r\n".repeat(3000));
     run("convert", &unclear).assert_refused(&["log:2: ", "--date-order"]);

@@ -1,6 +1,9 @@
 //! The commands in the docs print what the docs say.
 
 use std::fs;
+use std::path::Path;
+
+use probity_model::Rule;
 
 use crate::sandbox::{SHOP, Sandbox, repository};
 
@@ -65,4 +68,38 @@ fn the_hint_that_init_prints_leads_to_a_violation() {
     sandbox.write("log.jsonl", sandbox.read("log.jsonl").trim_end().rsplit_once('\n').unwrap().0);
     let run = sandbox.run("check --format json log.jsonl --as-of 2026-04-01");
     assert_eq!(run.findings(&["verdict", "rule"]), ["violation erasure-deadline"]);
+}
+
+fn rust_in(folder: &Path) -> String {
+    let read = |path: &Path| match path.extension() {
+        None if path.is_dir() => rust_in(path),
+        Some(extension) if extension == "rs" => fs::read_to_string(path).unwrap(),
+        _ => String::new(),
+    };
+    fs::read_dir(folder).unwrap().map(|entry| read(&entry.unwrap().path())).collect()
+}
+
+#[test]
+fn the_table_of_the_papers_names_real_commands_rules_and_tests() {
+    let (page, code) =
+        (fs::read_to_string(repository().join("docs/papers.md")).unwrap(), rust_in(&repository().join("crates")));
+    let rows =
+        Vec::from_iter(page.lines().map(|line| Vec::from_iter(line.split('|'))).filter(|cells| cells.len() == 7));
+    let column = |index: usize| {
+        std::collections::BTreeSet::from_iter(rows.iter().flat_map(|cells| cells[index].split('`').skip(1).step_by(2)))
+    };
+    let sandbox = Sandbox::new();
+    for command in column(3) {
+        assert_eq!(
+            sandbox.run(&format!("{} --help", command.replace("--design", "--design=x"))).status,
+            0,
+            "{command}"
+        );
+    }
+    let from_papers = Rule::ALL.iter().filter(|&&rule| !probity_audit::rules::doc(rule).papers.is_empty());
+    assert_eq!(column(4), from_papers.map(|rule| rule.name()).collect());
+    assert!(column(5).len() > 20);
+    for test in column(5) {
+        assert!(code.contains(&format!("#[test]\nfn {test}(")), "{test}");
+    }
 }

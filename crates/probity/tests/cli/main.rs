@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod checklist;
+mod command_line;
 mod containers;
 mod designs;
 mod docs;

@@ -93,3 +93,20 @@ fn a_story_follows_reused_refs_and_names_no_one_else() {
     assert!(!story.contains("bob") && !story.contains("log.jsonl:4"));
     insta::assert_snapshot!("overwritten", story);
 }
+
+#[test]
+fn a_use_cites_its_deletion_however_many_came_between() {
+    let life = |n| {
+        let datum = format!(r#""subject":"s","type":"t","ref":"r{n}""#);
+        event(1, "collect", &datum) + &event(1, "delete", &datum)
+    };
+    let log = (0..70_000).map(life).chain(["r0", "stray"].map(|name| event(2, "use", &format!(r#""ref":"{name}""#))));
+    let run = Sandbox::with(ANY_TYPE, log.collect::<String>()).run("check --format json log.jsonl");
+    assert_eq!(
+        run.findings(&["message", "evidence"]),
+        [
+            r#"r0 was used after it was deleted [{"file":"log.jsonl","line":2,"note":"deleted"}]"#,
+            "stray was used, but the log shows no collection of it []"
+        ]
+    );
+}

@@ -67,6 +67,10 @@ pub fn parquet(schema: &str, columns: &[Vec<&str>]) -> Vec<u8> {
             ColumnWriter::Int64ColumnWriter(writer) => {
                 writer.write_batch(&texts.flat_map(str::parse).collect::<Vec<_>>(), None, None)
             }
+            ColumnWriter::Int96ColumnWriter(writer) => {
+                let words = |text: &str| text.split(' ').flat_map(str::parse).collect::<Vec<u32>>().into();
+                writer.write_batch(&texts.map(words).collect::<Vec<_>>(), None, None)
+            }
             ColumnWriter::DoubleColumnWriter(writer) => {
                 writer.write_batch(&texts.flat_map(str::parse).collect::<Vec<_>>(), None, None)
             }

@@ -6,4 +6,5 @@ mod erasure;
 mod finding_ids;
 mod literal_model;
 mod obligation_coverage;
+mod sharding;
 mod traces;

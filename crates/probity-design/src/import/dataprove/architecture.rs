@@ -1,10 +1,10 @@
 //! Reads the actions and the access relation of an architecture.
 
+use probity_model::TextFile;
 use probity_model::text::{counted, suggestion};
 
 use super::slots::{Slots, lines};
 use super::term::{Term, word};
-use crate::Source;
 use crate::ids::IndexMap;
 use crate::import::{Result, Spot};
 
@@ -59,7 +59,7 @@ impl<'a> Architecture<'a> {
         Architecture { top, actions: Vec::new(), access: IndexMap::default() }
     }
 
-    pub fn from_text(source: &'a Source) -> Result<Architecture<'a>> {
+    pub fn from_text(source: &'a TextFile) -> Result<Architecture<'a>> {
         let (mut architecture, mut is_access) = (Architecture::new(Spot { source, line: 1 }), false);
         for (line, text) in (1..).zip(source.text.lines().map(str::trim)).filter(|(_, text)| !text.is_empty()) {
             let spot = Spot { source, line };

@@ -12,8 +12,9 @@ use self::architecture::Architecture;
 use self::components::Components;
 use self::naming::Naming;
 use self::slots::Slots;
+use probity_model::TextFile;
+
 use super::{Import, Notes, Result, Spot};
-use crate::Source;
 
 const PROVIDER: &str = "sp";
 const ATTACKER: &str = "att";
@@ -22,8 +23,8 @@ const SUBJECT: &str = "the_subject";
 const STORES: [&str; 2] = ["mainstorage", "backupstorage"];
 
 /// Imports an architecture, a policy, or one of each. What a file holds tells which it is.
-pub fn dataprove(sources: Vec<Source>) -> Result<Import> {
-    let (sources, mut notes) = (Source::tidied(sources), Notes::default());
+pub fn dataprove(sources: Vec<TextFile>) -> Result<Import> {
+    let (sources, mut notes) = (crate::design::tidied(sources), Notes::default());
     let (mut architecture, mut slots) = (None, None);
     for source in &sources {
         let top = Spot { source, line: 1 };

@@ -7,8 +7,9 @@ mod policy;
 
 use self::flows::Plan;
 use self::manifest::Manifest;
+use probity_model::TextFile;
+
 use super::{Import, Notes, Result, Spot, yaml};
-use crate::Source;
 
 /// Fides's own name for the data subject in a flow.
 const SUBJECT: &str = "user";
@@ -33,8 +34,8 @@ fn is_personal(category: &str) -> bool {
 }
 
 /// Imports the systems, datasets and policies of some manifests.
-pub fn fides(sources: Vec<Source>) -> Result<Import> {
-    let (sources, nothing) = (Source::tidied(sources), Source { file: String::new(), text: String::new() });
+pub fn fides(sources: Vec<TextFile>) -> Result<Import> {
+    let (sources, nothing) = (crate::design::tidied(sources), TextFile::default());
     let (mut manifest, mut notes) = (Manifest::default(), Notes::default());
     for source in &sources {
         yaml::read(source)?.iter().try_for_each(|document| manifest.read(document, &mut notes))?;

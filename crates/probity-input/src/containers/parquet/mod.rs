@@ -8,10 +8,11 @@ use std::error::Error;
 use std::fs::File;
 use std::sync::Arc;
 
-use parquet::basic::{Compression, ConvertedType, Repetition};
+use parquet::basic::{Compression, ConvertedType, Repetition, Type as Physical};
 use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::serialized_reader::ReadOptionsBuilder;
 use parquet::record::reader::RowIter;
-use parquet::schema::types::Type;
+use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 use serde_json::Value;
 
 use super::guard::guarded;
@@ -60,7 +61,26 @@ fn open(file: File) -> Result<(RowIter<'static>, Type, u64), Box<dyn Error>> {
     let whole = reader.metadata().file_metadata().schema();
     let readable = whole.get_fields().iter().filter(|column| !has_interval(column)).cloned().collect();
     let schema = Type::group_type_builder(whole.name()).with_fields(readable).build()?;
-    Ok((RowIter::from_file_into(Box::new(reader)).project(Some(schema.clone()))?, schema, budget))
+    let raw = |schema: &Type| with_int96_as_bytes(&Arc::new(schema.clone()));
+    let options = ReadOptionsBuilder::new().with_parquet_schema(Arc::new(SchemaDescriptor::new(raw(whole)?)));
+    let reader = SerializedFileReader::new_with_options(file, options.build())?;
+    Ok((RowIter::from_file_into(Box::new(reader)).project(Some(Type::clone(&*raw(&schema)?)))?, schema, budget))
+}
+
+/// Spark writes its timestamps as INT96, which the `parquet` crate would cut to milliseconds. That
+/// could put a use before a withdrawal. Twelve plain bytes are stored in the same way.
+fn with_int96_as_bytes(column: &TypePtr) -> parquet::errors::Result<TypePtr> {
+    Ok(Arc::new(match &**column {
+        Type::GroupType { basic_info, fields } => Type::GroupType {
+            basic_info: basic_info.clone(),
+            fields: fields.iter().map(with_int96_as_bytes).collect::<Result<_, _>>()?,
+        },
+        Type::PrimitiveType { basic_info, physical_type: Physical::INT96, .. } => {
+            let bytes = Type::primitive_type_builder(basic_info.name(), Physical::FIXED_LEN_BYTE_ARRAY);
+            bytes.with_length(12).with_repetition(basic_info.repetition()).build()?
+        }
+        _ => return Ok(column.clone()),
+    }))
 }
 
 /// The `parquet` crate cannot read one, and no field of an event could hold it.

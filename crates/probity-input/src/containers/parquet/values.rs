@@ -1,10 +1,12 @@
 //! Parquet's typed values as the text, lists and objects that mappings read.
 
-use parquet::basic::{LogicalType, TimeUnit};
+use parquet::basic::{LogicalType, TimeUnit, Type as Physical};
 use parquet::record::{Field, Row};
 use parquet::schema::types::Type;
 use probity_model::Time;
 use serde_json::Value;
+
+const NANOS_PER_DAY: i128 = 86_400_000_000_000;
 
 /// Each column of `row`, whose type is `group`.
 pub(super) fn columns<'a>(row: &'a Row, group: &'a Type) -> impl Iterator<Item = (&'a String, Value)> {
@@ -50,6 +52,9 @@ fn value(field: &Field, column: &Type) -> Value {
     match field {
         Field::Null => Value::Null,
         Field::Str(text) => text.as_str().into(),
+        Field::Bytes(bytes) if own.is_primitive() && own.get_physical_type() == Physical::INT96 => {
+            int96(bytes.data()).map_or(Value::Null, |time| time.to_string().into())
+        }
         Field::Bytes(bytes) if logical == Some(&LogicalType::Uuid) => {
             let hex = |(index, byte)| format!("{}{byte:02x}", if [4, 6, 8, 10].contains(&index) { "-" } else { "" });
             bytes.data().iter().enumerate().map(hex).collect::<String>().into()
@@ -58,7 +63,7 @@ fn value(field: &Field, column: &Type) -> Value {
             Ok(text) => text.into(),
             Err(_) => bytes.data().iter().map(|byte| format!("{byte:02x}")).collect::<String>().into(),
         },
-        Field::Date(days) => Time::from_nanos(i128::from(*days) * 86_400_000_000_000).to_string()[..10].into(),
+        Field::Date(days) => Time::from_nanos(i128::from(*days) * NANOS_PER_DAY).to_string()[..10].into(),
         Field::TimestampMillis(count) => instant(*count, 1_000_000),
         Field::TimestampMicros(count) => instant(*count, 1000),
         Field::Long(count) if stamp.is_some_and(|stamp| stamp.unit == TimeUnit::NANOS) => instant(*count, 1),
@@ -74,6 +79,13 @@ fn value(field: &Field, column: &Type) -> Value {
         }
         other => other.to_string().into(),
     }
+}
+
+/// The nanoseconds since midnight, then the Julian day.
+fn int96(bytes: &[u8]) -> Option<Time> {
+    const UNIX_EPOCH_DAY: i128 = 2_440_588;
+    let (nanos, day) = (i64::from_le_bytes(*bytes.first_chunk()?), i32::from_le_bytes(*bytes.last_chunk()?));
+    Some(Time::from_nanos((i128::from(day) - UNIX_EPOCH_DAY) * NANOS_PER_DAY + i128::from(nanos)))
 }
 
 /// pandas turns whole numbers into these when one is missing, and writes that one as NaN.

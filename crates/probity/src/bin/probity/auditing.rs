@@ -5,66 +5,63 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use probity_audit::{Archive, Audit, Sampling};
-use probity_design::Drift;
+use probity_design::{Design, Drift};
 use probity_input::InputError;
 use probity_model::decision::Decision;
 use probity_model::intake::Intake;
-use probity_model::text::printable;
-use probity_model::{Event, Outcome, PolicyFile, Rule};
-use probity_seal::personal::{Lookout, Sighting};
+use probity_model::{Event, Outcome, PolicyFile};
+use probity_seal::personal::Lookout;
 
 use crate::designs::load_design;
 use crate::failure::Result;
 use crate::inputs::{Inputs, Judging};
-use crate::{seals, terminal};
+use crate::{provenance, terminal};
 
 #[derive(clap::Args)]
 pub struct Auditing {
     #[command(flatten)]
     pub inputs: Inputs,
     #[command(flatten)]
-    judging: Judging,
+    pub judging: Judging,
     /// Also report events that this design does not allow; repeat for each of its files
     #[arg(long, value_name = "DESIGN")]
     pub design: Vec<PathBuf>,
     /// Draw this many of the uses that state a reason, for review
     #[arg(long, value_name = "N")]
-    sample: Option<usize>,
+    pub sample: Option<usize>,
     /// Decides which uses --sample draws
     #[arg(long, default_value_t = 0, requires = "sample")]
-    seed: u64,
+    pub seed: u64,
     /// Judge the logs only if every line of them is sealed with this public key
     #[arg(long, value_name = "PUBLIC")]
-    key: Option<PathBuf>,
+    pub key: Option<PathBuf>,
 }
 
 impl Auditing {
     pub fn run(&self, decisions: Option<&[Decision]>) -> Result<(Arc<PolicyFile>, Outcome)> {
-        self.run_into(None, decisions)
+        self.run_into(None, self.load_design()?.as_ref(), decisions)
+    }
+
+    pub fn load_design(&self) -> Result<Option<Design>> {
+        (!self.design.is_empty()).then(|| load_design(&self.design)).transpose()
     }
 
     /// As `run`, and keeps the events in `archive`.
     pub fn run_into(
         &self,
         archive: Option<&RefCell<Archive>>,
+        design: Option<&Design>,
         decisions: Option<&[Decision]>,
     ) -> Result<(Arc<PolicyFile>, Outcome)> {
         let (policy, policy_text) = self.inputs.policy_and_text()?;
         let options = self.judging.options(&policy)?;
-        let spot_checks =
-            decisions.into_iter().flatten().filter(|decision| decision.rule.is_none_or(|rule| rule == Rule::SpotCheck));
-        let sampling = Sampling {
-            size: self.sample.unwrap_or(0),
-            seed: self.seed,
-            decided: spot_checks.map(|decision| decision.finding).collect(),
-        };
+        let sampling = Sampling::new(self.sample.unwrap_or(0), self.seed, decisions.unwrap_or_default());
         let start = || {
             // A log that turns out to be unsorted is read again from its start.
             archive.iter().for_each(|archive| drop(archive.take()));
             (Audit::new(policy.clone(), options).sampling(sampling.clone()), Lookout::default())
         };
-        let design = (!self.design.is_empty()).then(|| load_design(&self.design)).transpose()?;
-        let drift = design.as_ref().map(|design| Drift::new(design, &policy));
+        let drift = design.map(|design| Drift::new(design, &policy));
         let feed = |(audit, lookout): &mut (Audit, Lookout), events: &[Event<'_>]| {
             if drift.is_none() && archive.is_none() {
                 audit.feed_all(events);
@@ -80,9 +77,9 @@ impl Auditing {
         };
         let mut logs = self.inputs.logs.open(&policy.calendar)?;
         let provenance =
-            self.key.as_deref().map(|key| seals::require(&mut logs.logs, key, &policy_text)).transpose()?;
+            self.key.as_deref().map(|key| provenance::require(&mut logs.logs, key, &policy_text)).transpose()?;
         let ((audit, lookout), intake) = logs.replay(start, feed)?;
-        lookout.sightings.iter().for_each(|sighting| warn_of(sighting, &intake));
+        lookout.sightings.iter().for_each(|sighting| terminal::warn(sighting.warning(&intake.names)));
         archive.iter().for_each(|archive| archive.borrow_mut().close(&audit));
         let mut outcome = audit
             .finish(Intake { provenance: provenance.map(Box::new), ..intake })
@@ -90,13 +87,4 @@ impl Auditing {
         decisions.into_iter().for_each(|decisions| outcome.decide(decisions));
         Ok((policy, outcome))
     }
-}
-
-fn warn_of(Sighting { mark, field, likeness }: &Sighting, intake: &Intake) {
-    terminal::tell(&format!(
-        "warning: {}:{}: this `{}` looks like {likeness}; log opaque identifiers, or run `probity pseudonymise`",
-        printable(&intake.names[mark.source as usize]),
-        mark.line,
-        field.name()
-    ));
 }

@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
-use probity_design::{Design, Source};
+use probity_design::Design;
+use probity_model::TextFile;
 
 use crate::failure::Result;
 
-pub fn read_sources(paths: &[PathBuf]) -> Result<Vec<Source>> {
-    let read = |path: &PathBuf| {
-        Ok(Source { file: path.to_string_lossy().into_owned(), text: probity_input::read_document(path)? })
-    };
-    paths.iter().map(read).collect()
+pub fn read_sources(paths: &[PathBuf]) -> Result<Vec<TextFile>> {
+    paths.iter().map(|path| Ok(probity_input::read_text_file(path)?)).collect()
 }
 
 pub fn load_design(paths: &[PathBuf]) -> Result<Design> {

@@ -1,25 +1,43 @@
 //! Where a report goes: to standard output, or to a file that is replaced whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
 use probity_report::Page;
 
 use crate::failure::{Failure, Result};
+use crate::files::{self, cannot_write};
 use crate::terminal;
 
 /// The width of text in a file.
 const WIDTH: usize = 100;
 
-pub struct Destination<'a>(Option<&'a Path>);
+#[derive(clap::Args)]
+pub struct Output {
+    /// Write the report to this file, whole or not at all; - is standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
 
-impl<'a> Destination<'a> {
+impl Output {
+    /// The format that the file's extension names, if any.
+    pub fn implied_format<F: ValueEnum>(&self) -> Option<F> {
+        F::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok()
+    }
+
     /// Refuses, before the work is done, a file that is one of `inputs` or that has no folder.
-    pub fn new<'i>(path: Option<&'a Path>, inputs: impl IntoIterator<Item = &'i PathBuf>) -> Result<Destination<'a>> {
-        let Some(path) = path.filter(|path| path.as_os_str() != "-") else { return Ok(Destination(None)) };
+    pub fn destination<'i>(&self, inputs: impl IntoIterator<Item = &'i PathBuf>) -> Result<Destination<'_>> {
+        let Some(path) = self.output.as_deref().filter(|path| path.as_os_str() != "-") else {
+            return Ok(Destination(None));
+        };
+        // Spark also takes a local file as a URI.
+        let local =
+            |input: &Path| input.strip_prefix("file:").map_or(input.to_owned(), |rest| Path::new("/").join(rest));
         let target = resolve(path).map_err(|error| cannot_write(path, &error))?;
-        match inputs.into_iter().find(|input| input.canonicalize().is_ok_and(|input| target.starts_with(input))) {
+        match inputs.into_iter().find(|input| local(input).canonicalize().is_ok_and(|input| target.starts_with(input)))
+        {
             Some(input) => Err(Failure::new(format!(
                 "--output {} would write into the input {}; choose another place",
                 path.display(),
@@ -28,7 +46,11 @@ impl<'a> Destination<'a> {
             None => Ok(Destination(Some(path))),
         }
     }
+}
 
+pub struct Destination<'a>(Option<&'a Path>);
+
+impl Destination<'_> {
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         match self.0 {
             Some(path) => replace(path, write).map_err(|error| cannot_write(path, &error)),
@@ -44,10 +66,6 @@ impl<'a> Destination<'a> {
     }
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> Failure {
-    Failure::new(format!("cannot write {}: {error}", path.display()))
-}
-
 /// Follows links, so that a link's target is replaced rather than the link.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
     if path.is_dir() {
@@ -60,22 +78,14 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let fill = |file: &File| {
-        let mut out = BufWriter::with_capacity(64 << 10, file);
-        write(&mut out).and_then(|()| out.flush())
-    };
     let earlier = fs::metadata(path).ok();
     // A pipe or a device cannot be replaced, only written to.
     if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
-        return fill(&File::options().write(true).open(path)?);
+        return files::fill(&File::options().write(true).open(path)?, write);
     }
-    let (target, mut builder) = (resolve(path)?, tempfile::Builder::new());
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if earlier.is_some() { 0o600 } else { 0o666 }));
-    let draft = builder.tempfile_in(target.parent().unwrap_or(Path::new(".")))?;
-    fill(draft.as_file())?;
+    let target = resolve(path)?;
+    let draft = files::draft(&target, if earlier.is_some() { 0o600 } else { 0o666 }, write)?;
     earlier.into_iter().try_for_each(|earlier| draft.as_file().set_permissions(earlier.permissions()))?;
-    draft.as_file().sync_all()?;
     draft.persist(target)?;
     Ok(())
 }

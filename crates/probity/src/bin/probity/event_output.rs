@@ -6,7 +6,7 @@ use probity_audit::Refusal;
 use probity_input::InputError;
 use probity_model::Event;
 use probity_model::intake::Intake;
-use probity_model::text::{counted, printable};
+use probity_model::text::counted;
 use probity_report::json::write_event;
 use tempfile::SpooledTempFile;
 
@@ -60,12 +60,10 @@ pub fn warn_of_gaps(intake: &Intake) {
     let unreadable = &intake.notes.unreadable;
     for record in unreadable.iter().take(NAMED) {
         let place = format!("{}:{}", intake.names[record.mark.source as usize], record.mark.line);
-        terminal::tell(&printable(&format!("warning: {place}: {}", record.cause)));
+        terminal::warn(format!("{place}: {}", record.cause));
     }
     if !unreadable.is_empty() {
         let count = counted(unreadable.len() as u64, "unreadable record is", "unreadable records are");
-        terminal::tell(&format!(
-            "warning: {count} left out; `probity check` on the source reports each as undecidable"
-        ));
+        terminal::warn(format!("{count} left out; `probity check` on the source reports each as undecidable"));
     }
 }

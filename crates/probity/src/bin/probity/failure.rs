@@ -33,6 +33,16 @@ impl From<InputError> for Failure {
     }
 }
 
+impl From<probity_shard::Error> for Failure {
+    fn from(error: probity_shard::Error) -> Failure {
+        match error {
+            probity_shard::Error::Refused(error) => error.into(),
+            probity_shard::Error::Invalid(diagnostic) => diagnostic.into(),
+            probity_shard::Error::Broken(cause) => Failure::new(cause),
+        }
+    }
+}
+
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)

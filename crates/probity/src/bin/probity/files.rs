@@ -1,6 +1,7 @@
 //! Writing files so that they appear whole or not at all.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
@@ -22,16 +23,41 @@ pub fn replace(path: &Path, content: &str) -> Result<()> {
     write(path, content, 0o666, |file| Ok(file.persist(path).map(drop)?))
 }
 
-#[cfg_attr(not(unix), expect(unused_variables, unused_mut, reason = "only Unix has modes"))]
+/// Creates `folder` if need be, and each named file in it, or nothing if one of them is there already.
+pub fn create_all(folder: &Path, files: &[(&str, &str)]) -> Result<()> {
+    if let Some(taken) = files.iter().map(|(name, _)| folder.join(name)).find(|path| path.symlink_metadata().is_ok()) {
+        let taken = taken.display();
+        return Err(Failure::new(format!("{taken} already exists, so nothing was written; name another folder")));
+    }
+    std::fs::create_dir_all(folder)
+        .map_err(|error| Failure::new(format!("cannot create {}: {error}", folder.display())))?;
+    files.iter().try_for_each(|(name, content)| create(&folder.join(name), content))
+}
+
 fn write(path: &Path, content: &str, mode: u32, put: impl FnOnce(NamedTempFile) -> io::Result<()>) -> Result<()> {
-    let write = || -> io::Result<()> {
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
-        let mut file = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
-        file.write_all(content.as_bytes())?;
-        file.as_file().sync_all()?;
-        put(file)
-    };
-    write().map_err(|error| Failure::new(format!("cannot write {}: {error}", path.display())))
+    draft(path, mode, |out| out.write_all(content.as_bytes())).and_then(put).map_err(|error| cannot_write(path, &error))
+}
+
+/// A complete file beside `path`, which is removed unless it is given a name.
+#[cfg_attr(not(unix), expect(unused_variables, unused_mut, reason = "only Unix has modes"))]
+pub fn draft(
+    path: &Path,
+    mode: u32,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+    let draft = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
+    fill(draft.as_file(), write)?;
+    draft.as_file().sync_all().map(|()| draft)
+}
+
+pub fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(64 << 10, file);
+    write(&mut out).and_then(|()| out.flush())
+}
+
+pub fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+    Failure::new(format!("cannot write {}: {error}", path.display()))
 }

@@ -12,10 +12,16 @@ use crate::failure::{Failure, Result};
 use crate::logs::LogArguments;
 
 #[derive(clap::Args)]
-pub struct Inputs {
+pub struct PolicyArgument {
     /// The privacy policy, a TOML file
-    #[arg(long, short, value_name = "FILE", default_value = "policy.toml")]
-    pub policy: PathBuf,
+    #[arg(id = "policy", long, short, value_name = "FILE", default_value = "policy.toml")]
+    pub path: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub struct Inputs {
+    #[command(flatten)]
+    pub policy: PolicyArgument,
     #[command(flatten)]
     pub logs: LogArguments,
 }
@@ -41,12 +47,12 @@ fn load_policy_and_text(path: &Path) -> Result<(Arc<PolicyFile>, String)> {
 
 impl Inputs {
     pub fn policy(&self) -> Result<Arc<PolicyFile>> {
-        load_policy(&self.policy)
+        load_policy(&self.policy.path)
     }
 
     /// The policy, and the very text that it was parsed from.
     pub fn policy_and_text(&self) -> Result<(Arc<PolicyFile>, String)> {
-        load_policy_and_text(&self.policy)
+        load_policy_and_text(&self.policy.path)
     }
 
     /// Feeds every event in order to a consumer from `start`, then hands it to `finish`.

@@ -2,13 +2,12 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use probity_input::{DateOrder, Encoding, Logs, Mapping, PRESETS, Settings};
+use probity_input::{DateOrder, Encoding, Logs, PRESETS, Reading, Settings};
 use probity_model::intake::Intake;
-use probity_model::text::{listed, printable};
-use probity_model::{Calendar, Event};
+use probity_model::text::listed;
+use probity_model::{Calendar, Event, TextFile};
 
 use crate::failure::{Failure, Result};
 use crate::progress::Bar;
@@ -105,7 +104,12 @@ impl LogArguments {
         self.open(calendar)?.replay(start, feed)
     }
 
-    pub fn open(&self, calendar: &Calendar) -> Result<OpenLogs> {
+    /// Each path, with the place of its mapping among those of [`LogArguments::reading`].
+    pub fn mapped_paths(&self) -> impl Iterator<Item = (&PathBuf, Option<usize>)> {
+        self.options.logs.iter().zip(self.map_of_log.iter().copied())
+    }
+
+    pub fn reading(&self) -> Result<Reading> {
         let options = &self.options;
         if let Some(idle) = (0..options.map.len()).find(|&map| !self.map_of_log.contains(&Some(map))) {
             return Err(Failure::new(format!(
@@ -113,25 +117,28 @@ impl LogArguments {
                 options.map[idle].display()
             )));
         }
-        let mappings = options.map.iter().map(|name| load_mapping(name)).collect::<Result<Vec<_>>>()?;
+        let order = |order: &str| if order == "dmy" { DateOrder::DayFirst } else { DateOrder::MonthFirst };
+        Ok(Reading {
+            mappings: options.map.iter().map(|name| read_mapping(name)).collect::<Result<_>>()?,
+            date_order: options.date_order.as_deref().map(order),
+            encoding: options.encoding.map(|encoding| encoding.name().to_owned()),
+            skips_invalid: options.skip_invalid,
+        })
+    }
+
+    pub fn open(&self, calendar: &Calendar) -> Result<OpenLogs> {
+        let readers = self.reading()?.readers(calendar)?;
         // Every log is open at once. If the limit stays too low, opening one will say so.
         let _ = rlimit::increase_nofile_limit(u64::MAX);
         let mut logs = Logs::default();
-        for (path, map) in options.logs.iter().zip(&self.map_of_log) {
-            logs.add(path, &map.map_or_else(Mapping::native, |index| mappings[index].clone()))?;
+        for (path, map) in self.mapped_paths() {
+            logs.add(path, readers.mapping(map))?;
         }
-        let defaults = Settings::new(calendar.clone());
         let settings = Settings {
-            date_order: options
-                .date_order
-                .as_deref()
-                .map(|order| if order == "dmy" { DateOrder::DayFirst } else { DateOrder::MonthFirst }),
-            encoding: options.encoding,
-            skips_invalid: options.skip_invalid,
             names_ignored_fields: self.names_ignored_fields,
-            threads: options.threads.map_or(defaults.threads, usize::from),
-            memory: options.memory,
-            ..defaults
+            threads: self.options.threads.map_or(readers.settings.threads, usize::from),
+            memory: self.options.memory,
+            ..readers.settings
         };
         Ok(OpenLogs { logs, settings, has_warned: false })
     }
@@ -152,7 +159,7 @@ impl OpenLogs {
     ) -> Result<(C, Intake)> {
         let (consumer, intake) = self.logs.replay(&self.settings, &Bar::new(), start, feed)?;
         if !std::mem::replace(&mut self.has_warned, true) {
-            intake.warnings.iter().for_each(|warning| terminal::tell(&format!("warning: {}", printable(warning))));
+            intake.warnings.iter().for_each(terminal::warn);
         }
         Ok((consumer, intake))
     }
@@ -163,16 +170,17 @@ pub fn preset(name: &str) -> Option<&'static str> {
     PRESETS.iter().find(|(preset, _)| *preset == name).map(|(_, text)| *text)
 }
 
-fn load_mapping(path: &Path) -> Result<Arc<Mapping>> {
+/// None for `native`.
+fn read_mapping(path: &Path) -> Result<Option<TextFile>> {
     let name = path.to_string_lossy();
     let text = match preset(&name) {
         Some(text) => text.to_owned(),
-        None if name == "native" => return Ok(Mapping::native()),
+        None if name == "native" => return Ok(None),
         None if !path.exists() => {
             let presets = listed(PRESETS.iter().map(|(name, _)| name), "and");
             return Err(Failure::new(format!("--map {name}: no such file, and the presets are {presets}")));
         }
         None => probity_input::read_document(path)?,
     };
-    Ok(Arc::new(Mapping::parse(&name, &text)?))
+    Ok(Some(TextFile { file: name.into_owned(), text }))
 }

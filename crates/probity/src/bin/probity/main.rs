@@ -1,6 +1,7 @@
 //! The `probity` command. Each subcommand is a file in `commands`.
 
 mod auditing;
+mod cli;
 mod commands;
 mod designs;
 mod destination;
@@ -10,29 +11,17 @@ mod files;
 mod inputs;
 mod logs;
 mod progress;
+mod provenance;
 mod reporting;
 mod seals;
+mod spark;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 /// It asks for huge pages, which spare the audit's scattered reads most of their address lookups.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-/// Checks that a system's logs keep the promises of its privacy policy.
-#[derive(Parser)]
-#[command(
-    version,
-    max_term_width = 100,
-    after_help = "New here? Run `probity init`, then `probity check --policy policy.toml log.jsonl`."
-)]
-struct Arguments {
-    #[command(subcommand)]
-    command: commands::Command,
-}
 
 fn main() -> ExitCode {
     let report_panic = std::panic::take_hook();
@@ -41,7 +30,9 @@ fn main() -> ExitCode {
             report_panic(panic);
         }
     }));
-    Arguments::parse().command.run().unwrap_or_else(|failure| {
+    let is_spark_step = std::env::args_os().nth(1).is_some_and(|first| first == spark::WORD);
+    let done = if is_spark_step { spark::run() } else { cli::parse().run() };
+    done.unwrap_or_else(|failure| {
         terminal::tell(&format!("error: {failure}"));
         ExitCode::from(failure::STATUS)
     })

@@ -4,18 +4,17 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::PathBuf;
 
-use clap::ValueEnum;
 use probity_input::InputError;
+use probity_model::FindingId;
 use probity_report::baseline::{Baseline, Comparison};
 
-use crate::destination::Destination;
+use crate::destination::{Destination, Output};
 use crate::failure::{Failure, Result};
 
 #[derive(clap::Args)]
 pub struct Reporting {
-    /// Write the report to this file, whole or not at all; - is standard output
-    #[arg(long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
     /// Fail only on findings that this earlier JSON report lacks, or that have got worse
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
@@ -24,12 +23,7 @@ pub struct Reporting {
 impl Reporting {
     /// The baseline counts as an input: a report written over it would let every new finding pass next time.
     pub fn destination<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<Destination<'a>> {
-        Destination::new(self.output.as_deref(), inputs.into_iter().chain(&self.baseline))
-    }
-
-    /// The format that the output's extension names, if any.
-    pub fn implied_format<F: ValueEnum>(&self) -> Option<F> {
-        F::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok()
+        self.output.destination(inputs.into_iter().chain(&self.baseline))
     }
 
     pub fn baseline(&self, command: &str) -> Result<Option<Baseline>> {
@@ -50,10 +44,11 @@ impl Reporting {
 pub fn write_json(
     out: &mut dyn Write,
     comparison: Option<&Comparison>,
+    ids: impl Iterator<Item = FindingId>,
     report: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
     match comparison {
-        Some(comparison) => comparison.write_json(out, report),
+        Some(comparison) => comparison.write_json(out, ids, report),
         None => report(out),
     }
 }

@@ -1,15 +1,13 @@
 //! The files beside a sealed log, and the keys to them.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use probity_input::{InputError, Logs, Witness, read_document};
-use probity_model::intake::{Provenance, SealedLog};
+use probity_input::{InputError, read_document};
 use probity_model::text::counted;
-use probity_seal::{Breach, Checkpoint, Fault, Note, PrivateKey, PublicKey, Scan, Seal, sha256_hex};
+use probity_seal::{Breach, Checkpoint, Fault, Note, PrivateKey, PublicKey, Scan, Seal};
 
 use crate::failure::Result;
 use crate::terminal;
@@ -90,8 +88,7 @@ impl LogFile {
     /// Rotation renames logs, so this is no failure. But so does putting one log in another's place.
     pub fn warn_if_renamed(&self, checkpoint: &Checkpoint) {
         if !checkpoint.names(&self.name()) {
-            let warning = fault(&self.path, format!("was sealed under another name, as {}", checkpoint.origin));
-            terminal::tell(&format!("warning: {warning}"));
+            terminal::warn(fault(&self.path, format!("was sealed under another name, as {}", checkpoint.origin)));
         }
     }
 
@@ -135,53 +132,4 @@ impl LogFile {
         let cause = format!("{} not sealed{why}", counted(count, "line from here on is", "lines from here on are"));
         fault_at(&self.path, Fault { line: checkpoint.lines + 1, cause })
     }
-}
-
-struct Verifier {
-    log: LogFile,
-    seal: Seal,
-    scan: Scan,
-}
-
-impl Witness for Verifier {
-    fn see(&mut self, bytes: &[u8]) {
-        self.scan.update(bytes);
-    }
-
-    fn end_pass(&mut self) -> std::result::Result<(), InputError> {
-        let scan = std::mem::replace(&mut self.scan, Scan::new(Some(self.seal.clone())));
-        match scan.compare().map_err(|breach| self.log.breached(breach))? {
-            0 => Ok(()),
-            // Judging the tail would let anyone add a consent, and leaving it out could hide a violation.
-            count => {
-                let tail = self.log.tail(&self.seal.checkpoint, count, &scan);
-                Err(InputError { cause: tail.cause + "; seal the log again, or check it without --key", ..tail })
-            }
-        }
-    }
-}
-
-/// Makes the reading of `logs` fail unless what is read is all that was sealed with `key`, and no more.
-pub fn require(logs: &mut Logs, key: &Path, policy_text: &str) -> Result<Provenance> {
-    let (key, files) = (public_key(key)?, logs.paths().map(LogFile::new).collect::<Vec<_>>());
-    let claimed: HashSet<_> = files.iter().map(LogFile::seal_path).collect();
-    if let Some(orphan) = logs.seals().iter().find(|seal| !claimed.contains(*seal)) {
-        return Err(fault(orphan, "the log that this seals is missing from its folder").into());
-    }
-    let (mut seals, mut seen, mut verifiers) = (Vec::new(), HashSet::new(), Vec::<Box<dyn Witness>>::new());
-    for log in files {
-        log.open()?;
-        let seal = log.seal(&log.note()?.ok_or_else(|| log.unsealed())?, &key)?;
-        let Checkpoint { origin, lines, root } = seal.checkpoint.clone();
-        if lines > 0 && !seen.insert(seal.checkpoint.to_string()) {
-            let cause = format!("is a second copy of {origin}, which would count its events twice");
-            return Err(fault(&log.path, cause).into());
-        }
-        log.warn_if_renamed(&seal.checkpoint);
-        seals.push(SealedLog { origin, lines, root: root.to_string() });
-        verifiers.push(Box::new(Verifier { log, scan: Scan::new(Some(seal.clone())), seal }));
-    }
-    *logs = std::mem::take(logs).witnessed_by(verifiers)?;
-    let (version, policy_sha256) = (env!("CARGO_PKG_VERSION"), sha256_hex(policy_text.as_bytes()));
-    Ok(Provenance { version, policy_sha256, public_key: key.to_string(), seals })
 }

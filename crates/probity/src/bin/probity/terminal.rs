@@ -1,8 +1,10 @@
 //! Standard output and standard error.
 
+use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
 
 use anstream::{AutoStream, ColorChoice};
+use probity_model::text::printable;
 use probity_report::Page;
 
 use crate::failure::{Failure, Result};
@@ -30,6 +32,10 @@ fn finish(mut out: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<
         }
         _ => Ok(()),
     }
+}
+
+pub fn warn(warning: impl Display) {
+    tell(&format!("warning: {}", printable(&warning.to_string())));
 }
 
 /// Writes a line to standard error, if anyone is there to read it.

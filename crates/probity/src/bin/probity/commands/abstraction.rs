@@ -25,15 +25,13 @@ pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
     let losses = abstraction.losses();
     if losses.untracked > 0 {
         let events = counted(losses.untracked, "event", "events");
-        terminal::tell(&format!(
-            "warning: the trace does not show {events} on data that was not held; `probity check` lists them"
+        terminal::warn(format!(
+            "the trace does not show {events} on data that was not held; `probity check` lists them"
         ));
     }
     if losses.collections > 0 {
         let collections = counted(losses.collections, "collection", "collections");
-        terminal::tell(&format!(
-            "warning: the trace leaves out {collections} made during an erasure that is still open"
-        ));
+        terminal::warn(format!("the trace leaves out {collections} made during an erasure that is still open"));
     }
     Ok(())
 }

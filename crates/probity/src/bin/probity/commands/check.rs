@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use probity_model::decision::Decision;
 use probity_model::{Overall, Rule, Time};
 use probity_report::baseline::Comparison;
 use probity_report::{Dossier, Filter, Matter, View, csv, html, json, sarif, text};
+use probity_shard::{Conclusion, Wanted};
 
 use crate::auditing::Auditing;
+use crate::destination::Destination;
 use crate::failure::Result;
 use crate::reporting::{Reporting, write_json};
 
@@ -24,7 +27,7 @@ With --baseline, only new findings count, and 0 does not mean compliant.";
 #[command(after_help = STATUSES)]
 pub struct Arguments {
     #[command(flatten)]
-    auditing: Auditing,
+    pub auditing: Auditing,
     /// Apply the decisions that `probity review` recorded in this file
     #[arg(long, value_name = "FILE")]
     decisions: Option<PathBuf>,
@@ -32,7 +35,7 @@ pub struct Arguments {
     #[arg(long, value_enum)]
     format: Option<Format>,
     #[command(flatten)]
-    reporting: Reporting,
+    pub reporting: Reporting,
     /// Show every finding, not a few of each rule
     #[arg(long, help_heading = SHOWING)]
     all: bool,
@@ -56,37 +59,73 @@ enum Format {
     Csv,
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let Arguments { auditing, decisions, format, reporting, all, subject, data_type, rule } = arguments;
-    let inputs = auditing.inputs.logs.paths().iter().chain([&auditing.inputs.policy]);
-    let destination = reporting.destination(inputs.chain(&auditing.design).chain(&decisions))?;
-    let format = format.or(reporting.implied_format()).unwrap_or(Format::Text);
-    let baseline = reporting.baseline("check")?;
-    let decisions = decisions.as_deref().map(probity_input::decisions::read).transpose()?;
-    let (policy, outcome) = auditing.run(decisions.as_deref())?;
-    let comparison = baseline.map(|baseline| baseline.compare_audit(&outcome));
-
-    let mut filter = Filter { subjects: subject, types: data_type, rules: rule, ..Filter::default() };
-    // Text is read in a build's output, where what is new is what matters. The other forms are records.
-    if let (Format::Text, Some(comparison)) = (format, &comparison) {
-        filter.known.clone_from(&comparison.known);
+impl Arguments {
+    pub fn destination(&self) -> Result<Destination<'_>> {
+        let Auditing { inputs, design, key, .. } = &self.auditing;
+        let read = inputs.logs.paths().iter().chain([&inputs.policy.path]).chain(design).chain(key);
+        self.reporting.destination(read.chain(&self.decisions))
     }
-    let (view, doc) = (View::new(&outcome, &policy, &filter), probity_audit::rules::doc);
-    let design: Vec<_> = auditing.design.iter().map(|path| path.display().to_string()).collect();
-    let dossier = Dossier { matter: Matter::Logs(&view, &design), policy: &policy, baseline: comparison.as_ref(), doc };
-    match format {
-        Format::Text => destination.write_page(|page| {
-            text::write(page, &view, text::Options { all, now: Time::now(), doc })?;
-            comparison.iter().try_for_each(|comparison| comparison.write_text(page, std::iter::empty()))
-        }),
-        Format::Json => {
-            destination.write(|out| write_json(out, dossier.baseline, |out| json::write_report(out, &view)))
+
+    fn format(&self) -> Format {
+        self.format.or(self.reporting.output.implied_format()).unwrap_or(Format::Text)
+    }
+
+    pub fn decisions(&self) -> Result<Option<Vec<Decision>>> {
+        Ok(self.decisions.as_deref().map(probity_input::decisions::read).transpose()?)
+    }
+
+    pub fn filter(&self) -> Filter {
+        Filter {
+            subjects: self.subject.clone(),
+            types: self.data_type.clone(),
+            rules: self.rule.clone(),
+            ..Filter::default()
         }
-        Format::Html => destination.write(|out| html::write(out, &dossier, None)),
-        Format::Sarif => destination.write(|out| sarif::write(out, &dossier)),
-        Format::Csv => destination.write(|out| csv::write(out, &dossier)),
-    }?;
-    Ok(status(dossier.baseline.map_or(outcome.counts(), Comparison::counts).overall()))
+    }
+
+    /// Text is read in a build's output, where what is new is what matters. The other forms are records.
+    pub fn wanted(&self) -> Wanted {
+        match self.format() {
+            Format::Text if self.all => Wanted::New,
+            Format::Text => Wanted::Examples,
+            Format::Json => Wanted::AllAndNew,
+            Format::Html | Format::Sarif | Format::Csv => Wanted::All,
+        }
+    }
+
+    /// Writes the report, and gives the exit status.
+    pub fn present(&self, conclusion: Conclusion) -> Result<ExitCode> {
+        let (Conclusion { policy, outcome, comparison, overview }, mut filter) = (conclusion, self.filter());
+        if let (Wanted::New | Wanted::Examples, Some(comparison)) = (self.wanted(), &comparison) {
+            filter.known.clone_from(&comparison.known);
+        }
+        let (view, doc) = (View::new(&outcome, &policy, &filter), probity_audit::rules::doc);
+        let design: Vec<_> = self.auditing.design.iter().map(|path| path.display().to_string()).collect();
+        let (baseline, destination) = (comparison.as_ref(), self.destination()?);
+        let dossier = Dossier { matter: Matter::Logs(&view, &design), policy: &policy, baseline, doc };
+        match self.format() {
+            Format::Text => destination.write_page(|page| {
+                text::write(page, &view, overview.as_ref(), text::Options { all: self.all, now: Time::now(), doc })?;
+                baseline.iter().try_for_each(|comparison| comparison.write_text(page, std::iter::empty()))
+            }),
+            Format::Json => destination.write(|out| {
+                let ids = outcome.findings.iter().map(|finding| finding.id);
+                write_json(out, baseline, ids, |out| json::write_report(out, &view))
+            }),
+            Format::Html => destination.write(|out| html::write(out, &dossier, None)),
+            Format::Sarif => destination.write(|out| sarif::write(out, &dossier)),
+            Format::Csv => destination.write(|out| csv::write(out, &dossier)),
+        }?;
+        Ok(status(baseline.map_or(outcome.counts(), Comparison::counts).overall()))
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    arguments.destination()?;
+    let baseline = arguments.reporting.baseline("check")?;
+    let (policy, outcome) = arguments.auditing.run(arguments.decisions()?.as_deref())?;
+    let comparison = baseline.map(|baseline| baseline.compare_audit(&outcome.findings));
+    arguments.present(Conclusion { policy, outcome, comparison, overview: None })
 }
 
 pub(super) fn status(overall: Overall) -> ExitCode {

@@ -10,15 +10,14 @@ use probity_report::{Dossier, Matter, csv, html, sarif};
 use super::check::{STATUSES, status};
 use crate::designs::load_design;
 use crate::failure::Result;
-use crate::inputs::load_policy;
+use crate::inputs::{PolicyArgument, load_policy};
 use crate::reporting::{Reporting, write_json};
 
 #[derive(clap::Args)]
 #[command(after_help = STATUSES)]
 pub struct Arguments {
-    /// The privacy policy, a TOML file
-    #[arg(long, short, value_name = "FILE", default_value = "policy.toml")]
-    policy: PathBuf,
+    #[command(flatten)]
+    policy: PolicyArgument,
     /// A report, or a picture with the leaks marked [default: as the extension of --output says, or text]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -42,22 +41,23 @@ enum Format {
 }
 
 pub fn run(Arguments { policy, format, reporting, files }: Arguments) -> Result<ExitCode> {
-    let destination = reporting.destination(files.iter().chain([&policy]))?;
+    let destination = reporting.destination(files.iter().chain([&policy.path]))?;
     let baseline = reporting.baseline("conform")?;
-    let (policy, design) = (load_policy(&policy)?, load_design(&files)?);
+    let (policy, design) = (load_policy(&policy.path)?, load_design(&files)?);
     let assessment = probity_design::conform(&design, &policy)?;
     let comparison = baseline.map(|baseline| baseline.compare_design(&assessment));
     let diagram = || probity_design::diagram(&design, &policy, &assessment);
     let (matter, baseline) = (Matter::Design(&assessment), comparison.as_ref());
     let dossier = Dossier { matter, policy: &policy, baseline, doc: probity_audit::rules::doc };
-    match format.or(reporting.implied_format()).unwrap_or(Format::Text) {
+    match format.or(reporting.output.implied_format()).unwrap_or(Format::Text) {
         Format::Text => destination.write_page(|page| {
             text::write(page, &assessment, &policy)?;
             baseline.iter().try_for_each(|comparison| comparison.write_text(page, matter.entries()))
         }),
-        Format::Json => {
-            destination.write(|out| write_json(out, baseline, |out| json::write(out, &assessment, &policy)))
-        }
+        Format::Json => destination.write(|out| {
+            let ids = assessment.flaws.iter().map(|flaw| flaw.id);
+            write_json(out, baseline, ids, |out| json::write(out, &assessment, &policy))
+        }),
         Format::Html => destination.write(|out| html::write(out, &dossier, Some(&diagram()))),
         Format::Sarif => destination.write(|out| sarif::write(out, &dossier)),
         Format::Csv => destination.write(|out| csv::write(out, &dossier)),

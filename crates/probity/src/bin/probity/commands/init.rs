@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use probity_model::text::printable;
 
 use super::schema::{self, Format};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::{files, terminal};
 
 #[derive(clap::Args)]
@@ -22,17 +22,7 @@ pub fn run(Arguments { folder }: Arguments) -> Result<()> {
         ("policy.schema.json", schema::text(Format::Policy), "lets an editor complete and check the policy"),
         ("event.schema.json", schema::text(Format::Event), "describes one line of a log"),
     ];
-    if let Some(taken) =
-        starters.iter().map(|(name, ..)| folder.join(name)).find(|path| path.symlink_metadata().is_ok())
-    {
-        return Err(Failure::new(format!(
-            "{} already exists, so nothing was written; name another folder",
-            taken.display()
-        )));
-    }
-    std::fs::create_dir_all(&folder)
-        .map_err(|error| Failure::new(format!("cannot create {}: {error}", folder.display())))?;
-    starters.iter().try_for_each(|(name, content, _)| files::create(&folder.join(name), content))?;
+    files::create_all(&folder, &starters.each_ref().map(|(name, content, _)| (*name, content.as_str())))?;
     let place = printable(&folder.to_string_lossy()).into_owned();
     let place = if place == "." { String::new() } else { format!(", in {place}") };
     terminal::print(|out| {

@@ -19,6 +19,7 @@ pub enum Command {
     /// Print a draft of a mapping for a log, with its actions left for you to name
     Suggest {
         /// A log in any format; - is standard input
+        #[arg(value_name = "LOG")]
         file: PathBuf,
         /// The column that says what was done. Its values are copied into the draft [default: a guess]
         #[arg(long, value_name = "COLUMN")]

@@ -8,7 +8,7 @@ use probity_report::mismatches;
 use probity_terms::Comparison;
 
 use crate::failure::Result;
-use crate::inputs::load_policy;
+use crate::inputs::{PolicyArgument, load_policy};
 use crate::terminal;
 
 const STATUSES: &str = "\
@@ -23,13 +23,12 @@ pub struct Arguments {
     /// What the subject accepts, written as a policy
     #[arg(long, value_name = "FILE")]
     preferences: PathBuf,
-    /// The controller's privacy policy
-    #[arg(long, short, value_name = "FILE", default_value = "policy.toml")]
-    policy: PathBuf,
+    #[command(flatten)]
+    policy: PolicyArgument,
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let (preferences, policy) = (load_policy(&arguments.preferences)?, load_policy(&arguments.policy)?);
+    let (preferences, policy) = (load_policy(&arguments.preferences)?, load_policy(&arguments.policy.path)?);
     match probity_terms::compare(&preferences, &policy) {
         Comparison::Agreed(sticky) => {
             terminal::print(|out| out.write_all(sticky.toml.as_bytes()))?;

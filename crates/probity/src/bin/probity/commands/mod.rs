@@ -1,14 +1,16 @@
 //! The subcommands.
 
 mod abstraction;
-mod check;
+pub mod check;
 mod checklist;
+mod completions;
 mod conform;
 mod convert;
 mod evidence;
 mod explain;
 mod import;
 mod init;
+mod man;
 mod map;
 mod matching;
 mod review;
@@ -32,7 +34,7 @@ pub enum Command {
     Conform(conform::Arguments),
     /// Say who in a design has what, and why
     Who(who::Arguments),
-    /// Tell one person's story: what happened, what is still held, and who else has it
+    /// Tell one person's story: what happened, what is held, and who else has it
     Explain(explain::Arguments),
     /// Decide the findings that only a person can settle
     Review(review::Arguments),
@@ -45,7 +47,7 @@ pub enum Command {
     Map(map::Command),
     /// Print a log's abstract trace: its events with no refs, places or copies
     Abstract(abstraction::Arguments),
-    /// Compare a policy with a person's preferences, and print the sticky policy that they agree on
+    /// Compare a policy with a person's preferences, and print what they agree on
     Match(matching::Arguments),
     /// Turn another tool's files into a policy, a taxonomy or a design
     #[command(subcommand)]
@@ -60,6 +62,11 @@ pub enum Command {
     Init(init::Arguments),
     /// Print the JSON Schema of policies or of events
     Schema(schema::Arguments),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Arguments),
+    /// Print the manual page
+    #[command(after_help = "To read it: probity man | man -l -")]
+    Man,
 }
 
 impl Command {
@@ -82,6 +89,8 @@ impl Command {
             Command::Rules(arguments) => rules::run(arguments).map(done),
             Command::Init(arguments) => init::run(arguments).map(done),
             Command::Schema(arguments) => schema::run(arguments).map(done),
+            Command::Completions(arguments) => completions::run(arguments).map(done),
+            Command::Man => man::run().map(done),
         }
     }
 }

@@ -11,7 +11,7 @@ use probity_report::{Filter, View, text};
 
 use crate::auditing::Auditing;
 use crate::failure::{Failure, Result};
-use crate::terminal;
+use crate::{files, terminal};
 
 const SCRIPTING: &str = "To decide without being asked";
 
@@ -56,8 +56,7 @@ impl Clerk<'_> {
     fn record(&self, finding: &Finding, ruling: Ruling, note: &str) -> Result<()> {
         let (by, note) = (self.by.clone(), note.to_owned());
         let decision = Decision { finding: finding.id, rule: Some(finding.rule), ruling, by, time: Time::now(), note };
-        decisions::append(self.path, &decision)
-            .map_err(|error| Failure::new(format!("cannot write {}: {error}", self.path.display())))
+        decisions::append(self.path, &decision).map_err(|error| files::cannot_write(self.path, &error))
     }
 }
 

@@ -30,6 +30,7 @@ pub enum Command {
     /// Check a log against its seal, or an extract against its proofs
     Verify(verify::Arguments),
     /// Print a log with its subjects and refs replaced by keyed hashes
+    #[command(alias = "pseudonymize")]
     Pseudonymise(pseudonymise::Arguments),
     /// Print one person's events and nobody else's, with proofs if the log is sealed
     Extract(extract::Arguments),

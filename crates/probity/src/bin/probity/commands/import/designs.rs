@@ -33,7 +33,7 @@ pub enum Command {
 #[derive(clap::Args)]
 pub struct Output {
     /// Where to write design.arch and policy.toml; it is created if need be, and no file is overwritten
-    #[arg(long, short, value_name = "FOLDER", default_value = ".")]
+    #[arg(long = "output", alias = "out", short, value_name = "FOLDER", default_value = ".")]
     out: PathBuf,
 }
 
@@ -76,18 +76,11 @@ fn manifests(path: &Path) -> Result<Vec<PathBuf>> {
 }
 
 fn write(folder: &Path, Import { design, policy, warnings }: Import) -> Result<()> {
-    let outputs = [("design.arch", design), ("policy.toml", policy)];
-    let outputs: Vec<_> = outputs.into_iter().filter_map(|(name, text)| Some((folder.join(name), text?))).collect();
-    if let Some((taken, _)) = outputs.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
-        let taken = taken.display();
-        return Err(Failure::new(format!("{taken} already exists, so nothing was written; name a folder with --out")));
-    }
-    std::fs::create_dir_all(folder)
-        .map_err(|error| Failure::new(format!("cannot create {}: {error}", folder.display())))?;
-    outputs.iter().try_for_each(|(path, text)| files::create(path, text))?;
-    terminal::print(|out| {
-        outputs.iter().try_for_each(|(path, _)| writeln!(out, "Wrote {}", printable(&path.to_string_lossy())))
-    })?;
+    let outputs = [("design.arch", &design), ("policy.toml", &policy)];
+    let outputs: Vec<_> = outputs.into_iter().filter_map(|(name, text)| Some((name, text.as_deref()?))).collect();
+    files::create_all(folder, &outputs)?;
+    let wrote = |name| format!("Wrote {}", printable(&folder.join(name).to_string_lossy()));
+    terminal::print(|out| outputs.iter().try_for_each(|(name, _)| writeln!(out, "{}", wrote(name))))?;
     for Warning { name, line, message } in warnings {
         terminal::tell(&printable(&format!("warning[{name}]: {line}: {message}")));
     }

@@ -1,21 +1,20 @@
 //! `probity describe`.
 
-use std::path::PathBuf;
-
 use probity_report::describe;
 
+use crate::destination::Output;
 use crate::failure::Result;
-use crate::inputs::load_policy;
-use crate::terminal;
+use crate::inputs::{PolicyArgument, load_policy};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The privacy policy, a TOML file
-    #[arg(long, short, value_name = "FILE", default_value = "policy.toml")]
-    policy: PathBuf,
-    /// Sentences and the record, or the record alone for a spreadsheet
-    #[arg(long, value_enum, default_value_t = Format::Text)]
-    format: Format,
+    #[command(flatten)]
+    policy: PolicyArgument,
+    /// Sentences and the record, or the record alone for a spreadsheet [default: as the extension of --output says, or text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    #[command(flatten)]
+    output: Output,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -24,10 +23,10 @@ enum Format {
     Csv,
 }
 
-pub fn run(arguments: Arguments) -> Result<()> {
-    let policy = load_policy(&arguments.policy)?;
-    match arguments.format {
-        Format::Text => terminal::print_page(|page| describe::write_text(page, &policy)),
-        Format::Csv => terminal::print(|out| describe::write_csv(out, &policy)),
+pub fn run(Arguments { policy, format, output }: Arguments) -> Result<()> {
+    let (destination, policy) = (output.destination([&policy.path])?, load_policy(&policy.path)?);
+    match format.or(output.implied_format()).unwrap_or(Format::Text) {
+        Format::Text => destination.write_page(|page| describe::write_text(page, &policy)),
+        Format::Csv => destination.write(|out| describe::write_csv(out, &policy)),
     }
 }

@@ -8,7 +8,6 @@ use probity_workbench::{Design, Desk, Server, Workbench};
 
 use crate::auditing::Auditing;
 use crate::commands::review::{decisions_so_far, login};
-use crate::designs::load_design;
 use crate::failure::{Failure, Result};
 use crate::terminal;
 
@@ -32,9 +31,9 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
             port.map(|it| format!(":{it}")).unwrap_or_default()
         ))
     })?;
-    let archive = RefCell::default();
-    let (policy, outcome) = auditing.run_into(Some(&archive), Some(&decisions_so_far(&decisions)?))?;
-    let design = (!auditing.design.is_empty()).then(|| assess(&auditing.design, &policy)).transpose()?;
+    let (archive, design) = (RefCell::default(), auditing.load_design()?);
+    let (policy, outcome) = auditing.run_into(Some(&archive), design.as_ref(), Some(&decisions_so_far(&decisions)?))?;
+    let design = design.map(|design| assess(&design, &policy)).transpose()?;
     let desk = Desk::new(decisions, login().unwrap_or_default());
     let bench = Workbench::new(policy, outcome, archive.into_inner(), design, desk);
     terminal::print(|out| writeln!(out, "{}", server.url()))?;
@@ -43,8 +42,7 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
     Ok(())
 }
 
-fn assess(files: &[PathBuf], policy: &PolicyFile) -> Result<Design> {
-    let design = load_design(files)?;
-    let assessment = probity_design::conform(&design, policy)?;
-    Ok(Design { diagram: probity_design::diagram(&design, policy, &assessment), assessment })
+fn assess(design: &probity_design::Design, policy: &PolicyFile) -> Result<Design> {
+    let assessment = probity_design::conform(design, policy)?;
+    Ok(Design { diagram: probity_design::diagram(design, policy, &assessment), assessment })
 }

@@ -1,0 +1,93 @@
+//! Reads one log, or some lines of one, apart from the others. A cluster puts the events in order later.
+
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::sync::Arc;
+
+use encoding_rs::UTF_8;
+use probity_model::Batch;
+use probity_model::intake::Notes;
+
+use crate::bytes::decode;
+use crate::bytes::source::{Source, Witness};
+use crate::containers::{Format, Opened};
+use crate::error::Stop;
+use crate::logs::Log;
+use crate::reader::{Context, Parsed, Reader};
+use crate::{InputError, Mapping, Settings, survey};
+
+const CHUNK_BYTES: usize = 1 << 20;
+
+/// One log whose bytes someone else fetches.
+pub struct Apart<'a> {
+    pub name: &'a str,
+    /// Its [`probity_model::Mark::source`].
+    pub index: u32,
+    pub mapping: &'a Arc<Mapping>,
+    pub settings: &'a Settings,
+}
+
+impl Apart<'_> {
+    /// Whether a log that starts with `head` is JSON Lines in UTF-8 with no mark, plain or under a `.gz` name.
+    pub fn has_separable_lines(&self, head: &[u8]) -> bool {
+        let mut start = [0; 8];
+        let is_plain = decode::decompressed(head, &()).and_then(|mut text| text.read_exact(&mut start)).is_ok()
+            && if self.name.ends_with(".gz") { head.starts_with(b"\x1f\x8b") } else { head.starts_with(&start) }
+            && decode::marked_encoding(&start).is_none();
+        let source = Source::from_pipe(self.name.as_ref(), Box::new(Cursor::new(head.to_vec())));
+        is_plain
+            && Log::new(source, self.mapping).open(self.index, self.settings, &()).is_ok_and(|(context, opened)| {
+                opened.format == Format::JsonLines && context.encoding.is_none_or(|encoding| encoding == UTF_8)
+            })
+    }
+
+    /// Reads whole lines of such a log, which are numbered from 1.
+    pub fn read_lines(&self, lines: &[u8], take: impl FnMut(&Batch, Notes)) -> Result<(), InputError> {
+        let context = Context::new(self.name, self.index, self.mapping, self.settings, &());
+        scan(&context, Opened::json_lines(lines), take).map_err(|stop| match stop {
+            Stop::Failed(error) => error,
+            _ => InputError::whole(
+                self.name,
+                "has dates that could be day first or month first, and is read in parts; pass --date-order dmy or mdy",
+            ),
+        })
+    }
+
+    /// Reads a log in any format into a consumer from `start`, and returns that with the warnings.
+    pub fn read_file<C>(
+        &self,
+        file: File,
+        witness: Option<Box<dyn Witness>>,
+        mut start: impl FnMut() -> C,
+        mut take: impl FnMut(&mut C, &Batch, Notes),
+    ) -> Result<(C, Vec<String>), InputError> {
+        let source = witness.into_iter().try_fold(Source::from_file(self.name, file), Source::witnessed_by)?;
+        let mut log = Log::new(source, self.mapping);
+        loop {
+            let mut consumer = start();
+            let read = log.open(self.index, self.settings, &()).map_err(Stop::Failed).and_then(|(context, opened)| {
+                scan(&context, opened, |batch, notes| take(&mut consumer, batch, notes))?;
+                Ok(context.warnings.into_inner().unwrap_or_default())
+            });
+            // A witness's refusal comes first: tampering is the likely cause of any other fault.
+            log.source.end_pass()?;
+            match read {
+                Ok(warnings) => return Ok((consumer, warnings)),
+                Err(Stop::Failed(error)) => return Err(error),
+                Err(_) => survey::survey(&mut log, self.index, true, self.settings)?,
+            }
+            log.source.end_pass()?;
+        }
+    }
+}
+
+fn scan(context: &Context<'_>, opened: Opened<'_>, mut take: impl FnMut(&Batch, Notes)) -> Result<(), Stop> {
+    let mut reader = Reader::new(opened.container(context, CHUNK_BYTES)?, context, CHUNK_BYTES);
+    let mut spare = Batch::default();
+    while let Some(stretch) = reader.next(spare)? {
+        let Parsed { batch, notes } = context.parse(stretch)?;
+        take(&batch, notes);
+        spare = batch;
+    }
+    Ok(())
+}

@@ -1,0 +1,55 @@
+//! How the user asked for logs to be read, in a form that can be sent to another machine.
+
+use std::sync::Arc;
+
+use probity_model::{Calendar, Diagnostic, TextFile};
+use serde::{Deserialize, Serialize};
+
+use crate::{Apart, DateOrder, Encoding, Mapping, Settings};
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Reading {
+    /// None stands for `native`.
+    pub mappings: Vec<Option<TextFile>>,
+    pub date_order: Option<DateOrder>,
+    pub encoding: Option<String>,
+    pub skips_invalid: bool,
+}
+
+/// A [`Reading`], parsed.
+pub struct Readers {
+    mappings: Vec<Arc<Mapping>>,
+    native: Arc<Mapping>,
+    pub settings: Settings,
+}
+
+impl Reading {
+    pub fn readers(&self, calendar: &Calendar) -> Result<Readers, Diagnostic> {
+        let parse = |mapping: &Option<TextFile>| match mapping {
+            Some(TextFile { file, text }) => Mapping::parse(file, text).map(Arc::new),
+            None => Ok(Mapping::native()),
+        };
+        let settings = Settings {
+            date_order: self.date_order,
+            encoding: self.encoding.as_ref().and_then(|label| Encoding::for_label(label.as_bytes())),
+            skips_invalid: self.skips_invalid,
+            ..Settings::new(calendar.clone())
+        };
+        Ok(Readers {
+            mappings: self.mappings.iter().map(parse).collect::<Result<_, _>>()?,
+            native: Mapping::native(),
+            settings,
+        })
+    }
+}
+
+impl Readers {
+    /// The one at this place in [`Reading::mappings`], or the native one.
+    pub fn mapping(&self, place: Option<usize>) -> &Arc<Mapping> {
+        place.map_or(&self.native, |place| &self.mappings[place])
+    }
+
+    pub fn apart<'a>(&'a self, name: &'a str, index: u32, mapping: Option<usize>) -> Apart<'a> {
+        Apart { name, index, mapping: self.mapping(mapping), settings: &self.settings }
+    }
+}

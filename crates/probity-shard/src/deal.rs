@@ -1,0 +1,126 @@
+//! On the executors: blocks to rows, each with its shard and a key to sort by.
+
+use std::collections::BTreeSet;
+use std::io::{Read, Write};
+
+use probity_model::intake::Unreadable;
+use probity_model::{Batch, Event, Field, Kind, Mark};
+
+use crate::read::{Piece, Summary};
+use crate::refs::Claimant;
+use crate::rows::{CLAIMS, EVENT, UNREADABLE, put_event, shard_of, take_event, take_message};
+use crate::schedule::Schedule;
+use crate::wire::{self, Frames, Tag, send, unexpected};
+use crate::{Error, Job, Result};
+
+const FRAME_BYTES: usize = 4 << 20;
+/// Claims need no sorting, so those for one shard share a row.
+const CLAIMS_HELD: usize = 1000;
+
+/// Rows as Arrow lays them out.
+struct Columns<'a> {
+    out: &'a mut dyn Write,
+    keys: Vec<u8>,
+    shards: Vec<u8>,
+    starts: Vec<u8>,
+    rows: Vec<u8>,
+}
+
+impl Columns<'_> {
+    /// Starts a row. It names its shard, so that a judge can tell that it is the right one.
+    fn row(&mut self, class: u8, shard: u32, key: i64) -> Result<&mut Vec<u8>> {
+        if self.rows.len() >= FRAME_BYTES {
+            self.flush()?;
+        }
+        self.keys.extend(key.to_le_bytes());
+        self.shards.extend(shard.to_le_bytes());
+        self.starts.extend((self.rows.len() as u32).to_le_bytes());
+        self.rows.push(class);
+        self.rows.extend(shard.to_le_bytes());
+        Ok(&mut self.rows)
+    }
+
+    /// These go before every event.
+    fn message(&mut self, class: u8, shard: u32, message: &impl serde::Serialize) -> Result<()> {
+        postcard::to_io(message, self.row(class, shard, i64::MIN)?)?;
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let (count, end) = ((self.keys.len() as u64 / 8).to_le_bytes(), (self.rows.len() as u32).to_le_bytes());
+        send(self.out, Tag::Rows, &[&count[..], &self.keys, &self.shards, &self.starts, &end, &self.rows].concat())?;
+        [&mut self.keys, &mut self.shards, &mut self.starts, &mut self.rows].into_iter().for_each(Vec::clear);
+        Ok(())
+    }
+
+    /// Its home is the one shard that counts it. Any others get a copy.
+    fn event(&mut self, event: &Event<'_>, mark: Mark, schedule: &Schedule) -> Result<()> {
+        let (shards, key) = (schedule.shards, mark.time.nanos().div_euclid(1000) as i64);
+        let unowned = || (event.fingerprint() % u64::from(shards)) as u32;
+        let home = event.all(Field::Subject).min().map_or_else(unowned, |subject| shard_of(subject, shards));
+        let mut put = |shard| {
+            let row = self.row(EVENT, shard, key)?;
+            put_event(row, mark, event);
+            row.push(u8::from(shard == home));
+            Ok(())
+        };
+        match event.kind {
+            _ if mark.time > schedule.as_of => put(home),
+            Kind::Context => (0..shards).try_for_each(put),
+            Kind::BreakGlass => BTreeSet::from_iter(event.all(Field::Subject).map(|name| shard_of(name, shards)))
+                .into_iter()
+                .try_for_each(put),
+            _ => put(home),
+        }
+    }
+}
+
+pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
+    let mut input = Frames::new(input);
+    let (job, schedule) = (Job::receive(&mut input)?, input.message::<Schedule>(Tag::Schedule)?);
+    let changed = |piece: Piece| {
+        let name = job.logs.get(piece.source as usize).map_or("", |log| &log.name);
+        Error::Broken(format!("{name}: Spark had to read it again, and it was not the same"))
+    };
+    let (keys, shards, starts, rows) = Default::default();
+    let mut columns = Columns { out, keys, shards, starts, rows };
+    let (mut claimant, mut batch) = (Claimant::default(), Batch::default());
+    while let Some((tag, mut bytes)) = input.take()? {
+        match tag {
+            Tag::Block => {}
+            Tag::Summary => match postcard::from_bytes(bytes)? {
+                Summary { piece, digest, .. } if schedule.pieces.get(&piece).is_some_and(|it| it.1 == digest) => {
+                    continue;
+                }
+                other => return Err(changed(other.piece)),
+            },
+            _ => return Err(unexpected(tag)),
+        }
+        let (piece, unreadable): (Piece, Vec<Unreadable>) = take_message(&mut bytes)?;
+        let &(lines_before, _) = schedule.pieces.get(&piece).ok_or_else(|| changed(piece))?;
+        let placed = |mark: Mark| Mark { line: lines_before + mark.line, ..mark };
+        for record in unreadable {
+            // Records that are alike must meet, to be given different ids.
+            let shard = (record.fingerprint % u64::from(schedule.shards)) as u32;
+            columns.message(UNREADABLE, shard, &Unreadable { mark: placed(record.mark), ..record })?;
+        }
+        let mut values = Vec::new();
+        batch.clear();
+        while !bytes.is_empty() {
+            take_event(&mut bytes, &mut batch, &mut values)?;
+        }
+        for event in batch.iter() {
+            columns.event(&event, placed(event.mark), &schedule)?;
+            if event.mark.time <= schedule.as_of {
+                claimant.see(&event, placed(event.mark), schedule.shards);
+            }
+        }
+        claimant
+            .take(CLAIMS_HELD)
+            .into_iter()
+            .try_for_each(|(shard, claims)| columns.message(CLAIMS, shard, &claims))?;
+    }
+    claimant.take(0).into_iter().try_for_each(|(shard, claims)| columns.message(CLAIMS, shard, &claims))?;
+    columns.flush()?;
+    wire::end(out)
+}

@@ -1,0 +1,114 @@
+//! On the driver: from the summaries, the instant to judge, each piece's first line, and the number of shards.
+
+use std::collections::BTreeMap;
+use std::io::{Read, Write};
+
+use probity_audit::Refusal;
+use probity_input::{InputError, MAX_UNREADABLE, TOO_MANY_UNREADABLE};
+use probity_model::intake::{Intake, Notes};
+use probity_model::text::grouped;
+use probity_model::{Kind, Time};
+use serde::{Deserialize, Serialize};
+
+use crate::read::{Piece, Summary};
+use crate::wire::{self, Frames, Tag, send_json, send_message, unexpected};
+use crate::{Job, Log, Result, ensure};
+
+/// A judge's memory follows its events, at worst. This many fit in an ordinary task.
+const EVENTS_PER_SHARD: u64 = 5_000_000;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Schedule {
+    pub as_of: Time,
+    pub shards: u32,
+    /// For each piece, the lines before it and the digest of its blocks.
+    pub pieces: BTreeMap<Piece, (u64, u64)>,
+    /// What was read, for the later steps to account for.
+    pub events: u64,
+    pub contexts: u64,
+    pub unreadable: u64,
+    pub skipped: u64,
+    kinds: u64,
+}
+
+impl Schedule {
+    pub fn kinds(&self) -> Vec<Kind> {
+        Kind::ALL.iter().copied().filter(|&kind| self.kinds >> kind as u8 & 1 == 1).collect()
+    }
+}
+
+/// Returns the readers' warnings.
+pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
+    let mut input = Frames::new(input);
+    let (job, mut summaries) = (Job::receive(&mut input)?, Vec::<Summary>::new());
+    while let Some((tag, payload)) = input.take()? {
+        summaries.push(if tag == Tag::Summary { postcard::from_bytes(payload)? } else { return Err(unexpected(tag)) });
+    }
+    summaries.sort_by_key(|summary| summary.piece);
+    let (mut pieces, mut rest) = (BTreeMap::new(), &mut summaries[..]);
+    for (log, source) in job.logs.iter().zip(0..) {
+        let own;
+        (own, rest) = rest.split_at_mut(rest.partition_point(|summary| summary.piece.source == source));
+        account_for(log, own)?;
+        let mut before = 0;
+        for summary in own {
+            if let Some((source, line, cause)) = summary.fault.take() {
+                let file = job.logs[source as usize].name.clone();
+                return Err(InputError { file, line: line.map(|line| before + line), cause }.into());
+            }
+            summary.first_unreadable.iter_mut().for_each(|record| record.mark.line += before);
+            ensure(
+                pieces.insert(summary.piece, (before, summary.digest)).is_none(),
+                "Spark read a piece of a log twice",
+            )?;
+            before += summary.lines;
+        }
+    }
+    let sum = |count: fn(&Summary) -> u64| summaries.iter().map(count).sum::<u64>();
+    let (events, unreadable, skipped) = (sum(|it| it.events), sum(|it| it.unreadable), sum(|it| it.skipped));
+    let first_unreadable = summaries.iter().find_map(|summary| summary.first_unreadable.clone());
+    if let Some(first) = first_unreadable.as_ref().filter(|_| unreadable > MAX_UNREADABLE as u64) {
+        let (log, cause) = (&job.logs[first.mark.source as usize], format!("{}; {TOO_MANY_UNREADABLE}", first.cause));
+        return Err(InputError::at(&log.name, first.mark.line, cause).into());
+    }
+    let Some(latest) = summaries.iter().filter_map(|summary| summary.latest).max() else {
+        let intake =
+            Intake { notes: Notes { skipped, unreadable: Vec::from_iter(first_unreadable) }, ..job.names().into() };
+        return Err(InputError::from(
+            Refusal::NoEvents { intake, before: job.as_of.filter(|_| events > 0) }.into_parts(),
+        )
+        .into());
+    };
+    // A multiple of the cores leaves none idle in the last round of judges.
+    let shards = job.shards.unwrap_or((events.div_ceil(EVENTS_PER_SHARD) as u32).next_multiple_of(job.cores.max(1)));
+    let (contexts, kinds) = (sum(|it| it.contexts), summaries.iter().fold(0, |kinds, summary| kinds | summary.kinds));
+    let as_of = job.as_of.unwrap_or(latest);
+    send_message(
+        out,
+        Tag::Schedule,
+        &Schedule { as_of, shards, pieces, events, contexts, unreadable, skipped, kinds },
+    )?;
+    send_json(out, Tag::Shards, &shards)?;
+    wire::end(out)?;
+    Ok(summaries.into_iter().flat_map(|summary| summary.warnings).collect())
+}
+
+/// Spark passes over some files in silence, and a file can change after it was listed.
+fn account_for(log: &Log, pieces: &[Summary]) -> std::result::Result<(), InputError> {
+    let (Some(size), bytes) = (log.size, pieces.iter().map(|piece| piece.bytes).sum::<u64>()) else { return Ok(()) };
+    let is_complete = match pieces {
+        [] => {
+            return Err(InputError::whole(
+                &log.name,
+                "was not read; Spark passes over names that start with `_` or `.`",
+            ));
+        }
+        [whole] if whole.is_whole => bytes == size,
+        // gzip has its own check of length.
+        _ if log.name.ends_with(".gz") => true,
+        // The last line is given a line break if it has none.
+        _ => bytes == size || bytes == size + 1,
+    };
+    let cause = || format!("changed while it was being read: Spark read {} of {} bytes", grouped(bytes), grouped(size));
+    if is_complete { Ok(()) } else { Err(InputError::whole(&log.name, cause())) }
+}
