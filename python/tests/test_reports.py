@@ -1,0 +1,101 @@
+"""Spark's report, warnings and exit status are those of one machine."""
+
+import gzip
+import json
+import re
+
+import generated
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from conftest import REPOSITORY, probity
+
+from probity_audit import _pipeline
+
+POLICY, JSON = "--policy=policy.toml", "--format=json"
+GRANTS = REPOSITORY.parent / "shared/data/grants"
+ABOUT_DESIGNS = {"privacy", "linkage", "hidden-storage", "functional", "unrealisable"}
+
+
+def test_every_rule(agreed, folder):
+    log = folder / "log.jsonl"
+    lines = log.read_text().splitlines(keepends=True)
+    log.write_text("".join([*lines[:2500], "not JSON\n", "\n", *lines[2500:], "not JSON"]))
+    report = agreed(POLICY, JSON, "--design=design.arch", "--sample=5", "--skip-invalid", log, partitions=5)
+    every_rule = set(re.findall(r"^## (.+)", probity("rules", "--markdown").out, re.MULTILINE))
+    assert {finding["rule"] for finding in json.loads(report.out)["findings"]} == every_rule - ABOUT_DESIGNS
+    assert report.status == 1
+
+
+def test_a_folder_of_every_kind_of_file(agreed, folder):
+    lake, log = folder / "lake", generated.events(seed=2, count=8000)
+    (lake / "day=1").mkdir(parents=True)
+    (lake / "day=1/a [1] {x} 50% #é?.jsonl").write_text(generated.lines(log[:2000]).replace("\n", "\r\n"))
+    (lake / "b.jsonl.gz").write_bytes(gzip.compress(generated.lines(log[2000:4000]).encode(), compresslevel=0))
+    (lake / "c 10:00.jsonl").write_text(generated.lines(log[4000:4500]), encoding="utf-16")
+    (lake / "not packed.bz2").write_text(generated.lines(log[4500:6000]))
+    (lake / "empty.jsonl").touch()
+    (lake / ".hidden").write_text("clutter")
+    flat = [event for event in log[6000:] if event["event"] != "break_glass"]
+    columns = {name: [event.get(name) for event in flat] for name in sorted({key for it in flat for key in it})}
+    pq.write_table(pa.table(columns), lake / "d.parquet", row_group_size=500)
+    report = agreed(POLICY, JSON, "--as-of=2026-03-01", "--partial", lake)
+    assert len({finding["file"] for finding in json.loads(report.out)["findings"]}) == 5
+
+
+def test_the_text_report_of_a_few_examples(agreed, folder):
+    assert "more" in agreed(POLICY, folder / "log.jsonl").out
+
+
+def test_only_the_findings_asked_for_reach_the_driver(on_spark, folder, monkeypatch):
+    sizes = []
+
+    def collected(frames, collect=_pipeline.collected):
+        frames = list(collect(frames))
+        sizes.append(sum(len(payload) for _, payload in frames))
+        return iter(frames)
+
+    monkeypatch.setattr(_pipeline, "collected", collected)
+    for flags in ([JSON], [JSON, "--subject=s1"], []):
+        assert on_spark(POLICY, *flags, folder / "log.jsonl").status == 1
+    summaries, (everything, one_subject, examples) = sizes[::2], sizes[1::2]
+    assert max(summaries) < 1000 and one_subject < everything / 20 and examples < everything / 3
+
+
+def test_filters_decisions_and_a_baseline(agreed, folder):
+    log = folder / "log.jsonl"
+    probity("check", POLICY, "--as-of=2026-02-20", "--output=before.json", log)
+    drawn = json.loads(probity("check", POLICY, JSON, "--sample=3", log).out)["findings"]
+    decided = [finding["id"] for finding in drawn if finding["rule"] == "spot-check"][:2]
+    for finding in decided:
+        flags = ["--decisions=decisions.jsonl", "--sample=3", "--by=an auditor", "--note=asked", f"--clear={finding}"]
+        assert probity("review", POLICY, *flags, log).status != 2
+    flags = [POLICY, "--baseline=before.json", "--decisions=decisions.jsonl", "--sample=3", "--type=contact", log]
+    assert json.loads(agreed(*flags, JSON, "--subject=s1", "--subject=s2").out)["findings"]
+    assert "new" in agreed(*flags, "--rule=use-consent").out
+
+
+@pytest.mark.parametrize("form", ["html", "sarif"])
+def test_other_forms_of_report(agreed, folder, form):
+    assert "s7" in agreed(POLICY, f"--format={form}", "--subject=s7", folder / "log.jsonl", partitions=2).out
+
+
+def test_more_partitions_than_subjects(agreed):
+    bank = REPOSITORY / "examples/bank"
+    assert agreed(f"--policy={bank}/policy.toml", bank / "log-with-for.jsonl", partitions=4).status == 0
+
+
+def test_sealed_logs(agreed, on_spark, folder):
+    log = folder / "log.jsonl"
+    assert probity("keygen", "acme").status == probity("seal", "--key=acme.key", log).status == 0
+    assert agreed(POLICY, JSON, "--key=acme.pub", log).status == 1
+    log.write_text(log.read_text().replace("resale", "ads   ", 1))
+    tampered = on_spark(POLICY, JSON, "--key=acme.pub", log)
+    assert (tampered.status, tampered.out) == (2, "") and "after the log was sealed" in tampered.err
+
+
+@pytest.mark.skipif(not GRANTS.exists(), reason="the grants log is not ours to include")
+def test_the_grants_log(agreed):
+    policy = f"--policy={GRANTS}/policy.toml"
+    assert json.loads(agreed(policy, JSON, GRANTS / "grants.jsonl").out)["events"] == 5630
+    assert agreed(policy, "--format=csv", f"--map={GRANTS}/workflow.map.toml", GRANTS / "workflow.csv").status == 1
