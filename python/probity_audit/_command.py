@@ -85,7 +85,7 @@ def own_defaults(master: str) -> dict[str, str]:
         "spark.ui.enabled": "false",
         # The default cannot open a file with a colon in its name, such as a time.
         "spark.hadoop.fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
-        # A local driver is the executor too, and holds several copies of a file that is read whole.
+        # A local driver is the executor too, for a task on each core.
         "spark.driver.memory": "4g",
         "spark.driver.defaultJavaOptions": f"-Dlog4j2.configurationFile={QUIET_LOGGING.as_uri()}",
     }

@@ -4,27 +4,34 @@ import functools
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame, DataFrameReader, SparkSession
 from pyspark.sql import functions as sql
 
 from probity_audit import _tasks
-from probity_audit._engine import Frame, Step, Tag
+from probity_audit._engine import Frame, Outgoing, Step, Tag
 
 FETCHES_AT_ONCE = 16
+LARGER_THAN_ANY_FILE = 1 << 40
 # A cluster's own settings could otherwise have a damaged or missing file passed over.
 STRICT = {"ignoreCorruptFiles": "false", "ignoreMissingFiles": "false", "recursiveFileLookup": "true"}
+
+
+class Stream(TypedDict):
+    separator: str
+    suffix: str | None
 
 
 class File(TypedDict):
     uri: str
     size: int
-    is_split: bool
+    # `Conveyance` in `probity-shard` explains these.
+    way: Literal["whole", "parts"] | dict[Literal["stream"], Stream]
 
 
 def missing(error: Exception) -> Frame:
@@ -41,7 +48,7 @@ class Lake:
 
     def answer(self, plan: Step, questions: Iterator[Frame]) -> tuple[Frame, list[File]]:
         """Answers the planner until it has found the logs, and returns the job and its files."""
-        cluster = {"cores": self.spark.sparkContext.defaultParallelism, "split_bytes": self.split_bytes()}
+        cluster = {"cores": self.spark.sparkContext.defaultParallelism, "whole_bytes": self.whole_bytes()}
         plan.send([(Tag.SESSION, json.dumps(cluster).encode())])
         results = {}
         for tag, payload in questions:
@@ -54,7 +61,7 @@ class Lake:
                 results[tag] = payload
         return (Tag.JOB.value, results[Tag.JOB]), json.loads(results[Tag.FILES])
 
-    def split_bytes(self) -> int:
+    def whole_bytes(self) -> int:
         """A file that is smaller is not worth a look at its start."""
         return min(32 << 20, int(self.spark._jsparkSession.sessionState().conf().filesMaxPartitionBytes()))
 
@@ -91,30 +98,52 @@ class Lake:
 
     def read(self, files: Sequence[File], job: Frame) -> DataFrame:
         sources = {_tasks.address(file["uri"]): source for source, file in enumerate(files)}
-        in_parts = [literal(file["uri"]) for file in files if file["is_split"]]
-        whole = [literal(file["uri"]) for file in files if file["size"] and not file["is_split"]]
-        # Spark skips an empty file, which a seal may show to have been emptied.
-        empty = [(file["uri"], b"") for file in files if not file["size"]]
 
-        def read_lines(batches: _tasks.Batches) -> _tasks.Batches:
-            return _tasks.to_frames(_tasks.run("read", [job], _tasks.from_lines(sources, batches)))
+        def blocks(
+            rows: DataFrame, frames: Callable[[_tasks.Sources, _tasks.Batches], Iterator[Outgoing]]
+        ) -> DataFrame:
+            def read(batches: _tasks.Batches) -> _tasks.Batches:
+                return _tasks.to_frames(_tasks.run("read", [job], frames(sources, batches)))
 
-        def read_files(batches: _tasks.Batches) -> _tasks.Batches:
-            return _tasks.to_frames(_tasks.run("read", [job], _tasks.from_files(sources, batches)))
+            return rows.mapInArrow(read, _tasks.FRAMES)
 
         parts = []
-        if in_parts:
-            lines = self.spark.read.options(**STRICT).text(in_parts, lineSep="\n")
-            line = sql.concat(sql.col("value").cast("binary"), sql.lit(b"\n"))
-            lines = lines.select("_metadata.file_path", "_metadata.file_block_start", line.alias("line"))
-            parts.append(lines.mapInArrow(read_lines, _tasks.FRAMES))
-        if whole:
+        if in_parts := [literal(file["uri"]) for file in files if file["way"] == "parts"]:
+            parts.append(blocks(lines(self.spark.read, in_parts, "\n"), _tasks.from_lines))
+        parts += [blocks(rows, _tasks.from_streams) for rows in self.streams(files)]
+        if whole := [literal(file["uri"]) for file in files if file["size"] and file["way"] == "whole"]:
             contents = self.spark.read.options(**STRICT).format("binaryFile").load(whole)
-            parts.append(contents.select("_metadata.file_path", "content").mapInArrow(read_files, _tasks.FRAMES))
-        if empty:
+            parts.append(blocks(contents.select("_metadata.file_path", "content"), _tasks.from_files))
+        # Spark skips an empty file, which a seal may show to have been emptied.
+        if empty := [(file["uri"], b"") for file in files if not file["size"]]:
             contents = self.spark.createDataFrame(empty, "file string, content binary")
-            parts.append(contents.coalesce(1).mapInArrow(read_files, _tasks.FRAMES))
+            parts.append(blocks(contents.coalesce(1), _tasks.from_files))
         return functools.reduce(lambda some, others: some.union(others), parts)
+
+    def streams(self, files: Sequence[File]) -> Iterator[DataFrame]:
+        """Each file goes to a task of its own. Only a session's settings can ask for that."""
+        alike: dict[tuple[str, str | None], list[str]] = {}
+        for file in files:
+            if isinstance(way := file["way"], dict):
+                alike.setdefault((way["stream"]["separator"], way["stream"]["suffix"]), []).append(literal(file["uri"]))
+        for (separator, suffix), paths in alike.items():
+            session = self.spark.newSession()
+            for setting in ("maxPartitionBytes", "openCostInBytes"):
+                session.conf.set(f"spark.sql.files.{setting}", LARGER_THAN_ANY_FILE)
+            yield lines(session.read.options(**no_unpacking(suffix) if suffix else {}), paths, separator)
+
+
+def no_unpacking(suffix: str) -> dict[str, str]:
+    """The Hadoop inside Spark has renamed the option along with its libraries. A cluster's own has not."""
+    names = (f"{prefix}io.compress.passthrough.extension" for prefix in ("", "org.apache.hadoop.shaded."))
+    return {"io.compression.codecs": "org.apache.hadoop.io.compress.PassthroughCodec", **dict.fromkeys(names, suffix)}
+
+
+def lines(reader: DataFrameReader, paths: list[str], separator: str) -> DataFrame:
+    """Spark does not decode a line, so the cast gives back its bytes."""
+    line = sql.concat(sql.col("value").cast("binary"), sql.lit(separator.encode()))
+    text = reader.options(**STRICT).text(paths, lineSep=separator)
+    return text.select("_metadata.file_path", "_metadata.file_block_start", line.alias("line"))
 
 
 def describe(status: Any) -> dict[str, Any]:

@@ -18,6 +18,7 @@ BATCH_BYTES = 4 << 20
 
 Batches = Iterator[pa.RecordBatch]
 Address = tuple[str, str, str]
+Sources = Mapping[Address, int]
 
 
 def address(uri: str) -> Address:
@@ -37,7 +38,7 @@ def piece(source: int, start: int) -> Frame:
     return Tag.PIECE, json.dumps({"source": source, "start": start}).encode()
 
 
-def from_lines(sources: Mapping[Address, int], batches: Batches) -> Iterator[Outgoing]:
+def from_lines(sources: Sources, batches: Batches, tag: Tag = Tag.LINES) -> Iterator[Outgoing]:
     """Columns: a file, the offset of the split, and a line."""
     current = None
     for batch in filter(len, batches):
@@ -49,10 +50,15 @@ def from_lines(sources: Mapping[Address, int], batches: Batches) -> Iterator[Out
             if split != current:
                 current = split
                 yield piece(*split)
-            yield Tag.LINES, end_to_end(lines[first:end])
+            yield tag, end_to_end(lines[first:end])
 
 
-def from_files(sources: Mapping[Address, int], batches: Batches) -> Iterator[Outgoing]:
+def from_streams(sources: Sources, batches: Batches) -> Iterator[Outgoing]:
+    """As `from_lines`, for files whose lines mean nothing until they are joined."""
+    return from_lines(sources, batches, Tag.CONTENT)
+
+
+def from_files(sources: Sources, batches: Batches) -> Iterator[Outgoing]:
     """Columns: a file, and all its bytes."""
     for batch in batches:
         files, contents = batch.columns

@@ -103,7 +103,7 @@ def _file_names(places: DataFrame) -> list[str]:
 
 def _plan(flags: Sequence[str], names: Sequence[str], cores: int) -> Frame:
     with contextlib.closing(Step("plan", ["check", *flags, "events"])) as step:
-        step.send([(Tag.SESSION, json.dumps({"cores": cores, "split_bytes": 0, "frame": names}).encode())])
+        step.send([(Tag.SESSION, json.dumps({"cores": cores, "whole_bytes": 0, "frame": names}).encode())])
         return Tag.JOB.value, dict(step.receive())[Tag.JOB]
 
 

@@ -6,7 +6,7 @@ import json
 import pytest
 from conftest import probity
 
-from probity_audit import _command
+from probity_audit import _command, _lake
 
 POLICY = "--policy=policy.toml"
 
@@ -42,6 +42,12 @@ def test_files_that_spark_would_pass_over(on_spark, folder):
     assert_refused(on_spark(POLICY, folder / "log.jsonl", folder / "_late.jsonl"), "_late.jsonl: was not read")
     assert_refused(on_spark(POLICY, folder / "absent.jsonl"), "absent.jsonl: cannot be read")
     assert_refused(on_spark(POLICY, "-"), "standard input")
+
+
+def test_a_file_that_spark_splits_against_orders(on_spark, folder, monkeypatch):
+    monkeypatch.setattr(_lake, "LARGER_THAN_ANY_FILE", 100_000)
+    (folder / "marked.jsonl").write_text((folder / "log.jsonl").read_text(), encoding="utf-8-sig")
+    assert_refused(on_spark(POLICY, folder / "marked.jsonl"), "marked.jsonl: cannot be read in parts")
 
 
 def test_a_gzip_file_that_was_cut_short(on_spark, folder):

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import random
 import re
 
 import generated
@@ -15,6 +16,11 @@ from probity_audit import _pipeline
 POLICY, JSON = "--policy=policy.toml", "--format=json"
 GRANTS = REPOSITORY.parent / "shared/data/grants"
 ABOUT_DESIGNS = {"privacy", "linkage", "hidden-storage", "functional", "unrealisable"}
+
+
+def table(events):
+    flat = [event for event in events if event["event"] != "break_glass"]
+    return pa.table({name: [event.get(name) for event in flat] for name in sorted({key for it in flat for key in it})})
 
 
 def test_every_rule(agreed, folder):
@@ -36,11 +42,33 @@ def test_a_folder_of_every_kind_of_file(agreed, folder):
     (lake / "not packed.bz2").write_text(generated.lines(log[4500:6000]))
     (lake / "empty.jsonl").touch()
     (lake / ".hidden").write_text("clutter")
-    flat = [event for event in log[6000:] if event["event"] != "break_glass"]
-    columns = {name: [event.get(name) for event in flat] for name in sorted({key for it in flat for key in it})}
-    pq.write_table(pa.table(columns), lake / "d.parquet", row_group_size=500)
+    pq.write_table(table(log[6000:]), lake / "d.parquet", row_group_size=500)
     report = agreed(POLICY, JSON, "--as-of=2026-03-01", "--partial", lake)
     assert len({finding["file"] for finding in json.loads(report.out)["findings"]}) == 5
+
+
+def test_large_files_that_cannot_be_read_in_parts(agreed, folder):
+    lake, noise = folder / "lake", random.Random(3)
+    log = [{**event, "trace": noise.randbytes(600).hex()} for event in generated.events(seed=3, count=3000)]
+    lake.mkdir()
+    (lake / "a.jsonl").write_text(generated.lines(log[:500]), encoding="utf-8-sig")
+    (lake / "b.jsonl").write_text(generated.lines(log[500:1000]), encoding="utf-16")
+    (lake / "c.json").write_text(json.dumps(log[1000:1500]))
+    (lake / "d.jsonl.zst").write_bytes(pa.compress(generated.lines(log[1500:2000]).encode(), "zstd", asbytes=True))
+    (lake / "E.JSON.GZ").write_bytes(gzip.compress(json.dumps(log[2000:2500], indent=1).encode()))
+    pq.write_table(table(log[2500:]), lake / "000000_0")
+    assert min(file.stat().st_size for file in lake.iterdir()) > 150 << 10
+    report = agreed(POLICY, JSON, lake)
+    assert len({finding["file"] for finding in json.loads(report.out)["findings"]}) == 6
+
+
+def test_a_parquet_file_that_an_executor_could_not_hold(agreed, folder):
+    events = table(generated.events(seed=4, count=1500))
+    events = events.append_column("body", pa.repeat("x" * 200_000, len(events)))
+    pq.write_table(events, folder / "wide.parquet", compression="none", use_dictionary=False, write_batch_size=8)
+    assert (folder / "wide.parquet").stat().st_size > 250e6
+    assert agreed(POLICY, JSON, folder / "wide.parquet").status == 1
+    (folder / "wide.parquet").unlink()
 
 
 def test_the_text_report_of_a_few_examples(agreed, folder):

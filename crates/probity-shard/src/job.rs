@@ -13,6 +13,7 @@ use probity_report::Filter;
 use probity_report::baseline::Baseline;
 use serde::{Deserialize, Serialize};
 
+use crate::conveyance::Conveyance;
 use crate::wire::{Frames, Tag, send_message};
 use crate::{Error, Result};
 
@@ -46,6 +47,7 @@ pub struct Log {
     pub mapping: Option<usize>,
     /// None for a DataFrame, which has no files to account for.
     pub size: Option<u64>,
+    pub(crate) conveyance: Conveyance,
 }
 
 /// Which of the findings that the filter admits go to the driver.
@@ -101,6 +103,10 @@ impl Job {
 }
 
 impl Log {
+    pub fn new(name: String, mapping: Option<usize>, size: Option<u64>) -> Log {
+        Log { name, mapping, size, conveyance: Conveyance::default() }
+    }
+
     pub(crate) fn reader<'a>(&'a self, readers: &'a Readers, index: u32) -> Apart<'a> {
         readers.apart(&self.name, index, self.mapping)
     }

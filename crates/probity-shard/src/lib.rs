@@ -15,6 +15,7 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+mod conveyance;
 mod deal;
 mod gather;
 mod job;

@@ -9,15 +9,12 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use crate::conveyance::Conveyance;
 use crate::wire::{Frames, Tag, send, send_json, unexpected};
 use crate::{Error, Job, Log, Result};
 
 /// Enough to tell a file's format, even through gzip.
 const HEAD_BYTES: u64 = 16 << 10;
-/// The most bytes in one of Spark's values, less room for the row around it.
-const MAX_WHOLE_BYTES: u64 = 2_000_000_000;
-/// Spark would unpack a file with such a name, whatever is in it.
-const PACKED_NAMES: [&str; 7] = [".bz2", ".deflate", ".gzip", ".lz4", ".snappy", ".zst", ".zstd"];
 
 /// The cluster's storage, which the driver looks into when asked.
 pub struct Lake<'a, R> {
@@ -42,19 +39,13 @@ struct Entry {
     is_folder: bool,
 }
 
-#[derive(Serialize)]
-struct File {
-    uri: String,
-    size: u64,
-    is_split: bool,
-}
-
 #[derive(Default)]
 pub struct Listing {
     pub logs: Vec<Log>,
     /// The seals that lay in the folders.
     pub seals: Vec<PathBuf>,
-    files: Vec<File>,
+    /// Of each log.
+    uris: Vec<String>,
     identities: HashSet<String>,
 }
 
@@ -111,8 +102,8 @@ impl<R: Read> Lake<'_, R> {
             return Err(InputError::whole(&name, GIVEN_TWICE).into());
         }
         if !is_folder {
-            listing.logs.push(Log { name, mapping, size: Some(size) });
-            listing.files.push(File { uri, size, is_split: false });
+            listing.logs.push(Log::new(name, mapping, Some(size)));
+            listing.uris.push(uri);
             return Ok(());
         }
         let mut entries = entries.map_or_else(|| self.look(&name).map(|status| status.entries), Ok)?;
@@ -123,28 +114,26 @@ impl<R: Read> Lake<'_, R> {
         entries.into_iter().try_for_each(|entry| self.add_entry(listing, &path.join(&entry.name), entry, None, mapping))
     }
 
-    /// Gives `job` its logs, and tells the driver how to read each. JSON Lines over `split_bytes` are read in parts.
+    /// Gives `job` its logs, and tells the driver how to read each. None over `whole_bytes` goes as one value.
     pub fn hand_over(
         &mut self,
-        Listing { logs, mut files, .. }: Listing,
+        Listing { mut logs, uris, .. }: Listing,
         job: &mut Job,
-        split_bytes: u64,
+        whole_bytes: u64,
     ) -> Result<()> {
-        // A seal is of all the bytes, in order.
-        let may_split = |&index: &usize| {
-            let is_packed = PACKED_NAMES.iter().any(|end| logs[index].name.ends_with(end));
-            files[index].size > split_bytes && !is_packed && job.provenance.is_none()
-        };
-        let (large, readers): (Vec<_>, _) = ((0..files.len()).filter(may_split).collect(), job.readers()?);
-        self.heads(&Vec::from_iter(large.iter().map(|&index| logs[index].name.clone())), |place, head| {
-            let reader = logs[large[place]].reader(&readers, 0);
-            files[large[place]].is_split = head.is_ok_and(|head| reader.has_separable_lines(head));
+        let (readers, mut chosen) = (job.readers()?, Vec::new());
+        let large = Vec::from_iter(logs.iter_mut().filter(|log| log.size > Some(whole_bytes)));
+        self.heads(&Vec::from_iter(large.iter().map(|log| log.name.clone())), |index, head| {
+            let log = large[index].reader(&readers, 0);
+            chosen.push(head.map(|head| Conveyance::of_large(&log, head, job.provenance.is_some())));
         })?;
-        if let Some(index) = files.iter().position(|file| !file.is_split && file.size > MAX_WHOLE_BYTES) {
-            let cause = "is over 2 GB, and only unsealed JSON Lines in UTF-8 can be read in parts; split it";
-            return Err(InputError::whole(&logs[index].name, cause).into());
+        for (log, conveyance) in large.into_iter().zip(chosen) {
+            log.conveyance = conveyance.map_err(|cause| InputError::whole(&log.name, cause))?;
         }
+        let files =
+            logs.iter().zip(uris).map(|(log, uri)| json!({"uri": uri, "size": log.size, "way": log.conveyance}));
+        send_json(self.questions, Tag::Files, &Vec::from_iter(files))?;
         job.logs = logs;
-        send_json(self.questions, Tag::Files, &files)
+        Ok(())
     }
 }

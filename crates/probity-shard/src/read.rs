@@ -10,6 +10,7 @@ use probity_model::{Batch, Field, Kind, Mark, Time};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::conveyance::Arrival;
 use crate::rows::{damaged, put_event};
 use crate::wire::{self, CUT_SHORT, Frames, Tag, send, send_message, unexpected};
 use crate::{Error, Job, Result, ensure};
@@ -152,18 +153,24 @@ pub fn read(input: impl Read, out: &mut dyn Write, witnesses: Witnesses<'_>) -> 
     let mut input = Frames::new(input);
     let job = Job::receive(&mut input)?;
     let (readers, mut payload, mut places) = (job.readers()?, Vec::new(), Vec::new());
-    let (mut piece, mut open) = (None, None::<Packer<'_, Vec<u8>>>);
-    while let Some((tag, mut body)) = input.open()? {
-        if let (Tag::Content, Some(piece)) = (tag, piece) {
-            read_file(&job, &readers, piece, body, out, witnesses)?;
-            continue;
+    let (mut piece, mut open, mut arrival) = (None, None::<Packer<'_, Vec<u8>>>, None::<Arrival>);
+    loop {
+        let frame = input.open()?;
+        if let (None | Some((Tag::Piece, _)), Some(piece)) = (&frame, piece) {
+            open.take().into_iter().try_for_each(|packer| out.write_all(&packer.finish()?).map_err(Error::from))?;
+            arrival.take().into_iter().try_for_each(|file| read_file(&job, &readers, piece, file, out, witnesses))?;
         }
+        let Some((tag, mut body)) = frame else { return wire::end(out) };
         payload.clear();
-        body.read_to_end(&mut payload)?;
+        if let (Tag::Content, Some(piece)) = (tag, piece) {
+            let so_far = arrival.take().map_or_else(|| Arrival::start(&job.logs[piece.source as usize]), Ok)?;
+            arrival.insert(so_far).append(&mut body)?;
+        } else {
+            body.read_to_end(&mut payload)?;
+        }
         ensure(body.limit() == 0, CUT_SHORT)?;
         match (tag, piece) {
             (Tag::Piece, _) => {
-                open.take().into_iter().try_for_each(|packer| out.write_all(&packer.finish()?).map_err(Error::from))?;
                 let next: Piece = serde_json::from_slice(&payload)?;
                 piece = Some(job.logs.get(next.source as usize).map(|_| next).ok_or_else(damaged)?);
             }
@@ -173,11 +180,10 @@ pub fn read(input: impl Read, out: &mut dyn Write, witnesses: Witnesses<'_>) -> 
                 packer.add_lines(&readers, &payload, std::mem::take(&mut places).as_chunks().0)?;
                 out.write_all(&std::mem::take(&mut packer.out))?;
             }
+            (Tag::Content, Some(_)) => {}
             _ => return Err(unexpected(tag)),
         }
     }
-    open.into_iter().try_for_each(|packer| out.write_all(&packer.finish()?).map_err(Error::from))?;
-    wire::end(out)
 }
 
 /// The blocks wait in a temporary file, because the reader may have to start again.
@@ -185,13 +191,11 @@ fn read_file(
     job: &Job,
     readers: &Readers,
     piece: Piece,
-    mut content: io::Take<impl Read>,
+    arrival: Arrival,
     out: &mut dyn Write,
     witnesses: Witnesses<'_>,
 ) -> Result<()> {
-    let (log, mut file) = (&job.logs[piece.source as usize], tempfile::tempfile()?);
-    let bytes = io::copy(&mut content, &mut file)?;
-    ensure(content.limit() == 0, CUT_SHORT)?;
+    let (log, (file, bytes)) = (&job.logs[piece.source as usize], arrival.finish()?);
     let seal = job.provenance.as_ref().map(|provenance| &provenance.seals[piece.source as usize]);
     let witness = seal.map(|seal| witnesses(&log.name, seal)).transpose()?;
     let start = || Packer::new(job, piece, tempfile::SpooledTempFile::new(16 << 20));

@@ -104,6 +104,9 @@ fn account_for(log: &Log, pieces: &[Summary]) -> std::result::Result<(), InputEr
             ));
         }
         [whole] if whole.is_whole => bytes == size,
+        _ if pieces.iter().any(|piece| piece.is_whole) => {
+            return Err(InputError::whole(&log.name, "cannot be read in parts, but Spark split it"));
+        }
         // gzip has its own check of length.
         _ if log.name.ends_with(".gz") => true,
         // The last line is given a line break if it has none.

@@ -40,7 +40,7 @@ tags! {
     Lines = b'L',
     /// The log of each of the next `Lines`, and then the number of each, all in 8 bytes.
     Places = b'N',
-    /// A whole file.
+    /// The next bytes of a file that is not read in parts.
     Content = b'D',
     /// Some of a piece's events.
     Block = b'B',

@@ -24,7 +24,7 @@ impl Cluster {
     pub fn audit(&self, case: &Case, lines: &[String]) -> Result<Outcome, Error> {
         let job = Job {
             policy: TextFile { file: "policy.toml".to_owned(), text: case.file.to_string() },
-            logs: vec![Log { name: "log.jsonl".to_owned(), mapping: None, size: Some(lines.concat().len() as u64) }],
+            logs: vec![Log::new("log.jsonl".to_owned(), None, Some(lines.concat().len() as u64))],
             as_of: case.as_of.map(|as_of| Time::from_nanos(as_of.as_nanosecond())),
             partial: case.partial,
             sample: self.sample,

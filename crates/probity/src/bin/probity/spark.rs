@@ -65,7 +65,7 @@ fn partitions(text: &str) -> std::result::Result<NonZeroU32, &'static str> {
 #[derive(serde::Deserialize)]
 struct Session {
     cores: u32,
-    split_bytes: u64,
+    whole_bytes: u64,
     /// For a DataFrame, the files that its rows name.
     frame: Option<Vec<String>>,
 }
@@ -106,17 +106,17 @@ fn plan(Arguments { check, master, conf, partitions }: Arguments, input: impl Re
         return Err(Failure::new("Spark cannot read standard input; name a file or a folder"));
     }
     let mut lake = Lake { answers: Frames::new(input), questions: out };
-    let Session { cores, split_bytes, frame } = lake.start(&json!({"master": master, "conf": conf}))?;
+    let Session { cores, whole_bytes, frame } = lake.start(&json!({"master": master, "conf": conf}))?;
     job.cores = cores;
     if let Some(names) = frame {
         let mapping = logs.mapped_paths().find_map(|(_, mapping)| mapping);
-        job.logs = names.into_iter().map(|name| Log { name, mapping, size: None }).collect();
+        job.logs = names.into_iter().map(|name| Log::new(name, mapping, None)).collect();
         job.wanted = Wanted::Records;
     } else {
         let mut listing = Listing::default();
         logs.mapped_paths().try_for_each(|(path, mapping)| lake.add(&mut listing, path, mapping))?;
         job.provenance = key.map(|key| sealed(&mut lake, &listing, &key, &job.policy.text)).transpose()?;
-        lake.hand_over(listing, &mut job, split_bytes)?;
+        lake.hand_over(listing, &mut job, whole_bytes)?;
     }
     Ok(job.send(out).and_then(|()| wire::end(out))?)
 }
