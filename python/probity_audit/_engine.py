@@ -4,16 +4,19 @@ import contextlib
 import functools
 import importlib.metadata
 import os
+import shutil
 import struct
 import subprocess
 import tempfile
-import threading
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 from typing import IO, cast
 
 HEADER = struct.Struct("<BQ")
 PIPE_BYTES = 1 << 20
+# Enough for a task of Spark's usual size.
+SPOOL_IN_MEMORY = 64 << 20
 
 
 class AuditError(Exception):
@@ -71,6 +74,7 @@ class Step:
             )
             self._resources = resources.pop_all()
         self._input = cast(IO[bytes], self._process.stdin)
+        self._output = cast(IO[bytes], self._process.stdout)
 
     def close(self) -> None:
         self._process.kill()
@@ -101,7 +105,9 @@ class Step:
                 self._input.close()
 
     def receive(self) -> Iterator[Frame]:
-        output = cast(IO[bytes], self._process.stdout)
+        return self._frames(self._output)
+
+    def _frames(self, output: IO[bytes]) -> Iterator[Frame]:
         while len(header := output.read(HEADER.size)) == HEADER.size:
             tag, length = HEADER.unpack(header)
             if tag == Tag.END:
@@ -124,21 +130,20 @@ class Step:
         raise AuditError(f"the engine's `{self.name}` step failed with status {status}: {self.remarks}".rstrip(": \n"))
 
     def exchange(self, frames: Iterable[Outgoing]) -> Iterator[Frame]:
-        """Another thread feeds the step, since it writes while it reads."""
-        failures: list[Exception] = []
+        """Takes all of `frames` before it gives any.
 
-        def feed() -> None:
-            try:
+        A worker that writes to Spark with input unread can hang for good: Linux lets its full socket drop the
+        packets that would let the write go on.
+        """
+        with tempfile.SpooledTemporaryFile(SPOOL_IN_MEMORY) as spool:
+            with ThreadPoolExecutor(1) as pool:
+                draining = pool.submit(self._drain, spool)
                 self.send_all(frames)
-            except Exception as failure:  # noqa: BLE001 - it is raised again below
-                failures.append(failure)
+                draining.result()
+            spool.seek(0)
+            yield from self._frames(spool)
 
-        feeder = threading.Thread(target=feed, daemon=True)
-        feeder.start()
-        try:
-            yield from self.receive()
-        finally:
-            self._process.kill()
-            feeder.join()
-            if failures:
-                raise failures[0]
+    def _drain(self, spool: IO[bytes]) -> None:
+        # If the copy fails, closing the pipe ends the step, which would otherwise wait to write.
+        with self._output:
+            shutil.copyfileobj(self._output, spool, PIPE_BYTES)
