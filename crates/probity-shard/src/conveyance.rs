@@ -1,7 +1,7 @@
 //! How Spark brings a file's bytes to the engine, and how they are made a file again.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
 use probity_input::Apart;
 use serde::{Deserialize, Serialize};
@@ -66,8 +66,8 @@ impl Arrival {
         Ok(Arrival { file, padded_size: log.size.map(|size| size + 1) })
     }
 
-    pub fn append(&mut self, bytes: &mut impl Read) -> io::Result<()> {
-        io::copy(bytes, &mut self.file).map(drop)
+    pub fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.file.write_all(bytes)
     }
 
     /// The file and its size.

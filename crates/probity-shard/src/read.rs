@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::conveyance::Arrival;
 use crate::rows::{damaged, put_event};
-use crate::wire::{self, CUT_SHORT, Frames, Tag, send, send_message, unexpected};
+use crate::wire::{self, Frames, Tag, send, send_message, unexpected};
 use crate::{Error, Job, Result, ensure};
 
 /// Spark hands on 10,000 blocks at a time.
@@ -152,35 +152,30 @@ type Witnesses<'a> = &'a dyn Fn(&str, &SealedLog) -> std::result::Result<Box<dyn
 pub fn read(input: impl Read, out: &mut dyn Write, witnesses: Witnesses<'_>) -> Result<()> {
     let mut input = Frames::new(input);
     let job = Job::receive(&mut input)?;
-    let (readers, mut payload, mut places) = (job.readers()?, Vec::new(), Vec::new());
+    let (readers, mut places) = (job.readers()?, Vec::new());
     let (mut piece, mut open, mut arrival) = (None, None::<Packer<'_, Vec<u8>>>, None::<Arrival>);
     loop {
-        let frame = input.open()?;
+        let frame = input.take()?;
         if let (None | Some((Tag::Piece, _)), Some(piece)) = (&frame, piece) {
             open.take().into_iter().try_for_each(|packer| out.write_all(&packer.finish()?).map_err(Error::from))?;
             arrival.take().into_iter().try_for_each(|file| read_file(&job, &readers, piece, file, out, witnesses))?;
         }
-        let Some((tag, mut body)) = frame else { return wire::end(out) };
-        payload.clear();
-        if let (Tag::Content, Some(piece)) = (tag, piece) {
-            let so_far = arrival.take().map_or_else(|| Arrival::start(&job.logs[piece.source as usize]), Ok)?;
-            arrival.insert(so_far).append(&mut body)?;
-        } else {
-            body.read_to_end(&mut payload)?;
-        }
-        ensure(body.limit() == 0, CUT_SHORT)?;
+        let Some((tag, payload)) = frame else { return wire::end(out) };
         match (tag, piece) {
             (Tag::Piece, _) => {
-                let next: Piece = serde_json::from_slice(&payload)?;
+                let next: Piece = serde_json::from_slice(payload)?;
                 piece = Some(job.logs.get(next.source as usize).map(|_| next).ok_or_else(damaged)?);
             }
-            (Tag::Places, _) => places.clone_from(&payload),
+            (Tag::Places, _) => payload.clone_into(&mut places),
             (Tag::Lines, Some(piece)) => {
                 let packer = open.get_or_insert_with(|| Packer::new(&job, piece, Vec::new()));
-                packer.add_lines(&readers, &payload, std::mem::take(&mut places).as_chunks().0)?;
+                packer.add_lines(&readers, payload, std::mem::take(&mut places).as_chunks().0)?;
                 out.write_all(&std::mem::take(&mut packer.out))?;
             }
-            (Tag::Content, Some(_)) => {}
+            (Tag::Content, Some(piece)) => {
+                let so_far = arrival.take().map_or_else(|| Arrival::start(&job.logs[piece.source as usize]), Ok)?;
+                arrival.insert(so_far).append(payload)?;
+            }
             _ => return Err(unexpected(tag)),
         }
     }

@@ -66,24 +66,20 @@ impl<R: Read> Frames<R> {
         Frames { input, payload: Vec::new() }
     }
 
-    /// None at [`Tag::End`]. The payload must be read before the next frame is.
-    pub(crate) fn open(&mut self) -> Result<Option<(Tag, std::io::Take<&mut R>)>> {
+    /// None at [`Tag::End`].
+    pub fn take(&mut self) -> Result<Option<(Tag, &[u8])>> {
         let (mut letter, mut length) = ([0], [0; 8]);
         let is_whole = self.input.read_exact(&mut letter).and_then(|()| self.input.read_exact(&mut length)).is_ok();
         ensure(is_whole, CUT_SHORT)?;
         let tag = TAGS.iter().copied().find(|&tag| tag as u8 == letter[0]);
         let tag = tag.ok_or_else(|| Error::Broken("the input is not from probity-spark".to_owned()))?;
-        Ok((tag != Tag::End).then(|| (tag, self.input.by_ref().take(u64::from_le_bytes(length)))))
-    }
-
-    /// None at [`Tag::End`].
-    pub fn take(&mut self) -> Result<Option<(Tag, &[u8])>> {
-        let mut payload = std::mem::take(&mut self.payload);
-        let Some((tag, mut body)) = self.open()? else { return Ok(None) };
-        payload.clear();
-        body.read_to_end(&mut payload)?;
+        if tag == Tag::End {
+            return Ok(None);
+        }
+        let mut body = self.input.by_ref().take(u64::from_le_bytes(length));
+        self.payload.clear();
+        body.read_to_end(&mut self.payload)?;
         ensure(body.limit() == 0, CUT_SHORT)?;
-        self.payload = payload;
         Ok(Some((tag, &self.payload)))
     }
 
@@ -99,7 +95,7 @@ impl<R: Read> Frames<R> {
     }
 }
 
-pub(crate) const CUT_SHORT: &str = "the input of a step was cut short";
+const CUT_SHORT: &str = "the input of a step was cut short";
 
 pub(crate) fn unexpected(tag: Tag) -> Error {
     Error::Broken(format!("a step was sent {tag:?} out of turn"))
