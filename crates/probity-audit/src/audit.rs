@@ -5,7 +5,7 @@ use std::sync::Arc;
 use probity_model::intake::Intake;
 use probity_model::story::DutyStory;
 use probity_model::text::{counted, grouped};
-use probity_model::{Clause, Counts, Event, Kind, Outcome, PolicyFile, Rule, Stage, Time};
+use probity_model::{Clause, Counts, Event, Kind, Outcome, PolicyFile, Reliances, Rule, Stage, Time};
 
 use crate::checklist::Exercise;
 use crate::findings::Findings;
@@ -115,6 +115,7 @@ pub struct Audit {
     pub(crate) state: State,
     pub(crate) findings: Findings,
     pub(crate) exercise: Exercise,
+    pub(crate) assumptions: Reliances,
     /// None if no obligation is to be judged.
     pub(crate) ledger: Option<Ledger>,
     pub(crate) sample: Option<Sample>,
@@ -136,6 +137,7 @@ impl Audit {
             state: State::new(options.partial),
             findings: Findings::new(file.rules_off, has_obligations),
             exercise: Exercise::new(&file),
+            assumptions: Reliances::default(),
             ledger: has_obligations.then(Ledger::default),
             sample: None,
             effects: None,
@@ -245,6 +247,7 @@ impl Audit {
             findings,
             omitted: Counts::default(),
             next_deadline,
+            assumptions: self.assumptions,
             unmatched_decisions: None,
             provenance,
         };

@@ -146,6 +146,11 @@ impl<'a> Anchor<'a> {
         Anchor { origin: Origin::of(event), subject: Some(subject), data_type }
     }
 
+    /// For a finding about the event as a whole, which may name any number of subjects.
+    pub fn whole_event(event: &Event<'a>) -> Anchor<'a> {
+        Anchor { subject: event.all(Field::Subject).min(), ..Anchor::stated(event, "") }
+    }
+
     /// Neither the verdict nor the wording is part of an id: a duty keeps it as it falls overdue.
     pub fn id(&self, rule: Rule, party: &str) -> FindingId {
         digest(&[

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{LazyLock, OnceLock};
 
 use probity_model::text::shortened;
-use probity_model::{Calendar, Time};
+use probity_model::{Batch, Calendar, Time, TimeReading};
 use regex_lite::Regex;
 use serde::{Deserialize, Serialize};
 
@@ -70,9 +70,13 @@ pub(crate) struct Dates {
 
 impl Dates {
     pub fn parse(&self, text: &str) -> Result<Time, String> {
+        self.read(text).map(|reading| reading.time)
+    }
+
+    pub fn read(&self, text: &str) -> Result<TimeReading, String> {
         let text = text.trim();
         if let Some(time) = Rfc3339::default().read(text.as_bytes()) {
-            return Ok(time);
+            return Ok(time.into());
         }
         let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
         let is_number =
@@ -80,12 +84,12 @@ impl Dates {
         let time = if is_number {
             self.number(whole, fraction)
         } else {
-            self.calendar.parse(text).or_else(|_| self.spelt(text))
+            self.calendar.read(text).or_else(|_| self.spelt(text))
         };
         time.map_err(|cause| format!("\"{}\" {cause}", shortened(text, 60)))
     }
 
-    fn number(&self, digits: &str, fraction: &str) -> Result<Time, String> {
+    fn number(&self, digits: &str, fraction: &str) -> Result<TimeReading, String> {
         let whole: i128 = digits.parse().unwrap_or_default();
         let billionths: i128 = format!("{fraction:0<9}")[..9].parse().unwrap_or_default();
         let count = |unit: i128| whole * unit + billionths * unit / SECOND;
@@ -93,16 +97,16 @@ impl Dates {
             (Some(unit), _) => count(unit),
             (None, 8 | 14) if fraction.is_empty() => {
                 let (date, clock) = digits.split_at(8);
-                return self.calendar.parse(&format!("{date}T{clock:0<6}")).map_err(|_| NO_UNIT.to_owned());
+                let local = if clock.is_empty() { date.to_owned() } else { format!("{date}T{clock}") };
+                return self.calendar.read(&local).map_err(|_| NO_UNIT.to_owned());
             }
             (None, 5) if self.is_table => {
                 // Spreadsheets count local days from 30 December 1899, to about a millisecond.
                 let millis = (count(UNITS[0].1) - 25_569 * UNITS[0].1 + 500_000) / 1_000_000;
                 let millis = if fraction.len() < 8 { (millis + 500) / 1000 * 1000 } else { millis };
-                return self
-                    .calendar
-                    .parse(Time::from_nanos(millis * 1_000_000).to_string().trim_end_matches('Z'))
-                    .map_err(|_| NO_UNIT.to_owned());
+                let local = Time::from_nanos(millis * 1_000_000).to_string();
+                let ending = if fraction.is_empty() { "T00:00:00Z" } else { "Z" };
+                return self.calendar.read(local.trim_end_matches(ending)).map_err(|_| NO_UNIT.to_owned());
             }
             (None, 9 | 10) => count(SECOND),
             // With a digit fewer these would be before 2001, and are likelier to be .NET ticks or a packed date.
@@ -111,10 +115,14 @@ impl Dates {
             (None, 19) => count(1),
             _ => return Err(NO_UNIT.to_owned()),
         };
-        Some(Time::from_nanos(nanos)).filter(|&time| time < Time::MAX).ok_or_else(|| "is past the year 9999".to_owned())
+        let time = Time::from_nanos(nanos);
+        if time == Time::MAX {
+            return Err("is past the year 9999".to_owned());
+        }
+        Ok(TimeReading { is_placeholder: nanos == 0 && self.unit.is_none(), ..time.into() })
     }
 
-    fn spelt(&self, text: &str) -> Result<Time, String> {
+    fn spelt(&self, text: &str) -> Result<TimeReading, String> {
         let unknown = || "is not a time like 2026-03-01T10:00:00Z".to_owned();
         let text = text.get(..text.len().min(80)).filter(|short| short.len() == text.len()).ok_or_else(unknown)?;
         let text: String = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
@@ -130,11 +138,15 @@ impl Dates {
             (hour @ 1..=12, half) => hour % 12 + if half == "p" { 12 } else { 0 },
             _ => return Err(unknown()),
         };
-        let local = format!("{year:04}-{month:02}-{day:02}T{hour:02}:{:0>2}:{:0>2}{}", part(3), part(4), part(5));
+        let date = format!("{year:04}-{month:02}-{day:02}");
+        if part(2).is_empty() {
+            return self.calendar.read(&date).map_err(|_| unknown());
+        }
+        let local = format!("{date}T{hour:02}:{:0>2}:{:0>2}{}", part(3), part(4), part(5));
         match (part(7).to_ascii_uppercase().as_str(), part(8)) {
-            ("Z" | "UTC" | "GMT" | "UT", "") => self.calendar.parse(&format!("{local}Z")).map_err(|_| unknown()),
-            ("" | "UTC" | "GMT", offset) => self.calendar.parse(&format!("{local}{offset}")).map_err(|_| unknown()),
-            (name, "") => self.calendar.parse_abbreviated(&local, name).ok_or_else(|| {
+            ("Z" | "UTC" | "GMT" | "UT", "") => self.calendar.read(&format!("{local}Z")).map_err(|_| unknown()),
+            ("" | "UTC" | "GMT", offset) => self.calendar.read(&format!("{local}{offset}")).map_err(|_| unknown()),
+            (name, "") => self.calendar.parse_abbreviated(&local, name).map(TimeReading::from).ok_or_else(|| {
                 format!("names the zone {name}, which {} does not use then; set `timezone`", self.calendar.zone_name())
             }),
             _ => Err(unknown()),
@@ -208,6 +220,15 @@ impl Dates {
                 Err("could be day first or month first, and no date in the file shows which; pass --date-order dmy or mdy".to_owned())
             }
         }
+    }
+}
+
+/// Notes on the event just added to `batch` how far its time can be trusted.
+pub(crate) fn qualify(batch: &mut Batch, reading: TimeReading) {
+    if reading.is_placeholder {
+        batch.doubt("its time is what a system writes when it has none; log the true time");
+    } else if let Some(assumption) = reading.assumption {
+        batch.assume(assumption);
     }
 }
 

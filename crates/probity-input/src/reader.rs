@@ -9,11 +9,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::containers::chunks::{Chunk, LINE_TOO_LONG};
 use crate::containers::{Container, Records};
-use crate::dates::Dates;
+use crate::dates::{self, Dates};
 use crate::error::Stop;
-use crate::mapping::{Fault, Output};
+use crate::mapping::{Fault, Node, Output};
 use crate::native::{describe, quick, strict};
-use crate::record::{Node, Record};
+use crate::record::{Damage, Record};
 use crate::rfc3339::Rfc3339;
 use crate::{Encoding, InputError, MAX_LINE_BYTES, Mapping, Progress, Settings};
 
@@ -161,10 +161,14 @@ impl<'a> Context<'a> {
     ) -> Option<usize> {
         let text = &batch.text()[..rest.end];
         let (kind, next) = scanned.scan(text, rest.start).filter(|(_, next)| next - rest.start <= MAX_LINE_BYTES)?;
-        let time = clock
-            .read(&text.as_bytes()[scanned.time.clone()])
-            .or_else(|| self.dates.parse(&text[scanned.time.clone()]).ok())?;
-        batch.add(&scanned.values, kind, Mark { time, ..self.mark(line) }).ok()?;
+        match clock.read(&text.as_bytes()[scanned.time.clone()]) {
+            Some(time) => batch.add(&scanned.values, kind, Mark { time, ..self.mark(line) }).ok()?,
+            None => {
+                let reading = self.dates.read(&text[scanned.time.clone()]).ok()?;
+                batch.add(&scanned.values, kind, Mark { time: reading.time, ..self.mark(line) }).ok()?;
+                dates::qualify(batch, reading);
+            }
+        }
         Some(next)
     }
 
@@ -192,13 +196,12 @@ impl<'a> Context<'a> {
                 *mark = self.mark(line);
             }
             let before = parsed.batch.len();
-            match record
-                .as_ref()
-                .map_err(|cause| cause.clone().into())
-                .and_then(|record| self.map(record, mark, &mut parsed.batch))
-            {
-                Ok(()) => parsed.notes.skipped += u64::from(parsed.batch.len() == before),
-                Err(fault) => self.reject(*mark, fault, &record.map(content).unwrap_or_default(), &mut parsed.notes)?,
+            match record {
+                Ok(record) => match self.map(&record, mark, &mut parsed.batch) {
+                    Ok(()) => parsed.notes.skipped += u64::from(parsed.batch.len() == before),
+                    Err(fault) => self.reject(*mark, fault, &record.into_content(), &mut parsed.notes)?,
+                },
+                Err(Damage { cause, content }) => self.reject(*mark, cause.into(), &content, &mut parsed.notes)?,
             }
             mark.part += 1;
             count += 1;
@@ -238,13 +241,5 @@ impl<'a> Context<'a> {
         }
         notes.unreadable.push(Unreadable { mark, cause, fingerprint: xxh3_64(content.trim_ascii()) });
         Ok(())
-    }
-}
-
-fn content(record: Record) -> Vec<u8> {
-    match record {
-        Record::Raw(bytes) => bytes,
-        Record::Tree(tree) => tree.to_string().into_bytes(),
-        Record::Row(row) => row.cells.join("\0").into_bytes(),
     }
 }

@@ -1,6 +1,5 @@
-//! One record of a source, and paths into it.
+//! One record of a source.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -16,6 +15,36 @@ pub(crate) struct Row {
     /// As [`folded`] leaves them.
     pub columns: Arc<[String]>,
     pub cells: Vec<String>,
+    /// Whether it ends before the last named column, in a format that writes empty cells.
+    pub is_cut_short: bool,
+}
+
+impl Record {
+    /// What a finding's id is built on, if the record cannot be turned into events.
+    pub fn into_content(self) -> Vec<u8> {
+        match self {
+            Record::Raw(bytes) => bytes,
+            Record::Tree(tree) => tree.to_string().into_bytes(),
+            Record::Row(row) => row.cells.join("\0").into_bytes(),
+        }
+    }
+}
+
+/// A record that its container could not read.
+pub(crate) struct Damage {
+    pub cause: String,
+    /// As much of it as there is, so that a decision on one such record does not clear another.
+    pub content: Vec<u8>,
+}
+
+impl Damage {
+    pub fn new(cause: impl Into<String>, content: impl Into<Vec<u8>>) -> Damage {
+        Damage { cause: cause.into(), content: content.into() }
+    }
+
+    pub fn of_cells(cause: impl Into<String>, cells: &[String]) -> Damage {
+        Damage::new(cause, cells.join("\0"))
+    }
 }
 
 /// A name without the differences that spreadsheets and people make to it.
@@ -25,158 +54,4 @@ pub(crate) fn folded(name: &str) -> String {
 
 pub(crate) fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0'))
-}
-
-/// A record, or a part of one.
-#[derive(Clone, Copy)]
-pub(crate) enum Node<'a> {
-    Cell(&'a str),
-    Tree(&'a Value),
-    Row(&'a Row),
-}
-
-impl<'a> Node<'a> {
-    /// None for a row or an object.
-    pub fn text(self) -> Option<Cow<'a, str>> {
-        match self {
-            Node::Cell(text) => Some(text.into()),
-            Node::Tree(Value::String(text)) => Some(text.into()),
-            Node::Tree(Value::Number(number)) => Some(number.to_string().trim_end_matches(".0").to_owned().into()),
-            Node::Tree(Value::Bool(flag)) => Some(flag.to_string().into()),
-            _ => None,
-        }
-    }
-
-    /// Whether this is empty, or is how a database export writes "no value".
-    pub fn is_blank(self) -> bool {
-        matches!(self, Node::Cell("" | "NULL" | "\\N"))
-            || matches!(self, Node::Tree(Value::String(text)) if text.is_empty())
-    }
-}
-
-/// A column, or a dotted path such as `entity[role.code=1].what.reference`. Lists along it fan out.
-#[derive(Clone, Debug)]
-pub(crate) struct Path {
-    /// The whole path, folded, as a column would be named.
-    pub column: String,
-    steps: Vec<Step>,
-}
-
-#[derive(Clone, Debug)]
-enum Step {
-    Key(String),
-    /// `*`: every text and number below, however deep.
-    Leaves,
-    /// Keeps what has one of these values at this path. An empty one stands for having none.
-    Filter(Path, Vec<String>),
-}
-
-impl Path {
-    pub fn parse(text: &str) -> Path {
-        let (mut steps, mut rest) = (Vec::new(), text.trim().trim_start_matches('.'));
-        while !rest.is_empty() {
-            let filter = rest
-                .strip_prefix('[')
-                .and_then(|inner| inner.split_once(']'))
-                .and_then(|(test, after)| Some((test.split_once('=')?, after)));
-            if let Some(((path, values), after)) = filter {
-                steps.push(Step::Filter(
-                    Path::parse(path),
-                    values.split(',').map(|value| value.trim().to_owned()).collect(),
-                ));
-                rest = after;
-            } else {
-                let end =
-                    rest.char_indices().skip(1).find(|(_, c)| matches!(c, '.' | '[')).map_or(rest.len(), |(at, _)| at);
-                steps.push(if rest == "*" { Step::Leaves } else { Step::Key(rest[..end].to_owned()) });
-                rest = &rest[end..];
-            }
-            rest = rest.strip_prefix('.').unwrap_or(rest);
-        }
-        Path { column: folded(text), steps }
-    }
-
-    fn has_one_of(&self, wanted: &[String], value: &Value) -> bool {
-        let found = self.find(Node::Tree(value));
-        let texts = found.iter().filter_map(|node| node.text());
-        texts.chain(found.is_empty().then_some("".into())).any(|text| wanted.iter().any(|one| *one == text))
-    }
-
-    pub fn find<'a>(&self, start: Node<'a>) -> Vec<Node<'a>> {
-        let mut found = Vec::new();
-        match start {
-            Node::Row(row) => {
-                let cell =
-                    row.columns.iter().position(|name| *name == self.column).and_then(|index| row.cells.get(index));
-                found.extend(cell.map(|cell| Node::Cell(cell)));
-            }
-            Node::Tree(value) => descend(value, &self.steps, &mut found),
-            Node::Cell(_) => found.extend(self.steps.is_empty().then_some(start)),
-        }
-        found
-    }
-}
-
-fn descend<'a>(value: &'a Value, steps: &[Step], found: &mut Vec<Node<'a>>) {
-    match (value, steps) {
-        (Value::Null, _) => {}
-        (Value::Array(items), [Step::Key(index), rest @ ..]) if index.bytes().all(|byte| byte.is_ascii_digit()) => {
-            index
-                .parse()
-                .ok()
-                .and_then(|index: usize| items.get(index))
-                .into_iter()
-                .for_each(|item| descend(item, rest, found));
-        }
-        (Value::Array(items), _) => items.iter().for_each(|item| descend(item, steps, found)),
-        (Value::Object(members), [Step::Leaves]) => members.values().for_each(|inner| descend(inner, steps, found)),
-        (_, [] | [Step::Leaves]) => found.push(Node::Tree(value)),
-        (_, [Step::Filter(path, wanted), rest @ ..]) if path.has_one_of(wanted, value) => descend(value, rest, found),
-        (Value::Object(members), _) => {
-            // A key may itself have dots, as `probity.subject` does.
-            let mut key = String::new();
-            for (index, step) in steps.iter().enumerate() {
-                let Step::Key(part) = step else { break };
-                key = if index == 0 { part.clone() } else { format!("{key}.{part}") };
-                let alike = || {
-                    members.iter().find(|(name, _)| trimmed(name).eq_ignore_ascii_case(&key)).map(|(_, inner)| inner)
-                };
-                members
-                    .get(&key)
-                    .or_else(alike)
-                    .into_iter()
-                    .for_each(|inner| descend(inner, &steps[index + 1..], found));
-            }
-        }
-        _ => {}
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn paths_index_fan_out_and_filter() {
-        let record = serde_json::json!({"user": {"ids": [7, 8]}, "a.b": true, "none": null,
-            "entity": [{"role": {"code": "1"}, "who": "ann"}, {"role": {"code": "4"}, "who": "db"}]});
-        for (path, texts) in [
-            ("user.ids.0", vec!["7"]),
-            ("User.IDS", vec!["7", "8"]),
-            ("a.b", vec!["true"]),
-            ("entity.who", vec!["ann", "db"]),
-            ("entity[role.code=1,2].who", vec!["ann"]),
-            ("entity[role.code=4][gone=].who", vec!["db"]),
-            ("entity[who=].who", vec![]),
-            ("entity.0.*", vec!["1", "ann"]),
-            ("none.x", vec![]),
-            ("user.ids.2", vec![]),
-        ] {
-            assert_eq!(
-                Path::parse(path).find(Node::Tree(&record)).into_iter().filter_map(Node::text).collect::<Vec<_>>(),
-                texts,
-                "{path}"
-            );
-        }
-    }
 }

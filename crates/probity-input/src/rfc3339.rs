@@ -30,7 +30,8 @@ impl Rfc3339 {
 #[inline(never)]
 fn start_of(hour: &[u8; 13]) -> Option<i64> {
     let &[y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2, b'T', h1, h2] = hour else { return None };
-    let year = below(30, y1, y2).filter(|&century| century >= 19)? * 100 + below(100, y3, y4)?;
+    // An earlier time may be a placeholder, which the general reader notices.
+    let year = Some(below(30, y1, y2)? * 100 + below(100, y3, y4)?).filter(|&year| year > 1970)?;
     let (month, day) = (below(13, m1, m2)?, below(32, d1, d2)?);
     jiff::civil::Date::new(year as i16, month as i8, day as i8).ok()?;
     // Counting years from March puts the leap day last.

@@ -3,25 +3,49 @@
 use std::collections::BTreeSet;
 
 use jiff::Span;
-use jiff::civil::{Date, Weekday};
+use jiff::civil::{Date, DateTime, Weekday};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone};
 
-use crate::period::DAY;
+use crate::period::{DAY, SECOND};
 use crate::text::shortened;
-use crate::{Period, Time};
+use crate::{Assumption, Period, Time};
 
 /// A time zone and its holidays.
 #[derive(Clone, Debug)]
 pub struct Calendar {
     zone: TimeZone,
     is_utc: bool,
+    /// False if the zone is UTC only because none was named.
+    is_named: bool,
     pub(crate) holidays: BTreeSet<Date>,
+}
+
+/// A time from a log, and how far it can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TimeReading {
+    pub time: Time,
+    pub assumption: Option<Assumption>,
+    /// Whether it is what some system writes when it has no time.
+    pub is_placeholder: bool,
+}
+
+impl From<Time> for TimeReading {
+    fn from(time: Time) -> TimeReading {
+        TimeReading { time, assumption: None, is_placeholder: false }
+    }
+}
+
+/// The zero of Unix, spreadsheets, SQL Server and Windows, or the year 1 of .NET and Go.
+fn is_placeholder(local: DateTime) -> bool {
+    let zeros = [(1970, 1, 1), (1900, 1, 1), (1899, 12, 30), (1753, 1, 1), (1601, 1, 1)];
+    let is_zero = zeros.contains(&(local.year(), local.month(), local.day()));
+    local.year() <= 1 || is_zero && local.time() == jiff::civil::Time::midnight()
 }
 
 impl Default for Calendar {
     fn default() -> Calendar {
-        Calendar { zone: TimeZone::UTC, is_utc: true, holidays: BTreeSet::new() }
+        Calendar { zone: TimeZone::UTC, is_utc: true, is_named: false, holidays: BTreeSet::new() }
     }
 }
 
@@ -29,7 +53,7 @@ impl Calendar {
     /// The calendar of an IANA zone such as `Europe/Paris`.
     pub fn in_zone(name: &str) -> Option<Calendar> {
         let zone = TimeZone::get(name).ok().filter(|zone| !zone.is_unknown())?;
-        Some(Calendar { is_utc: zone.iana_name() == Some("UTC"), zone, holidays: BTreeSet::new() })
+        Some(Calendar { is_utc: zone.iana_name() == Some("UTC"), is_named: true, zone, holidays: BTreeSet::new() })
     }
 
     pub fn zone_name(&self) -> &str {
@@ -42,16 +66,35 @@ impl Calendar {
 
     /// Reads RFC 3339. A time with no offset is in this zone, and a bare date is its start.
     pub fn parse(&self, text: &str) -> Result<Time, String> {
-        let read = || {
-            let pieces = Pieces::parse(text).ok()?;
-            let local = pieces.date().to_datetime(pieces.time().unwrap_or_default());
-            let timestamp = match pieces.to_numeric_offset() {
-                Some(offset) => Offset::to_timestamp(offset, local),
-                None => pieces.to_time_zone().ok()?.as_ref().unwrap_or(&self.zone).to_timestamp(local),
-            };
-            timestamp.ok().map(Time::from_timestamp).filter(|&time| Time::MIN < time && time < Time::MAX)
+        self.read(text).map(|reading| reading.time)
+    }
+
+    /// As [`Calendar::parse`], with what that had to assume.
+    pub fn read(&self, text: &str) -> Result<TimeReading, String> {
+        self.try_read(text)
+            .ok_or_else(|| format!("\"{}\" is not a time like 2026-03-01T10:00:00Z", shortened(text, 60)))
+    }
+
+    fn try_read(&self, text: &str) -> Option<TimeReading> {
+        let pieces = Pieces::parse(text).ok()?;
+        let local = pieces.date().to_datetime(pieces.time().unwrap_or_default());
+        let (timestamp, assumption) = match pieces.to_numeric_offset() {
+            Some(offset) => (Offset::to_timestamp(offset, local), None),
+            None => {
+                let own_zone = pieces.to_time_zone().ok()?;
+                let either = own_zone.as_ref().unwrap_or(&self.zone).to_ambiguous_timestamp(local);
+                let assumption = match pieces.time() {
+                    Some(_) if own_zone.is_none() && !self.is_named => Some(Assumption::Utc),
+                    Some(_) if either.is_ambiguous() => Some(Assumption::ClockChange),
+                    _ => None,
+                };
+                (either.compatible(), assumption)
+            }
         };
-        read().ok_or_else(|| format!("\"{}\" is not a time like 2026-03-01T10:00:00Z", shortened(text, 60)))
+        // `Time::MIN` stands for no time at all.
+        let time = Time::from_timestamp(timestamp.ok()?).max(Time::from_nanos(Time::MIN.nanos() + 1));
+        let is_placeholder = is_placeholder(local) || time.nanos() == 0;
+        (time < Time::MAX).then_some(TimeReading { time, assumption, is_placeholder })
     }
 
     /// Reads a local time that comes with one of this zone's abbreviations, such as `CEST`.
@@ -79,12 +122,37 @@ impl Calendar {
         self.zone.to_timestamp(local).ok().map(Time::from_timestamp)
     }
 
-    /// The last second of the first working day at or after `time` (Regulation 1182/71).
-    pub fn end_of_working_day(&self, time: Time) -> Time {
-        let is_working =
-            |day: &Date| !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) && !self.holidays.contains(day);
-        let day = std::iter::successors(Some(self.date(time)), |day| day.tomorrow().ok()).find(is_working);
-        day.and_then(|day| self.last_second(day)).unwrap_or(Time::MAX)
+    /// No sooner than `time` plus `period`, however that is counted. Unlike the sum, it never falls as `time` rises.
+    pub fn at_the_earliest(&self, time: Time, period: Period) -> Time {
+        let slack = match (period.months, period.days) {
+            (0, 0) => 0,
+            // A day may be counted to its last whole second, and elsewhere the clocks may jump by one.
+            _ if self.is_utc => SECOND,
+            _ => DAY,
+        };
+        Time::from_nanos(time.nanos().saturating_add(period.length(28)) - slack)
+    }
+
+    /// When `period` from `start` ends, as Article 3 of Regulation 1182/71 counts it.
+    pub fn eu_deadline(&self, start: Time, period: Period) -> Time {
+        let reached = self.add(start, period);
+        if period.months == 0 && period.days == 0 {
+            return reached;
+        }
+        let on_or_after_reached = self.working_days(self.date(reached)).next();
+        let last_day = match period.length(28) >= 2 * DAY {
+            true => {
+                let second = self.date(start).tomorrow().ok().and_then(|next| self.working_days(next).nth(1));
+                on_or_after_reached.zip(second).map(|(one, other)| one.max(other))
+            }
+            false => on_or_after_reached,
+        };
+        last_day.and_then(|day| self.last_second(day)).unwrap_or(Time::MAX)
+    }
+
+    fn working_days(&self, from: Date) -> impl Iterator<Item = Date> {
+        let days = std::iter::successors(Some(from), |day| day.tomorrow().ok());
+        days.filter(|day| !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) && !self.holidays.contains(day))
     }
 
     /// The last second of the day that `time` is in.
@@ -152,7 +220,33 @@ mod tests {
         for period in ["19000y", "7000000d", "175000000h"] {
             assert_eq!(sum(&paris(), "2026-01-01", period), Time::MAX.to_string());
         }
-        assert_eq!(paris().end_of_working_day(Time::MAX), Time::MAX);
+        assert_eq!(paris().eu_deadline(Time::MAX, Period::days(1)), Time::MAX);
+    }
+
+    #[test]
+    fn the_eu_counts_hours_exactly_and_gives_two_days_two_working_days() {
+        let calendar = Calendar::default();
+        let friday = calendar.parse("2026-01-09T10:00:00Z").unwrap();
+        let deadline = |period: &str| calendar.eu_deadline(friday, period.parse().unwrap()).to_string();
+        assert_eq!(deadline("48h"), "2026-01-11T10:00:00Z");
+        assert_eq!(deadline("1d"), "2026-01-12T23:59:59Z");
+        assert_eq!(deadline("2d"), "2026-01-13T23:59:59Z");
+        assert_eq!(deadline("5d"), "2026-01-14T23:59:59Z");
+    }
+
+    #[test]
+    fn a_reading_says_what_it_assumed() {
+        let assumed = |calendar: &Calendar, text| calendar.read(text).unwrap().assumption;
+        assert_eq!(assumed(&Calendar::default(), "2026-10-25T02:30:00"), Some(Assumption::Utc));
+        assert_eq!(assumed(&Calendar::default(), "2026-10-25"), None);
+        assert_eq!(assumed(&Calendar::in_zone("UTC").unwrap(), "2026-10-25T02:30:00"), None);
+        assert_eq!(assumed(&paris(), "2026-10-25T02:30:00"), Some(Assumption::ClockChange));
+        assert_eq!(assumed(&paris(), "2026-03-29T02:30:00"), Some(Assumption::ClockChange));
+        assert_eq!(assumed(&paris(), "2026-10-25T02:30:00+01:00"), None);
+        for text in ["0000-01-01T00:00:00Z", "0001-01-01", "1970-01-01", "1970-01-01T01:00:00+01:00", "1900-01-01"] {
+            assert!(paris().read(text).unwrap().is_placeholder, "{text}");
+        }
+        assert!(!paris().read("1970-01-01T00:00:01Z").unwrap().is_placeholder);
     }
 
     #[test]

@@ -8,7 +8,7 @@ use crate::checklist::Requirement;
 use crate::decision::Decided;
 use crate::intake::Provenance;
 use crate::phrase::{self, Phrase};
-use crate::{Clause, Mark, Rule, Time};
+use crate::{Clause, Mark, Reliances, Rule, Time};
 
 /// How one finding is judged. The gravest comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -193,6 +193,7 @@ pub struct Outcome {
     /// The findings that a cluster counted and did not send, because no one asked to see them.
     pub omitted: Counts,
     pub next_deadline: Option<Deadline>,
+    pub assumptions: Reliances,
     /// The policy's clauses, and whether the log put each to the test.
     pub requirements: Vec<Requirement>,
     /// If decisions were applied, how many of them name no finding.

@@ -6,6 +6,7 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+mod assumption;
 mod calendar;
 pub mod checklist;
 pub mod decision;
@@ -27,7 +28,8 @@ mod text_file;
 mod time;
 pub mod toml_reader;
 
-pub use calendar::Calendar;
+pub use assumption::{Assumption, Reliance, Reliances};
+pub use calendar::{Calendar, TimeReading};
 pub use diagnostic::Diagnostic;
 pub use event::{Batch, Event, Field, Kind, Mark};
 pub use finding::{Counts, Deadline, Evidence, Finding, FindingId, Outcome, Overall, Verdict, sort_findings};

@@ -21,7 +21,7 @@ impl PartialEq for Period {
     }
 }
 
-const SECOND: i128 = 1_000_000_000;
+pub(crate) const SECOND: i128 = 1_000_000_000;
 pub(crate) const DAY: i128 = 86_400 * SECOND;
 
 impl Period {

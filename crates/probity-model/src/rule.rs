@@ -23,6 +23,9 @@ macro_rules! rules {
 
 rules! {
     UnreadableRecord "unreadable-record",
+    DoubtfulEvent "doubtful-event",
+    NearMiss "near-miss",
+    Assumption "assumption",
     NoPolicy "no-policy",
     UntrackedData "untracked-data",
     ForbiddenStage "forbidden-stage",
@@ -46,6 +49,7 @@ rules! {
     ErasureDeadline "erasure-deadline",
     UnmatchedRequest "unmatched-request",
     AfterErasure "after-erasure",
+    DataReturned "data-returned",
     UnregisterDeadline "unregister-deadline",
     DeleteOrder "delete-order",
     LegalHold "legal-hold",

@@ -194,10 +194,11 @@ impl Serialize for EventJson<'_> {
         let mut object = serializer.serialize_map(None)?;
         object.serialize_entry("time", &event.mark.time.to_string())?;
         object.serialize_entry("event", event.kind.name())?;
-        for &field in Field::ALL.iter().filter(|&&field| event.has(field)) {
-            match event.all(field).nth(1) {
-                None => object.serialize_entry(field.name(), event.required(field))?,
-                Some(_) => object.serialize_entry(field.name(), &event.all(field).collect::<Vec<_>>())?,
+        let empty_lists = event.empty_lists();
+        for &field in Field::ALL.iter().filter(|&&field| event.has(field) || empty_lists.contains(field)) {
+            match event.all(field).count() {
+                1 => object.serialize_entry(field.name(), event.required(field))?,
+                _ => object.serialize_entry(field.name(), &event.all(field).collect::<Vec<_>>())?,
             }
         }
         object.end()

@@ -178,7 +178,7 @@ pub fn policy() -> Value {
 }
 
 fn value_of(field: Field) -> Value {
-    match (field.choices(), field) {
+    match (Kind::Delivery.choices(field), field) {
         (Some(choices), _) => json!({"enum": choices}),
         (_, Field::Reason) => json!({"type": "string"}),
         _ => {
@@ -198,12 +198,18 @@ fn present(fields: impl Iterator<Item = Field>) -> Value {
 fn one_kind(kind: Kind) -> Value {
     let shape = kind.shape();
     let property = |field: Field| {
+        if kind.tolerates(field) {
+            return (field.name(), json!({"description": field.about()}));
+        }
         let one = json!({"$ref": format!("#/definitions/{}", field.name())});
         let list = shape.lists.contains(field).then(|| json!({"type": "array", "items": one}));
         let forms: Vec<_> = [one.clone(), json!({"$ref": "#/definitions/nothing"})].into_iter().chain(list).collect();
         (field.name(), json!({"description": field.about(), "anyOf": forms}))
     };
-    let mut needs = vec![present(shape.required.iter())];
+    let mut needs = vec![present(shape.required.without(kind.emptiable()).iter())];
+    for name in shape.required.and(kind.emptiable()).iter().map(Field::name) {
+        needs.push(json!({"required": [name], "properties": {name: {"not": {"type": "null"}}}}));
+    }
     if kind.needs_without_ref().iter().next().is_some() {
         needs.push(json!({"anyOf": [present([Field::Ref].into_iter()), present(kind.needs_without_ref().iter())]}));
     }

@@ -46,7 +46,7 @@ pub fn take_event<'a>(bytes: &mut &'a [u8], batch: &mut Batch, values: &mut Vec<
             [short] => short.into(),
         };
         let value = bytes.split_off(..length).and_then(|value| str::from_utf8(value).ok());
-        values.push(Field::ALL.get(usize::from(field)).copied().zip(value).ok_or_else(damaged)?);
+        values.push(Field::from_code(field).zip(value).ok_or_else(damaged)?);
     }
     batch.push(*Kind::ALL.get(usize::from(kind)).ok_or_else(damaged)?, mark, values.drain(..));
     Ok(())

@@ -10,10 +10,7 @@ use crate::state::{Found, Key, Origin, Question, Target};
 impl Audit {
     pub(super) fn collect(&mut self, event: &Event<'_>) {
         let identity @ (name, data_type) = (event.required(Field::Subject), event.required(Field::Type));
-        let policy = match event.get(Field::Policy) {
-            Some(named) => self.file.named(named),
-            None => self.file.default_for(data_type),
-        };
+        let policy = self.file.of_collection(event);
         let (subject, origin) = (self.state.subject_or_new(name), Origin::of(event));
         let act = Act {
             subject_id: Some(subject),

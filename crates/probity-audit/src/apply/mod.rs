@@ -1,6 +1,7 @@
 //! The effect of each event on the state, and which rules it is put to.
 
 mod deletion;
+mod doubts;
 mod end;
 mod handling;
 mod requests;
@@ -15,6 +16,12 @@ impl Audit {
     #[inline(always)]
     pub(crate) fn apply(&mut self, event: &Event<'_>) {
         self.exercise.see(event.kind);
+        if event.is_qualified() {
+            self.note_doubts(event);
+            if event.is_void() {
+                return self.note_void(event);
+            }
+        }
         if event.kind == Kind::Use {
             self.usage(event)
         } else {

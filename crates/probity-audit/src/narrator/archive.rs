@@ -168,7 +168,7 @@ impl Archive {
         let [kind, second, nano, source, line, part] = std::array::from_fn(|_| take(&mut bytes));
         let time = Time::from_nanos(Time::MIN.nanos() + i128::from(second) * BILLION + i128::from(nano));
         let values = std::iter::from_fn(|| {
-            let field = Field::ALL[take(&mut bytes).checked_sub(1)? as usize];
+            let field = Field::from_code(take(&mut bytes).checked_sub(1)? as u8)?;
             Some((field, self.words.spell(take(&mut bytes) as Word)))
         });
         batch.clear();

@@ -83,8 +83,11 @@ impl<'a> Clock<'a> {
             }
         };
         let count = |period| {
-            let reached = calendar.add(requested.time, period);
-            if requests.eu_calendar { calendar.end_of_working_day(reached) } else { reached }
+            if requests.eu_calendar {
+                calendar.eu_deadline(requested.time, period)
+            } else {
+                calendar.add(requested.time, period)
+            }
         };
         let first = count(within);
         let extended = self.subject.file().and_then(|file| file.extensions.first_after(self.data_type, requested));

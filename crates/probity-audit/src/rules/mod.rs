@@ -4,16 +4,20 @@
 pub(crate) mod access_deadline;
 mod act;
 mod after_erasure;
+pub(crate) mod assumption;
 pub(crate) mod break_glass;
 pub(crate) mod consent;
+pub(crate) mod data_returned;
 pub(crate) mod deadline;
 pub(crate) mod delete_order;
+pub(crate) mod doubtful_event;
 pub(crate) mod erasure_deadline;
 mod forbidden_stage;
 mod forward_recipient;
 pub(crate) mod legal_hold;
 mod limit;
 mod minimisation;
+pub(crate) mod near_miss;
 pub(crate) mod no_policy;
 pub(crate) mod obligation;
 mod purpose;
@@ -80,6 +84,10 @@ pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exerc
 pub fn doc(rule: Rule) -> &'static RuleDoc {
     match rule {
         Rule::UnreadableRecord => &unreadable_record::DOC,
+        Rule::DoubtfulEvent => &doubtful_event::DOC,
+        Rule::NearMiss => &near_miss::DOC,
+        Rule::Assumption => &assumption::DOC,
+        Rule::DataReturned => &data_returned::DOC,
         Rule::NoPolicy => &no_policy::DOC,
         Rule::UntrackedData => &untracked_data::DOC,
         Rule::ForbiddenStage => &forbidden_stage::DOC,

@@ -6,11 +6,11 @@
 use super::Records;
 use super::chunks::MAX_LINE_BYTES;
 use super::lines::{Line, Lines};
-use super::table::{self, Cells, HEADER_SEARCH_ROWS, MAX_COLUMNS};
+use super::table::{self, Cells, EmptyCells, HEADER_SEARCH_ROWS, MAX_COLUMNS};
 use crate::InputError;
 use crate::error::Stop;
 use crate::reader::Context;
-use crate::record::trimmed;
+use crate::record::{Damage, trimmed};
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
@@ -26,7 +26,7 @@ pub(crate) fn records<'a>(mut lines: Lines<'a>, context: &'a Context<'a>) -> Res
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(fit).unwrap_or(',');
     lines.ahead = sample.into();
     let rows = std::iter::from_fn(move || lines.next().map(|line| row(line?, &mut lines, delimiter, context)));
-    table::records(rows, context)
+    table::records(rows, EmptyCells::Written, context)
 }
 
 fn row(first: Line, lines: &mut Lines<'_>, delimiter: char, context: &Context<'_>) -> Result<Cells, Stop> {
@@ -39,12 +39,14 @@ fn row(first: Line, lines: &mut Lines<'_>, delimiter: char, context: &Context<'_
     match (split(&first.text, delimiter, next_line), failure) {
         (_, Some(stop)) => Err(stop),
         // A crash leaves runs of zeros where rows were.
-        (Ok(_), _) if first.text.contains("\0\0") => {
-            Ok(Cells { number: first.number, cells: Err("the row has a run of zero bytes".to_owned()), is_ended })
-        }
+        (Ok(_), _) if first.text.contains("\0\0") => Ok(Cells {
+            number: first.number,
+            cells: Err(Damage::new("the row has a run of zero bytes", first.text)),
+            is_ended,
+        }),
         (Ok(cells), _) => Ok(Cells { number: first.number, cells: Ok(cells), is_ended }),
         (Err(cause), _) if length == first.text.len() => {
-            Ok(Cells { number: first.number, cells: Err(cause.to_owned()), is_ended })
+            Ok(Cells { number: first.number, cells: Err(Damage::new(cause, first.text)), is_ended })
         }
         // Other lines went into the quote, so this row cannot be skipped alone.
         (Err(cause), _) => Err(InputError::at(&context.name, first.number, cause).into()),

@@ -10,7 +10,7 @@ use crate::bytes::decode::Stream;
 use crate::error::Stop;
 use crate::native::strict::utf8;
 use crate::reader::Context;
-use crate::record::Record;
+use crate::record::{Damage, Record};
 use crate::{InputError, MAX_DEPTH};
 
 /// The most bytes in a document that holds a list of records. An array of records has no limit.
@@ -149,7 +149,7 @@ fn unwrap(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Records<'stat
     };
     let places = match places {
         Ok(places) => places,
-        Err(cause) => return Box::new(once(Ok((line, Err(cause))))),
+        Err(cause) => return Box::new(once(Ok((line, Err(Damage::new(cause, bytes)))))),
     };
     let mut counted = 0;
     Box::new(places.into_iter().map(move |place| {

@@ -24,13 +24,13 @@ use crate::bytes::source::Source;
 use crate::bytes::transcode::transcoded;
 use crate::error::Stop;
 use crate::reader::Context;
-use crate::record::Record;
+use crate::record::{Damage, Record};
 
 /// How much of a file is looked at to tell its format.
 const SAMPLE_BYTES: u64 = 4 << 10;
 
 /// A record or why it cannot be read, and the line, row or number that findings cite for it.
-pub(crate) type Entry = (u64, Result<Record, String>);
+pub(crate) type Entry = (u64, Result<Record, Damage>);
 pub(crate) type Records<'a> = Box<dyn Iterator<Item = Result<Entry, Stop>> + Send + 'a>;
 
 pub(crate) enum Container<'a> {

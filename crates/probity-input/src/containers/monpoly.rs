@@ -7,7 +7,7 @@ use super::{Entry, Records};
 use crate::InputError;
 use crate::error::Stop;
 use crate::reader::Context;
-use crate::record::Record;
+use crate::record::{Damage, Record};
 
 /// The time point and predicate being read, which may both go on over several lines.
 #[derive(Default)]
@@ -31,13 +31,13 @@ pub(crate) fn records<'a>(mut lines: Lines<'a>, context: &'a Context<'a>) -> Res
         )
         .into());
     }
-    let (mut position, mut number) = (Position::default(), 0);
+    let (mut position, mut number, mut text) = (Position::default(), 0, String::new());
     let next = move || -> Option<Vec<Result<Entry, Stop>>> {
         let tuples = match lines.next() {
             Some(Ok(line)) => {
-                number = line.number;
+                (number, text) = (line.number, line.text);
                 // What follows a fault must not take its time or name from before it.
-                position.tuples(&line.text).inspect_err(|_| position = Position::default())
+                position.tuples(&text).inspect_err(|_| position = Position::default())
             }
             Some(Err(stop)) => return Some(vec![Err(stop)]),
             None if std::mem::take(&mut position.is_owed) => Err(NO_TUPLE),
@@ -45,7 +45,7 @@ pub(crate) fn records<'a>(mut lines: Lines<'a>, context: &'a Context<'a>) -> Res
         };
         Some(match tuples {
             Ok(tuples) => tuples.into_iter().map(|tuple| Ok((number, Ok(Record::Tree(tuple))))).collect(),
-            Err(cause) => vec![Ok((number, Err(format!("not MonPoly's format: {cause}"))))],
+            Err(cause) => vec![Ok((number, Err(Damage::new(format!("not MonPoly's format: {cause}"), text.as_str()))))],
         })
     };
     Ok(Box::new(std::iter::from_fn(next).flatten()))

@@ -6,15 +6,15 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 
 use calamine::{DataRef, Dimensions, Reader, Xlsx};
-use probity_model::text::quoted;
+use probity_model::text::{quoted, shortened};
 
 use super::Records;
 use super::guard::guarded;
-use super::table::{self, Cells, HEADER_SEARCH_ROWS, MAX_COLUMNS, ROW_TOO_LONG};
+use super::table::{self, Cells, EmptyCells, HEADER_SEARCH_ROWS, MAX_COLUMNS, ROW_TOO_LONG};
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
 use crate::reader::Context;
-use crate::record::trimmed;
+use crate::record::{Damage, trimmed};
 use crate::{InputError, MAX_LINE_BYTES};
 
 /// The most that a workbook may unpack to. It is read into memory.
@@ -34,12 +34,16 @@ struct Row {
 }
 
 impl Row {
-    fn dense(&self) -> Result<Vec<String>, String> {
+    fn dense(&self) -> Result<Vec<String>, Damage> {
+        let damage = |cause| {
+            let cells = self.cells.iter().map(|(column, text)| format!("{column}={}", shortened(text, 1000)));
+            Damage::of_cells(cause, &Vec::from_iter(cells))
+        };
         if self.lacks_result {
-            return Err("a formula in this row has no saved result; open the workbook and save it again".to_owned());
+            return Err(damage("a formula in this row has no saved result; open the workbook and save it again"));
         }
         if self.cells.iter().map(|(_, text)| text.len()).sum::<usize>() > MAX_LINE_BYTES {
-            return Err(ROW_TOO_LONG.to_owned());
+            return Err(damage(ROW_TOO_LONG));
         }
         let mut row = vec![String::new(); self.width()];
         self.cells.iter().for_each(|(column, text)| row[*column as usize].clone_from(text));
@@ -87,6 +91,7 @@ pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Record
     let rows = sheets.into_iter().take(1).flat_map(|(_, sheet)| sheet);
     table::records(
         rows.map(|(index, row)| Ok(Cells { number: u64::from(index) + 1, cells: row.dense(), is_ended: true })),
+        EmptyCells::Omitted,
         context,
     )
 }

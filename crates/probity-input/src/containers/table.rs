@@ -8,7 +8,7 @@ use super::{Entry, Records};
 use crate::dates::Dates;
 use crate::error::Stop;
 use crate::reader::Context;
-use crate::record::{Record, Row, folded};
+use crate::record::{Damage, Record, Row, folded};
 use crate::{InputError, Mapping};
 
 /// How many rows of titles and notes may stand above the header.
@@ -20,9 +20,16 @@ pub(crate) const ROW_TOO_LONG: &str = "the row is over the limit of 1 MiB";
 
 pub(crate) struct Cells {
     pub number: u64,
-    pub cells: Result<Vec<String>, String>,
+    pub cells: Result<Vec<String>, Damage>,
     /// False if the file ends in this row, which may then be cut short.
     pub is_ended: bool,
+}
+
+/// What a format does with the empty cells at the end of a row.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum EmptyCells {
+    Written,
+    Omitted,
 }
 
 /// How well a row would serve as the header: whether it can, how many wanted columns it has, and its width.
@@ -35,6 +42,7 @@ pub(crate) fn fit(cells: &[String], mapping: &Mapping) -> (bool, usize, usize) {
 
 pub(crate) fn records<'a>(
     mut rows: impl Iterator<Item = Result<Cells, Stop>> + Send + 'a,
+    empty_cells: EmptyCells,
     context: &'a Context<'a>,
 ) -> Result<Records<'a>, Stop> {
     let mut top = rows.by_ref().take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
@@ -45,11 +53,16 @@ pub(crate) fn records<'a>(
         None => take_header(&mut top, context)?,
     };
     let data = top.into_iter().map(Ok).chain(rows).filter(move |row| !row.as_ref().is_ok_and(is_blank));
-    Ok(Box::new(data.filter_map(move |row| row.and_then(|row| entry(row, &columns, context)).transpose())))
+    Ok(Box::new(data.filter_map(move |row| row.and_then(|row| entry(row, &columns, empty_cells, context)).transpose())))
 }
 
 /// None for a repeat of the header, which joining exports leaves.
-fn entry(row: Cells, columns: &Arc<[String]>, context: &Context<'_>) -> Result<Option<Entry>, Stop> {
+fn entry(
+    row: Cells,
+    columns: &Arc<[String]>,
+    empty_cells: EmptyCells,
+    context: &Context<'_>,
+) -> Result<Option<Entry>, Stop> {
     let Cells { number, cells, is_ended } = row;
     let cells = match cells {
         Ok(cells) => cells,
@@ -67,11 +80,15 @@ fn entry(row: Cells, columns: &Arc<[String]>, context: &Context<'_>) -> Result<O
         return Err(InputError::at(&context.name, number, cause).into());
     }
     let record = if mapping.columns.is_none() && cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-        Err(format!("the row has {count} cells and the header {width}; is a cell missing its quotes?"))
+        Err(Damage::of_cells(
+            format!("the row has {count} cells and the header {width}; is a cell missing its quotes?"),
+            &cells,
+        ))
     } else if !is_ended && lacks_cells {
-        Err(format!("the file ends after {count} of this row's {width} cells"))
+        Err(Damage::of_cells(format!("the file ends after {count} of this row's {width} cells"), &cells))
     } else {
-        Ok(Record::Row(Row { columns: columns.clone(), cells }))
+        let is_cut_short = lacks_cells && empty_cells == EmptyCells::Written;
+        Ok(Record::Row(Row { columns: columns.clone(), cells, is_cut_short }))
     };
     Ok(Some((number, record)))
 }
@@ -122,7 +139,8 @@ fn take_header(top: &mut Vec<Cells>, context: &Context<'_>) -> Result<Arc<[Strin
         let is_wide = cells.iter().filter(|cell| !cell.is_empty()).count() > 2;
         let is_record = is_wide && has_time(cells, &columns, mapping);
         if is_record {
-            row.cells = Err(format!("this row looks like a record, but is above the header, on line {number}"));
+            let cause = format!("this row looks like a record, but is above the header, on line {number}");
+            row.cells = Err(Damage::of_cells(cause, cells));
         } else if is_wide {
             unread.get_or_insert(row.number);
         }

@@ -2,13 +2,16 @@
 
 use std::collections::HashSet;
 
-use probity_model::{Batch, Field, Kind, Mark};
+use probity_model::event::Draft;
+use probity_model::{Assumption, Batch, Field, Kind, Mark};
 
+use super::path::{Node, Path};
 use super::template::{Scope, Template};
 use super::{Emit, Mapping};
-use crate::dates::Dates;
+use crate::dates::{self, Dates};
 use crate::native::kind_named;
-use crate::record::{Node, folded, trimmed};
+use crate::native::strict::meaning;
+use crate::record::{folded, trimmed};
 
 /// Why a record was not turned into events, or not wholly.
 pub(crate) enum Fault {
@@ -67,49 +70,97 @@ impl Mapping {
             }
         };
         let kind = kind_named(&only("event", &emit.kind)?)?;
-        let time = output.dates.parse(&only("time", &emit.time)?)?;
-        let (shape, is_table) = (kind.shape(), matches!(scope.record, Node::Row(_)));
-        let mut fields = Vec::new();
+        let reading = output.dates.read(&only("time", &emit.time)?)?;
+        let shape = kind.shape();
+        let (mut fields, mut malformed) = (Vec::new(), Vec::new());
         for (field, template) in emit.fields.iter().filter(|(field, _)| shape.known.contains(*field)) {
-            fields.push((*field, distinct(template.fill(scope)?)));
+            match template.fill(scope) {
+                Ok(values) => fields.push((*field, template, distinct(values))),
+                Err(_) if kind.tolerates(*field) => malformed.push(*field),
+                Err(cause) => return Err(cause.into()),
+            }
         }
-        let stated =
-            |wanted| fields.iter().find(|(field, _)| *field == wanted).and_then(|(_, values)| values.first()).cloned();
-        let subject = stated(Field::Subject);
-        let needs_subject = shape.required.contains(Field::Subject)
-            || kind.needs_without_ref().contains(Field::Subject) && stated(Field::Ref).is_none();
-        if needs_subject && subject.is_none() && !self.is_native {
+        let stated = |wanted| fields.iter().find(|(field, ..)| *field == wanted).map_or(&[][..], |(.., values)| values);
+        let (subjects, has_ref) = (stated(Field::Subject), !stated(Field::Ref).is_empty());
+        let needs_subject =
+            shape.required.contains(Field::Subject) || kind.needs_without_ref().contains(Field::Subject) && !has_ref;
+        if needs_subject && subjects.is_empty() && !self.is_native {
             return Err(Fault::Unusable(format!("the record is a `{}`, but gives no subject", kind.name())));
         }
-        let has_several = fields.iter().any(|(field, values)| *field == Field::Subject && values.len() > 1);
-        if has_several && !shape.lists.contains(Field::Subject) && !self.is_native {
+        if subjects.len() > 1 && !shape.lists.contains(Field::Subject) && !self.is_native {
             return Err(Fault::Unusable(format!("the record is a `{}`, but gives several subjects", kind.name())));
         }
-        let mut draft = output.batch.draft();
-        for (field, mut values) in fields {
-            // A subject such as `auth0|123` must still be itself when it is the recipient.
-            if is_table && shape.lists.contains(field) && (field != Field::To || values.first() != subject.as_ref()) {
-                values = values.iter().flat_map(|cell| list_in(cell)).collect();
+        let subject = subjects.first().cloned();
+        let (mut draft, mut has_blank_scope) = (output.batch.draft(), false);
+        for (field, template, values) in fields {
+            if !values.is_empty() {
+                add_values(&mut draft, kind, field, values, subject.as_deref(), scope.record)?;
+            } else if template.reads(scope, &self.values, Path::meets_empty_list) {
+                draft.empty_list(field);
+            } else if template.reads(scope, &self.values, Path::is_cut_off) {
+                draft.cut_off(field);
+            } else {
+                has_blank_scope |= !template.0.is_empty() && kind.scope_fields().contains(field);
             }
-            // pandas writes 42 as `42.0` in a column that has gaps.
-            for value in values.iter_mut().filter(|_| is_table && field.takes_integers()) {
-                let whole = value.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
-                value.truncate(whole.map_or(value.len(), str::len));
-            }
-            let values = distinct(values);
-            for value in &values {
-                let value = if field.choices().is_some() { &folded(value) } else { value };
-                check_cell(kind, field, value).or_else(|cause| if is_table { Err(cause) } else { Ok(()) })?;
-                if values.len() > 1 { draft.list_item(field, value) } else { draft.value(field, value) }
-            }
+        }
+        for field in malformed {
+            draft.malformed(field);
+        }
+        for field in emit.empty_lists.iter() {
+            draft.empty_list(field);
         }
         if self.is_native {
-            unread_names(scope.record, kind).for_each(|name| draft.ignored(name));
+            for name in unread_names(scope.record, kind) {
+                draft.unknown_key(name, kind, true);
+            }
         }
-        draft.finish(kind, Mark { time, ..*output.mark })?;
+        draft.finish(kind, Mark { time: reading.time, ..*output.mark })?;
+        dates::qualify(output.batch, reading);
+        let may_widen = matches!(kind, Kind::Consent | Kind::Declare | Kind::Delete | Kind::Anonymize) && !has_ref;
+        let is_in_effect = output.batch.last().is_some_and(|event| event.kind == kind && !event.is_void());
+        if has_blank_scope && may_widen && is_in_effect && !self.is_native {
+            output.batch.assume(Assumption::BlankMeansAll);
+        }
         output.mark.part += 1;
         Ok(())
     }
+}
+
+/// Gives `field` its values. Those from a table are read as a spreadsheet or a database export writes them.
+fn add_values(
+    draft: &mut Draft<'_>,
+    kind: Kind,
+    field: Field,
+    mut values: Vec<String>,
+    subject: Option<&str>,
+    record: Node<'_>,
+) -> Result<(), String> {
+    let is_table = matches!(record, Node::Row(_));
+    // A subject such as `auth0|123` must still be itself when it is the recipient.
+    let is_subject = field == Field::To && values.first().map(String::as_str) == subject;
+    if is_table && kind.shape().lists.contains(field) && !is_subject {
+        values = values.iter().flat_map(|cell| list_in(cell)).collect();
+    }
+    if values.is_empty() || is_table && values == ["[]"] {
+        draft.empty_list(field);
+        return Ok(());
+    }
+    // pandas writes 42 as `42.0` in a column that has gaps.
+    for value in values.iter_mut().filter(|_| is_table && field.takes_integers()) {
+        let whole = value.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
+        value.truncate(whole.map_or(value.len(), str::len));
+    }
+    let values = distinct(values);
+    for value in &values {
+        let value = if kind.choices(field).is_some() { &folded(value) } else { value };
+        match check_cell(kind, field, value) {
+            Err(_) if is_table && kind.tolerates(field) => draft.malformed(field),
+            Err(cause) if is_table => return Err(cause),
+            _ if values.len() > 1 => draft.list_item(field, value),
+            _ => draft.value(field, value),
+        }
+    }
+    Ok(())
 }
 
 fn distinct(mut values: Vec<String>) -> Vec<String> {
@@ -166,9 +217,9 @@ fn unread_names(record: Node<'_>, kind: Kind) -> impl Iterator<Item = &str> {
             .collect(),
         Node::Cell(_) => Vec::new(),
     };
-    let is_read = move |name: &str| {
-        matches!(name, "time" | "event")
-            || Field::from_name(name).is_some_and(|field| kind.shape().known.contains(field))
+    let is_read = move |key: &str| {
+        meaning(&folded(key))
+            .is_some_and(|name| Field::from_name(name).is_none_or(|it| kind.shape().known.contains(it)))
     };
     names.into_iter().map(String::as_str).filter(move |name| !is_read(name))
 }

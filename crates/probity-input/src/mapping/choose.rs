@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use probity_model::text::{listed, shortened};
 
 use super::template::Scope;
-use super::{Mapping, Match, Test};
-use crate::record::{Node, folded};
+use super::{Mapping, Match, Node, Test};
+use crate::record::folded;
 
 impl Mapping {
     /// The first that holds. Letter case counts only between two that list values of the same keys.

@@ -3,6 +3,7 @@
 mod apply;
 mod choose;
 mod parse;
+mod path;
 mod suggest;
 mod template;
 mod values;
@@ -10,6 +11,8 @@ mod values;
 use std::sync::{Arc, LazyLock};
 
 pub(crate) use apply::{Fault, Output};
+pub(crate) use path::Node;
+use probity_model::event::FieldSet;
 use probity_model::{Calendar, Field};
 use regex_lite::Regex;
 pub use suggest::suggest_mapping;
@@ -84,19 +87,24 @@ struct Emit {
     time: Template,
     kind: Template,
     fields: Vec<(Field, Template)>,
+    /// The fields that the mapping gives as `[]`.
+    empty_lists: FieldSet,
 }
 
 impl Mapping {
     /// Reads each of probity's own fields from the column or key of that name.
     pub fn native() -> Arc<Mapping> {
         static NATIVE: LazyLock<Arc<Mapping>> = LazyLock::new(|| {
-            let fields = Field::ALL.iter().map(|&field| (field, Template::column(field.name()))).collect();
-            let emit = Emit { each: None, time: Template::column("time"), kind: Template::column("event"), fields };
+            let spellings = |field: &Field| [field.name()].into_iter().chain(field.other_spellings().iter().copied());
+            let column = |field: &Field| (*field, Template::column(&Vec::from_iter(spellings(field)).join("|")));
+            let fields = Field::ALL.iter().map(column).collect();
+            let emit =
+                Emit { time: Template::column("time"), kind: Template::column("event"), fields, ..Emit::default() };
             Arc::new(Mapping {
                 is_native: true,
                 wanted_columns: Field::ALL
                     .iter()
-                    .map(|field| field.name())
+                    .flat_map(spellings)
                     .chain(["time", "event"])
                     .map(str::to_owned)
                     .collect(),

@@ -191,6 +191,7 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
                 }
                 emit.kind = template;
             }
+            (_, Some(field)) if one_or_more(entry).is_empty() => emit.empty_lists.insert(field),
             (_, Some(field)) => emit.fields.push((field, template)),
             (key, None) => {
                 let known = ["time", "event", "each"].into_iter().chain(Field::ALL.iter().map(|field| field.name()));

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::record::{Node, Path};
+use super::Derived;
+use super::path::{Node, Path};
 
 /// The most values that one template may give for one record.
 const MAX_VALUES: usize = 100_000;
@@ -57,6 +58,15 @@ impl Placeholder {
         self.choices
             .iter()
             .filter_map(|choice| if let Choice::Record(path) = choice { Some(&path.column) } else { None })
+    }
+
+    /// Whether `test` holds of a path that it reads, itself or through the mapping's `values`.
+    pub fn reads(&self, scope: Scope<'_>, values: &[Derived], test: fn(&Path, Node<'_>) -> bool) -> bool {
+        self.choices.iter().any(|choice| match choice {
+            Choice::Value(index) => values[*index].from.reads(scope, values, test),
+            Choice::Item(path) => scope.item.is_some_and(|item| test(path, item)),
+            Choice::Record(path) => test(path, scope.record),
+        })
     }
 
     /// What it stands for. That is blank only if every choice is.
@@ -119,6 +129,11 @@ impl Template {
             .iter()
             .flatten()
             .filter_map(|part| if let Part::Placeholder(placeholder) = part { Some(placeholder) } else { None })
+    }
+
+    /// As [`Placeholder::reads`], of any of its placeholders.
+    pub fn reads(&self, scope: Scope<'_>, values: &[Derived], test: fn(&Path, Node<'_>) -> bool) -> bool {
+        self.placeholders().any(|placeholder| placeholder.reads(scope, values, test))
     }
 
     /// A text for each combination of the placeholders' values, and so none if one of them has none.

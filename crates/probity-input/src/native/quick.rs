@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use probity_model::event::{FieldSet, Scanned};
+use probity_model::event::{FieldSet, Scanned, slip_for};
 use probity_model::{Field, Kind};
 
 use super::cursor::Cursor;
 use super::layouts::{Hole, Layouts};
+use super::strict::meaning;
 
 /// The most ignored fields in a line that is read here.
 const MAX_IGNORED: usize = 32;
@@ -17,6 +18,7 @@ pub(crate) struct Line {
     pub time: Range<usize>,
     pub values: Scanned,
     ignored: Vec<Range<usize>>,
+    empty_lists: FieldSet,
     /// The parts of the line that another with its layout may change.
     holes: Vec<(Hole, Range<usize>)>,
     layouts: Layouts,
@@ -35,6 +37,7 @@ impl Line {
         let (mut seen, mut time, mut kind) = (FieldSet::default(), None, None);
         self.values.clear();
         self.ignored.clear();
+        self.empty_lists = FieldSet::default();
         self.holes.clear();
         cursor.expect(b'{')?;
         loop {
@@ -66,12 +69,21 @@ impl Line {
             }
         }
         self.time = time?;
+        if self.raises_a_doubt(text, kind?) {
+            return None;
+        }
         match cursor.token() {
             Some(b'\n') => self.layouts.learn(cursor.bytes, start..cursor.at, &self.holes, kind?, &self.values),
             Some(_) => return None,
             None => {}
         }
         Some((kind?, cursor.at))
+    }
+
+    /// Whether the line has an empty list that may matter, or a key that may be a slip.
+    fn raises_a_doubt(&self, text: &str, kind: Kind) -> bool {
+        !self.empty_lists.and(kind.emptiable().or(kind.scope_fields())).is_empty()
+            || self.ignored.iter().any(|key| slip_for(&text[key.clone()], kind, self.values.present()).is_some())
     }
 
     #[inline(always)]
@@ -85,7 +97,10 @@ impl Line {
         match cursor.token()? {
             b'"' => self.push(Hole::Text, field, cursor.plain_string()?)?,
             b'n' => cursor.word(b"ull")?,
-            b'[' if cursor.peek() == Some(b']') => cursor.at += 1,
+            b'[' if cursor.peek() == Some(b']') => {
+                cursor.at += 1;
+                self.empty_lists.insert(field);
+            }
             b'[' => {
                 self.values.mark_list(field);
                 loop {
@@ -111,13 +126,8 @@ impl Line {
     fn ignore(&mut self, cursor: &mut Cursor<'_>, key: Range<usize>) -> Option<()> {
         let (bytes, name) = (cursor.bytes, &cursor.bytes[key.clone()]);
         // Only the strict reader knows what to make of `Subject`, or of a key given twice.
-        let is_simple = |byte: &u8| byte.is_ascii_graphic() && !byte.is_ascii_uppercase();
-        let is_known = |name: &[u8]| matches!(name, b"time" | b"event") || Field::from_bytes(name).is_some();
-        let is_foreign = if name.iter().all(is_simple) {
-            !is_known(name)
-        } else {
-            name.iter().all(u8::is_ascii_graphic) && !is_known(&name.to_ascii_lowercase())
-        };
+        let is_foreign = name.iter().all(u8::is_ascii_graphic)
+            && str::from_utf8(name).is_ok_and(|name| meaning(&name.to_ascii_lowercase()).is_none());
         if !is_foreign
             || self.ignored.len() == MAX_IGNORED
             || self.ignored.iter().any(|other| bytes[other.clone()] == *name)

@@ -11,7 +11,7 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, Seq
 
 use super::kind_named;
 use crate::containers::chunks::{LINE_TOO_LONG, MAX_LINE_BYTES};
-use crate::dates::Dates;
+use crate::dates::{self, Dates};
 use crate::record::folded;
 
 /// How deeply lists and objects may nest in a line, the event itself included.
@@ -34,10 +34,15 @@ pub(crate) fn parse(bytes: &[u8], mark: Mark, dates: &Dates, batch: &mut Batch) 
     let mut draft = batch.draft();
     let mut json = serde_json::Deserializer::from_str(text);
     let head = json.deserialize_map(EventReader { draft: &mut draft }).and_then(|head| json.end().map(|()| head));
-    let Head { time, kind } = head.map_err(describe)?;
+    let Head { time, kind, unknown_keys } = head.map_err(describe)?;
     let kind = kind_named(&kind.ok_or("\"event\" is missing, or is not text")?)?;
-    let time = dates.parse(&time.ok_or("\"time\" is missing, or is not text like \"2026-03-01T10:00:00Z\"")?)?;
-    draft.finish(kind, Mark { time, ..mark })
+    let reading = dates.read(&time.ok_or("\"time\" is missing, or is not text like \"2026-03-01T10:00:00Z\"")?)?;
+    for (key, has_value) in unknown_keys {
+        draft.unknown_key(&key, kind, has_value);
+    }
+    draft.finish(kind, Mark { time: reading.time, ..mark })?;
+    dates::qualify(batch, reading);
+    Ok(())
 }
 
 pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, String> {
@@ -57,11 +62,13 @@ pub(crate) fn describe(error: serde_json::Error) -> String {
     }
 }
 
-/// The two fields that every event has.
+/// The two fields that every event has, and the keys that can be judged only once its kind is known.
 #[derive(Default)]
 struct Head<'de> {
     time: Option<Cow<'de, str>>,
     kind: Option<Cow<'de, str>>,
+    /// Each with whether it has a value.
+    unknown_keys: Vec<(Cow<'de, str>, bool)>,
 }
 
 #[derive(serde::Deserialize)]
@@ -87,27 +94,30 @@ impl<'de> Visitor<'de> for EventReader<'_, '_> {
             if !keys.insert(key.clone()) {
                 return Err(twice(&key));
             }
-            match is_known(&key) {
-                true => head.take(&key, value, self.draft),
-                false if is_known(&folded(&key)) => inexact.push((key, value)),
-                false => self.draft.ignored(&key),
+            match meaning(&key).or_else(|| meaning(&folded(&key))) {
+                Some(name) if name == key => head.take(name, value, self.draft),
+                Some(name) => inexact.push((key, name, value)),
+                None => head.unknown_keys.push((key, !matches!(value, Json::Null))),
             }
         }
         // `Subject` stands for `subject`, unless that is there too.
         let mut taken = BTreeSet::new();
-        for (key, value) in inexact {
-            match folded(&key) {
-                name if keys.contains(name.as_str()) => self.draft.ignored(&key),
-                name if taken.insert(name.clone()) => head.take(&name, value, self.draft),
-                name => return Err(twice(&name)),
+        for (key, name, value) in inexact {
+            if keys.contains(name) {
+                head.unknown_keys.push((key, !matches!(value, Json::Null)));
+            } else if taken.insert(name) {
+                head.take(name, value, self.draft);
+            } else {
+                return Err(twice(name));
             }
         }
         Ok(head)
     }
 }
 
-fn is_known(key: &str) -> bool {
-    matches!(key, "time" | "event") || Field::from_name(key).is_some()
+/// The name of the field that a key in lower case means.
+pub(crate) fn meaning(key: &str) -> Option<&'static str> {
+    ["time", "event"].into_iter().find(|&name| name == key).or_else(|| Field::from_key(key).map(Field::name))
 }
 
 impl<'de> Head<'de> {
@@ -129,6 +139,7 @@ enum Json<'de> {
     Text(Cow<'de, str>),
     Integer(i128),
     Fraction(f64),
+    Flag(bool),
     List(Vec<Json<'de>>),
     Other,
 }
@@ -137,6 +148,7 @@ impl Json<'_> {
     fn add_to(&self, draft: &mut Draft<'_>, field: Field) {
         match self {
             Json::Null => {}
+            Json::List(items) if items.is_empty() => draft.empty_list(field),
             Json::List(items) => {
                 for item in items {
                     match item.as_name(field) {
@@ -155,7 +167,10 @@ impl Json<'_> {
     fn as_name(&self, field: Field) -> Option<Cow<'_, str>> {
         match self {
             Json::Text(text) => Some(Cow::Borrowed(text)),
-            Json::Integer(number) if field.takes_integers() => Some(Cow::Owned(number.to_string())),
+            Json::Integer(number) if field.takes_integers() || field == Field::Status => {
+                Some(Cow::Owned(number.to_string()))
+            }
+            Json::Flag(flag) if field == Field::Status => Some(Cow::Owned(flag.to_string())),
             // pandas writes 42 as `42.0` in a column that has gaps. Past 15 digits, some may be lost.
             Json::Fraction(number) if field.takes_integers() && number.fract() == 0.0 && number.abs() < 1e15 => {
                 Some(Cow::Owned((*number as i64).to_string()))
@@ -205,8 +220,8 @@ impl<'de> Visitor<'de> for Nested {
         Ok(Json::Null)
     }
 
-    fn visit_bool<E>(self, _: bool) -> Result<Json<'de>, E> {
-        Ok(Json::Other)
+    fn visit_bool<E>(self, flag: bool) -> Result<Json<'de>, E> {
+        Ok(Json::Flag(flag))
     }
 
     fn visit_f64<E>(self, number: f64) -> Result<Json<'de>, E> {

@@ -43,7 +43,7 @@ impl Repeats {
             self.contents.clear();
             self.contents.shrink_to(64);
         }
-        if !self.contents.insert(event.fingerprint()) {
+        if !self.contents.insert(event.content_digest()) {
             self.count += 1;
             return true;
         }

@@ -1,17 +1,12 @@
-//! Storage for events, and the one place where an event is validated.
+//! Storage for events.
 
 use std::ops::Range;
 
 use super::scanned::Summary;
-use super::vocabulary::WITH_CHOICES;
-use super::{Event, Field, FieldSet, Firsts, Kind, Mark, Scanned, Slice};
-use crate::name::Digest;
-use crate::text::{grouped, listed, shortened, suggestion};
-
-/// The most bytes in any value but a `reason`.
-pub const MAX_NAME_BYTES: usize = 4096;
-/// The most that the lengths of one event's lists may multiply to.
-pub const MAX_COMBINATIONS: u64 = 1_000_000;
+use super::validity::is_plainly_valid;
+use super::{Draft, Event, Field, FieldSet, Firsts, Kind, Mark, Scanned, Slice};
+use crate::Assumption;
+use crate::name::{Digest, EVERYTHING};
 
 #[derive(Clone, Copy, Debug)]
 struct Record {
@@ -27,11 +22,11 @@ struct Record {
 /// A run of events that costs no allocation for each. It holds up to 4 GiB of text.
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
-    text: String,
-    values: Vec<Slice>,
+    pub(super) text: String,
+    pub(super) values: Vec<Slice>,
     records: Vec<Record>,
     /// Whether events keep the names of their ignored fields.
-    names_ignored_fields: bool,
+    pub(super) names_ignored_fields: bool,
 }
 
 impl Batch {
@@ -74,6 +69,10 @@ impl Batch {
     #[inline]
     pub fn get(&self, index: usize) -> Option<Event<'_>> {
         self.records.get(index).map(|record| self.view(record))
+    }
+
+    pub fn last(&self) -> Option<Event<'_>> {
+        self.records.last().map(|record| self.view(record))
     }
 
     #[inline]
@@ -124,12 +123,8 @@ impl Batch {
     /// Starts a new event. It joins the batch only if [`Draft::finish`] accepts it.
     #[inline]
     pub fn draft(&mut self) -> Draft<'_> {
-        Draft {
-            first_value: self.values.len(),
-            batch: self,
-            summary: Summary::default(),
-            malformed: FieldSet::default(),
-        }
+        let first_value = self.values.len();
+        Draft::new(self, first_value, Summary::default())
     }
 
     /// Adds an event whose values are in the batch's text already, or says what is wrong with it.
@@ -138,15 +133,56 @@ impl Batch {
         let first_value = self.values.len();
         self.values.extend(scanned.values());
         if !is_plainly_valid(kind, &scanned.summary) {
-            let (summary, malformed) = (scanned.summary, FieldSet::default());
-            return Draft { batch: self, first_value, summary, malformed }.finish(kind, mark);
+            return Draft::new(self, first_value, scanned.summary).finish(kind, mark);
         }
         self.commit(first_value, &scanned.summary, kind, mark);
+        if scanned.summary.has_single_byte {
+            self.doubt_a_star();
+        }
         Ok(())
     }
 
+    /// Notes that the event just added rests on `assumption`.
+    pub fn assume(&mut self, assumption: Assumption) {
+        self.annotate(Field::Assumed, assumption.name());
+    }
+
+    /// Notes why the event just added may not mean what it says.
+    pub fn doubt(&mut self, doubt: &str) {
+        self.annotate(Field::Doubt, doubt);
+    }
+
+    /// Doubts the event just added if its subject is `*`.
+    #[inline(never)]
+    pub(super) fn doubt_a_star(&mut self) {
+        if self.last().is_some_and(|event| event.all(Field::Subject).any(|subject| subject == EVERYTHING)) {
+            self.doubt("its subject `*` was read as one person of that name; log an event for each person");
+        }
+    }
+
+    fn annotate(&mut self, field: Field, value: &str) {
+        let Some(last) = self.records.last() else { return };
+        if self.view(last).all(field).any(|noted| noted == value) {
+            return;
+        }
+        let start = self.text.len();
+        self.text.push_str(value);
+        let index = self.records.len() - 1;
+        let last = &mut self.records[index];
+        self.values.truncate(last.end_value as usize);
+        self.values.push(Slice::new(field, start..self.text.len()));
+        last.end_value += 1;
+        last.present.insert(field);
+    }
+
     #[inline(always)]
-    fn commit(&mut self, first_value: usize, &Summary { present, firsts, .. }: &Summary, kind: Kind, mark: Mark) {
+    pub(super) fn commit(
+        &mut self,
+        first_value: usize,
+        &Summary { present, firsts, .. }: &Summary,
+        kind: Kind,
+        mark: Mark,
+    ) {
         let address =
             self.values[first_value..].iter().skip(firsts.get(Field::Ref)).find(|value| value.field == Field::Ref);
         let address = address.and_then(|value| self.text.as_bytes().get(value.start as usize..value.end as usize));
@@ -163,162 +199,4 @@ impl Batch {
         }
         draft.commit(kind, mark);
     }
-}
-
-/// An event being read. Its fields can come before its kind, so they are judged at the end.
-pub struct Draft<'b> {
-    batch: &'b mut Batch,
-    first_value: usize,
-    summary: Summary,
-    malformed: FieldSet,
-}
-
-impl Draft<'_> {
-    #[inline]
-    pub fn value(&mut self, field: Field, value: &str) {
-        let start = self.batch.text.len();
-        self.batch.text.push_str(value);
-        self.slice(Slice::new(field, start..self.batch.text.len()));
-    }
-
-    #[inline]
-    pub(super) fn slice(&mut self, value: Slice) {
-        self.summary.note(value, self.batch.values.len() - self.first_value);
-        self.batch.values.push(value);
-    }
-
-    /// A value that was written inside a list.
-    pub fn list_item(&mut self, field: Field, value: &str) {
-        self.value(field, value);
-        self.summary.lists.insert(field);
-    }
-
-    /// The field holds something that is not text. That matters only if the kind has this field.
-    pub fn malformed(&mut self, field: Field) {
-        self.malformed.insert(field);
-    }
-
-    /// A field that no event has.
-    pub fn ignored(&mut self, name: &str) {
-        if self.batch.names_ignored_fields {
-            self.value(Field::Ignored, &shortened(if name.is_empty() { "\"\"" } else { name }, 100));
-        }
-    }
-
-    /// Adds the event to the batch, or says what is wrong with it.
-    pub fn finish(mut self, kind: Kind, mark: Mark) -> Result<(), String> {
-        if self.malformed.0 != 0 || !is_plainly_valid(kind, &self.summary) {
-            self.examine(kind, mark)?;
-        }
-        self.commit(kind, mark);
-        Ok(())
-    }
-
-    /// Every check, one by one. The fields that this kind does not have are dropped.
-    fn examine(&mut self, kind: Kind, mark: Mark) -> Result<(), String> {
-        let mut known = kind.shape().known;
-        known.insert(Field::Ignored);
-        let foreign = FieldSet(self.summary.present.0 & !known.0);
-        if foreign.0 != 0 {
-            self.summary = Summary { lists: self.summary.lists, ..Summary::default() };
-            let values = self.batch.values.split_off(self.first_value);
-            values.into_iter().filter(|value| known.contains(value.field)).for_each(|value| self.slice(value));
-            foreign.iter().for_each(|field| self.ignored(field.name()));
-        }
-        let (Summary { present, firsts, lists, .. }, Batch { text, values, .. }) = (self.summary, &*self.batch);
-        let event = Event {
-            kind,
-            mark,
-            present,
-            firsts,
-            ref_digest: Digest::default(),
-            text,
-            values: &values[self.first_value..],
-        };
-        self.check_forms(kind)?;
-        check_values(&event)?;
-        check_presence(&event)?;
-        if lists.0 != 0 { check_combinations(&event) } else { Ok(()) }
-    }
-
-    fn check_forms(&self, kind: Kind) -> Result<(), String> {
-        let shape = kind.shape();
-        let wrong = FieldSet((self.malformed.0 | self.summary.lists.0 & !shape.lists.0) & shape.known.0);
-        if wrong.0 == 0 {
-            return Ok(());
-        }
-        let form = |field| {
-            if shape.lists.contains(field) { "text or a list of text" } else { "one piece of text" }
-        };
-        let faults = wrong.iter().map(|field| format!("\"{}\" must be {}", field.name(), form(field)));
-        Err(format!("in {}, {}", an_event(kind), listed(faults, "and")))
-    }
-
-    #[inline]
-    pub(super) fn commit(self, kind: Kind, mark: Mark) {
-        self.batch.commit(self.first_value, &self.summary, kind, mark);
-    }
-}
-
-/// Whether an event has just the fields that it should, and nothing that needs a closer look.
-#[inline(always)]
-fn is_plainly_valid(kind: Kind, &Summary { present, lists, has_odd_length, .. }: &Summary) -> bool {
-    let (shape, has_all) = (kind.shape(), |needed: FieldSet| needed.0 & !present.0 == 0);
-    (lists.0 | present.0 & (!shape.known.0 | WITH_CHOICES.0)) == 0
-        && !has_odd_length
-        && has_all(shape.required)
-        && (present.contains(Field::Ref) || kind != Kind::Forward && has_all(kind.needs_without_ref()))
-}
-
-fn an_event(kind: Kind) -> String {
-    let article = if kind != Kind::Use && kind.name().starts_with(['a', 'e', 'o', 'u']) { "an" } else { "a" };
-    format!("{article} `{}` event", kind.name())
-}
-
-fn check_values(event: &Event<'_>) -> Result<(), String> {
-    for value in event.values {
-        let (field, length) = (value.field, (value.end - value.start) as usize);
-        // Reading "" as "left out" would widen a consent or a deletion to everything.
-        if length == 0 && !matches!(field, Field::Reason | Field::Id) {
-            return Err(format!("\"{}\" is empty; give a value, write null or leave the field out", field.name()));
-        }
-        if length > MAX_NAME_BYTES && field != Field::Reason {
-            return Err(format!("\"{}\" is over the limit of {} bytes", field.name(), grouped(MAX_NAME_BYTES as u64)));
-        }
-        if let Some(choices) = field.choices() {
-            let text = &event.text[value.start as usize..value.end as usize];
-            if !choices.contains(&text) {
-                let hint = suggestion(text, choices.iter().copied());
-                return Err(format!("unknown {} \"{}\"; {hint}", field.name(), shortened(text, 60)));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn check_presence(event: &Event<'_>) -> Result<(), String> {
-    let absent = |needed: FieldSet| Some(FieldSet(needed.0 & !event.present.0)).filter(|set| set.0 != 0);
-    let names = |set: FieldSet| listed(set.iter().map(|field| format!("\"{}\"", field.name())), "and");
-    if let Some(missing) = absent(event.kind.shape().required) {
-        return Err(format!("{} needs {}", an_event(event.kind), names(missing)));
-    }
-    if event.has(Field::Ref) {
-        return Ok(());
-    }
-    let mut target = event.kind.needs_without_ref();
-    if event.kind == Kind::Forward && event.all(Field::To).any(|to| Some(to) != event.get(Field::Subject)) {
-        target.insert(Field::Type);
-    }
-    match absent(target) {
-        Some(missing) => Err(format!("{} with no \"ref\" needs {}", an_event(event.kind), names(missing))),
-        None => Ok(()),
-    }
-}
-
-fn check_combinations(event: &Event<'_>) -> Result<(), String> {
-    let lengths = event.kind.shape().lists.iter().map(|field| event.scope(field).count() as u64);
-    if lengths.fold(1, u64::saturating_mul) > MAX_COMBINATIONS {
-        return Err(format!("the lengths of its lists multiply to over the limit of {}", grouped(MAX_COMBINATIONS)));
-    }
-    Ok(())
 }

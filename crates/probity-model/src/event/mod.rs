@@ -1,18 +1,25 @@
 //! Events. A [`Batch`] stores many in three flat buffers, and an [`Event`] is a view of one.
 
 mod batch;
+mod draft;
+mod keys;
 mod packing;
 mod scanned;
+mod status;
+mod validity;
 mod vocabulary;
 
-pub use batch::{Batch, Draft, MAX_COMBINATIONS, MAX_NAME_BYTES};
+pub use batch::Batch;
+pub use draft::{Draft, cut_off};
+pub use keys::slip_for;
 pub use scanned::{Outline, Scanned};
 use serde::{Deserialize, Serialize};
+pub use validity::{MAX_COMBINATIONS, MAX_NAME_BYTES};
 pub use vocabulary::{Field, FieldSet, Kind, Shape};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::Time;
 use crate::name::{Digest, EVERYTHING, same};
+use crate::{Assumption, Time};
 
 /// When an event happened and where it is written. Events apply in the order of their marks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -187,7 +194,7 @@ impl<'a> Event<'a> {
         self.all(field).chain((!self.has(field)).then_some(EVERYTHING))
     }
 
-    /// Every value with its field, in the order written.
+    /// Every value with its field, in the order written. The reader's notes are among them, but for ignored fields.
     pub fn values(&self) -> impl Iterator<Item = (Field, &'a str)> + use<'a> {
         self.values_and_ignored().filter(|(field, _)| *field != Field::Ignored)
     }
@@ -203,14 +210,57 @@ impl<'a> Event<'a> {
         self.all(Field::Ignored)
     }
 
+    /// Whether the event has a doubt, an assumption or some other reason not to be taken at its word.
+    #[inline(always)]
+    pub fn is_qualified(&self) -> bool {
+        !self.present.and(QUALIFIERS).is_empty()
+    }
+
+    /// Whether its `status` says that it did not happen.
+    pub fn has_failed(&self) -> bool {
+        self.has(Field::Status) && self.kind != Kind::Delivery
+    }
+
+    /// Whether it failed or covers nothing. A forward that failed may still have sent something.
+    pub fn is_void(&self) -> bool {
+        self.has(Field::Empty) || self.has_failed() && self.kind != Kind::Forward
+    }
+
+    /// The fields whose empty list makes it cover nothing.
+    pub fn empty_lists(&self) -> FieldSet {
+        let mut fields = FieldSet::default();
+        for field in self.all(Field::Empty).filter_map(Field::from_name) {
+            fields.insert(field);
+        }
+        fields
+    }
+
+    /// What the reader assumed to make this event.
+    pub fn assumptions(&self) -> impl Iterator<Item = Assumption> + use<'a> {
+        self.all(Field::Assumed).filter_map(Assumption::from_name)
+    }
+
     /// A digest of what the event says, whatever its line and the order of its fields.
     ///
     /// Finding ids are built on it, so it must stay the same in every release: it uses the
-    /// names of kinds and fields, not their numbers.
+    /// names of kinds and fields, not their numbers, and leaves out the fields that were once ignored.
     pub fn fingerprint(&self) -> u64 {
-        let hashes = self.values.iter().filter(|value| value.field != Field::Ignored).map(|value| {
+        let status = if self.kind == Kind::Delivery { FieldSet::of(&[Field::Status]) } else { FieldSet::default() };
+        self.digest_without(QUALIFIERS.or(vocabulary::NOTES).without(status))
+    }
+
+    /// Unlike the fingerprint, this tells an attempt that failed from its retry.
+    pub fn content_digest(&self) -> u64 {
+        self.digest_without(const { FieldSet::of(&[Field::Ignored, Field::Assumed]) })
+    }
+
+    #[inline]
+    fn digest_without(&self, left_out: FieldSet) -> u64 {
+        let hashes = self.values.iter().filter(|value| !left_out.contains(value.field)).map(|value| {
             xxh3_64_with_seed(&self.text.as_bytes()[value.start as usize..value.end as usize], value.field.seed())
         });
         hashes.fold(self.kind.seed(), u64::wrapping_add)
     }
 }
+
+const QUALIFIERS: FieldSet = FieldSet::of(&[Field::Status, Field::Doubt, Field::Empty, Field::Cut, Field::Assumed]);

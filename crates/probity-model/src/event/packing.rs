@@ -68,7 +68,7 @@ impl Batch {
             let kind = *Kind::ALL.get(take_number(bytes)? as usize)?;
             let mut draft = self.draft();
             for _ in 0..take_number(bytes)? {
-                let field = Field::ALL.get(usize::from(take::<1>(bytes)?[0])).copied().unwrap_or(Field::Ignored);
+                let field = Field::from_code(take::<1>(bytes)?[0])?;
                 let start = end;
                 end += take_number(bytes)? as usize;
                 draft.slice(super::Slice::new(field, start..end));

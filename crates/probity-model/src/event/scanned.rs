@@ -14,6 +14,8 @@ pub(super) struct Summary {
     pub firsts: Firsts,
     /// Whether some value is empty or long, which only some fields allow.
     pub has_odd_length: bool,
+    /// Whether some value is as short as `*`.
+    pub has_single_byte: bool,
 }
 
 impl Summary {
@@ -23,7 +25,13 @@ impl Summary {
             self.present.insert(value.field);
             self.firsts.note(value.field, position);
         }
+        self.measure(value);
+    }
+
+    #[inline(always)]
+    fn measure(&mut self, value: Slice) {
         self.has_odd_length |= (value.end - value.start).wrapping_sub(1) >= MAX_NAME_BYTES as u32;
+        self.has_single_byte |= value.end - value.start == 1;
     }
 }
 
@@ -61,6 +69,10 @@ impl Scanned {
         self.summary.lists.insert(field);
     }
 
+    pub fn present(&self) -> FieldSet {
+        self.summary.present
+    }
+
     pub fn outline(&self) -> Outline {
         Outline(self.summary)
     }
@@ -69,6 +81,13 @@ impl Scanned {
     #[inline(always)]
     pub fn refill(&mut self) -> Refill<'_> {
         Refill { scanned: self, count: 0, longest: 0 }
+    }
+
+    #[inline(never)]
+    fn measure_values(&mut self) {
+        for &value in &self.values[..self.count] {
+            self.summary.measure(value);
+        }
     }
 
     #[inline]
@@ -84,14 +103,14 @@ pub struct Outline(Summary);
 pub struct Refill<'a> {
     scanned: &'a mut Scanned,
     count: usize,
-    /// The greatest length less one, so that an empty value is the longest of all.
+    /// The greatest length less two, so that the values of one byte and none are the longest of all.
     longest: usize,
 }
 
 impl Refill<'_> {
     #[inline(always)]
     pub fn push(&mut self, field: Field, range: Range<usize>) {
-        self.longest = self.longest.max((range.end - range.start).wrapping_sub(1));
+        self.longest = self.longest.max((range.end - range.start).wrapping_sub(2));
         self.scanned.values[self.count % CAPACITY] = Slice::new(field, range);
         self.count += 1;
     }
@@ -99,6 +118,9 @@ impl Refill<'_> {
     #[inline(always)]
     pub fn finish(self, Outline(summary): Outline) {
         self.scanned.count = self.count;
-        self.scanned.summary = Summary { has_odd_length: self.longest >= MAX_NAME_BYTES, ..summary };
+        self.scanned.summary = Summary { has_odd_length: false, has_single_byte: false, ..summary };
+        if self.longest >= MAX_NAME_BYTES - 1 {
+            self.scanned.measure_values();
+        }
     }
 }

@@ -16,22 +16,36 @@ macro_rules! fields {
             $($variant,)*
             /// Stands for any field that is ignored. Its value is that field's name.
             Ignored,
+            /// The name of a field whose empty list makes the event cover nothing.
+            Empty,
+            /// The name of a field whose cell was missing from a short row.
+            Cut,
+            /// The name of an [`crate::Assumption`] that the reader made.
+            Assumed,
         }
 
         impl Field {
+            /// Those that a log can state. The rest are the reader's notes on the event.
             pub const ALL: &[Field] = &[$(Field::$variant,)*];
+
+            /// The inverse of `field as u8`.
+            #[inline]
+            pub fn from_code(code: u8) -> Option<Field> {
+                const CODED: &[Field] = &[$(Field::$variant,)* Field::Ignored, Field::Empty, Field::Cut, Field::Assumed];
+                CODED.get(usize::from(code)).copied()
+            }
 
             #[inline]
             pub(super) fn seed(self) -> u64 {
-                match self { $(Field::$variant => const { seed($name.as_bytes()) },)* Field::Ignored => 0 }
+                match self { $(Field::$variant => const { seed($name.as_bytes()) },)* _ => 0 }
             }
 
             pub const fn name(self) -> &'static str {
-                match self { $(Field::$variant => $name,)* Field::Ignored => "" }
+                match self { $(Field::$variant => $name,)* _ => "" }
             }
 
             pub fn about(self) -> &'static str {
-                match self { $(Field::$variant => $about,)* Field::Ignored => "" }
+                match self { $(Field::$variant => $about,)* _ => "" }
             }
 
             #[inline]
@@ -68,9 +82,10 @@ fields! {
     Via "via" "The carrier that a notice is handed to.",
     Name "name" "The name of the action that was done.",
     For "for" "The id of the obligation or triggering event that an action meets, or of the notice delivered.",
-    Status "status" "Whether the notice arrived.",
+    Status "status" "Whether the action worked, or the notice arrived.",
     Id "id" "The event's own identifier.",
     Reason "reason" "Free text for an auditor. It must hold no personal value.",
+    Doubt "doubt" "Why this event may not mean what it says. It is reported as a doubtful-event.",
 }
 
 impl Field {
@@ -78,27 +93,13 @@ impl Field {
     pub fn takes_integers(self) -> bool {
         matches!(self, Field::Subject | Field::Ref | Field::ToRef | Field::To | Field::Origin | Field::Id | Field::For)
     }
-
-    /// The only values that the field may have, if it is so limited.
-    pub const fn choices(self) -> Option<&'static [&'static str]> {
-        match self {
-            Field::Stage => Some(&crate::Stage::NAMES),
-            Field::Status => Some(&["delivered", "failed"]),
-            Field::TypeMatch => Some(&["exact"]),
-            _ => None,
-        }
-    }
 }
 
-/// The fields that have [`Field::choices`].
-pub(super) const WITH_CHOICES: FieldSet = {
-    let (mut bits, mut index) = (0, 0);
-    while index < Field::ALL.len() {
-        bits |= (Field::ALL[index].choices().is_some() as u32) << index;
-        index += 1;
-    }
-    FieldSet(bits)
-};
+/// The fields whose values must be looked at before an event is accepted.
+pub(super) const EXAMINED: FieldSet = FieldSet::of(&[Field::Stage, Field::Status, Field::TypeMatch]);
+
+/// What the reader notes on an event, beside what the log states.
+pub(super) const NOTES: FieldSet = FieldSet::of(&[Field::Ignored, Field::Empty, Field::Cut, Field::Assumed]);
 
 /// A set of fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -120,6 +121,26 @@ impl FieldSet {
     #[inline]
     pub fn insert(&mut self, field: Field) {
         self.0 |= 1 << field as u32;
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline]
+    pub fn and(self, other: FieldSet) -> FieldSet {
+        FieldSet(self.0 & other.0)
+    }
+
+    #[inline]
+    pub const fn or(self, other: FieldSet) -> FieldSet {
+        FieldSet(self.0 | other.0)
+    }
+
+    #[inline]
+    pub fn without(self, other: FieldSet) -> FieldSet {
+        FieldSet(self.0 & !other.0)
     }
 
     pub fn iter(self) -> impl Iterator<Item = Field> {
@@ -169,8 +190,8 @@ macro_rules! kinds {
             pub fn shape(self) -> Shape {
                 const SHAPES: &[Shape] = &[$(Shape {
                     required: FieldSet::of(&[$(Field::$required),*]),
-                    known: FieldSet::of(&[Field::Id, Field::Reason, $(Field::$required,)* $(Field::$optional,)*]),
-                    lists: FieldSet::of(&[$(Field::$list),*]),
+                    known: FieldSet::of(&[Field::Id, Field::Reason, Field::Doubt, $(Field::$required,)* $(Field::$optional,)*]),
+                    lists: FieldSet::of(&[Field::Doubt, $(Field::$list),*]),
                 },)*];
                 SHAPES[self as usize]
             }
@@ -185,19 +206,19 @@ kinds! {
     Copy "copy" [Ref ToRef] [Subject Type Place] [],
     Store "store" [Place] [Ref Subject Type] [],
     Use "use" [] [Ref Subject Type Purpose By Context] [Purpose By],
-    Forward "forward" [To] [Ref Subject Type Purpose Context] [To Purpose],
-    Delete "delete" [] [Ref Subject Type Place TypeMatch] [],
-    Anonymize "anonymize" [] [Ref Subject Type Place TypeMatch] [],
+    Forward "forward" [To] [Ref Subject Type Purpose Context Status] [To Purpose],
+    Delete "delete" [] [Ref Subject Type Place TypeMatch Status] [],
+    Anonymize "anonymize" [] [Ref Subject Type Place TypeMatch Status] [],
     DeleteRequest "delete_request" [Subject] [Type] [Type],
     AccessRequest "access_request" [Subject] [Type] [Type],
     Extend "extend" [Subject] [Type] [Type],
-    DeleteOrder "delete_order" [Subject To] [Type] [Type To],
-    Consent "consent" [Subject] [Type Stage Purpose By To Basis] [Type Stage Purpose By To],
+    DeleteOrder "delete_order" [Subject To] [Type Status] [Type To],
+    Consent "consent" [Subject] [Type Stage Purpose By To Basis Status] [Type Stage Purpose By To],
     Withdraw "withdraw" [Subject] [Type Stage Purpose By To Basis] [Type Stage Purpose By To],
-    Declare "declare" [Subject] [Type Stage] [Type Stage],
+    Declare "declare" [Subject] [Type Stage Status] [Type Stage],
     Register "register" [Subject Purpose Type] [] [Purpose Type],
     Unregister "unregister" [Subject] [Purpose Type] [Purpose Type],
-    Review "review" [] [Ref Subject Type] [],
+    Review "review" [] [Ref Subject Type Status] [],
     Restrict "restrict" [Subject] [Type] [Type],
     Unrestrict "unrestrict" [Subject] [Type] [Type],
     Hold "hold" [Subject] [Type] [Type],
@@ -206,15 +227,63 @@ kinds! {
     Context "context" [Context] [] [],
     Own "own" [Subject] [Type] [],
     Update "update" [Subject] [Type] [],
-    Notify "notify" [Subject] [Type Channel For Via] [],
+    Notify "notify" [Subject] [Type Channel For Via Status] [],
     Delivery "delivery" [Subject] [Type For Status] [],
     Lost "lost" [Subject] [Type] [],
-    Done "done" [Subject] [Type Name For] [],
+    Done "done" [Subject] [Type Name For Status] [],
 }
 
 impl Kind {
     pub fn names() -> impl Iterator<Item = &'static str> + Clone {
         Kind::ALL.iter().map(|kind| kind.name())
+    }
+
+    /// The only values that `field` may have on this kind, if it is so limited.
+    pub fn choices(self, field: Field) -> Option<&'static [&'static str]> {
+        match field {
+            Field::Stage => Some(&crate::Stage::NAMES),
+            Field::Status if self == Kind::Delivery => Some(&["delivered", "failed"]),
+            Field::TypeMatch => Some(&["exact"]),
+            _ => None,
+        }
+    }
+
+    /// Whether a value of `field` that cannot be read is only a doubt. Older logs may use its name for something else.
+    pub fn tolerates(self, field: Field) -> bool {
+        field == Field::Doubt || field == Field::Status && self != Kind::Delivery
+    }
+
+    /// The fields in which an empty list covers nothing. These events give the controller leave or time.
+    pub fn emptiable(self) -> FieldSet {
+        use Field::{Basis, By, Purpose, Stage, To, Type};
+        match self {
+            Kind::Consent => const { FieldSet::of(&[Type, Stage, Purpose, By, To, Basis]) },
+            Kind::Declare => const { FieldSet::of(&[Type, Stage]) },
+            Kind::DeleteOrder => const { FieldSet::of(&[Type, To]) },
+            Kind::Extend | Kind::Unrestrict | Kind::Release => const { FieldSet::of(&[Type]) },
+            _ => FieldSet(0),
+        }
+    }
+
+    /// The fields that make an event of this kind cover more when they are left out.
+    pub fn scope_fields(self) -> FieldSet {
+        use Field::{By, For, Place, Purpose, Ref, Stage, To, Type, TypeMatch};
+        match self {
+            Kind::Consent | Kind::Withdraw => const { FieldSet::of(&[Type, Stage, Purpose, By, To]) },
+            Kind::Declare => const { FieldSet::of(&[Type, Stage]) },
+            Kind::Delete | Kind::Anonymize => const { FieldSet::of(&[Ref, Type, Place, TypeMatch]) },
+            Kind::Forward => const { FieldSet::of(&[Ref, Type]) },
+            Kind::Unregister => const { FieldSet::of(&[Type, Purpose]) },
+            Kind::Notify | Kind::Done => const { FieldSet::of(&[Type, For]) },
+            Kind::DeleteRequest | Kind::AccessRequest | Kind::Extend | Kind::DeleteOrder | Kind::BreakGlass => {
+                const { FieldSet::of(&[Type]) }
+            }
+            Kind::Restrict | Kind::Unrestrict | Kind::Hold | Kind::Release | Kind::Update | Kind::Lost => {
+                const { FieldSet::of(&[Type]) }
+            }
+            Kind::Collect | Kind::Derive | Kind::Copy | Kind::Store | Kind::Use | Kind::Review => FieldSet(0),
+            Kind::Register | Kind::Context | Kind::Own | Kind::Delivery => FieldSet(0),
+        }
     }
 
     /// The fields that an event of this kind needs if it has no `ref`.

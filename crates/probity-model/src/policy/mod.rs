@@ -21,7 +21,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::name::{EVERYTHING, Short, ancestors, covers};
-use crate::{Calendar, Period, Rule, RuleSet, Stage};
+use crate::{Calendar, Event, Field, Period, Rule, RuleSet, Stage};
 
 /// Up to this many names, scanning is faster than searching.
 const FEW_NAMES: usize = 8;
@@ -310,6 +310,15 @@ impl PolicyFile {
     /// Whether one type or purpose covers another.
     pub fn covers(&self, wide: &str, narrow: &str) -> bool {
         self.taxonomy.covers(wide, narrow)
+    }
+
+    /// The policy that sticks to what a `collect` or `derive` brings.
+    #[inline]
+    pub fn of_collection(&self, event: &Event<'_>) -> Option<PolicyId> {
+        match event.get(Field::Policy) {
+            Some(named) => self.named(named),
+            None => self.default_for(event.required(Field::Type)),
+        }
     }
 
     /// The policy with the narrowest `types` entry that covers `data_type`.

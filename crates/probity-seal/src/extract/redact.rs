@@ -14,7 +14,7 @@ use super::Selection;
 use crate::hiding::distinct::{Distinct, Values};
 use crate::hiding::identifiers::{Identifiers, is_number};
 use crate::hiding::mask::{Mask, PolicyNames};
-use crate::hiding::role::Role;
+use crate::hiding::role::{Role, SOME_DOUBT};
 use crate::personal::likeness;
 
 /// What would give someone else away.
@@ -117,7 +117,8 @@ impl Redaction {
                     Role::Subject if value != others.person => return None,
                     Role::FreeText if is_shared || others.are_in_text(value) => return None,
                     Role::Id if is_overwriting && !answered.contains(value) => return None,
-                    Role::Subject | Role::FreeText | Role::Choice => Cow::Borrowed(value),
+                    Role::Doubt if is_shared || others.are_in_text(value) => Cow::Borrowed(SOME_DOUBT),
+                    Role::Subject | Role::FreeText | Role::Doubt | Role::Choice => Cow::Borrowed(value),
                     Role::Party => parties.apply(value, alias),
                     Role::Ref => refs.apply(value, alias),
                     Role::Id => ids.apply(value, alias),

@@ -19,7 +19,7 @@ impl Distinct {
         if !event.has(Field::Id) {
             return 1;
         }
-        *self.0.entry((event.mark.time, event.fingerprint())).and_modify(|count| *count += 1).or_insert(1)
+        *self.0.entry((event.mark.time, event.content_digest())).and_modify(|count| *count += 1).or_insert(1)
     }
 
     /// For events that come in order of time.

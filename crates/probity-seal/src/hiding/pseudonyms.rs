@@ -12,7 +12,7 @@ use sha2::Sha256;
 use super::distinct::Distinct;
 use super::identifiers::{Identifiers, is_number};
 use super::mask::{Mask, PolicyNames};
-use super::role::Role;
+use super::role::{Role, SOME_DOUBT};
 use crate::PrivateKey;
 
 /// A first pass over a log. A recipient may turn out to be a subject only on a later line.
@@ -94,6 +94,7 @@ impl Pseudonymiser {
                 // A `for` may name an obligation.
                 Role::Id if !self.policy.contains(value) => self.pseudonym("e-", value).into(),
                 Role::Id | Role::Choice => value.into(),
+                Role::Doubt => SOME_DOUBT.into(),
                 Role::FreeText => return None,
             };
             Some((field, hidden))

@@ -15,7 +15,13 @@ pub enum Role {
     Choice,
     /// No rule decides anything by it.
     FreeText,
+    /// Free text whose presence is a finding.
+    Doubt,
 }
+
+/// Stands for a doubt whose own words could give someone away.
+pub const SOME_DOUBT: &str =
+    "the event that this was made from is in doubt; `probity check` on the original log says why";
 
 impl Role {
     pub fn of(field: Field) -> Role {
@@ -27,6 +33,8 @@ impl Role {
             Field::Type | Field::Place | Field::Policy | Field::Purpose | Field::Context => Role::Label,
             Field::Basis | Field::Kind | Field::Channel | Field::Name => Role::Label,
             Field::Stage | Field::Status | Field::TypeMatch => Role::Choice,
+            Field::Empty | Field::Cut | Field::Assumed => Role::Choice,
+            Field::Doubt => Role::Doubt,
             Field::Reason | Field::Origin | Field::Via | Field::Ignored => Role::FreeText,
         }
     }

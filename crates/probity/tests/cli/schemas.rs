@@ -52,7 +52,7 @@ fn the_event_schema_agrees_with_the_reader() {
         for field in Field::ALL {
             match rng.u8(..20) {
                 0 => event[field.name()] = rng.choice(&odd_values).unwrap().clone(),
-                1..14 => event[field.name()] = json!(field.choices().map_or("name", |choices| choices[0])),
+                1..14 => event[field.name()] = json!(kind.choices(*field).map_or("name", |choices| choices[0])),
                 _ => {}
             }
         }

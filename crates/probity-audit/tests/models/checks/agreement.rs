@@ -68,7 +68,8 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         UnregisterDeadline => &[Violation, Review, Pending],
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
         // Obligations have their own cases and coverage. The other two need options that no case sets.
-        Obligation | SpotCheck | UnreadableRecord => &[],
+        Obligation | SpotCheck | UnreadableRecord | Assumption => &[],
+        DoubtfulEvent | NearMiss | DataReturned => &[],
         DesignDrift | Privacy | Linkage | HiddenStorage | Functional | Unrealisable => &[],
     }
 }

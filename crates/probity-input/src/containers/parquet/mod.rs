@@ -20,7 +20,7 @@ use super::{Records, table};
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
 use crate::reader::Context;
-use crate::record::{Record, Row, folded};
+use crate::record::{Damage, Record, Row, folded};
 use crate::{InputError, MAX_LINE_BYTES, Mapping};
 
 pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
@@ -39,8 +39,12 @@ pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Record
         budget = budget.checked_sub(size as u64).ok_or_else(|| too_compressed().to_string())?;
         let values = values::columns(&row, &schema);
         Ok(Some(match is_table {
-            _ if size > MAX_LINE_BYTES => Err(table::ROW_TOO_LONG.to_owned()),
-            true => Ok(Record::Row(Row { columns: columns.clone(), cells: values.map(cell).collect() })),
+            _ if size > MAX_LINE_BYTES => Err(Damage::of_cells(table::ROW_TOO_LONG, &Vec::from_iter(values.map(cell)))),
+            true => Ok(Record::Row(Row {
+                columns: columns.clone(),
+                cells: values.map(cell).collect(),
+                is_cut_short: false,
+            })),
             false => Ok(Record::Tree(values.map(|(name, value)| (name.clone(), value)).collect())),
         }))
     };

@@ -12,8 +12,9 @@ use crate::containers::{Container, Format};
 use crate::dates::Dates;
 use crate::error::Stop;
 use crate::logs::Log;
+use crate::mapping::Node;
 use crate::native::describe;
-use crate::record::{Node, Record, folded, trimmed};
+use crate::record::{Record, folded, trimmed};
 use crate::{DateOrder, InputError, Logs, Mapping, Settings, survey};
 
 const MAX_RECORDS: u64 = 1_000_000;
@@ -82,7 +83,7 @@ fn read_once(log: &mut Log, settings: &Settings) -> Result<Sample, Stop> {
     let Container::Records(records) = opened.container(&context, 128 << 10)? else { return Ok(sample) };
     let mut records = records.map(|entry| {
         let (line, record) = entry?;
-        let parsed = record.and_then(|record| match record {
+        let parsed = record.map_err(|damage| damage.cause).and_then(|record| match record {
             Record::Raw(bytes) => serde_json::from_slice(&bytes).map(Record::Tree).map_err(describe),
             other => Ok(other),
         });

@@ -43,7 +43,7 @@ fn value(rng: &mut Rng, field: Field) -> &'static str {
         Field::Policy => &["p"],
         Field::Kind => &["fire"],
         Field::Name => &["log"],
-        _ => field.choices().unwrap_or(&["consent"]),
+        _ => Kind::Delivery.choices(field).unwrap_or(&["consent"]),
     };
     choices[rng.usize(..choices.len())]
 }

@@ -1,0 +1,41 @@
+//! Events that cannot be taken at their word.
+
+use probity_model::name::EVERYTHING;
+use probity_model::{Event, Field, Kind};
+
+use crate::Audit;
+use crate::findings::Anchor;
+use crate::rules::doubtful_event;
+
+impl Audit {
+    /// Reports what the reader doubted, and counts what it assumed.
+    #[inline(never)]
+    pub(super) fn note_doubts(&mut self, event: &Event<'_>) {
+        for assumption in event.assumptions() {
+            self.assumptions.note(assumption, event.mark, || event.fingerprint());
+        }
+        if event.has(Field::Doubt) || event.has(Field::Cut) {
+            let policy = match event.kind {
+                Kind::Collect | Kind::Derive => self.file.of_collection(event),
+                _ => self.state.target(event).and_then(|target| target.policy),
+            };
+            let flag = doubtful_event::check(event, policy.map(|policy| &self.file[policy]));
+            self.findings.add(Anchor::whole_event(event), flag);
+        }
+    }
+
+    /// A statement that covers nothing still shows that the subject's statements are logged.
+    pub(super) fn note_void(&mut self, event: &Event<'_>) {
+        if event.has_failed() {
+            return;
+        }
+        let name = event.required(Field::Subject);
+        if event.kind == Kind::Consent {
+            let subject = self.state.subject_or_new(name);
+            self.state.subjects[subject].consents.has_statement = true;
+        } else if event.kind == Kind::Declare && self.needs.declarations {
+            let subject = self.state.subject_or_new(name);
+            self.state.subjects[subject].file_mut().declared.entry(EVERYTHING, &mut self.state.names);
+        }
+    }
+}

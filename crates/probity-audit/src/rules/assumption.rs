@@ -1,0 +1,14 @@
+use probity_model::{Rule, RuleDoc};
+
+pub const DOC: RuleDoc = RuleDoc {
+    rule: Rule::Assumption,
+    summary: "With --strict, each assumption goes to a person",
+    checks: "Every report lists the assumptions that it relied on. With `--strict`, each one that `--assume NAME` does \
+        not accept is also for review, once, at the first line that relied on it.",
+    why: "A reading that is usually right is still a guess, and someone should own it.",
+    policy: r#"[policy.contact]
+types = ["email"]"#,
+    log: r#"{"time":"2026-01-05T09:00:00","event":"collect","subject":"u1","type":"email"}"#,
+    papers: "",
+    gdpr: "Art. 5(2)",
+};

@@ -1,0 +1,115 @@
+//! Readings that are usually right, and that the input cannot show to be.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Mark;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Assumption {
+    ReusedRefs,
+    Utc,
+    ClockChange,
+    BlankMeansAll,
+    OneWay,
+}
+
+impl Assumption {
+    pub const ALL: [Assumption; 5] = [
+        Assumption::ReusedRefs,
+        Assumption::Utc,
+        Assumption::ClockChange,
+        Assumption::BlankMeansAll,
+        Assumption::OneWay,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Assumption::ReusedRefs => "reused-refs",
+            Assumption::Utc => "utc",
+            Assumption::ClockChange => "clock-change",
+            Assumption::BlankMeansAll => "blank-means-all",
+            Assumption::OneWay => "one-way",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Assumption> {
+        Assumption::ALL.into_iter().find(|assumption| assumption.name() == name)
+    }
+
+    /// What was assumed, to follow "probity assumed that".
+    pub fn statement(self) -> &'static str {
+        match self {
+            Assumption::ReusedRefs => "writing another subject's or type's data to a ref deleted what the ref held",
+            Assumption::Utc => "times of day with no offset are in UTC",
+            Assumption::ClockChange => {
+                "a local time that happens twice is the first, and one that never happens is just after the clocks change"
+            }
+            Assumption::BlankMeansAll => {
+                "a consent, declare or delete covers everything in a field that its record leaves blank"
+            }
+            Assumption::OneWay => "nothing undoes a function that has no destructor",
+        }
+    }
+
+    /// The one thing to change so that it need not be assumed.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Assumption::ReusedRefs => "Give each subject and type a ref of its own, even within one row or dump.",
+            Assumption::Utc => "Set `timezone` in the policy or the mapping.",
+            Assumption::ClockChange => "Log each time with its offset.",
+            Assumption::BlankMeansAll => "Give the field a value: `*` for everything, or an empty list for nothing.",
+            Assumption::OneWay => "Give each function that can be undone a `destructor`.",
+        }
+    }
+}
+
+/// How often an audit relied on one assumption.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Reliance {
+    pub assumption: Assumption,
+    /// The number of events.
+    pub count: u64,
+    /// The first of them by log and line, and its fingerprint.
+    pub first: Mark,
+    pub fingerprint: u64,
+}
+
+/// The assumptions that an audit relied on, in the order of [`Assumption::ALL`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Reliances(Vec<Reliance>);
+
+impl Reliances {
+    pub fn iter(&self) -> impl Iterator<Item = &Reliance> {
+        self.0.iter()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Counts one more event. `fingerprint` is called only if it is the first.
+    pub fn note(&mut self, assumption: Assumption, mark: Mark, fingerprint: impl FnOnce() -> u64) {
+        self.add_with(assumption, 1, mark, fingerprint);
+    }
+
+    /// Adds those of an audit of other subjects.
+    pub fn absorb(&mut self, other: &Reliances) {
+        for reliance in other.iter() {
+            self.add_with(reliance.assumption, reliance.count, reliance.first, || reliance.fingerprint);
+        }
+    }
+
+    fn add_with(&mut self, assumption: Assumption, count: u64, first: Mark, fingerprint: impl FnOnce() -> u64) {
+        let place = |mark: Mark| (mark.source, mark.line, mark.part);
+        match self.0.binary_search_by_key(&assumption, |known| known.assumption) {
+            Err(index) => self.0.insert(index, Reliance { assumption, count, first, fingerprint: fingerprint() }),
+            Ok(index) => {
+                let known = &mut self.0[index];
+                known.count += count;
+                if place(first) < place(known.first) {
+                    (known.first, known.fingerprint) = (first, fingerprint());
+                }
+            }
+        }
+    }
+}

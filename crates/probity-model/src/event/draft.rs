@@ -1,0 +1,190 @@
+//! An event being read: the one place where it is validated, and where doubts about it are noted.
+
+use super::keys::slip_for;
+use super::scanned::Summary;
+use super::status::Status;
+use super::validity::{check_combinations, check_forms, check_presence, check_values, is_plainly_valid};
+use super::vocabulary::NOTES;
+use super::{Batch, Event, Field, FieldSet, Kind, MAX_NAME_BYTES, Mark, Slice};
+use crate::name::Digest;
+use crate::text::shortened;
+
+/// Its fields can come before its kind, so they are judged at the end.
+pub struct Draft<'b> {
+    batch: &'b mut Batch,
+    first_value: usize,
+    summary: Summary,
+    malformed: FieldSet,
+    empty: FieldSet,
+    cut: FieldSet,
+}
+
+impl<'b> Draft<'b> {
+    #[inline]
+    pub(super) fn new(batch: &'b mut Batch, first_value: usize, summary: Summary) -> Draft<'b> {
+        let none = FieldSet::default();
+        Draft { batch, first_value, summary, malformed: none, empty: none, cut: none }
+    }
+
+    #[inline]
+    pub fn value(&mut self, field: Field, value: &str) {
+        let start = self.batch.text.len();
+        self.batch.text.push_str(value);
+        self.slice(Slice::new(field, start..self.batch.text.len()));
+    }
+
+    #[inline]
+    pub(super) fn slice(&mut self, value: Slice) {
+        self.summary.note(value, self.batch.values.len() - self.first_value);
+        self.batch.values.push(value);
+    }
+
+    /// A value that was written inside a list.
+    pub fn list_item(&mut self, field: Field, value: &str) {
+        self.value(field, value);
+        self.summary.lists.insert(field);
+    }
+
+    /// The field holds something that is not text. That matters only if the kind has this field.
+    pub fn malformed(&mut self, field: Field) {
+        self.malformed.insert(field);
+    }
+
+    /// The field holds a list with nothing in it.
+    pub fn empty_list(&mut self, field: Field) {
+        self.empty.insert(field);
+    }
+
+    /// The field's cell is missing from a row that is shorter than its header.
+    pub fn cut_off(&mut self, field: Field) {
+        self.cut.insert(field);
+    }
+
+    /// A key that means nothing on this kind of event. Call it after every field has been given.
+    pub fn unknown_key(&mut self, key: &str, kind: Kind, has_value: bool) {
+        self.ignore(key);
+        if has_value && let Some(field) = slip_for(key, kind, self.summary.present.or(self.empty)) {
+            let (key, name) = (shortened(key, 60), field.name());
+            self.doubt(&format!("it has no `{name}`, and its key \"{key}\" is not read; rename that key to `{name}`"));
+        }
+    }
+
+    fn ignore(&mut self, key: &str) {
+        if self.batch.names_ignored_fields {
+            self.value(Field::Ignored, &shortened(if key.is_empty() { "\"\"" } else { key }, 100));
+        }
+    }
+
+    fn doubt(&mut self, doubt: &str) {
+        self.value(Field::Doubt, doubt);
+    }
+
+    /// Adds the event to the batch, or says what is wrong with it.
+    pub fn finish(mut self, mut kind: Kind, mark: Mark) -> Result<(), String> {
+        if !self.malformed.or(self.empty).or(self.cut).is_empty() || !is_plainly_valid(kind, &self.summary) {
+            kind = self.read_status(kind);
+            self.drop_foreign_fields(kind);
+            self.note_gaps(kind, mark);
+            self.validate(kind, mark)?;
+        }
+        self.batch.commit(self.first_value, &self.summary, kind, mark);
+        self.batch.doubt_a_star();
+        Ok(())
+    }
+
+    /// Keeps a `status` only if it says that the event failed. Returns what the event then amounts to.
+    fn read_status(&mut self, kind: Kind) -> Kind {
+        let is_given = self.summary.present.or(self.malformed).contains(Field::Status);
+        if !is_given || !kind.shape().known.contains(Field::Status) || !kind.tolerates(Field::Status) {
+            return kind;
+        }
+        let status = match self.view(kind, Mark::first_at(crate::Time::MIN)).get(Field::Status) {
+            Some(text) if !self.summary.lists.or(self.malformed).contains(Field::Status) => Status::of(kind, text),
+            _ => Status::Unreadable,
+        };
+        self.remove(FieldSet::of(&[Field::Status]));
+        let remedy = "write `ok` or `failed` there";
+        match status {
+            Status::Done => {}
+            Status::Failed(word) => self.value(Field::Status, word),
+            Status::Refused => return Kind::Withdraw,
+            Status::Unsettled(word) => {
+                self.doubt(&format!("its `status` says \"{word}\", so it may not have happened; {remedy}"));
+            }
+            Status::Unreadable => self.doubt(&format!("its `status` does not say whether it happened; {remedy}")),
+        }
+        kind
+    }
+
+    fn drop_foreign_fields(&mut self, kind: Kind) {
+        let foreign = self.summary.present.without(kind.shape().known).without(NOTES);
+        if !foreign.is_empty() {
+            self.remove(foreign);
+            for field in foreign.iter() {
+                self.ignore(field.name());
+            }
+        }
+    }
+
+    /// Notes what it means that some fields are empty, cut off or unreadable.
+    fn note_gaps(&mut self, kind: Kind, mark: Mark) {
+        let is_unfit = |doubt: &str| doubt.is_empty() || doubt.len() > MAX_NAME_BYTES;
+        if self.malformed.contains(Field::Doubt) || self.view(kind, mark).all(Field::Doubt).any(is_unfit) {
+            self.remove(FieldSet::of(&[Field::Doubt]));
+            self.doubt("its `doubt` cannot be read; write a short text there, or rename that key");
+        }
+        let lacking = kind.shape().known.without(self.summary.present);
+        // A ref alone says what is covered.
+        let scope = if self.summary.present.contains(Field::Ref) { FieldSet::default() } else { kind.scope_fields() };
+        let meets_a_duty = matches!(kind, Kind::Delete | Kind::Anonymize | Kind::Forward | Kind::Notify | Kind::Done);
+        for field in self.empty.and(lacking).iter() {
+            let name = field.name();
+            if kind.emptiable().contains(field) {
+                self.value(Field::Empty, name);
+            } else if meets_a_duty && scope.contains(field) {
+                self.doubt(&format!("its `{name}` is an empty list, which was read as everything; give a value"));
+            }
+        }
+        for field in self.cut.and(lacking).iter() {
+            if scope.contains(field) || matches!(field, Field::Status | Field::Basis | Field::Doubt) {
+                self.doubt(&cut_off(field));
+            } else {
+                self.value(Field::Cut, field.name());
+            }
+        }
+    }
+
+    fn validate(&self, kind: Kind, mark: Mark) -> Result<(), String> {
+        let (event, shape, lists) = (self.view(kind, mark), kind.shape(), self.summary.lists);
+        check_forms(kind, self.malformed.or(lists.without(shape.lists)).and(shape.known))?;
+        check_values(&event)?;
+        check_presence(&event)?;
+        if lists.is_empty() { Ok(()) } else { check_combinations(&event) }
+    }
+
+    fn remove(&mut self, fields: FieldSet) {
+        self.malformed = self.malformed.without(fields);
+        self.summary = Summary { lists: self.summary.lists.without(fields), ..Summary::default() };
+        for value in self.batch.values.split_off(self.first_value) {
+            if !fields.contains(value.field) {
+                self.slice(value);
+            }
+        }
+    }
+
+    fn view(&self, kind: Kind, mark: Mark) -> Event<'_> {
+        let Summary { present, firsts, .. } = self.summary;
+        let (text, values) = (&self.batch.text, &self.batch.values[self.first_value..]);
+        Event { kind, mark, present, firsts, ref_digest: Digest::default(), text, values }
+    }
+
+    #[inline]
+    pub(super) fn commit(self, kind: Kind, mark: Mark) {
+        self.batch.commit(self.first_value, &self.summary, kind, mark);
+    }
+}
+
+/// The doubt about a row that is too short to have `field`.
+pub fn cut_off(field: Field) -> String {
+    format!("its row ends before the cell for `{}`; write that cell, even if it is empty", field.name())
+}

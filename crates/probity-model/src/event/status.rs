@@ -1,0 +1,71 @@
+//! What an event's `status` says about whether it happened.
+
+use super::Kind;
+
+const FAILED: [&str; 4] = ["failed", "failure", "error", "denied"];
+const REFUSED: [&str; 5] = ["denied", "rejected", "declined", "revoked", "withdrawn"];
+
+/// A status with one of these words in it is no success, and yet may have been followed by one.
+#[rustfmt::skip]
+const UNSETTLED: &[&str] = &[
+    "abort", "aborted", "blocked", "bounced", "canceled", "cancelled", "declined", "deferred", "denied", "draft", "dry",
+    "err", "error", "errored", "errors", "exception", "expired", "fail", "failed", "failure", "false", "fatal",
+    "forbidden", "inactive", "incomplete", "invalid", "ko", "no", "nok", "not", "partial", "pending", "processing",
+    "progress", "proposed", "queued", "refused", "rejected", "requested", "retry", "retrying", "revoked", "rollback",
+    "rolled", "running", "scheduled", "skipped", "started", "timed", "timeout", "unauthorised", "unauthorized",
+    "unconfirmed", "undelivered", "unknown", "unsubscribed", "unsuccessful", "waiting", "withdrawn",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Status {
+    Done,
+    /// With the word for it.
+    Failed(&'static str),
+    /// The subject said no to a `consent`.
+    Refused,
+    /// With the word that makes it so.
+    Unsettled(&'static str),
+    Unreadable,
+}
+
+impl Status {
+    pub fn of(kind: Kind, text: &str) -> Status {
+        let text = text.trim();
+        let among = |words: &[&'static str], text: &str| words.iter().copied().find(|it| it.eq_ignore_ascii_case(text));
+        if kind == Kind::Consent && among(&REFUSED, text).is_some() {
+            return Status::Refused;
+        }
+        if let Some(word) = among(&FAILED, text) {
+            return Status::Failed(word);
+        }
+        // Only HTTP gives numbers a known meaning. Its 202 says that the work is still to be done.
+        let first_word = text.split(' ').next().unwrap_or_default();
+        match first_word.parse::<i64>() {
+            Ok(200..=201 | 203..=299) => return Status::Done,
+            Ok(_) => return Status::Unreadable,
+            Err(_) if text.is_empty() => return Status::Unreadable,
+            Err(_) => {}
+        }
+        let mut words = text.split(|c: char| !c.is_alphabetic());
+        words.find_map(|word| among(UNSETTLED, word)).map_or(Status::Done, Status::Unsettled)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_status_with_no_sign_of_trouble_is_done() {
+        let of_delete = |text| Status::of(Kind::Delete, text);
+        for text in ["ok", "SUCCESS", "completed", "200", "204 No Content", "true", "archived"] {
+            assert_eq!(of_delete(text), Status::Done, "{text}");
+        }
+        assert_eq!(of_delete(" Denied "), Status::Failed("denied"));
+        assert_eq!(Status::of(Kind::Consent, "Denied"), Status::Refused);
+        assert_eq!(of_delete("TIMED_OUT"), Status::Unsettled("timed"));
+        assert_eq!(of_delete("failed: lock"), Status::Unsettled("failed"));
+        assert_eq!(of_delete("rejected"), Status::Unsettled("rejected"));
+        assert_eq!(["", "0", "202", "500"].map(of_delete), [Status::Unreadable; 4]);
+    }
+}

@@ -1,0 +1,83 @@
+//! What makes an event unreadable.
+
+use super::scanned::Summary;
+use super::vocabulary::EXAMINED;
+use super::{Event, Field, FieldSet, Kind};
+use crate::text::{grouped, listed, shortened, suggestion};
+
+/// The most bytes in any value but a `reason`.
+pub const MAX_NAME_BYTES: usize = 4096;
+
+/// The most that the lengths of one event's lists may multiply to.
+pub const MAX_COMBINATIONS: u64 = 1_000_000;
+
+/// Whether an event has just the fields that it should, and nothing that needs a closer look.
+#[inline(always)]
+pub(super) fn is_plainly_valid(kind: Kind, &Summary { present, lists, has_odd_length, .. }: &Summary) -> bool {
+    let (shape, has_all) = (kind.shape(), |needed: FieldSet| needed.0 & !present.0 == 0);
+    (lists.0 | present.0 & (!shape.known.0 | EXAMINED.0)) == 0
+        && !has_odd_length
+        && has_all(shape.required)
+        && (present.contains(Field::Ref) || kind != Kind::Forward && has_all(kind.needs_without_ref()))
+}
+
+fn an_event(kind: Kind) -> String {
+    let article = if kind != Kind::Use && kind.name().starts_with(['a', 'e', 'o', 'u']) { "an" } else { "a" };
+    format!("{article} `{}` event", kind.name())
+}
+
+/// `wrong` are the fields that hold something other than text, or a list where they may not.
+pub(super) fn check_forms(kind: Kind, wrong: FieldSet) -> Result<(), String> {
+    if wrong.is_empty() {
+        return Ok(());
+    }
+    let form = |field| if kind.shape().lists.contains(field) { "text or a list of text" } else { "one piece of text" };
+    let faults = wrong.iter().map(|field| format!("\"{}\" must be {}", field.name(), form(field)));
+    Err(format!("in {}, {}", an_event(kind), listed(faults, "and")))
+}
+
+pub(super) fn check_values(event: &Event<'_>) -> Result<(), String> {
+    for (field, value) in event.values() {
+        // TimeReading "" as "left out" would widen a consent or a deletion to everything.
+        if value.is_empty() && !matches!(field, Field::Reason | Field::Id) {
+            return Err(format!("\"{}\" is empty; give a value, write null or leave the field out", field.name()));
+        }
+        if value.len() > MAX_NAME_BYTES && field != Field::Reason {
+            return Err(format!("\"{}\" is over the limit of {} bytes", field.name(), grouped(MAX_NAME_BYTES as u64)));
+        }
+        if let Some(choices) = event.kind.choices(field)
+            && !choices.contains(&value)
+        {
+            let hint = suggestion(value, choices.iter().copied());
+            return Err(format!("unknown {} \"{}\"; {hint}", field.name(), shortened(value, 60)));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn check_presence(event: &Event<'_>) -> Result<(), String> {
+    let names = |set: FieldSet| listed(set.iter().map(|field| format!("\"{}\"", field.name())), "and");
+    let missing = event.kind.shape().required.without(event.present).without(event.empty_lists());
+    if !missing.is_empty() {
+        return Err(format!("{} needs {}", an_event(event.kind), names(missing)));
+    }
+    if event.has(Field::Ref) {
+        return Ok(());
+    }
+    let mut target = event.kind.needs_without_ref();
+    if event.kind == Kind::Forward && event.all(Field::To).any(|to| Some(to) != event.get(Field::Subject)) {
+        target.insert(Field::Type);
+    }
+    match target.without(event.present) {
+        missing if missing.is_empty() => Ok(()),
+        missing => Err(format!("{} with no \"ref\" needs {}", an_event(event.kind), names(missing))),
+    }
+}
+
+pub(super) fn check_combinations(event: &Event<'_>) -> Result<(), String> {
+    let lengths = event.kind.shape().lists.iter().map(|field| event.scope(field).count() as u64);
+    if lengths.fold(1, u64::saturating_mul) > MAX_COMBINATIONS {
+        return Err(format!("the lengths of its lists multiply to over the limit of {}", grouped(MAX_COMBINATIONS)));
+    }
+    Ok(())
+}
