@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use probity_model::{Batch, Event, Field, Kind, Mark, PolicyFile, Rule};
+use probity_model::{Batch, Event, Field, Kind, PolicyFile};
 
 use crate::audit::{Change, Effect};
+use crate::state::Request;
 use crate::{Audit, Options};
 
 /// What a trace could not carry over from its log.
@@ -47,7 +48,7 @@ impl Abstraction {
         let effects = self.audit.feed_and_watch(event);
         for Effect { subject, data_type, change } in &effects {
             match change {
-                Change::ErasureMet => self.stop_waiting(subject, data_type, event.mark),
+                Change::ErasureMet => self.stop_waiting(subject, data_type, &event),
                 Change::LastCopyGone => self.delete(subject, data_type, &event),
                 Change::Removed(_) => {}
             }
@@ -84,37 +85,32 @@ impl Abstraction {
         }
     }
 
-    /// A trace holds one collection of a datum, so a new one there completes any open erasure.
-    /// That would be too early for a recipient who is told to delete only later, so it waits.
+    /// A trace holds one collection of a datum, so a new one there would fall under any open erasure.
+    /// One that does not in the log waits until that erasure is met.
     fn collect(&mut self, event: &Event<'_>) {
         let (state, subject, data_type) =
             (&self.audit.state, event.required(Field::Subject), event.required(Field::Type));
-        let must_wait = state.find_datum(subject, data_type).map(|id| &state.data[id]).is_some_and(|datum| {
-            let person = &state.subjects[datum.subject];
-            datum.purges.iter().any(|purge| purge.rule == Rule::ErasureDeadline && !purge.open.is_empty())
-                && datum
-                    .recipients
-                    .iter()
-                    .any(|(to, &forwarded)| person.order_since(to, data_type, forwarded).is_none())
-        });
+        let erasures = state.find_datum(subject, data_type).and_then(|id| state.data[id].erasures.as_ref());
+        let must_wait = erasures.is_some_and(|it| it.has_open(Request::Erasure) && it.age(event.mark) == event.mark);
         let values = event.values().filter(|(field, _)| !matches!(field, Field::Ref | Field::Place));
-        if must_wait {
-            self.waiting
-                .entry((subject.to_owned(), data_type.to_owned()))
-                .or_default()
-                .push(event.kind, event.mark, values);
-        } else {
-            self.stop_waiting(subject, data_type, event.mark);
-            self.output.push(event.kind, event.mark, values);
-        }
+        let batch = match must_wait {
+            true => self.waiting.entry((subject.to_owned(), data_type.to_owned())).or_default(),
+            false => &mut self.output,
+        };
+        batch.push(event.kind, event.mark, values);
     }
 
-    fn stop_waiting(&mut self, subject: &str, data_type: &str, now: Mark) {
+    /// Shows that an erasure was met: the datum goes, and what was collected meanwhile comes in.
+    fn stop_waiting(&mut self, subject: &str, data_type: &str, cause: &Event<'_>) {
         if self.waiting.is_empty() {
             return;
         }
-        for collection in self.waiting.remove(&(subject.to_owned(), data_type.to_owned())).unwrap_or_default().iter() {
-            self.output.push(collection.kind, now, collection.values());
+        let Some(collections) = self.waiting.remove(&(subject.to_owned(), data_type.to_owned())) else { return };
+        if self.audit.state.find_datum(subject, data_type).is_some() {
+            self.delete(subject, data_type, cause);
+        }
+        for collection in collections.iter() {
+            self.output.push(collection.kind, cause.mark, collection.values());
         }
     }
 
@@ -122,7 +118,9 @@ impl Abstraction {
         let state = &self.audit.state;
         let person = state.find_subject(subject).map(|id| &state.subjects[id]);
         let spares_narrower = person.is_some_and(|person| {
-            self.audit.file.taxonomy.spread(data_type).any(|scope| person.held.covered_by(scope).next().is_some())
+            let mut covered =
+                self.audit.file.taxonomy.spread(data_type).flat_map(|scope| person.held.covered_by(scope));
+            covered.any(|(held, _)| held != data_type)
         });
         let kind = if cause.kind == Kind::Anonymize { Kind::Anonymize } else { Kind::Delete };
         let exact = spares_narrower.then_some((Field::TypeMatch, "exact"));

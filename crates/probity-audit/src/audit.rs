@@ -5,11 +5,12 @@ use std::sync::Arc;
 use probity_model::intake::Intake;
 use probity_model::story::DutyStory;
 use probity_model::text::{counted, grouped};
-use probity_model::{Clause, Counts, Event, Kind, Outcome, PolicyFile, Reliances, Rule, Stage, Time};
+use probity_model::{Clause, Counts, Event, Kind, Outcome, PolicyFile, Reliances, Rule, Time};
 
 use crate::checklist::Exercise;
 use crate::findings::Findings;
 use crate::obligations::Ledger;
+use crate::rules::near_miss::PolicyNames;
 use crate::rules::spot_check::{Sample, Sampling};
 use crate::rules::{unreadable_record, untracked_data};
 use crate::state::{Foresight, State};
@@ -34,6 +35,12 @@ pub enum Refusal {
         file: String,
         clause: Clause,
         windows: u64,
+        limit: u64,
+    },
+    /// `line` is that of the request at which the findings on requests passed `limit`.
+    TooManyDuties {
+        file: String,
+        line: u64,
         limit: u64,
     },
     /// The temporary file of deletions could not be read back.
@@ -66,6 +73,14 @@ impl Refusal {
                 let cause = format!("{clause} would open {windows} windows, and this log allows {limit} in all");
                 (file, Some(clause.line() as u64), cause + "; lengthen `every`, set `until`, or judge an earlier time")
             }
+            Refusal::TooManyDuties { file, line, limit } => {
+                let cause = format!(
+                    "requests like this one give over {} findings, one for each request and type, which is the limit \
+                     for this log; log a repeated request once",
+                    grouped(limit)
+                );
+                (file, Some(line), cause)
+            }
             Refusal::LostJournal(error) => {
                 let folder = std::env::temp_dir().display().to_string();
                 (folder, None, format!("a temporary file here could not be read back: {error}"))
@@ -76,7 +91,7 @@ impl Refusal {
 
 /// Which statements by subjects any policy asks about. The rest are not kept.
 pub(crate) struct Needs {
-    pub consent: Vec<Stage>,
+    pub unregistering: bool,
     pub declarations: bool,
     pub registrations: bool,
 }
@@ -84,9 +99,9 @@ pub(crate) struct Needs {
 impl Needs {
     fn of(file: &PolicyFile) -> Needs {
         let terms = || file.policies.iter().flat_map(|policy| policy.terms());
-        let needs_consent = |&wanted: &Stage| terms().any(|(stage, terms)| stage == wanted && terms.consent.is_some());
+
         Needs {
-            consent: Stage::ALL.into_iter().filter(needs_consent).collect(),
+            unregistering: file.policies.iter().any(|policy| policy.delete.after_unregister.is_some()),
             declarations: file.policies.iter().any(|policy| policy.declare.is_some()),
             registrations: terms().any(|(_, terms)| terms.minimal.is_some()),
         }
@@ -112,6 +127,7 @@ pub struct Audit {
     pub(crate) file: Arc<PolicyFile>,
     pub(crate) options: Options,
     pub(crate) needs: Needs,
+    pub(crate) policy_names: PolicyNames,
     pub(crate) state: State,
     pub(crate) findings: Findings,
     pub(crate) exercise: Exercise,
@@ -121,7 +137,6 @@ pub struct Audit {
     pub(crate) sample: Option<Sample>,
     /// The effects of the latest event, if someone is watching.
     pub(crate) effects: Option<Vec<Effect>>,
-    events: u64,
     ignored_events: u64,
     first_event: Time,
     last_event: Time,
@@ -131,17 +146,18 @@ impl Audit {
     pub fn new(file: Arc<PolicyFile>, options: Options) -> Audit {
         let has_obligations = file.policies.iter().any(|policy| !policy.obligations.is_empty())
             && !file.rules_off.contains(Rule::Obligation);
+        let mut state = State::new(options.partial);
         Audit {
             options,
             needs: Needs::of(&file),
-            state: State::new(options.partial),
+            policy_names: PolicyNames::of(&file, &mut state.names),
+            state,
             findings: Findings::new(file.rules_off, has_obligations),
             exercise: Exercise::new(&file),
             assumptions: Reliances::default(),
             ledger: has_obligations.then(Ledger::default),
             sample: None,
             effects: None,
-            events: 0,
             ignored_events: 0,
             first_event: Time::MAX,
             last_event: Time::MIN,
@@ -172,10 +188,10 @@ impl Audit {
             self.ignored_events += 1;
             return;
         }
-        if self.events == 0 {
+        if self.findings.events == 0 {
             self.first_event = event.mark.time;
         }
-        self.events += 1;
+        self.findings.events += 1;
         self.last_event = event.mark.time;
         self.apply(event);
     }
@@ -214,7 +230,7 @@ impl Audit {
         intake: Intake,
         subject: Option<&str>,
     ) -> Result<(Outcome, Vec<DutyStory>), Refusal> {
-        if self.events == 0 {
+        if self.findings.events == 0 {
             return Err(Refusal::NoEvents { intake, before: (self.ignored_events > 0).then(|| self.as_of()) });
         }
         self.conclude(intake, subject)
@@ -226,7 +242,12 @@ impl Audit {
             untracked_data::cite_deletion(self.findings.get_mut(finding), deleted);
         }
         self.judge_what_is_open(as_of);
-        let duties = self.settle_obligations(as_of, self.events, subject)?;
+        if let Some((request, limit)) = self.findings.overflow {
+            let file = intake.names.get(request.source as usize).cloned().unwrap_or_default();
+            return Err(Refusal::TooManyDuties { file, line: request.line, limit });
+        }
+        let events = self.findings.events;
+        let duties = self.settle_obligations(as_of, events, subject)?;
         self.sample.into_iter().for_each(|sample| sample.finish(&mut self.findings));
         self.state.discard();
         let Intake { names: sources, notes, repeats, provenance, .. } = intake;
@@ -237,7 +258,7 @@ impl Audit {
             as_of,
             as_of_given: self.options.as_of.is_some(),
             partial: self.options.partial,
-            events: self.events,
+            events,
             first_event: self.first_event,
             last_event: self.last_event,
             ignored_events: self.ignored_events,

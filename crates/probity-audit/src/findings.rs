@@ -9,7 +9,12 @@ use probity_model::{
 };
 use sha2::{Digest, Sha256};
 
-use crate::state::Origin;
+use crate::rules::deadline::Clock;
+use crate::state::{Duty, Origin};
+
+/// The findings on requests that one audit allows, beyond `DUTIES_PER_EVENT` for each event.
+const FREE_DUTIES: u64 = 500_000;
+const DUTIES_PER_EVENT: u64 = 10;
 
 /// What a rule has to say, before it is tied to a line. Boxed, so that saying nothing is cheap.
 pub struct Flag(Box<Remark>);
@@ -182,11 +187,24 @@ pub struct Findings {
     list: Vec<Finding>,
     next_deadline: Option<Deadline>,
     breaches: Option<Vec<Breach>>,
+    /// The number of events judged so far, and of findings on requests.
+    pub events: u64,
+    duties: u64,
+    /// The request at which there came to be too many of those, and the limit.
+    pub overflow: Option<(Mark, u64)>,
 }
 
 impl Findings {
     pub fn new(off: RuleSet, keeps_breaches: bool) -> Findings {
-        Findings { off, list: Vec::new(), next_deadline: None, breaches: keeps_breaches.then(Vec::new) }
+        Findings {
+            off,
+            list: Vec::new(),
+            next_deadline: None,
+            breaches: keeps_breaches.then(Vec::new),
+            events: 0,
+            duties: 0,
+            overflow: None,
+        }
     }
 
     /// The index that the next finding will have, unless its rule is off.
@@ -207,6 +225,27 @@ impl Findings {
     pub fn add(&mut self, anchor: Anchor<'_>, flag: Option<Flag>) {
         if let Some(flag) = flag {
             self.push(anchor, *flag.0);
+        }
+    }
+
+    /// Adds what `check` finds on each of a datum's duties. Many requests times many types could fill memory.
+    pub fn add_for_each(
+        &mut self,
+        clock: &Clock<'_>,
+        duties: impl Iterator<Item = Duty>,
+        check: impl Fn(Duty) -> Option<Flag>,
+    ) {
+        let limit = FREE_DUTIES + DUTIES_PER_EVENT * self.events;
+        for duty in duties {
+            if self.overflow.is_some() {
+                return;
+            }
+            let before = self.list.len();
+            self.add(clock.anchor(duty.opened), check(duty));
+            self.duties += (self.list.len() - before) as u64;
+            if self.duties > limit {
+                self.overflow = Some((duty.opened.mark, limit));
+            }
         }
     }
 

@@ -5,6 +5,7 @@ use probity_model::{Event, Field};
 
 use crate::Audit;
 use crate::findings::{Anchor, Flag};
+use crate::rules::near_miss;
 use crate::state::Origin;
 
 impl Audit {
@@ -13,9 +14,14 @@ impl Audit {
         self.state.find_ref(address).map(|copy| self.state.identity(self.state.datum_of(copy)))
     }
 
+    /// Whether `event`, if fed next, would be a near miss for its subject.
+    pub fn misses_its_subject(&self, event: &Event<'_>) -> bool {
+        near_miss::is_request(event.kind) && near_miss::subject_meant(event, &self.state).is_some()
+    }
+
     /// Puts an event to `judge`, with the subject and type that its `ref` holds. Call it before feeding the event.
     pub fn consult(&mut self, event: &Event<'_>, judge: impl FnOnce(Option<(&str, &str)>) -> Option<Objection>) {
-        if self.ignores(event) {
+        if self.ignores(event) || event.is_void() {
             return;
         }
         let target = event.has(Field::Ref).then(|| self.state.target(event)).flatten();

@@ -21,6 +21,7 @@ mod period;
 mod phrase;
 pub mod policy;
 mod rule;
+pub mod spelling;
 mod stage;
 pub mod story;
 pub mod text;

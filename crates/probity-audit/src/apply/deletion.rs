@@ -1,7 +1,7 @@
 //! Removing copies, and all that follows: duties met, recipients to tell, a holding at its end.
 
 use probity_model::policy::{Cause, Orders};
-use probity_model::{Event, Field, Mark, PolicyId, Rule};
+use probity_model::{Assumption, Event, Field, Mark, PolicyId};
 use smallvec::SmallVec;
 
 use crate::Audit;
@@ -11,34 +11,46 @@ use crate::findings::Anchor;
 use crate::obligations::Firing;
 use crate::rules::deadline::Clock;
 use crate::rules::{delete_order, erasure_deadline, legal_hold, retention, storage_review};
-use crate::state::{CopyId, DatumId, Duty, Erased, OrderDuty, Origin, State};
+use crate::state::{CopyId, DatumId, Duty, Erased, OrderDuty, Origin, Request, Run, State, Target, Term};
 
 impl Audit {
     pub(super) fn delete(&mut self, event: &Event<'_>) {
-        if event.has(Field::Ref) {
-            return self.remove_copy(self.state.target(event).and_then(|target| target.copy), event);
-        }
-        let name = event.required(Field::Subject);
-        let Some(subject) = self.state.find_subject(name) else { return };
-        let covered = match event.get(Field::Type).filter(|_| event.has(Field::TypeMatch)) {
-            Some(exact) => self.state.find_datum(name, exact).into_iter().collect(),
-            None => self.state.covered_data(subject, self.file.taxonomy.scope(event, Field::Type)),
-        };
-        for id in covered {
-            let datum = &self.state.data[id];
-            let mut copies: SmallVec<[CopyId; 4]> = match event.get(Field::Place) {
-                Some(place) => datum.placed.covered_by(place).flat_map(|(_, shelf)| &shelf.copies).copied().collect(),
-                None => datum.copies().collect(),
-            };
-            copies.sort_by_key(|&copy| self.state.copies[copy].made);
-            self.remove_and_settle(id, &copies, event);
+        let has_removed = if event.has(Field::Ref) { self.delete_ref(event) } else { self.delete_covered(event) };
+        if !has_removed && self.options.partial {
+            self.doubt_past_erasures(event);
         }
     }
 
-    pub(super) fn remove_copy(&mut self, copy: Option<CopyId>, event: &Event<'_>) {
-        if let Some(copy) = copy {
-            self.remove_and_settle(self.state.datum_of(copy), &[copy], event);
+    fn delete_ref(&mut self, event: &Event<'_>) -> bool {
+        let Some(Target { datum, copy: Some(copy), .. }) = self.state.target(event) else { return false };
+        self.remove_and_settle(datum, &[copy], event);
+        true
+    }
+
+    fn delete_covered(&mut self, event: &Event<'_>) -> bool {
+        let Some(subject) = self.state.find_subject(event.required(Field::Subject)) else { return false };
+        if event.has(Field::Place) {
+            self.state.index_by_place(subject);
         }
+        let mut has_removed = false;
+        for id in self.state.data_to_delete(subject, event, &self.file.taxonomy) {
+            let mut copies: SmallVec<[CopyId; 4]> = self.state.data[id].copies_at(event.get(Field::Place)).collect();
+            copies.sort_by_key(|&copy| self.state.copies[copy].made);
+            has_removed |= !copies.is_empty();
+            self.remove_and_settle(id, &copies, event);
+        }
+        has_removed
+    }
+
+    /// Removes the copy that a new one of the datum `written` has replaced.
+    #[inline]
+    pub(super) fn remove_overwritten(&mut self, copy: Option<CopyId>, written: DatumId, event: &Event<'_>) {
+        let Some(copy) = copy else { return };
+        let datum = self.state.datum_of(copy);
+        if datum != written {
+            self.assumptions.note(Assumption::ReusedRefs, event.mark, || event.fingerprint());
+        }
+        self.remove_and_settle(datum, &[copy], event);
     }
 
     /// Removes `copies`, all of one datum, and then draws the consequences for that datum.
@@ -54,14 +66,18 @@ impl Audit {
                 newest_departing = newest_departing.max(Some((collection.origin.mark, collection.policy)));
             }
         }
-        let erasure = self.meet_purges(id, copies.last().copied(), event.mark);
+        let mut erasure = None;
+        if self.state.data[id].erasures.is_some() {
+            erasure = self.meet_purges(id, copies.last().copied(), event.mark);
+            self.meet_return(id, copies.last().copied(), event.mark);
+        }
         copies.iter().for_each(|&copy| self.state.copies.discard(copy));
         let is_gone = self.state.data[id].newest.is_none();
         if erasure.is_some() && !is_gone {
             self.state.unusual.set(self.state.data[id].subject, true);
         }
         match (erasure, newest_departing) {
-            (Some(erased), _) => self.part_with_recipients(id, erased.policy, true, event),
+            (Some(oldest), _) => self.part_with_recipients(id, oldest.policy, true, event),
             (None, Some((_, policy))) if is_gone => self.part_with_recipients(id, policy, false, event),
             _ => {}
         }
@@ -70,30 +86,37 @@ impl Audit {
         }
     }
 
-    /// Closes the erasure and unregister duties that are now met. Returns the oldest such erasure.
-    fn meet_purges(&mut self, id: DatumId, last_removed: Option<CopyId>, now: Mark) -> Option<Erased> {
-        let mut met = Vec::new();
-        for purge in &mut self.state.data[id].purges {
-            while let Some(opened) = purge.pop_met() {
-                met.push((opened, purge.rule, purge.policy));
+    /// Closes the erasure and unregister duties that are now met. Returns the oldest run of such erasures.
+    fn meet_purges(&mut self, id: DatumId, last_removed: Option<CopyId>, now: Mark) -> Option<Run> {
+        let datum = &mut self.state.data[id];
+        let (erasures, requests) = (datum.erasures.as_mut()?, self.state.subjects[datum.subject].requests.as_mut()?);
+        let (data_type, mut met, mut erased) = (Term::new(&self.file, &datum.data_type), Vec::new(), Vec::new());
+        for purge in &mut erasures.purges {
+            let log = requests.of_mut(purge.kind);
+            while let Some(run) = purge.pop_met(log, data_type) {
+                if run.until.is_none() {
+                    log.end_run(&datum.data_type, now.next(), &mut self.state.names);
+                }
+                let last = log.last_of(data_type, run).filter(|_| purge.kind == Request::Erasure);
+                erased.extend(last.map(|last| Erased { requested: last.mark, met: now, policy: run.policy }));
+                met.push((purge.kind, run));
             }
         }
-        met.sort_by_key(|(opened, ..)| opened.mark);
-        let mut oldest = None;
-        for (opened, rule, policy) in met {
-            if let Some(policy) = policy {
-                let clock = Clock::of_datum(&self.file, &self.state, id);
-                let last_removed = last_removed.map(|copy| &self.state.copies[copy]);
-                let flag = erasure_deadline::met(&clock, rule, Duty { opened, policy }, last_removed, now);
-                self.findings.add(clock.anchor(opened), flag);
-            }
-            if rule == Rule::ErasureDeadline {
-                let erased = Erased { requested: opened.mark, met: now, policy };
-                self.state.data[id].note_erased(erased);
-                oldest.get_or_insert(erased);
-            }
+        erased.sort_by_key(|erased| erased.requested);
+        for erased in erased {
+            erasures.note_erased(erased);
         }
-        oldest.inspect(|_| self.note_effect(id, |_| Change::ErasureMet))
+        let clock = Clock::of_datum(&self.file, &self.state, id);
+        let last_removed = last_removed.map(|copy| &self.state.copies[copy]);
+        for &(kind, run) in &met {
+            let duties = clock.duties_that_may_be_late(kind, run, now.time);
+            self.findings
+                .add_for_each(&clock, duties, |duty| erasure_deadline::met(&clock, kind, duty, last_removed, now));
+        }
+        let erasures = met.into_iter().filter(|&(kind, _)| kind == Request::Erasure);
+        let oldest = erasures.map(|(_, run)| run).min_by_key(|run| run.from)?;
+        self.note_effect(id, |_| Change::ErasureMet);
+        Some(oldest)
     }
 
     /// Forgets a datum's recipients, first checking that each was told to delete.
@@ -107,7 +130,7 @@ impl Audit {
         for (recipient, &forwarded) in recipients.iter() {
             self.exercise.note(Some(policy), Occasion::LeftRecipients);
             let subject = &mut self.state.subjects[datum.subject];
-            if subject.order_since(recipient, &datum.data_type, forwarded).is_some() {
+            if subject.order_since(recipient, Term::new(&self.file, &datum.data_type), forwarded).is_some() {
                 continue;
             }
             let duty = OrderDuty { duty: Duty { opened: Origin::of(event), policy }, forwarded };
@@ -126,7 +149,7 @@ impl Audit {
 
     fn end_holding(&mut self, id: DatumId, policy: Option<PolicyId>, event: &Event<'_>) {
         let (datum, clock) = (&self.state.data[id], Clock::of_datum(&self.file, &self.state, id));
-        if let Some(flag) = legal_hold::check(clock.subject, clock.data_type, event.mark.time) {
+        if let Some(flag) = legal_hold::check(clock.subject, clock.term(), event.mark.time) {
             self.findings.add(clock.anchor(Origin::of(event)), Some(flag.under(policy)));
         }
         self.findings.add(clock.anchor(datum.began), storage_review::missed(&self.file, datum, event.mark.time));

@@ -5,7 +5,7 @@ use probity_model::{Event, Field, Kind};
 
 use crate::Audit;
 use crate::findings::Anchor;
-use crate::rules::doubtful_event;
+use crate::rules::{doubtful_event, near_miss};
 
 impl Audit {
     /// Reports what the reader doubted, and counts what it assumed.
@@ -24,6 +24,14 @@ impl Audit {
         }
     }
 
+    /// Reports a name in a request or the like that only nearly matches a known one. Returns whether it has one.
+    pub(super) fn note_near_miss(&mut self, event: &Event<'_>) -> bool {
+        let flag = near_miss::check_request(event, &self.state, &self.policy_names);
+        let is_near_miss = flag.is_some();
+        self.findings.add(Anchor::whole_event(event), flag);
+        is_near_miss
+    }
+
     /// A statement that covers nothing still shows that the subject's statements are logged.
     pub(super) fn note_void(&mut self, event: &Event<'_>) {
         if event.has_failed() {
@@ -32,7 +40,7 @@ impl Audit {
         let name = event.required(Field::Subject);
         if event.kind == Kind::Consent {
             let subject = self.state.subject_or_new(name);
-            self.state.subjects[subject].consents.has_statement = true;
+            self.state.subjects[subject].consents.has_consent = true;
         } else if event.kind == Kind::Declare && self.needs.declarations {
             let subject = self.state.subject_or_new(name);
             self.state.subjects[subject].file_mut().declared.entry(EVERYTHING, &mut self.state.names);

@@ -1,10 +1,10 @@
-//! Events in which the controller handles data: collect, derive, copy, store, use, forward, review.
+//! Events in which the controller handles data: collect, derive, copy, store, use, forward, update, review.
 
 use probity_model::{Event, Field, Rule, Stage};
 
 use crate::Audit;
 use crate::findings::{Anchor, Flag};
-use crate::rules::{self, Act, consent, no_policy, storage_review, untracked_data};
+use crate::rules::{self, Act, consent, near_miss, no_policy, storage_review, untracked_data};
 use crate::state::{Found, Key, Origin, Question, Target};
 
 impl Audit {
@@ -17,15 +17,26 @@ impl Audit {
             ..Act::new(event, Stage::Collect, identity, policy, &self.file, &self.state, self.options.partial)
         };
         act.report(no_policy::check(&act), &mut self.findings);
+        act.report(near_miss::check_collection(data_type, &self.policy_names), &mut self.findings);
         rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
+        if event.get(Field::Origin) == Some(name) {
+            self.come_back(subject, event);
+        }
         let collection = self.state.add_collection(subject, data_type, origin, policy);
+        let (datum, may_be_barred) =
+            (self.state.collections[collection].datum, self.state.subjects[subject].bars.is_some());
+        if may_be_barred {
+            self.bind_to_duties(collection, event);
+        }
         if policy.is_some_and(|policy| self.file[policy].usage.consent.is_some()) {
             // The consents are in the processor's cache now, and will not be at the first use.
-            let datum = &self.state.data[self.state.collections[collection].datum];
-            consent::allows_any_use((&self.state.subjects[subject], datum));
+            consent::allows_any_use(&self.state.subjects[subject], &self.state.data[datum], &self.file.taxonomy);
         }
         let replaced = self.state.add_copy(collection, event.get(Field::Ref), event.get(Field::Place), event.mark);
-        self.remove_copy(replaced, event);
+        self.remove_overwritten(replaced, datum, event);
+        if may_be_barred {
+            self.meet_return(datum, None, event.mark);
+        }
     }
 
     /// Most events are uses. On its own, this is compiled with nothing of the other stages in it.
@@ -38,7 +49,7 @@ impl Audit {
         if let Some(target) = self.judge_handling(event, Stage::Store) {
             let (address, place) = (event.get(Field::ToRef), event.get(Field::Place));
             let replaced = self.state.add_copy(target.collection, address, place, event.mark);
-            self.remove_copy(replaced, event);
+            self.remove_overwritten(replaced, target.datum, event);
         }
     }
 
@@ -56,7 +67,9 @@ impl Audit {
     pub(super) fn forward(&mut self, event: &Event<'_>) {
         let stated_subject = event.get(Field::Subject).filter(|_| !event.has(Field::Ref));
         if let Some(name) = stated_subject.filter(|&name| event.all(Field::To).any(|to| to == name)) {
-            self.answer_access(name, event);
+            if !event.has_failed() {
+                self.answer_access(name, event);
+            }
             if event.all(Field::To).all(|to| to == name) {
                 return;
             }
@@ -65,10 +78,10 @@ impl Audit {
         let id = target.datum;
         for to in event.all(Field::To) {
             let datum = &mut self.state.data[id];
-            if self.state.subjects[datum.subject].name == to {
-                self.answer_access_to_datum(id, event);
-            } else {
+            if self.state.subjects[datum.subject].name != to {
                 datum.recipients.insert(to, &mut self.state.names, event.mark);
+            } else if !event.has_failed() {
+                self.answer_access_to_datum(id, event);
             }
         }
     }
@@ -79,6 +92,13 @@ impl Audit {
         let (reviews, flag) = storage_review::record(&self.file, &self.state.data[id], event.mark.time);
         self.state.data[id].reviews = reviews;
         self.findings.add(Anchor::datum(Origin::of(event), self.state.identity(id)), flag);
+    }
+
+    pub(super) fn update(&mut self, event: &Event<'_>) {
+        let subject = self.state.find_subject(event.required(Field::Subject));
+        if event.has(Field::Type) && !self.covers_held_data(subject, event) {
+            self.report_untracked(event);
+        }
     }
 
     /// Puts a use, forward, copy or store to its rules, and returns its target if that is held.

@@ -5,12 +5,14 @@ mod doubts;
 mod end;
 mod handling;
 mod requests;
+mod returns;
 mod statements;
 mod triggers;
 
 use probity_model::{Event, Field, Kind};
 
 use crate::Audit;
+use crate::state::Request;
 
 impl Audit {
     #[inline(always)]
@@ -42,22 +44,21 @@ impl Audit {
             Kind::Forward => self.forward(event),
             Kind::Review => self.review(event),
             Kind::Delete | Kind::Anonymize => self.delete(event),
-            Kind::DeleteRequest | Kind::AccessRequest => self.request(event),
+            Kind::DeleteRequest => self.request(event, Request::Erasure),
+            Kind::AccessRequest => self.request(event, Request::Access),
             Kind::Extend => self.extend(event),
             Kind::DeleteOrder => self.delete_order(event),
             Kind::Consent | Kind::Withdraw => self.consent(event),
             Kind::Declare => self.declare(event),
-            Kind::Register => self.change_registration(event),
-            Kind::Unregister => {
-                self.change_registration(event);
-                self.unregister(event);
-            }
+            Kind::Register => self.register(event),
+            Kind::Unregister => self.unregister(event),
             Kind::Restrict | Kind::Unrestrict | Kind::Hold | Kind::Release => self.switch(event),
             Kind::BreakGlass => self.break_glass(event),
             Kind::Context => {
                 self.state.context = Some((self.state.names.intern(event.required(Field::Context)), event.mark));
             }
-            Kind::Own | Kind::Update | Kind::Notify | Kind::Delivery | Kind::Lost | Kind::Done => {}
+            Kind::Update => self.update(event),
+            Kind::Own | Kind::Notify | Kind::Delivery | Kind::Lost | Kind::Done => {}
         }
     }
 }

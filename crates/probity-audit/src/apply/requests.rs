@@ -1,65 +1,89 @@
 //! Events that open, extend and answer duties towards a subject or a recipient.
 
 use probity_model::policy::Keep;
-use probity_model::{Event, Field, Kind, Rule};
+use probity_model::{Event, Field};
 
 use crate::Audit;
 use crate::checklist::Occasion;
 use crate::findings::Anchor;
 use crate::rules::deadline::{Clock, Moment};
 use crate::rules::{access_deadline, delete_order, unmatched_request};
-use crate::state::{DatumId, Duty, Origin, SubjectId};
+use crate::state::{DatumId, Name, Origin, Request, Run, SubjectId};
 
 impl Audit {
-    /// The held data that an event's `subject` and `type` cover.
-    fn covered_by(&self, event: &Event<'_>) -> Vec<DatumId> {
-        let subject = self.state.find_subject(event.required(Field::Subject));
-        subject
-            .map(|subject| self.state.covered_data(subject, self.file.taxonomy.scope(event, Field::Type)))
-            .unwrap_or_default()
+    /// Whether an event's `type` covers any data that is held on `subject`.
+    pub(super) fn covers_held_data(&self, subject: Option<SubjectId>, event: &Event<'_>) -> bool {
+        let Some(subject) = subject else { return false };
+        self.file.taxonomy.scope(event, Field::Type).any(|scope| self.state.subjects[subject].held.mentions(scope))
     }
 
-    pub(super) fn request(&mut self, event: &Event<'_>) {
-        let (covered, opened) = (self.covered_by(event), Origin::of(event));
-        if covered.is_empty() {
-            self.findings.add(
-                Anchor::stated(event, event.required(Field::Subject)),
-                Some(unmatched_request::flag(event).stating(event.get(Field::Reason))),
-            );
+    pub(super) fn request(&mut self, event: &Event<'_>, kind: Request) {
+        self.note_near_miss(event);
+        let name = event.required(Field::Subject);
+        let subject = self.state.subject_or_new(name);
+        if kind == Request::Erasure {
+            self.state.subjects[subject].bars.get_or_insert_default().bar(kind, event, &mut self.state.names);
         }
-        for id in covered {
-            let policy = self.state.newest_policy(id);
-            self.exercise.note(policy, Occasion::Requested);
-            if event.kind == Kind::DeleteRequest {
-                let keep = policy.map(|policy| self.file[policy].delete.keep.clone()).unwrap_or_default();
-                self.state.open_purge(id, Rule::ErasureDeadline, policy, &keep, opened);
-                // Every copy may already be in a kept place.
-                self.remove_and_settle(id, &[], event);
-            } else if let Some(policy) = policy {
-                let datum = &self.state.data[id];
-                let duties = &mut self.state.subjects[datum.subject].file_mut().access_duties;
-                duties.entry(&datum.data_type, &mut self.state.names).push(Duty { opened, policy });
-            }
+        if self.covers_held_data(Some(subject), event) {
+            return self.open_duties(subject, event, kind);
         }
+        let flag = unmatched_request::flag(event).stating(event.get(Field::Reason));
+        self.findings.add(Anchor::stated(event, name), Some(flag));
+        self.state.tidy_subject(subject);
     }
 
     pub(super) fn unregister(&mut self, event: &Event<'_>) {
-        if event.has(Field::Purpose) && !event.has(Field::Type) {
+        self.note_near_miss(event);
+        self.change_registration(event);
+        if event.has(Field::Purpose) && !event.has(Field::Type) || !self.needs.unregistering {
             return;
         }
-        for id in self.covered_by(event) {
-            let policy = self.state.newest_policy(id);
-            self.exercise.note(policy, Occasion::Unregistered);
-            if policy.is_some_and(|policy| self.file[policy].delete.after_unregister.is_some()) {
-                self.state.open_purge(id, Rule::UnregisterDeadline, policy, &Keep::default(), Origin::of(event));
-            }
+        let subject = self.state.subject_or_new(event.required(Field::Subject));
+        let bars = self.state.subjects[subject].bars.get_or_insert_default();
+        bars.bar(Request::Unregister, event, &mut self.state.names);
+        if self.covers_held_data(Some(subject), event) {
+            self.open_duties(subject, event, Request::Unregister);
+        }
+    }
+
+    /// Logs a request, which joins the runs that its data have, and starts one for each datum that has none.
+    fn open_duties(&mut self, subject: SubjectId, event: &Event<'_>, kind: Request) {
+        let (person, names) = (&mut self.state.subjects[subject], &mut self.state.names);
+        let (log, request) = (person.requests.get_or_insert_default().of_mut(kind), Origin::of(event));
+        for scope in event.scope(Field::Type) {
+            log.record(scope, request, names);
+        }
+        for id in log.take_without_run(&person.held, self.file.taxonomy.scope(event, Field::Type), names) {
+            self.start_run(id, event, kind);
+        }
+    }
+
+    fn start_run(&mut self, id: DatumId, event: &Event<'_>, kind: Request) {
+        let run = Run { policy: self.state.newest_policy(id), from: event.mark, until: None };
+        let terms = run.policy.map(|policy| &self.file[policy].delete);
+        self.exercise
+            .note(run.policy, if kind == Request::Unregister { Occasion::Unregistered } else { Occasion::Requested });
+        let outlives_the_datum = kind == Request::Access || kind == Request::Erasure && self.options.partial;
+        let datum = &self.state.data[id];
+        if outlives_the_datum
+            && run.policy.is_some()
+            && let Some(requests) = &mut self.state.subjects[datum.subject].requests
+        {
+            requests.of_mut(kind).runs.entry(&datum.data_type, &mut self.state.names).push(run);
+        }
+        if kind == Request::Erasure {
+            self.state.open_purge(id, kind, run, terms.map(|terms| terms.keep.clone()).unwrap_or_default());
+            // Every copy may already be in a kept place.
+            self.remove_and_settle(id, &[], event);
+        } else if kind == Request::Unregister && terms.is_some_and(|terms| terms.after_unregister.is_some()) {
+            self.state.open_purge(id, kind, run, Keep::default());
         }
     }
 
     /// Only noted here. Each request looks for its extension when it is judged.
     pub(super) fn extend(&mut self, event: &Event<'_>) {
         let Some(subject) = self.state.find_subject(event.required(Field::Subject)) else { return };
-        for scope in self.file.taxonomy.scope(event, Field::Type) {
+        for scope in event.scope(Field::Type) {
             self.state.subjects[subject].file_mut().extensions.record(scope, event.mark, &mut self.state.names);
         }
         self.state.tidy_subject(subject);
@@ -68,38 +92,47 @@ impl Audit {
     /// A forward to the subject, with no ref, answers for every type that it covers.
     pub(super) fn answer_access(&mut self, name: &str, event: &Event<'_>) {
         let Some(subject) = self.state.find_subject(name) else { return };
-        let open = &mut self.state.subjects[subject].file_mut().access_duties;
+        let Some(requests) = &mut self.state.subjects[subject].requests else { return };
+        let open = &mut requests.of_mut(Request::Access).runs;
         let answered: Vec<_> =
             self.file.taxonomy.scope(event, Field::Type).flat_map(|scope| open.take_covered_by(scope)).collect();
-        for (data_type, duties) in answered {
-            self.close_access_duties(subject, &data_type, &duties, event);
+        for (data_type, runs) in answered {
+            self.close_access_duties(subject, &data_type, runs, event);
         }
         self.state.tidy_subject(subject);
     }
 
     pub(super) fn answer_access_to_datum(&mut self, id: DatumId, event: &Event<'_>) {
         let (subject, data_type) = (self.state.data[id].subject, self.state.data[id].data_type.clone());
-        let duties = self.state.subjects[subject].file_mut().access_duties.remove(&data_type);
-        self.close_access_duties(subject, &data_type, &duties.unwrap_or_default(), event);
+        if let Some(requests) = &mut self.state.subjects[subject].requests
+            && let Some(runs) = requests.of_mut(Request::Access).runs.remove(&data_type)
+        {
+            self.close_access_duties(subject, &data_type, runs, event);
+        }
     }
 
-    fn close_access_duties(&mut self, subject: SubjectId, data_type: &str, duties: &[Duty], event: &Event<'_>) {
+    fn close_access_duties(&mut self, subject: SubjectId, data_type: &Name, runs: Vec<Run>, event: &Event<'_>) {
+        if let Some(requests) = &mut self.state.subjects[subject].requests {
+            requests.of_mut(Request::Access).end_run(data_type, event.mark, &mut self.state.names);
+        }
         let clock = Clock { file: &self.file, subject: &self.state.subjects[subject], data_type };
-        for &duty in duties {
-            self.findings.add(clock.anchor(duty.opened), access_deadline::check(&clock, duty, Moment::Met(event.mark)));
+        for run in runs {
+            let duties = clock.duties_that_may_be_late(Request::Access, run, event.mark.time);
+            self.findings
+                .add_for_each(&clock, duties, |duty| access_deadline::check(&clock, duty, Moment::Met(event.mark)));
         }
     }
 
     pub(super) fn delete_order(&mut self, event: &Event<'_>) {
         let Some(id) = self.state.find_subject(event.required(Field::Subject)) else { return };
-        for (recipient, scope) in event
-            .all(Field::To)
-            .flat_map(|to| self.file.taxonomy.scope(event, Field::Type).map(move |scope| (to, scope)))
-        {
+        for recipient in event.all(Field::To) {
             let (file, names) = (self.state.subjects[id].file_mut(), &mut self.state.names);
-            file.orders.entry(recipient, names).insert(scope, names, event.mark);
+            for scope in event.scope(Field::Type) {
+                file.orders.entry(recipient, names).insert(scope, names, event.mark);
+            }
             let Some(open) = file.order_duties.get_mut(recipient) else { continue };
-            let met = open.take_covered_by(scope);
+            let met: Vec<_> =
+                self.file.taxonomy.scope(event, Field::Type).flat_map(|scope| open.take_covered_by(scope)).collect();
             if open.is_empty() {
                 file.order_duties.remove(recipient);
             }

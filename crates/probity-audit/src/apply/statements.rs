@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use probity_model::name::EVERYTHING;
+use probity_model::name::{EVERYTHING, covers};
 use probity_model::text::shortened;
 use probity_model::{Event, Field, Kind, Stage, Time};
 
@@ -14,29 +14,38 @@ use crate::state::{Emergency, NameMap, Registration};
 
 impl Audit {
     pub(super) fn consent(&mut self, event: &Event<'_>) {
-        if self.needs.consent.is_empty() {
-            return;
-        }
+        let is_consent = event.kind == Kind::Consent;
+        let is_doubted = !is_consent && self.note_near_miss(event);
         let subject = self.state.subject_or_new(event.required(Field::Subject));
-        if event.kind == Kind::Withdraw {
+        if !is_consent {
             self.state.unusual.set(subject, true);
         }
         let (consents, names) = (&mut self.state.subjects[subject].consents, &mut self.state.names);
-        consents.has_statement = true;
-        let basis = names.intern(event.get(Field::Basis).unwrap_or("consent"));
-        for &stage in self.needs.consent.iter().filter(|&&stage| speaks_of(event, stage)) {
-            let statement =
-                Statement { mark: event.mark, basis: basis.clone(), stage, is_consent: event.kind == Kind::Consent };
-            // Nested `for_each` spares these flattened iterators the state that `for` makes them keep.
-            let (taxonomy, parties) = (&self.file.taxonomy, stage.party_field().map(|field| event.scope(field)));
-            let anyone = parties.is_none().then_some(EVERYTHING);
-            parties.into_iter().flatten().chain(anyone).for_each(|party| {
-                taxonomy.scope(event, Field::Type).for_each(|data_type| {
-                    taxonomy.scope(event, Field::Purpose).for_each(|purpose| {
-                        consents.record([data_type, purpose, party], statement.clone(), names);
-                    });
-                });
-            });
+        let basis = event.get(Field::Basis).unwrap_or("consent");
+        let mut record = |stages: u8, party: &str| {
+            for data_type in event.scope(Field::Type) {
+                for purpose in event.scope(Field::Purpose) {
+                    let (mark, basis) = (event.mark, names.intern(basis));
+                    let statement = Statement { mark, stages, is_consent, is_doubted, was_consent: is_consent, basis };
+                    consents.record([data_type, purpose, party], statement, names);
+                }
+            }
+        };
+        // `by` limits only the stage of use, and `to` only that of forwarding.
+        let mut for_anyone = stages_of(event);
+        for (stage, field) in [(1 << Stage::Use as u8, Field::By), (1 << Stage::Forward as u8, Field::To)] {
+            if for_anyone & stage != 0 && event.has(field) {
+                for_anyone &= !stage;
+                for party in event.all(field) {
+                    record(stage, party);
+                }
+            }
+        }
+        if for_anyone != 0 {
+            record(for_anyone, EVERYTHING);
+        }
+        if is_consent && covers("consent", basis) {
+            self.come_back(subject, event);
         }
     }
 
@@ -45,10 +54,16 @@ impl Audit {
             return;
         }
         let subject = self.state.subject_or_new(event.required(Field::Subject));
-        let stages = Stage::ALL.into_iter().filter(|&stage| speaks_of(event, stage));
-        let stages = stages.fold(0, |bits, stage| bits | 1 << stage as u8);
-        for scope in self.file.taxonomy.scope(event, Field::Type) {
+        let stages = stages_of(event);
+        for scope in event.scope(Field::Type) {
             *self.state.subjects[subject].file_mut().declared.entry(scope, &mut self.state.names) |= stages;
+        }
+    }
+
+    pub(super) fn register(&mut self, event: &Event<'_>) {
+        self.change_registration(event);
+        if let Some(subject) = self.state.find_subject(event.required(Field::Subject)) {
+            self.come_back(subject, event);
         }
     }
 
@@ -73,6 +88,9 @@ impl Audit {
     }
 
     pub(super) fn switch(&mut self, event: &Event<'_>) {
+        if matches!(event.kind, Kind::Restrict | Kind::Hold) {
+            self.note_near_miss(event);
+        }
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         self.state.subjects[subject].has_switch = true;
         self.state.unusual.set(subject, true);
@@ -80,10 +98,10 @@ impl Audit {
         let history = match event.kind {
             Kind::Restrict => &mut file.restriction.on,
             Kind::Unrestrict => &mut file.restriction.off,
-            Kind::Hold => &mut file.hold.on,
-            _ => &mut file.hold.off,
+            Kind::Hold => &mut file.holds.switch.on,
+            _ => &mut file.holds.switch.off,
         };
-        for scope in self.file.taxonomy.scope(event, Field::Type) {
+        for scope in event.scope(Field::Type) {
             history.record(scope, event.mark, &mut self.state.names);
         }
         self.state.tidy_subject(subject);
@@ -101,7 +119,7 @@ impl Audit {
             let Some((kind, terms)) = declared else { continue };
             let until = terms.window.map_or(Time::MAX, |window| self.file.calendar.add(event.mark.time, window));
             let subject = self.state.subject_or_new(name);
-            for scope in self.file.taxonomy.scope(event, Field::Type) {
+            for scope in event.scope(Field::Type) {
                 let open = self.state.subjects[subject].file_mut().emergencies.entry(scope, &mut self.state.names);
                 open.retain(|other| other.kind != kind || other.until > until);
                 open.push(Emergency { kind, opened: event.mark, until, reason: reason.clone() });
@@ -110,11 +128,14 @@ impl Audit {
     }
 }
 
-/// Whether a statement covers `stage`. With no `stage` field, `by` implies use and `to` forward.
-fn speaks_of(event: &Event<'_>, stage: Stage) -> bool {
-    if event.has(Field::Stage) {
-        return event.all(Field::Stage).any(|name| name == stage.name());
+/// A bit for each stage that a statement covers. With no `stage` field, `by` implies use and `to` forward.
+fn stages_of(event: &Event<'_>) -> u8 {
+    let named = event.all(Field::Stage).filter_map(Stage::from_name).fold(0, |bits, stage| bits | 1 << stage as u8);
+    let implied =
+        u8::from(event.has(Field::By)) << Stage::Use as u8 | u8::from(event.has(Field::To)) << Stage::Forward as u8;
+    match (named, implied) {
+        (0, 0) => (1 << Stage::ALL.len()) - 1,
+        (0, implied) => implied,
+        (named, _) => named,
     }
-    let names_a_party = event.has(Field::By) || event.has(Field::To);
-    !names_a_party || stage.party_field().is_some_and(|field| event.has(field))
 }

@@ -10,7 +10,7 @@ use crate::Audit;
 use crate::audit::Refusal;
 use crate::findings::Anchor;
 use crate::obligations::{Firing, Ledger, Settled, Standing};
-use crate::rules::obligation;
+use crate::rules::{obligation, unmatched_request};
 
 /// The timed windows allowed in one audit, beyond `WINDOWS_PER_EVENT` for each event.
 const FREE_WINDOWS: u64 = 1_000_000;
@@ -40,7 +40,7 @@ impl Audit {
             Kind::Lost => self.fire_on_covered(event, Cause::Lost),
             Kind::BreakGlass => self.fire_on_covered(event, Cause::BreakGlass),
             Kind::Notify | Kind::Done | Kind::Delivery => {
-                self.ledger.iter_mut().for_each(|ledger| ledger.record_action(&self.file, event))
+                self.ledger.iter_mut().for_each(|ledger| ledger.record_action(event))
             }
             _ => {}
         }
@@ -68,9 +68,13 @@ impl Audit {
             for &id in &covered {
                 ledger.fire(&self.file, self.state.newest_policy(id), self.state.identity(id), firing);
             }
-            // A loss is often found only after the data was deleted.
-            if let Some(data_type) = event.get(Field::Type).filter(|_| cause == Cause::Lost && covered.is_empty()) {
-                ledger.fire(&self.file, self.file.default_for(data_type), (name, data_type), firing);
+            if cause == Cause::Lost && covered.is_empty() {
+                // A loss is often found only after the data was deleted.
+                let data_type = event.get(Field::Type).unwrap_or_default();
+                let policy = self.file.default_for(data_type).filter(|_| event.has(Field::Type));
+                ledger.fire(&self.file, policy, (name, data_type), firing);
+                self.findings
+                    .add(Anchor::stated(event, name), unmatched_request::check_loss(event, policy, &self.file));
             }
         }
     }

@@ -163,7 +163,10 @@ fn spare_fields(kind: Kind, requirements: &[Requirement]) -> Vec<Field> {
     let needs = || requirements.iter().flat_map(|requirement| &requirement.needs);
     let is_asked_for = |field| needs().any(|(needed, fields)| *needed == kind && fields.contains(field));
     let is_needed = |field| match field {
-        Field::Origin | Field::Via => false,
+        Field::Via => false,
+        // It shows that an erased subject has come back.
+        Field::Origin => needs().any(|&(needed, _)| matches!(needed, Kind::DeleteRequest | Kind::Unregister)),
+        Field::Status if kind != Kind::Delivery => true,
         // A purpose on an `unregister` decides whether it opens duties.
         Field::Purpose if kind == Kind::Unregister => true,
         _ if matches!(kind, Kind::Consent | Kind::Withdraw | Kind::Declare)

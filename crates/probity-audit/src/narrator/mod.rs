@@ -29,7 +29,7 @@ pub struct Narrator {
     subject: String,
     steps: Vec<Step>,
     data: BTreeMap<String, Whereabouts>,
-    /// By type, name and whether they are the origin. Unlike the audit, a story forgets no one.
+    /// By name, type and whether they are the origin. Unlike the audit, a story forgets no one.
     holders: BTreeMap<(String, String, bool), Holder>,
     /// The refs whose latest content was this subject's, deleted or not, and its type.
     refs: HashMap<String, String>,
@@ -74,7 +74,7 @@ impl Narrator {
         for effect in effects.iter().filter(|effect| matches!(effect.change, Change::LastCopyGone)) {
             self.datum(&effect.data_type).gone = Some(event.mark);
         }
-        if is_theirs {
+        if is_theirs && !event.is_void() {
             self.follow_holders(&event, data_type.as_deref());
             self.spells.follow(&event, &self.audit.file);
         }
@@ -92,11 +92,10 @@ impl Narrator {
     }
 
     fn follow_holders(&mut self, event: &Event<'_>, data_type: Option<&str>) {
-        if event.kind == Kind::DeleteOrder {
-            for ((data_type, name, _), holder) in &mut self.holders {
-                if event.all(Field::To).any(|to| to == name)
-                    && event.scope(Field::Type).any(|scope| self.audit.file.covers(scope, data_type))
-                {
+        for recipient in event.all(Field::To).filter(|_| event.kind == Kind::DeleteOrder) {
+            let theirs = self.holders.range_mut((recipient.to_owned(), String::new(), false)..);
+            for ((_, data_type, _), holder) in theirs.take_while(|((name, ..), _)| name == recipient) {
+                if event.scope(Field::Type).any(|scope| self.audit.file.covers(scope, data_type)) {
                     holder.told_to_delete.get_or_insert(event.mark);
                 }
             }
@@ -110,12 +109,12 @@ impl Narrator {
         let is_origin = is_collection(event);
         for name in event.all(Field::Origin).chain(event.all(Field::To)).filter(|&name| name != self.subject) {
             let holder = Holder { name: name.to_owned(), is_origin, since: event.mark, told_to_delete: None };
-            self.holders.insert((data_type.to_owned(), name.to_owned(), is_origin), holder);
+            self.holders.insert((name.to_owned(), data_type.to_owned(), is_origin), holder);
         }
     }
 
     pub fn finish(mut self, intake: Intake) -> Result<Story, Refusal> {
-        for ((data_type, ..), holder) in std::mem::take(&mut self.holders) {
+        for ((_, data_type, _), holder) in std::mem::take(&mut self.holders) {
             self.datum(&data_type).others.push(holder);
         }
         for datum in self.data.values_mut() {
@@ -137,6 +136,7 @@ fn held_type_or_all(event: &Event<'_>, data_type: Option<&str>) -> String {
     match data_type {
         Some(_) if event.has(Field::Type) => event.all(Field::Type).collect::<Vec<_>>().join(", "),
         Some(held) => held.to_owned(),
+        None if event.empty_lists().contains(Field::Type) => "no data".to_owned(),
         None if event.has(Field::Ref) => "deleted data".to_owned(),
         None => "all data".to_owned(),
     }

@@ -52,7 +52,13 @@ pub fn deed(event: &Event<'_>, subject: &str, data: String) -> String {
         Kind::Done => (format!("carried out an action on {data}"), &[(Field::Name, "named"), (Field::For, "for")]),
     };
     let stated = parts.iter().filter(|(field, _)| event.has(*field));
-    let text = stated.fold(start, |text, (field, word)| format!("{text} {word} {}", listed(event.all(*field), "and")));
+    let mut text =
+        stated.fold(start, |text, (field, word)| format!("{text} {word} {}", listed(event.all(*field), "and")));
+    if event.has_failed() {
+        text = format!("failed: {text}");
+    } else if let Some(field) = event.empty_lists().iter().next() {
+        text = format!("{text}, which covers nothing, as its `{}` is an empty list", field.name());
+    }
     match event.get(Field::Reason).filter(|reason| !reason.is_empty()) {
         Some(reason) => format!("{text} (\"{}\")", shortened(reason, 300)),
         None => text,
@@ -69,7 +75,8 @@ pub fn step(event: &Event<'_>, deed: Option<String>, effects: &[Effect]) -> Opti
         Change::ErasureMet => Some(format!("the erasure of {data_type} is met")),
         Change::LastCopyGone => Some(format!("no copy of {data_type} is left")),
     });
-    let nothing = (is_deletion && effects.is_empty() && deed.is_some()).then(|| "none was held".to_owned());
+    let nothing = (is_deletion && effects.is_empty() && deed.is_some() && !event.has_failed())
+        .then(|| "none was held".to_owned());
     let parts: Vec<_> = deed.iter().cloned().chain(consequences).chain(nothing).collect();
     (!parts.is_empty()).then(|| parts.join("; "))
 }

@@ -57,7 +57,8 @@ impl Spells {
                 is_lifted(field, name) || lifted[field].iter().any(|narrow| includes(field, name, narrow))
             };
             let mut fields = names.iter().enumerate();
-            if (kind, &basis) != (*its_kind, its_basis)
+            if kind != *its_kind
+                || !covers(&basis, its_basis)
                 || !fields.clone().all(|(field, names)| names.iter().any(|name| overlaps(field, name)))
             {
                 return false;

@@ -51,12 +51,9 @@ pub fn at_stake(audit: &Audit, event: &Event<'_>, subject: &str) -> Snapshot {
             copies.extend([place, None].into_iter().filter_map(|place| datum?.shelf(place)?.refless));
         }
         Kind::Delete | Kind::Anonymize => {
-            let covered = |id| state.covered_data(id, audit.file.taxonomy.scope(event, Field::Type));
-            for datum in state.find_subject(subject).into_iter().flat_map(covered).map(|id| &state.data[id]) {
-                match place {
-                    Some(place) => copies.extend(datum.placed.covered_by(place).flat_map(|(_, shelf)| &shelf.copies)),
-                    None => copies.extend(datum.copies()),
-                }
+            let covered = |id| state.data_to_delete(id, event, &audit.file.taxonomy);
+            for datum in state.find_subject(subject).into_iter().flat_map(covered) {
+                copies.extend(state.data[datum].copies_at(place));
             }
         }
         _ => {}

@@ -1,18 +1,17 @@
 //! What is still held of one datum, and until when.
 
-use probity_model::Rule;
 use probity_model::story::{HeldCopy, Until, Whereabouts};
 
 use crate::Audit;
 use crate::rules::deadline::{Clock, Due, Limit};
 use crate::rules::{erasure_deadline, retention};
-use crate::state::{Collection, Datum, Duty};
+use crate::state::{Collection, Datum, Request};
 
 pub fn fill(whereabouts: &mut Whereabouts, audit: &Audit, subject: &str) {
     let Some(id) = audit.state.find_datum(subject, &whereabouts.data_type) else { return };
     let (datum, clock, as_of) = (&audit.state.data[id], Clock::of_datum(&audit.file, &audit.state, id), audit.as_of());
-    whereabouts.hold = clock.subject.hold_at(clock.data_type, as_of);
-    whereabouts.restriction = clock.subject.restriction_at(clock.data_type, as_of);
+    whereabouts.hold = clock.subject.hold_at(clock.term(), as_of);
+    whereabouts.restriction = clock.subject.restriction_at(clock.term(), as_of);
     for (collection, copy) in audit.state.copies_by_age(datum) {
         let policy = collection.policy.map(|policy| &audit.file[policy]);
         whereabouts.copies.push(HeldCopy {
@@ -28,13 +27,15 @@ pub fn fill(whereabouts: &mut Whereabouts, audit: &Audit, subject: &str) {
 /// When a copy of `collection` at `place` must be gone.
 pub fn first_limit(clock: &Clock<'_>, datum: &Datum, collection: &Collection, place: Option<&str>) -> Until {
     // A hold or an extension can put an older duty's deadline after a newer one's.
-    let duties = datum.purges.iter().filter(|purge| !purge.keep.allows_place(place)).flat_map(|purge| {
-        let first = purge.open.partition_point(|opened| opened.mark < collection.origin.mark);
-        purge.open.range(first..).map(move |&opened| (purge, opened))
+    let duties = datum.erasures.iter().flat_map(|erasures| {
+        let purges = erasures.purges.iter().filter(|purge| !purge.keep.allows_place(place));
+        let age = erasures.age(collection.origin.mark);
+        let runs = purges.flat_map(move |purge| purge.runs_from(age).map(|run| (purge.kind, run)));
+        runs.flat_map(|(kind, run)| clock.duties(kind, run).map(move |duty| (kind, duty)))
     });
-    let purges = duties.filter_map(|(purge, opened)| {
-        let due = erasure_deadline::due(clock, purge.rule, Duty { opened, policy: purge.policy? })?;
-        Some(until(&due, if purge.rule == Rule::ErasureDeadline { "erasure request" } else { "unregistering" }))
+    let purges = duties.filter_map(|(kind, duty)| {
+        let due = erasure_deadline::due(clock, kind, duty)?;
+        Some(until(&due, if kind == Request::Erasure { "erasure request" } else { "unregistering" }))
     });
     let retention = retention::due(clock, collection).map(|due| until(&due, "retention"));
     purges.chain(retention).min().unwrap_or(Until::Unlimited)

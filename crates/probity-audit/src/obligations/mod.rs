@@ -13,6 +13,7 @@ use std::collections::BTreeMap;
 
 use compact_str::CompactString;
 use hashbrown::HashMap;
+use probity_model::name::EVERYTHING;
 use probity_model::policy::{Cause, Obligation, Trigger};
 use probity_model::{Event, Field, Kind, Mark, PolicyFile, PolicyId, Time};
 pub use settle::{Settled, Standing};
@@ -44,7 +45,6 @@ pub struct Duty {
 }
 
 /// A `notify` or a `done`.
-#[derive(Clone)]
 pub struct Deed {
     pub mark: Mark,
     kind: Kind,
@@ -142,16 +142,14 @@ impl Ledger {
     }
 
     /// Notes a `notify`, `done` or `delivery`.
-    pub fn record_action(&mut self, file: &PolicyFile, event: &Event<'_>) {
+    pub fn record_action(&mut self, event: &Event<'_>) {
         let record = self.subjects.entry(event.required(Field::Subject).into()).or_default();
         let text = |field| event.get(field).map(CompactString::from);
         if event.kind != Kind::Delivery {
             let label = text(Field::Channel).or_else(|| text(Field::Name));
             let deed =
                 Deed { mark: event.mark, kind: event.kind, label, id: text(Field::Id), target: text(Field::For) };
-            for scope in file.taxonomy.scope(event, Field::Type) {
-                record.deeds.entry(scope, &mut self.names).push(deed.clone());
-            }
+            record.deeds.entry(event.get(Field::Type).unwrap_or(EVERYTHING), &mut self.names).push(deed);
         } else if let Some((notice, status)) = text(Field::For).zip(event.get(Field::Status)) {
             record.deliveries.insert(notice, (status == "delivered").then_some(event.mark.time));
         }

@@ -8,6 +8,7 @@ use probity_model::{Kind, Mark, PolicyFile, Time};
 use super::matching::{Matching, Spans};
 use super::pool::Span;
 use super::{DatumRecord, Deed, Duty, Ledger, ObligationId, SubjectRecord};
+use crate::state::Term;
 
 /// One duty, or a group that compete for the same actions.
 pub struct Settled<'a> {
@@ -98,12 +99,12 @@ struct Contest<'a> {
 }
 
 impl<'a> Contest<'a> {
-    fn new(file: &PolicyFile, record: &'a SubjectRecord, data_type: &str, duties: Vec<&'a Duty>) -> Contest<'a> {
+    fn new(file: &'a PolicyFile, record: &'a SubjectRecord, data_type: &'a str, duties: Vec<&'a Duty>) -> Contest<'a> {
         let mut deeds = Vec::new();
         if let Some((first, last)) =
             duties.first().map(|duty| duty.opens).zip(duties.iter().map(|duty| duty.closes).max())
         {
-            for (_, all) in record.deeds.covering(data_type) {
+            for (_, all) in record.deeds.covering_term(Term::new(file, data_type)) {
                 deeds.extend(
                     all[all.partition_point(|deed| deed.mark < first)..]
                         .iter()
@@ -112,8 +113,6 @@ impl<'a> Contest<'a> {
             }
         }
         deeds.sort_by_key(|deed| deed.mark);
-        // A taxonomy can file one deed under two names that both cover the datum.
-        deeds.dedup_by_key(|deed| deed.mark);
 
         let mut lanes = HashMap::<(ObligationId, Option<&str>), u32>::new();
         let mut obligations = BTreeMap::new();

@@ -4,7 +4,7 @@ use probity_model::{Event, Field, Mark, Policy, PolicyFile, PolicyId, Stage};
 
 use super::break_glass;
 use crate::findings::{Anchor, Findings, Flag};
-use crate::state::{CollectionId, Datum, DatumId, Erased, Origin, State, Subject, SubjectId};
+use crate::state::{CollectionId, Datum, DatumId, Erased, Origin, State, Subject, SubjectId, Term};
 
 /// A collect, derive, copy, store, use or forward, seen before it changes the state.
 pub struct Act<'a> {
@@ -62,6 +62,11 @@ impl<'a> Act<'a> {
     }
 
     #[inline]
+    pub fn term(&self) -> Term<'a> {
+        Term::new(self.file, self.data_type)
+    }
+
+    #[inline]
     pub fn datum(&self) -> Option<&'a Datum> {
         self.datum_id.map(|id| &self.state.data[id])
     }
@@ -94,7 +99,7 @@ impl<'a> Act<'a> {
     /// The latest erasure met that covers the target.
     #[inline(always)]
     pub fn erasure(&self) -> Option<&'a Erased> {
-        if self.is_unusual() { self.datum()?.erasure_of(self.collected()?) } else { None }
+        if self.is_unusual() { self.datum()?.erasures.as_ref()?.erasure_of(self.collected()?) } else { None }
     }
 
     /// When the target was collected, if it is held.

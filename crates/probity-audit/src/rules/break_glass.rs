@@ -45,7 +45,7 @@ pub fn excuse(act: &Act<'_>, flag: Flag) -> Flag {
         return flag;
     };
     let context = act.context();
-    let candidates = file.emergencies.covering(act.data_type).flat_map(|(_, open)| open).filter_map(|emergency| {
+    let candidates = file.emergencies.covering_term(act.term()).flat_map(|(_, open)| open).filter_map(|emergency| {
         let terms = &act.file.break_glass[emergency.kind];
         let is_certain = match (terms.contexts.as_ref().filter(|contexts| contexts.is_limiting()), context) {
             (None, _) => true,

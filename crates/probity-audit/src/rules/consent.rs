@@ -1,12 +1,10 @@
-use std::collections::BTreeSet;
-
 use probity_model::name::EVERYTHING;
 use probity_model::policy::{Taxonomy, Terms};
 use probity_model::{Clause, Field, Rule, RuleDoc, Stage};
 
 use super::Act;
 use crate::findings::Flag;
-use crate::state::consents::{Answer, Consents, Question};
+use crate::state::consents::{Answer, Consents, Exception, Leeway, Question};
 use crate::state::{Datum, Subject};
 
 pub const COLLECT: RuleDoc = RuleDoc {
@@ -27,7 +25,7 @@ pub const USE: RuleDoc = RuleDoc {
     rule: Rule::UseConsent,
     summary: "Using has consent or another legal basis",
     checks: "With `use.consent`, each purpose and `by` of a `use` needs some `basis` under which the latest statement \
-        that covers it is a `consent`, not a `withdraw`. The event is undecidable if the answer depends on a field that \
+        that covers it is a `consent`, not a `withdraw` of that basis or a wider one. The event is undecidable if the answer depends on a field that \
         it lacks, or if a narrower purpose than it states was withdrawn.",
     why: "Processing needs a legal basis at the moment it happens, and a withdrawal takes effect at once.",
     policy: r#"[policy.contact]
@@ -61,16 +59,25 @@ forward = { consent = true }"#,
 pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
     let clause = terms.consent.as_ref()?;
     let is_allowed = act.stage == Stage::Use
-        && (act.any_use_allowed && !act.is_unusual() || act.subject().zip(act.datum()).is_some_and(allows_any_use));
+        && (act.any_use_allowed && !act.is_unusual()
+            || act
+                .subject()
+                .zip(act.datum())
+                .is_some_and(|(subject, datum)| allows_any_use(subject, datum, &act.file.taxonomy)));
     if is_allowed { None } else { check_each_pair(act, clause, rule) }
 }
 
 /// Most subjects consent to every use at once, and never withdraw. That is worked out only once.
 #[inline(always)]
-pub fn allows_any_use((subject, datum): (&Subject, &Datum)) -> bool {
+pub fn allows_any_use(subject: &Subject, datum: &Datum, taxonomy: &Taxonomy) -> bool {
     if !subject.consents.has_withdrawal && !datum.any_use_allowed.get() {
-        let any_use =
-            Question { data_type: &datum.data_type, stage: Stage::Use, purpose: EVERYTHING, party: EVERYTHING };
+        let any_use = Question {
+            data_type: &datum.data_type,
+            stage: Stage::Use,
+            purpose: EVERYTHING,
+            party: EVERYTHING,
+            taxonomy,
+        };
         datum.any_use_allowed.set(subject.consents.answer(any_use).is_yes());
     }
     !subject.consents.has_withdrawal && datum.any_use_allowed.get()
@@ -85,53 +92,29 @@ fn check_each_pair(act: &Act<'_>, clause: &Clause, rule: Rule) -> Option<Flag> {
             &silence
         }
     };
-    let lacks_party = act.stage == Stage::Use && !act.event.has(Field::By);
-    let lacking = [!act.event.has(Field::Purpose), lacks_party];
-    let parties = act.parties().chain((lacks_party || act.stage == Stage::Collect).then_some(EVERYTHING));
+    let lacking =
+        Leeway { purpose: !act.event.has(Field::Purpose), party: act.stage == Stage::Use && !act.event.has(Field::By) };
     let mut doubt = None;
-    for party in parties {
-        for purpose in act.event.scope(Field::Purpose) {
-            let question = Question { data_type: act.data_type, stage: act.stage, purpose, party };
-            let answer = consents.answer(question);
-            let other = if answer.is_yes() {
-                narrower_refusal(consents, &act.file.taxonomy, question, lacks_party)
-            } else {
-                consents.narrowings(question, lacking, true).find(|&other| consents.answer(other).is_yes())
-            };
-            match other {
-                Some(other) => doubt = doubt.or(Some((question, other))),
-                None if answer.is_yes() => {}
-                None => {
-                    let flag = refused(rule, question, answer);
-                    return Some(flag.unless_unseen(act.partial && !consents.has_statement).against(clause));
-                }
+    for question in questions(act) {
+        let ruling = consents.rule_on(question, lacking);
+        match ruling.exception {
+            Some(exception) => doubt = doubt.or(Some((question, ruling.answer, exception))),
+            None if ruling.answer.is_yes() => {}
+            None => {
+                let flag = refused(rule, question, ruling.answer);
+                return Some(flag.unless_unseen(act.partial && !consents.has_statement()).against(clause));
             }
         }
     }
-    doubt.map(|(question, other)| undecided(rule, consents, question, other).against(clause))
+    doubt.map(|(question, answer, exception)| undecided(rule, question, answer, &exception).against(clause))
 }
 
-/// A narrower purpose, or a possible actor, for which the answer is no.
-#[inline]
-fn narrower_refusal<'a>(
-    consents: &'a Consents,
-    taxonomy: &'a Taxonomy,
-    question: Question<'a>,
-    lacks_party: bool,
-) -> Option<Question<'a>> {
-    if !consents.has_withdrawal {
-        return None;
-    }
-    let withdrawn = || {
-        let questions = taxonomy.spread(question.purpose).map(|purpose| Question { purpose, ..question });
-        questions.flat_map(|question| consents.narrowings(question, [true, lacks_party], false))
-    };
-    let is_refused = |&other: &Question<'_>| !consents.answer(other).is_yes();
-    withdrawn().find(is_refused).or_else(|| {
-        // One basis may have lost a purpose and another an actor, leaving only that pair with none.
-        let parties: BTreeSet<_> =
-            withdrawn().map(|other| other.party).filter(|&party| party != question.party).collect();
-        withdrawn().flat_map(|other| parties.iter().map(move |&party| Question { party, ..other })).find(is_refused)
+/// One for each party and purpose of the act.
+pub fn questions<'a>(act: &Act<'a>) -> impl Iterator<Item = Question<'a>> + use<'a> {
+    let (event, data_type, stage, taxonomy) = (act.event, act.data_type, act.stage, &*act.file.taxonomy);
+    let anyone = stage == Stage::Collect || stage == Stage::Use && !event.has(Field::By);
+    act.parties().chain(anyone.then_some(EVERYTHING)).flat_map(move |party| {
+        event.scope(Field::Purpose).map(move |purpose| Question { data_type, stage, purpose, party, taxonomy })
     })
 }
 
@@ -160,7 +143,8 @@ fn refused(rule: Rule, question: Question<'_>, answer: Answer) -> Flag {
 }
 
 #[cold]
-fn undecided(rule: Rule, consents: &Consents, question: Question<'_>, other: Question<'_>) -> Flag {
+fn undecided(rule: Rule, question: Question<'_>, answer: Answer, exception: &Exception) -> Flag {
+    let other = Question { purpose: &exception.purpose, party: &exception.party, ..question };
     let (fields, advice) = match (other.purpose != question.purpose, other.party != question.party) {
         (true, false) if question.purpose != EVERYTHING => {
             ("a narrower `purpose`", "Log the exact purpose of these events.")
@@ -169,15 +153,15 @@ fn undecided(rule: Rule, consents: &Consents, question: Question<'_>, other: Que
         (false, _) => ("`by`", "Log `by` on each use."),
         (true, true) => ("the exact `purpose` and `by`", "Log the exact purpose and `by` on each use."),
     };
-    let side = if consents.answer(other).is_yes() { "has consent" } else { "has no consent" };
+    let side = if exception.answer.is_yes() { "has consent" } else { "has no consent" };
     let message = format!("{}, which {side} if it was {}; log {fields} to decide", deed(question), deed(other));
-    [question, other].into_iter().fold(
+    [answer, exception.answer].into_iter().fold(
         Flag::undecidable(rule, message, advice).lacking(if other.purpose == question.purpose {
             "by"
         } else {
             "purpose"
         }),
-        |flag, asked| match consents.answer(asked) {
+        |flag, answer| match answer {
             Answer::Yes(mark) => flag.citing(mark, "consent given"),
             Answer::Withdrawn(mark) => flag.citing(mark, "withdrawn"),
             Answer::NeverGiven => flag,

@@ -1,4 +1,8 @@
-use probity_model::{Rule, RuleDoc};
+use probity_model::{Calendar, Mark, Period, Policy, PolicyFile, Rule, RuleDoc, Time, Verdict};
+
+use super::deadline::{Moment, period_for};
+use crate::findings::Flag;
+use crate::state::{Request, Returned};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::DataReturned,
@@ -19,3 +23,40 @@ requests = { within = "1mo" }"#,
     papers: "",
     gdpr: "Art. 17(1)",
 };
+
+/// The time to apply past erasures again, as after a restore.
+const GRACE: Period = Period::days(1);
+
+/// When data that returned at `collected` must be gone.
+pub fn deadline(calendar: &Calendar, policy: &Policy, (barred, kind): (Mark, Request), collected: Time) -> Time {
+    let of_request = period_for(kind, policy).map(|(period, _)| calendar.add(barred.time, period));
+    calendar.add(collected, GRACE).max(of_request.unwrap_or(Time::MIN))
+}
+
+/// `state` says what was done at last, or what is still not done.
+pub fn check(file: &PolicyFile, duty: &Returned, moment: Moment, state: &str) -> Option<Flag> {
+    let (deadline, (barred, kind)) = (duty.deadline, duty.barred_by);
+    let late = "Find out whether the subject came back. If so, log a `register` or `consent`; if not, delete the data \
+        and stop the restore or sync that brought it.";
+    let (verdict, ending, advice) = match moment {
+        Moment::Met(met) if met.time <= deadline => return None,
+        Moment::Open(now) if now <= deadline => (
+            Verdict::Pending,
+            format!(", with {} left", deadline.since(now)),
+            "Delete it again before the deadline, or log that the subject came back.",
+        ),
+        Moment::Met(Mark { time, .. }) | Moment::Open(time) => {
+            (Verdict::Review, format!(" {} after the deadline", time.since(deadline)), late)
+        }
+    };
+    let cause = if kind == Request::Erasure { "erasure was requested" } else { "the subject unregistered" };
+    let message = format!("this data came in after {cause}, and {state}{ending}");
+    let policy = &file[duty.policy];
+    let clause = period_for(kind, policy).map_or(&policy.clause, |(_, clause)| clause);
+    let flag =
+        Flag::new(Rule::DataReturned, verdict, message, advice).due(deadline).against(clause).citing(barred, cause);
+    Some(match moment {
+        Moment::Met(met) => flag.citing(met, state),
+        Moment::Open(_) => flag,
+    })
+}

@@ -4,7 +4,7 @@ use probity_model::policy::{Delay, Stated};
 use probity_model::{Clause, Mark, Period, Policy, PolicyFile, Rule, Time, Verdict};
 
 use crate::findings::{Anchor, Flag};
-use crate::state::{Collection, DatumId, HeldCopy, Origin, State, Subject};
+use crate::state::{Collection, DatumId, Duty, HeldCopy, Origin, Request, Run, State, Subject, Term};
 
 /// How many of a datum's copies a finding cites.
 const COPIES_CITED: usize = 3;
@@ -49,6 +49,15 @@ pub struct Wording {
     pub pending: &'static str,
 }
 
+/// The time that `policy` allows for a request of this kind, if it fixes one.
+pub fn period_for(kind: Request, policy: &Policy) -> Option<(Period, &Clause)> {
+    let delay = if kind == Request::Unregister { &policy.delete.after_unregister } else { &policy.requests.within };
+    match delay {
+        Some(Stated { value: Delay::Fixed(period), clause }) => Some((*period, clause)),
+        _ => None,
+    }
+}
+
 impl<'a> Clock<'a> {
     pub fn of_datum(file: &'a PolicyFile, state: &'a State, id: DatumId) -> Clock<'a> {
         let datum = &state.data[id];
@@ -57,6 +66,29 @@ impl<'a> Clock<'a> {
 
     pub fn anchor(&self, origin: Origin) -> Anchor<'a> {
         Anchor::datum(origin, (&self.subject.name, self.data_type))
+    }
+
+    #[inline]
+    pub fn term(&self) -> Term<'a> {
+        Term::new(self.file, self.data_type)
+    }
+
+    /// The duties of a run, oldest first. One with no policy has none that could be missed.
+    pub fn duties(&self, kind: Request, run: Run) -> impl Iterator<Item = Duty> + use<'a> {
+        let (data_type, logs) = (self.term(), self.subject.requests.as_ref().zip(run.policy));
+        logs.into_iter().flat_map(move |(requests, policy)| {
+            requests.of(kind).requests_of(data_type, run).map(move |opened| Duty { opened, policy })
+        })
+    }
+
+    /// As [`Clock::duties`], but it stops at the first whose deadline cannot be before `now`.
+    pub fn duties_that_may_be_late(&self, kind: Request, run: Run, now: Time) -> impl Iterator<Item = Duty> + use<'a> {
+        let file = self.file;
+        let period = run.policy.and_then(|policy| period_for(kind, &file[policy]));
+        self.duties(kind, run).take_while(move |duty| {
+            let requested = duty.opened.mark.time;
+            period.is_some_and(|(period, _)| file.calendar.at_the_earliest(requested, period).max(requested) < now)
+        })
     }
 
     pub fn after_period(&self, start: Time, period: Period, clause: &'a Clause) -> Due<'a> {
@@ -90,7 +122,7 @@ impl<'a> Clock<'a> {
             }
         };
         let first = count(within);
-        let extended = self.subject.file().and_then(|file| file.extensions.first_after(self.data_type, requested));
+        let extended = self.subject.file().and_then(|file| file.extensions.first_after(self.term(), requested));
         let extension = extended.filter(|extended| extended.time <= first).zip(requests.extension.as_ref());
         let deadline = extension.map_or(first, |(_, extension)| count(within.plus(extension.value)));
         Due { limit: Limit::At(deadline), clause, extended: extension.map(|(mark, _)| mark), hold: None }
@@ -99,13 +131,11 @@ impl<'a> Clock<'a> {
     /// Moves a deadline to delete past each legal hold that it falls in.
     pub fn past_holds(&self, mut due: Due<'a>, policy: &Policy) -> Due<'a> {
         let Some(holds) = self.subject.holds() else { return due };
-        while let Limit::At(deadline) = due.limit
-            && let Some(hold) = holds.on_at(self.data_type, deadline)
+        if let Limit::At(deadline) = due.limit
+            && let Some(moved) =
+                holds.postpone(self.term(), deadline, policy.delete.grace_after_hold(), &self.file.calendar)
         {
-            let release = holds.off.first_after(self.data_type, hold);
-            due.hold = Some((hold, release));
-            let Some(release) = release else { break };
-            due.limit = Limit::At(self.file.calendar.add(release.time, policy.delete.grace_after_hold()));
+            (due.limit, due.hold) = (Limit::At(moved.deadline), Some((moved.hold, moved.release)));
         }
         due
     }

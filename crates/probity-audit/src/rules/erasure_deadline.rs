@@ -1,15 +1,16 @@
 use probity_model::{Mark, Rule, RuleDoc, Time};
 
-use super::deadline::{self, Clock, Due, Moment, Wording};
+use super::deadline::{self, Clock, Due, Limit, Moment, Wording};
 use crate::findings::Flag;
-use crate::state::{Collection, Duty, HeldCopy};
+use crate::state::{Collection, Duty, HeldCopy, Request};
 
 pub const ERASURE: RuleDoc = RuleDoc {
     rule: Rule::ErasureDeadline,
     summary: "Erasure requests are met in time",
     checks: "A `delete_request` opens a duty for each covered datum then held. It is met once no copy of an older \
-        collection is left outside `delete.keep.places`; copies made after the request count. That must happen within \
-        `requests.within`. With no such key, a request still open at the end is undecidable.",
+        collection is left outside `delete.keep.places`; copies made after the request count, and so does \
+        a collection that overwrites one. That must happen within `requests.within`. With no such key, a request still \
+        open at the end is undecidable. With `--partial`, so is a late `delete` that removes nothing known.",
     why: "Erasure is the right that people use most, and one forgotten copy defeats it.",
     policy: r#"[policy.contact]
 types = ["email"]
@@ -44,28 +45,59 @@ const WORDING: Wording = Wording {
     pending: "Delete what is left before the deadline.",
 };
 
-pub fn due<'a>(clock: &Clock<'a>, rule: Rule, duty: Duty) -> Option<Due<'a>> {
+pub fn due<'a>(clock: &Clock<'a>, kind: Request, duty: Duty) -> Option<Due<'a>> {
     let (policy, opened) = (&clock.file[duty.policy], duty.opened.mark);
-    let due = match rule {
-        Rule::ErasureDeadline => clock.for_request(opened, policy),
+    let due = match kind {
+        Request::Erasure => clock.for_request(opened, policy),
         _ => clock.after(opened.time, policy.delete.after_unregister.as_ref()?),
     };
     Some(clock.past_holds(due, policy))
 }
 
 /// The duty was met at `now`, by removing `last` or else by moving a copy to a kept place.
-pub fn met(clock: &Clock<'_>, rule: Rule, duty: Duty, last: Option<&HeldCopy>, now: Mark) -> Option<Flag> {
+pub fn met(clock: &Clock<'_>, kind: Request, duty: Duty, last: Option<&HeldCopy>, now: Mark) -> Option<Flag> {
     let state = || {
         last.map_or("the last copy was moved to a kept place".to_owned(), |last| {
             format!("{} was deleted", last.describe())
         })
     };
-    let flag = due(clock, rule, duty)?.judge(rule, Moment::Met(now), &WORDING, state)?;
+    let flag = due(clock, kind, duty)?.judge(kind.rule(), Moment::Met(now), &WORDING, state)?;
     Some(flag.under(Some(duty.policy)).citing(now, if last.is_some() { "deleted" } else { "moved" }))
 }
 
 /// The duty is open at the instant judged, because of the copies `left`.
-pub fn open(clock: &Clock<'_>, rule: Rule, duty: Duty, left: &[(&Collection, &HeldCopy)], as_of: Time) -> Option<Flag> {
-    let flag = due(clock, rule, duty)?.judge(rule, Moment::Open(as_of), &WORDING, || deadline::still_held(left))?;
+pub fn open(
+    clock: &Clock<'_>,
+    kind: Request,
+    duty: Duty,
+    left: &[(&Collection, &HeldCopy)],
+    as_of: Time,
+) -> Option<Flag> {
+    let flag =
+        due(clock, kind, duty)?.judge(kind.rule(), Moment::Open(as_of), &WORDING, || deadline::still_held(left))?;
     Some(deadline::citing_copies(flag.under(Some(duty.policy)), left.iter().map(|&(_, copy)| copy)))
+}
+
+/// The deadline of an erasure, if it is before `now` and no hold has suspended it.
+fn passed_deadline(clock: &Clock<'_>, duty: Duty, now: Time) -> Option<Time> {
+    let due = due(clock, Request::Erasure, duty).filter(|due| !due.is_suspended())?;
+    if let Limit::At(deadline) = due.limit { Some(deadline).filter(|&deadline| deadline < now) } else { None }
+}
+
+pub fn has_passed(clock: &Clock<'_>, duty: Duty, now: Time) -> bool {
+    passed_deadline(clock, duty, now).is_some()
+}
+
+/// A partial log has a `delete` at `deleted`, after the erasure's deadline, which removed nothing that it knows of.
+pub fn perhaps_late(clock: &Clock<'_>, duty: Duty, deleted: Mark) -> Option<Flag> {
+    let deadline = passed_deadline(clock, duty, deleted.time)?;
+    let message = format!(
+        "this deletion came {} after the erasure's deadline, and may have removed a copy older than the log; \
+         add the earlier log",
+        deleted.time.since(deadline)
+    );
+    let advice = "Find out whether this deletion removed anything. If it did, the erasure was late.";
+    let flag = Flag::undecidable(Rule::ErasureDeadline, message, advice).lacking("events from before the log began");
+    let (_, clause) = deadline::period_for(Request::Erasure, &clock.file[duty.policy])?;
+    Some(flag.due(deadline).against(clause).citing(duty.opened.mark, "erasure requested"))
 }

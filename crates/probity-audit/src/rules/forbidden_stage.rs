@@ -1,5 +1,5 @@
 use probity_model::text::quoted;
-use probity_model::{Field, Kind, Policy, Rule, RuleDoc};
+use probity_model::{Field, Kind, Policy, Rule, RuleDoc, Stage};
 
 use super::Act;
 use crate::findings::Flag;
@@ -9,7 +9,8 @@ pub const DOC: RuleDoc = RuleDoc {
     summary: "A stage that the policy forbids never happens",
     checks: "No event collects, uses, stores or forwards data whose policy sets that stage to `false`, or sets \
         `forbidden = true`. A policy with no `forward` key forbids forwarding to anyone but the subject. Storing means a \
-        `store`, or a `collect`, `derive` or `copy` with a `place`. The stage's other rules are then skipped.",
+        `store`, or a `collect`, `derive` or `copy` with a `place`. The stage's other rules are then skipped. An \
+        event's `policy` lifts `forbidden = true` from a type only if the named policy has no `types`, or they cover it.",
     why: "\"We never share your data\" is the plainest promise that a policy can make.",
     policy: r#"[policy.contact]
 types = ["email"]"#,
@@ -44,4 +45,15 @@ pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
         Flag::violation(Rule::ForbiddenStage, format!("{deed}, but {} {reason}", policy.clause), advice)
             .against(clause),
     )
+}
+
+/// The policy that forbids the type of a `collect` or `derive`, if the one that the event names cannot lift that.
+#[inline(always)]
+pub fn overriding<'a>(act: &Act<'a>, named: &Policy) -> Option<&'a Policy> {
+    if act.stage != Stage::Collect || !act.event.has(Field::Policy) {
+        return None;
+    }
+    let default = &act.file[act.file.default_for(act.data_type)?];
+    let is_lifted = named.types.as_ref().is_none_or(|types| types.is_empty() || types.covers(act.data_type));
+    (default.forbidden.is_some() && !is_lifted).then_some(default)
 }

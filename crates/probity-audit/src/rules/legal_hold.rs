@@ -1,7 +1,7 @@
 use probity_model::{Rule, RuleDoc, Time};
 
 use crate::findings::Flag;
-use crate::state::Subject;
+use crate::state::{Subject, Term};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::LegalHold,
@@ -19,7 +19,7 @@ types = ["email"]"#,
 };
 
 /// The datum's last copy went at `now`.
-pub fn check(subject: &Subject, data_type: &str, now: Time) -> Option<Flag> {
+pub fn check(subject: &Subject, data_type: Term<'_>, now: Time) -> Option<Flag> {
     let hold = subject.hold_at(data_type, now)?;
     let advice = "Tell whoever asked for the hold, and make deletion jobs skip held data.";
     let flag = Flag::violation(Rule::LegalHold, "the last copy was deleted during a legal hold".to_owned(), advice);

@@ -55,10 +55,11 @@ pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exerc
     let mut report = |flag| act.report(flag, findings);
     report(restriction::check(act));
     let Some(policy) = act.policy else { return };
-    report(forbidden_stage::check(act, policy));
+    let forbidding = forbidden_stage::overriding(act, policy).unwrap_or(policy);
+    report(forbidden_stage::check(act, forbidding));
     report(after_erasure::check(act));
     match act.stage {
-        Stage::Collect if act.event.kind == Kind::Collect && policy.collect.forbidden.is_none() => {
+        Stage::Collect if act.event.kind == Kind::Collect && forbidding.collect.forbidden.is_none() => {
             report(purpose::check(act, &policy.collect, Rule::CollectPurpose));
             report(consent::check(act, &policy.collect, Rule::CollectConsent));
             report(transparency::check(act, policy));
@@ -69,11 +70,13 @@ pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exerc
             report(consent::check(act, &policy.usage, Rule::UseConsent));
             report(use_context::check(act, policy));
             report(use_actor::check(act, policy));
+            report(near_miss::check_act(act, policy, &policy.usage));
         }
         Stage::Forward if policy.forward.forbidden.is_none() => {
             report(purpose::check(act, &policy.forward, Rule::ForwardPurpose));
             report(consent::check(act, &policy.forward, Rule::ForwardConsent));
             report(forward_recipient::check(act, policy));
+            report(near_miss::check_act(act, policy, &policy.forward));
         }
         _ => {}
     }

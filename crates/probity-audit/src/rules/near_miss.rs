@@ -1,4 +1,13 @@
-use probity_model::{Rule, RuleDoc};
+use hashbrown::{HashMap, HashSet};
+use probity_model::name::{EVERYTHING, ancestors};
+use probity_model::policy::{Allowed, Cause, Terms, Trigger};
+use probity_model::spelling::{folded_forms, is_plain, nearly_match};
+use probity_model::{Event, Field, Kind, Policy, PolicyFile, Rule, RuleDoc, Stage};
+
+use super::{Act, consent};
+use crate::findings::Flag;
+use crate::state::consents::Question;
+use crate::state::{Name, NameMap, Names, State, Subject};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::NearMiss,
@@ -20,3 +29,219 @@ use = { consent = true }"#,
     papers: "",
     gdpr: "Art. 5(2), Art. 12(2)",
 };
+
+/// The fields of a request or the like whose names are compared.
+const FIELDS: [Field; 5] = [Field::Type, Field::Purpose, Field::Basis, Field::By, Field::To];
+
+/// The names in a policy file.
+#[derive(Default)]
+pub struct PolicyNames {
+    /// By each of [`FIELDS`].
+    by_field: [NameMap<()>; FIELDS.len()],
+    /// The names that give a type its default policy, and the same by folded form.
+    entries: HashSet<Name>,
+    folded_entries: HashMap<String, Vec<Name>>,
+    are_entries_plain: bool,
+}
+
+impl PolicyNames {
+    pub fn of(file: &PolicyFile, names: &mut Names) -> PolicyNames {
+        let mut all = PolicyNames::default();
+        let terms = || file.taxonomy.terms().map(|(term, _)| term);
+        let listed = |field| file.policies.iter().flat_map(move |policy| lists(policy, field)).flat_map(Allowed::names);
+        for (field, known) in FIELDS.into_iter().zip(&mut all.by_field) {
+            for name in listed(field).chain(terms().filter(|_| matches!(field, Field::Type | Field::Purpose))) {
+                known.insert(name, names, ());
+            }
+        }
+        for entry in listed(Field::Type).chain(terms().filter(|term| file.default_for(term).is_some())) {
+            all.entries.insert(names.intern(entry));
+            for form in folded_forms(entry) {
+                all.folded_entries.entry(form.into_owned()).or_default().push(names.intern(entry));
+            }
+        }
+        all.are_entries_plain = all.entries.iter().all(|entry| is_plain(entry));
+        all
+    }
+}
+
+/// The lists in `policy` that hold names of `field`.
+fn lists(policy: &Policy, field: Field) -> Vec<&Allowed> {
+    let Policy { collect, usage, forward, delete, .. } = policy;
+    let (own, cause) = match field {
+        Field::Type => (vec![&policy.types], None),
+        Field::Purpose => {
+            (vec![&collect.purposes, &usage.purposes, &forward.purposes, &delete.keep.purposes], Some(Cause::Use))
+        }
+        Field::By => (vec![&usage.parties], None),
+        Field::To => (vec![&forward.parties], Some(Cause::Forward)),
+        _ => (Vec::new(), None),
+    };
+    own.into_iter().flatten().chain(cause.into_iter().flat_map(|cause| trigger_limits(policy, cause))).collect()
+}
+
+/// The purposes or recipients that each obligation on `wanted` is limited to.
+fn trigger_limits(policy: &Policy, wanted: Cause) -> impl Iterator<Item = &Allowed> {
+    policy.obligations.iter().filter_map(move |obligation| match &obligation.when {
+        Trigger::On { cause, only } if *cause == wanted => only.as_ref(),
+        _ => None,
+    })
+}
+
+#[cold]
+fn flag(field: Field, given: &str, known: &str, whose: &str) -> Flag {
+    let remedy = if given.contains(',') { "give several names as a list" } else { "spell it in one way" };
+    let message = format!("the {} \"{given}\" is not \"{known}\", {whose}; {remedy}", field.name());
+    let advice =
+        "Make every source spell this name in one way. If the two are different, clear this with `probity review`.";
+    Flag::undecidable(Rule::NearMiss, message, advice).lacking("names that are spelt in one way")
+}
+
+/// Whether an event of this kind is put to [`check_request`].
+pub fn is_request(kind: Kind) -> bool {
+    matches!(
+        kind,
+        Kind::Withdraw | Kind::Restrict | Kind::Hold | Kind::Unregister | Kind::DeleteRequest | Kind::AccessRequest
+    )
+}
+
+/// The known subject whose name the event's unknown subject nearly matches.
+pub fn subject_meant<'a>(event: &Event<'a>, state: &'a State) -> Option<&'a Subject> {
+    let name = event.required(Field::Subject);
+    if state.find_subject(name).is_some_and(|id| state.subjects[id].is_known()) {
+        return None;
+    }
+    state.subjects_near(name).filter(|subject| subject.is_known()).min_by_key(|subject| &subject.name)
+}
+
+/// For a `withdraw`, `restrict`, `hold`, `unregister` or request, before it has its effect.
+pub fn check_request(event: &Event<'_>, state: &State, policy_names: &PolicyNames) -> Option<Flag> {
+    let name = event.required(Field::Subject);
+    if let Some(meant) = subject_meant(event, state) {
+        return Some(flag(Field::Subject, name, &meant.name, "who has data or consents, so this did not reach them"));
+    }
+    let subject = state.find_subject(name).map(|id| &state.subjects[id]);
+    for (field, in_policy) in FIELDS.into_iter().zip(&policy_names.by_field) {
+        let is_known =
+            |name: &str| in_policy.mentions(name) || subject.is_some_and(|it| has_name(state, it, field, name));
+        let implied = (field == Field::Basis && event.kind == Kind::Withdraw && !event.has(field)).then_some("consent");
+        for given in event.all(field).chain(implied) {
+            if let Some(known) = state.names.near_matches(given).into_iter().find(|near| is_known(near))
+                && !is_known(given)
+            {
+                return Some(flag(field, given, &known, "which the policy or this subject's records have"));
+            }
+        }
+    }
+    None
+}
+
+/// Whether the subject's data, consents or registration give `field` this name, or one below it.
+fn has_name(state: &State, subject: &Subject, field: Field, name: &str) -> bool {
+    let registration = subject.file().and_then(|file| file.registration.as_ref());
+    subject.consents.mention(field, name)
+        || match field {
+            Field::Type => subject.held.mentions(name) || registration.is_some_and(|it| it.types.mentions(name)),
+            Field::Purpose => registration.is_some_and(|it| it.services.mentions(name)),
+            Field::To => subject.held.iter().any(|(_, &datum)| state.data[datum].recipients.mentions(name)),
+            _ => false,
+        }
+}
+
+/// For the type of a `collect` or `derive`.
+#[inline]
+pub fn check_collection(data_type: &str, names: &PolicyNames) -> Option<Flag> {
+    if names.are_entries_plain && is_plain(data_type) {
+        return None;
+    }
+    for wider in ancestors(data_type).take_while(|&wider| !names.entries.contains(wider)) {
+        let mut alike = folded_forms(wider).filter_map(|form| names.folded_entries.get(&*form)).flatten();
+        if let Some(entry) = alike.find(|entry| nearly_match(wider, entry)) {
+            return Some(flag(Field::Type, wider, entry, "so the policy for that did not apply"));
+        }
+    }
+    None
+}
+
+/// For a use or a forward, whose `terms` these are.
+#[inline(always)]
+pub fn check_act(act: &Act<'_>, policy: &Policy, terms: &Terms) -> Option<Flag> {
+    let may_escape = act.is_unusual() && terms.consent.is_some()
+        || !policy.obligations.is_empty()
+        || policy.forward.parties.as_ref().is_some_and(|third_parties| {
+            act.event.has(Field::By) && !(third_parties.is_plain() && act.event.all(Field::By).all(is_plain))
+        });
+    if may_escape { escape(act, policy, terms) } else { None }
+}
+
+#[inline(never)]
+fn escape(act: &Act<'_>, policy: &Policy, terms: &Terms) -> Option<Flag> {
+    let withdrawal = || terms.consent.as_ref().and_then(|clause| Some(escaped_withdrawal(act)?.against(clause)));
+    withdrawal().or_else(|| escaped_obligation(act, policy)).or_else(|| escaped_third_party(act, policy))
+}
+
+/// The act has consent as it is spelt, and a later withdrawal covers another spelling.
+fn escaped_withdrawal(act: &Act<'_>) -> Option<Flag> {
+    let consents = act.subject().map(|subject| &subject.consents).filter(|consents| consents.has_withdrawal)?;
+    let party_field = act.stage.party_field()?;
+    for question in consent::questions(act) {
+        let names =
+            [(Field::Type, question.data_type), (Field::Purpose, question.purpose), (party_field, question.party)];
+        for (field, name) in names {
+            for (given, near) in respellings(name, &act.state.names) {
+                let whole = format!("{near}{}", &name[given.len()..]);
+                let respelt = match field {
+                    Field::Type => Question { data_type: &whole, ..question },
+                    Field::Purpose => Question { purpose: &whole, ..question },
+                    _ => Question { party: &whole, ..question },
+                };
+                if let Some((consent, withdrawal)) = consents.decisive(question).zip(consents.decisive(respelt))
+                    && consent.is_consent
+                    && withdrawal.overrides(consent)
+                    && !withdrawal.is_doubted
+                {
+                    let flag = flag(field, given, &near, "for which consent was withdrawn");
+                    return Some(flag.citing(withdrawal.mark, "withdrawn"));
+                }
+            }
+        }
+    }
+    None
+}
+
+/// `name` or one of its dotted parents, with each other spelling of that.
+fn respellings<'a>(name: &'a str, names: &'a Names) -> impl Iterator<Item = (&'a str, String)> {
+    let parts = ancestors(name).take_while(|&part| part != EVERYTHING);
+    parts.flat_map(|part| names.near_matches(part).into_iter().map(move |near| (part, near)))
+}
+
+/// The act would fire an obligation, were its purpose or recipient spelt as the policy spells it.
+fn escaped_obligation(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
+    let (cause, field, stated): (_, _, Vec<_>) = match act.stage {
+        Stage::Use => (Cause::Use, Field::Purpose, act.purposes().collect()),
+        _ => (Cause::Forward, Field::To, act.parties().collect()),
+    };
+    for limit in trigger_limits(policy, cause).filter(|limit| !stated.iter().any(|name| limit.covers(name))) {
+        for given in stated.iter().flat_map(|name| ancestors(name)) {
+            if let Some(listed) = limit.names().find(|listed| nearly_match(given, listed)) {
+                return Some(flag(field, given, listed, "which would have opened a duty").against(&limit.clause));
+            }
+        }
+    }
+    None
+}
+
+/// The actor nearly matches a third party who was never sent the data, and `use.by` does not name it.
+fn escaped_third_party(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
+    let third_parties = policy.forward.parties.as_ref().filter(|_| policy.usage.parties.is_none())?;
+    let recipients = &act.datum()?.recipients;
+    for by in act.event.all(Field::By).filter(|by| !third_parties.lists(by) && recipients.get(by).is_none()) {
+        if let Some(listed) =
+            third_parties.names().find(|listed| nearly_match(by, listed) && recipients.get(listed).is_none())
+        {
+            let flag = flag(Field::By, by, listed, "a third party that was not sent this data");
+            return Some(flag.against(&third_parties.clause));
+        }
+    }
+    None
+}

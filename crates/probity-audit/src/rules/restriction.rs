@@ -22,7 +22,7 @@ pub fn check(act: &Act<'_>) -> Option<Flag> {
     if !act.is_use_or_forward() || !act.is_unusual() {
         return None;
     }
-    let restricted = act.subject()?.restriction_at(act.data_type, act.event.mark.time)?;
+    let restricted = act.subject()?.restriction_at(act.term(), act.event.mark.time)?;
     let message = format!("{} while its processing was restricted", act.stage.participle());
     let advice =
         "Make restrictions reach the system that did this. If the restriction had ended, log the `unrestrict`.";

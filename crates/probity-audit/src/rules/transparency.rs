@@ -24,7 +24,7 @@ pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
     let declared =
         act.subject().and_then(|subject| subject.file()).map(|file| &file.declared).filter(|map| !map.is_empty());
     let told =
-        declared.into_iter().flat_map(|map| map.covering(act.data_type)).fold(0, |bits, (_, stages)| bits | stages);
+        declared.into_iter().flat_map(|map| map.covering_term(act.term())).fold(0, |bits, (_, stages)| bits | stages);
     let mut missing = required.value.iter().filter(|&&stage| told >> stage as u8 & 1 == 0).peekable();
     missing.peek()?;
     let stages = listed(missing.map(|stage| stage.participle()), "and");

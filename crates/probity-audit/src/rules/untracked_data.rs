@@ -6,6 +6,7 @@ pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::UntrackedData,
     summary: "Only data that is held is handled",
     checks: "The target of a `use`, `forward`, `copy`, `store` or `review` must be held: collected, and not deleted since. \
+        So must some of what the `type` of an `update` covers. \
         A forward with no `ref` that goes only to the subject is exempt. With `--partial`, a ref or datum that the log \
         has never shown is undecidable.",
     why: "Either a deletion did not really happen, or data entered the system without a record and has no clock.",
@@ -25,6 +26,7 @@ fn deed(event: &Event<'_>) -> String {
         Kind::Forward => "forwarded",
         Kind::Copy => "copied",
         Kind::Store => "stored",
+        Kind::Update => "updated",
         _ => "reviewed",
     };
     event.get(Field::Ref).map_or(verb.to_owned(), |address| format!("{address} was {verb}"))

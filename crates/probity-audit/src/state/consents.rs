@@ -1,45 +1,32 @@
-//! What a subject has agreed to, and taken back.
+//! What a subject's consents and withdrawals allow.
 
-use probity_model::name::{EVERYTHING, covers, same};
-use probity_model::{Mark, Stage};
-use smallvec::SmallVec;
+use std::cell::RefCell;
+use std::cmp::Reverse;
+use std::collections::VecDeque;
 
-use super::name_map::NameMap;
-use super::names::{Name, Names};
+use hashbrown::{HashMap, HashSet};
+use probity_model::name::ancestors;
+use probity_model::{Field, Mark};
 
-/// The latest statement about one type, purpose, party, stage and basis.
-#[derive(Clone)]
-pub struct Statement {
-    pub mark: Mark,
-    pub basis: Name,
-    pub stage: Stage,
-    pub is_consent: bool,
-}
+use super::names::Names;
+use super::statements::Statements;
+pub use super::statements::{Leeway, Question, Statement};
 
-/// A repeat replaces the statement that it repeats.
+/// The most rulings that are remembered for one subject.
+const REMEMBERED: usize = 4096;
+
 #[derive(Default)]
 #[repr(C)]
 pub struct Consents {
     pub has_withdrawal: bool,
-    pub has_statement: bool,
-    /// The first few, each with its type, purpose and party. Most subjects never make more.
-    first: SmallVec<[([Name; 3], Statement); FIRST]>,
-    /// The rest, by type, then purpose, then party.
-    rest: Option<Box<NameMap<NameMap<ByParty>>>>,
+    pub has_consent: bool,
+    statements: Statements,
+    /// For a subject with many statements, the rulings made since the last one.
+    rulings: Option<Box<RefCell<HashMap<Asked, Ruling>>>>,
 }
 
-type ByParty = NameMap<SmallVec<[Statement; 1]>>;
-
-const FIRST: usize = 3;
-
-/// An activity that needs consent. A purpose or party of `*` stands for one that no statement names.
-#[derive(Clone, Copy)]
-pub struct Question<'a> {
-    pub data_type: &'a str,
-    pub stage: Stage,
-    pub purpose: &'a str,
-    pub party: &'a str,
-}
+/// A question's stage, leeway, type, purpose and party.
+type Asked = (u8, Leeway, [String; 3]);
 
 /// The answer to a [`Question`], and the statement that settles it.
 #[derive(Clone, Copy)]
@@ -50,104 +37,158 @@ pub enum Answer {
 }
 
 impl Answer {
-    pub fn is_yes(self) -> bool {
-        matches!(self, Answer::Yes(_))
-    }
-}
-
-impl Consents {
-    pub fn record(&mut self, scope @ [data_type, purpose, party]: [&str; 3], statement: Statement, names: &mut Names) {
-        self.has_withdrawal |= !statement.is_consent;
-        let is_repeat = |old: &Statement| old.stage == statement.stage && old.basis == statement.basis;
-        let is_same =
-            |keys: &[Name; 3]| keys.iter().zip(scope).all(|(key, name)| same(key.as_bytes(), name.as_bytes()));
-        if let Some((_, old)) = self.first.iter_mut().find(|(keys, old)| is_repeat(old) && is_same(keys)) {
-            *old = statement;
-        } else if self.first.len() < FIRST {
-            self.first.push((scope.map(|name| names.intern(name)), statement));
-        } else {
-            let statements =
-                self.rest.get_or_insert_default().entry(data_type, names).entry(purpose, names).entry(party, names);
-            statements.retain(|old| !is_repeat(old));
-            statements.push(statement);
-        }
-    }
-
-    /// Each of the first statements about this stage and type whose purpose and party cover the
-    /// question's or, if they may vary, are below it. It comes with the question narrowed to it.
-    #[inline]
-    fn among_first<'a>(
-        &'a self,
-        question: Question<'a>,
-        [vary_purpose, vary_party]: [bool; 2],
-    ) -> impl Iterator<Item = (Question<'a>, &'a Statement)> {
-        self.first.iter().filter_map(move |([data_type, purpose, party], statement)| {
-            (statement.stage == question.stage && covers(data_type, question.data_type)).then_some(())?;
-            let purpose = overlap(purpose, question.purpose, vary_purpose)?;
-            Some((Question { purpose, party: overlap(party, question.party, vary_party)?, ..question }, statement))
-        })
-    }
-
-    /// The same, of the rest.
-    fn among_rest<'a>(
-        &'a self,
-        question: Question<'a>,
-        [vary_purpose, vary_party]: [bool; 2],
-    ) -> impl Iterator<Item = (Question<'a>, &'a Statement)> {
-        let rest = self.rest.iter().flat_map(move |by_type| by_type.covering(question.data_type));
-        let rest = rest.flat_map(move |(_, purposes)| overlaps(purposes, question.purpose, vary_purpose));
-        rest.flat_map(move |(purpose, parties)| {
-            overlaps(parties, question.party, vary_party).flat_map(move |(party, statements)| {
-                let about_stage = statements.iter().filter(move |statement| statement.stage == question.stage);
-                about_stage.map(move |statement| (Question { purpose, party, ..question }, statement))
-            })
-        })
-    }
-
-    /// Yes if, under some basis, the latest statement that covers the question is a consent.
-    pub fn answer<'a>(&'a self, question: Question<'a>) -> Answer {
-        let mut latest: SmallVec<[&Statement; 4]> = SmallVec::new();
-        let mut note =
-            |(_, statement): (_, &'a Statement)| match latest.iter_mut().find(|it| it.basis == statement.basis) {
-                Some(other) if other.mark < statement.mark => *other = statement,
-                Some(_) => {}
-                None => latest.push(statement),
-            };
-        self.among_first(question, [false; 2]).for_each(&mut note);
-        // Even an empty search is costly to set up.
-        if self.rest.is_some() {
-            self.among_rest(question, [false; 2]).for_each(note);
-        }
-        match latest.into_iter().max_by_key(|statement| (statement.is_consent, statement.mark)) {
+    fn of(decisive: Option<&Statement>) -> Answer {
+        match decisive {
             Some(statement) if statement.is_consent => Answer::Yes(statement.mark),
             Some(statement) => Answer::Withdrawn(statement.mark),
             None => Answer::NeverGiven,
         }
     }
 
-    /// `question`, narrowed to each consent (or else each withdrawal) that overlaps it. Only the
-    /// fields that may vary are narrowed.
-    pub fn narrowings<'a>(
-        &'a self,
-        question: Question<'a>,
-        may_vary: [bool; 2],
-        to_consents: bool,
-    ) -> impl Iterator<Item = Question<'a>> {
-        let found = self.among_first(question, may_vary).chain(self.among_rest(question, may_vary));
-        found.filter(move |(_, statement)| statement.is_consent == to_consents).map(|(narrowed, _)| narrowed)
+    pub fn is_yes(self) -> bool {
+        matches!(self, Answer::Yes(_))
     }
 }
 
-/// The narrower of the two, if `key` covers `name` or, where that may vary, is below it.
-#[inline]
-fn overlap<'a>(key: &'a str, name: &'a str, may_vary: bool) -> Option<&'a str> {
-    if covers(key, name) { Some(name) } else { Some(key).filter(|key| may_vary && covers(name, key)) }
+/// The answer to a question, and a narrower one that gets the opposite answer, if there is one.
+#[derive(Clone)]
+pub struct Ruling {
+    pub answer: Answer,
+    pub exception: Option<Box<Exception>>,
 }
 
-/// [`overlap`] for each entry of a map.
-fn overlaps<'a, V>(map: &'a NameMap<V>, name: &'a str, may_vary: bool) -> impl Iterator<Item = (&'a str, &'a V)> {
-    let below = may_vary.then(|| map.covered_by(name)).into_iter().flatten();
-    let below =
-        below.filter(move |(key, _)| *key != name && *key != EVERYTHING).map(|(key, value)| (key.as_str(), value));
-    map.covering(name).map(move |(_, value)| (name, value)).chain(below)
+#[derive(Clone)]
+pub struct Exception {
+    pub purpose: String,
+    pub party: String,
+    pub answer: Answer,
+}
+
+impl Consents {
+    pub fn has_statement(&self) -> bool {
+        self.has_consent || self.has_withdrawal
+    }
+
+    /// `scope` is the type, purpose and party.
+    pub fn record(&mut self, scope: [&str; 3], statement: Statement, names: &mut Names) {
+        self.has_consent |= statement.is_consent;
+        self.has_withdrawal |= !statement.is_consent;
+        self.statements.record(scope, statement, names);
+        if self.statements.is_indexed() {
+            *self.rulings.get_or_insert_default().get_mut() = HashMap::new();
+        }
+    }
+
+    /// Whether some consent gave `field` this name, or one below it by dots.
+    pub fn mention(&self, field: Field, name: &str) -> bool {
+        self.statements.mention(field, name)
+    }
+
+    pub fn answer(&self, question: Question<'_>) -> Answer {
+        Answer::of(self.decisive(question))
+    }
+
+    /// The newest consent that covers `question` and has not been withdrawn for it, or else the newest withdrawal.
+    pub fn decisive<'a>(&'a self, question: Question<'a>) -> Option<&'a Statement> {
+        let mut newest: Option<&Statement> = None;
+        self.statements.overlapping(question, Leeway::default(), |_, statements| {
+            let last = statements.iter().rfind(|statement| statement.is_about(question.stage));
+            newest = newest.into_iter().chain(last).max_by_key(|statement| statement.mark);
+        });
+        let newest = newest?;
+        if newest.is_consent { Some(newest) } else { self.surviving_consent(question).or(Some(newest)) }
+    }
+
+    /// A consent that covers `question`, under a basis that no later withdrawal of it covers.
+    fn surviving_consent<'a>(&'a self, question: Question<'a>) -> Option<&'a Statement> {
+        let mut covering = Vec::new();
+        self.statements.overlapping(question, Leeway::default(), |_, statements| {
+            covering.extend(statements.iter().filter(|statement| statement.is_about(question.stage)));
+        });
+        covering.sort_by_key(|statement| Reverse(statement.mark));
+        let mut withdrawn = HashSet::new();
+        for statement in covering {
+            if !statement.is_consent {
+                withdrawn.insert(statement.basis.as_str());
+            } else if !ancestors(&statement.basis).any(|basis| withdrawn.contains(basis)) {
+                return Some(statement);
+            }
+        }
+        None
+    }
+
+    /// `lacking` are the fields that the event does not state.
+    pub fn rule_on(&self, question: Question<'_>, lacking: Leeway) -> Ruling {
+        let Some(rulings) = &self.rulings else { return self.work_out(question, lacking) };
+        let mut rulings = rulings.borrow_mut();
+        if rulings.len() == REMEMBERED {
+            rulings.clear();
+        }
+        let names = [question.data_type, question.purpose, question.party].map(str::to_owned);
+        rulings
+            .entry((question.stage as u8, lacking, names))
+            .or_insert_with(|| self.work_out(question, lacking))
+            .clone()
+    }
+
+    fn work_out(&self, question: Question<'_>, lacking: Leeway) -> Ruling {
+        let decisive = self.decisive(question);
+        let other = match decisive.filter(|statement| statement.is_consent) {
+            Some(consent) => self.narrower_refusal(question, consent, Leeway { purpose: true, ..lacking }),
+            None => self.narrower_consent(question, lacking),
+        };
+        let exception = other.map(|other| {
+            let (purpose, party) = (other.purpose.to_owned(), other.party.to_owned());
+            Box::new(Exception { purpose, party, answer: self.answer(other) })
+        });
+        Ruling { answer: Answer::of(decisive), exception }
+    }
+
+    /// A narrower question whose answer is yes.
+    fn narrower_consent<'a>(&'a self, question: Question<'a>, leeway: Leeway) -> Option<Question<'a>> {
+        if leeway == Leeway::default() {
+            return None;
+        }
+        let mut found = None;
+        self.statements.overlapping(question, leeway, |narrowed, statements| {
+            let has_consent = statements.iter().any(|it| it.is_consent && it.is_about(question.stage));
+            if found.is_none() && has_consent && self.answer(narrowed).is_yes() {
+                found = Some(narrowed);
+            }
+        });
+        found
+    }
+
+    /// A narrower question whose answer is no, though `consent` allows `question`.
+    ///
+    /// It must lie within a withdrawal that overrides that consent. Another consent may allow that
+    /// part, and then the search goes on within it.
+    fn narrower_refusal<'a>(
+        &'a self,
+        question: Question<'a>,
+        consent: &'a Statement,
+        leeway: Leeway,
+    ) -> Option<Question<'a>> {
+        if !self.has_withdrawal || !self.statements.may_override(consent) {
+            return None;
+        }
+        let (mut allowed, mut seen) = (VecDeque::from([(question, consent)]), HashSet::new());
+        while let Some((question, consent)) = allowed.pop_front() {
+            let mut withdrawn = Vec::new();
+            self.statements.overlapping(question, leeway, |narrowed, statements| {
+                let mut later = statements.iter().rev().take_while(|statement| statement.mark > consent.mark);
+                if later.any(|statement| statement.is_about(question.stage) && statement.overrides(consent)) {
+                    withdrawn.push(narrowed);
+                }
+            });
+            for narrowed in withdrawn.into_iter().filter(|narrowed| seen.insert((narrowed.purpose, narrowed.party))) {
+                match self.decisive(narrowed).filter(|statement| statement.is_consent) {
+                    None => return Some(narrowed),
+                    Some(other) if self.statements.may_override(other) => allowed.push_back((narrowed, other)),
+                    Some(_) => {}
+                }
+            }
+        }
+        None
+    }
 }

@@ -1,14 +1,14 @@
-//! One datum while it is held: its collections, their copies, and the duties to delete them.
+//! One datum while it is held: its collections and their copies.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, VecDeque};
 
 use compact_str::CompactString;
-use probity_model::policy::Keep;
-use probity_model::{Mark, PolicyId, Rule, Time};
+use probity_model::name::EVERYTHING;
+use probity_model::{Mark, PolicyId, Time};
 use smallstr::SmallString;
 use smallvec::SmallVec;
 
+use super::erasures::Erasures;
 use super::name_map::NameMap;
 use super::names::Name;
 use super::{CollectionId, CopyId, DatumId, Origin, SubjectId};
@@ -23,8 +23,8 @@ pub struct Datum {
     /// Set once consent is found for every use of this datum. It holds until the subject first withdraws any.
     pub any_use_allowed: Cell<bool>,
     pub data_type: Name,
-    /// The erasures met, oldest first, less those that a later one wholly covers.
-    pub erased: Vec<Erased>,
+    /// None until something asks for its deletion.
+    pub erasures: Option<Box<Erasures>>,
     /// The collection that began this holding, and its policy.
     pub began: Origin,
     pub first_policy: Option<PolicyId>,
@@ -35,7 +35,6 @@ pub struct Datum {
     /// Each recipient, with the last forward to it.
     pub recipients: NameMap<Mark>,
     pub reviews: Reviews,
-    pub purges: Vec<Purge>,
 }
 
 /// One reception of a datum.
@@ -99,60 +98,20 @@ pub enum Reviews {
     },
 }
 
-/// A datum's open erasure or unregister duties under one policy. They are met oldest first.
-pub struct Purge {
-    pub rule: Rule,
-    pub policy: Option<PolicyId>,
-    pub keep: Keep,
-    pub open: VecDeque<Origin>,
-    /// For each collection, how many copies it has where `keep` does not allow them.
-    pub(super) outside: BTreeMap<Mark, u32>,
-}
-
-impl Purge {
-    pub(super) fn count(&mut self, collected: Mark, place: Option<&str>, change: i32) {
-        if !self.keep.allows_place(place) {
-            let copies = self.outside.entry(collected).or_default();
-            *copies = copies.saturating_add_signed(change);
-            if *copies == 0 {
-                self.outside.remove(&collected);
-            }
-        }
-    }
-
-    /// Closes and returns the oldest open duty, if nothing older than it is left to delete.
-    pub fn pop_met(&mut self) -> Option<Origin> {
-        let oldest_left = self.outside.keys().next();
-        self.open.pop_front_if(|duty| oldest_left.is_none_or(|&collected| collected > duty.mark))
-    }
-}
-
-/// An erasure that was met.
-#[derive(Clone, Copy)]
-pub struct Erased {
-    pub requested: Mark,
-    pub met: Mark,
-    pub policy: Option<PolicyId>,
-}
-
 impl Datum {
     pub fn copies(&self) -> impl Iterator<Item = CopyId> {
         let shelves = std::iter::once(&self.unplaced).chain(self.placed.iter().map(|(_, shelf)| shelf));
         shelves.flat_map(|shelf| shelf.copies.iter().copied())
     }
 
+    /// The copies at a place that `place` covers, or with none, all of them.
+    pub fn copies_at(&self, place: Option<&str>) -> impl Iterator<Item = CopyId> {
+        let placed = self.placed.covered_by(place.unwrap_or(EVERYTHING)).map(|(_, shelf)| shelf);
+        let shelves = place.is_none().then_some(&self.unplaced).into_iter().chain(placed);
+        shelves.flat_map(|shelf| shelf.copies.iter().copied())
+    }
+
     pub fn shelf(&self, place: Option<&str>) -> Option<&Shelf> {
         place.map_or(Some(&self.unplaced), |place| self.placed.get(place))
-    }
-
-    pub fn note_erased(&mut self, erased: Erased) {
-        self.erased.retain(|earlier| earlier.requested > erased.requested);
-        self.erased.push(erased);
-    }
-
-    /// The latest erasure met that covers what was collected at `collected`.
-    #[inline]
-    pub fn erasure_of(&self, collected: Mark) -> Option<&Erased> {
-        self.erased.iter().rfind(|erased| erased.requested > collected)
     }
 }

@@ -52,6 +52,12 @@ impl<Id: Copy + PartialEq> Lookup<Id> {
         Some(self.slots[self.probe(digest, |id| same(name_of(id).as_bytes(), name))]?.1)
     }
 
+    /// Every entry with this digest.
+    pub fn all(&self, digest: Digest) -> impl Iterator<Item = Id> {
+        let run = (digest.0 as usize..).map_while(|position| self.slots[self.wrapped(position)]);
+        run.filter(move |&(other, _)| other == digest).map(|(_, id)| id)
+    }
+
     #[inline]
     pub fn insert(&mut self, digest: Digest, id: Id) {
         if 2 * self.used >= self.slots.len() {

@@ -5,29 +5,41 @@
 //! constant or logarithmic time for each thing that it touches.
 
 mod arena;
+mod bars;
 pub mod consents;
 mod datum;
 mod departed;
+mod erasures;
 mod foresight;
 mod history;
 mod lookup;
 mod name_map;
 mod names;
 mod prefetch;
+mod requests;
+mod statements;
 mod subject;
 
+use std::collections::BTreeMap;
+
 use arena::{Arena, Id, IdSet};
-pub use datum::{Collection, Datum, Erased, HeldCopy, Purge, Reviews, Shelf};
+pub use datum::{Collection, Datum, HeldCopy, Reviews, Shelf};
 use departed::Departed;
 pub use departed::{Key, Question};
+pub use erasures::{Erased, Returned};
 pub use foresight::Foresight;
 use lookup::Lookup;
-pub use name_map::NameMap;
+pub use name_map::{NameMap, Term};
 pub use names::{Name, Names};
 use probity_model::name::{Digest, same};
-use probity_model::policy::Keep;
-use probity_model::{Event, Field, Mark, PolicyId, Rule};
+use probity_model::policy::{Keep, Taxonomy};
+use probity_model::spelling::{folded, folded_forms, is_plain, nearly_match};
+use probity_model::{Event, Field, Mark, PolicyId};
+pub use requests::{Request, Run};
 pub use subject::{Duty, Emergency, OrderDuty, Registration, Subject};
+
+/// A delete that covers more of a subject's types than this finds them by place.
+const MANY_TYPES: usize = 12;
 
 pub type SubjectId = Id<Subject>;
 pub type DatumId = Id<Datum>;
@@ -79,6 +91,8 @@ pub struct State {
     pub unusual: IdSet<Subject>,
     pub departed: Departed,
     subject_index: Lookup<SubjectId>,
+    /// By folded name, the subjects whose name may not be its own folded form.
+    folded_subjects: Lookup<SubjectId>,
     ref_index: Lookup<CopyId>,
     /// The copy that the current event seemed to name, a few events ago.
     likely_copy: Option<CopyId>,
@@ -96,6 +110,7 @@ impl State {
             context: None,
             unusual: IdSet::new(),
             subject_index: Lookup::default(),
+            folded_subjects: Lookup::default(),
             ref_index: Lookup::default(),
             likely_copy: None,
             departed: Departed::new(partial),
@@ -118,6 +133,9 @@ impl State {
         self.find_subject(name).unwrap_or_else(|| {
             let id = self.subjects.insert(Subject::new(name));
             self.subject_index.insert(Digest::of(name), id);
+            if !is_plain(name) {
+                self.folded_subjects.insert(Digest::of(&*folded(name)), id);
+            }
             id
         })
     }
@@ -126,8 +144,20 @@ impl State {
     pub fn tidy_subject(&mut self, id: SubjectId) {
         if self.subjects[id].tidy() {
             self.unusual.set(id, false);
-            self.subject_index.remove(Digest::of(&self.subjects.remove(id).name), id);
+            let name = self.subjects.remove(id).name;
+            self.subject_index.remove(Digest::of(&name), id);
+            if !is_plain(&name) {
+                self.folded_subjects.remove(Digest::of(&*folded(&name)), id);
+            }
         }
+    }
+
+    /// The subjects whose name nearly matches `name`.
+    pub fn subjects_near<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Subject> {
+        let with_form =
+            |form: &str| self.folded_subjects.all(Digest::of(form)).chain(self.find_subject(form)).collect::<Vec<_>>();
+        let candidates = folded_forms(name).flat_map(move |form| with_form(&form)).map(|id| &self.subjects[id]);
+        candidates.filter(move |subject| nearly_match(name, &subject.name))
     }
 
     pub fn find_ref(&self, address: &str) -> Option<CopyId> {
@@ -197,6 +227,41 @@ impl State {
         covered.into_iter().map(|(_, &datum)| datum).collect()
     }
 
+    /// The data of `subject` that a `delete` with no ref could remove a copy of.
+    pub fn data_to_delete(&self, subject: SubjectId, event: &Event<'_>, taxonomy: &Taxonomy) -> Vec<DatumId> {
+        let (person, scopes) = (&self.subjects[subject], || taxonomy.scope(event, Field::Type));
+        if let Some(exact) = event.get(Field::Type).filter(|_| event.has(Field::TypeMatch)) {
+            return person.held.get(exact).copied().into_iter().collect();
+        }
+        let Some((by_place, place)) =
+            person.file().and_then(|file| file.by_place.as_ref()).zip(event.get(Field::Place))
+        else {
+            return self.covered_data(subject, scopes());
+        };
+        if scopes().flat_map(|scope| person.held.covered_by(scope)).nth(MANY_TYPES).is_none() {
+            return self.covered_data(subject, scopes());
+        }
+        let places = by_place.covered_by(place);
+        let found = places.flat_map(|(_, data)| scopes().flat_map(|scope| data.covered_by(scope)));
+        let by_type: BTreeMap<_, _> = found.map(|(data_type, &datum)| (data_type, datum)).collect();
+        by_type.into_values().collect()
+    }
+
+    /// From now on, keeps track of which of the subject's data is at each place, if they have many types.
+    pub fn index_by_place(&mut self, id: SubjectId) {
+        let subject = &mut self.subjects[id];
+        if matches!(subject.held, NameMap::Few(_)) || subject.by_place_mut().is_some() {
+            return;
+        }
+        let mut by_place = NameMap::<NameMap<DatumId>>::default();
+        for (data_type, &datum) in subject.held.iter() {
+            for (place, _) in self.data[datum].placed.iter() {
+                by_place.entry(place, &mut self.names).insert(data_type, &mut self.names, datum);
+            }
+        }
+        subject.file_mut().by_place = Some(by_place);
+    }
+
     /// Starts a collection. The caller gives it its first copy.
     pub fn add_collection(
         &mut self,
@@ -217,8 +282,7 @@ impl State {
                 placed: NameMap::default(),
                 recipients: NameMap::default(),
                 reviews: Reviews::Due { window: 1 },
-                purges: Vec::new(),
-                erased: Vec::new(),
+                erasures: None,
             });
             self.subjects[subject].held.insert(data_type, &mut self.names, datum);
             datum
@@ -229,6 +293,11 @@ impl State {
             self.collections[older].newer = Some(id);
         }
         self.data[datum].newest = Some(id);
+        if self.subjects[subject].requests.is_some()
+            && older.is_none_or(|older| self.collections[older].policy != policy)
+        {
+            self.end_runs(datum, origin.mark);
+        }
         id
     }
 
@@ -275,7 +344,12 @@ impl State {
         let copy = &mut self.copies[id];
         let collection = &self.collections[copy.collection];
         let datum = &mut self.data[collection.datum];
-        datum.purges.iter_mut().for_each(|purge| purge.count(collection.origin.mark, place, 1));
+        if let Some(erasures) = &mut datum.erasures {
+            erasures.count(collection.origin.mark, place, 1);
+        }
+        if let Some((place, by_place)) = place.zip(self.subjects[datum.subject].by_place_mut()) {
+            by_place.entry(place, &mut self.names).insert(&datum.data_type, &mut self.names, collection.datum);
+        }
         let shelf = match place {
             Some(place) => datum.placed.entry(place, &mut self.names),
             None => &mut datum.unplaced,
@@ -291,13 +365,25 @@ impl State {
         let (place, index) = (copy.place.as_deref(), copy.shelf_index);
         let collection = &self.collections[copy.collection];
         let datum = &mut self.data[collection.datum];
-        datum.purges.iter_mut().for_each(|purge| purge.count(collection.origin.mark, place, -1));
+        if let Some(erasures) = &mut datum.erasures {
+            erasures.count(collection.origin.mark, place, -1);
+        }
         let shelf = place.and_then(|place| datum.placed.get_mut(place)).unwrap_or(&mut datum.unplaced);
         shelf.refless.take_if(|refless| *refless == id);
         shelf.copies.swap_remove(index as usize);
         match (shelf.copies.get(index as usize), place) {
             (Some(&swapped_in), _) => self.copies[swapped_in].shelf_index = index,
-            (None, Some(place)) if index == 0 => drop(datum.placed.remove(place)),
+            (None, Some(place)) if index == 0 => {
+                datum.placed.remove(place);
+                if let Some(by_place) = self.subjects[datum.subject].by_place_mut()
+                    && let Some(data) = by_place.get_mut(place)
+                {
+                    data.remove(&datum.data_type);
+                    if data.is_empty() {
+                        by_place.remove(place);
+                    }
+                }
+            }
             (None, _) => {}
         }
     }
@@ -312,10 +398,10 @@ impl State {
             self.departed.record(Key::of_ref(address), removed);
         }
         self.collections[collection].copies -= 1;
-        (self.collections[collection].copies == 0).then(|| self.remove_collection(collection))
+        (self.collections[collection].copies == 0).then(|| self.remove_collection(collection, removed))
     }
 
-    fn remove_collection(&mut self, id: CollectionId) -> Collection {
+    fn remove_collection(&mut self, id: CollectionId, removed: Mark) -> Collection {
         let collection = self.collections.remove(id);
         if let Some(older) = collection.older {
             self.collections[older].newer = collection.newer;
@@ -324,7 +410,30 @@ impl State {
             Some(newer) => self.collections[newer].older = collection.older,
             None => self.data[collection.datum].newest = collection.older,
         }
+        let datum = &mut self.data[collection.datum];
+        if let Some(erasures) = &mut datum.erasures {
+            erasures.forget(collection.origin.mark);
+        }
+        if self.subjects[datum.subject].requests.is_some()
+            && collection.newer.is_none()
+            && collection.older.is_none_or(|older| self.collections[older].policy != collection.policy)
+        {
+            self.end_runs(collection.datum, removed);
+        }
         collection
+    }
+
+    /// A duty takes the policy of the newest collection. So when that changes, later requests start new runs.
+    fn end_runs(&mut self, id: DatumId, now: Mark) {
+        let datum = &mut self.data[id];
+        if let Some(erasures) = &mut datum.erasures {
+            erasures.end_runs(now);
+        }
+        if let Some(requests) = &mut self.subjects[datum.subject].requests {
+            for kind in Request::ALL {
+                requests.of_mut(kind).end_run(&datum.data_type, now, &mut self.names);
+            }
+        }
     }
 
     /// Removes a datum whose last copy has gone.
@@ -341,18 +450,17 @@ impl State {
         self.collections[self.data[datum].newest?].policy
     }
 
-    /// Opens a duty to delete what has been collected so far, but for what `keep` allows.
-    pub fn open_purge(&mut self, id: DatumId, rule: Rule, policy: Option<PolicyId>, keep: &Keep, opened: Origin) {
-        let datum = &mut self.data[id];
-        if let Some(purge) = datum.purges.iter_mut().find(|purge| purge.rule == rule && purge.policy == policy) {
-            return purge.open.push_back(opened);
-        }
-        // The copies are counted once, and the count is kept up for the rest of the holding.
-        let mut purge = Purge { rule, policy, keep: keep.clone(), open: [opened].into(), outside: Default::default() };
-        for copy in datum.copies().map(|copy| &self.copies[copy]) {
-            purge.count(self.collections[copy.collection].origin.mark, copy.place.as_deref(), 1);
-        }
-        datum.purges.push(purge);
+    /// Opens a run of duties to delete what has been collected so far, but for what `keep` allows.
+    pub fn open_purge(&mut self, id: DatumId, kind: Request, run: Run, keep: Keep) {
+        let mut erasures = self.data[id].erasures.take().unwrap_or_default();
+        let copies = self.data[id].copies().map(|copy| &self.copies[copy]);
+        erasures.open(
+            kind,
+            run,
+            keep,
+            copies.map(|copy| (self.collections[copy.collection].origin.mark, copy.place.as_deref())),
+        );
+        self.data[id].erasures = Some(erasures);
     }
 
     /// A datum's copies with their collections, oldest collection first.

@@ -4,12 +4,30 @@ use std::collections::BTreeMap;
 use std::ops::Bound;
 
 use probity_model::name::{EVERYTHING, ancestors, covers, same};
+use probity_model::policy::Taxonomy;
 use smallvec::SmallVec;
 
 use super::names::{Name, Names};
 
 /// Up to this many entries, scanning is faster than searching.
 const FEW: usize = 12;
+
+/// A type or purpose, with the taxonomy that says what else covers it.
+///
+/// What an event covers is kept under the names that it gave, and the taxonomy is asked at each
+/// look-up. Keeping it under every narrower term would multiply the state by the taxonomy's size.
+#[derive(Clone, Copy)]
+pub struct Term<'a> {
+    pub name: &'a str,
+    pub taxonomy: &'a Taxonomy,
+}
+
+impl<'a> Term<'a> {
+    #[inline]
+    pub fn new(file: &'a probity_model::PolicyFile, name: &'a str) -> Term<'a> {
+        Term { name, taxonomy: &file.taxonomy }
+    }
+}
 
 /// Nearly every map has one entry or a few, and stays small. One that grows becomes a tree, so
 /// that a subject with a million types costs no more for each event than one with three.
@@ -83,6 +101,19 @@ impl<V, const INLINE: usize> NameMap<V, INLINE> {
     pub fn covering(&self, name: &str) -> impl Iterator<Item = (&Name, &V)> {
         let searched = self.many().flat_map(move |tree| ancestors(name).filter_map(|wide| tree.get_key_value(wide)));
         self.few().filter(move |(key, _)| covers(key, name)).chain(searched)
+    }
+
+    /// The entries whose name covers a type or purpose, by dots or by the taxonomy.
+    #[inline]
+    pub fn covering_term<'a>(&'a self, Term { name, taxonomy }: Term<'a>) -> impl Iterator<Item = (&'a Name, &'a V)> {
+        let searched =
+            self.many().flat_map(move |tree| taxonomy.ancestors(name).filter_map(|wide| tree.get_key_value(wide)));
+        self.few().filter(move |(key, _)| taxonomy.covers(key, name)).chain(searched)
+    }
+
+    /// Whether `name` is an entry's name, or one of its dotted parents.
+    pub fn mentions(&self, name: &str) -> bool {
+        self.covered_by(name).next().is_some()
     }
 
     /// The entries whose name `scope` covers.

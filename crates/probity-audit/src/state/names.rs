@@ -1,8 +1,11 @@
 //! One shared allocation for each dotted name that the state holds.
 
+use std::collections::BTreeSet;
+
 use arcstr::ArcStr;
-use hashbrown::HashSet;
-use probity_model::name::{EVERYTHING, same};
+use hashbrown::{HashMap, HashSet};
+use probity_model::name::{EVERYTHING, ancestors, same};
+use probity_model::spelling::{folded_forms, is_plain, nearly_match};
 
 /// An interned name, the size of a pointer.
 pub type Name = ArcStr;
@@ -11,6 +14,8 @@ pub type Name = ArcStr;
 pub struct Names {
     known: HashSet<Name>,
     sweep_at: usize,
+    /// By folded form, the names and dotted parents that are not their own folded form.
+    spellings: HashMap<String, BTreeSet<String>>,
     /// Names asked for lately, by their length and first letter. It spares most of the hashing.
     recent: [Name; 32],
 }
@@ -36,9 +41,36 @@ impl Names {
         if self.known.len() >= self.sweep_at {
             self.known.retain(|name| ArcStr::strong_count(name) != Some(1));
             self.sweep_at = 1024.max(2 * self.known.len());
+            self.spellings.clear();
+            for name in &self.known {
+                note_spelling(&mut self.spellings, name);
+            }
         }
+        note_spelling(&mut self.spellings, text);
         let name = Name::from(text);
         self.known.insert(name.clone());
         name
+    }
+
+    /// The names that nearly match `name` and that the state may hold, or hold a name below.
+    pub fn near_matches(&self, name: &str) -> Vec<String> {
+        if is_plain(name) && self.spellings.is_empty() {
+            return Vec::new();
+        }
+        let mut found = Vec::new();
+        for form in folded_forms(name) {
+            found.extend(self.spellings.get(&*form).into_iter().flatten().cloned());
+            found.push(form.into_owned());
+        }
+        found.retain(|other| nearly_match(name, other));
+        found
+    }
+}
+
+fn note_spelling(spellings: &mut HashMap<String, BTreeSet<String>>, name: &str) {
+    for spelling in ancestors(name).take_while(|spelling| !is_plain(spelling)) {
+        for form in folded_forms(spelling) {
+            spellings.entry(form.into_owned()).or_default().insert(spelling.to_owned());
+        }
     }
 }

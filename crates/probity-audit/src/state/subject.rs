@@ -3,10 +3,12 @@
 use compact_str::CompactString;
 use probity_model::{Mark, PolicyId, Time};
 
+use super::bars::Bars;
 use super::consents::Consents;
-use super::history::{History, Switch};
-use super::name_map::NameMap;
+use super::history::{History, Holds, Switch};
+use super::name_map::{NameMap, Term};
 use super::prefetch::prefetch;
+use super::requests::Requests;
 use super::{DatumId, Name, Origin};
 
 /// What the rules read most comes first, to share a cache line.
@@ -17,6 +19,8 @@ pub struct Subject {
     file: Option<Box<SubjectFile>>,
     /// Whether a restriction or hold was ever logged, known without opening the file.
     pub has_switch: bool,
+    pub requests: Option<Box<Requests>>,
+    pub bars: Option<Box<Bars>>,
     pub consents: Consents,
     /// The data held now, by type.
     pub held: NameMap<DatumId, 3>,
@@ -29,15 +33,15 @@ pub struct SubjectFile {
     pub declared: NameMap<u8>,
     pub registration: Option<Registration>,
     pub restriction: Switch,
-    pub hold: Switch,
+    pub holds: Holds,
     pub extensions: History,
     /// By type, the latest break-glass of each declared kind.
     pub emergencies: NameMap<Vec<Emergency>>,
     /// By recipient and type, the latest delete order.
     pub orders: NameMap<NameMap<Mark>>,
-    /// By type. These and the next outlive the data that they are about.
-    pub access_duties: NameMap<Vec<Duty>>,
-    /// By recipient and type.
+    /// By place and type, the data that has a copy there. It is kept only for a subject with many types.
+    pub by_place: Option<NameMap<NameMap<DatumId>>>,
+    /// By recipient and type. These outlive the data that they are about.
     pub order_duties: NameMap<NameMap<Vec<OrderDuty>>>,
 }
 
@@ -76,6 +80,8 @@ impl Subject {
             held: NameMap::default(),
             consents: Consents::default(),
             file: None,
+            requests: None,
+            bars: None,
             has_switch: false,
         }
     }
@@ -90,28 +96,39 @@ impl Subject {
         self.file().inspect(|file| prefetch(*file, size_of::<SubjectFile>()));
     }
 
+    #[inline]
+    pub(super) fn by_place_mut(&mut self) -> Option<&mut NameMap<NameMap<DatumId>>> {
+        // The file is seldom in the processor's cache, and the map of types is.
+        if matches!(self.held, NameMap::Few(_)) { None } else { self.file.as_mut()?.by_place.as_mut() }
+    }
+
     pub fn file_mut(&mut self) -> &mut SubjectFile {
         self.file.get_or_insert_default()
     }
 
-    #[inline]
-    pub fn holds(&self) -> Option<&Switch> {
-        self.file().filter(|_| self.has_switch).map(|file| &file.hold)
+    /// Whether the log has shown any data of theirs that is still held, or any consent.
+    pub fn is_known(&self) -> bool {
+        !self.held.is_empty() || self.consents.has_consent
     }
 
     #[inline]
-    pub fn restriction_at(&self, data_type: &str, time: Time) -> Option<Mark> {
+    pub fn holds(&self) -> Option<&Holds> {
+        self.file().filter(|_| self.has_switch).map(|file| &file.holds)
+    }
+
+    #[inline]
+    pub fn restriction_at(&self, data_type: Term<'_>, time: Time) -> Option<Mark> {
         self.file().filter(|_| self.has_switch)?.restriction.on_at(data_type, time)
     }
 
-    pub fn hold_at(&self, data_type: &str, time: Time) -> Option<Mark> {
-        self.holds()?.on_at(data_type, time)
+    pub fn hold_at(&self, data_type: Term<'_>, time: Time) -> Option<Mark> {
+        self.holds()?.switch.on_at(data_type, time)
     }
 
     /// The delete order for `data_type` that `recipient` got after `forwarded`, if any.
-    pub fn order_since(&self, recipient: &str, data_type: &str, forwarded: Mark) -> Option<Mark> {
+    pub fn order_since(&self, recipient: &str, data_type: Term<'_>, forwarded: Mark) -> Option<Mark> {
         let orders = self.file()?.orders.get(recipient)?;
-        orders.covering(data_type).map(|(_, &order)| order).max().filter(|&order| order > forwarded)
+        orders.covering_term(data_type).map(|(_, &order)| order).max().filter(|&order| order > forwarded)
     }
 
     /// Drops what can no longer affect a verdict, and says whether that was everything.
@@ -119,14 +136,15 @@ impl Subject {
         if !self.held.is_empty() {
             return false;
         }
+        self.requests.take_if(|requests| !requests.outlive_the_data());
         if let Some(file) = &mut self.file {
-            file.orders = NameMap::default();
-            if file.access_duties.is_empty() {
+            (file.orders, file.by_place) = (NameMap::default(), None);
+            if self.requests.is_none() {
                 file.extensions = History::default();
             }
         }
         self.file.take_if(|file| file.is_empty());
-        self.file.is_none() && !self.consents.has_statement
+        self.file.is_none() && self.requests.is_none() && self.bars.is_none() && !self.consents.has_statement()
     }
 }
 
@@ -136,21 +154,21 @@ impl SubjectFile {
             declared,
             registration,
             restriction,
-            hold,
+            holds,
             extensions,
             emergencies,
             orders,
-            access_duties,
+            by_place,
             order_duties,
         } = self;
         declared.is_empty()
             && registration.is_none()
             && restriction.on.is_empty()
-            && hold.on.is_empty()
+            && holds.switch.on.is_empty()
             && extensions.is_empty()
             && emergencies.is_empty()
             && orders.is_empty()
-            && access_duties.is_empty()
+            && by_place.is_none()
             && order_duties.is_empty()
     }
 }

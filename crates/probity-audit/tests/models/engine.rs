@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use probity_audit::{Abstraction, Audit, Options, Sampling};
-use probity_model::{Batch, Event, Finding, Outcome, PolicyFile, Time};
+use probity_model::{Batch, Event, Field, Finding, Outcome, PolicyFile, Time};
 use serde_json::{Value, json};
 
 use crate::case::Case;
@@ -63,7 +63,10 @@ pub fn timestamp(time: Time) -> Timestamp {
 
 fn to_json(event: Event<'_>) -> Value {
     let mut object = json!({ "time": event.mark.time.to_string(), "event": event.kind.name() });
-    for (field, _) in event.values() {
+    for field in event.empty_lists().iter() {
+        object[field.name()] = json!([]);
+    }
+    for &field in Field::ALL.iter().filter(|&&field| event.has(field)) {
         let values = Vec::from_iter(event.all(field));
         object[field.name()] = if let [only] = values[..] { json!(only) } else { json!(values) };
     }

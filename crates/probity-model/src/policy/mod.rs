@@ -73,6 +73,7 @@ pub struct Allowed {
     names: Arc<[String]>,
     /// The short ones, if the list has few names.
     shorts: Option<Arc<[Short]>>,
+    is_plain: bool,
     pub clause: Clause,
     /// Set on a list of purposes or types, if the file has one.
     taxonomy: Option<Arc<Taxonomy>>,
@@ -82,7 +83,8 @@ impl Allowed {
     pub fn new(names: impl IntoIterator<Item = String>, clause: Clause) -> Allowed {
         let names: Arc<[String]> = BTreeSet::from_iter(names).into_iter().collect();
         let shorts = (names.len() <= FEW_NAMES).then(|| names.iter().filter_map(|name| Short::of(name)).collect());
-        Allowed { names, shorts, clause, taxonomy: None }
+        let is_plain = names.iter().all(|name| crate::spelling::is_plain(name));
+        Allowed { names, shorts, is_plain, clause, taxonomy: None }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
@@ -91,6 +93,12 @@ impl Allowed {
 
     pub fn is_empty(&self) -> bool {
         self.names.is_empty()
+    }
+
+    /// Whether every name is its own folded form.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
     }
 
     /// Whether the list has exactly `name`.

@@ -1,6 +1,7 @@
 //! Published hierarchies of purposes and types: `[taxonomy.NAME]`, in which a term may have several parents.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
 use std::sync::Arc;
 
 use super::parse::dotted_name;
@@ -81,12 +82,21 @@ impl Taxonomy {
         self.parents.iter().map(|(term, parents)| (term.as_str(), parents))
     }
 
-    /// Every name that covers `name`. One may come twice.
+    /// Every name that covers `name`, each once.
     pub fn ancestors<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
         let nearest_term = ancestors(name).find_map(|dotted| self.broader.get(dotted));
-        ancestors(name).chain(nearest_term.into_iter().flatten().map(String::as_str))
+        let broader = nearest_term.into_iter().flatten().map(String::as_str);
+        ancestors(name).chain(broader.filter(move |wide| !covers(wide, name)))
     }
 
+    /// `name`, and every term that it covers. Two names that overlap have one of these in common, or one below it.
+    pub fn with_terms_below<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        let later = self.parents.range::<str, _>((Bound::Excluded(name), Bound::Unbounded)).map(|(term, _)| term);
+        let by_dots = later.take_while(move |term| term.starts_with(name)).filter(move |term| covers(name, term));
+        self.spread(name).chain(by_dots.map(String::as_str))
+    }
+
+    #[inline]
     pub fn covers(&self, wide: &str, narrow: &str) -> bool {
         covers(wide, narrow) || !self.is_empty() && self.ancestors(narrow).any(|ancestor| ancestor == wide)
     }

@@ -54,13 +54,23 @@ impl Calendar {
         time.to_zoned_datetime(self.zone.clone()).date()
     }
 
-    /// The last second of the first working day that is not before `time`'s day.
-    pub fn end_of_working_day(&self, time: Timestamp) -> Timestamp {
-        let mut day = self.date(time);
-        while matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) || self.holidays.contains(&day) {
-            day = day.tomorrow().unwrap();
+    /// When a period ends under Regulation 1182/71.
+    pub fn eu_deadline(&self, start: Timestamp, period: Period) -> Timestamp {
+        let reached = self.add(start, period);
+        if period.months == 0 && period.days == 0 {
+            return reached;
         }
-        self.end_of(day)
+        let is_long = period.months > 0 || period.days * 86_400 + period.seconds >= 2 * 86_400;
+        let (mut day, mut working_days) = (self.date(start), 0);
+        loop {
+            day = day.tomorrow().unwrap();
+            let is_working =
+                !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) && !self.holidays.contains(&day);
+            working_days += usize::from(is_working);
+            if is_working && day >= self.date(reached) && (!is_long || working_days >= 2) {
+                return self.end_of(day);
+            }
+        }
     }
 
     /// The last second of `day`.

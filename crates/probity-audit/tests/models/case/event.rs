@@ -36,6 +36,21 @@ pub struct Event {
     pub channel: Option<Name>,
     pub name: Option<Name>,
     pub status: Option<Name>,
+    pub origin: Option<Name>,
+    pub quirk: Option<Quirk>,
+}
+
+/// A way in which real logs differ from ideal ones.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Quirk {
+    /// Its `status` says that it failed.
+    Failed,
+    /// Its `type` is an empty list.
+    NoTypes,
+    /// It has `types` where `type` was meant, and so no type.
+    Plural,
+    /// It is a `withdraw`, written as a `consent` that was declined.
+    Declined,
 }
 
 impl Event {
@@ -61,6 +76,8 @@ impl Event {
             channel: None,
             name: None,
             status: None,
+            origin: None,
+            quirk: None,
         }
     }
 
@@ -82,7 +99,17 @@ impl Event {
     }
 
     pub fn covers(&self, datum: Datum) -> bool {
-        self.subjects.contains(&datum.subject) && in_scope(&self.types, datum.data_type)
+        self.subjects.contains(&datum.subject) && in_scope(&self.types, datum.data_type) && !self.covers_nothing()
+    }
+
+    pub fn covers_nothing(&self) -> bool {
+        use Kind::*;
+        self.quirk == Some(Quirk::NoTypes)
+            && matches!(self.kind, Consent | Declare | Extend | DeleteOrder | Unrestrict | Release)
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.quirk == Some(Quirk::Failed)
     }
 
     pub fn third_parties(&self, subject: Name) -> Vec<Name> {

@@ -18,6 +18,8 @@ pub struct PolicyFile {
     pub policies: Vec<Policy>,
     pub emergencies: Vec<Emergency>,
     pub rules_off: Vec<Rule>,
+    /// Whether it has the `TAXONOMY`. A case that does not never uses the names that it relates.
+    pub has_taxonomy: bool,
     /// Whether to write the short form where there are two. It changes no meaning.
     pub terse: bool,
 }
@@ -29,8 +31,9 @@ impl PolicyFile {
 
     pub fn default_for(&self, data_type: &str) -> Option<&Policy> {
         let entries = self.policies.iter().flat_map(|policy| policy.types.iter().map(move |&entry| (entry, policy)));
-        let covering = entries.filter(|(entry, _)| covers(entry, data_type));
-        covering.max_by_key(|(entry, _)| entry.trim_start_matches('*').len()).map(|(_, policy)| policy)
+        let covering = Vec::from_iter(entries.filter(|(entry, _)| covers(entry, data_type)));
+        let narrowest = covering.iter().find(|(entry, _)| covering.iter().all(|(other, _)| covers(other, entry)));
+        narrowest.map(|&(_, policy)| policy)
     }
 }
 
@@ -49,6 +52,12 @@ pub struct Policy {
     pub requests: Requests,
     pub delete: Deletion,
     pub obligations: Vec<Obligation>,
+}
+
+impl Policy {
+    pub fn heeds_unregister(&self) -> bool {
+        !matches!(self.delete.after_unregister, Delay::Unset)
+    }
 }
 
 #[derive(Clone, Default)]
@@ -106,8 +115,7 @@ pub struct Requests {
 
 impl Requests {
     pub fn deadline(&self, calendar: &Calendar, request: Timestamp, period: Period) -> Timestamp {
-        let reached = calendar.add(request, period);
-        if self.eu_calendar { calendar.end_of_working_day(reached) } else { reached }
+        if self.eu_calendar { calendar.eu_deadline(request, period) } else { calendar.add(request, period) }
     }
 }
 

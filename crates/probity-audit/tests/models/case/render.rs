@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::Case;
 use super::calendar::Period;
-use super::event::Event;
-use super::name::Name;
+use super::event::{Event, Quirk};
+use super::name::{Name, TAXONOMY};
 use super::obligation::{Action, Cause, Moment, Obligation, Trigger};
 use super::policy::{Delay, Policy, PolicyFile, STAGES, Storage, Terms};
 
@@ -43,7 +43,15 @@ impl fmt::Display for Event {
             "channel": self.channel,
             "name": self.name,
             "status": self.status,
+            "origin": self.origin,
         });
+        match self.quirk {
+            Some(Quirk::Failed) => object["status"] = json!("Error"),
+            Some(Quirk::NoTypes) => object["type"] = json!([]),
+            Some(Quirk::Plural) => object["types"] = json!(["m"]),
+            Some(Quirk::Declined) => (object["event"], object["status"]) = (json!("consent"), json!("declined")),
+            None => {}
+        }
         object.as_object_mut().unwrap().retain(|_, value| !value.is_null());
         object.fmt(f)
     }
@@ -68,6 +76,10 @@ impl fmt::Display for PolicyFile {
                 "contexts": emergency.contexts,
             });
             writeln!(f, "[break_glass.{}]\n{}", emergency.name, toml_pairs(&table).join("\n"))?;
+        }
+        if self.has_taxonomy {
+            writeln!(f, "[taxonomy.all]")?;
+            TAXONOMY.iter().try_for_each(|(term, parents)| writeln!(f, "{term:?} = {parents:?}"))?;
         }
         writeln!(f, "[rules]")?;
         self.rules_off.iter().try_for_each(|rule| writeln!(f, "{rule} = \"off\""))

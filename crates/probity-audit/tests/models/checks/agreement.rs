@@ -63,13 +63,14 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         // An emergency makes any of these `review`, or `undecidable` if it hangs on an unknown context.
         UntrackedData | ForbiddenStage | UsePurpose | UseConsent | UseContext | UseActor | ForwardPurpose
         | ForwardConsent | ForwardRecipient | Restriction | AfterErasure => &[Violation, Undecidable, Review],
+        DoubtfulEvent | NearMiss => &[Undecidable],
+        DataReturned => &[Review, Pending],
         Retention => &[Violation, Review],
         DeleteOrder => &[Violation, Pending],
         UnregisterDeadline => &[Violation, Review, Pending],
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
-        // Obligations have their own cases and coverage. The other two need options that no case sets.
+        // Obligations have their own cases and coverage. The others need options that no case sets.
         Obligation | SpotCheck | UnreadableRecord | Assumption => &[],
-        DoubtfulEvent | NearMiss | DataReturned => &[],
         DesignDrift | Privacy | Linkage | HiddenStorage | Functional | Unrealisable => &[],
     }
 }
@@ -95,15 +96,23 @@ fn engine_findings(case: &Case) -> Vec<Finding> {
         data_type: finding.data_type,
         deadline: finding.deadline.map(timestamp),
         obligations: finding.obligations,
+        evidence: finding.evidence.iter().map(|evidence| evidence.mark.line).collect(),
+        examples: BTreeSet::new(),
     });
     findings.collect()
+}
+
+fn agree(model: &Finding, engine: &Finding) -> bool {
+    let evidence =
+        engine.evidence.iter().filter(|line| model.evidence.contains(line) || !model.examples.contains(line));
+    *model == Finding { evidence: evidence.copied().collect(), examples: model.examples.clone(), ..engine.clone() }
 }
 
 /// Compares the two as multisets.
 fn difference(model: &[Finding], engine: &[Finding]) -> Option<String> {
     let (mut only_model, mut only_engine) = (Vec::new(), engine.to_vec());
     for finding in model {
-        match only_engine.iter().position(|other| other == finding) {
+        match only_engine.iter().position(|other| agree(finding, other)) {
             Some(index) => drop(only_engine.swap_remove(index)),
             None => only_model.push(finding),
         }

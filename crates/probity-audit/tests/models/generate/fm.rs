@@ -33,6 +33,7 @@ pub fn case(seed: u64) -> Case {
         policies: TYPES.iter().map(|data_type| policy(dice, data_type)).collect(),
         emergencies: Vec::new(),
         rules_off: Vec::new(),
+        has_taxonomy: false,
         terse: true,
     };
     Case { file, log: log(dice), as_of: None, partial: false }

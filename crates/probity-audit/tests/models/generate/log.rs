@@ -1,12 +1,13 @@
 //! Random logs. Most events point at something that was collected, and some do not.
 
 use jiff::Timestamp;
+use probity_model::Field;
 
 use super::clock::Clock;
 use super::dice::Dice;
 use super::policy::EMERGENCIES;
 use super::vocabulary::{Vocabulary, scopes};
-use crate::case::event::{Datum, Event, Kind};
+use crate::case::event::{Datum, Event, Kind, Quirk};
 use crate::case::name::Name;
 use crate::case::policy::{PolicyFile, STAGES};
 
@@ -30,15 +31,15 @@ const THEMES: &[&[Kind]] = {
     ]
 };
 
-const WITHOUT_RULES: &[Kind] = &[Kind::Own, Kind::Update, Kind::Notify, Kind::Delivery, Kind::Lost, Kind::Done];
+const OTHERS: &[Kind] = &[Kind::Own, Kind::Update, Kind::Notify, Kind::Delivery, Kind::Lost, Kind::Done];
 
 pub fn events(dice: &Dice, names: &Vocabulary, file: &PolicyFile, clock: &mut Clock, length: usize) -> Vec<Event> {
     let mut kinds = THEMES.iter().flat_map(|theme| theme.repeat(dice.pick(&[0, 0, 1, 1, 2]))).collect::<Vec<_>>();
-    kinds.push(dice.pick(WITHOUT_RULES));
+    kinds.push(dice.pick(OTHERS));
     // More types take more collections to be held all at once.
     let (by_ref, collecting) = (dice.pick(&[0, 50, 50, 100]), dice.pick(&[10, 25]) + names.types.len());
     let mut writer = Writer { dice, names, file, by_ref, copies: Vec::new() };
-    let diligence = dice.pick(&[0, 40, 80]);
+    let (diligence, untidiness) = (dice.pick(&[0, 40, 80]), dice.pick(&[0, 0, 15]));
     let (mut log, mut planned) = (Vec::new(), Vec::new());
     while log.len() < length {
         let time = clock.advance();
@@ -53,9 +54,24 @@ pub fn events(dice: &Dice, names: &Vocabulary, file: &PolicyFile, clock: &mut Cl
             planned.extend(writer.response(&event).into_iter().rev());
         }
         clock.note(event.kind);
-        log.push(event);
+        log.push(Event { quirk: dice.maybe(untidiness, &quirks_of(&event)), ..event });
     }
     log
+}
+
+fn quirks_of(event: &Event) -> Vec<Quirk> {
+    use Kind::*;
+    let (kind, is_untyped) = (event.kind, event.types.is_empty());
+    let quirks = [
+        (
+            Quirk::Failed,
+            matches!(kind, Delete | Anonymize | DeleteOrder | Declare | Consent | Review | Forward | Notify | Done),
+        ),
+        (Quirk::NoTypes, is_untyped && kind.shape().lists.contains(Field::Type)),
+        (Quirk::Plural, is_untyped && kind != Context),
+        (Quirk::Declined, kind == Withdraw),
+    ];
+    quirks.into_iter().filter(|&(_, is_possible)| is_possible).map(|(quirk, _)| quirk).collect()
 }
 
 struct Writer<'a> {
@@ -82,7 +98,8 @@ impl Writer<'_> {
                 self.copies.push((datum, reference));
                 let policy = dice.maybe(20, &Vec::from_iter(self.file.policies.iter().map(|policy| policy.name)));
                 let purposes = if kind == Kind::Collect { purposes } else { Vec::new() };
-                Event { reference, place, policy: dice.maybe(3, &["unknown"]).or(policy), purposes, ..named }
+                let origin = dice.maybe(20, &[datum.subject, "sync"]).filter(|_| kind == Kind::Collect);
+                Event { reference, place, policy: dice.maybe(3, &["unknown"]).or(policy), purposes, origin, ..named }
             }
             Kind::Copy => {
                 let (reference, to_ref) = (reference.or(Some(dice.pick(&names.refs))), Some(dice.pick(&names.refs)));
@@ -111,7 +128,7 @@ impl Writer<'_> {
                 purposes: self.scope(&names.purposes, 55),
                 by: self.scope(&names.parties, 20),
                 to: self.scope(&names.parties, 20),
-                basis: dice.maybe(35, &["consent", "contract", "interest"]),
+                basis: dice.maybe(35, &names.bases),
                 ..scoped
             },
             Kind::Declare => Event { stages: self.list(STAGES, 55), ..scoped },
@@ -123,7 +140,7 @@ impl Writer<'_> {
                 Event { subjects: self.list(&names.subjects, 100), emergency: Some(dice.pick(EMERGENCIES)), ..scoped }
             }
             Kind::Context => Event { context: Some(dice.pick(&names.contexts)), ..Event::new(time, kind) },
-            _ if WITHOUT_RULES.contains(&kind) => named,
+            _ if OTHERS.contains(&kind) => named,
             _ => scoped,
         }
     }

@@ -23,16 +23,19 @@ pub fn findings(history: &History) -> Vec<Finding> {
     findings
 }
 
-/// The verdict that an open window puts in place of a finding's own.
-pub fn excuse(history: &History, step: Step, datum: Datum, rule: Rule) -> Option<Verdict> {
+/// The verdict that an open window puts in place of a finding's own, and the step that opened it.
+pub fn excuse(history: &History, step: Step, datum: Datum, rule: Rule) -> Option<(Verdict, Step)> {
     if !matches!(history.events[step].kind, Kind::Use | Kind::Forward) {
         return None;
     }
     let offered_by = |opening: &Event| {
         let emergency = history.file.emergencies.iter().find(|it| Some(it.name) == opening.emergency)?;
         let is_open = history.time(step) <= history.file.calendar.add(opening.time, emergency.window);
-        let is_excused = emergency.excuses.as_ref().map_or(rule != Rule::UntrackedData, |rules| rules.contains(&rule));
-        if !(is_open && is_excused && opening.covers(datum)) {
+        let is_excused = emergency
+            .excuses
+            .as_ref()
+            .map_or(!matches!(rule, Rule::UntrackedData | Rule::NearMiss), |rules| rules.contains(&rule));
+        if !(is_open && is_excused) {
             return None;
         }
         match (emergency.contexts.as_ref().filter(|contexts| !contexts.contains(&"*")), history.context(step)) {
@@ -42,5 +45,6 @@ pub fn excuse(history: &History, step: Step, datum: Datum, rule: Rule) -> Option
         }
     };
     // One window that surely excuses is enough, and `Review` sorts after `Undecidable`.
-    history.scan(0..step, &[Kind::BreakGlass]).into_iter().filter_map(offered_by).max()
+    let openings = history.covering(0..step, &[Kind::BreakGlass], datum).into_iter();
+    openings.filter_map(|opened| Some((offered_by(history.events[opened])?, opened))).max()
 }

@@ -25,11 +25,14 @@ pub struct History<'a> {
     pub holdings: Vec<Holding<'a>>,
     pub duties: Vec<Duty<'a>>,
     pub disclosures: Vec<Disclosure>,
+    pub returns: Vec<Return<'a>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Collection<'a> {
     pub step: Step,
+    /// It falls under each duty to delete that opens at or after this step.
+    pub age: Step,
     pub datum: Datum,
     pub policy: Option<&'a Policy>,
 }
@@ -70,6 +73,16 @@ pub struct Duty<'a> {
     pub met: Option<Step>,
 }
 
+/// The duty to delete what was collected while its type was barred.
+pub struct Return<'a> {
+    /// The first gives the duty its line and its policy.
+    pub collections: Vec<Collection<'a>>,
+    pub barred: Step,
+    pub met: Option<Step>,
+    /// Whether it was met by the subject's coming back.
+    pub is_lifted: bool,
+}
+
 /// A forward of a held datum to one third party.
 pub struct Disclosure {
     pub datum: Datum,
@@ -97,9 +110,19 @@ impl<'a> History<'a> {
         self.events[steps].iter().copied().filter(|event| kinds.contains(&event.kind)).collect()
     }
 
-    /// Whether, of the events before `step` that switch something for `datum`, the latest is `on`.
-    pub fn is_switched_on(&self, step: Step, datum: Datum, on: Kind, off: Kind) -> bool {
-        self.scan(0..step, &[on, off]).iter().rfind(|event| event.covers(datum)).is_some_and(|event| event.kind == on)
+    /// Those of `steps` whose event is of one of these kinds and covers `datum`.
+    pub fn covering(&self, steps: Range<Step>, kinds: &[Kind], datum: Datum) -> Vec<Step> {
+        steps.filter(|&step| kinds.contains(&self.events[step].kind) && self.events[step].covers(datum)).collect()
+    }
+
+    /// Of the events before `step` that switch something for `datum`, the latest, if it is `on`.
+    pub fn switched_on(&self, step: Step, datum: Datum, on: Kind, off: Kind) -> Option<Step> {
+        self.covering(0..step, &[on, off], datum).pop().filter(|&latest| self.events[latest].kind == on)
+    }
+
+    /// The copies that are held just before `step`.
+    pub fn copies_before(&self, step: Step) -> impl Iterator<Item = &Replica<'a>> {
+        self.copies.iter().filter(move |copy| copy.made < step && copy.gone.is_none_or(|gone| step <= gone))
     }
 
     pub fn context(&self, step: Step) -> Option<Name> {

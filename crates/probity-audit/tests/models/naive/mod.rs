@@ -6,11 +6,15 @@
 mod acts;
 mod break_glass;
 mod deadlines;
+mod doubts;
 mod history;
 pub mod obligations;
 mod replay;
+mod returns;
 mod reviews;
 mod statements;
+
+use std::collections::BTreeSet;
 
 use jiff::Timestamp;
 use probity_model::{Rule, Verdict};
@@ -32,6 +36,10 @@ pub struct Finding {
     pub deadline: Option<Timestamp>,
     /// The obligation of each duty, sorted.
     pub obligations: Vec<String>,
+    /// The other lines that it must cite.
+    pub evidence: BTreeSet<u64>,
+    /// Those that it may cite too, where several examples would serve.
+    pub examples: BTreeSet<u64>,
 }
 
 pub fn audit(case: &Case) -> Vec<Finding> {
@@ -40,6 +48,8 @@ pub fn audit(case: &Case) -> Vec<Finding> {
         acts::findings(&history),
         break_glass::findings(&history),
         deadlines::findings(&history),
+        doubts::findings(&history),
+        returns::findings(&history),
         reviews::findings(&history),
     ]
     .concat();
@@ -64,6 +74,17 @@ impl History<'_> {
         data_type: Option<Name>,
     ) -> Finding {
         let (subject, data_type) = (subject.map(str::to_owned), data_type.map(str::to_owned));
-        Finding { line: self.lines[step], rule, verdict, subject, data_type, deadline: None, obligations: Vec::new() }
+        let (deadline, obligations, evidence, examples) = Default::default();
+        Finding { line: self.lines[step], rule, verdict, subject, data_type, deadline, obligations, evidence, examples }
+    }
+
+    fn citing(&self, mut finding: Finding, steps: impl IntoIterator<Item = Step>) -> Finding {
+        finding.evidence.extend(steps.into_iter().map(|step| self.lines[step]).filter(|&line| line != finding.line));
+        finding
+    }
+
+    fn perhaps_citing(&self, mut finding: Finding, steps: impl IntoIterator<Item = Step>) -> Finding {
+        finding.examples.extend(steps.into_iter().map(|step| self.lines[step]));
+        finding
     }
 }

@@ -13,7 +13,8 @@ impl<'a> History<'a> {
         let mut log: Vec<(u64, &Event)> = (1..).zip(&case.log).collect();
         log.sort_by_key(|&(line, event)| (event.time, line));
         let as_of = case.as_of.or(log.last().map(|(_, event)| event.time)).unwrap_or(Timestamp::MIN);
-        let (lines, events) = log.into_iter().filter(|(_, event)| event.time <= as_of).unzip();
+        let has_happened = |event: &Event| !event.has_failed() || event.kind == Kind::Forward;
+        let (lines, events) = log.into_iter().filter(|(_, event)| event.time <= as_of && has_happened(event)).unzip();
         let mut history = History {
             file: &case.file,
             partial: case.partial,
@@ -26,9 +27,12 @@ impl<'a> History<'a> {
             holdings: Vec::new(),
             duties: Vec::new(),
             disclosures: Vec::new(),
+            returns: Vec::new(),
         };
         for step in history.steps() {
+            history.lift_returns(step);
             history.apply(step);
+            history.meet_returns(step);
             history.meet_duties(step);
             history.end_holdings(step);
             history.release_recipients(step);
@@ -62,7 +66,7 @@ impl<'a> History<'a> {
         }
     }
 
-    fn live_copies(&self) -> impl Iterator<Item = &Replica<'a>> {
+    pub(super) fn live_copies(&self) -> impl Iterator<Item = &Replica<'a>> {
         self.copies.iter().filter(|copy| copy.gone.is_none())
     }
 
@@ -87,7 +91,20 @@ impl<'a> History<'a> {
         if self.newest_held(datum).is_none() {
             self.holdings.push(Holding { datum, policy, start: step, end: None });
         }
-        let collection = Collection { step, datum, policy };
+        let overwritten = self.live_copies().find(|old| match event.reference {
+            Some(_) => old.reference == event.reference && old.collection.datum == datum,
+            None => is_refless(old, datum, event.place),
+        });
+        let inherited = self.duties.iter().find(|duty| {
+            matches!(duty.kind, DutyKind::Erasure | DutyKind::Unregister)
+                && duty.datum == datum
+                && duty.met.is_none()
+                && overwritten.is_some_and(|old| old.collection.age <= duty.opened)
+        });
+        let collection = Collection { step, age: inherited.map_or(step, |duty| duty.opened), datum, policy };
+        if collection.age == step {
+            self.note_return(collection);
+        }
         self.collections.push(collection);
         collection
     }
@@ -119,7 +136,9 @@ impl<'a> History<'a> {
         for datum in distinct(self.live_copies().map(|copy| copy.collection.datum)) {
             if self.events[step].covers(datum) {
                 let policy = self.newest_held(datum).unwrap().policy;
-                self.duties.push(Duty { kind, datum, policy, opened: step, met: None });
+                if kind != DutyKind::Unregister || policy.is_some_and(Policy::heeds_unregister) {
+                    self.duties.push(Duty { kind, datum, policy, opened: step, met: None });
+                }
             }
         }
     }
@@ -135,7 +154,7 @@ impl<'a> History<'a> {
     fn is_met(&self, duty: &Duty, step: Step) -> bool {
         let event = self.events[step];
         let mut older_copies =
-            self.live_copies().filter(|copy| copy.collection.datum == duty.datum && copy.collection.step < duty.opened);
+            self.live_copies().filter(|copy| copy.collection.datum == duty.datum && copy.collection.age <= duty.opened);
         match duty.kind {
             DutyKind::Erasure => {
                 older_copies.all(|copy| duty.policy.is_some_and(|it| it.delete.keep.allows(copy.place)))
@@ -147,7 +166,10 @@ impl<'a> History<'a> {
                     Some(_) => self.targets[step].is_some_and(|target| target.datum == duty.datum),
                     None => event.covers(duty.datum),
                 };
-                event.kind == Kind::Forward && event.to.contains(&duty.datum.subject) && is_covered
+                event.kind == Kind::Forward
+                    && event.to.contains(&duty.datum.subject)
+                    && is_covered
+                    && !event.has_failed()
             }
         }
     }

@@ -29,7 +29,8 @@ fn findings_on(history: &History, holding: &Holding) -> Option<Vec<Finding>> {
     for review in reviews {
         let time = history.time(review);
         if !windows().take_while(|&(opens, _)| opens <= time).any(|(_, closes)| time <= closes) {
-            findings.push(history.finding(review, Rule::ReviewWindow, Verdict::Violation, datum));
+            findings
+                .push(history.citing(history.finding(review, Rule::ReviewWindow, Verdict::Violation, datum), [start]));
         }
     }
     Some(findings)

@@ -93,9 +93,17 @@ fn report(history: &History, group: &[Owed], verdict: Verdict) -> Finding {
     let first = group.iter().min_by_key(|duty| duty.step).unwrap();
     let mut ids: Vec<Name> = group.iter().map(|duty| duty.obligation.id).collect();
     ids.sort_unstable();
-    Finding {
+    let finding = Finding {
         deadline: first.deadline.filter(|_| group.len() == 1),
         obligations: ids.into_iter().map(str::to_owned).collect(),
         ..history.finding(first.step, Rule::Obligation, verdict, first.datum)
-    }
+    };
+    let is_action = |&step: &Step| {
+        let is_deletion = history.holdings.iter().any(|it| it.datum == first.datum && it.end == Some(step));
+        is_deletion || group.iter().any(|duty| link(history, duty, step).is_some())
+    };
+    let (finding, triggers) =
+        (history.perhaps_citing(finding, history.steps().filter(is_action)), group.iter().map(|it| it.step));
+    // A finding cites the first four triggers.
+    if group.len() <= 4 { history.citing(finding, triggers) } else { history.perhaps_citing(finding, triggers) }
 }

@@ -114,6 +114,7 @@ fn violation<'a>(history: &History<'a>, finding: &Finding) -> Option<Firing<'a>>
         Rule::DeleteOrder => of_duty(true),
         Rule::LegalHold => history.newest_departing_policy(step, datum),
         Rule::ReviewWindow => history.holdings.iter().rfind(|it| it.datum == datum && it.start < step)?.policy,
+        Rule::UntrackedData if history.events[step].kind == Kind::Update => history.file.default_for(datum.data_type),
         _ => target(history, step)?.1,
     };
     Some(Firing { cause: Cause::Violation, target: (datum, policy), step, missed: finding.deadline })

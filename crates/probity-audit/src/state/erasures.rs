@@ -1,0 +1,179 @@
+//! One datum's duties to delete, and what the erasures already met have left.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use probity_model::policy::Keep;
+use probity_model::{Mark, PolicyId, Time};
+
+use super::Origin;
+use super::name_map::Term;
+use super::requests::{Request, RequestLog, Requests, Run};
+
+/// A collection is known here by the mark of its event.
+#[derive(Default)]
+pub struct Erasures {
+    pub purges: Vec<Purge>,
+    pub returned: Option<Returned>,
+    /// The erasures met, oldest first, less those that a later one wholly covers.
+    erased: Vec<Erased>,
+    /// The collections that overwrote a copy under an open duty, each with the oldest such request.
+    overwritings: BTreeMap<Mark, Mark>,
+    /// The collections that returned after an erasure, and were left in a kept place.
+    kept_returns: BTreeMap<Mark, Erased>,
+}
+
+/// A datum's open erasure or unregister duties under one policy. They are met oldest first.
+pub struct Purge {
+    pub kind: Request,
+    pub policy: Option<PolicyId>,
+    pub keep: Keep,
+    /// Each starts at a request.
+    pub open: VecDeque<Run>,
+    /// By [`Erasures::age`], how many copies are where `keep` does not allow them.
+    outside: BTreeMap<Mark, u32>,
+}
+
+/// The duty to delete what was collected while its type was barred.
+pub struct Returned {
+    pub opened: Origin,
+    pub policy: PolicyId,
+    pub keep: Keep,
+    pub barred_by: (Mark, Request),
+    pub deadline: Time,
+    /// Whether the policy of any of the collections lets an `unregister` bar it.
+    pub heeds_unregister: bool,
+    /// Those still held.
+    pub collections: BTreeSet<Mark>,
+    pub copies_outside: u32,
+}
+
+/// An erasure that was met.
+#[derive(Clone, Copy)]
+pub struct Erased {
+    pub requested: Mark,
+    pub met: Mark,
+    pub policy: Option<PolicyId>,
+}
+
+impl Purge {
+    fn count(&mut self, age: Mark, place: Option<&str>, change: i32) {
+        if !self.keep.allows_place(place) {
+            let copies = self.outside.entry(age).or_default();
+            *copies = copies.saturating_add_signed(change);
+            if *copies == 0 {
+                self.outside.remove(&age);
+            }
+        }
+    }
+
+    /// Closes and returns the oldest open duties, if they have nothing left to delete.
+    pub fn pop_met(&mut self, log: &RequestLog, data_type: Term<'_>) -> Option<Run> {
+        let run = self.open.front_mut()?;
+        let Some(&oldest_left) = self.outside.keys().next() else { return self.open.pop_front() };
+        if run.from >= oldest_left {
+            return None;
+        }
+        match log.first_from(data_type, oldest_left).filter(|unmet| run.reaches(unmet.mark)) {
+            Some(unmet) => {
+                Some(Run { from: std::mem::replace(&mut run.from, unmet.mark), until: Some(unmet.mark), ..*run })
+            }
+            None => self.open.pop_front(),
+        }
+    }
+
+    /// The open runs that a collection of this age falls under, each cut to start there.
+    pub fn runs_from(&self, age: Mark) -> impl Iterator<Item = Run> {
+        let first = self.open.partition_point(|run| !run.reaches(age));
+        self.open.range(first..).map(move |run| Run { from: run.from.max(age), ..*run })
+    }
+}
+
+impl Erasures {
+    /// The collection falls under each request from this mark on.
+    #[inline]
+    pub fn age(&self, collected: Mark) -> Mark {
+        self.overwritings.get(&collected).copied().unwrap_or(collected)
+    }
+
+    /// Starts a run of duties. `copies` gives each copy's collection and place.
+    pub fn open<'c>(
+        &mut self,
+        kind: Request,
+        run: Run,
+        keep: Keep,
+        copies: impl Iterator<Item = (Mark, Option<&'c str>)>,
+    ) {
+        if let Some(purge) = self.purges.iter_mut().find(|purge| purge.kind == kind && purge.policy == run.policy) {
+            return purge.open.push_back(run);
+        }
+        // The copies are counted once, and the count is kept up for the rest of the holding.
+        let mut purge = Purge { kind, policy: run.policy, keep, open: [run].into(), outside: BTreeMap::new() };
+        for (collected, place) in copies {
+            purge.count(self.age(collected), place, 1);
+        }
+        self.purges.push(purge);
+    }
+
+    /// Lets no request from `now` on join a run.
+    pub fn end_runs(&mut self, now: Mark) {
+        for run in self.purges.iter_mut().filter_map(|purge| purge.open.back_mut()) {
+            run.until.get_or_insert(now);
+        }
+    }
+
+    pub fn has_open(&self, kind: Request) -> bool {
+        self.purges.iter().any(|purge| purge.kind == kind && !purge.open.is_empty())
+    }
+
+    /// Puts the collection `new` under the open duties of the one that it overwrites. False if that has none.
+    pub fn pass_on_duties(&mut self, old: Mark, new: Mark, requests: &Requests, data_type: Term<'_>) -> bool {
+        let age = self.age(old);
+        let oldest_of = |purge: &Purge| {
+            let mut open = purge.runs_from(age).flat_map(|run| requests.of(purge.kind).requests_of(data_type, run));
+            open.next().map(|request| request.mark)
+        };
+        let Some(oldest) = self.purges.iter().filter_map(oldest_of).min() else { return false };
+        self.overwritings.insert(new, oldest);
+        true
+    }
+
+    /// Notes that a collection has one copy more, or one less, at `place`.
+    pub(super) fn count(&mut self, collected: Mark, place: Option<&str>, change: i32) {
+        let age = self.age(collected);
+        for purge in &mut self.purges {
+            purge.count(age, place, change);
+        }
+        if let Some(returned) = &mut self.returned
+            && returned.collections.contains(&collected)
+            && !returned.keep.allows_place(place)
+        {
+            returned.copies_outside = returned.copies_outside.saturating_add_signed(change);
+        }
+    }
+
+    pub(super) fn forget(&mut self, collected: Mark) {
+        self.overwritings.remove(&collected);
+        self.kept_returns.remove(&collected);
+        if let Some(returned) = &mut self.returned {
+            returned.collections.remove(&collected);
+        }
+    }
+
+    pub fn note_erased(&mut self, erased: Erased) {
+        self.erased.retain(|earlier| earlier.requested > erased.requested);
+        self.erased.push(erased);
+    }
+
+    /// What is left of `returned` now counts as erased.
+    pub fn note_kept(&mut self, returned: &Returned, now: Mark) {
+        let erased = Erased { requested: returned.barred_by.0, met: now, policy: Some(returned.policy) };
+        self.kept_returns.extend(returned.collections.iter().map(|&collected| (collected, erased)));
+    }
+
+    /// The latest erasure met that covers what was collected at `collected`.
+    pub fn erasure_of(&self, collected: Mark) -> Option<&Erased> {
+        let age = self.age(collected);
+        let requested = self.erased.iter().rfind(|erased| erased.requested >= age);
+        self.kept_returns.get(&collected).into_iter().chain(requested).max_by_key(|erased| erased.met)
+    }
+}

@@ -1,0 +1,127 @@
+//! A subject's requests, and the duties that they have opened.
+//!
+//! A request opens a duty for each datum that it covers. Those are not stored one by one, since
+//! many requests times many types would fill memory. Each request is logged once, and a datum has
+//! a [`Run`]: all the requests that cover it between two marks. A later request joins the run by itself.
+
+use probity_model::{Mark, PolicyId, Rule};
+
+use super::name_map::{NameMap, Term};
+use super::names::{Name, Names};
+use super::{DatumId, Origin};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Request {
+    Access,
+    Erasure,
+    Unregister,
+}
+
+impl Request {
+    pub const ALL: [Request; 3] = [Request::Access, Request::Erasure, Request::Unregister];
+
+    pub fn rule(self) -> Rule {
+        match self {
+            Request::Access => Rule::AccessDeadline,
+            Request::Erasure => Rule::ErasureDeadline,
+            Request::Unregister => Rule::UnregisterDeadline,
+        }
+    }
+}
+
+/// One datum's duties under one policy: a duty for each request that covers it in this stretch of the log.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub policy: Option<PolicyId>,
+    pub from: Mark,
+    /// The first mark that is not in it. None while new requests still join it.
+    pub until: Option<Mark>,
+}
+
+impl Run {
+    pub fn reaches(&self, mark: Mark) -> bool {
+        self.until.is_none_or(|until| mark < until)
+    }
+}
+
+/// The requests of one kind.
+#[derive(Default)]
+pub struct RequestLog {
+    /// By the type that they name, in order.
+    by_scope: NameMap<Vec<Origin>>,
+    /// The types that have no run for a new request to join. None before the first request.
+    without_run: Option<NameMap<()>>,
+    /// By type, the runs that outlive their datum: open access duties, or past erasures in a partial log.
+    pub runs: NameMap<Vec<Run>>,
+}
+
+impl RequestLog {
+    pub fn record(&mut self, scope: &str, request: Origin, names: &mut Names) {
+        self.by_scope.entry(scope, names).push(request);
+    }
+
+    /// Takes the held data within `scopes` that have no run, for the caller to start one.
+    pub fn take_without_run<'s>(
+        &mut self,
+        held: &NameMap<DatumId, 3>,
+        scopes: impl Iterator<Item = &'s str>,
+        names: &mut Names,
+    ) -> Vec<DatumId> {
+        let without_run = self.without_run.get_or_insert_with(|| {
+            let mut all = NameMap::default();
+            for (data_type, _) in held.iter() {
+                all.insert(data_type, names, ());
+            }
+            all
+        });
+        let taken = scopes.flat_map(|scope| without_run.take_covered_by(scope));
+        taken.filter_map(|(data_type, ())| held.get(&data_type).copied()).collect()
+    }
+
+    /// Lets no request from `now` on join this type's run.
+    pub fn end_run(&mut self, data_type: &Name, now: Mark, names: &mut Names) {
+        if let Some(run) = self.runs.get_mut(data_type).and_then(|runs| runs.last_mut()) {
+            run.until.get_or_insert(now);
+        }
+        if let Some(without_run) = &mut self.without_run {
+            without_run.insert(data_type, names, ());
+        }
+    }
+
+    /// The first request that covers `data_type`, at or after `from`.
+    pub fn first_from(&self, data_type: Term<'_>, from: Mark) -> Option<Origin> {
+        let first = |all: &Vec<Origin>| all.get(all.partition_point(|request| request.mark < from)).copied();
+        self.by_scope.covering_term(data_type).filter_map(|(_, all)| first(all)).min_by_key(|request| request.mark)
+    }
+
+    /// The last request of `run`.
+    pub fn last_of(&self, data_type: Term<'_>, run: Run) -> Option<Origin> {
+        let last = |all: &Vec<Origin>| all[..all.partition_point(|request| run.reaches(request.mark))].last().copied();
+        self.by_scope.covering_term(data_type).filter_map(|(_, all)| last(all)).max_by_key(|request| request.mark)
+    }
+
+    /// Each request of `run`, in order.
+    pub fn requests_of<'a>(&'a self, data_type: Term<'a>, run: Run) -> impl Iterator<Item = Origin> {
+        let next = move |previous: &Origin| self.first_from(data_type, previous.mark.next());
+        let all = std::iter::successors(self.first_from(data_type, run.from), next);
+        all.take_while(move |request| run.reaches(request.mark))
+    }
+}
+
+#[derive(Default)]
+pub struct Requests([RequestLog; 3]);
+
+impl Requests {
+    pub fn of(&self, kind: Request) -> &RequestLog {
+        &self.0[kind as usize]
+    }
+
+    pub fn of_mut(&mut self, kind: Request) -> &mut RequestLog {
+        &mut self.0[kind as usize]
+    }
+
+    /// Whether any of them matters even with no data held.
+    pub fn outlive_the_data(&self) -> bool {
+        self.0.iter().any(|log| !log.runs.is_empty())
+    }
+}

@@ -1,0 +1,150 @@
+//! Slips, and names that only nearly match.
+
+use probity_model::Rule;
+use probity_model::Verdict::Undecidable;
+
+use super::history::{History, Step};
+use super::{Finding, statements};
+use crate::case::event::{Datum, Event, Kind, Quirk};
+use crate::case::name::{Name, TAXONOMY, any_covers, distinct, nearly_match, with_parents};
+use crate::case::obligation::{Cause, Trigger};
+use crate::case::policy::{Policy, Terms};
+
+pub fn findings(history: &History) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (step, event) in history.events.iter().enumerate() {
+        let rules = [
+            (Rule::DoubtfulEvent, event.quirk == Some(Quirk::Plural)),
+            (Rule::NearMiss, is_missed_request(history, step) || is_missed_collection(history, event)),
+        ];
+        for (rule, _) in rules.into_iter().filter(|&(_, is_broken)| is_broken) {
+            let subject = event.subjects.iter().copied().min();
+            findings.push(history.finding_on(step, rule, Undecidable, subject, event.data_type()));
+        }
+    }
+    findings
+}
+
+fn terms(history: &History) -> Vec<Name> {
+    TAXONOMY.iter().map(|&(term, _)| term).filter(|_| history.file.has_taxonomy).collect()
+}
+
+fn trigger_limits(policy: &Policy, wanted: Cause) -> Vec<&Vec<Name>> {
+    let limits = policy.obligations.iter().filter_map(|obligation| match &obligation.when {
+        Trigger::On(cause, only) if *cause == wanted => only.as_ref(),
+        _ => None,
+    });
+    limits.collect()
+}
+
+fn is_missed_collection(history: &History, event: &Event) -> bool {
+    let Some(data_type) = event.data_type().filter(|_| matches!(event.kind, Kind::Collect | Kind::Derive)) else {
+        return false;
+    };
+    let mut entries = Vec::from_iter(history.file.policies.iter().flat_map(|policy| policy.types.clone()));
+    entries.extend(terms(history).into_iter().filter(|term| history.file.default_for(term).is_some()));
+    let mut unlisted = with_parents(data_type).into_iter().take_while(|wider| !entries.contains(wider));
+    unlisted.any(|wider| entries.iter().any(|entry| nearly_match(wider, entry)))
+}
+
+fn is_missed_request(history: &History, step: Step) -> bool {
+    use Kind::*;
+    let event = history.events[step];
+    if !matches!(event.kind, Withdraw | Restrict | Hold | Unregister | DeleteRequest | AccessRequest) {
+        return false;
+    }
+    let subject = event.subjects[0];
+    let holders = history.copies_before(step).map(|copy| copy.collection.datum.subject);
+    let known = Vec::from_iter(holders.chain(history.scan(0..step, &[Consent]).iter().map(|it| it.subjects[0])));
+    if !known.contains(&subject) && known.iter().any(|other| nearly_match(subject, other)) {
+        return true;
+    }
+    let basis = Vec::from_iter(event.basis.or((event.kind == Withdraw).then_some("consent")));
+    let given = [&event.types, &event.purposes, &basis, &event.by, &event.to];
+    given.into_iter().zip(known_names(history, step, subject)).any(|(given, known)| {
+        let known = Vec::from_iter(known.into_iter().flat_map(with_parents));
+        given.iter().any(|name| !known.contains(name) && known.iter().any(|other| nearly_match(name, other)))
+    })
+}
+
+/// The types, purposes, bases, actors and recipients in the policy and in the subject's records.
+fn known_names(history: &History, step: Step, subject: Name) -> [Vec<Name>; 5] {
+    let [mut types, mut purposes, mut bases, mut by, mut to] = [terms(history), terms(history), vec![], vec![], vec![]];
+    for policy in &history.file.policies {
+        types.extend(&policy.types);
+        for terms in [&policy.collect, &policy.usage, &policy.forward].into_iter().flatten() {
+            purposes.extend(terms.purposes.iter().flatten());
+            by.extend(terms.by.iter().flatten());
+            to.extend(terms.to.iter().flatten());
+        }
+        purposes.extend(policy.delete.keep.purposes.iter().chain(trigger_limits(policy, Cause::Use)).flatten());
+        to.extend(trigger_limits(policy, Cause::Forward).into_iter().flatten());
+    }
+    for datum in history.copies_before(step).map(|copy| copy.collection.datum).filter(|it| it.subject == subject) {
+        types.push(datum.data_type);
+        to.extend(history.disclosures.iter().map(|it| it.recipient).filter(|it| history.is_recipient(step, datum, it)));
+    }
+    for consent in
+        history.scan(0..step, &[Kind::Consent]).iter().filter(|it| it.subjects == [subject] && !it.covers_nothing())
+    {
+        types.extend(&consent.types);
+        purposes.extend(&consent.purposes);
+        bases.push(consent.basis.unwrap_or("consent"));
+        by.extend(consent.by.iter().filter(|_| statements::covers_stage(consent, "use")));
+        to.extend(consent.to.iter().filter(|_| statements::covers_stage(consent, "forward")));
+    }
+    if history.file.policies.iter().any(|policy| matches!(policy.collect, Some(Terms { minimal: true, .. }))) {
+        let (services, registered) = statements::registration(history, step, subject);
+        purposes.extend(services);
+        types.extend(registered);
+    }
+    [types, purposes, bases, by, to]
+}
+
+/// Whether the act has consent as it is spelt, but a later withdrawal covers another spelling.
+pub fn escapes_withdrawal(history: &History, step: Step, datum: Datum, stage: Name, parties: &[Name]) -> bool {
+    let withdrawals = history.scan(0..step, &[Kind::Withdraw]);
+    let named = withdrawals.iter().flat_map(|it| [&it.types, &it.purposes, &it.by, &it.to]).flatten().copied();
+    let spellings = distinct(named.chain(terms(history)).flat_map(with_parents));
+    let respelt = |name: Name| {
+        let pairs = with_parents(name).into_iter().flat_map(|part| spellings.iter().map(move |&near| (part, near)));
+        let near = pairs.filter(|(part, near)| nearly_match(part, near));
+        Vec::from_iter(near.map(|(part, near)| &*format!("{near}{}", &name[part.len()..]).leak()))
+    };
+    let decisive = |[data_type, purpose, party]: [Name; 3]| {
+        let relevant = statements::relevant(history, step, Datum { data_type, ..datum }, stage);
+        statements::decisive(history, &relevant, stage, purpose, party)
+    };
+    let or_any = |names: &[Name]| if names.is_empty() { vec!["*"] } else { names.to_vec() };
+    let escapes = |names: [Name; 3]| {
+        let Some(given) = decisive(names).filter(|&it| history.events[it].kind == Kind::Consent) else { return false };
+        (0..3).flat_map(|field| respelt(names[field]).into_iter().map(move |other| (field, other))).any(
+            |(field, other)| {
+                let mut names = names;
+                names[field] = other;
+                decisive(names)
+                    .is_some_and(|it| statements::takes_back(history, it, given) && !is_missed_request(history, it))
+            },
+        )
+    };
+    let purposes = or_any(&history.events[step].purposes);
+    or_any(parties).into_iter().any(|party| purposes.iter().any(|purpose| escapes([datum.data_type, purpose, party])))
+}
+
+pub fn escapes_obligation(event: &Event, policy: &Policy, parties: &[Name]) -> bool {
+    let (cause, stated) =
+        if event.kind == Kind::Use { (Cause::Use, &event.purposes[..]) } else { (Cause::Forward, parties) };
+    trigger_limits(policy, cause).into_iter().any(|limit| {
+        let mut parts = stated.iter().flat_map(|name| with_parents(name));
+        !stated.iter().any(|name| any_covers(limit, name))
+            && parts.any(|part| limit.iter().any(|it| nearly_match(part, it)))
+    })
+}
+
+pub fn escapes_use_actor(history: &History, step: Step, datum: Datum, policy: &Policy) -> bool {
+    let third_parties = policy.forward.iter().flat_map(|forward| forward.to.clone()).flatten().collect::<Vec<_>>();
+    let is_stranger = |name: Name| history.is_held(step, datum) && !history.is_recipient(step, datum, name);
+    let mut unlisted = history.events[step].by.iter().filter(|by| !third_parties.contains(by) && is_stranger(by));
+    policy.usage.as_ref().is_some_and(|terms| terms.by.is_none())
+        && unlisted.any(|by| third_parties.iter().any(|listed| nearly_match(by, listed) && is_stranger(listed)))
+}
