@@ -1,7 +1,7 @@
 //! Lets a judge from another crate add findings to an audit.
 
 use probity_model::design::Objection;
-use probity_model::{Event, Field};
+use probity_model::{Batch, Event, Field};
 
 use crate::Audit;
 use crate::findings::{Anchor, Flag};
@@ -14,9 +14,17 @@ impl Audit {
         self.state.find_ref(address).map(|copy| self.state.identity(self.state.datum_of(copy)))
     }
 
-    /// Whether `event`, if fed next, would be a near miss for its subject.
-    pub fn misses_its_subject(&self, event: &Event<'_>) -> bool {
-        near_miss::is_request(event.kind) && near_miss::subject_meant(event, &self.state).is_some()
+    /// `event`, with a `doubt` if its subject only nearly matches a known one. Call it before feeding the event.
+    ///
+    /// A log that renames or leaves out that other subject could not show the near miss.
+    pub fn with_doubt_on_subject<'e>(&self, event: Event<'e>, room: &'e mut Batch) -> Event<'e> {
+        if !near_miss::may_miss_its_subject(&event) || near_miss::subject_meant(&event, &self.state).is_none() {
+            return event;
+        }
+        room.clear();
+        room.push(event.kind, event.mark, event.values());
+        room.doubt("its subject only nearly matched another in the original log; spell each subject in one way");
+        room.last().unwrap_or(event)
     }
 
     /// Puts an event to `judge`, with the subject and type that its `ref` holds. Call it before feeding the event.

@@ -10,13 +10,21 @@ use crate::checklist::Occasion;
 use crate::findings::Anchor;
 use crate::obligations::Firing;
 use crate::rules::deadline::Clock;
-use crate::rules::{delete_order, erasure_deadline, legal_hold, retention, storage_review};
+use crate::rules::{delete_order, erasure_deadline, legal_hold, near_miss, retention, storage_review};
 use crate::state::{CopyId, DatumId, Duty, Erased, OrderDuty, Origin, Request, Run, State, Target, Term};
 
 impl Audit {
     pub(super) fn delete(&mut self, event: &Event<'_>) {
         let has_removed = if event.has(Field::Ref) { self.delete_ref(event) } else { self.delete_covered(event) };
-        if !has_removed && self.options.partial {
+        if has_removed {
+            return;
+        }
+        if !event.has(Field::Ref)
+            && let Some(flag) = near_miss::check_deletion(event, &self.state, &self.file.taxonomy)
+        {
+            self.findings.add(Anchor::whole_event(event), Some(flag));
+        }
+        if self.options.partial {
             self.doubt_past_erasures(event);
         }
     }

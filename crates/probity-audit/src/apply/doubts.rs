@@ -26,10 +26,9 @@ impl Audit {
 
     /// Reports a name in a request or the like that only nearly matches a known one. Returns whether it has one.
     pub(super) fn note_near_miss(&mut self, event: &Event<'_>) -> bool {
-        let flag = near_miss::check_request(event, &self.state, &self.policy_names);
-        let is_near_miss = flag.is_some();
-        self.findings.add(Anchor::whole_event(event), flag);
-        is_near_miss
+        let Some(flag) = near_miss::check_request(event, &self.state, &self.policy_names) else { return false };
+        self.findings.add(Anchor::whole_event(event), Some(flag));
+        true
     }
 
     /// A statement that covers nothing still shows that the subject's statements are logged.

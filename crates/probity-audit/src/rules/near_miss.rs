@@ -1,6 +1,6 @@
 use hashbrown::{HashMap, HashSet};
 use probity_model::name::{EVERYTHING, ancestors};
-use probity_model::policy::{Allowed, Cause, Terms, Trigger};
+use probity_model::policy::{Allowed, Cause, Taxonomy, Terms, Trigger};
 use probity_model::spelling::{folded_forms, is_plain, nearly_match};
 use probity_model::{Event, Field, Kind, Policy, PolicyFile, Rule, RuleDoc, Stage};
 
@@ -12,12 +12,13 @@ use crate::state::{Name, NameMap, Names, State, Subject};
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::NearMiss,
     summary: "A name is spelt in one way",
-    checks: "Two names nearly match if they differ only in letter case, surrounding space or Unicode form. A `withdraw`, \
-        `restrict`, `hold`, `unregister` or request is undecidable if its subject is unknown and nearly matches one who \
-        is known, or if its type, purpose, basis, `by` or `to` only nearly matches one in the policy or in the subject's \
-        data and consents. So is a `collect` or `derive` whose type only nearly matches a narrower policy's, and a `use` \
-        or `forward` that escapes a withdrawal, an obligation or `use-actor` only by its spelling. Each still has its \
-        usual effect.",
+    checks: "Two names nearly match if they differ only in letter case, surrounding space or Unicode form, or if one \
+        is a part of the other between commas. A `withdraw`, `restrict`, `hold`, `unregister` or request is undecidable \
+        if its subject has no data or consent and nearly matches one who has, or if its type, purpose, basis, `by` or \
+        `to` only nearly matches one in the policy or in the subject's data and consents. So is a `collect` or `derive` \
+        whose type only nearly matches a narrower policy's. So is a `use` or `forward` that escapes a withdrawal, an \
+        obligation or `use-actor` only by its spelling, and a `delete` that misses data which has no open duty to \
+        delete. Each event still has its usual effect.",
     why: "Names are compared exactly, so a withdrawal by `U1` would leave the consent of `u1` standing.",
     policy: r#"[policy.contact]
 types = ["email"]
@@ -97,12 +98,15 @@ fn flag(field: Field, given: &str, known: &str, whose: &str) -> Flag {
     Flag::undecidable(Rule::NearMiss, message, advice).lacking("names that are spelt in one way")
 }
 
-/// Whether an event of this kind is put to [`check_request`].
-pub fn is_request(kind: Kind) -> bool {
-    matches!(
-        kind,
-        Kind::Withdraw | Kind::Restrict | Kind::Hold | Kind::Unregister | Kind::DeleteRequest | Kind::AccessRequest
-    )
+/// Whether the event is one whose subject is compared with the known ones.
+pub fn may_miss_its_subject(event: &Event<'_>) -> bool {
+    match event.kind {
+        Kind::Withdraw | Kind::Restrict | Kind::Hold | Kind::Unregister | Kind::DeleteRequest | Kind::AccessRequest => {
+            true
+        }
+        Kind::Delete | Kind::Anonymize => !event.has(Field::Ref) && !event.is_void(),
+        _ => false,
+    }
 }
 
 /// The known subject whose name the event's unknown subject nearly matches.
@@ -146,6 +150,33 @@ fn has_name(state: &State, subject: &Subject, field: Field, name: &str) -> bool 
             Field::To => subject.held.iter().any(|(_, &datum)| state.data[datum].recipients.mentions(name)),
             _ => false,
         }
+}
+
+/// For a `delete` or `anonymize` that has no ref and removed nothing.
+///
+/// Data that it missed stays held, which hides a deletion during a hold or with no delete order. If the
+/// data has an open duty to delete, that duty's own finding tells of it.
+pub fn check_deletion(event: &Event<'_>, state: &State, taxonomy: &Taxonomy) -> Option<Flag> {
+    let would_remove = |subject: &Subject, scope: &str, place: Option<&str>| {
+        let covered = taxonomy.spread(scope).flat_map(|scope| subject.held.covered_by(scope));
+        covered.map(|(_, &id)| &state.data[id]).any(|datum| {
+            let has_duty =
+                datum.erasures.as_ref().is_some_and(|it| it.purges.iter().any(|purge| !purge.open.is_empty()));
+            !has_duty && datum.copies_at(place).next().is_some()
+        })
+    };
+    let (name, place) = (event.required(Field::Subject), event.get(Field::Place));
+    let scope = event.get(Field::Type).unwrap_or(EVERYTHING);
+    let whose = "under which data is held, so this removed nothing";
+    if let Some(meant) = subject_meant(event, state).filter(|meant| would_remove(meant, scope, place)) {
+        return Some(flag(Field::Subject, name, &meant.name, whose));
+    }
+    let subject = &state.subjects[state.find_subject(name)?];
+    if let Some(meant) = state.names.near_matches(scope).iter().find(|near| would_remove(subject, near, place)) {
+        return Some(flag(Field::Type, scope, meant, whose));
+    }
+    let meant = state.names.near_matches(place?).into_iter().find(|near| would_remove(subject, scope, Some(near)))?;
+    Some(flag(Field::Place, place?, &meant, whose))
 }
 
 /// For the type of a `collect` or `derive`.

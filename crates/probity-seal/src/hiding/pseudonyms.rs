@@ -94,6 +94,10 @@ impl Pseudonymiser {
                 // A `for` may name an obligation.
                 Role::Id if !self.policy.contains(value) => self.pseudonym("e-", value).into(),
                 Role::Id | Role::Choice => value.into(),
+                // It shows that the subject came back after an erasure.
+                Role::FreeText if field == Field::Origin && Some(value) == event.get(Field::Subject) => {
+                    person(value).into()
+                }
                 Role::Doubt => SOME_DOUBT.into(),
                 Role::FreeText => return None,
             };

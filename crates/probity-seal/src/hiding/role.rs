@@ -13,7 +13,7 @@ pub enum Role {
     Label,
     /// One of a few fixed words.
     Choice,
-    /// No rule decides anything by it.
+    /// No rule decides anything by it, unless it is an `origin` that names the subject.
     FreeText,
     /// Free text whose presence is a finding.
     Doubt,

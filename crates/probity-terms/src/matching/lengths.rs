@@ -105,7 +105,7 @@ pub fn divides(short: Period, long: Period) -> bool {
     factor.is_some_and(|factor| short.times(factor) == long)
 }
 
-fn follows_calendar(period: Period) -> bool {
+pub fn follows_calendar(period: Period) -> bool {
     !matches!(period.parts(), (0, 0, _))
 }
 

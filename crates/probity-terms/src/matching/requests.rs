@@ -5,6 +5,7 @@ use probity_model::policy::{Delay, Requests};
 use probity_model::{Calendar, Period, Rule};
 
 use super::judge::Judge;
+use super::lengths::follows_calendar;
 use crate::write;
 
 impl Judge<'_> {
@@ -30,18 +31,24 @@ impl Judge<'_> {
         }
     }
 
-    /// The EU calendar moves each offered period on to the end of a working day.
+    /// The EU calendar moves each offered period of days on to the end of a working day.
     fn compare_calendars(&mut self, periods: [(Period, Period); 2]) {
         let (clocks, [preferred, offered]) = (&self.files.clocks, [self.files.preferences, self.files.policy]);
-        let delay = Period::days(2 + longest_break(&offered.calendar));
-        if periods.iter().all(|&(period, most)| clocks.fits_in_any_zone(period.plus(delay), most)) {
+        let days_off = longest_break(&offered.calendar);
+        let may_pass = |&(period, most): &(Period, Period)| {
+            let (moved, with_two_working_days) =
+                (period.plus(Period::days(2 + days_off)), Period::days(3 + 2 * days_off));
+            let fits = clocks.fits_in_any_zone(moved, most) && clocks.fits_in_any_zone(with_two_working_days, most);
+            follows_calendar(period) && !fits
+        };
+        let tight = Vec::from_iter(periods.into_iter().filter(may_pass));
+        if tight.is_empty() {
             return;
         }
+        let moves_alike = self.preferred.requests.eu_calendar && tight.iter().all(|&(_, most)| follows_calendar(most));
         let is_shared = |day: &&Date| is_weekend(**day) || preferred.calendar.holidays().contains(day);
         let problem = match offered.calendar.holidays().iter().find(|day| !is_shared(day)) {
-            _ if !self.preferred.requests.eu_calendar => {
-                "the EU calendar can move a deadline past the preferred one".to_owned()
-            }
+            _ if !moves_alike => "the EU calendar can move a deadline past the preferred one".to_owned(),
             Some(day) => format!("the holiday {day}, which the preferences lack, can move a deadline past theirs"),
             None => return clocks.need_one_zone(),
         };

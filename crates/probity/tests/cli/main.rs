@@ -8,6 +8,7 @@ mod command_line;
 mod containers;
 mod designs;
 mod docs;
+mod doubts;
 mod evidence;
 mod formats;
 mod library;

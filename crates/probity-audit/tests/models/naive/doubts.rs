@@ -3,10 +3,10 @@
 use probity_model::Rule;
 use probity_model::Verdict::Undecidable;
 
-use super::history::{History, Step};
+use super::history::{DutyKind, History, Step};
 use super::{Finding, statements};
 use crate::case::event::{Datum, Event, Kind, Quirk};
-use crate::case::name::{Name, TAXONOMY, any_covers, distinct, nearly_match, with_parents};
+use crate::case::name::{Name, TAXONOMY, any_covers, covers, distinct, in_scope, nearly_match, with_parents};
 use crate::case::obligation::{Cause, Trigger};
 use crate::case::policy::{Policy, Terms};
 
@@ -15,7 +15,12 @@ pub fn findings(history: &History) -> Vec<Finding> {
     for (step, event) in history.events.iter().enumerate() {
         let rules = [
             (Rule::DoubtfulEvent, event.quirk == Some(Quirk::Plural)),
-            (Rule::NearMiss, is_missed_request(history, step) || is_missed_collection(history, event)),
+            (
+                Rule::NearMiss,
+                is_missed_request(history, step)
+                    || is_missed_collection(history, event)
+                    || is_missed_deletion(history, step),
+            ),
         ];
         for (rule, _) in rules.into_iter().filter(|&(_, is_broken)| is_broken) {
             let subject = event.subjects.iter().copied().min();
@@ -47,6 +52,37 @@ fn is_missed_collection(history: &History, event: &Event) -> bool {
     unlisted.any(|wider| entries.iter().any(|entry| nearly_match(wider, entry)))
 }
 
+/// The known subject that an unknown one nearly matches.
+fn subject_meant(history: &History, step: Step) -> Option<Name> {
+    let subject = history.events[step].subjects[0];
+    let holders = history.copies_before(step).map(|copy| copy.collection.datum.subject);
+    let known = Vec::from_iter(holders.chain(history.scan(0..step, &[Kind::Consent]).iter().map(|it| it.subjects[0])));
+    known.iter().copied().filter(|other| !known.contains(&subject) && nearly_match(subject, other)).min()
+}
+
+fn is_missed_deletion(history: &History, step: Step) -> bool {
+    let event = history.events[step];
+    let has_removed = history.copies.iter().any(|copy| copy.gone == Some(step));
+    if !matches!(event.kind, Kind::Delete | Kind::Anonymize) || event.reference.is_some() || has_removed {
+        return false;
+    }
+    let has_duty = |datum: Datum| {
+        let mut duties = history.duties.iter().filter(|it| matches!(it.kind, DutyKind::Erasure | DutyKind::Unregister));
+        duties.any(|duty| duty.datum == datum && duty.opened < step && duty.met.is_none_or(|met| step < met))
+    };
+    history.copies_before(step).filter(|copy| !has_duty(copy.collection.datum)).any(|copy| {
+        let datum = copy.collection.datum;
+        let is_at_place = event.place.is_none_or(|named| copy.place.is_some_and(|place| covers(named, place)));
+        let terms = TAXONOMY.iter().flat_map(|(_, parents)| parents.iter().copied());
+        let mut wider = with_parents(datum.data_type).into_iter().chain(terms).filter(|it| covers(it, datum.data_type));
+        let misses_subject =
+            subject_meant(history, step) == Some(datum.subject) && in_scope(&event.types, datum.data_type);
+        let misses_type = event.subjects == [datum.subject]
+            && wider.any(|it| event.types.iter().any(|given| nearly_match(given, it)));
+        is_at_place && (misses_subject || misses_type)
+    })
+}
+
 fn is_missed_request(history: &History, step: Step) -> bool {
     use Kind::*;
     let event = history.events[step];
@@ -54,9 +90,7 @@ fn is_missed_request(history: &History, step: Step) -> bool {
         return false;
     }
     let subject = event.subjects[0];
-    let holders = history.copies_before(step).map(|copy| copy.collection.datum.subject);
-    let known = Vec::from_iter(holders.chain(history.scan(0..step, &[Consent]).iter().map(|it| it.subjects[0])));
-    if !known.contains(&subject) && known.iter().any(|other| nearly_match(subject, other)) {
+    if subject_meant(history, step).is_some() {
         return true;
     }
     let basis = Vec::from_iter(event.basis.or((event.kind == Withdraw).then_some("consent")));

@@ -38,8 +38,9 @@ pub fn run(Arguments { subject, inputs }: Arguments) -> Result<()> {
     // The audit knows whose data a ref holds.
     let start = || (Audit::new(policy.clone(), Options::default()), Selection::new(&subject), Time::MIN);
     let ((_, selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
+        let mut room = Batch::default();
         for event in events {
-            selection.see(event, |address| audit.held_at(address));
+            selection.see(&audit.with_doubt_on_subject(*event, &mut room), |address| audit.held_at(address));
             audit.feed(*event);
             *end = event.mark.time;
         }

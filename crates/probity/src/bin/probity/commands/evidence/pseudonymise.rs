@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use probity_audit::{Audit, Options};
-use probity_model::Field;
+use probity_model::{Batch, Field};
 use probity_seal::{Census, Pass};
 
 use crate::event_output::EventOutput;
@@ -31,9 +31,11 @@ pub fn run(Arguments { key, inputs }: Arguments) -> Result<()> {
     // The audit knows whose data a ref holds, and so whether a `to` is its subject.
     let start = || (Audit::new(policy.clone(), Options::default()), Pass::default(), EventOutput::new(), 0);
     let ((.., output, count), intake) = logs.replay(start, |(audit, pass, output, count), events| {
+        let mut room = Batch::default();
         for event in events {
             let held = event.get(Field::Ref).and_then(|address| audit.held_at(address));
-            output.extend(pseudonymiser.apply(event, held.map(|(subject, _)| subject), pass));
+            let doubted = audit.with_doubt_on_subject(*event, &mut room);
+            output.extend(pseudonymiser.apply(&doubted, held.map(|(subject, _)| subject), pass));
             audit.feed(*event);
         }
         *count += events.len();
