@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Literal, TypedDict
@@ -53,28 +54,33 @@ class Lake:
         results = {}
         for tag, payload in questions:
             if tag == Tag.LOOK:
-                plan.send([self.look(payload.decode())])
+                wanted = json.loads(payload)
+                plan.send([self.look(wanted["path"], wanted["entries"])])
             elif tag == Tag.FETCH:
                 wanted = json.loads(payload)
                 plan.send(self.heads(wanted["paths"], wanted["bytes"]))
             else:
                 results[tag] = payload
-        return (Tag.JOB.value, results[Tag.JOB]), json.loads(results[Tag.FILES])
+        listing = json.loads(results[Tag.FILES])
+        for warning in listing["warnings"]:
+            sys.stderr.write(f"warning: {warning}\n")
+        sys.stderr.flush()
+        return (Tag.JOB.value, results[Tag.JOB]), listing["files"]
 
     def whole_bytes(self) -> int:
         """A file that is smaller is not worth a look at its start."""
         return min(32 << 20, int(self.spark._jsparkSession.sessionState().conf().filesMaxPartitionBytes()))
 
-    def look(self, name: str) -> Frame:
+    def look(self, name: str, wants_entries: bool) -> Frame:
         try:
             path = self._path(name)
             storage = path.getFileSystem(self._settings)
             status = describe(storage.getFileStatus(path))
-            entries = [describe(entry) for entry in storage.listStatus(path)] if status["is_folder"] else []
+            entries = [describe(entry) for entry in storage.listStatus(path)] if wants_entries else []
             # Hadoop leaves out a broken link, where a log is missing.
-            if status["is_folder"] and status["uri"].startswith("file:"):
+            if wants_entries and status["uri"].startswith("file:"):
                 listed = {entry["name"] for entry in entries}
-                for unlisted in set(os.listdir(status["identity"])) - listed:
+                for unlisted in set(os.listdir(status["real_path"].removeprefix("file:"))) - listed:
                     if not unlisted.startswith("."):
                         raise OSError(f"{unlisted} in it cannot be opened")
         except (Py4JJavaError, PySparkException, OSError) as error:
@@ -148,11 +154,11 @@ def lines(reader: DataFrameReader, paths: list[str], separator: str) -> DataFram
 
 def describe(status: Any) -> dict[str, Any]:
     uri = status.getPath().toUri().toString()
-    scheme, _, path = _tasks.address(uri)
+    scheme, host, path = _tasks.address(uri)
     return {
         "name": path.rpartition("/")[2],
         "uri": uri,
-        "identity": os.path.realpath(path) if scheme == "file" else uri,
+        "real_path": f"file:{os.path.realpath(path)}" if scheme == "file" else f"{scheme}://{host}{path}",
         "size": status.getLen(),
         "is_folder": status.isDirectory(),
     }

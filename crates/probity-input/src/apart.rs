@@ -1,7 +1,8 @@
 //! Reads one log, or some lines of one, apart from the others. A cluster puts the events in order later.
 
 use std::fs::File;
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read};
+use std::path::Path;
 use std::sync::Arc;
 
 use encoding_rs::UTF_8;
@@ -12,6 +13,7 @@ use crate::bytes::decode;
 use crate::bytes::source::{Source, Witness};
 use crate::containers::{Format, Opened};
 use crate::error::Stop;
+use crate::folders::partition::Partition;
 use crate::logs::Log;
 use crate::reader::{Context, Parsed, Reader};
 use crate::{InputError, Mapping, Settings, survey};
@@ -29,22 +31,45 @@ pub struct Apart<'a> {
 
 impl Apart<'_> {
     /// Whether a log that starts with `head` is JSON Lines in UTF-8 with no mark, plain or under a `.gz` name.
+    /// Its lines must also mean the same without its name, which they do not if its folders give them fields.
     pub fn has_separable_lines(&self, head: &[u8]) -> bool {
+        let Some(partition) = self.partition().ok().filter(|partition| !partition.has_values()) else { return false };
         let mut start = [0; 8];
         let is_plain = decode::decompressed(head, &()).and_then(|mut text| text.read_exact(&mut start)).is_ok()
             && if self.name.ends_with(".gz") { head.starts_with(b"\x1f\x8b") } else { head.starts_with(&start) }
             && decode::marked_encoding(&start).is_none();
-        let source = Source::from_pipe(self.name.as_ref(), Box::new(Cursor::new(head.to_vec())));
+        let source = Source::from_pipe(self.name.as_ref(), Box::new(Cursor::new(head.to_vec()).chain(Unseen)));
         is_plain
-            && Log::new(source, self.mapping).open(self.index, self.settings, &()).is_ok_and(|(context, opened)| {
-                opened.format == Format::JsonLines && context.encoding.is_none_or(|encoding| encoding == UTF_8)
-            })
+            && Log::new(source, self.mapping, partition).open(self.index, self.settings, &()).is_ok_and(
+                |(context, opened)| {
+                    opened.format == Format::JsonLines && context.encoding.is_none_or(|encoding| encoding == UTF_8)
+                },
+            )
+    }
+
+    /// Refuses a log whose name leaves out a folder that is in its `real_path` and gives it a field.
+    pub fn check_folders(&self, real_path: &Path) -> Result<(), InputError> {
+        let named = self.partition()?;
+        let real = Partition::of(real_path, self.mapping).map_err(|cause| InputError::whole(self.name, cause))?;
+        match real.fields.iter().find(|(key, _)| named.value(key).is_none()) {
+            Some((key, _)) => Err(InputError::whole(
+                self.name,
+                format!(
+                    "lies in a folder `{key}=` that this path does not show; give Spark its whole path, with no link"
+                ),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn partition(&self) -> Result<Partition, InputError> {
+        Partition::of(Path::new(self.name), self.mapping).map_err(|cause| InputError::whole(self.name, cause))
     }
 
     /// Reads whole lines of such a log, which are numbered from 1.
     pub fn read_lines(&self, lines: &[u8], take: impl FnMut(&Batch, Notes)) -> Result<(), InputError> {
         let context = Context::new(self.name, self.index, self.mapping, self.settings, &());
-        scan(&context, Opened::json_lines(lines), take).map_err(|stop| match stop {
+        scan(&context, Opened::json_lines(lines, &Partition::default()), take).map_err(|stop| match stop {
             Stop::Failed(error) => error,
             _ => InputError::whole(
                 self.name,
@@ -62,7 +87,7 @@ impl Apart<'_> {
         mut take: impl FnMut(&mut C, &Batch, Notes),
     ) -> Result<(C, Vec<String>), InputError> {
         let source = witness.into_iter().try_fold(Source::from_file(self.name, file), Source::witnessed_by)?;
-        let mut log = Log::new(source, self.mapping);
+        let mut log = Log::new(source, self.mapping, self.partition()?);
         loop {
             let mut consumer = start();
             let read = log.open(self.index, self.settings, &()).map_err(Stop::Failed).and_then(|(context, opened)| {
@@ -78,6 +103,15 @@ impl Apart<'_> {
             }
             log.source.end_pass()?;
         }
+    }
+}
+
+/// What follows a log's head. Taking it for the end could give another format than the whole log has.
+struct Unseen;
+
+impl Read for Unseen {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::ErrorKind::UnexpectedEof.into())
     }
 }
 

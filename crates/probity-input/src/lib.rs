@@ -8,7 +8,7 @@
 //! ```
 //!
 //! [`parse_line`] reads one line of native JSON, and a [`Mapping`] turns other records into events.
-//! [`Apart`] reads one log, or a part of one, for a cluster.
+//! A [`Finder`] says which files a path stands for. [`Apart`] reads one log, or a part of one, for a cluster.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
@@ -23,6 +23,7 @@ mod dates;
 pub mod decisions;
 mod document;
 mod error;
+mod folders;
 mod logs;
 mod mapping;
 mod native;
@@ -41,7 +42,8 @@ pub use dates::DateOrder;
 pub use document::{read_document, read_text_file};
 pub use encoding_rs::Encoding;
 pub use error::InputError;
-pub use logs::{EMPTY_FOLDER, GIVEN_TWICE, Logs, Progress, Settings, is_clutter};
+pub use folders::{Entry, Finder, Storage};
+pub use logs::{Logs, Progress, Settings};
 pub use mapping::{Mapping, PRESETS, suggest_mapping};
 pub use native::{MAX_DEPTH, parse_line};
 pub use order::{MAX_UNREADABLE, Repeats, Reuses, TOO_MANY_UNREADABLE};

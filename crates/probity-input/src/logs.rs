@@ -1,6 +1,5 @@
 //! Several logs to one run of events, in order of time.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,22 +10,13 @@ use crate::bytes::source::{Source, Witness};
 use crate::containers::{Format, Opened};
 use crate::dates::UNITS;
 use crate::error::Stop;
+use crate::folders::partition::Partition;
+use crate::folders::{Disk, Entry, Finder, is_clutter};
 use crate::reader::{Context, Reader};
 use crate::{DateOrder, Encoding, InputError, Mapping, order, survey};
 
 /// The bytes in one chunk of each log, added up.
 const CHUNKS_IN_ALL: usize = 8 << 20;
-
-pub const GIVEN_TWICE: &str = "is given twice, which would count its events twice";
-pub const EMPTY_FOLDER: &str = "is a folder with no files";
-
-/// Hidden files, Spark's markers, Excel's locks and the parts of seals are not logs.
-pub fn is_clutter(name: &str) -> bool {
-    name.starts_with('.')
-        || name.starts_with("~$")
-        || name.ends_with(".seal.parts")
-        || ["_SUCCESS", "_metadata", "_common_metadata", "Thumbs.db", "desktop.ini"].contains(&name)
-}
 
 /// Hears how far the reading has got.
 pub trait Progress: Sync {
@@ -72,14 +62,15 @@ impl Settings {
 pub(crate) struct Log {
     pub source: Source,
     mapping: Arc<Mapping>,
+    partition: Partition,
     pub guessed_encoding: Option<&'static Encoding>,
     /// Set once the log has been searched, whether or not that found an order.
     pub sought_order: Option<Option<DateOrder>>,
 }
 
 impl Log {
-    pub fn new(source: Source, mapping: &Arc<Mapping>) -> Log {
-        Log { source, mapping: mapping.clone(), guessed_encoding: None, sought_order: None }
+    pub fn new(source: Source, mapping: &Arc<Mapping>, partition: Partition) -> Log {
+        Log { source, mapping: mapping.clone(), partition, guessed_encoding: None, sought_order: None }
     }
 
     /// Goes back to the start, and tells the log's format.
@@ -98,7 +89,14 @@ impl Log {
         if let Some(guess) = self.guessed_encoding.filter(|&guess| guess != encoding_rs::UTF_8) {
             context.warn(format!("is not UTF-8, and was read as {}; if that is wrong, pass --encoding", guess.name()));
         }
-        let opened = Opened::new(&mut self.source, &context)?;
+        if self.source.is_witnessed() && self.partition.has_values() {
+            context.warn("takes fields from the names of its folders, which its seal does not cover".to_owned());
+        }
+        let is_marker = self.source.path.file_name().is_some_and(|name| is_clutter(&name.to_string_lossy()));
+        let opened = Opened::new(&mut self.source, &self.partition, &context)?;
+        if opened.is_empty && !is_marker {
+            context.warn("is empty; if it should hold events, export it again".to_owned());
+        }
         context.dates.is_table = matches!(opened.format, Format::Csv | Format::Xlsx);
         if opened.format == Format::MonPoly && context.dates.unit.is_none() && !mapping.is_native() {
             context.dates.unit = Some(UNITS[3].1);
@@ -113,37 +111,22 @@ impl Log {
 #[derive(Default)]
 pub struct Logs {
     pub(crate) logs: Vec<Log>,
-    paths: HashSet<PathBuf>,
-    seals: Vec<PathBuf>,
+    finder: Finder,
 }
 
 impl Logs {
     /// Adds a file, standard input for `-`, or a folder's files in order of name.
     pub fn add(&mut self, path: &Path, mapping: &Arc<Mapping>) -> Result<(), InputError> {
-        self.add_path(path, mapping, false)
-    }
-
-    fn add_path(&mut self, path: &Path, mapping: &Arc<Mapping>, is_inner: bool) -> Result<(), InputError> {
-        let name = path.to_string_lossy();
-        if !self.paths.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
-            return Err(InputError::whole(&name, GIVEN_TWICE));
-        }
-        if name == "-" || !path.is_dir() {
-            self.logs.push(Log::new(Source::open(path)?, mapping));
+        if path.as_os_str() == "-" {
+            self.finder.claim(&Entry { path: path.into(), real_path: path.into(), is_folder: false, details: () })?;
+            self.logs.push(Log::new(Source::open(path)?, mapping, Partition::default()));
             return Ok(());
         }
-        let entries =
-            path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
-        let mut entries = entries.map_err(|error| InputError::io(&name, &error))?;
-        entries.retain(|entry| !entry.file_name().is_some_and(|name| is_clutter(&name.to_string_lossy())));
-        entries.sort();
-        self.seals.extend(
-            entries.extract_if(.., |entry| entry.extension().is_some_and(|end| end == "seal") && !entry.is_dir()),
-        );
-        let before = self.logs.len();
-        entries.iter().try_for_each(|entry| self.add_path(entry, mapping, true))?;
-        if self.logs.len() == before && !is_inner {
-            return Err(InputError::whole(&name, EMPTY_FOLDER));
+        for Entry { path, .. } in self.finder.find(&mut Disk, path)? {
+            let source = Source::open(&path)?;
+            let partition =
+                Partition::on_disk(&path, mapping).map_err(|cause| InputError::whole(&source.name, cause))?;
+            self.logs.push(Log::new(source, mapping, partition));
         }
         Ok(())
     }
@@ -155,7 +138,7 @@ impl Logs {
 
     /// The seals that lay in the folders.
     pub fn seals(&self) -> &[PathBuf] {
-        &self.seals
+        &self.finder.seals
     }
 
     /// Gives each log, in order, a witness that must accept every pass over it.
@@ -229,7 +212,7 @@ impl Logs {
         let readers = readers.collect::<Result<Vec<_>, Stop>>()?;
         let mut intake = order::in_order(readers, &contexts, settings, must_sort, feed)?;
         let warnings = contexts.iter().filter_map(|context| context.warnings.lock().ok()).flat_map(|all| all.clone());
-        intake.warnings.splice(..0, warnings);
+        intake.warnings.splice(..0, self.finder.warnings.iter().cloned().chain(warnings));
         Ok(intake)
     }
 }

@@ -1,16 +1,16 @@
 //! Finds the logs in the cluster's storage, with the names and the order that one machine gives them.
 
-use std::collections::HashSet;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use probity_input::{EMPTY_FOLDER, GIVEN_TWICE, InputError, is_clutter};
+use probity_input::{Entry, Finder, InputError, Storage};
+use probity_model::text::printable;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::conveyance::Conveyance;
-use crate::wire::{Frames, Tag, send, send_json, unexpected};
+use crate::wire::{Frames, Tag, send_json, unexpected};
 use crate::{Error, Job, Log, Result};
 
 /// Enough to tell a file's format, even through gzip.
@@ -25,18 +25,24 @@ pub struct Lake<'a, R> {
 #[derive(Deserialize)]
 struct Status {
     #[serde(flatten)]
-    itself: Entry,
-    entries: Vec<Entry>,
+    itself: Described,
+    entries: Vec<Described>,
 }
 
+/// A file or folder, as the driver describes it.
 #[derive(Deserialize)]
-struct Entry {
+pub struct Described {
     name: String,
     uri: String,
-    /// The same for two paths to one file.
-    identity: String,
+    real_path: PathBuf,
     size: u64,
     is_folder: bool,
+}
+
+impl Described {
+    fn at(self, path: PathBuf) -> Entry<Described> {
+        Entry { path, real_path: self.real_path.clone(), is_folder: self.is_folder, details: self }
+    }
 }
 
 #[derive(Default)]
@@ -45,8 +51,36 @@ pub struct Listing {
     /// The seals that lay in the folders.
     pub seals: Vec<PathBuf>,
     /// Of each log.
-    uris: Vec<String>,
-    identities: HashSet<String>,
+    files: Vec<Described>,
+    finder: Finder,
+}
+
+impl<R: Read> Storage for Lake<'_, R> {
+    type Error = Error;
+    type Details = Described;
+
+    fn look(&mut self, path: &Path) -> Result<Entry<Described>> {
+        Ok(self.status(path, false)??.itself.at(path.to_owned()))
+    }
+
+    fn entries(&mut self, folder: &Path) -> Result<Vec<Entry<Described>>> {
+        let mut entries = Vec::new();
+        for file in self.status(folder, true)??.entries {
+            let path = folder.join(&file.name);
+            entries.push(file.at(path));
+        }
+        Ok(entries)
+    }
+
+    fn is_folder(&mut self, path: &Path) -> Result<bool> {
+        Ok(self.status(path, false)?.is_ok_and(|status| status.itself.is_folder))
+    }
+
+    fn read(&mut self, file: &Path, most: u64) -> Result<Vec<u8>> {
+        let name = file.to_string_lossy();
+        send_json(self.questions, Tag::Fetch, &json!({"paths": [name], "bytes": most}))?;
+        Ok(self.answer(Tag::Content)?.map_err(|cause| InputError::whole(&name, cause))?.to_vec())
+    }
 }
 
 impl<R: Read> Lake<'_, R> {
@@ -66,9 +100,14 @@ impl<R: Read> Lake<'_, R> {
         Ok(serde_json::from_slice(self.answer(Tag::Session)?.map_err(Error::Broken)?)?)
     }
 
-    fn look(&mut self, name: &str) -> Result<Status> {
-        send(self.questions, Tag::Look, name.as_bytes())?;
-        Ok(serde_json::from_slice(self.answer(Tag::Look)?.map_err(|cause| InputError::whole(name, cause))?)?)
+    /// What is at `path`, or why that is not known.
+    fn status(&mut self, path: &Path, wants_entries: bool) -> Result<std::result::Result<Status, InputError>> {
+        let name = path.to_string_lossy();
+        send_json(self.questions, Tag::Look, &json!({"path": name, "entries": wants_entries}))?;
+        Ok(match self.answer(Tag::Look)? {
+            Ok(answer) => Ok(serde_json::from_slice(answer)?),
+            Err(cause) => Err(InputError::whole(&name, cause)),
+        })
     }
 
     /// Gives `take` the first bytes of each file in turn, or why they cannot be read.
@@ -83,45 +122,25 @@ impl<R: Read> Lake<'_, R> {
 
     /// Adds a file, or a folder's files in order of name.
     pub fn add(&mut self, listing: &mut Listing, path: &Path, mapping: Option<usize>) -> Result<()> {
-        let (name, before) = (path.to_string_lossy(), listing.logs.len());
-        let Status { itself, entries } = self.look(&name)?;
-        self.add_entry(listing, path, itself, Some(entries), mapping)?;
-        if listing.logs.len() == before { Err(InputError::whole(&name, EMPTY_FOLDER).into()) } else { Ok(()) }
-    }
-
-    fn add_entry(
-        &mut self,
-        listing: &mut Listing,
-        path: &Path,
-        Entry { uri, identity, size, is_folder, .. }: Entry,
-        entries: Option<Vec<Entry>>,
-        mapping: Option<usize>,
-    ) -> Result<()> {
-        let name = path.to_string_lossy().into_owned();
-        if !listing.identities.insert(identity) {
-            return Err(InputError::whole(&name, GIVEN_TWICE).into());
+        for Entry { path, details, .. } in listing.finder.find(self, path)? {
+            listing.logs.push(Log::new(path.to_string_lossy().into_owned(), mapping, Some(details.size)));
+            listing.files.push(details);
         }
-        if !is_folder {
-            listing.logs.push(Log::new(name, mapping, Some(size)));
-            listing.uris.push(uri);
-            return Ok(());
-        }
-        let mut entries = entries.map_or_else(|| self.look(&name).map(|status| status.entries), Ok)?;
-        entries.retain(|entry| !is_clutter(&entry.name));
-        entries.sort_by(|a, b| a.name.cmp(&b.name));
-        let seals = entries.extract_if(.., |entry| entry.name.ends_with(".seal") && !entry.is_folder);
-        listing.seals.extend(seals.map(|seal| path.join(seal.name)));
-        entries.into_iter().try_for_each(|entry| self.add_entry(listing, &path.join(&entry.name), entry, None, mapping))
+        listing.seals.append(&mut listing.finder.seals);
+        Ok(())
     }
 
     /// Gives `job` its logs, and tells the driver how to read each. None over `whole_bytes` goes as one value.
     pub fn hand_over(
         &mut self,
-        Listing { mut logs, uris, .. }: Listing,
+        Listing { mut logs, files, finder, .. }: Listing,
         job: &mut Job,
         whole_bytes: u64,
     ) -> Result<()> {
         let (readers, mut chosen) = (job.readers()?, Vec::new());
+        for (log, file) in logs.iter().zip(&files) {
+            log.reader(&readers, 0).check_folders(&file.real_path)?;
+        }
         let large = Vec::from_iter(logs.iter_mut().filter(|log| log.size > Some(whole_bytes)));
         self.heads(&Vec::from_iter(large.iter().map(|log| log.name.clone())), |index, head| {
             let log = large[index].reader(&readers, 0);
@@ -131,8 +150,9 @@ impl<R: Read> Lake<'_, R> {
             log.conveyance = conveyance.map_err(|cause| InputError::whole(&log.name, cause))?;
         }
         let files =
-            logs.iter().zip(uris).map(|(log, uri)| json!({"uri": uri, "size": log.size, "way": log.conveyance}));
-        send_json(self.questions, Tag::Files, &Vec::from_iter(files))?;
+            logs.iter().zip(files).map(|(log, file)| json!({"uri": file.uri, "size": log.size, "way": log.conveyance}));
+        let warnings = Vec::from_iter(finder.warnings.iter().map(|warning| printable(warning)));
+        send_json(self.questions, Tag::Files, &json!({"files": Vec::from_iter(files), "warnings": warnings}))?;
         job.logs = logs;
         Ok(())
     }

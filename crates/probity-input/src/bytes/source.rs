@@ -116,6 +116,10 @@ impl Source {
         Ok(Source { bytes: Bytes::Witnessed(Witnessed { file, witness, pass: None, has_failed: false }), ..self })
     }
 
+    pub fn is_witnessed(&self) -> bool {
+        matches!(self.bytes, Bytes::Witnessed(_))
+    }
+
     /// Asks the witness, if there is one, about the latest pass.
     pub fn end_pass(&mut self) -> Result<(), InputError> {
         match &mut self.bytes {

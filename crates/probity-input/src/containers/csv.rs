@@ -5,28 +5,79 @@
 
 use super::Records;
 use super::chunks::MAX_LINE_BYTES;
+use super::header::{Expected, HEADER_SEARCH_ROWS};
 use super::lines::{Line, Lines};
-use super::table::{self, Cells, EmptyCells, HEADER_SEARCH_ROWS, MAX_COLUMNS};
+use super::table::{self, Cells, EmptyCells, MAX_COLUMNS, ROW_TOO_WIDE};
 use crate::InputError;
 use crate::error::Stop;
 use crate::reader::Context;
 use crate::record::{Damage, trimmed};
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
+/// No line has this in it.
+const NO_DELIMITER: char = '\n';
+const UNCLOSED_QUOTE: &str = "a quote opens here and is not closed within 1 MiB";
+const ZERO_BYTES: &str = "the row has a run of zero bytes";
 
-pub(crate) fn records<'a>(mut lines: Lines<'a>, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
+pub(super) fn records<'a>(mut lines: Lines<'a>, expected: Expected<'a>) -> Result<Records<'a>, Stop> {
+    let context = expected.context;
+    let columns = context.mapping.columns.as_deref().unwrap_or_default();
+    if columns.len() == 1 {
+        return table::records(lines.map(|line| line.map(whole_line)), EmptyCells::Written, expected);
+    }
     let sample = lines.by_ref().take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
-    let fit = |&delimiter: &char| {
-        let rows = sample.iter().enumerate().filter_map(|(index, line)| {
-            let mut later = sample[index + 1..].iter();
-            split(&line.text, delimiter, || later.next().map(|line| line.text.clone())).ok()
-        });
-        rows.map(|cells| table::fit(&cells, context.mapping)).max()
+    // Of those that do equally well, the last is taken.
+    let delimiters = DELIMITERS.into_iter().rev();
+    let delimiter = match columns {
+        [] => delimiters.max_by_key(|&delimiter| header_fit(&sample, delimiter, expected)),
+        _ => delimiters.max_by_key(|&delimiter| columns_fit(&sample, delimiter, columns, expected)),
     };
-    let delimiter = DELIMITERS.into_iter().rev().max_by_key(fit).unwrap_or(',');
+    let delimiter = delimiter.unwrap_or(',');
     lines.ahead = sample.into();
     let rows = std::iter::from_fn(move || lines.next().map(|line| row(line?, &mut lines, delimiter, context)));
-    table::records(rows, EmptyCells::Written, context)
+    table::records(rows, EmptyCells::Written, expected)
+}
+
+/// The row that would start at each line.
+fn trial_rows(sample: &[Line], delimiter: char) -> impl Iterator<Item = Result<Vec<String>, &'static str>> {
+    sample.iter().enumerate().map(move |(index, line)| {
+        let mut later = sample[index + 1..].iter();
+        split(&line.text, delimiter, || later.next().map(|line| line.text.clone()))
+    })
+}
+
+/// How good a header the delimiter finds.
+fn header_fit(sample: &[Line], delimiter: char, expected: Expected<'_>) -> Option<(bool, usize, usize)> {
+    let fits = trial_rows(sample, delimiter).filter_map(|row| match row {
+        Ok(cells) => Some(expected.fit(&cells)),
+        Err(ROW_TOO_WIDE) => Some((false, 0, MAX_COLUMNS)),
+        Err(_) => None,
+    });
+    fits.max()
+}
+
+/// With no header: how many rows get a time, all the `columns`, and one width; and the greatest width.
+/// Width alone would take the commas in one message for the delimiter.
+fn columns_fit(sample: &[Line], delimiter: char, columns: &[String], expected: Expected<'_>) -> [usize; 4] {
+    let rows = Vec::from_iter(trial_rows(sample, delimiter).flatten().filter(|cells| cells.len() > 1));
+    let as_wide = |cells: &Vec<String>| rows.iter().filter(|other| other.len() == cells.len()).count();
+    [
+        rows.iter().filter(|cells| expected.has_time(cells, columns)).count(),
+        rows.iter().filter(|cells| cells.len() >= columns.len()).count(),
+        rows.iter().map(as_wide).max().unwrap_or(0),
+        rows.iter().map(Vec::len).max().unwrap_or(0),
+    ]
+}
+
+/// A line of a log that is read as one column. Only quotes around all of it are not part of it.
+fn whole_line(line: Line) -> Cells {
+    let cells = match split(&line.text, NO_DELIMITER, || None) {
+        _ if line.text.contains("\0\0") => Err(Damage::new(ZERO_BYTES, line.text)),
+        Ok(cells) => Ok(cells),
+        Err(UNCLOSED_QUOTE) => Err(Damage::new("a quote opens this line and is not closed on it", line.text)),
+        Err(_) => Ok(vec![trimmed(&line.text).to_owned()]),
+    };
+    Cells::new(line.number, cells, line.is_ended)
 }
 
 fn row(first: Line, lines: &mut Lines<'_>, delimiter: char, context: &Context<'_>) -> Result<Cells, Stop> {
@@ -39,14 +90,12 @@ fn row(first: Line, lines: &mut Lines<'_>, delimiter: char, context: &Context<'_
     match (split(&first.text, delimiter, next_line), failure) {
         (_, Some(stop)) => Err(stop),
         // A crash leaves runs of zeros where rows were.
-        (Ok(_), _) if first.text.contains("\0\0") => Ok(Cells {
-            number: first.number,
-            cells: Err(Damage::new("the row has a run of zero bytes", first.text)),
-            is_ended,
-        }),
-        (Ok(cells), _) => Ok(Cells { number: first.number, cells: Ok(cells), is_ended }),
+        (Ok(_), _) if first.text.contains("\0\0") => {
+            Ok(Cells::new(first.number, Err(Damage::new(ZERO_BYTES, first.text)), is_ended))
+        }
+        (Ok(cells), _) => Ok(Cells::new(first.number, Ok(cells), is_ended)),
         (Err(cause), _) if length == first.text.len() => {
-            Ok(Cells { number: first.number, cells: Err(Damage::new(cause, first.text)), is_ended })
+            Ok(Cells::new(first.number, Err(Damage::new(cause, first.text)), is_ended))
         }
         // Other lines went into the quote, so this row cannot be skipped alone.
         (Err(cause), _) => Err(InputError::at(&context.name, first.number, cause).into()),
@@ -79,7 +128,7 @@ pub(crate) fn split(
                     Some(Err(after)) => break rest = after.trim_start_matches(is_padding),
                     None => {
                         cell.push('\n');
-                        later_line = next_line().ok_or("a quote opens here and is not closed within 1 MiB")?;
+                        later_line = next_line().ok_or(UNCLOSED_QUOTE)?;
                         rest = &later_line;
                     }
                 }
@@ -91,7 +140,7 @@ pub(crate) fn split(
             rest = after;
         }
         match rest.strip_prefix(delimiter) {
-            Some(_) if cells.len() == MAX_COLUMNS => return Err("the row is over the limit of 16,384 cells"),
+            Some(_) if cells.len() == MAX_COLUMNS => return Err(ROW_TOO_WIDE),
             Some(after) => rest = after,
             None if rest.is_empty() => return Ok(cells),
             None => return Err("text follows a closing quote; a quote inside a cell is written twice"),

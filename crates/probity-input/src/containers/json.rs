@@ -8,13 +8,16 @@ use super::document::records_in;
 use super::{Entry, Format, Records};
 use crate::bytes::decode::Stream;
 use crate::error::Stop;
+use crate::folders::partition::Partition;
 use crate::native::strict::utf8;
 use crate::reader::Context;
 use crate::record::{Damage, Record};
 use crate::{InputError, MAX_DEPTH};
 
 /// The most bytes in a document that holds a list of records. An array of records has no limit.
-const MAX_DOCUMENT_BYTES: usize = 128 << 20;
+pub(super) const MAX_DOCUMENT_BYTES: usize = 128 << 20;
+
+const NO_RECORD: &str = "not a JSON object where a record should be, or a comma is missing";
 
 /// Finds where each top-level value ends, without parsing it.
 struct Values<'a> {
@@ -25,10 +28,18 @@ struct Values<'a> {
     array: Option<bool>,
 }
 
-pub(crate) fn records<'a>(stream: BufReader<Stream<'a>>, format: Format, context: &'a Context<'a>) -> Records<'a> {
+pub(super) fn records<'a>(
+    stream: BufReader<Stream<'a>>,
+    format: Format,
+    partition: &Partition,
+    context: &'a Context<'a>,
+) -> Records<'a> {
+    // An event that has its `event` from a folder would look like a document around a list.
+    let are_events = context.mapping.is_native() && (format == Format::JsonLines || partition.value("event").is_some());
     let mut values = Values { stream, context, line: 1, array: None };
     let next = move || if format == Format::Json { values.next_value() } else { values.next_line() }.transpose();
-    let entries = std::iter::from_fn(next).flat_map(|value| match value {
+    let entries = std::iter::from_fn(next).flat_map(move |value| match value {
+        Ok((line, bytes)) if are_events => Box::new(once(Ok((line, Ok(Record::Raw(bytes)))))),
         Ok((line, bytes)) => unwrap(line, bytes, context),
         Err(stop) => Box::new(once(Err(stop))),
     });
@@ -83,18 +94,27 @@ impl Values<'_> {
                 (None, None) => return Ok(None),
                 (None, Some(_)) => return Err(self.refuse(self.line, "the file ends before its JSON array does")),
                 (Some(b'{'), None | Some(false)) => return self.object().map(Some),
+                (Some(b'n'), None | Some(false)) => return self.null().map(Some),
                 (Some(b'\n'), _) => self.line += 1,
                 (Some(b' ' | b'\t' | b'\r'), _) | (Some(0xef | 0xbb | 0xbf), None) => {}
                 (Some(b'['), None) | (Some(b','), Some(true)) => self.array = Some(false),
                 (Some(b']'), Some(_)) => self.array = None,
-                _ => {
-                    return Err(
-                        self.refuse(self.line, "not a JSON object where a record should be, or a comma is missing")
-                    );
-                }
+                _ => return Err(self.refuse(self.line, NO_RECORD)),
             }
             self.stream.consume(1);
         }
+    }
+
+    /// A change stream's tombstone. The mapping says what it means, as it does on a line of its own.
+    fn null(&mut self) -> Result<(u64, Vec<u8>), Stop> {
+        let mut bytes = Vec::new();
+        self.stream
+            .by_ref()
+            .take(4)
+            .read_to_end(&mut bytes)
+            .map_err(|error| InputError::io(&self.context.name, &error))?;
+        self.array = self.array.and(Some(true));
+        if bytes == b"null" { Ok((self.line, bytes)) } else { Err(self.refuse(self.line, NO_RECORD)) }
     }
 
     fn object(&mut self) -> Result<(u64, Vec<u8>), Stop> {

@@ -4,11 +4,14 @@ pub mod chunks;
 pub mod csv;
 mod document;
 pub mod guard;
+mod header;
 mod json;
 mod lines;
 mod monpoly;
-mod parquet;
+pub mod parquet;
+mod partitioned;
 mod sheet;
+mod sniff;
 mod table;
 
 use std::fs::File;
@@ -16,18 +19,18 @@ use std::io::{self, BufReader, Seek};
 
 use chunks::Chunks;
 use encoding_rs::UTF_8;
+use header::Expected;
 use lines::Lines;
+use sniff::Sample;
 
 use crate::InputError;
 use crate::bytes::decode::{self, Stream};
 use crate::bytes::source::Source;
 use crate::bytes::transcode::transcoded;
 use crate::error::Stop;
+use crate::folders::partition::Partition;
 use crate::reader::Context;
 use crate::record::{Damage, Record};
-
-/// How much of a file is looked at to tell its format.
-const SAMPLE_BYTES: u64 = 4 << 10;
 
 /// A record or why it cannot be read, and the line, row or number that findings cite for it.
 pub(crate) type Entry = (u64, Result<Record, Damage>);
@@ -52,13 +55,20 @@ pub(crate) enum Format {
 /// A log's format, and its content: decompressed, and in UTF-8 if it is text.
 pub(crate) struct Opened<'a> {
     pub format: Format,
+    /// Whether it has nothing but spaces and line breaks.
+    pub is_empty: bool,
+    partition: &'a Partition,
     stream: Stream<'a>,
     /// The file itself, if it is an uncompressed workbook or Parquet file.
     file: Option<File>,
 }
 
 impl<'a> Opened<'a> {
-    pub fn new(source: &'a mut Source, context: &Context<'a>) -> Result<Opened<'a>, InputError> {
+    pub fn new(
+        source: &'a mut Source,
+        partition: &'a Partition,
+        context: &Context<'a>,
+    ) -> Result<Opened<'a>, InputError> {
         let open = || {
             let file = source.binary_file()?;
             let (start, stream) = decode::peek(decode::decompressed(source, context.progress)?, 8)?;
@@ -81,37 +91,44 @@ impl<'a> Opened<'a> {
                 }
                 _ => {
                     let encoding = decode::marked_encoding(&start).or(context.encoding).unwrap_or(UTF_8);
-                    let (sample, stream) = decode::peek(transcoded(stream, encoding), SAMPLE_BYTES)?;
-                    if sample.get(257..262) == Some(b"ustar") && sample.contains(&0) {
+                    let mut stream = transcoded(stream, encoding);
+                    let sample = Sample::read(&mut stream)?;
+                    if sample.is_tar() {
                         return Err(io::Error::other("it is a tar archive; unpack it, and give the folder"));
                     }
-                    return Ok(Opened {
-                        format: text_format(&String::from_utf8_lossy(&sample), context),
-                        stream,
-                        file: None,
-                    });
+                    let (format, is_empty) = (sample.format(context.mapping), sample.is_blank());
+                    return Ok(Opened { format, is_empty, partition, stream: sample.followed_by(stream), file: None });
                 }
             };
-            Ok(Opened { format, stream, file })
+            Ok(Opened { format, is_empty: false, partition, stream, file })
         };
         open().map_err(|error| InputError::io(&context.name, &error))
     }
 
     /// Whole lines from the middle of a log that is known to be JSON Lines in UTF-8.
-    pub fn json_lines(bytes: &'a [u8]) -> Opened<'a> {
-        Opened { format: Format::JsonLines, stream: Box::new(bytes), file: None }
+    pub fn json_lines(bytes: &'a [u8], partition: &'a Partition) -> Opened<'a> {
+        Opened { format: Format::JsonLines, is_empty: false, partition, stream: Box::new(bytes), file: None }
     }
 
     pub fn container(self, context: &'a Context<'a>, chunk_bytes: usize) -> Result<Container<'a>, Stop> {
-        Ok(Container::Records(match self.format {
-            Format::JsonLines if context.mapping.is_native() => {
+        let (partition, mapping) = (self.partition, context.mapping);
+        let expected = Expected { context, partition };
+        let records = match self.format {
+            Format::JsonLines if mapping.is_native() && !partition.has_values() => {
                 return Ok(Container::Native(Chunks::new(self.stream, chunk_bytes)));
             }
-            Format::JsonLines | Format::Json => json::records(BufReader::new(self.stream), self.format, context),
+            Format::JsonLines | Format::Json => {
+                json::records(BufReader::new(self.stream), self.format, partition, context)
+            }
             Format::MonPoly => monpoly::records(Lines::new(self.stream, context), context)?,
-            Format::Csv => csv::records(Lines::new(self.stream, context), context)?,
-            Format::Xlsx => sheet::records(self.seekable(context)?, context)?,
-            Format::Parquet => parquet::records(self.seekable(context)?, context)?,
+            Format::Csv => csv::records(Lines::new(self.stream, context), expected)?,
+            Format::Xlsx => sheet::records(self.seekable(context)?, expected)?,
+            Format::Parquet => parquet::records(self.seekable(context)?, expected)?,
+        };
+        Ok(Container::Records(if partition.has_values() {
+            partitioned::records(records, partition, mapping)
+        } else {
+            records
         }))
     }
 
@@ -123,35 +140,5 @@ impl<'a> Opened<'a> {
         };
         let file = self.file.map_or_else(copy, Ok).and_then(|mut file| file.rewind().map(|()| file));
         file.map_err(|error| InputError::io(&context.name, &error))
-    }
-}
-
-fn text_format(sample: &str, context: &Context<'_>) -> Format {
-    let mut lines =
-        sample.trim_start_matches('\u{feff}').split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
-    let (first, second) = (lines.next().unwrap_or("{}"), lines.next());
-    let compact: String = first.chars().filter(|c| !c.is_whitespace()).collect();
-    match compact.as_bytes() {
-        [b'[', b'{' | b']', ..] | [b'['] => Format::Json,
-        [b'{', ..] => {
-            // Unless a list is open, a second record means that the first is only cut short.
-            let goes_on =
-                |next: &str| first.ends_with(['{', ',', ':']) && !next.starts_with("{\"") || first.ends_with('[');
-            let opens_list = compact.contains("\":[{") && first.ends_with(',');
-            let spans_lines = second.is_some_and(|next| goes_on(next) || opens_list || next.starts_with(['"', '}']));
-            let wraps_events = compact.contains("\":[{") && context.mapping.is_native();
-            let is_one_line = second.is_none() && (wraps_events || !context.mapping.records.is_empty());
-            let has_only_cr = sample.contains('\r') && !sample.contains('\n');
-            if spans_lines || is_one_line || has_only_cr { Format::Json } else { Format::JsonLines }
-        }
-        _ => {
-            match [first].into_iter().chain(second).chain(lines).find(|line| !line.starts_with('#')).map(str::as_bytes)
-            {
-                Some([b'@', b'0'..=b'9' | b' ', ..]) => Format::MonPoly,
-                // A log whose first line is damaged should be refused for that, not as a table.
-                _ if second.is_some_and(|line| line.starts_with("{\"")) => Format::JsonLines,
-                _ => Format::Csv,
-            }
-        }
     }
 }

@@ -1,161 +1,194 @@
-//! Rows of cells to records: finds the header, and passes over what is not data.
+//! Rows of cells to records. Passes over what is not data, and refuses a row that could be misread.
 
 use std::sync::Arc;
 
-use probity_model::text::{quoted, shortened};
+use probity_model::text::shortened;
 
+use super::header::{Expected, HEADER_SEARCH_ROWS};
 use super::{Entry, Records};
-use crate::dates::Dates;
+use crate::InputError;
 use crate::error::Stop;
-use crate::reader::Context;
-use crate::record::{Damage, Record, Row, folded};
-use crate::{InputError, Mapping};
-
-/// How many rows of titles and notes may stand above the header.
-pub(crate) const HEADER_SEARCH_ROWS: usize = 50;
+use crate::record::{Damage, Record, Row, folded, is_read, is_time_column};
 
 /// Excel's own limit.
-pub(crate) const MAX_COLUMNS: usize = 16_384;
-pub(crate) const ROW_TOO_LONG: &str = "the row is over the limit of 1 MiB";
+pub(super) const MAX_COLUMNS: usize = 16_384;
+pub(super) const ROW_TOO_WIDE: &str = "the row is over the limit of 16,384 cells; export fewer columns";
+pub(super) const ROW_TOO_LONG: &str = "the row is over the limit of 1 MiB";
 
-pub(crate) struct Cells {
+/// PostgreSQL's csvlog has long had these 23 columns, and its later releases add up to three.
+const CSVLOG_LAST_OLD_COLUMN: (usize, &str) = (22, "application_name");
+const CSVLOG_WIDTH: usize = 26;
+
+pub(super) struct Cells {
     pub number: u64,
     pub cells: Result<Vec<String>, Damage>,
+    /// Each with its column.
+    pub doubts: Vec<(usize, Doubt)>,
     /// False if the file ends in this row, which may then be cut short.
     pub is_ended: bool,
 }
 
+impl Cells {
+    pub fn new(number: u64, cells: Result<Vec<String>, Damage>, is_ended: bool) -> Cells {
+        Cells { number, cells, doubts: Vec::new(), is_ended }
+    }
+
+    fn is_blank(&self) -> bool {
+        self.doubts.is_empty() && self.cells.as_ref().is_ok_and(|cells| cells.iter().all(String::is_empty))
+    }
+}
+
+/// Why a workbook's cell may not mean what it holds. That matters only in a column that is read.
+pub(super) enum Doubt {
+    /// It has this formula, which was never worked out.
+    NoResult(String),
+    /// Its format makes it show this.
+    Shown(String),
+    Date,
+    Error,
+}
+
+impl Doubt {
+    pub const NO_RESULT: &str =
+        "a formula in this row has no saved result; open the workbook, recalculate it and save it again";
+}
+
 /// What a format does with the empty cells at the end of a row.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum EmptyCells {
+pub(super) enum EmptyCells {
     Written,
     Omitted,
 }
 
-/// How well a row would serve as the header: whether it can, how many wanted columns it has, and its width.
-pub(crate) fn fit(cells: &[String], mapping: &Mapping) -> (bool, usize, usize) {
-    let names: Vec<_> = cells.iter().filter(|cell| !cell.is_empty()).map(|cell| folded(cell)).collect();
-    let has = |column: &String| names.contains(column);
-    let is_usable = mapping.key_columns.iter().all(|choices| choices.iter().any(has));
-    (is_usable, mapping.wanted_columns.iter().filter(|column| has(column)).count(), names.len())
+struct Table<'a> {
+    expected: Expected<'a>,
+    columns: Arc<[String]>,
+    empty_cells: EmptyCells,
+    /// A row with more cells has probably been cut at a delimiter inside one of them.
+    width: usize,
+    /// A row with more cells is named in a warning. None once one has been.
+    known_width: Option<usize>,
 }
 
-pub(crate) fn records<'a>(
+pub(super) fn records<'a>(
     mut rows: impl Iterator<Item = Result<Cells, Stop>> + Send + 'a,
     empty_cells: EmptyCells,
-    context: &'a Context<'a>,
+    expected: Expected<'a>,
 ) -> Result<Records<'a>, Stop> {
     let mut top = rows.by_ref().take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
-    let is_blank = |row: &Cells| row.cells.as_ref().is_ok_and(|cells| cells.iter().all(String::is_empty));
-    let columns: Arc<[String]> = match &context.mapping.columns {
-        Some(columns) => columns.clone(),
-        None if top.iter().all(is_blank) && top.len() < HEADER_SEARCH_ROWS => Arc::new([]),
-        None => take_header(&mut top, context)?,
+    let mut table = match &expected.context.mapping.columns {
+        Some(columns) => Table::headerless(columns.clone(), &top, empty_cells, expected),
+        None => {
+            let is_empty = top.iter().all(Cells::is_blank) && top.len() < HEADER_SEARCH_ROWS;
+            let columns = if is_empty { Arc::new([]) } else { expected.take_header(&mut top)? };
+            Table { expected, width: columns.len(), columns, empty_cells, known_width: None }
+        }
     };
-    let data = top.into_iter().map(Ok).chain(rows).filter(move |row| !row.as_ref().is_ok_and(is_blank));
-    Ok(Box::new(data.filter_map(move |row| row.and_then(|row| entry(row, &columns, empty_cells, context)).transpose())))
+    let data = top.into_iter().map(Ok).chain(rows);
+    Ok(Box::new(data.filter_map(move |row| row.and_then(|row| table.entry(row)).transpose())))
 }
 
-/// None for a repeat of the header, which joining exports leaves.
-fn entry(
-    row: Cells,
-    columns: &Arc<[String]>,
-    empty_cells: EmptyCells,
-    context: &Context<'_>,
-) -> Result<Option<Entry>, Stop> {
-    let Cells { number, cells, is_ended } = row;
-    let cells = match cells {
-        Ok(cells) => cells,
-        Err(cause) => return Ok(Some((number, Err(cause)))),
-    };
-    let (mapping, count, width) = (context.mapping, cells.len(), columns.len());
-    let is_named = |(index, cell): (usize, &String)| folded(cell) == columns.get(index).map_or("", String::as_str);
-    let lacks_cells = columns.iter().skip(count).any(|name| !name.is_empty());
-    if !lacks_cells && cells.iter().enumerate().all(is_named) {
-        return Ok(None);
+impl<'a> Table<'a> {
+    /// A mapping may name only the first columns. The table is then as wide as its narrowest row that has those.
+    fn headerless(columns: Arc<[String]>, top: &[Cells], empty_cells: EmptyCells, expected: Expected<'a>) -> Table<'a> {
+        let (place, name) = CSVLOG_LAST_OLD_COLUMN;
+        let is_csvlog = columns.get(place).is_some_and(|column| column == name);
+        let known_width = if is_csvlog { columns.len().max(CSVLOG_WIDTH) } else { columns.len() };
+        let rows = top.iter().filter_map(|row| row.cells.as_ref().ok().filter(|_| !row.is_blank()));
+        let widths = rows.filter(|cells| !is_header(cells, &columns)).map(Vec::len);
+        let narrowest = widths.filter(|&width| width >= columns.len()).min().unwrap_or(0);
+        // A workbook has no delimiter to go astray. With no columns at all, a mapping is being drafted.
+        let is_any_width = empty_cells == EmptyCells::Omitted || columns.is_empty();
+        let width = if is_any_width { MAX_COLUMNS } else { narrowest.max(known_width) };
+        Table { expected, known_width: (!columns.is_empty()).then_some(known_width), columns, empty_cells, width }
     }
-    // Skipping this row alone would read the rest under the wrong names.
-    if is_surely_header(&cells, mapping) && !has_time(&cells, columns, mapping) {
-        let cause = "this row is a second header, with other columns; give each table as a file of its own";
-        return Err(InputError::at(&context.name, number, cause).into());
+
+    /// None for a blank row, or a repeat of the header, which joining exports leaves.
+    fn entry(&mut self, row: Cells) -> Result<Option<Entry>, Stop> {
+        let Cells { number, cells, doubts, is_ended } = row;
+        let cells = match cells {
+            Ok(cells) => cells,
+            Err(damage) => return Ok(Some((number, Err(damage)))),
+        };
+        if let Some(damage) = self.doubted(&cells, &doubts) {
+            return Ok(Some((number, Err(damage))));
+        }
+        if cells.iter().all(String::is_empty) || is_header(&cells, &self.columns) {
+            return Ok(None);
+        }
+        // Skipping this row alone would read the rest under the wrong names.
+        if self.expected.is_surely_header(&cells) && !self.expected.has_time(&cells, &self.columns) {
+            let cause = "this row is a second header, with other columns; give each table as a file of its own";
+            return Err(InputError::at(&self.expected.context.name, number, cause).into());
+        }
+        Ok(Some((number, self.record(number, cells, is_ended))))
     }
-    let record = if mapping.columns.is_none() && cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-        Err(Damage::of_cells(
-            format!("the row has {count} cells and the header {width}; is a cell missing its quotes?"),
-            &cells,
-        ))
-    } else if !is_ended && lacks_cells {
-        Err(Damage::of_cells(format!("the file ends after {count} of this row's {width} cells"), &cells))
-    } else {
-        let is_cut_short = lacks_cells && empty_cells == EmptyCells::Written;
-        Ok(Record::Row(Row { columns: columns.clone(), cells, is_cut_short }))
-    };
-    Ok(Some((number, record)))
-}
 
-/// A title or a row of data may have one column's name in it, but not two.
-fn is_surely_header(cells: &[String], mapping: &Mapping) -> bool {
-    let is_key =
-        |cell: &String| mapping.key_columns.iter().flatten().any(|key| key.len() == cell.len() && *key == folded(cell));
-    cells.iter().any(is_key) && matches!(fit(cells, mapping), (true, 2.., _))
-}
+    fn record(&mut self, number: u64, cells: Vec<String>, is_ended: bool) -> Result<Record, Damage> {
+        let (context, count, named) = (self.expected.context, cells.len(), self.columns.len());
+        let has_more_than = |width: usize| cells.iter().skip(width).any(|cell| !cell.is_empty());
+        if has_more_than(self.width) {
+            let cause = match context.mapping.columns {
+                None => format!("the row has {count} cells and the header {named}; is a cell missing its quotes?"),
+                Some(_) => format!(
+                    "the row has {count} cells and the mapping names {named}; is a cell missing its quotes? \
+                    If not, name every column in `columns`"
+                ),
+            };
+            return Err(Damage::of_cells(cause, &cells));
+        }
+        if self.known_width.is_some_and(has_more_than) {
+            self.known_width = None;
+            context.warn(format!(
+                "line {number} has {count} cells, and only the {named} that the mapping names were read; \
+                name every column in `columns`"
+            ));
+        }
+        let lacks_cells = self.columns.iter().skip(count).any(|name| !name.is_empty());
+        if !is_ended && lacks_cells {
+            return Err(Damage::of_cells(format!("the file ends after {count} of this row's {named} cells"), &cells));
+        }
+        let is_cut_short = lacks_cells && self.empty_cells == EmptyCells::Written;
+        Ok(Record::Row(Row { columns: self.columns.clone(), cells, is_cut_short }))
+    }
 
-/// Warns of the columns that a mapping uses and the table lacks, and refuses one that it has twice.
-pub(crate) fn check_columns(columns: &[String], context: &Context<'_>) -> Result<(), String> {
-    for wanted in &context.mapping.wanted_columns {
-        match columns.iter().filter(|&name| name == wanted).count() {
-            0 if !context.mapping.is_native() => {
-                context.warn(format!("has no column \"{}\", which the mapping uses", shortened(wanted, 60)))
+    /// The fault of a row in which a cell that is read may not mean what it holds.
+    fn doubted(&self, cells: &[String], doubts: &[(usize, Doubt)]) -> Option<Damage> {
+        let cause = doubts.iter().find_map(|(index, doubt)| {
+            self.cause(doubt, self.columns.get(*index)?, cells.get(*index).map_or("", String::as_str))
+        });
+        let mut damage = Damage::of_cells(cause?, cells);
+        for (_, doubt) in doubts {
+            if let Doubt::NoResult(text) | Doubt::Shown(text) = doubt {
+                damage.content.extend(format!("\0{text}").bytes());
             }
-            0 | 1 => {}
-            _ => return Err(format!("two columns are named \"{wanted}\"")),
+        }
+        Some(damage)
+    }
+
+    fn cause(&self, doubt: &Doubt, column: &str, held: &str) -> Option<String> {
+        let mapping = self.expected.context.mapping;
+        let is_native = |names: &[&str]| mapping.is_native() && names.contains(&column);
+        let remedy = "store the column as text";
+        match doubt {
+            Doubt::Date if is_native(&["subject"]) => {
+                Some(format!("the subject in this row is a date, which a spreadsheet has spoilt; {remedy}"))
+            }
+            Doubt::Date => None,
+            _ if !is_read(column, mapping) => None,
+            Doubt::NoResult(_) => Some(Doubt::NO_RESULT.to_owned()),
+            Doubt::Error => Some(format!("the cell under \"{column}\" is the error {}; mend it", shortened(held, 60))),
+            Doubt::Shown(_) if is_time_column(column, mapping) || is_native(&["id", "reason"]) => None,
+            Doubt::Shown(shown) => Some(format!(
+                "the cell under \"{column}\" holds {} but its format shows {}, and either could be meant; {remedy}",
+                shortened(held, 60),
+                shortened(shown, 60)
+            )),
         }
     }
-    Ok(())
 }
 
-/// Removes the header from `top`, and the titles above it. A record above it stays, as a fault.
-fn take_header(top: &mut Vec<Cells>, context: &Context<'_>) -> Result<Arc<[String]>, InputError> {
-    let mapping = context.mapping;
-    let candidates =
-        top.iter().enumerate().filter_map(|(index, row)| Some((index, row.number, row.cells.as_ref().ok()?)));
-    let first = candidates.clone().find(|(_, _, cells)| is_surely_header(cells, mapping));
-    let best = first.or_else(|| candidates.rev().max_by_key(|(_, _, cells)| fit(cells, mapping)));
-    let Some((index, number, cells)) = best.filter(|(_, _, cells)| fit(cells, mapping).0) else {
-        let wanted = quoted(mapping.key_columns.iter().filter_map(|choices| choices.first()));
-        let hint =
-            if mapping.is_native() { "; for other columns, draft a mapping with `probity map suggest`" } else { "" };
-        let cause = format!("not JSON, and no row near the top is a header with the columns {wanted}{hint}");
-        return Err(InputError::at(&context.name, best.map_or(1, |(_, number, _)| number), cause));
-    };
-    let columns: Arc<[String]> = cells.iter().map(|cell| folded(cell)).collect();
-    check_columns(&columns, context).map_err(|cause| InputError::at(&context.name, number, cause))?;
-    let data = top.split_off(index + 1);
-    top.pop();
-    let mut unread = None;
-    top.retain_mut(|row| {
-        // A title is a cell or two. Anything wider may be an event, and is not dropped in silence.
-        let cells = row.cells.as_deref().unwrap_or_default();
-        let is_wide = cells.iter().filter(|cell| !cell.is_empty()).count() > 2;
-        let is_record = is_wide && has_time(cells, &columns, mapping);
-        if is_record {
-            let cause = format!("this row looks like a record, but is above the header, on line {number}");
-            row.cells = Err(Damage::of_cells(cause, cells));
-        } else if is_wide {
-            unread.get_or_insert(row.number);
-        }
-        is_record
-    });
-    if let Some(line) = unread {
-        context.warn(format!("line {line} is above the header, on line {number}, and was not read"));
-    }
-    top.extend(data);
-    Ok(columns)
-}
-
-fn has_time(cells: &[String], columns: &[String], mapping: &Mapping) -> bool {
-    let dates = Dates { is_table: true, ..Dates::default() };
-    let is_key = |name: &String| mapping.key_columns.iter().flatten().any(|key| key == name);
-    cells.iter().zip(columns).any(|(cell, name)| is_key(name) && dates.parse(cell).is_ok())
-        || dates.lacks_order.into_inner()
+fn is_header(cells: &[String], columns: &[String]) -> bool {
+    let is_named = |(index, cell): (usize, &String)| folded(cell) == columns.get(index).map_or("", String::as_str);
+    cells.iter().enumerate().all(is_named) && columns.iter().skip(cells.len()).all(String::is_empty)
 }

@@ -1,5 +1,12 @@
 //! Every format and encoding gives the same events, and what could be misread is refused.
 
+mod delimited;
+mod lakes;
+mod monpoly;
+mod partitions;
+mod sniffing;
+mod workbooks;
+
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula};
 
 use crate::sandbox::{ANY_TYPE, Run, Sandbox, event};
@@ -19,6 +26,16 @@ const MONPOLY: &str = "--map examples/monpoly/gdpr.map.toml";
 /// Runs `command` on a file whose name says nothing of its format.
 fn run(command: &str, log: impl AsRef<[u8]>) -> Run {
     Sandbox::with(ANY_TYPE, "").write("log", log).run(&format!("{command} log"))
+}
+
+/// A sandbox with these files, and the folders that they lie in.
+fn with_files<T: AsRef<[u8]>>(files: &[(&str, T)]) -> Sandbox {
+    let sandbox = Sandbox::with(ANY_TYPE, "");
+    for (name, content) in files {
+        std::fs::create_dir_all(sandbox.path(name).parent().unwrap()).unwrap();
+        sandbox.write(name, content);
+    }
+    sandbox
 }
 
 /// One field of each event that `convert` printed.
@@ -164,6 +181,10 @@ fn a_whole_number_is_the_same_identifier_however_it_is_stored() {
     for (log, subject) in [
         (stored("int64 subject", "42"), "42"),
         (stored("int64 subject (DECIMAL(18,0))", "42"), "42"),
+        (stored("int64 subject (DECIMAL(18,10))", "4200000000000"), "420"),
+        (stored("int64 subject (DECIMAL(18,0))", "4200"), "4200"),
+        (stored("int64 subject (DECIMAL(18,2))", "4250"), "42.5"),
+        (stored("int64 subject (DECIMAL(18,2))", "0"), "0"),
         (stored("double subject", "42"), "42"),
         (stored("double subject", "NaN"), ""),
         (stored("fixed_len_byte_array(12) took (INTERVAL)", "twelve bytes"), ""),
@@ -173,6 +194,8 @@ fn a_whole_number_is_the_same_identifier_however_it_is_stored() {
         assert_eq!(each("subject", run("convert", log)), [subject]);
     }
     run("convert", stored("double subject", "9007199254740993")).assert_refused(&["log:1: ", "spoilt"]);
+    let interval = stored("fixed_len_byte_array(12) subject (INTERVAL)", "twelve bytes");
+    run("convert", interval).assert_refused(&["\"subject\" holds an INTERVAL"]);
 }
 
 #[test]
@@ -224,6 +247,20 @@ fn a_folder_is_its_files_in_order_of_name() {
     }
     assert_eq!(each("ref", sandbox.run("convert logs")), ["a", "b/a", "c"]);
     sandbox.run("convert logs logs/a").assert_refused(&["given twice"]);
+}
+
+#[test]
+fn an_empty_file_is_named_in_a_warning() {
+    let files = [
+        ("logs/a", EVENTS.into()),
+        ("logs/b.gz", gzip("")),
+        ("logs/c", "\u{feff}\r\n".into()),
+        ("logs/_SUCCESS", vec![]),
+    ];
+    let run = with_files::<Vec<u8>>(&files).run("convert logs logs/_SUCCESS");
+    assert_eq!(run.out, EVENTS);
+    let named = Vec::from_iter(run.err.lines().filter_map(|line| Some(line.split_once(": is empty")?.0)));
+    assert_eq!(named, ["warning: logs/b.gz", "warning: logs/c"]);
 }
 
 #[test]

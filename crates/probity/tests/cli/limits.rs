@@ -44,6 +44,7 @@ fn an_endless_line_or_value_is_refused() {
 #[test]
 fn a_record_with_too_many_parts_is_refused() {
     check("", format!("time,event\n{}", ",".repeat(20_000))).assert_refused(&["log:2: ", "16,384 cells"]);
+    check("", format!("time,event{}\n", ",x".repeat(17_000))).assert_refused(&["log:1: ", "16,384 cells"]);
     check(MONPOLY, format!("@1 tick{}", "()".repeat(100_001))).assert_refused(&["100,000 tuples"]);
     check(MONPOLY, format!("@1 {}()", "x".repeat(257))).assert_refused(&["256 bytes"]);
 }

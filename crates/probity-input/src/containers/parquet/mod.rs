@@ -6,6 +6,7 @@ mod vet;
 
 use std::error::Error;
 use std::fs::File;
+use std::io::Write;
 use std::sync::Arc;
 
 use parquet::basic::{Compression, ConvertedType, Repetition, Type as Physical};
@@ -13,24 +14,29 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::serialized_reader::ReadOptionsBuilder;
 use parquet::record::reader::RowIter;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::guard::guarded;
+use super::header::Expected;
 use super::{Records, table};
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
-use crate::reader::Context;
 use crate::record::{Damage, Record, Row, folded};
 use crate::{InputError, MAX_LINE_BYTES, Mapping};
 
-pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
+pub(super) fn records<'a>(file: File, expected: Expected<'a>) -> Result<Records<'a>, Stop> {
+    let context = expected.context;
     let refuse = |cause| Stop::from(InputError::whole(&context.name, format!("cannot be read as Parquet: {cause}")));
-    let (mut rows, schema, mut budget) = guarded(|| open(file).map_err(|error| error.to_string())).map_err(refuse)?;
+    // A column that is read must not vanish for an interval inside it.
+    let is_kept = |column: &Type| !has_interval(column) || is_read(column, context.mapping);
+    let opened = guarded(|| open(file, is_kept).map_err(|error| error.to_string()));
+    let (mut rows, schema, mut budget) = opened.map_err(refuse)?;
     let columns: Arc<[String]> = schema.get_fields().iter().map(|column| folded(column.name())).collect();
     // A flat table means what it would as CSV, in which `a|b` is a list.
     let is_table = !schema.get_fields().iter().any(|column| is_nested(column) && is_read(column, context.mapping));
     if is_table {
-        table::check_columns(&columns, context).map_err(|cause| InputError::whole(&context.name, cause))?;
+        expected.check_columns(&columns).map_err(|cause| InputError::whole(&context.name, cause))?;
     }
     let mut next = move || {
         let Some(row) = rows.next().transpose().map_err(|error| error.to_string())? else { return Ok(None) };
@@ -52,8 +58,27 @@ pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Record
     Ok(Box::new(records.zip(1..).map(|(record, number)| Ok((number, record?)))))
 }
 
+/// The rows of a file that is not a log, as far as `columns` go.
+pub(crate) fn rows_as<T: DeserializeOwned>(bytes: &[u8], columns: &[&str]) -> Result<Vec<T>, String> {
+    let read = || -> Result<Vec<T>, Box<dyn Error>> {
+        let mut file = tempfile::tempfile()?;
+        file.write_all(bytes)?;
+        let (rows, schema, mut budget) = open(file, |column| columns.contains(&column.name()))?;
+        let mut all = Vec::new();
+        for row in rows {
+            let row = row?;
+            let size: usize = row.get_column_iter().map(|(_, field)| values::size(field)).sum();
+            budget = budget.checked_sub(size as u64).ok_or_else(too_compressed)?;
+            let members = values::columns(&row, &schema).map(|(name, value)| (name.clone(), value));
+            all.push(serde_json::from_value(members.collect())?);
+        }
+        Ok(all)
+    };
+    guarded(|| read().map_err(|error| error.to_string()))
+}
+
 /// The rows, their type, and the bytes that they may unpack to.
-fn open(file: File) -> Result<(RowIter<'static>, Type, u64), Box<dyn Error>> {
+fn open(file: File, is_kept: impl Fn(&Type) -> bool) -> Result<(RowIter<'static>, Type, u64), Box<dyn Error>> {
     let budget = expansion_limit(file.metadata()?.len());
     vet::footer(&file)?;
     let reader = SerializedFileReader::new(file.try_clone()?)?;
@@ -63,7 +88,10 @@ fn open(file: File) -> Result<(RowIter<'static>, Type, u64), Box<dyn Error>> {
         return Err("it is compressed with Brotli or LZO; write it with Snappy, gzip, LZ4 or Zstandard".into());
     }
     let whole = reader.metadata().file_metadata().schema();
-    let readable = whole.get_fields().iter().filter(|column| !has_interval(column)).cloned().collect();
+    let readable = Vec::from_iter(whole.get_fields().iter().filter(|column| is_kept(column)).cloned());
+    if let Some(column) = readable.iter().find(|column| has_interval(column)) {
+        return Err(format!("its column \"{}\" holds an INTERVAL; write that as text", column.name()).into());
+    }
     let schema = Type::group_type_builder(whole.name()).with_fields(readable).build()?;
     let raw = |schema: &Type| with_int96_as_bytes(&Arc::new(schema.clone()));
     let options = ReadOptionsBuilder::new().with_parquet_schema(Arc::new(SchemaDescriptor::new(raw(whole)?)));

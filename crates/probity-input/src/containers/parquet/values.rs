@@ -7,6 +7,7 @@ use probity_model::Time;
 use serde_json::Value;
 
 const NANOS_PER_DAY: i128 = 86_400_000_000_000;
+const HALF_MANTISSA_DIGITS: u32 = 11;
 
 /// Each column of `row`, whose type is `group`.
 pub(super) fn columns<'a>(row: &'a Row, group: &'a Type) -> impl Iterator<Item = (&'a String, Value)> {
@@ -68,17 +69,26 @@ fn value(field: &Field, column: &Type) -> Value {
         Field::TimestampMicros(count) => instant(*count, 1000),
         Field::Long(count) if stamp.is_some_and(|stamp| stamp.unit == TimeUnit::NANOS) => instant(*count, 1),
         Field::Double(number) => float(*number, f64::MANTISSA_DIGITS),
+        Field::Float16(number) => float(f64::from(*number), HALF_MANTISSA_DIGITS),
         Field::Float(number) => float(f64::from(*number), f32::MANTISSA_DIGITS),
-        // A whole decimal prints as `42.`.
-        Field::Decimal(_) => field.to_string().trim_end_matches('.').into(),
+        Field::Decimal(_) => decimal(&field.to_string()).into(),
         Field::Group(row) if own.is_group() => columns(row, own).map(|(name, item)| (name.clone(), item)).collect(),
         Field::ListInternal(list) => list.elements().iter().map(|item| value(item, column)).collect(),
         Field::MapInternal(map) => {
-            let key = |key: &Field| if let Field::Str(text) = key { text.clone() } else { key.to_string() };
+            let key = |key: &Field| match key {
+                Field::Str(text) => text.clone(),
+                Field::Decimal(_) => decimal(&key.to_string()).to_owned(),
+                _ => key.to_string(),
+            };
             map.entries().iter().map(|(name, item)| (key(name), value(item, column))).collect()
         }
         other => other.to_string().into(),
     }
+}
+
+/// Without the zeros that only the column's scale adds. Oracle's NUMBER reaches Parquet with ten of them.
+fn decimal(text: &str) -> &str {
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }
 }
 
 /// The nanoseconds since midnight, then the Julian day.

@@ -1,24 +1,26 @@
 //! Excel workbooks.
 
+mod formats;
+mod package;
+
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader};
 
-use calamine::{DataRef, Dimensions, Reader, Xlsx};
+use calamine::{CellErrorType, DataRef, Dimensions, Reader, Xlsx, XlsxFormulaMetadata};
+use formats::NumberFormat;
 use probity_model::text::{quoted, shortened};
 
 use super::Records;
 use super::guard::guarded;
-use super::table::{self, Cells, EmptyCells, HEADER_SEARCH_ROWS, MAX_COLUMNS, ROW_TOO_LONG};
-use crate::bytes::decode::{expansion_limit, too_compressed};
+use super::header::{Expected, HEADER_SEARCH_ROWS};
+use super::table::{self, Cells, Doubt, EmptyCells, MAX_COLUMNS, ROW_TOO_LONG};
+use crate::bytes::decode::too_compressed;
 use crate::error::Stop;
-use crate::reader::Context;
 use crate::record::{Damage, trimmed};
 use crate::{InputError, MAX_LINE_BYTES};
 
-/// The most that a workbook may unpack to. It is read into memory.
-const MAX_UNPACKED: u64 = 512 << 20;
 /// What a cell is taken to cost beyond its text, so that merged ones are not free.
 const CELL_BYTES: usize = 8;
 
@@ -29,8 +31,8 @@ type Sheet = BTreeMap<u32, Row>;
 struct Row {
     /// Those that are not empty, each with its column.
     cells: Vec<(u32, String)>,
-    /// Libraries write formulas without working them out. Such a cell is unknown, not empty.
-    lacks_result: bool,
+    /// Each with its column.
+    doubts: Vec<(usize, Doubt)>,
 }
 
 impl Row {
@@ -39,14 +41,13 @@ impl Row {
             let cells = self.cells.iter().map(|(column, text)| format!("{column}={}", shortened(text, 1000)));
             Damage::of_cells(cause, &Vec::from_iter(cells))
         };
-        if self.lacks_result {
-            return Err(damage("a formula in this row has no saved result; open the workbook and save it again"));
-        }
         if self.cells.iter().map(|(_, text)| text.len()).sum::<usize>() > MAX_LINE_BYTES {
             return Err(damage(ROW_TOO_LONG));
         }
         let mut row = vec![String::new(); self.width()];
-        self.cells.iter().for_each(|(column, text)| row[*column as usize].clone_from(text));
+        for (column, text) in &self.cells {
+            row[*column as usize].clone_from(text);
+        }
         Ok(row)
     }
 
@@ -65,13 +66,13 @@ impl Budget {
     }
 }
 
-pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Records<'a>, Stop> {
+pub(super) fn records<'a>(file: File, expected: Expected<'a>) -> Result<Records<'a>, Stop> {
+    let context = expected.context;
     let refuse = |cause: String| InputError::whole(&context.name, cause);
     let sheets = guarded(|| read(file, context.mapping.sheet.as_deref()).map_err(|error| error.to_string()));
     let mut sheets = sheets.map_err(|cause| refuse(format!("cannot be read as a workbook: {cause}")))?;
-    let has_header = |sheet: &Sheet| {
-        sheet.values().take(HEADER_SEARCH_ROWS).flat_map(Row::dense).any(|row| table::fit(&row, context.mapping).0)
-    };
+    let has_header =
+        |sheet: &Sheet| sheet.values().take(HEADER_SEARCH_ROWS).flat_map(Row::dense).any(|row| expected.fit(&row).0);
     sheets.retain(|(_, sheet)| !sheet.is_empty());
     sheets.sort_by_cached_key(|(_, sheet)| !has_header(sheet));
     if sheets.get(1).is_some_and(|(_, second)| has_header(second)) && !context.mapping.key_columns.is_empty() {
@@ -89,15 +90,15 @@ pub(crate) fn records<'a>(file: File, context: &'a Context<'a>) -> Result<Record
         ));
     }
     let rows = sheets.into_iter().take(1).flat_map(|(_, sheet)| sheet);
-    table::records(
-        rows.map(|(index, row)| Ok(Cells { number: u64::from(index) + 1, cells: row.dense(), is_ended: true })),
-        EmptyCells::Omitted,
-        context,
-    )
+    let rows = rows.map(|(index, row)| {
+        Ok(Cells { number: u64::from(index) + 1, cells: row.dense(), doubts: row.doubts, is_ended: true })
+    });
+    table::records(rows, EmptyCells::Omitted, expected)
 }
 
 fn read(mut file: File, wanted: Option<&str>) -> Result<Vec<(String, Sheet)>, Box<dyn Error>> {
-    let mut budget = Budget(check_size(&mut file)?);
+    let package = package::inspect(&mut file)?;
+    let mut budget = Budget(package.limit);
     let mut workbook = Xlsx::new(BufReader::new(file))?;
     let names = wanted.map_or_else(|| workbook.sheet_names(), |name| vec![name.to_owned()]);
     let mut sheets = Vec::new();
@@ -112,13 +113,17 @@ fn read(mut file: File, wanted: Option<&str>) -> Result<Vec<(String, Sheet)>, Bo
             budget.spend(text.len())?;
             if column as usize >= MAX_COLUMNS {
                 return Err("it has a cell past the last column that a sheet can have".into());
-            } else if !text.is_empty() {
+            }
+            if let Some(doubt) = doubt(&cell.value, &text, cell.formula, package.awaits_calculation) {
+                budget.spend(CELL_BYTES)?;
+                sheet.entry(row).or_default().doubts.push((column as usize, doubt));
+            }
+            if !text.is_empty() {
                 sheet.entry(row).or_default().cells.push((column, text));
-            } else if cell.formula.is_some() && cell.value == DataRef::Empty {
-                sheet.entry(row).or_default().lacks_result = true;
             }
         }
         drop(cells);
+        doubt_formatted_cells(&mut workbook, &name, &mut sheet, &mut budget)?;
         for region in workbook.merge_cells_by_sheet_name(&name)? {
             fill_down(&mut sheet, region, &mut budget)?;
         }
@@ -126,6 +131,61 @@ fn read(mut file: File, wanted: Option<&str>) -> Result<Vec<(String, Sheet)>, Bo
         sheets.push((name, sheet));
     }
     Ok(sheets)
+}
+
+fn doubt(
+    value: &DataRef<'_>,
+    text: &str,
+    formula: Option<XlsxFormulaMetadata>,
+    awaits_calculation: bool,
+) -> Option<Doubt> {
+    // A library writes a formula without working it out. It gives no result, or a stand-in.
+    let is_stand_in = matches!(text, "" | "0") || matches!(value, DataRef::DateTime(moment) if moment.as_f64() == 0.0);
+    let lacks_result = *value == DataRef::Empty || awaits_calculation && is_stand_in;
+    match (formula, value) {
+        (Some(XlsxFormulaMetadata::Normal { formula } | XlsxFormulaMetadata::Shared { formula, .. }), _)
+            if lacks_result =>
+        {
+            Some(Doubt::NoResult(formula))
+        }
+        (Some(_), _) if lacks_result => Some(Doubt::NoResult(String::new())),
+        (_, DataRef::DateTime(_)) => Some(Doubt::Date),
+        // The usual ones are refused where an event would take them, as they are in CSV.
+        (_, DataRef::Error(error)) => {
+            use CellErrorType::{Div0, NA, Name, Num, Ref, Value};
+            (!matches!(error, Div0 | NA | Name | Num | Ref | Value)).then_some(Doubt::Error)
+        }
+        _ => None,
+    }
+}
+
+/// Notes each cell that shows something else than it holds. That takes a second pass, which few sheets need.
+fn doubt_formatted_cells(
+    workbook: &mut Xlsx<BufReader<File>>,
+    name: &str,
+    sheet: &mut Sheet,
+    budget: &mut Budget,
+) -> Result<(), Box<dyn Error>> {
+    let mut cells = workbook.worksheet_cells_reader(name)?;
+    let codes = cells.styles().iter().map(|style| style.number_format.as_ref().map_or("", |it| &it.format_code));
+    let formats = Vec::from_iter(codes.map(|code| Some((NumberFormat::parse(code)?, code.len()))));
+    if formats.iter().all(Option::is_none) {
+        return Ok(());
+    }
+    while let Some((cell, style)) = cells.next_cell_with_style_id()? {
+        let Some(Some((format, cost))) = formats.get(style) else { continue };
+        let is_number = match cell.get_value() {
+            DataRef::Int(_) | DataRef::Float(_) => true,
+            DataRef::String(_) | DataRef::SharedString(_) => false,
+            _ => continue,
+        };
+        let ((row, column), held) = (cell.get_position(), text(cell.get_value()));
+        budget.spend(*cost)?;
+        if let Some(shown) = format.shown(&held, is_number).filter(|_| !held.is_empty()) {
+            sheet.entry(row).or_default().doubts.push((column as usize, Doubt::Shown(shown)));
+        }
+    }
+    Ok(())
 }
 
 /// A merged cell shows in all its rows, but only the first holds its value.
@@ -139,23 +199,6 @@ fn fill_down(sheet: &mut Sheet, region: Dimensions, budget: &mut Budget) -> io::
         row.cells.push(cell.clone());
     }
     Ok(())
-}
-
-/// Unpacks the file once to measure it, since the sizes that it declares may be false. Returns its limit.
-fn check_size(file: &mut File) -> Result<u64, Box<dyn Error>> {
-    let limit = expansion_limit(file.metadata()?.len()).min(MAX_UNPACKED);
-    let archive = zip::ZipArchive::new(BufReader::new(file));
-    let (mut archive, mut total) = (archive.map_err(|_| "it is cut short or damaged")?, 0);
-    if archive.index_for_name("[Content_Types].xml").is_none() {
-        return Err("it is a zip file, but not xlsx; unpack it, or save it as xlsx or CSV".into());
-    }
-    for index in 0..archive.len() {
-        total += io::copy(&mut archive.by_index(index)?.take(limit + 1), &mut io::sink())?;
-        if total > limit {
-            return Err(format!("it unpacks to over {} MiB; save it as CSV", limit >> 20).into());
-        }
-    }
-    Ok(limit)
 }
 
 fn text(value: &DataRef<'_>) -> String {
