@@ -11,9 +11,8 @@ use crate::containers::chunks::{Chunk, LINE_TOO_LONG};
 use crate::containers::{Container, Records};
 use crate::dates::{self, Dates};
 use crate::error::Stop;
-use crate::mapping::{Fault, Node, Output};
-use crate::native::{describe, quick, strict};
-use crate::record::{Damage, Record};
+use crate::mapping::{Fault, Item, Output, Queue};
+use crate::native::{quick, strict};
 use crate::rfc3339::Rfc3339;
 use crate::{Encoding, InputError, MAX_LINE_BYTES, Mapping, Progress, Settings};
 
@@ -48,6 +47,7 @@ pub(crate) enum Stretch {
 pub(crate) struct Reader<'a> {
     container: Container<'a>,
     context: &'a Context<'a>,
+    queue: Queue<'a>,
     /// The next event's place. Several events can come from one line.
     mark: Mark,
     batch_size: usize,
@@ -55,7 +55,8 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(container: Container<'a>, context: &'a Context<'a>, chunk_bytes: usize) -> Reader<'a> {
-        Reader { container, context, mark: context.mark(0), batch_size: chunk_bytes / 256 }
+        let queue = Queue::new(context.mapping);
+        Reader { container, context, queue, mark: context.mark(0), batch_size: chunk_bytes / 256 }
     }
 
     /// The part of the work that must be done in order. It reuses the memory of `spare`.
@@ -68,7 +69,8 @@ impl<'a> Reader<'a> {
             }
             Container::Records(records) => {
                 let mut parsed = Parsed { batch: spare, ..Parsed::default() };
-                let count = self.context.map_records(records, self.batch_size, &mut self.mark, &mut parsed)?;
+                let count =
+                    self.context.map_records(records, &mut self.queue, self.batch_size, &mut self.mark, &mut parsed)?;
                 Ok((count > 0).then_some(Stretch::Parsed(parsed)))
             }
         }
@@ -185,47 +187,38 @@ impl<'a> Context<'a> {
     fn map_records(
         &self,
         records: &mut Records<'_>,
+        queue: &mut Queue<'_>,
         most: usize,
         mark: &mut Mark,
         parsed: &mut Parsed,
     ) -> Result<usize, Stop> {
         let mut count = 0;
         while count < most && parsed.batch.text().len() < MAX_LINE_BYTES {
-            let Some((line, record)) = records.next().transpose()? else { break };
+            let Some((line, item)) = queue.next(records)? else { break };
             if line != mark.line {
                 *mark = self.mark(line);
             }
             let before = parsed.batch.len();
-            match record {
-                Ok(record) => match self.map(&record, mark, &mut parsed.batch) {
-                    Ok(()) => parsed.notes.skipped += u64::from(parsed.batch.len() == before),
-                    Err(fault) => self.reject(*mark, fault, &record.into_content(), &mut parsed.notes)?,
-                },
-                Err(Damage { cause, content }) => self.reject(*mark, cause.into(), &content, &mut parsed.notes)?,
+            let mapped = match item {
+                Item::Input(input) => {
+                    let output = Output { batch: &mut parsed.batch, mark, dates: &self.dates };
+                    let mapped = self.mapping.apply(&input, output);
+                    queue.mapped(&input);
+                    mapped.map_err(|fault| (fault, input.record.into_content()))
+                }
+                Item::Native(bytes) => {
+                    strict::parse(&bytes, *mark, &self.dates, &mut parsed.batch).map_err(|cause| (cause.into(), bytes))
+                }
+                Item::Faulty(fault, content) => Err((fault, content)),
+            };
+            match mapped {
+                Ok(()) => parsed.notes.skipped += u64::from(parsed.batch.len() == before),
+                Err((fault, content)) => self.reject(*mark, fault, &content, &mut parsed.notes)?,
             }
             mark.part += 1;
             count += 1;
         }
         Ok(count)
-    }
-
-    fn map(&self, record: &Record, mark: &mut Mark, batch: &mut Batch) -> Result<(), Fault> {
-        let tree;
-        let node = match record {
-            Record::Raw(bytes) if bytes.len() > MAX_LINE_BYTES => {
-                return Err("the record is over the limit of 1 MiB".to_owned().into());
-            }
-            Record::Raw(bytes) if self.mapping.is_native() => {
-                return Ok(strict::parse(bytes, *mark, &self.dates, batch)?);
-            }
-            Record::Raw(bytes) => {
-                tree = serde_json::from_slice(bytes).map_err(describe)?;
-                Node::Tree(&tree)
-            }
-            Record::Tree(tree) => Node::Tree(tree),
-            Record::Row(row) => Node::Row(row),
-        };
-        self.mapping.apply(node, Output { batch, mark, dates: &self.dates })
     }
 
     fn reject(&self, mark: Mark, fault: Fault, content: &[u8], notes: &mut Notes) -> Result<(), Stop> {

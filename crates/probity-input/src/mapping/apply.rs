@@ -2,15 +2,15 @@
 
 use std::collections::HashSet;
 
-use probity_model::event::Draft;
+use probity_model::event::{Draft, FieldSet};
 use probity_model::{Assumption, Batch, Field, Kind, Mark};
 
+use super::doubts::{check_native_keys, rounded_identifier, unread_names};
 use super::path::{Node, Path};
 use super::template::{Scope, Template};
-use super::{Emit, Mapping};
+use super::{Emit, Input, Mapping};
 use crate::dates::{self, Dates};
 use crate::native::kind_named;
-use crate::native::strict::meaning;
 use crate::record::{folded, trimmed};
 
 /// Why a record was not turned into events, or not wholly.
@@ -35,34 +35,46 @@ pub(crate) struct Output<'a> {
 
 impl Mapping {
     /// Adds the record's events to the batch: all of them, or none if one has a fault.
-    pub(crate) fn apply(&self, record: Node<'_>, mut output: Output<'_>) -> Result<(), Fault> {
-        let mut values = Vec::with_capacity(self.values.len());
-        for value in &self.values {
-            values.push(value.work_out(Scope { record, values: &values, item: None }));
+    pub(crate) fn apply(&self, input: &Input<'_>, mut output: Output<'_>) -> Result<(), Fault> {
+        let (scope, mut doubts) = (input.scope(), input.doubts.clone());
+        let rule = self.rule_for(scope, &mut doubts)?;
+        if rule.is_none() && !self.skips_unmatched {
+            return Err(self.unmatched(scope).into());
         }
-        let scope = Scope { record, values: &values, item: None };
-        let rule = match self.rule_for(scope)? {
-            Some(rule) => rule,
-            None if self.skips_unmatched => return Ok(()),
-            None => return Err(self.unmatched(scope).into()),
-        };
         let before = output.batch.len();
-        let added = rule.emit.iter().try_for_each(|emit| self.add_each(emit, scope, &mut output));
-        added.inspect_err(|_| output.batch.truncate(before))?;
-        rule.refusal.clone().map_or(Ok(()), |refusal| Err(Fault::Unusable(refusal)))
+        for emit in rule.iter().flat_map(|rule| &rule.emit) {
+            if let Err(fault) = self.add_each(emit, scope, &doubts, &mut output) {
+                output.batch.truncate(before);
+                return Err(fault);
+            }
+        }
+        if let Some(refusal) = rule.and_then(|rule| rule.refusal.clone()) {
+            return Err(Fault::Unusable(refusal));
+        }
+        // With no event to carry it, a doubt would be skipped with its record.
+        match doubts.first() {
+            Some(doubt) if output.batch.len() == before => {
+                Err(Fault::Unusable(format!("the mapping would skip this record, but {doubt}")))
+            }
+            _ => Ok(()),
+        }
     }
 
-    fn add_each(&self, emit: &Emit, scope: Scope<'_>, output: &mut Output<'_>) -> Result<(), Fault> {
-        let Some(list) = &emit.each else { return self.add(emit, scope, output) };
+    fn add_each(&self, emit: &Emit, scope: Scope<'_>, doubts: &[String], output: &mut Output<'_>) -> Result<(), Fault> {
+        let Some(list) = &emit.each else { return self.add(emit, scope, doubts, output) };
         let items: Vec<_> = list.find(scope)?.into_iter().filter(|item| !item.is_blank()).collect();
         // A misspelt path must not make events vanish.
         if items.is_empty() {
             return Err(Fault::Unusable(format!("the record has nothing at `{}`, which `each` lists", list.text)));
         }
-        items.into_iter().try_for_each(|item| self.add(emit, Scope { item: Some(item), ..scope }, output))
+        for item in items {
+            self.add(emit, Scope { item: Some(item), ..scope }, doubts, output)?;
+        }
+        Ok(())
     }
 
-    fn add(&self, emit: &Emit, scope: Scope<'_>, output: &mut Output<'_>) -> Result<(), Fault> {
+    /// Adds one event, which carries the `doubts` about its record.
+    fn add(&self, emit: &Emit, scope: Scope<'_>, doubts: &[String], output: &mut Output<'_>) -> Result<(), Fault> {
         let only = |name: &str, template: &Template| match <[String; 1]>::try_from(distinct(template.fill(scope)?)) {
             Ok([text]) => Ok(text),
             Err(texts) => {
@@ -91,16 +103,21 @@ impl Mapping {
             return Err(Fault::Unusable(format!("the record is a `{}`, but gives several subjects", kind.name())));
         }
         let subject = subjects.first().cloned();
-        let (mut draft, mut has_blank_scope) = (output.batch.draft(), false);
+        let (mut draft, mut doubts) = (output.batch.draft(), doubts.to_vec());
+        let (mut given, mut has_blank_scope, mut slips) = (FieldSet::default(), false, Vec::new());
         for (field, template, values) in fields {
             if !values.is_empty() {
+                doubts.extend(rounded_identifier(field, template, &values, scope));
                 add_values(&mut draft, kind, field, values, subject.as_deref(), scope.record)?;
-            } else if template.reads(scope, &self.values, Path::meets_empty_list) {
+                given.insert(field);
+            } else if template.reads(scope, Path::meets_empty_list) || template.uses_empty_list(scope) {
                 draft.empty_list(field);
-            } else if template.reads(scope, &self.values, Path::is_cut_off) {
+                given.insert(field);
+            } else if template.reads(scope, Path::is_cut_off) {
                 draft.cut_off(field);
-            } else {
-                has_blank_scope |= !template.0.is_empty() && kind.scope_fields().contains(field);
+            } else if !self.is_native && !template.0.is_empty() {
+                slips.extend(self.slips_for(field, kind, template, scope.record));
+                has_blank_scope |= kind.scope_fields().contains(field) && !has_ref && gives_leave(kind);
             }
         }
         for field in malformed {
@@ -110,20 +127,30 @@ impl Mapping {
             draft.empty_list(field);
         }
         if self.is_native {
-            for name in unread_names(scope.record, kind) {
-                draft.unknown_key(name, kind, true);
-            }
+            slips.extend(unread_names(scope.record, kind));
+        }
+        let keys = check_native_keys(emit, kind, given, scope)?;
+        for key in slips.into_iter().chain(keys.unread.iter().map(String::as_str)) {
+            draft.unknown_key(key, kind, true);
         }
         draft.finish(kind, Mark { time: reading.time, ..*output.mark })?;
         dates::qualify(output.batch, reading);
-        let may_widen = matches!(kind, Kind::Consent | Kind::Declare | Kind::Delete | Kind::Anonymize) && !has_ref;
+        for doubt in doubts.iter().chain(&keys.doubts) {
+            output.batch.doubt(doubt);
+        }
+        // Among probity's own keys, one that is left out is known to mean everything.
         let is_in_effect = output.batch.last().is_some_and(|event| event.kind == kind && !event.is_void());
-        if has_blank_scope && may_widen && is_in_effect && !self.is_native {
+        if has_blank_scope && is_in_effect && emit.native_keys.is_none() {
             output.batch.assume(Assumption::BlankMeansAll);
         }
         output.mark.part += 1;
         Ok(())
     }
+}
+
+/// Whether it is to the controller's advantage that an event of this kind covers more.
+fn gives_leave(kind: Kind) -> bool {
+    matches!(kind, Kind::Consent | Kind::Declare | Kind::Delete | Kind::Anonymize)
 }
 
 /// Gives `field` its values. Those from a table are read as a spreadsheet or a database export writes them.
@@ -200,26 +227,4 @@ fn check_cell(kind: Kind, field: Field, value: &str) -> Result<(), String> {
         ));
     }
     Ok(())
-}
-
-/// The columns or keys of a native record that have a value and mean nothing on its kind of event.
-fn unread_names(record: Node<'_>, kind: Kind) -> impl Iterator<Item = &str> {
-    let names: Vec<&String> = match record {
-        Node::Row(row) => {
-            row.columns.iter().zip(&row.cells).filter(|(_, cell)| !cell.is_empty()).map(|(name, _)| name).collect()
-        }
-        Node::Tree(value) => value
-            .as_object()
-            .into_iter()
-            .flatten()
-            .filter(|(_, value)| !value.is_null())
-            .map(|(name, _)| name)
-            .collect(),
-        Node::Cell(_) => Vec::new(),
-    };
-    let is_read = move |key: &str| {
-        meaning(&folded(key))
-            .is_some_and(|name| Field::from_name(name).is_none_or(|it| kind.shape().known.contains(it)))
-    };
-    names.into_iter().map(String::as_str).filter(move |name| !is_read(name))
 }

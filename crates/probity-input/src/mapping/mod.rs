@@ -2,18 +2,26 @@
 
 mod apply;
 mod choose;
+pub(crate) mod document;
+mod doubts;
+mod neighbours;
 mod parse;
 mod path;
+mod queue;
 mod suggest;
 mod template;
+mod tree;
 mod values;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
 pub(crate) use apply::{Fault, Output};
 pub(crate) use path::Node;
 use probity_model::event::FieldSet;
 use probity_model::{Calendar, Field};
+use queue::Input;
+pub(crate) use queue::{Item, Queue};
 use regex_lite::Regex;
 pub use suggest::suggest_mapping;
 use template::{Placeholder, Template};
@@ -47,8 +55,11 @@ pub struct Mapping {
     pub(crate) wanted_columns: Vec<String>,
     /// A header has one column of each of these sets.
     pub(crate) key_columns: Vec<Vec<String>>,
+    /// Every key on a path that the mapping reads, folded. `*` is among them if a path takes all that is below.
+    read_keys: BTreeSet<String>,
     skips_unmatched: bool,
     values: Vec<Derived>,
+    document_rules: Vec<Match>,
     rules: Vec<Match>,
 }
 
@@ -56,17 +67,31 @@ pub struct Mapping {
 #[derive(Clone, Debug, Default)]
 struct Derived {
     name: String,
+    when: Vec<Condition>,
     from: Template,
     pattern: Option<Regex>,
-    /// Takes this cell of the text, read as a row of CSV.
-    cell: Option<usize>,
-    lookup: Option<std::collections::BTreeMap<String, Vec<String>>>,
+    /// Takes the cells at these positions of the text, read as a row of CSV.
+    cell: Option<Template>,
+    lookup: Option<BTreeMap<String, Vec<String>>>,
     default: Option<Template>,
+    is_default_empty_list: bool,
+    /// Applies the steps to other records that have this key, and takes the nearest result.
+    neighbour: Option<(Side, Template)>,
+    /// Counts what is at this path, in place of `from`.
+    count: Option<Placeholder>,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Side {
+    Earlier,
+    Later,
+}
+
+type Condition = (Placeholder, Test);
 
 #[derive(Clone, Debug, Default)]
 struct Match {
-    when: Vec<(Placeholder, Test)>,
+    when: Vec<Condition>,
     emit: Vec<Emit>,
     /// Why such a record cannot be turned into events, or what those in `emit` leave in doubt.
     refusal: Option<String>,
@@ -78,6 +103,10 @@ enum Test {
     NoneOf(Vec<String>),
     Present(bool),
     Pattern(Regex),
+    /// Some value is not among the template's.
+    NotIn(Template),
+    /// Some value is a greater number than one of the template's.
+    Above(Template),
 }
 
 /// One event, with `[fields]` already merged in.
@@ -89,6 +118,8 @@ struct Emit {
     fields: Vec<(Field, Template)>,
     /// The fields that the mapping gives as `[]`.
     empty_lists: FieldSet,
+    /// The record's keys, if they are meant to be the names of probity's own fields.
+    native_keys: Option<Template>,
 }
 
 impl Mapping {
@@ -114,6 +145,11 @@ impl Mapping {
             })
         });
         NATIVE.clone()
+    }
+
+    /// Whether a record's events can depend on other records, so that a log must be read in one piece.
+    pub fn needs_neighbours(&self) -> bool {
+        self.values.iter().any(|value| value.neighbour.is_some())
     }
 
     pub(crate) fn is_native(&self) -> bool {

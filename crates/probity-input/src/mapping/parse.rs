@@ -9,10 +9,13 @@ use probity_model::{Field, Kind};
 use regex_lite::Regex;
 
 use super::template::{Names, Part, Placeholder, Template};
-use super::{BLANK, Derived, Emit, Mapping, Match, PRESETS, Test};
+use super::{BLANK, Condition, Derived, Emit, Mapping, Match, PRESETS, Side, Test};
 use crate::dates::UNITS;
 use crate::record::folded;
 use crate::{DateOrder, Encoding};
+
+/// How many entries of `[values]` may each be made from the next. They are worked out by recursion.
+const MAX_CHAIN: usize = 100;
 
 impl Mapping {
     /// Reads `source`. `file` is its name in errors.
@@ -20,8 +23,8 @@ impl Mapping {
         let document = Document::parse(file, source)?;
         let root = document.root();
         #[rustfmt::skip]
-        let [version, records, unmatched, timezone, time_unit, date_order, encoding, sheet, columns, values, fields, matches] = root.fields([
-            "version", "records", "unmatched", "timezone", "time_unit", "date_order", "encoding", "sheet", "columns", "values", "fields", "match",
+        let [version, records, unmatched, timezone, time_unit, date_order, encoding, sheet, columns, values, fields, documents, matches] = root.fields([
+            "version", "records", "unmatched", "timezone", "time_unit", "date_order", "encoding", "sheet", "columns", "values", "fields", "document", "match",
         ])?;
         root.require_version(version)?;
         if let Some(blank) = [&time_unit, &values, &fields].into_iter().flatten().find_map(first_blank) {
@@ -34,17 +37,20 @@ impl Mapping {
         }
         let definitions = optional(values, Node::entries)?.unwrap_or_default();
         let names: Vec<_> = definitions.iter().map(Node::key).collect();
-        // A value may use those above it, so none can depend on itself.
-        let values = definitions
-            .iter()
-            .enumerate()
-            .map(|(index, node)| derived(node, Names { values: &names[..index], has_item: false }));
+        let values = values_of(&definitions, &names)?;
         let names = Names { values: &names, has_item: false };
         let shared = optional(fields.clone(), Node::entries)?.unwrap_or_default();
         let rules = match matches {
             Some(list) => list.items()?.iter().map(|table| rule(table, &shared, names)).collect::<Result<_>>()?,
             None => vec![Match { emit: vec![emit(&root.require(fields, "fields")?, &[], names)?], ..Match::default() }],
         };
+        let mut document_rules = Vec::new();
+        for table in optional(documents, Node::items)?.unwrap_or_default() {
+            if records.is_none() {
+                return Err(table.error("a `[[document]]` needs `records`, to say where in it the records are"));
+            }
+            document_rules.push(document_rule(&table, names)?);
+        }
         let path = |text: String| text.split('.').filter(|key| !key.is_empty()).map(str::to_owned).collect();
         let mut mapping = Mapping {
             records: optional(records, scalars)?.unwrap_or_default().into_iter().map(path).collect(),
@@ -57,7 +63,8 @@ impl Mapping {
             encoding: optional(encoding, code_page)?,
             sheet: optional(sheet, Node::text)?.map(str::to_owned),
             columns: optional(columns, scalars)?.map(|names| names.iter().map(|name| folded(name)).collect()),
-            values: values.collect::<Result<_>>()?,
+            values,
+            document_rules,
             rules,
             ..Mapping::default()
         };
@@ -68,21 +75,42 @@ impl Mapping {
     fn list_columns(&mut self) {
         let emits = || self.rules.iter().flat_map(|rule| &rule.emit);
         let templates = emits().flat_map(|emit| {
-            [&emit.time, &emit.kind].into_iter().chain(emit.fields.iter().map(|(_, template)| template))
+            let fields = emit.fields.iter().map(|(_, template)| template);
+            [&emit.time, &emit.kind].into_iter().chain(fields).chain(&emit.native_keys)
         });
-        let templates =
-            templates.chain(self.values.iter().flat_map(|value| [&value.from].into_iter().chain(&value.default)));
-        let tested = self.rules.iter().flat_map(|rule| &rule.when).map(|(placeholder, _)| placeholder);
         let all = templates
             .flat_map(Template::placeholders)
-            .chain(tested)
+            .chain(self.values.iter().flat_map(Derived::placeholders))
+            .chain(self.rules.iter().flat_map(|rule| tested(&rule.when)))
             .chain(emits().filter_map(|emit| emit.each.as_ref()));
-        let wanted: BTreeSet<_> = all.flat_map(Placeholder::columns).cloned().collect();
+        let (mut wanted, mut read_keys) = (BTreeSet::new(), BTreeSet::new());
+        for placeholder in all {
+            wanted.extend(placeholder.columns().cloned());
+            for path in placeholder.paths() {
+                path.list_keys(&mut read_keys);
+            }
+        }
         let times: Vec<_> =
             emits().flat_map(|emit| emit.time.placeholders()).flat_map(Placeholder::columns).cloned().collect();
+        self.read_keys = read_keys;
         self.wanted_columns = wanted.into_iter().collect();
         self.key_columns = vec![if times.is_empty() { self.wanted_columns.clone() } else { times }];
     }
+}
+
+impl Derived {
+    fn placeholders(&self) -> impl Iterator<Item = &Placeholder> {
+        let key = self.neighbour.iter().map(|(_, key)| key);
+        let templates = [&self.from].into_iter().chain(&self.cell).chain(&self.default).chain(key);
+        templates.flat_map(Template::placeholders).chain(tested(&self.when)).chain(&self.count)
+    }
+}
+
+fn tested(conditions: &[Condition]) -> impl Iterator<Item = &Placeholder> {
+    conditions.iter().flat_map(|(key, test)| {
+        let other = if let Test::NotIn(other) | Test::Above(other) = test { Some(other) } else { None };
+        [key].into_iter().chain(other.into_iter().flat_map(Template::placeholders))
+    })
 }
 
 fn first_blank<'a>(node: &Node<'a>) -> Option<Node<'a>> {
@@ -116,28 +144,95 @@ fn pattern(node: &Node<'_>) -> Result<Regex> {
     Regex::new(node.text()?).map_err(|error| node.error(format!("not a regular expression: {error}")))
 }
 
+/// A value may use those above it, so none can depend on itself.
+fn values_of(definitions: &[Node<'_>], names: &[&str]) -> Result<Vec<Derived>> {
+    let (mut values, mut chains, mut looks_around) = (Vec::new(), Vec::<usize>::new(), Vec::<bool>::new());
+    for (index, node) in definitions.iter().enumerate() {
+        let value = derived(node, Names { values: &names[..index], has_item: false })?;
+        let used: Vec<usize> = value.placeholders().flat_map(Placeholder::values).collect();
+        let chain = used.iter().map(|&other| chains[other] + 1).max().unwrap_or(0);
+        if chain > MAX_CHAIN {
+            return Err(node.key_error(format!("values are made from values past the limit of {MAX_CHAIN} levels")));
+        }
+        let uses_neighbour = used.iter().any(|&other| looks_around[other]);
+        if uses_neighbour && value.neighbour.is_some() {
+            return Err(node.key_error("a value with `earlier` or `later` cannot be made from another such value"));
+        }
+        chains.push(chain);
+        looks_around.push(uses_neighbour || value.neighbour.is_some());
+        values.push(value);
+    }
+    Ok(values)
+}
+
 fn derived(node: &Node<'_>, names: Names<'_>) -> Result<Derived> {
     let name = node.key().to_owned();
     if !node.is_table() {
         return Ok(Derived { name, from: template(node, names)?, ..Derived::default() });
     }
-    let [from, regex, cell, lookup, default] = node.fields(["from", "pattern", "cell", "lookup", "default"])?;
+    let [when, from, count, regex, cell, lookup, default, earlier, later] =
+        node.fields(["when", "from", "count", "pattern", "cell", "lookup", "default", "earlier", "later"])?;
+    let neighbour = match (earlier, later) {
+        (Some(_), Some(later)) => return Err(later.key_error("give `earlier` or `later`, not both")),
+        (Some(key), None) => Some((Side::Earlier, template(&key, names)?)),
+        (None, Some(key)) => Some((Side::Later, template(&key, names)?)),
+        (None, None) => None,
+    };
+    let from = match (from, &count) {
+        (Some(_), Some(count)) => return Err(count.key_error("give `from` or `count`, not both")),
+        (None, Some(_)) => Template::default(),
+        (from, None) => template(&node.require(from, "from")?, names)?,
+    };
     let table =
         |node: &Node<'_>| node.entries()?.iter().map(|entry| Ok((entry.key().to_owned(), scalars(entry)?))).collect();
     Ok(Derived {
         name,
-        from: template(&node.require(from, "from")?, names)?,
+        when: when_of(when, names)?,
+        from,
+        count: optional(count, |node| path_of(node, names))?,
         pattern: optional(regex, pattern)?,
-        cell: optional(cell, |node| node.scalar()?.parse().map_err(|_| node.expected("a position, counted from 0")))?,
+        cell: optional(cell, |node| position(node, names))?,
         lookup: optional(lookup, table)?,
+        is_default_empty_list: default.as_ref().is_some_and(|node| one_or_more(node).is_empty()),
         default: optional(default, |node| template(node, names))?,
+        neighbour,
     })
+}
+
+/// A path, with or without its braces.
+fn path_of(node: &Node<'_>, names: Names<'_>) -> Result<Placeholder> {
+    Ok(Placeholder::parse(node.text()?.trim_matches(['{', '}']), names))
+}
+
+fn position(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
+    let (text, position) = (node.scalar()?, template(node, names)?);
+    if text.parse::<usize>().is_err() && position.placeholders().next().is_none() {
+        return Err(node.expected("a position, counted from 0"));
+    }
+    Ok(position)
+}
+
+fn when_of(when: Option<Node<'_>>, names: Names<'_>) -> Result<Vec<Condition>> {
+    let mut tests = Vec::new();
+    if let Some(when) = when {
+        conditions(&when, "", names, &mut tests)?;
+    }
+    Ok(tests)
+}
+
+fn document_rule(table: &Node<'_>, names: Names<'_>) -> Result<Match> {
+    let [when, events, refuse] = table.fields(["when", "emit", "refuse"])?;
+    let is_skipped = events.as_ref().is_some_and(|events| one_or_more(events).is_empty());
+    if is_skipped == refuse.is_some() || events.is_some() && !is_skipped {
+        return Err(table.error("a `[[document]]` needs either `refuse` or `emit = []`"));
+    }
+    let refusal = optional(refuse, Node::text)?.map(str::to_owned);
+    Ok(Match { when: when_of(when, names)?, emit: Vec::new(), refusal })
 }
 
 fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match> {
     let [when, events, refuse] = table.fields(["when", "emit", "refuse"])?;
-    let mut tests = Vec::new();
-    optional(when, |when| conditions(when, "", names, &mut tests))?;
+    let tests = when_of(when, names)?;
     let emit = match (events, &refuse) {
         (Some(events), _) => {
             one_or_more(&events).iter().map(|event| emit(event, shared, names)).collect::<Result<_>>()?
@@ -151,17 +246,21 @@ fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match
 }
 
 /// TOML reads `user.role = "x"` as a table inside a table, so the path is put together again.
-fn conditions(table: &Node<'_>, prefix: &str, names: Names<'_>, tests: &mut Vec<(Placeholder, Test)>) -> Result<()> {
+fn conditions(table: &Node<'_>, prefix: &str, names: Names<'_>, tests: &mut Vec<Condition>) -> Result<()> {
     let entries = table.entries()?;
     if entries.is_empty() && !prefix.is_empty() {
         return Err(table.error("this tests nothing").help("give a value, or `not`, `present` or `pattern`"));
     }
     for entry in entries {
         let path = if prefix.is_empty() { entry.key().to_owned() } else { format!("{prefix}.{}", entry.key()) };
+        // With no placeholder, `above = 5` tests a key of that name.
+        let compares = !prefix.is_empty() && entry.as_text().is_some_and(|text| text.contains('{'));
         let (path, test) = match entry.key() {
             "not" if !prefix.is_empty() => (prefix, Test::NoneOf(scalars(&entry)?)),
             "present" if !prefix.is_empty() => (prefix, Test::Present(entry.flag()?)),
             "pattern" if !prefix.is_empty() => (prefix, Test::Pattern(pattern(&entry)?)),
+            "not_in" if compares => (prefix, Test::NotIn(template(&entry, names)?)),
+            "above" if compares => (prefix, Test::Above(template(&entry, names)?)),
             _ if entry.is_table() => {
                 conditions(&entry, &path, names, tests)?;
                 continue;
@@ -177,14 +276,14 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
     let own = table.entries()?;
     let entries: Vec<_> =
         own.iter().chain(shared.iter().filter(|field| own.iter().all(|other| other.key() != field.key()))).collect();
-    let each = entries.iter().find(|entry| entry.key() == "each").map(|each| each.text()).transpose()?;
-    let mut kind = None;
-    let mut emit =
-        Emit { each: each.map(|path| Placeholder::parse(path.trim_matches(['{', '}']), names)), ..Emit::default() };
+    let each = entries.iter().find(|entry| entry.key() == "each").map(|each| path_of(each, names)).transpose()?;
+    let (mut kind, has_item) = (None, each.is_some());
+    let mut emit = Emit { each, ..Emit::default() };
     for entry in entries.into_iter().filter(|entry| entry.key() != "each") {
-        let template = template(entry, Names { has_item: each.is_some(), ..names })?;
+        let template = template(entry, Names { has_item, ..names })?;
         match (entry.key(), Field::from_name(entry.key())) {
             ("time", _) => emit.time = template,
+            ("native_keys", _) => emit.native_keys = Some(template),
             ("event", _) => {
                 if matches!(template.0.first().map(Vec::as_slice), Some([Part::Literal(_)])) {
                     kind = Some(Kind::ALL[entry.choice(Kind::names())?]);
@@ -194,7 +293,9 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
             (_, Some(field)) if one_or_more(entry).is_empty() => emit.empty_lists.insert(field),
             (_, Some(field)) => emit.fields.push((field, template)),
             (key, None) => {
-                let known = ["time", "event", "each"].into_iter().chain(Field::ALL.iter().map(|field| field.name()));
+                let known = ["time", "event", "each", "native_keys"]
+                    .into_iter()
+                    .chain(Field::ALL.iter().map(|field| field.name()));
                 return Err(entry.key_error(format!("an event has no field `{key}`")).help(suggestion(key, known)));
             }
         }

@@ -1,6 +1,7 @@
 //! Paths into a record.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use serde_json::Value;
 
@@ -46,8 +47,47 @@ enum Step {
     Key(String),
     /// `*`: every text and number below, however deep.
     Leaves,
-    /// Keeps what has one of these values at this path. An empty one stands for having none.
-    Filter(Path, Vec<String>),
+    Filter(Filter),
+}
+
+/// Keeps what has one of `values` at `path`. An empty one stands for having none.
+#[derive(Clone, Debug)]
+struct Filter {
+    path: Path,
+    operator: Operator,
+    values: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Operator {
+    Is,
+    IsNot,
+    StartsWith,
+}
+
+impl Filter {
+    fn parse(left: &str, values: &str) -> Filter {
+        let (path, operator) = match (left.strip_suffix('!'), left.strip_suffix('^')) {
+            (Some(path), _) => (path, Operator::IsNot),
+            (_, Some(path)) => (path, Operator::StartsWith),
+            _ => (left, Operator::Is),
+        };
+        let values = values.split(',').map(|value| value.trim().to_owned()).collect();
+        Filter { path: Path::parse(path), operator, values }
+    }
+
+    fn keeps(&self, value: &Value) -> bool {
+        let found = self.path.find(Node::Tree(value));
+        let texts = || found.iter().filter_map(|node| node.text());
+        let has_one = || {
+            texts().chain(found.is_empty().then_some("".into())).any(|text| self.values.iter().any(|one| *one == text))
+        };
+        match self.operator {
+            Operator::Is => has_one(),
+            Operator::IsNot => !has_one(),
+            Operator::StartsWith => texts().any(|text| self.values.iter().any(|start| text.starts_with(start))),
+        }
+    }
 }
 
 impl Path {
@@ -59,10 +99,7 @@ impl Path {
                 .and_then(|inner| inner.split_once(']'))
                 .and_then(|(test, after)| Some((test.split_once('=')?, after)));
             if let Some(((path, values), after)) = filter {
-                steps.push(Step::Filter(
-                    Path::parse(path),
-                    values.split(',').map(|value| value.trim().to_owned()).collect(),
-                ));
+                steps.push(Step::Filter(Filter::parse(path, values)));
                 rest = after;
             } else {
                 let end =
@@ -75,10 +112,15 @@ impl Path {
         Path { column: folded(text), steps }
     }
 
-    fn has_one_of(&self, wanted: &[String], value: &Value) -> bool {
-        let found = self.find(Node::Tree(value));
-        let texts = found.iter().filter_map(|node| node.text());
-        texts.chain(found.is_empty().then_some("".into())).any(|text| wanted.iter().any(|one| *one == text))
+    /// Adds the keys along the path and in its filters, folded.
+    pub fn list_keys(&self, keys: &mut BTreeSet<String>) {
+        for step in &self.steps {
+            match step {
+                Step::Key(key) => drop(keys.insert(folded(key))),
+                Step::Leaves => drop(keys.insert("*".to_owned())),
+                Step::Filter(filter) => filter.path.list_keys(keys),
+            }
+        }
     }
 
     pub fn find<'a>(&self, start: Node<'a>) -> Vec<Node<'a>> {
@@ -88,6 +130,16 @@ impl Path {
     /// Whether the path ends in a list with nothing in it, or leads through one.
     pub fn meets_empty_list(&self, start: Node<'_>) -> bool {
         self.search(start).has_empty_list
+    }
+
+    /// Whether the path ends in a number that has a fraction, or more digits than were kept.
+    pub fn meets_inexact_number(&self, start: Node<'_>) -> bool {
+        self.find(start).iter().any(|node| match node {
+            Node::Tree(number) if number.is_f64() => {
+                number.as_f64().is_some_and(|number| number.fract() != 0.0 || number.abs() >= 1e15)
+            }
+            _ => false,
+        })
     }
 
     /// Whether the path names a column whose cell is missing from a short row.
@@ -132,9 +184,15 @@ fn descend<'a>(value: &'a Value, steps: &[Step], found: &mut Found<'a>) {
                 .for_each(|item| descend(item, rest, found));
         }
         (Value::Array(items), _) => items.iter().for_each(|item| descend(item, steps, found)),
-        (Value::Object(members), [Step::Leaves]) => members.values().for_each(|inner| descend(inner, steps, found)),
+        (Value::Object(members), [Step::Leaves]) => {
+            for inner in members.values() {
+                // Protocol Buffers write an empty list as the empty object around it.
+                found.has_empty_list |= inner.as_object().is_some_and(|inner| inner.is_empty());
+                descend(inner, steps, found);
+            }
+        }
         (_, [] | [Step::Leaves]) => found.nodes.push(Node::Tree(value)),
-        (_, [Step::Filter(path, wanted), rest @ ..]) if path.has_one_of(wanted, value) => descend(value, rest, found),
+        (_, [Step::Filter(filter), rest @ ..]) if filter.keeps(value) => descend(value, rest, found),
         (Value::Object(members), _) => {
             // A key may itself have dots, as `probity.subject` does.
             let mut key = String::new();
@@ -171,6 +229,9 @@ mod tests {
             ("entity[role.code=1,2].who", vec!["ann"]),
             ("entity[role.code=4][gone=].who", vec!["db"]),
             ("entity[who=].who", vec![]),
+            ("entity[role.code!=1,2].who", vec!["db"]),
+            ("entity[gone!=].who", vec![]),
+            ("entity[who^=an,x].who", vec!["ann"]),
             ("entity.0.*", vec!["1", "ann"]),
             ("none.x", vec![]),
             ("user.ids.2", vec![]),

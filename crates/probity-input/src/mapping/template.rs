@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::Derived;
 use super::path::{Node, Path};
+use super::values::Values;
 
 /// The most values that one template may give for one record.
 const MAX_VALUES: usize = 100_000;
@@ -12,8 +12,7 @@ const MAX_VALUES: usize = 100_000;
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub record: Node<'a>,
-    /// The mapping's `[values]`, as far as they have been worked out. A fault counts only where its value is used.
-    pub values: &'a [Result<Vec<String>, String>],
+    pub values: &'a Values<'a>,
     /// The current item of an `each`.
     pub item: Option<Node<'a>>,
 }
@@ -60,10 +59,26 @@ impl Placeholder {
             .filter_map(|choice| if let Choice::Record(path) = choice { Some(&path.column) } else { None })
     }
 
-    /// Whether `test` holds of a path that it reads, itself or through the mapping's `values`.
-    pub fn reads(&self, scope: Scope<'_>, values: &[Derived], test: fn(&Path, Node<'_>) -> bool) -> bool {
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.choices.iter().filter_map(|choice| match choice {
+            Choice::Item(path) | Choice::Record(path) => Some(path),
+            Choice::Value(_) => None,
+        })
+    }
+
+    /// The positions of the entries of `[values]` that it names.
+    pub fn values(&self) -> impl Iterator<Item = usize> {
+        self.choices.iter().filter_map(|choice| if let Choice::Value(index) = choice { Some(*index) } else { None })
+    }
+
+    /// Whether `test` holds of a path that it reads in this record, itself or through `[values]`.
+    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Node<'_>) -> bool) -> bool {
         self.choices.iter().any(|choice| match choice {
-            Choice::Value(index) => values[*index].from.reads(scope, values, test),
+            Choice::Value(index) => {
+                let value = &scope.values.definitions[*index];
+                value.neighbour.is_none()
+                    && (value.from.reads(scope, test) || value.when.iter().any(|(key, _)| key.reads(scope, test)))
+            }
             Choice::Item(path) => scope.item.is_some_and(|item| test(path, item)),
             Choice::Record(path) => test(path, scope.record),
         })
@@ -74,7 +89,9 @@ impl Placeholder {
         let mut found = Vec::new();
         for choice in &self.choices {
             found = match choice {
-                Choice::Value(index) => scope.values[*index].as_ref()?.iter().map(|text| Node::Cell(text)).collect(),
+                Choice::Value(index) => {
+                    scope.value(*index).as_ref()?.texts.iter().map(|text| Node::Cell(text)).collect()
+                }
                 Choice::Item(path) => scope.item.map(|item| path.find(item)).unwrap_or_default(),
                 Choice::Record(path) => path.find(scope.record),
             };
@@ -132,8 +149,18 @@ impl Template {
     }
 
     /// As [`Placeholder::reads`], of any of its placeholders.
-    pub fn reads(&self, scope: Scope<'_>, values: &[Derived], test: fn(&Path, Node<'_>) -> bool) -> bool {
-        self.placeholders().any(|placeholder| placeholder.reads(scope, values, test))
+    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Node<'_>) -> bool) -> bool {
+        self.placeholders().any(|placeholder| placeholder.reads(scope, test))
+    }
+
+    /// Whether an entry of `[values]` that it is made from came to `[]`.
+    pub fn uses_empty_list(&self, scope: Scope<'_>) -> bool {
+        self.placeholders().flat_map(Placeholder::values).any(|index| {
+            let value = &scope.values.definitions[index];
+            let Ok(found) = scope.value(index) else { return false };
+            let inherits = value.neighbour.is_none() && value.default.is_none();
+            found.texts.is_empty() && (found.has_empty_list || inherits && value.from.uses_empty_list(scope))
+        })
     }
 
     /// A text for each combination of the placeholders' values, and so none if one of them has none.

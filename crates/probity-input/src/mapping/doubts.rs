@@ -1,0 +1,120 @@
+//! The ways in which a record can mean something other than what its mapping made of it.
+
+use std::collections::HashSet;
+
+use probity_model::event::{FieldSet, slip_for};
+use probity_model::{Field, Kind};
+
+use super::path::{Node, Path};
+use super::template::{Placeholder, Scope, Template};
+use super::{Emit, Mapping};
+use crate::native::strict::meaning;
+use crate::record::folded;
+
+impl Mapping {
+    /// Tools disagree on which of two values wins. That matters only for a key that the mapping reads.
+    pub(super) fn doubt_repeated_keys(&self, keys: &[String]) -> Option<String> {
+        let is_read = |key: &str| folded(key).split('.').all(|part| self.read_keys.contains(part));
+        let name = match keys.iter().find(|key| is_read(key)) {
+            Some(key) => format!("the key \"{key}\""),
+            // A key that the mapping does not name may itself be personal.
+            None if !keys.is_empty() && self.read_keys.contains("*") => "a key".to_owned(),
+            None => return None,
+        };
+        Some(format!("its record has {name} twice, and the last value was taken; write each key once"))
+    }
+
+    /// The record's own keys that look like the one which the mapping reads as `field`, and that it lacks.
+    pub(super) fn slips_for<'r>(
+        &self,
+        field: Field,
+        kind: Kind,
+        template: &Template,
+        record: Node<'r>,
+    ) -> Vec<&'r str> {
+        if !template.placeholders().flat_map(Placeholder::columns).any(|column| column == field.name()) {
+            return Vec::new();
+        }
+        let others = kind.shape().known.without(FieldSet::of(&[field]));
+        let is_slip = |key: &&str| slip_for(key, kind, others).is_some() && !self.read_keys.contains(&folded(key));
+        filled_keys(record).filter(is_slip).collect()
+    }
+}
+
+/// A number with a fraction, or with over 15 digits, may not be the one that was written.
+pub(super) fn rounded_identifier(
+    field: Field,
+    template: &Template,
+    texts: &[String],
+    scope: Scope<'_>,
+) -> Option<String> {
+    let has_long_number = |text: &String| text.contains('.') || text.bytes().filter(u8::is_ascii_digit).count() > 15;
+    let may_be_rounded = |text: &String| has_long_number(text) || text.parse::<f64>().is_ok_and(|it| it.abs() >= 1e15);
+    let is_rounded = field.takes_integers()
+        && matches!(scope.record, Node::Tree(_))
+        && texts.iter().any(may_be_rounded)
+        && template.reads(scope, Path::meets_inexact_number);
+    is_rounded.then(|| format!("its `{}` is a number that may have lost digits; write it in quotes", field.name()))
+}
+
+/// What `native_keys` shows about an event whose fields with a value, or an empty list, are `given`.
+pub(super) struct KeyCheck {
+    /// The keys that gave no field.
+    pub unread: Vec<String>,
+    pub doubts: Vec<String>,
+}
+
+pub(super) fn check_native_keys(
+    emit: &Emit,
+    kind: Kind,
+    given: FieldSet,
+    scope: Scope<'_>,
+) -> Result<KeyCheck, String> {
+    let mut check = KeyCheck { unread: Vec::new(), doubts: Vec::new() };
+    let Some(keys) = &emit.native_keys else { return Ok(check) };
+    let mut seen = HashSet::new();
+    for key in keys.fill(scope)? {
+        let Some(field) = Field::from_key(&folded(&key)).filter(|field| kind.shape().known.contains(*field)) else {
+            check.unread.push(key);
+            continue;
+        };
+        let name = field.name();
+        if !seen.insert(name) {
+            check.doubts.push(format!("its record has the key for `{name}` twice; write each key once"));
+        } else if given.contains(field) || matches!(field, Field::Id | Field::Reason | Field::Doubt) {
+            continue;
+        } else if key == name {
+            check.doubts.push(format!("its `{name}` is empty, and was read as left out; give a value, or no such key"));
+        } else {
+            check.unread.push(key);
+        }
+    }
+    Ok(check)
+}
+
+/// The columns or keys of a native record that have a value and mean nothing on its kind of event.
+pub(super) fn unread_names(record: Node<'_>, kind: Kind) -> impl Iterator<Item = &str> {
+    let is_read = move |key: &str| {
+        meaning(&folded(key))
+            .is_some_and(|name| Field::from_name(name).is_none_or(|it| kind.shape().known.contains(it)))
+    };
+    filled_keys(record).filter(move |name| !is_read(name))
+}
+
+/// The columns or keys that have a value.
+fn filled_keys(record: Node<'_>) -> impl Iterator<Item = &str> {
+    let names: Vec<&String> = match record {
+        Node::Row(row) => {
+            row.columns.iter().zip(&row.cells).filter(|(_, cell)| !cell.is_empty()).map(|(name, _)| name).collect()
+        }
+        Node::Tree(value) => value
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(name, _)| name)
+            .collect(),
+        Node::Cell(_) => Vec::new(),
+    };
+    names.into_iter().map(String::as_str)
+}
