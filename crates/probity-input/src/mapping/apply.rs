@@ -110,6 +110,9 @@ impl Mapping {
                 doubts.extend(rounded_identifier(field, template, &values, scope));
                 add_values(&mut draft, kind, field, values, subject.as_deref(), scope.record)?;
                 given.insert(field);
+            } else if field == Field::Doubt && !self.is_native {
+                // Having no doubt is the usual case, and needs no explaining.
+                continue;
             } else if template.reads(scope, Path::meets_empty_list) || template.uses_empty_list(scope) {
                 draft.empty_list(field);
                 given.insert(field);

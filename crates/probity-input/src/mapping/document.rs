@@ -16,6 +16,8 @@ use crate::native::describe;
 /// The most commas in a document. Its size alone would allow far more items than memory does.
 const MAX_COMMAS: usize = 8_000_000;
 
+const NOT_IN_ITEM: &str = "an item of this list has nothing at the path that the mapping gives as `records`";
+
 #[derive(Default)]
 pub(crate) struct Contents {
     /// Where each record is in the document's text, in order.
@@ -29,12 +31,16 @@ impl Mapping {
     pub(crate) fn open_document(&self, text: &str) -> Result<Option<Contents>, String> {
         let whole = parse(text)?;
         let mut search = Search { text, contents: Contents::default() };
-        let mut has_path = false;
-        for path in &self.records {
-            has_path = search.descend(whole, path, 0)?;
-            if has_path {
-                break;
+        let mut has_path = true;
+        if whole.get().starts_with('[') {
+            // Each item is a document of its own, and may have another of the paths.
+            for item in items(whole)? {
+                if !search.try_paths(item, &self.records)? {
+                    search.contents.refusal = Some(NOT_IN_ITEM.to_owned());
+                }
             }
+        } else {
+            has_path = search.try_paths(whole, &self.records)?;
         }
         let mut contents = search.contents;
         if contents.records.first() == Some(&place_in(text, whole)) {
@@ -85,13 +91,23 @@ struct Search<'t> {
 }
 
 impl Search<'_> {
+    /// Adds the records at the first of `paths` that is there, and says whether one is.
+    fn try_paths(&mut self, document: &RawValue, paths: &[Vec<String>]) -> Result<bool, String> {
+        for path in paths {
+            if self.descend(document, path, 0)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Adds the records at `path`, through any lists on the way. False if its first key is not there.
     fn descend(&mut self, value: &RawValue, path: &[String], depth: usize) -> Result<bool, String> {
         if depth > MAX_DEPTH {
             return Err(format!("lists and objects nest past the limit of {MAX_DEPTH} levels"));
         }
         if value.get().starts_with('[') {
-            for item in serde_json::from_str::<Vec<&RawValue>>(value.get()).map_err(describe)? {
+            for item in items(value)? {
                 self.descend(item, path, depth + 1)?;
             }
             return Ok(true);
@@ -107,7 +123,8 @@ impl Search<'_> {
                 // Writers leave out a list that is empty, but then they have no other list of objects in its place.
                 let may_hide_records =
                     |(name, inner): &(String, &RawValue)| name.eq_ignore_ascii_case(key) || is_list_of_objects(inner);
-                if depth > 0 && members.iter().any(may_hide_records) {
+                let is_quoted_json = value.get().starts_with("\"{") || value.get().starts_with("\"[");
+                if depth > 0 && (is_quoted_json || members.iter().any(may_hide_records)) {
                     self.contents.refusal = Some(format!(
                         "a part of this document has no \"{key}\", and may hold records under another key; \
                         see `records` in the mapping"
@@ -118,6 +135,10 @@ impl Search<'_> {
             _ => Err(format!("\"{key}\" appears twice")),
         }
     }
+}
+
+fn items(list: &RawValue) -> Result<Vec<&RawValue>, String> {
+    serde_json::from_str(list.get()).map_err(describe)
 }
 
 fn is_list_of_objects(value: &RawValue) -> bool {

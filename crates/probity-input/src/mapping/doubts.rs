@@ -48,8 +48,8 @@ pub(super) fn rounded_identifier(
     texts: &[String],
     scope: Scope<'_>,
 ) -> Option<String> {
-    let has_long_number = |text: &String| text.contains('.') || text.bytes().filter(u8::is_ascii_digit).count() > 15;
-    let may_be_rounded = |text: &String| has_long_number(text) || text.parse::<f64>().is_ok_and(|it| it.abs() >= 1e15);
+    // Looking at the text first saves following the path again for most records.
+    let may_be_rounded = |text: &String| text.len() > 15 || text.contains(['.', 'e']);
     let is_rounded = field.takes_integers()
         && matches!(scope.record, Node::Tree(_))
         && texts.iter().any(may_be_rounded)
@@ -73,7 +73,7 @@ pub(super) fn check_native_keys(
     let mut check = KeyCheck { unread: Vec::new(), doubts: Vec::new() };
     let Some(keys) = &emit.native_keys else { return Ok(check) };
     let mut seen = HashSet::new();
-    for key in keys.fill(scope)? {
+    for key in keys.fill(scope)?.into_iter().filter(|key| key != "event" && key != "time") {
         let Some(field) = Field::from_key(&folded(&key)).filter(|field| kind.shape().known.contains(*field)) else {
             check.unread.push(key);
             continue;
