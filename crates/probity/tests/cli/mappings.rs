@@ -75,6 +75,12 @@ fn placeholders_and_values_give_text() {
         ("{ from = '{row}', cell = 5, default = 'd{who}' }", "d7"),
         ("{ from = '{a.b}', lookup = { x = ['m', 'n'] }, default = 'o' }", "[m,n,o]"),
         ("{ from = '{a.b}', lookup = { x = 'm' }, default = [] }", "m"),
+        ("'{list[k!=2].v}'", "[one,bare]"),
+        ("'{list[v^=t,b].v}'", "[two,bare]"),
+        ("{ count = 'list[k!=]' }", "2"),
+        ("{ from = 'a,b,c', cell = '{list.k}' }", "[b,c]"),
+        ("{ when.who = 7, from = 'yes', default = 'no' }", "yes"),
+        ("{ when.who = 8, from = 'yes', default = 'no' }", "no"),
     ] {
         let run = convert(&format!("[values]\nv = {value}\n{FIELDS}event = 'use'\npurpose = '{{v}}'"), record);
         assert_eq!(events(&run, &["purpose"]), [purpose], "{value}");
@@ -93,8 +99,12 @@ fn when_tests_values_presence_and_patterns() {
         ("op.present = false", "c"),
         ("op.pattern = '^[a-z]+$'", "b"),
         ("op = { present = true, not = 'write' }", "a"),
+        ("n.not_in = '{one}'", "c"),
+        ("n.above = '{one}'", "c"),
     ] {
-        let mapping = format!("unmatched = 'skip'\n{FIELDS}[[match]]\nwhen = {{ {when} }}\nemit = {{ event = 'own' }}");
+        let mapping = format!(
+            "unmatched = 'skip'\nvalues.one = 1\n{FIELDS}[[match]]\nwhen = {{ {when} }}\nemit = {{ event = 'own' }}"
+        );
         assert_eq!(events(&convert(&mapping, log), &["subject"]).concat(), subjects, "{when}");
     }
 }
@@ -138,6 +148,90 @@ fn what_cannot_be_mapped_is_undecidable_and_what_is_skipped_is_counted() {
 }
 
 #[test]
+fn a_value_may_come_from_the_nearest_record_with_the_same_key() {
+    let log = "who,tag\na,x\nb,y\na,\n,w\na,z\na,\n";
+    for (side, purposes) in [("earlier", ["", "", "x", "x", "z"]), ("later", ["z", "", "z", "", ""])] {
+        let values = format!("[values]\nv = {{ from = '{{tag}}', {side} = '{{who}}' }}");
+        let run = convert(&format!("{values}\n{FIELDS}event = 'use'\npurpose = '{{v}}'"), log);
+        assert_eq!(events(&run, &["purpose"]), purposes, "{side}");
+    }
+}
+
+#[test]
+fn looking_ahead_reports_the_first_fault_first() {
+    let mapping = format!("[values]\nv = {{ from = 'x', later = 'k' }}\n{FIELDS}event = '{{op}}'");
+    let log = format!("who,op\na,odd\n{}a,\"open\nb\n", "a,own\n".repeat(100));
+    convert(&mapping, log).assert_refused(&["log.jsonl:2:", "unknown event"]);
+}
+
+#[test]
+fn a_refused_document_keeps_its_records_and_their_lines() {
+    let rules = "[[document]]\nwhen.more = true\nrefuse = 'a page'\n[[document]]\nwhen.ping = 1\nemit = []";
+    let log = "{\n\"more\": true, \"rows\": [\n{\"who\": \"a\"},\n{}]}\n{\"ping\": 1}\n{\"rows\": [{\"who\": \"b\"}]}";
+    let run = convert(&format!("records = 'rows'\n{FIELDS}event = 'own'\n{rules}"), log);
+    assert_eq!(events(&run, &["subject"]), ["a", "b"]);
+    assert!(run.err.contains(":1: a page") && run.err.contains(":4: the record is a `own`"), "{}", run.err);
+}
+
+#[test]
+fn records_under_another_key_are_not_lost_in_silence() {
+    let mapping = format!("records = 'page.rows'\n{FIELDS}event = 'own'");
+    let first = r#"{"page": {"rows": [{"who": "a"}]}}"#;
+    for (page, is_refused) in
+        [(r#""{}""#, true), (r#"{"items": [{}]}"#, true), (r#"{"Rows": {}}"#, true), (r#"{"count": 0}"#, false)]
+    {
+        let run = convert(&mapping, format!("{first}\n{{\"page\": {page}}}\n"));
+        assert_eq!((run.status, run.err.contains("under another key")), (0, is_refused), "{run:?}");
+    }
+    let either = format!("records = ['payload', '.']\n{FIELDS}event = 'own'");
+    let run = convert(&either, "{\"who\": \"a\"}\n[{\"who\": \"b\"}, {\"payload\": {\"who\": \"c\"}}]\n");
+    assert_eq!(events(&run, &["subject"]), ["a", "b", "c"]);
+}
+
+#[test]
+fn a_value_that_comes_to_an_empty_list_covers_nothing() {
+    for value in ["lookup = { none = [] }", "lookup = { all = 'x' }, default = []", "pattern = 'x', default = []"] {
+        let values = format!("[values]\nv = {{ from = '{{boxes}}', {value} }}\nw = '{{v}}'");
+        let run = convert(&format!("{values}\n{FIELDS}event = 'consent'\npurpose = '{{w}}'"), "who,boxes\na,none\n");
+        assert_eq!(events(&run, &["purpose"]), ["[]"], "{value}");
+    }
+}
+
+#[test]
+fn an_odd_record_is_doubted_and_an_ordinary_one_is_not() {
+    let rules =
+        "[[match]]\nwhen = { op = 'agree', result.not = 'denied' }\nemit.event = 'consent'\n[[match]]\nemit = []";
+    let mapping = format!("{FIELDS}purpose = '{{purpose}}'\n{rules}");
+    let json = |more: &str| format!(r#"{{"op": "agree", {more}}}"#);
+    for (log, doubt) in [
+        (json(r#""who": "a", "note": 1, "note": 2, "purpose": "x", "purpose": "x""#), ""),
+        (json(r#""who": "a", "result": "denied", "result": "ok""#), "\"result\" twice"),
+        (json(r#""who": "a", "result": {"code": "denied"}"#), "`result` is an object"),
+        (json(r#""who": "a", "purposes": ["x"]"#), "rename that key"),
+        (json(r#""who": "a", "purposes": ["x"], "purpose": "x""#), ""),
+        (json(r#""who": 18446744073709551615"#), ""),
+        (json(r#""who": "1.10""#), ""),
+        (json(r#""who": 42.0"#), ""),
+        (json(r#""who": 18446744073709551617"#), "lost digits"),
+        (json(r#""who": 1.10"#), "lost digits"),
+        ("who,purpose,op,result\na,x,agree,\n".to_owned(), ""),
+        ("who,purpose,op,result,note\na,x,agree,ok\n".to_owned(), ""),
+        ("who,purpose,op,result\na,x,agree\n".to_owned(), "before the cell for `result`"),
+    ] {
+        let [found] = &events(&convert(&mapping, &log), &["doubt"])[..] else { panic!("{log}") };
+        assert!(found.contains(doubt) && found.is_empty() == doubt.is_empty(), "{log}: {found}");
+    }
+    for (log, is_refused) in [
+        ("who,purpose,op,result\na,x\n", true),
+        ("who,purpose,op,result\na,x,ping\n", false),
+        (r#"{"who": "a", "op": "agree", "op": "ping"}"#, true),
+    ] {
+        let run = convert(&mapping, log);
+        assert_eq!((run.out.as_str(), run.err.contains("would skip this record")), ("", is_refused), "{run:?}");
+    }
+}
+
+#[test]
 fn a_record_that_does_not_fit_stops_the_run_at_its_line() {
     let record = r#"{"who": "a", "op": "odd", "two": ["use", "own"], "tree": {"a": 1}, "row": "\"open"}"#;
     let with_value = |value| format!("[values]\nv = {value}\n{FIELDS}event = 'use'\npurpose = '{{v}}'");
@@ -162,6 +256,7 @@ fn a_record_that_does_not_fit_stops_the_run_at_its_line() {
 #[test]
 fn a_bad_mapping_is_refused_at_its_line() {
     let emit = |event: &str| format!("match = [{{ emit = [{{ time = '{{at}}', {event} }}] }}]");
+    let chain = Vec::from_iter((1..200).map(|level| format!("v{level} = '{{v{}}}'", level - 1)));
     for (line, cause) in [
         ("unmached = 'skip'", "did you mean `unmatched`"),
         ("match = [", "not valid TOML"),
@@ -178,6 +273,15 @@ fn a_bad_mapping_is_refused_at_its_line() {
         ("values.v = { from = 'a', pattern = '(' }\nmatch = []", "not a regular expression"),
         ("values.v = { from = 'a', lookup = 'b' }\nmatch = []", "takes a table"),
         ("values.v = '{open'\nmatch = []", "a brace must enclose a name"),
+        ("values.v = { from = 'a', count = 'b' }\nmatch = []", "`from` or `count`"),
+        ("values.v = { from = 'a', earlier = 'k', later = 'k' }\nmatch = []", "`earlier` or `later`, not both"),
+        (
+            "values = { v = { from = 'a', later = 'k' }, w = '{v}', x = { from = '{w}', later = 'k' } }",
+            "another such value",
+        ),
+        (&format!("values = {{ {} }}", chain.join(", ")), "limit of 100 levels"),
+        ("document = [{ refuse = 'no' }]\nmatch = []", "needs `records`"),
+        ("document = [{ when.a = 1 }]\nrecords = 'r'\nmatch = []", "either `refuse` or `emit = []`"),
         ("fields.subject = '{EDIT_ME}'", "not finished"),
         ("fields.event = 'use'", "has no `time`"),
         ("match = [{ when.a = 1 }]", "needs `emit` or `refuse`"),
