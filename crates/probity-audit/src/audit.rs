@@ -225,7 +225,9 @@ impl Audit {
         for (finding, deleted) in self.state.departed.answers().map_err(Refusal::LostJournal)? {
             untracked_data::cite_deletion(self.findings.get_mut(finding), deleted);
         }
+        let first_open = self.findings.count();
         self.judge_what_is_open(as_of);
+        self.findings.mark_open_from(first_open);
         let duties = self.settle_obligations(as_of, self.events, subject)?;
         self.sample.into_iter().for_each(|sample| sample.finish(&mut self.findings));
         self.state.discard();

@@ -43,6 +43,7 @@ impl Flag {
             reason,
             doc,
             obligations,
+            is_open: false,
             decided,
         };
         Flag(Box::new(Remark { finding, party: String::new(), policy: None }))
@@ -196,6 +197,17 @@ impl Findings {
 
     pub fn get_mut(&mut self, index: usize) -> &mut Finding {
         &mut self.list[index]
+    }
+
+    pub fn count(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Notes that the findings from index `first` on are about something still held or open.
+    pub fn mark_open_from(&mut self, first: usize) {
+        for finding in &mut self.list[first..] {
+            finding.is_open = true;
+        }
     }
 
     /// The violations since the last call.

@@ -144,6 +144,8 @@ pub struct Finding {
     pub doc: Option<String>,
     /// The obligation of each duty that the finding is about.
     pub obligations: Vec<String>,
+    /// It is about data still held or a duty still open, so a clearance of it cannot last for ever.
+    pub is_open: bool,
     pub decided: Option<Box<Decided>>,
 }
 

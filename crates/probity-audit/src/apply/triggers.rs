@@ -104,7 +104,11 @@ impl Audit {
                 return;
             };
             let anchor = Anchor::datum(earliest, (settled.subject, settled.data_type));
+            let index = self.findings.count();
             self.findings.add(anchor, obligation::check(&self.file, &settled, as_of));
+            if matches!(settled.standing, Standing::Short { .. }) {
+                self.findings.mark_open_from(index);
+            }
             for duty in &settled.duties {
                 self.exercise.obligations.insert(duty.obligation);
                 if matches!(settled.standing, Standing::Short { .. }) && (as_of..Time::MAX).contains(&duty.closes) {
