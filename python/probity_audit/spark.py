@@ -22,7 +22,8 @@ _FINDING = (
     "id string, rule string, verdict string, file string, line bigint, time string, subject string, type string, "
     "deadline string, message string, advice string, policy struct<file: string, line: bigint, key: string>, "
     "evidence array<struct<file: string, line: bigint, note: string>>, obligations array<string>, reason string, "
-    "doc string, decision struct<decision: string, by: string, time: string, note: string, was: string>"
+    "doc string, decision struct<decision: string, by: string, time: string, note: string, was: string, "
+    "until: string, lapsed: string, outlasts_finding: boolean>"
 )
 # Spark would cut times to milliseconds.
 _WHOLE_TIMES = {
@@ -47,12 +48,14 @@ def check(
     sample: int | None = None,
     seed: int | None = None,
     partitions: int | None = None,
+    strict: bool = False,
+    assume: str | Sequence[str] = (),
 ) -> DataFrame:
     """Runs the audit now, and returns its findings, persisted, with the fields of the JSON report.
 
     The options are the flags of `probity check`, and their files are read on the driver. Findings cite the columns
     `file` and `line` if `events` has both, and otherwise a row's position in "events". That also orders events with
-    the same time. Raises `AuditError` if the events get no verdict.
+    the same time. Each assumption is a warning. Raises `AuditError` if the events get no verdict.
     """
     options = {
         "policy": policy,
@@ -65,9 +68,10 @@ def check(
         "partitions": partitions,
     }
     designs = [design] if isinstance(design, str | os.PathLike) else design
-    pairs = [*options.items(), *(("design", path) for path in designs)]
+    accepted = [assume] if isinstance(assume, str) else assume
+    pairs = [*options.items(), *(("design", path) for path in designs), *(("assume", name) for name in accepted)]
     flags = [f"--{name}={value}" for name, value in pairs if value is not None]
-    flags += ["--partial"] * partial + ["--skip-invalid"] * skip_invalid
+    flags += ["--partial"] * partial + ["--skip-invalid"] * skip_invalid + ["--strict"] * strict
 
     places = [sql.col("file").cast("string"), sql.col("line").cast("bigint")] * ({"file", "line"} <= {*events.columns})
     names = _file_names(events.select(places)) if places else []

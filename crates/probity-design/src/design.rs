@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use probity_model::design::Line;
+use probity_model::policy::{Horizon, doubtful_minutes};
 use probity_model::{Diagnostic, Period, Stage, TextFile};
 
 use crate::deduction::{Fact, Openings};
@@ -173,6 +174,20 @@ pub(crate) struct Activity {
     pub deed: Deed,
 }
 
+impl Activity {
+    fn doubtful_minutes(&self, sources: &[TextFile]) -> Option<String> {
+        let (keyword, horizon) = match self.deed {
+            Deed::Reviews { .. } => ("every", Horizon::Years),
+            Deed::Deletes { within: Some(_), trigger: Trigger::Request, .. } => ("within", Horizon::Months),
+            Deed::Deletes { within: Some(_), .. } => ("within", Horizon::Years),
+            _ => return None,
+        };
+        let words: Vec<_> = self.site.text(sources).split_whitespace().collect();
+        let after_keyword = words.rsplit(|&word| word == keyword).next()?;
+        doubtful_minutes(&after_keyword.split(|&word| word == "on").next()?.join(" "), horizon)
+    }
+}
+
 /// One step of a `can compute`: what follows from what.
 pub(crate) type Recipe = (Fact, Vec<Fact>);
 
@@ -208,6 +223,33 @@ impl Design {
 
     pub(crate) fn line(&self, activity: ActivityId) -> Line {
         self.activities[activity].site.cite(&self.sources)
+    }
+
+    /// The first statement about data that a function which nothing undoes went into.
+    pub(crate) fn first_one_way(&self) -> Option<Line> {
+        // A term's arguments come before it.
+        let mut rests_on_one: Vec<bool> = Vec::new();
+        for term in self.terms.ids() {
+            let inherits = self.terms.arguments(term).iter().any(|&argument| rests_on_one[argument]);
+            rests_on_one.push(inherits || self.openings.is_one_way(term, &self.terms));
+        }
+        let is_about_one = |it: &&Activity| it.deed.name().is_some_and(|name| rests_on_one[self.term_of[name]]);
+        let computes = |it: &&Activity| matches!(it.deed, Deed::Computes { .. } | Deed::CanCompute(_));
+        let first = self.activities.iter().filter(is_about_one).min_by_key(|it| (!computes(it), it.site))?;
+        Some(first.site.cite(&self.sources))
+    }
+
+    /// What its author may not have meant, each with its file and line.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for activity in &self.activities {
+            if let Some(doubt) = activity.doubtful_minutes(&self.sources) {
+                warnings.push(format!("{}: {doubt}", activity.site.cite(&self.sources)));
+            }
+        }
+        // A statement with a list is several activities.
+        warnings.dedup();
+        warnings
     }
 
     /// The types of every name that stands for `term`.

@@ -1,8 +1,10 @@
 //! Readings that are usually right, and that the input cannot show to be.
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::Mark;
+use crate::text::{counted, suggestion};
+use crate::{Event, Finding, FindingId, Mark, Outcome, Rule, RuleSet, Verdict, sort_findings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Assumption {
@@ -51,6 +53,11 @@ impl Assumption {
         }
     }
 
+    /// The message of its finding. `statement` says what was assumed.
+    pub(crate) fn question(self, statement: &str) -> String {
+        format!("probity assumed that {statement}; if that is right, add `--assume {}`", self.name())
+    }
+
     /// The one thing to change so that it need not be assumed.
     pub fn remedy(self) -> &'static str {
         match self {
@@ -59,6 +66,45 @@ impl Assumption {
             Assumption::ClockChange => "Log each time with its offset.",
             Assumption::BlankMeansAll => "Give the field a value: `*` for everything, or an empty list for nothing.",
             Assumption::OneWay => "Give each function that can be undone a `destructor`.",
+        }
+    }
+}
+
+impl std::str::FromStr for Assumption {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Assumption, String> {
+        let names = Assumption::ALL.map(Assumption::name);
+        Assumption::from_name(name.trim()).ok_or_else(|| format!("no such assumption; {}", suggestion(name, names)))
+    }
+}
+
+/// Which assumptions go to a person: `--strict` and `--assume`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Strictness {
+    pub is_strict: bool,
+    pub accepted: Vec<Assumption>,
+}
+
+impl Strictness {
+    /// Whether relying on `assumption` is a finding.
+    pub fn questions(&self, assumption: Assumption, rules_off: RuleSet) -> bool {
+        self.is_strict && !self.accepted.contains(&assumption) && !rules_off.contains(Rule::Assumption)
+    }
+
+    /// One finding for each of `reliances` that is questioned.
+    pub fn findings(&self, reliances: &Reliances, rules_off: RuleSet) -> Vec<Finding> {
+        reliances.iter().filter(|it| self.questions(it.assumption, rules_off)).map(Reliance::finding).collect()
+    }
+}
+
+impl Outcome {
+    /// Adds a finding for each assumption that `strictness` questions.
+    pub fn question_assumptions(&mut self, strictness: &Strictness, rules_off: RuleSet) {
+        let findings = strictness.findings(&self.assumptions, rules_off);
+        if !findings.is_empty() {
+            self.findings.extend(findings);
+            sort_findings(&mut self.findings, &self.sources);
         }
     }
 }
@@ -72,6 +118,17 @@ pub struct Reliance {
     /// The first of them by log and line, and its fingerprint.
     pub first: Mark,
     pub fingerprint: u64,
+}
+
+impl Reliance {
+    fn finding(&self) -> Finding {
+        let Reliance { assumption, count, first, fingerprint } = *self;
+        let key = [assumption.name().as_bytes(), &first.time.nanos().to_be_bytes()].concat();
+        let events = counted(count, "event", "events");
+        let message = assumption.question(&format!("{}, for {events} from this line on", assumption.statement()));
+        let id = FindingId(xxh3_64_with_seed(&key, fingerprint));
+        Finding::new(id, Rule::Assumption, Verdict::Review, first, message, assumption.remedy())
+    }
 }
 
 /// The assumptions that an audit relied on, in the order of [`Assumption::ALL`].
@@ -90,6 +147,14 @@ impl Reliances {
     /// Counts one more event. `fingerprint` is called only if it is the first.
     pub fn note(&mut self, assumption: Assumption, mark: Mark, fingerprint: impl FnOnce() -> u64) {
         self.add_with(assumption, 1, mark, fingerprint);
+    }
+
+    /// Counts what the reader assumed to make `event`.
+    #[inline]
+    pub fn note_event(&mut self, event: &Event<'_>) {
+        for assumption in event.assumptions() {
+            self.note(assumption, event.mark, || event.fingerprint());
+        }
     }
 
     /// Adds those of an audit of other subjects.

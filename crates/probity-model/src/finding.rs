@@ -149,6 +149,31 @@ pub struct Finding {
     pub decided: Option<Box<Decided>>,
 }
 
+impl Finding {
+    /// One that is about no datum, and cites nothing.
+    pub fn new(id: FindingId, rule: Rule, verdict: Verdict, mark: Mark, message: String, advice: Phrase) -> Finding {
+        Finding {
+            id,
+            rule,
+            verdict,
+            mark,
+            subject: None,
+            data_type: None,
+            deadline: None,
+            message,
+            advice,
+            clause: None,
+            evidence: Vec::new(),
+            missing: None,
+            reason: None,
+            doc: None,
+            obligations: Vec::new(),
+            is_open: false,
+            decided: None,
+        }
+    }
+}
+
 /// Puts findings in the order of a report. `sources` names the logs.
 pub fn sort_findings(findings: &mut [Finding], sources: &[String]) {
     // Findings are large, so this moves keys and not the findings themselves.
@@ -156,7 +181,15 @@ pub fn sort_findings(findings: &mut [Finding], sources: &[String]) {
     findings.sort_by_cached_key(place);
     for tied in findings.chunk_by_mut(|a, b| place(a) == place(b)) {
         tied.sort_by(|a, b| {
-            (&a.data_type, &a.subject, &a.message, a.mark).cmp(&(&b.data_type, &b.subject, &b.message, b.mark))
+            // Restored findings come in no order of their own, and may be alike in all but their ids.
+            let restored_id = |f: &Finding| f.is_restored().then_some(f.id);
+            (&a.data_type, &a.subject, &a.message, a.mark, restored_id(a)).cmp(&(
+                &b.data_type,
+                &b.subject,
+                &b.message,
+                b.mark,
+                restored_id(b),
+            ))
         });
     }
 }
@@ -218,5 +251,13 @@ impl Outcome {
     /// The name of the log that `mark` is in.
     pub fn file(&self, mark: Mark) -> &str {
         self.sources.get(mark.source as usize).map_or("", String::as_str)
+    }
+
+    /// The name of the log that `finding` is in. One that only a decision remembers may be in a log that was not read.
+    pub fn file_of<'a>(&'a self, finding: &'a Finding) -> &'a str {
+        match finding.decided.as_ref().and_then(|decided| decided.decision.upheld()) {
+            Some(upheld) if finding.is_restored() => &upheld.file,
+            _ => self.file(finding.mark),
+        }
     }
 }

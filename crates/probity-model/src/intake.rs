@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Mark;
 use crate::phrase::{self, Phrase};
+use crate::{Mark, Reliances};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Intake {
@@ -13,6 +13,8 @@ pub struct Intake {
     /// How many events were dropped as repeats of others with the same id and content.
     pub repeats: u64,
     pub warnings: Vec<String>,
+    /// What the readers assumed. It is counted only for a command that has no [`crate::Outcome`] to list it in.
+    pub assumptions: Reliances,
     /// Set only if every byte that was read matched a seal.
     pub provenance: Option<Box<Provenance>>,
 }

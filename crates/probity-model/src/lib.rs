@@ -28,7 +28,7 @@ mod text_file;
 mod time;
 pub mod toml_reader;
 
-pub use assumption::{Assumption, Reliance, Reliances};
+pub use assumption::{Assumption, Reliance, Reliances, Strictness};
 pub use calendar::{Calendar, TimeReading};
 pub use diagnostic::Diagnostic;
 pub use event::{Batch, Event, Field, Kind, Mark};

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
+use probity_model::decision::Decided;
 use probity_model::text::printable;
 
-use crate::{Dossier, Entry};
+use crate::{Dossier, Entry, ruling};
 
 /// Without it, Excel reads UTF-8 as the local code page.
 pub(crate) const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -30,20 +31,36 @@ const COLUMNS: [Column; 20] = [
         Some(lines.chain(entry.proof.iter().map(ToString::to_string)).collect::<Vec<_>>().join(" | "))
     }),
     ("reason", |entry, _| entry.reason.map(str::to_owned)),
-    ("decision", |entry, _| Some(entry.decided?.decision.ruling.name().to_owned())),
+    ("decision", |entry, _| {
+        let decided = entry.decided?;
+        Some(if decided.lapse().is_some() { "lapsed" } else { decided.decision.ruling.name() }.to_owned())
+    }),
     ("decided_by", |entry, _| Some(entry.decided?.decision.by.clone())),
     ("decided_on", |entry, _| Some(entry.decided?.decision.time.to_string())),
-    ("note", |entry, _| Some(entry.decided?.decision.note.clone())),
+    ("note", |entry, _| Some(note(entry.decided?))),
     ("baseline", |entry, dossier| Some(if dossier.is_new(entry)? { "new" } else { "known" }.to_owned())),
 ];
 
+fn note(decided: &Decided) -> String {
+    let (ruling, note) = (decided.decision.ruling.name(), &decided.decision.note);
+    let Some(lapse) = decided.lapse() else { return note.clone() };
+    let cause = ruling::cause(lapse, |time| time.to_string());
+    format!("{ruling}, but that has lapsed because {cause}{}{note}", if note.is_empty() { "" } else { ": " })
+}
+
+/// Each assumption heads an empty column after the others. As a row it would be counted as a finding,
+/// and in a cell it would be missing from the report that most needs it: one with no findings.
 pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<()> {
+    let assumptions = dossier.matter.assumptions();
     out.write_all(BYTE_ORDER_MARK.as_bytes())?;
-    write_row(out, COLUMNS.iter().map(|(name, _)| as_text(name)))?;
-    dossier.matter.entries().try_for_each(|entry| {
+    let names = COLUMNS.iter().map(|(name, _)| as_text(name));
+    write_row(out, names.chain(assumptions.iter().map(|assumed| as_text(&assumed.summary()))))?;
+    for entry in dossier.matter.entries() {
         let cells = COLUMNS.iter().map(|(name, cell)| (*name, cell(&entry, dossier).unwrap_or_default()));
-        write_row(out, cells.map(|(name, text)| if name == "line" { text } else { as_text(&text) }))
-    })
+        let cells = cells.map(|(name, text)| if name == "line" { text } else { as_text(&text) });
+        write_row(out, cells.chain(assumptions.iter().map(|_| as_text(""))))?;
+    }
+    Ok(())
 }
 
 pub(crate) fn write_row(out: &mut dyn Write, cells: impl Iterator<Item = String>) -> io::Result<()> {

@@ -6,6 +6,7 @@ use probity_model::decision::Decided;
 use probity_model::design::{Assessment, Flaw, Step};
 use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, RuleDoc, Time, Verdict};
 
+use crate::assumptions::Assumed;
 use crate::baseline::Comparison;
 use crate::view::{View, file_name};
 
@@ -51,7 +52,7 @@ impl<'a> Entry<'a> {
             id: finding.id,
             rule: finding.rule,
             verdict: finding.verdict,
-            at: Some(view.citation(finding.mark)),
+            at: Some(view.place_of(finding)),
             subject: finding.subject.as_deref(),
             data_type: finding.data_type.as_deref(),
             entity: None,
@@ -117,6 +118,13 @@ impl<'a> Matter<'a> {
             Matter::Design(assessment) => {
                 Box::new(assessment.flaws.iter().map(|flaw| Entry::of_flaw(flaw, assessment)))
             }
+        }
+    }
+
+    pub fn assumptions(self) -> Vec<Assumed<'a>> {
+        match self {
+            Matter::Logs(view, _) => Assumed::of_audit(view),
+            Matter::Design(assessment) => Assumed::of_design(assessment),
         }
     }
 

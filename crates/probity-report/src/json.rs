@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use probity_model::decision::Decided;
+use probity_model::decision::{Decided, Force};
 use probity_model::intake::Provenance;
 use probity_model::text::is_unprintable;
 use probity_model::{Counts, Event, Field, Finding, Time, Verdict};
@@ -10,6 +10,8 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
 
+use crate::assumptions::{self, Assumed};
+use crate::ruling;
 use crate::view::View;
 
 /// Escapes more than JSON requires, because JSON is often printed to a terminal.
@@ -85,7 +87,7 @@ fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
         id: finding.id.to_string(),
         rule: finding.rule.name(),
         verdict: finding.verdict.name(),
-        file: outcome.file(finding.mark),
+        file: outcome.file_of(finding),
         line: finding.mark.line,
         time: (finding.mark.time > Time::MIN).then(|| finding.mark.time.to_string()),
         subject: finding.subject.as_deref(),
@@ -102,11 +104,23 @@ fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
         obligations: &finding.obligations,
         reason: finding.reason.as_deref(),
         doc: finding.doc.as_deref(),
-        decision: finding.decided.as_deref().map(|Decided { decision, was }| {
-            json!({"decision": decision.ruling.name(), "by": decision.by, "time": decision.time.to_string(),
-                "note": decision.note, "was": was.name()})
-        }),
+        decision: finding.decided.as_deref().map(decision_json),
     }
+}
+
+fn decision_json(decided: &Decided) -> Value {
+    let Decided { decision, was, force } = decided;
+    let mut object = json!({"decision": decision.ruling.name(), "by": decision.by, "time": decision.time.to_string(),
+        "note": decision.note, "was": was.name()});
+    if let Some(until) = decision.until {
+        object["until"] = json!(until.to_string());
+    }
+    match *force {
+        Force::Lapsed(lapse) => object["lapsed"] = json!(ruling::cause(lapse, |time| time.to_string())),
+        Force::Outlasts | Force::Restores => object["outlasts_finding"] = json!(true),
+        Force::Applies | Force::Overruled => {}
+    }
+    object
 }
 
 /// One finding as it stands in the report, with no line break.
@@ -151,6 +165,7 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         ("partial", json!(outcome.partial)),
         ("counts", counts_json(counts, outcome.unmatched_decisions.is_some())),
         ("rules_off", view.policy.rules_off.iter().map(|rule| rule.name()).collect()),
+        ("assumptions", assumptions::json(&Assumed::of_audit(view))),
         ("next_deadline", json!(next_deadline)),
         (
             "unexercised",

@@ -12,6 +12,7 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+pub mod assumptions;
 pub mod baseline;
 pub mod checklist;
 pub mod csv;
@@ -23,6 +24,7 @@ pub mod json;
 pub mod manual;
 pub mod mismatches;
 mod page;
+mod ruling;
 pub mod sarif;
 pub mod schema;
 pub mod story;

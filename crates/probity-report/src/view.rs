@@ -55,7 +55,16 @@ impl<'a> View<'a> {
     }
 
     pub fn citation(&self, mark: Mark) -> Citation<'a> {
-        let (file, name) = (self.outcome.file(mark), self.short_names[mark.source as usize]);
+        self.citation_in(self.outcome.file(mark), mark)
+    }
+
+    /// The line that `finding` is reported at.
+    pub fn place_of(&self, finding: &'a Finding) -> Citation<'a> {
+        self.citation_in(self.outcome.file_of(finding), finding.mark)
+    }
+
+    fn citation_in(&self, file: &'a str, mark: Mark) -> Citation<'a> {
+        let name = self.short_names.get(mark.source as usize).copied().unwrap_or(file);
         Citation { file, name, line: mark.line, time: (mark.time > Time::MIN).then_some(mark.time) }
     }
 

@@ -61,7 +61,11 @@ pub fn gather(input: impl Read, out: &mut dyn Write) -> Result<()> {
     send_findings(out, &examples)?;
     outcome.findings = std::mem::take(&mut all.draws);
     sampling.thin(&mut outcome.findings);
+    outcome.findings.extend(job.strictness.findings(&all.assumptions, policy.rules_off));
     sort_findings(&mut outcome.findings, &outcome.sources);
+    if let Some(decisions) = &job.decisions {
+        outcome.decide_part(decisions, policy.rules_off, |decision| !all.decided.contains(&decision.finding));
+    }
     all.absorb(Share::of(&job, &policy, outcome, out)?);
     send_message(out, Tag::Share, &all)?;
     wire::end(out)
@@ -121,7 +125,8 @@ pub fn conclude(input: impl Read) -> Result<(Conclusion, Vec<String>)> {
         skipped_records: schedule.skipped,
         repeated_events: all.repeats,
         next_deadline: all.next_deadline,
-        unmatched_decisions: named.map(|named| named.saturating_sub(all.decided)),
+        assumptions: all.assumptions,
+        unmatched_decisions: named.map(|named| named.saturating_sub(all.decided.len())),
         ..outcome
     };
     let overview = (job.wanted == Wanted::Examples).then_some(all.overview);

@@ -8,7 +8,7 @@ use probity_design::Design;
 use probity_input::{Apart, Readers, Reading};
 use probity_model::decision::Decision;
 use probity_model::intake::Provenance;
-use probity_model::{PolicyFile, TextFile, Time};
+use probity_model::{PolicyFile, Strictness, TextFile, Time};
 use probity_report::Filter;
 use probity_report::baseline::Baseline;
 use serde::{Deserialize, Serialize};
@@ -27,6 +27,7 @@ pub struct Job {
     pub reading: Reading,
     pub as_of: Option<Time>,
     pub partial: bool,
+    pub strictness: Strictness,
     pub sample: usize,
     pub seed: u64,
     pub decisions: Option<Vec<Decision>>,
@@ -83,6 +84,12 @@ impl Job {
 
     pub fn design(&self) -> Result<Option<Design>> {
         Ok((!self.design.is_empty()).then(|| Design::parse(self.design.clone())).transpose()?)
+    }
+
+    /// Those of the design and the policy.
+    pub(crate) fn warnings(&self) -> Result<Vec<String>> {
+        let of_design = self.design()?.map(|design| design.warnings()).unwrap_or_default();
+        Ok([of_design, self.policy()?.warnings.clone()].concat())
     }
 
     pub(crate) fn names(&self) -> Vec<String> {

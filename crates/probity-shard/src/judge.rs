@@ -6,7 +6,7 @@ use probity_audit::{Audit, Options};
 use probity_design::Drift;
 use probity_input::{InputError, Repeats};
 use probity_model::intake::Intake;
-use probity_model::{Batch, Event, Kind, Mark, Rule};
+use probity_model::{Batch, Event, Field, Kind, Mark, Rule};
 use probity_seal::personal::Lookout;
 
 use crate::refs::{Claim, Registry};
@@ -63,15 +63,27 @@ impl Judge<'_> {
     }
 
     fn feed(&mut self, batch: &Batch, is_home: &[bool]) -> Result<()> {
-        let mut events = Vec::with_capacity(batch.len());
+        let (mut events, mut copies) = (Vec::with_capacity(batch.len()), Vec::new());
+        let mut plain_copies = Batch::default();
         for (event, &is_home) in batch.iter().zip(is_home) {
             self.follow(event.mark)?;
             let is_judged = event.mark.time <= self.schedule.as_of;
             self.contexts += u64::from(is_judged && event.kind == Kind::Context);
-            if !self.repeats[usize::from(is_home)].is_repeat(&event) {
-                *if is_judged { &mut self.share.events } else { &mut self.share.ignored } += u64::from(is_home);
-                events.push(event);
+            if self.repeats[usize::from(is_home)].is_repeat(&event) {
+                continue;
             }
+            if is_home {
+                self.share.count_event(is_judged);
+            } else if event.is_qualified() {
+                // Only its home reports its doubts and counts its assumptions. No id depends on either.
+                let values = event.values().filter(|(field, _)| !matches!(field, Field::Assumed | Field::Doubt));
+                plain_copies.push(event.kind, event.mark, values);
+                copies.push(events.len());
+            }
+            events.push(event);
+        }
+        for (index, plain) in copies.into_iter().zip(plain_copies.iter()) {
+            events[index] = plain;
         }
         match &self.drift {
             None => self.audit.feed_all(&events),
@@ -108,6 +120,13 @@ impl Judge<'_> {
         let is_own = |subject: &String| Some(shard_of(subject, schedule.shards)) == shard;
         outcome.findings.retain(|finding| finding.subject.as_ref().is_none_or(is_own));
         share.draws.extend(outcome.findings.extract_if(.., |finding| finding.rule == Rule::SpotCheck));
+        if let Some(decisions) = &job.decisions {
+            // Only `gather` can tell whether a spot check, or a finding about no one, is still given.
+            outcome.decide_part(decisions, policy.rules_off, |decision| {
+                let subject = decision.upheld().and_then(|upheld| upheld.subject.as_ref());
+                decision.rule != Some(Rule::SpotCheck) && subject.is_some_and(is_own)
+            });
+        }
         share.absorb(Share::of(job, policy, outcome, out)?);
         Ok(share)
     }

@@ -37,7 +37,7 @@ impl Schedule {
     }
 }
 
-/// Returns the readers' warnings.
+/// Returns the warnings about the policy, and those of the readers.
 pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
     let mut input = Frames::new(input);
     let (job, mut summaries) = (Job::receive(&mut input)?, Vec::<Summary>::new());
@@ -90,7 +90,7 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
     )?;
     send_json(out, Tag::Shards, &shards)?;
     wire::end(out)?;
-    Ok(summaries.into_iter().flat_map(|summary| summary.warnings).collect())
+    Ok(job.warnings()?.into_iter().chain(summaries.into_iter().flat_map(|summary| summary.warnings)).collect())
 }
 
 /// Spark passes over some files in silence, and a file can change after it was listed.

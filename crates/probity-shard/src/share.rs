@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
 
 use probity_input::Reuses;
-use probity_model::{Counts, Deadline, Finding, Mark, Outcome, PolicyFile, Time};
+use probity_model::{Counts, Deadline, Finding, FindingId, Mark, Outcome, PolicyFile, Reliances, Time};
 use probity_report::baseline::Comparison;
 use probity_report::text::{Overview, keep_examples};
 use probity_report::{View, json};
@@ -34,8 +34,9 @@ pub struct Share {
     pub counts: Counts,
     /// How many findings are on their way to the driver.
     pub sent: usize,
-    /// How many findings have a decision.
-    pub decided: usize,
+    /// The findings that have a decision.
+    pub decided: HashSet<FindingId>,
+    pub assumptions: Reliances,
     pub comparison: Option<Comparison>,
     pub overview: Overview,
     /// Spot checks that stand only if no other shard drew a lower lot. They are in none of the counts.
@@ -43,16 +44,16 @@ pub struct Share {
 }
 
 impl Share {
-    /// Counts the findings of `outcome`, and sends those that were asked for.
+    /// Counts the findings of `outcome`, to which any decisions have been applied, and sends those that were asked for.
     pub fn of(job: &Job, policy: &PolicyFile, mut outcome: Outcome, out: &mut dyn Write) -> Result<Share> {
-        job.decisions.iter().for_each(|decisions| outcome.decide(decisions));
         let exercised = outcome.requirements.iter().enumerate().filter(|(_, it)| it.is_exercised == Some(true));
         let mut share = Share {
             span: (outcome.events > 0).then_some((outcome.first_event, outcome.last_event)),
             next_deadline: outcome.next_deadline.take(),
             exercised: exercised.map(|(place, _)| place).collect(),
             counts: outcome.counts(),
-            decided: outcome.findings.iter().filter(|finding| finding.decided.is_some()).count(),
+            decided: outcome.findings.iter().filter(|finding| finding.decided.is_some()).map(|it| it.id).collect(),
+            assumptions: std::mem::take(&mut outcome.assumptions),
             comparison: job.baseline.as_ref().map(|baseline| baseline.compare_audit(&outcome.findings)),
             ..Share::default()
         };
@@ -80,6 +81,14 @@ impl Share {
         Ok(share)
     }
 
+    pub fn count_event(&mut self, is_judged: bool) {
+        if is_judged {
+            self.events += 1;
+        } else {
+            self.ignored += 1;
+        }
+    }
+
     pub fn absorb(&mut self, other: Share) {
         self.refusal = self.refusal.take().into_iter().chain(other.refusal).min();
         self.events += other.events;
@@ -96,7 +105,8 @@ impl Share {
         self.exercised.extend(other.exercised);
         self.counts += other.counts;
         self.sent += other.sent;
-        self.decided += other.decided;
+        self.decided.extend(other.decided);
+        self.assumptions.absorb(&other.assumptions);
         self.comparison = self.comparison.take().into_iter().chain(other.comparison).reduce(|mut ours, theirs| {
             ours.absorb(theirs);
             ours

@@ -17,7 +17,7 @@ impl Index {
     pub fn new(outcome: &Outcome, policy: &PolicyFile) -> Index {
         let text = |finding: &Finding| {
             let Finding { id, rule, mark, message, subject, data_type, reason, .. } = finding;
-            let own = format!("{id}\n{rule}\n{}:{}\n{message}", outcome.file(*mark), mark.line);
+            let own = format!("{id}\n{rule}\n{}:{}\n{message}", outcome.file_of(finding), mark.line);
             let notes = finding.evidence.iter().map(|evidence| &evidence.note);
             let rest = [subject, data_type, reason].into_iter().flatten().chain(notes);
             rest.fold(own, |text, more| text + "\n" + more).to_lowercase()

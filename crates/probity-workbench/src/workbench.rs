@@ -37,6 +37,14 @@ impl Workbench {
         Workbench { index: Index::new(&outcome, &policy), policy, outcome, archive, design, desk }
     }
 
+    /// Applies the decisions that are on disk now.
+    pub(crate) fn refresh(&mut self) -> Result<(), String> {
+        if self.desk.refresh(&mut self.outcome, self.policy.rules_off)? {
+            self.index = Index::new(&self.outcome, &self.policy);
+        }
+        Ok(())
+    }
+
     pub(crate) fn view(&self) -> View<'_> {
         static EVERYTHING: LazyLock<Filter> = LazyLock::new(Filter::default);
         View::new(&self.outcome, &self.policy, &EVERYTHING)

@@ -27,4 +27,4 @@ mod api {
 pub use api::audit::{Audit, Options, check};
 pub use api::error::Error;
 pub use api::policy::Policy;
-pub use api::report::{Compliance, Evidence, Finding, Report, Verdict};
+pub use api::report::{Assumption, Compliance, Evidence, Finding, Report, Verdict};

@@ -99,6 +99,7 @@ pub fn conform(design: &Design, file: &PolicyFile) -> Result<Assessment, Diagnos
         entities: design.entities.names.count(),
         activities: design.activities.len(),
         one_way: design.openings.one_way.clone(),
+        first_one_way: design.first_one_way(),
         flaws: flaws.finish(),
     })
 }

@@ -70,6 +70,11 @@ impl Openings {
         Ok(Openings { by_container, sealed, one_way: one_way.into_iter().map(str::to_owned).collect() })
     }
 
+    /// Whether `term` applies a function that nothing undoes.
+    pub fn is_one_way(&self, term: TermId, terms: &Terms) -> bool {
+        terms.function(term).is_some_and(|function| function != PUB.into()) && self.of(term).is_empty()
+    }
+
     pub fn of(&self, container: TermId) -> &[Opening] {
         &self.by_container[container]
     }

@@ -5,8 +5,10 @@ pub mod manual;
 
 use std::fmt;
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use crate::text::listed;
-use crate::{Clause, Counts, FindingId, Rule, Verdict};
+use crate::{Assumption, Clause, Counts, FindingId, Rule, RuleSet, Strictness, Verdict};
 
 /// A line of a design. Displays as `design.arch:7`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -75,6 +77,8 @@ pub struct Assessment {
     pub activities: usize,
     /// The functions that nothing is assumed to undo, sorted.
     pub one_way: Vec<String>,
+    /// The first statement about data that one of them made.
+    pub first_one_way: Option<Line>,
     /// Sorted by file, line, rule and type.
     pub flaws: Vec<Flaw>,
 }
@@ -101,13 +105,44 @@ impl Conformance {
             Rule::Privacy | Rule::Linkage => self == Conformance::Privacy,
             Rule::Functional => self == Conformance::Functional,
             Rule::HiddenStorage => self == Conformance::DprStrict,
-            Rule::Unrealisable => false,
+            Rule::Unrealisable | Rule::Assumption => false,
             _ => matches!(self, Conformance::DprStrict | Conformance::DprLoose),
         }
     }
 }
 
 impl Assessment {
+    /// What was assumed of the functions, if anything, to follow "probity assumed that".
+    pub fn one_way_statement(&self) -> Option<String> {
+        (!self.one_way.is_empty()).then(|| format!("nothing undoes {}", listed(&self.one_way, "or")))
+    }
+
+    /// Adds a finding if `strictness` questions what was assumed.
+    pub fn question_assumptions(&mut self, strictness: &Strictness, rules_off: RuleSet) {
+        let assumption = Assumption::OneWay;
+        let Some(statement) = self.one_way_statement().filter(|_| strictness.questions(assumption, rules_off)) else {
+            return;
+        };
+        let flaw = Flaw {
+            id: FindingId(xxh3_64(assumption.name().as_bytes())),
+            rule: Rule::Assumption,
+            verdict: Verdict::Review,
+            line: self.first_one_way.clone(),
+            data_type: String::new(),
+            entity: None,
+            message: assumption.question(&statement),
+            advice: assumption.remedy(),
+            clause: None,
+            proof: Vec::new(),
+            path: Vec::new(),
+        };
+        fn place(flaw: &Flaw) -> (bool, &Option<Line>, &str) {
+            (flaw.line.is_none(), &flaw.line, flaw.rule.name())
+        }
+        let index = self.flaws.partition_point(|other| place(other) < place(&flaw));
+        self.flaws.insert(index, flaw);
+    }
+
     pub fn counts(&self) -> Counts {
         Counts::of_verdicts(self.flaws.iter().map(|flaw| flaw.verdict))
     }

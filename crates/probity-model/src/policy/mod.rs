@@ -1,5 +1,6 @@
 //! What an organisation promised. Every limit remembers the [`Clause`] that states it.
 
+mod minutes;
 mod obligation;
 mod parse;
 mod taxonomy;
@@ -11,6 +12,7 @@ use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
 
+pub use minutes::{Horizon, doubtful_minutes};
 pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
 pub use unlinkable::Unlinkable;
 
@@ -294,6 +296,8 @@ pub struct PolicyFile {
     pub unlinkable: Vec<Unlinkable>,
     pub rules_off: RuleSet,
     pub taxonomy: Arc<Taxonomy>,
+    /// What its author may not have meant, each with its file and line.
+    pub warnings: Vec<String>,
     by_name: BTreeMap<String, PolicyId>,
     by_type: HashMap<String, PolicyId>,
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 
+use super::minutes;
 use super::obligation::obligations;
 use super::unlinkable::unlinkable;
 use super::{
@@ -41,12 +42,17 @@ impl PolicyFile {
             unlinkable: optional(pairs, unlinkable)?.unwrap_or_default(),
             rules_off: rules_off(rules)?,
             taxonomy: Taxonomy::parse(taxonomy.clone())?.into(),
+            warnings: Vec::new(),
             by_name: BTreeMap::new(),
             by_type: Default::default(),
         };
+        let mut warnings = Vec::new();
         for table in entries(policy)? {
             parsed.add_policy(&table)?;
+            minutes::find(&table, "", &mut warnings);
         }
+        warnings.sort();
+        parsed.warnings = warnings.into_iter().map(|(line, warning)| format!("{file}:{line}: {warning}")).collect();
         if parsed.policies.is_empty() {
             return Err(root.error("the file has no policy").help("add a table like [policy.contact]"));
         }
@@ -55,6 +61,13 @@ impl PolicyFile {
             parsed.adopt_taxonomy().map_err(|clash| table.key_error(clash).help(help))?;
         }
         Ok(parsed)
+    }
+
+    /// Only the time zone of `source`, whose other keys need not be valid.
+    pub fn parse_time_zone(file: &str, source: &str) -> Result<Calendar> {
+        let document = Document::parse(file, source)?;
+        let zone = document.root().entries()?.into_iter().find(|entry| entry.key() == "timezone");
+        calendar(zone, None)
     }
 
     fn add_policy(&mut self, table: &Node<'_>) -> Result<()> {

@@ -6,6 +6,7 @@ use probity_model::design::{Assessment, Conformance, Flaw};
 use probity_model::{PolicyFile, Verdict};
 use serde_json::{Value, json};
 
+use crate::assumptions::{self, Assumed};
 use crate::json::{counts_json, write_object};
 
 fn flaw_json(flaw: &Flaw, policy: &PolicyFile) -> Value {
@@ -35,6 +36,7 @@ pub fn write(out: &mut dyn Write, assessment: &Assessment, policy: &PolicyFile) 
         ("verdict", json!(assessment.counts().overall().name())),
         ("conformance", Conformance::ALL.into_iter().map(conforms).collect()),
         ("one_way", json!(assessment.one_way)),
+        ("assumptions", assumptions::json(&Assumed::of_design(assessment))),
         ("counts", counts_json(assessment.counts(), false)),
         ("rules_off", policy.rules_off.iter().map(|rule| rule.name()).collect()),
     ];

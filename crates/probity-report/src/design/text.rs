@@ -7,6 +7,7 @@ use probity_model::design::{Assessment, Conformance, Flaw, Step};
 use probity_model::text::{counted, listed};
 use probity_model::{Counts, PolicyFile, Verdict};
 
+use crate::assumptions::{self, Assumed};
 use crate::page::{BOLD, DIM, GOOD, PLAIN, Page, style_of};
 use crate::text::summary::{tally, verdict};
 use crate::view::file_name;
@@ -17,9 +18,7 @@ pub fn write(page: &mut Page<'_>, assessment: &Assessment, policy: &PolicyFile) 
     let activities = counted(assessment.activities as u64, "activity", "activities");
     page.field("Design", PLAIN, &format!("{}: {entities}, {activities}", listed(&assessment.files, "and")))?;
     page.field("Policy", PLAIN, &policy.file)?;
-    if !assessment.one_way.is_empty() {
-        page.field("Assumed", PLAIN, &format!("nothing undoes {}", listed(&assessment.one_way, "or")))?;
-    }
+    assumptions::write_fields(page, &Assumed::of_design(assessment))?;
     if policy.rules_off.iter().next().is_some() {
         page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
     }

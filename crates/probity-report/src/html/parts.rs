@@ -6,7 +6,7 @@ use probity_model::text::{grouped, shortened};
 use probity_model::{Counts, Overall, PolicyFile, Time, Verdict};
 
 use crate::text::summary::tally;
-use crate::{Entry, local_time};
+use crate::{Entry, local_time, ruling};
 
 pub fn sign(verdict: Verdict) -> &'static str {
     ["!", "?", "R", "…", "✓"][verdict as usize]
@@ -108,11 +108,11 @@ pub fn remarks(entry: &Entry<'_>, policy: &PolicyFile) -> Markup {
                 @if doc.starts_with("https://") { a href=(doc) rel="noreferrer" { (doc) } } @else { (doc) }
             }
         }
-        @if let Some(Decided { decision, was }) = entry.decided {
+        @if let Some(decided @ Decided { decision, was, .. }) = entry.decided {
             p.remark {
                 "Was " (was.name()) "; " b { (decision.ruling.name()) }
                 " by " (name(&decision.by)) " on " (time(policy, decision.time))
-                @if !was.awaits_decision() { ", which has no effect now that the log decides it" }
+                (ruling::standing(decided, policy))
                 @if !decision.note.is_empty() { ": " q { (decision.note) } }
             }
         }

@@ -35,6 +35,7 @@ pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>, diagram: Option<&Diagra
             h2 #summary { "Summary" }
             @if let Matter::Design(assessment) = matter { (design::conformance(assessment)) }
             (summary(&sections, dossier))
+            @if let Some(list) = scope::assumptions(matter) { h2 #assumed { "What was assumed" } (list) }
             h2 #unchecked { "What was not checked" }
             (scope::limits(matter, policy))
             @if let Some(diagram) = diagram { h2 #diagram { "The design" } (design::picture(diagram)) }
@@ -105,12 +106,15 @@ fn summary(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
 
 fn decisions(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
     let decided: Vec<_> = sections.iter().flat_map(|(_, entries)| entries).filter(|it| it.decided.is_some()).collect();
+    let lapsed = decided.iter().filter_map(|entry| entry.decided?.lapse()).count();
     let counts = dossier.matter.counts();
     let waiting = counts.get(Verdict::Undecidable) + counts.get(Verdict::Review);
     html! {
         p {
             (counted(decided.len() as u64, "finding listed here has", "findings listed here have"))
-            " an auditor's decision. " (counted(waiting, "finding awaits", "findings await")) " one."
+            " an auditor's decision. "
+            @if lapsed > 0 { (counted(lapsed as u64, "of these decisions has", "of these decisions have")) " lapsed. " }
+            (counted(waiting, "finding awaits", "findings await")) " one."
         }
         @if !decided.is_empty() {
             table {

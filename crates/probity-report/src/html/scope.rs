@@ -5,7 +5,7 @@ use probity_model::design::Assessment;
 use probity_model::text::{counted, listed};
 use probity_model::{Outcome, PolicyFile};
 
-use super::parts::{self, time};
+use super::parts::{self, prose, time};
 use crate::Matter;
 
 /// The verdict, with its gravest limits beside it, where a reader of only that will see them.
@@ -14,9 +14,14 @@ pub fn banner(matter: Matter<'_>, policy: &PolicyFile) -> Markup {
         0 => String::new(),
         count => format!(" {} off.", counted(count, "rule is", "rules are")),
     };
+    let assumed = match matter.assumptions().len() as u64 {
+        0 => String::new(),
+        count => format!(" The verdict rests on {}.", counted(count, "assumption", "assumptions")),
+    };
     match matter {
         Matter::Design(_) => {
-            parts::banner("design", "the policy", matter.counts(), html! { "Judged as described, not as built." (off) })
+            let caveat = html! { "Judged as described, not as built." (off) (assumed) };
+            parts::banner("design", "the policy", matter.counts(), caveat)
         }
         Matter::Logs(view, design) => {
             let against = if design.is_empty() { "the policy" } else { "the policy or the design" };
@@ -24,6 +29,7 @@ pub fn banner(matter: Matter<'_>, policy: &PolicyFile) -> Markup {
             let caveat = html! {
                 "Judged as of " (time(policy, view.outcome.as_of)) " " (policy.calendar.zone_name()) "." (off)
                 @if idle > 0 { " The log never tests " (counted(idle, "clause", "clauses")) " of the policy." }
+                (assumed)
             };
             parts::banner("log", against, matter.counts(), caveat)
         }
@@ -82,6 +88,22 @@ fn of_logs(outcome: &Outcome, policy: &PolicyFile) -> Markup {
             dt { "Decisions" } dd { (counted(unmatched as u64, "names", "name")) " no finding of this audit" }
         }
     }
+}
+
+/// What was assumed, or none if nothing was.
+pub fn assumptions(matter: Matter<'_>) -> Option<Markup> {
+    let all = matter.assumptions();
+    let list = html! {
+        ul.limits {
+            @for assumed in &all {
+                li {
+                    b { (assumed.assumption.name()) ": " } (prose(&assumed.message())) " "
+                    span.quiet { "(" (assumed.extent()) ")" }
+                }
+            }
+        }
+    };
+    (!all.is_empty()).then_some(list)
 }
 
 /// What was not checked.

@@ -5,13 +5,14 @@ use std::collections::HashSet;
 use std::io;
 
 use probity_model::Finding;
-use probity_model::decision::Decided;
+use probity_model::decision::Force;
 use probity_model::text::{counted, grouped, listed, shortened};
 
 use super::Section;
 use super::overview::{Group, ROOM};
 use super::summary::tally;
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
+use crate::ruling;
 use crate::view::{View, file_name};
 
 /// The most findings of one rule that are shown when there is no room for all.
@@ -74,7 +75,7 @@ fn write_cause(page: &mut Page<'_>, view: &View<'_>, sample: &[&Finding], group:
         page.hanging(&[(DIM, "    Policy  "), (PLAIN, &place)], PLAIN, clause.text())?;
     }
     match &first.decided {
-        Some(decided) if decided.was.awaits_decision() => Ok(()),
+        Some(decided) if decided.force == Force::Applies => Ok(()),
         _ => page.hanging(&[(DIM, "    To do   ")], PLAIN, first.advice),
     }
 }
@@ -91,7 +92,7 @@ fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io:
     let subject = finding.subject.as_ref().map(|name| format!("subject {}", shortened(name, 80)));
     let datum: Vec<_> =
         subject.into_iter().chain(finding.data_type.as_ref().map(|name| shortened(name, 80).into())).collect();
-    let place = format!("  {}  {}  {}", view.cite(finding.mark), view.time(finding.mark.time), datum.join(", "));
+    let place = format!("  {}  {}  {}", view.place_of(finding), view.time(finding.mark.time), datum.join(", "));
     page.line(&[(PLAIN, "  "), (style_of(finding.verdict), finding.verdict.name()), (PLAIN, place.trim_end())])?;
     let deadline = finding.deadline.map(|deadline| format!(" (due {})", view.time(deadline))).unwrap_or_default();
     page.hanging(&[(PLAIN, "    ")], BOLD, &format!("{}{deadline}", shortened(&finding.message, 600)))?;
@@ -105,9 +106,10 @@ fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io:
     if let Some(doc) = &finding.doc {
         page.hanging(&[(DIM, "    See     ")], PLAIN, doc)?;
     }
-    if let Some(Decided { decision, was }) = finding.decided.as_deref() {
+    if let Some(decided) = finding.decided.as_deref() {
+        let decision = &decided.decision;
         let note = if decision.note.is_empty() { String::new() } else { format!(": {}", decision.note) };
-        let force = if was.awaits_decision() { "" } else { ", which has no effect now that the log decides it" };
+        let force = ruling::standing(decided, view.policy);
         let text =
             format!("{} by {} on {}{force}{note}", decision.ruling.name(), decision.by, view.time(decision.time));
         page.hanging(&[(DIM, "    Ruling  ")], PLAIN, &text)?;

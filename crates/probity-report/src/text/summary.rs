@@ -7,6 +7,7 @@ use probity_model::text::{counted, grouped, listed};
 use probity_model::{Counts, Overall, Time, Verdict};
 
 use super::Section;
+use crate::assumptions::{self, Assumed};
 use crate::page::{BOLD, DIM, GOOD, PLAIN, Page, style_of};
 use crate::view::View;
 
@@ -84,6 +85,7 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64, now: Tim
     if policy.rules_off.iter().next().is_some() {
         page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
     }
+    assumptions::write_fields(page, &Assumed::of_audit(view))?;
     next_deadline(page, view, now)?;
     let idle: Vec<_> = outcome.unexercised().collect();
     if !idle.is_empty() {

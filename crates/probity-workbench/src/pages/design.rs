@@ -33,6 +33,7 @@ pub fn page(bench: &Workbench) -> Result<Page, Problem> {
         @if !assessment.flaws.is_empty() {
             section.card { h2 { "Findings and proofs" } (findings(&sections(matter), &dossier)) }
         }
+        @if let Some(list) = scope::assumptions(matter) { section.card { h2 { "What was assumed" } (list) } }
         section.card { h2 { "What was not checked" } (scope::limits(matter, policy)) }
     };
     Ok(Page { title: "Design".to_owned(), tab: "design", body })

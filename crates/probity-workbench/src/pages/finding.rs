@@ -8,7 +8,6 @@ use probity_report::html::parts::{badge, name, prose, remarks, remedy, time};
 use super::widgets::person;
 use super::{Page, Problem, missing, review};
 use crate::Workbench;
-use crate::desk::is_for_a_person;
 use crate::query::{Query, link};
 
 pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
@@ -19,7 +18,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
         div.with-aside {
             div {
                 (card(bench, finding))
-                @if is_for_a_person(finding) { (review::form(bench, finding)) }
+                @if finding.is_for_a_person() { (review::form(bench, finding)) }
             }
             aside.card {
                 h2 { "About this rule" }
@@ -36,10 +35,11 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
 pub fn card(bench: &Workbench, finding: &Finding) -> Markup {
     let (view, policy) = (bench.view(), &*bench.policy);
     let entry = Entry::of_finding(finding, &view);
-    let mut lines: Vec<_> = finding.evidence.iter().map(|it| (it.mark, Some(it.note.as_str()))).collect();
-    lines.push((finding.mark, None));
+    let mut lines: Vec<_> =
+        finding.evidence.iter().map(|it| (it.mark, view.citation(it.mark), Some(it.note.as_str()))).collect();
+    lines.push((finding.mark, view.place_of(finding), None));
     let deed = bench.archive.deed(finding).unwrap_or_else(|| "the line that this finding is about".to_owned());
-    lines.sort_by_key(|&(mark, _)| mark);
+    lines.sort_by_key(|&(mark, ..)| mark);
     html! {
         section.card {
             p { (badge(finding.verdict)) " " code { (finding.rule) " · " (finding.id) } }
@@ -52,9 +52,9 @@ pub fn card(bench: &Workbench, finding: &Finding) -> Markup {
             (remarks(&entry, policy))
             h3 { "Evidence" }
             ol.trail {
-                @for (mark, note) in lines {
+                @for (mark, at, note) in lines {
                     li.here[note.is_none()] {
-                        (time(policy, mark.time)) " " code { (view.cite(mark)) } " "
+                        (time(policy, mark.time)) " " code { (at) } " "
                         span { (note.unwrap_or(&deed)) }
                     }
                 }

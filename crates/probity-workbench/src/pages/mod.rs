@@ -42,7 +42,7 @@ pub fn answer(bench: &mut Workbench, route: &str, query: &str, form: Option<&[u8
 }
 
 fn dispatch(bench: &mut Workbench, route: &str, query: &Query, form: Option<&[u8]>) -> Result<Response, Problem> {
-    bench.desk.refresh(&mut bench.outcome).map_err(|cause| (Status::Failed, cause))?;
+    bench.refresh().map_err(|cause| (Status::Failed, cause))?;
     let page = match (route, form) {
         ("review", Some(form)) => return review::decide(bench, &Query::parse(form)).map(Response::see),
         ("", None) => overview::page(bench),

@@ -46,6 +46,7 @@ pub fn page(bench: &Workbench) -> Page {
                 }
                 section.card { h2 { "Next deadlines" } (deadlines(bench)) }
             }
+            @if let Some(list) = scope::assumptions(matter) { section.card { h2 { "What was assumed" } (list) } }
             section.card { h2 { "Scope" } (scope::facts(matter, policy)) }
             section.card { h2 { "What was not checked" } (scope::limits(matter, policy)) }
         }

@@ -2,14 +2,13 @@
 
 use maud::{Markup, html};
 use probity_model::Finding;
-use probity_model::decision::Ruling;
+use probity_model::decision::{Answer, Decision, Ruling};
 use probity_model::text::{counted, grouped};
 use probity_report::html::parts::{badge, name, prose, remarks};
 
 use super::widgets::finding_link;
 use super::{Page, Problem, finding, missing};
 use crate::Workbench;
-use crate::desk::is_for_a_person;
 use crate::http::Status;
 use crate::query::Query;
 
@@ -36,7 +35,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
             div.with-aside {
                 div {
                     (finding::card(bench, current))
-                    @if is_for_a_person(current) { (form(bench, current)) }
+                    @if current.is_for_a_person() { (form(bench, current)) }
                 }
                 nav.card.queue aria-label="Queue" {
                     h2 {
@@ -80,7 +79,11 @@ pub fn form(bench: &Workbench, finding: &Finding) -> Markup {
             div.filters {
                 label.wide { "Grounds" input name="note" maxlength="2000" autocomplete="off"; }
                 label { "Decided by" input name="by" value=(bench.desk.by) required maxlength="200"; }
+                @if finding.is_open { label { "Cleared until" input type="date" name="until"; } }
                 button.primary { "Record" }
+            }
+            @if finding.is_open {
+                p.aside { "This is still open, so a clearance lapses: by default, a year after the instant judged." }
             }
             p.aside { "The decision is added to " code { (bench.desk.path.display()) } "." }
         }
@@ -115,7 +118,7 @@ fn decided(bench: &Workbench) -> Markup {
 pub fn decide(bench: &mut Workbench, form: &Query) -> Result<String, Problem> {
     let refuse = |why: &str| (Status::BadRequest, why.to_owned());
     let finding = form.get("id").and_then(|id| bench.finding(id)).ok_or_else(|| missing("No finding has that id."))?;
-    if !is_for_a_person(finding) {
+    if !finding.is_for_a_person() {
         return Err(refuse("The log itself decides this finding, so no decision can change it."));
     }
     let ruling = [Ruling::Upheld, Ruling::Cleared].into_iter().find(|it| form.get("decision") == Some(it.name()));
@@ -123,7 +126,11 @@ pub fn decide(bench: &mut Workbench, form: &Query) -> Result<String, Problem> {
     let by = form.get("by").map(str::trim).filter(|by| !by.is_empty()).ok_or_else(|| refuse("Say who decides."))?;
     let mut later = bench.outcome.findings.iter().skip_while(|it| it.id != finding.id).skip(1);
     let next = later.find(|it| it.verdict.awaits_decision()).map_or("review".to_owned(), queue_link);
-    let (named, note) = ((finding.id, finding.rule), form.get("note").unwrap_or_default().trim());
-    bench.desk.record(named, ruling, by, note).map_err(|cause| (Status::Failed, cause))?;
+    let until = form.get("until").filter(|until| !until.is_empty() && ruling == Ruling::Cleared);
+    let until = bench.outcome.clearance_end(until, &bench.policy.calendar);
+    let until = until.map_err(|cause| refuse(&format!("Choose another date to clear it until: {cause}.")))?;
+    let answer = Answer { ruling, by, note: form.get("note").unwrap_or_default().trim(), until };
+    let decision = Decision::new(finding, &bench.outcome, &answer);
+    bench.desk.record(&decision).map_err(|cause| (Status::Failed, cause))?;
     Ok(next)
 }

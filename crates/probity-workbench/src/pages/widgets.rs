@@ -49,7 +49,7 @@ pub fn findings_table(findings: &[&Finding], bench: &Workbench, names_people: bo
                             td { @if let Some(subject) = bench.archive.person_of(finding) { (person(subject)) } }
                         }
                         td { (name(finding.data_type.as_deref().unwrap_or_default())) }
-                        td { (time(view.policy, finding.mark.time)) div { code { (view.cite(finding.mark)) } } }
+                        td { (time(view.policy, finding.mark.time)) div { code { (view.place_of(finding)) } } }
                     }
                 }
             }

@@ -2,9 +2,11 @@ use std::fmt;
 use std::path::Path;
 use std::time::SystemTime;
 
-use probity_input::{InputError, Logs, Mapping, Settings};
+use probity_input::{InputError, Logs, Mapping, Repeats, Settings};
 use probity_model::intake::Intake;
-use probity_model::{Batch, Time};
+use probity_model::text::printable;
+use probity_model::{Batch, Event, Strictness, Time};
+use probity_seal::personal::Lookout;
 
 use crate::{Error, Policy, Report};
 
@@ -13,7 +15,10 @@ const FED: &str = "events";
 
 /// How to judge a log.
 #[derive(Clone, Debug, Default)]
-pub struct Options(probity_audit::Options);
+pub struct Options {
+    engine: probity_audit::Options,
+    strictness: Strictness,
+}
 
 impl Options {
     /// Judges a whole log, at the time of its last event.
@@ -24,7 +29,7 @@ impl Options {
     /// Judges the log at `time`, and ignores later events.
     #[must_use]
     pub fn as_of(mut self, time: SystemTime) -> Options {
-        self.0.as_of = Some(time.into());
+        self.engine.as_of = Some(time.into());
         self
     }
 
@@ -32,15 +37,29 @@ impl Options {
     /// that earlier events could excuse is undecidable.
     #[must_use]
     pub fn partial(mut self, partial: bool) -> Options {
-        self.0.partial = partial;
+        self.engine.partial = partial;
         self
+    }
+
+    /// Says whether each [assumption](Report::assumptions) that was not accepted is also a finding for review.
+    #[must_use]
+    pub fn strict(mut self, strict: bool) -> Options {
+        self.strictness.is_strict = strict;
+        self
+    }
+
+    /// Accepts the assumption of this name, such as `utc`. It is an error if there is none.
+    pub fn assume(mut self, name: &str) -> Result<Options, Error> {
+        let assumption = name.parse().map_err(|cause: String| Error::input(InputError::whole(name, cause)))?;
+        self.strictness.accepted.push(assumption);
+        Ok(self)
     }
 }
 
 /// An audit in progress. Its memory follows the data still held, not the number of events.
 pub struct Audit {
-    policy: Policy,
-    engine: probity_audit::Audit,
+    judge: Judge,
+    repeats: Repeats,
     batch: Batch,
     lines: u64,
     latest: Time,
@@ -50,10 +69,9 @@ pub struct Audit {
 impl Audit {
     /// Starts an audit with no events.
     pub fn new(policy: &Policy, options: &Options) -> Audit {
-        let engine = probity_audit::Audit::new(policy.0.clone(), options.0);
         Audit {
-            policy: policy.clone(),
-            engine,
+            judge: Judge::new(policy, options),
+            repeats: Repeats::default(),
             batch: Batch::default(),
             lines: 0,
             latest: Time::MIN,
@@ -63,19 +81,21 @@ impl Audit {
 
     /// Judges the next event: one JSON object, no earlier than the one before it.
     ///
+    /// An event with the same `id` and content as an earlier one is a repeat, and is dropped.
+    ///
     /// Findings give the number of the call as their line. Once an event has been refused,
     /// [`Audit::finish`] fails too, so that ignoring the error cannot make a log pass.
     pub fn feed(&mut self, json: &str) -> Result<(), Error> {
         self.lines += 1;
-        self.judge(json).map_err(|cause| {
+        self.take(json).map_err(|cause| {
             self.first_refused.get_or_insert(self.lines);
             Error::input(InputError::at(FED, self.lines, cause))
         })
     }
 
-    fn judge(&mut self, json: &str) -> Result<(), String> {
+    fn take(&mut self, json: &str) -> Result<(), String> {
         self.batch.clear();
-        probity_input::parse_line(json.as_bytes(), 0, self.lines, &self.policy.0.calendar, &mut self.batch)?;
+        probity_input::parse_line(json.as_bytes(), 0, self.lines, &self.judge.policy.0.calendar, &mut self.batch)?;
         let Some(event) = self.batch.get(0) else { return Ok(()) };
         if event.mark.time < self.latest {
             return Err(format!(
@@ -84,7 +104,9 @@ impl Audit {
             ));
         }
         self.latest = event.mark.time;
-        self.engine.feed(event);
+        if !self.repeats.is_repeat(&event) {
+            self.judge.feed(&[event]);
+        }
         Ok(())
     }
 
@@ -94,7 +116,11 @@ impl Audit {
             Some(line) => {
                 Err(Error::input(InputError::at(FED, line, "this event was refused, so the log has no verdict")))
             }
-            None => conclude(self.engine, self.policy, vec![FED.to_owned()].into()),
+            None => {
+                let names = vec![FED.to_owned()];
+                let warnings = Vec::from_iter(self.repeats.reuses.warning(&names));
+                self.judge.conclude(Intake { warnings, repeats: self.repeats.count, ..names.into() })
+            }
         }
     }
 }
@@ -109,13 +135,41 @@ impl fmt::Debug for Audit {
 pub fn check(policy: &Policy, logs: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
     let mut open = Logs::default();
     logs.iter().try_for_each(|path| open.add(path.as_ref(), &Mapping::native())).map_err(Error::input)?;
-    let (settings, start) =
-        (Settings::new(policy.0.calendar.clone()), || probity_audit::Audit::new(policy.0.clone(), options.0));
-    let (engine, intake) = open.replay(&settings, &(), start, probity_audit::Audit::feed_all).map_err(Error::input)?;
-    conclude(engine, policy.clone(), intake)
+    let (settings, start) = (Settings::new(policy.0.calendar.clone()), || Judge::new(policy, options));
+    let (judge, intake) = open.replay(&settings, &(), start, Judge::feed).map_err(Error::input)?;
+    judge.conclude(intake)
 }
 
-fn conclude(engine: probity_audit::Audit, policy: Policy, intake: Intake) -> Result<Report, Error> {
-    let outcome = engine.finish(intake).map_err(|why| Error::input(why.into_parts().into()))?;
-    Ok(Report { outcome, policy })
+/// Takes events in order, from wherever they come, to a report.
+struct Judge {
+    policy: Policy,
+    strictness: Strictness,
+    engine: probity_audit::Audit,
+    lookout: Lookout,
+}
+
+impl Judge {
+    fn new(policy: &Policy, options: &Options) -> Judge {
+        Judge {
+            policy: policy.clone(),
+            strictness: options.strictness.clone(),
+            engine: probity_audit::Audit::new(policy.0.clone(), options.engine),
+            lookout: Lookout::default(),
+        }
+    }
+
+    fn feed(&mut self, events: &[Event<'_>]) {
+        self.engine.feed_all(events);
+        self.lookout.see(events);
+    }
+
+    fn conclude(self, intake: Intake) -> Result<Report, Error> {
+        let Judge { policy, strictness, engine, lookout } = self;
+        let personal = lookout.sightings.iter().map(|sighting| sighting.warning(&intake.names));
+        let warnings = policy.0.warnings.iter().chain(&intake.warnings).cloned().chain(personal);
+        let warnings = warnings.map(|warning| printable(&warning).into_owned()).collect();
+        let mut outcome = engine.finish(intake).map_err(|why| Error::input(why.into_parts().into()))?;
+        outcome.question_assumptions(&strictness, policy.0.rules_off);
+        Ok(Report { outcome, policy, warnings })
+    }
 }

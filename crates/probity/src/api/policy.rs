@@ -21,6 +21,11 @@ impl Policy {
         Policy::named("policy", toml)
     }
 
+    /// What its author may not have meant, such as `6m` for six months. Each starts with the file and line.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.warnings.iter().map(String::as_str)
+    }
+
     fn named(name: &str, toml: &str) -> Result<Policy, Error> {
         Ok(Policy(Arc::new(PolicyFile::parse(name, toml).map_err(Error::policy)?)))
     }

@@ -2,6 +2,7 @@ use std::time::SystemTime;
 use std::{fmt, io};
 
 use probity_model::{Outcome, Overall};
+use probity_report::assumptions::Assumed;
 use probity_report::{Filter, View};
 
 use crate::Policy;
@@ -39,6 +40,7 @@ pub enum Verdict {
 pub struct Report {
     pub(crate) outcome: Outcome,
     pub(crate) policy: Policy,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Report {
@@ -64,6 +66,24 @@ impl Report {
     /// The findings, by file, line, rule and type.
     pub fn findings(&self) -> impl ExactSizeIterator<Item = Finding<'_>> {
         self.outcome.findings.iter().map(|finding| Finding { outcome: &self.outcome, finding })
+    }
+
+    /// The assumptions that the verdict rests on, whether or not they were accepted.
+    pub fn assumptions(&self) -> impl ExactSizeIterator<Item = Assumption<'_>> {
+        let all = Assumed::of_reading(&self.outcome.assumptions, &self.outcome.sources);
+        all.into_iter().map(|assumed| Assumption {
+            name: assumed.assumption.name(),
+            count: assumed.count,
+            file: assumed.first.map_or("", |first| first.file),
+            line: assumed.first.map_or(0, |first| first.line),
+            message: assumed.message(),
+        })
+    }
+
+    /// What `probity check` prints as warnings: about the policy, about how the logs were read, and about values
+    /// that look personal. They do not change the verdict. The wording may change between releases.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
     }
 
     /// Writes what `probity check --format json` prints.
@@ -103,7 +123,7 @@ impl<'a> Finding<'a> {
 
     /// The log that it is reported in.
     pub fn file(&self) -> &'a str {
-        self.outcome.file(self.finding.mark)
+        self.outcome.file_of(self.finding)
     }
 
     /// The line that it is reported at, counted from 1.
@@ -154,4 +174,20 @@ pub struct Evidence<'a> {
     pub line: u64,
     /// What the line shows.
     pub note: &'a str,
+}
+
+/// A reading of the log that is usually right, and that the log cannot show to be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Assumption<'a> {
+    /// Its name, such as `utc`, for [`Options::assume`](crate::Options::assume).
+    pub name: &'a str,
+    /// How many events relied on it.
+    pub count: u64,
+    /// The log that has the first of them.
+    pub file: &'a str,
+    /// The line of the first, counted from 1.
+    pub line: u64,
+    /// What was assumed, and what to change. The wording may change between releases.
+    pub message: String,
 }

@@ -44,3 +44,44 @@ fn a_refused_event_leaves_no_verdict() {
     }
     assert_eq!(Policy::parse("version = 1\nverison = 2").unwrap_err().line(), Some(2));
 }
+
+#[test]
+fn the_warnings_are_those_that_the_binary_prints() {
+    let use_by =
+        |by: &str| event(2, "use", &format!(r#""id":"e1","subject":"ann@example.org","type":"t","by":"{by}""#));
+    let lines =
+        [event(1, "collect", r#""subject":"ann@example.org","type":"t""#), use_by("a"), use_by("a"), use_by("b")];
+    let sandbox = Sandbox::with(&format!("{ANY_TYPE}delete.retention = '6m'"), lines.concat());
+    let [policy, log] = ["policy.toml", "log.jsonl"].map(|name| sandbox.path(name));
+    let printed = sandbox.run(&format!("check -p \"{}\" \"{}\"", policy.display(), log.display())).err;
+    let policy = Policy::load(policy).unwrap();
+    let report = probity::check(&policy, &[&log], &Options::new()).unwrap();
+    assert_eq!(report.warnings().map(|it| format!("warning: {it}\n")).collect::<String>(), printed);
+    assert_eq!((policy.warnings().len(), report.warnings().len()), (1, 3));
+
+    let mut audit = Audit::new(&policy, &Options::new());
+    for line in &lines {
+        audit.feed(line).unwrap();
+    }
+    let fed = audit.finish().unwrap();
+    let expected: Vec<_> = report.warnings().map(|it| it.replace(&*log.to_string_lossy(), "events")).collect();
+    assert_eq!((fed.warnings().map(str::to_owned).collect::<Vec<_>>(), fed.events()), (expected, report.events()));
+}
+
+#[test]
+fn assumptions_are_listed_and_strict_puts_them_to_a_person() {
+    let audit = |options: Options| {
+        let mut audit = Audit::new(&Policy::parse(ANY_TYPE).unwrap(), &options);
+        audit.feed(r#"{"time":"2026-01-01T09:00:00","event":"own","subject":"s"}"#).unwrap();
+        audit.finish().unwrap()
+    };
+    let plain = audit(Options::new());
+    assert_eq!(
+        Vec::from_iter(plain.assumptions().map(|it| (it.name, it.count, it.file, it.line))),
+        [("utc", 1, "events", 1)]
+    );
+    assert_eq!(plain.verdict(), Compliance::Compliant);
+    assert_eq!(audit(Options::new().strict(true)).verdict(), Compliance::Inconclusive);
+    assert_eq!(audit(Options::new().strict(true).assume("utc").unwrap()).verdict(), Compliance::Compliant);
+    assert!(Options::new().assume("utx").unwrap_err().to_string().contains("did you mean `utc`?"));
+}

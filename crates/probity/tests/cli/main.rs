@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
+mod assumptions;
 mod bad_input;
 mod checklist;
 mod command_line;
@@ -10,10 +11,12 @@ mod designs;
 mod docs;
 mod evidence;
 mod formats;
+mod lapses;
 mod library;
 mod limits;
 mod mappings;
 mod matching;
+mod minutes;
 mod obligations;
 mod ppl;
 mod presets;
@@ -23,6 +26,7 @@ mod review;
 mod rules;
 mod sandbox;
 mod schemas;
+mod shards;
 mod suggest;
 mod workbench;
 mod writers;

@@ -15,6 +15,7 @@ fn each_example_breaks_its_own_rule_and_no_other() {
         sandbox.write("design.arch", example_design(rule));
         let run = sandbox.run(match (entry.log, example_design(rule)) {
             ("", _) => "conform --format json design.arch",
+            _ if rule == Rule::Assumption => "check --format json log.jsonl --strict",
             (_, "") => "check --format json log.jsonl --sample 1 --skip-invalid",
             _ => "check --format json log.jsonl --design design.arch",
         });

@@ -78,13 +78,16 @@ impl Auditing {
         let mut logs = self.inputs.logs.open(&policy.calendar)?;
         let provenance =
             self.key.as_deref().map(|key| provenance::require(&mut logs.logs, key, &policy_text)).transpose()?;
-        let ((audit, lookout), intake) = logs.replay(start, feed)?;
+        let ((audit, lookout), intake) = logs.replay_for_audit(start, feed)?;
         lookout.sightings.iter().for_each(|sighting| terminal::warn(sighting.warning(&intake.names)));
         archive.iter().for_each(|archive| archive.borrow_mut().close(&audit));
         let mut outcome = audit
             .finish(Intake { provenance: provenance.map(Box::new), ..intake })
             .map_err(|why| InputError::from(why.into_parts()))?;
-        decisions.into_iter().for_each(|decisions| outcome.decide(decisions));
+        outcome.question_assumptions(&self.judging.assuming.strictness(), policy.rules_off);
+        if let Some(decisions) = decisions {
+            outcome.decide(decisions, policy.rules_off);
+        }
         Ok((policy, outcome))
     }
 }

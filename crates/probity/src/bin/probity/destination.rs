@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use probity_report::Page;
 
+use crate::draft::{Access, Draft};
 use crate::failure::{Failure, Result};
 use crate::files::{self, cannot_write};
-use crate::terminal;
+use crate::{read_files, terminal};
 
 /// The width of text in a file.
 const WIDTH: usize = 100;
@@ -32,12 +33,8 @@ impl Output {
         let Some(path) = self.output.as_deref().filter(|path| path.as_os_str() != "-") else {
             return Ok(Destination(None));
         };
-        // Spark also takes a local file as a URI.
-        let local =
-            |input: &Path| input.strip_prefix("file:").map_or(input.to_owned(), |rest| Path::new("/").join(rest));
         let target = resolve(path).map_err(|error| cannot_write(path, &error))?;
-        match inputs.into_iter().find(|input| local(input).canonicalize().is_ok_and(|input| target.starts_with(input)))
-        {
+        match read_files::find(&target, inputs.into_iter().cloned().collect()) {
             Some(input) => Err(Failure::new(format!(
                 "--output {} would write into the input {}; choose another place",
                 path.display(),
@@ -71,10 +68,7 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     if path.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    path.canonicalize().or_else(|error| {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        Ok(folder.canonicalize()?.join(path.file_name().ok_or(error)?))
-    })
+    read_files::resolve(path)
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
@@ -83,11 +77,8 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
         return files::fill(&File::options().write(true).open(path)?, write);
     }
-    let target = resolve(path)?;
-    let draft = files::draft(&target, if earlier.is_some() { 0o600 } else { 0o666 }, write)?;
-    earlier.into_iter().try_for_each(|earlier| draft.as_file().set_permissions(earlier.permissions()))?;
-    draft.persist(target)?;
-    Ok(())
+    let access = earlier.map_or(Access::Mode(0o666), |earlier| Access::Same(earlier.permissions()));
+    Draft::write(&resolve(path)?, access, write)?.replace()
 }
 
 #[cfg(test)]

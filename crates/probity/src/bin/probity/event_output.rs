@@ -6,7 +6,8 @@ use probity_audit::Refusal;
 use probity_input::InputError;
 use probity_model::Event;
 use probity_model::intake::Intake;
-use probity_model::text::counted;
+use probity_model::text::{counted, printable};
+use probity_report::assumptions::Assumed;
 use probity_report::json::write_event;
 use tempfile::SpooledTempFile;
 
@@ -55,8 +56,16 @@ impl EventOutput {
     }
 }
 
-/// For a command whose output has no findings to show these in.
+/// For a command that prints events, which show neither the records that gave none nor what was assumed.
 pub fn warn_of_gaps(intake: &Intake) {
+    warn_of_unreadable(intake);
+    for assumed in Assumed::of_reading(&intake.assumptions, &intake.names) {
+        terminal::tell(&format!("note: the output does not show the {}", printable(&assumed.summary())));
+    }
+}
+
+/// For a command whose output has no findings to show these in.
+pub fn warn_of_unreadable(intake: &Intake) {
     let unreadable = &intake.notes.unreadable;
     for record in unreadable.iter().take(NAMED) {
         let place = format!("{}:{}", intake.names[record.mark.source as usize], record.mark.line);

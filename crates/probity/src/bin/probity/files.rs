@@ -4,23 +4,22 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use tempfile::NamedTempFile;
-
+use crate::draft::{Access, Draft};
 use crate::failure::{Failure, Result};
 
 /// Creates a file. It is an error if one is already there.
 pub fn create(path: &Path, content: &str) -> Result<()> {
-    write(path, content, 0o666, |file| Ok(file.persist_noclobber(path).map(drop)?))
+    write(path, content, 0o666, Draft::create)
 }
 
 /// As [`create`], but only its owner can read it, from the first instant.
 pub fn create_private(path: &Path, content: &str) -> Result<()> {
-    write(path, content, 0o600, |file| Ok(file.persist_noclobber(path).map(drop)?))
+    write(path, content, 0o600, Draft::create)
 }
 
 /// Creates a file, or takes the place of the one that is there.
 pub fn replace(path: &Path, content: &str) -> Result<()> {
-    write(path, content, 0o666, |file| Ok(file.persist(path).map(drop)?))
+    write(path, content, 0o666, Draft::replace)
 }
 
 /// Creates `folder` if need be, and each named file in it, or nothing if one of them is there already.
@@ -34,23 +33,9 @@ pub fn create_all(folder: &Path, files: &[(&str, &str)]) -> Result<()> {
     files.iter().try_for_each(|(name, content)| create(&folder.join(name), content))
 }
 
-fn write(path: &Path, content: &str, mode: u32, put: impl FnOnce(NamedTempFile) -> io::Result<()>) -> Result<()> {
-    draft(path, mode, |out| out.write_all(content.as_bytes())).and_then(put).map_err(|error| cannot_write(path, &error))
-}
-
-/// A complete file beside `path`, which is removed unless it is given a name.
-#[cfg_attr(not(unix), expect(unused_variables, unused_mut, reason = "only Unix has modes"))]
-pub fn draft(
-    path: &Path,
-    mode: u32,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<NamedTempFile> {
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
-    let draft = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
-    fill(draft.as_file(), write)?;
-    draft.as_file().sync_all().map(|()| draft)
+fn write<'a>(path: &'a Path, content: &str, mode: u32, name: fn(Draft<'a>) -> io::Result<()>) -> Result<()> {
+    let draft = Draft::write(path, Access::Mode(mode), |out| out.write_all(content.as_bytes()));
+    draft.and_then(name).map_err(|error| cannot_write(path, &error))
 }
 
 pub fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

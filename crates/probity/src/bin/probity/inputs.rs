@@ -6,15 +6,18 @@ use std::sync::Arc;
 use probity_audit::{Options, Refusal};
 use probity_input::InputError;
 use probity_model::intake::Intake;
-use probity_model::{Event, PolicyFile, Time};
+use probity_model::{Assumption, Event, PolicyFile, Strictness, Time};
 
 use crate::failure::{Failure, Result};
 use crate::logs::LogArguments;
+use crate::terminal;
+
+pub const DEFAULT_POLICY: &str = "policy.toml";
 
 #[derive(clap::Args)]
 pub struct PolicyArgument {
     /// The privacy policy, a TOML file
-    #[arg(id = "policy", long, short, value_name = "FILE", default_value = "policy.toml")]
+    #[arg(id = "policy", long, short, value_name = "FILE", default_value = DEFAULT_POLICY)]
     pub path: PathBuf,
 }
 
@@ -34,6 +37,24 @@ pub struct Judging {
     /// The log starts in the middle of the system's life, so missing history is undecidable
     #[arg(long)]
     partial: bool,
+    #[command(flatten)]
+    pub assuming: Assuming,
+}
+
+#[derive(clap::Args)]
+pub struct Assuming {
+    /// Make each assumption that the report lists a finding for review
+    #[arg(long)]
+    strict: bool,
+    /// Accept this assumption under --strict; may be repeated, or list several with commas
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    assume: Vec<Assumption>,
+}
+
+impl Assuming {
+    pub fn strictness(&self) -> Strictness {
+        Strictness { is_strict: self.strict, accepted: self.assume.clone() }
+    }
 }
 
 pub fn load_policy(path: &Path) -> Result<Arc<PolicyFile>> {
@@ -42,7 +63,11 @@ pub fn load_policy(path: &Path) -> Result<Arc<PolicyFile>> {
 
 fn load_policy_and_text(path: &Path) -> Result<(Arc<PolicyFile>, String)> {
     let text = probity_input::read_document(path)?;
-    Ok((Arc::new(PolicyFile::parse(&path.to_string_lossy(), &text)?), text))
+    let policy = PolicyFile::parse(&path.to_string_lossy(), &text)?;
+    for warning in &policy.warnings {
+        terminal::warn(warning);
+    }
+    Ok((Arc::new(policy), text))
 }
 
 impl Inputs {

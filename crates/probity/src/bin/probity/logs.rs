@@ -7,7 +7,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use probity_input::{DateOrder, Encoding, Logs, PRESETS, Reading, Settings};
 use probity_model::intake::Intake;
 use probity_model::text::listed;
-use probity_model::{Calendar, Event, TextFile};
+use probity_model::{Calendar, Event, Reliances, TextFile};
 
 use crate::failure::{Failure, Result};
 use crate::progress::Bar;
@@ -94,6 +94,11 @@ impl LogArguments {
         &self.options.logs
     }
 
+    /// The mappings that are files.
+    pub fn mapping_paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.options.map.iter().filter(|path| path.as_os_str() != "native" && preset(&path.to_string_lossy()).is_none())
+    }
+
     /// Feeds every event in order to a consumer from `start`, and prints the reader's warnings.
     pub fn replay<C>(
         &self,
@@ -152,7 +157,24 @@ pub struct OpenLogs {
 }
 
 impl OpenLogs {
+    /// Feeds every event in order to a consumer from `start`. The intake has what the readers assumed.
     pub fn replay<C>(
+        &mut self,
+        mut start: impl FnMut() -> C,
+        mut feed: impl FnMut(&mut C, &[Event<'_>]),
+    ) -> Result<(C, Intake)> {
+        let start = || (start(), Reliances::default());
+        let ((consumer, assumptions), intake) = self.replay_for_audit(start, |(consumer, assumptions), events| {
+            for event in events {
+                assumptions.note_event(event);
+            }
+            feed(consumer, events);
+        })?;
+        Ok((consumer, Intake { assumptions, ..intake }))
+    }
+
+    /// As `replay`, for a consumer that counts the assumptions itself.
+    pub fn replay_for_audit<C>(
         &mut self,
         start: impl FnMut() -> C,
         feed: impl FnMut(&mut C, &[Event<'_>]),

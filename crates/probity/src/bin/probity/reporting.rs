@@ -7,9 +7,11 @@ use std::path::PathBuf;
 use probity_input::InputError;
 use probity_model::FindingId;
 use probity_report::baseline::{Baseline, Comparison};
+use probity_report::{Dossier, sarif};
 
 use crate::destination::{Destination, Output};
 use crate::failure::{Failure, Result};
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Reporting {
@@ -22,8 +24,9 @@ pub struct Reporting {
 
 impl Reporting {
     /// The baseline counts as an input: a report written over it would let every new finding pass next time.
-    pub fn destination<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<Destination<'a>> {
-        self.output.destination(inputs.into_iter().chain(&self.baseline))
+    pub fn destination<'i>(&self, inputs: impl IntoIterator<Item = &'i PathBuf>) -> Result<Destination<'_>> {
+        let inputs: Vec<_> = inputs.into_iter().cloned().chain(self.baseline.clone()).collect();
+        self.output.destination(&inputs)
     }
 
     pub fn baseline(&self, command: &str) -> Result<Option<Baseline>> {
@@ -51,4 +54,12 @@ pub fn write_json(
         Some(comparison) => comparison.write_json(out, ids, report),
         None => report(out),
     }
+}
+
+/// Writes SARIF, and warns if some findings did not fit.
+pub fn write_sarif(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<()> {
+    if let Some(warning) = sarif::write(out, dossier)? {
+        terminal::warn(warning);
+    }
+    Ok(())
 }

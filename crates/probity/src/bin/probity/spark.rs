@@ -9,9 +9,10 @@ use std::process::ExitCode;
 use clap::Parser;
 use probity_input::{InputError, read_text_file};
 use probity_model::intake::Provenance;
+use probity_report::assumptions::Assumed;
 use probity_seal::{Note, PublicKey};
 use probity_shard::wire::{self, Frames, Tag};
-use probity_shard::{Job, Lake, Listing, Log, Wanted};
+use probity_shard::{Conclusion, Job, Lake, Listing, Log, Wanted};
 use serde_json::json;
 
 use crate::commands::check;
@@ -86,7 +87,7 @@ pub fn run() -> Result<ExitCode> {
         "deal" => probity_shard::deal(input, out)?,
         "judge" => probity_shard::judge(input, out)?,
         "gather" => probity_shard::gather(input, out)?,
-        "confirm" => probity_shard::conclude(input)?.1.iter().for_each(terminal::warn),
+        "confirm" => confirm(input)?,
         "report" => {
             let Command::Check(arguments) = command().unwrap_or_else(|error| error.exit());
             let (conclusion, warnings) = probity_shard::conclude(input)?;
@@ -96,6 +97,16 @@ pub fn run() -> Result<ExitCode> {
         _ => return Err(Failure::new(format!("{WORD} is run by probity-spark, which must be of the same release"))),
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// A DataFrame of findings has no place for the assumptions, so they are warnings.
+fn confirm(input: impl Read) -> Result<()> {
+    let (Conclusion { outcome, .. }, warnings) = probity_shard::conclude(input)?;
+    let assumptions = Assumed::of_reading(&outcome.assumptions, &outcome.sources);
+    for warning in warnings.into_iter().chain(assumptions.iter().map(Assumed::summary)) {
+        terminal::warn(warning);
+    }
+    Ok(())
 }
 
 fn plan(Arguments { check, master, conf, partitions }: Arguments, input: impl Read, out: &mut dyn Write) -> Result<()> {
@@ -130,6 +141,7 @@ fn job(check: &check::Arguments) -> Result<Job> {
         policy: read_text_file(&auditing.inputs.policy.path)?,
         design: read_sources(&auditing.design)?,
         reading: auditing.inputs.logs.reading()?,
+        strictness: auditing.judging.assuming.strictness(),
         sample: auditing.sample.unwrap_or(0),
         seed: auditing.seed,
         filter: check.filter(),

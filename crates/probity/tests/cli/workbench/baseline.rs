@@ -17,7 +17,7 @@ fn known_findings_pass_but_no_report_calls_that_compliant() {
         };
         assert_has(&run("text").out, &["VIOLATION", "old.json: nothing new"]);
         assert_has(&words(&run("html").out), &["Violation : the", "nothing new"]);
-        assert!(run("csv").out.lines().skip(1).all(|row| row.ends_with("\"known\"")));
+        assert!(run("csv").out.lines().skip(1).all(|row| row.trim_end_matches(",\"\"").ends_with("\"known\"")));
         assert_eq!(run("sarif").json()["runs"][0]["results"][0]["baselineState"], "unchanged");
         let mut report = run("json").json();
         assert_eq!(report.as_object_mut().unwrap().remove("baseline").unwrap()["new"], json!([]));

@@ -64,7 +64,7 @@ fn a_narrowed_or_inconclusive_report_is_not_compliant() {
 }
 
 #[test]
-fn sarif_points_at_the_lines_and_suppresses_only_what_was_cleared() {
+fn sarif_points_at_the_lines_and_leaves_out_only_what_was_cleared() {
     let sandbox = Sandbox::new();
     sandbox.pipe(&format!("review --by dpo {SHOP}"), "u\n\nc\nseen\nq\n");
     sandbox.write("my log:1.jsonl", sandbox.read("examples/shop/log.jsonl"));
@@ -79,8 +79,9 @@ fn sarif_points_at_the_lines_and_suppresses_only_what_was_cleared() {
     assert_eq!(place(&results[1]["locations"][0]), "my%20log%3A1.jsonl 19");
     let related: Vec<_> = results[1]["relatedLocations"].as_array().unwrap().iter().map(place).collect();
     assert_eq!(related, ["my%20log%3A1.jsonl 11", "my%20log%3A1.jsonl 14", "examples/shop/policy.toml 10"]);
-    let suppressed: Vec<_> = results.iter().map(|it| it["suppressions"].as_array().unwrap().len()).collect();
-    assert_eq!(suppressed, [0, 0, 0, 1, 0, 0]);
+    let verdicts: Vec<_> = results.iter().map(|it| &it["properties"]["verdict"]).collect();
+    assert_eq!(verdicts, ["violation", "violation", "violation", "review", "pending"]);
+    assert_eq!([&run["properties"]["counts"]["cleared"], &run["properties"]["leftOut"]], [1, 0]);
     for result in results {
         assert_eq!(
             run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"],

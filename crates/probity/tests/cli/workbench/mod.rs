@@ -8,6 +8,7 @@ mod gate;
 mod output;
 mod pages;
 mod review;
+mod sarif;
 
 use crate::sandbox::Sandbox;
 

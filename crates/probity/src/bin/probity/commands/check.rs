@@ -6,13 +6,14 @@ use std::process::ExitCode;
 use probity_model::decision::Decision;
 use probity_model::{Overall, Rule, Time};
 use probity_report::baseline::Comparison;
-use probity_report::{Dossier, Filter, Matter, View, csv, html, json, sarif, text};
+use probity_report::{Dossier, Filter, Matter, View, csv, html, json, text};
 use probity_shard::{Conclusion, Wanted};
 
 use crate::auditing::Auditing;
 use crate::destination::Destination;
 use crate::failure::Result;
-use crate::reporting::{Reporting, write_json};
+use crate::read_files;
+use crate::reporting::{Reporting, write_json, write_sarif};
 
 const SHOWING: &str = "What to show (the verdict is always on the whole log)";
 pub(super) const STATUSES: &str = "\
@@ -62,7 +63,8 @@ enum Format {
 impl Arguments {
     pub fn destination(&self) -> Result<Destination<'_>> {
         let Auditing { inputs, design, key, .. } = &self.auditing;
-        let read = inputs.logs.paths().iter().chain([&inputs.policy.path]).chain(design).chain(key);
+        let logs: Vec<_> = inputs.logs.paths().iter().flat_map(|log| read_files::of_log(log)).collect();
+        let read = logs.iter().chain(inputs.logs.mapping_paths()).chain([&inputs.policy.path]).chain(design).chain(key);
         self.reporting.destination(read.chain(&self.decisions))
     }
 
@@ -113,7 +115,7 @@ impl Arguments {
                 write_json(out, baseline, ids, |out| json::write_report(out, &view))
             }),
             Format::Html => destination.write(|out| html::write(out, &dossier, None)),
-            Format::Sarif => destination.write(|out| sarif::write(out, &dossier)),
+            Format::Sarif => destination.write(|out| write_sarif(out, &dossier)),
             Format::Csv => destination.write(|out| csv::write(out, &dossier)),
         }?;
         Ok(status(baseline.map_or(outcome.counts(), Comparison::counts).overall()))

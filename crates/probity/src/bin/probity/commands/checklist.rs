@@ -1,6 +1,9 @@
 //! `probity checklist`.
 
 use probity_audit::Survey;
+use probity_model::{Event, Reliances};
+use probity_report::assumptions::{self, Assumed};
+use probity_report::checklist;
 
 use crate::failure::Result;
 use crate::inputs::{Inputs, Judging};
@@ -19,14 +22,24 @@ pub fn run(Arguments { mut inputs, judging }: Arguments) -> Result<()> {
     let policy = inputs.policy()?;
     let options = judging.options(&policy)?;
     inputs.logs.names_ignored_fields = true;
-    let checklist = match inputs.logs.paths() {
-        [] => probity_audit::checklist(&policy),
-        _ => inputs.replay(
-            &policy,
-            || Survey::new(policy.clone(), options),
-            |survey, events| events.iter().for_each(|&event| survey.feed(event)),
-            Survey::finish,
-        )?,
+    if inputs.logs.paths().is_empty() {
+        return terminal::print_page(|page| checklist::write(page, &probity_audit::checklist(&policy), &policy));
+    }
+    let start = || (Survey::new(policy.clone(), options), Reliances::default());
+    let feed = |(survey, reliances): &mut (Survey, Reliances), events: &[Event<'_>]| {
+        for event in events {
+            if options.as_of.is_none_or(|as_of| event.mark.time <= as_of) {
+                reliances.note_event(event);
+            }
+            survey.feed(*event);
+        }
     };
-    terminal::print_page(|page| probity_report::checklist::write(page, &checklist, &policy))
+    let (sources, reliances, surveyed) = inputs.replay(&policy, start, feed, |(survey, reliances), intake| {
+        Ok((intake.names.clone(), reliances, survey.finish(intake)?))
+    })?;
+    terminal::print_page(|page| {
+        checklist::write(page, &surveyed, &policy)?;
+        let assumed = Assumed::of_reading(&reliances, &sources);
+        assumptions::write_section(page, &assumed, &judging.assuming.strictness(), policy.rules_off)
+    })
 }

@@ -5,19 +5,21 @@ use std::process::ExitCode;
 
 use probity_report::baseline::Comparison;
 use probity_report::design::{graph, json, svg, text};
-use probity_report::{Dossier, Matter, csv, html, sarif};
+use probity_report::{Dossier, Matter, csv, html};
 
 use super::check::{STATUSES, status};
 use crate::designs::load_design;
 use crate::failure::Result;
-use crate::inputs::{PolicyArgument, load_policy};
-use crate::reporting::{Reporting, write_json};
+use crate::inputs::{Assuming, PolicyArgument, load_policy};
+use crate::reporting::{Reporting, write_json, write_sarif};
 
 #[derive(clap::Args)]
 #[command(after_help = STATUSES)]
 pub struct Arguments {
     #[command(flatten)]
     policy: PolicyArgument,
+    #[command(flatten)]
+    assuming: Assuming,
     /// A report, or a picture with the leaks marked [default: as the extension of --output says, or text]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -40,11 +42,12 @@ enum Format {
     Mermaid,
 }
 
-pub fn run(Arguments { policy, format, reporting, files }: Arguments) -> Result<ExitCode> {
+pub fn run(Arguments { policy, assuming, format, reporting, files }: Arguments) -> Result<ExitCode> {
     let destination = reporting.destination(files.iter().chain([&policy.path]))?;
     let baseline = reporting.baseline("conform")?;
     let (policy, design) = (load_policy(&policy.path)?, load_design(&files)?);
-    let assessment = probity_design::conform(&design, &policy)?;
+    let mut assessment = probity_design::conform(&design, &policy)?;
+    assessment.question_assumptions(&assuming.strictness(), policy.rules_off);
     let comparison = baseline.map(|baseline| baseline.compare_design(&assessment));
     let diagram = || probity_design::diagram(&design, &policy, &assessment);
     let (matter, baseline) = (Matter::Design(&assessment), comparison.as_ref());
@@ -59,7 +62,7 @@ pub fn run(Arguments { policy, format, reporting, files }: Arguments) -> Result<
             write_json(out, baseline, ids, |out| json::write(out, &assessment, &policy))
         }),
         Format::Html => destination.write(|out| html::write(out, &dossier, Some(&diagram()))),
-        Format::Sarif => destination.write(|out| sarif::write(out, &dossier)),
+        Format::Sarif => destination.write(|out| write_sarif(out, &dossier)),
         Format::Csv => destination.write(|out| csv::write(out, &dossier)),
         Format::Svg => destination.write(|out| svg::write(out, &diagram())),
         Format::Dot => destination.write(|out| graph::write_dot(out, &diagram())),

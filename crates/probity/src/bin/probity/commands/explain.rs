@@ -1,8 +1,10 @@
 //! `probity explain`.
 
 use probity_audit::Narrator;
+use probity_report::assumptions::{self, Assumed};
+use probity_report::{Filter, View};
 
-use crate::event_output::warn_of_gaps;
+use crate::event_output::warn_of_unreadable;
 use crate::failure::{Failure, Result};
 use crate::inputs::{Inputs, Judging};
 use crate::terminal;
@@ -21,12 +23,12 @@ pub struct Arguments {
 pub fn run(Arguments { subject, inputs, judging }: Arguments) -> Result<()> {
     let policy = inputs.policy()?;
     let options = judging.options(&policy)?;
-    let story = inputs.replay(
+    let mut story = inputs.replay(
         &policy,
         || Narrator::new(policy.clone(), options, &subject),
         |narrator, events| events.iter().for_each(|&event| narrator.feed(event)),
         |narrator, intake| {
-            warn_of_gaps(&intake);
+            warn_of_unreadable(&intake);
             narrator.finish(intake)
         },
     )?;
@@ -36,5 +38,11 @@ pub fn run(Arguments { subject, inputs, judging }: Arguments) -> Result<()> {
             "no event up to {as_of} is about \"{subject}\"; subjects are compared exactly"
         )));
     }
-    terminal::print_page(|page| probity_report::story::write(page, &story, &policy))
+    let (strictness, everything) = (judging.assuming.strictness(), Filter::default());
+    story.outcome.question_assumptions(&strictness, policy.rules_off);
+    let assumed = Assumed::of_audit(&View::new(&story.outcome, &policy, &everything));
+    terminal::print_page(|page| {
+        probity_report::story::write(page, &story, &policy)?;
+        assumptions::write_section(page, &assumed, &strictness, policy.rules_off)
+    })
 }

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use probity_input::decisions;
-use probity_model::decision::{Decision, Ruling};
+use probity_model::decision::{Answer, Decision, Ruling};
 use probity_model::text::{counted, printable};
 use probity_model::{Finding, FindingId, Outcome, Time};
 use probity_report::{Filter, View, text};
@@ -33,6 +33,9 @@ pub struct Arguments {
     /// The grounds for --uphold or --clear
     #[arg(long, requires = "ruling", help_heading = SCRIPTING)]
     note: Option<String>,
+    /// When a clearance of something still held or open lapses [default: a year after the instant judged]
+    #[arg(long, value_name = "TIME", conflicts_with_all = ["list", "uphold"])]
+    until: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -50,18 +53,23 @@ struct Script {
 struct Clerk<'a> {
     path: &'a Path,
     by: String,
+    outcome: &'a Outcome,
+    until: Time,
 }
 
 impl Clerk<'_> {
     fn record(&self, finding: &Finding, ruling: Ruling, note: &str) -> Result<()> {
-        let (by, note) = (self.by.clone(), note.to_owned());
-        let decision = Decision { finding: finding.id, rule: Some(finding.rule), ruling, by, time: Time::now(), note };
-        decisions::append(self.path, &decision).map_err(|error| files::cannot_write(self.path, &error))
+        let decision = Decision::new(finding, self.outcome, &Answer { ruling, by: &self.by, note, until: self.until });
+        decisions::append(self.path, &decision).map_err(|error| files::cannot_write(self.path, &error))?;
+        if let Some(until) = decision.until {
+            terminal::tell(&format!("note: finding {} is still open, so its clearance lapses at {until}", finding.id));
+        }
+        Ok(())
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { auditing, decisions: path, by, list, script, note } = arguments;
+    let Arguments { auditing, decisions: path, by, list, script, note, until } = arguments;
     let scripted: Vec<_> = script
         .uphold
         .iter()
@@ -75,12 +83,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let earlier = decisions_so_far(&path)?;
     let (policy, outcome) = auditing.run(Some(&earlier))?;
+    let until = outcome.clearance_end(until.as_deref(), &policy.calendar);
+    let until = until.map_err(|cause| Failure::new(format!("--until: {cause}")))?;
     let everything = Filter::default();
     let view = View::new(&outcome, &policy, &everything);
     let queue: Vec<_> = view.shown().filter(|finding| finding.verdict.awaits_decision()).collect();
     let clerk = || {
         let by = by.or_else(login).filter(|by| !by.trim().is_empty());
-        Ok::<_, Failure>(Clerk { path: &path, by: by.ok_or_else(|| Failure::new("say who decides, with --by NAME"))? })
+        let by = by.ok_or_else(|| Failure::new("say who decides, with --by NAME"))?;
+        Ok::<_, Failure>(Clerk { path: &path, by, outcome: &outcome, until })
     };
     let recorded = if !scripted.is_empty() {
         // Every id is checked before any is recorded.
@@ -113,13 +124,13 @@ fn decidable(outcome: &Outcome, id: FindingId) -> Result<&Finding> {
     let finding = outcome.findings.iter().find(|finding| finding.id == id);
     let finding = finding
         .ok_or_else(|| Failure::new(format!("no finding has the id {id}; --list shows those that await a decision")))?;
-    match finding.decided.as_ref().map_or(finding.verdict, |decided| decided.was) {
-        verdict if verdict.awaits_decision() => Ok(finding),
-        verdict => Err(Failure::new(format!(
-            "the log itself decides finding {id} ({}), so no decision can change it",
-            verdict.name()
-        ))),
+    if !finding.is_for_a_person() {
+        let verdict = finding.verdict.name();
+        return Err(Failure::new(format!(
+            "the log itself decides finding {id} ({verdict}), so no decision can change it"
+        )));
     }
+    Ok(finding)
 }
 
 /// Asks about each finding, and records each answer at once. Returns how many were decided.

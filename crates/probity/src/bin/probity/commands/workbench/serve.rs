@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::path::PathBuf;
 
-use probity_model::PolicyFile;
+use probity_model::{PolicyFile, Strictness};
 use probity_workbench::{Design, Desk, Server, Workbench};
 
 use crate::auditing::Auditing;
@@ -33,7 +33,8 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
     })?;
     let (archive, design) = (RefCell::default(), auditing.load_design()?);
     let (policy, outcome) = auditing.run_into(Some(&archive), design.as_ref(), Some(&decisions_so_far(&decisions)?))?;
-    let design = design.map(|design| assess(&design, &policy)).transpose()?;
+    let strictness = auditing.judging.assuming.strictness();
+    let design = design.map(|design| assess(&design, &policy, &strictness)).transpose()?;
     let desk = Desk::new(decisions, login().unwrap_or_default());
     let bench = Workbench::new(policy, outcome, archive.into_inner(), design, desk);
     terminal::print(|out| writeln!(out, "{}", server.url()))?;
@@ -42,7 +43,8 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
     Ok(())
 }
 
-fn assess(design: &probity_design::Design, policy: &PolicyFile) -> Result<Design> {
-    let assessment = probity_design::conform(design, policy)?;
+fn assess(design: &probity_design::Design, policy: &PolicyFile, strictness: &Strictness) -> Result<Design> {
+    let mut assessment = probity_design::conform(design, policy)?;
+    assessment.question_assumptions(strictness, policy.rules_off);
     Ok(Design { diagram: probity_design::diagram(design, policy, &assessment), assessment })
 }

@@ -1,32 +1,69 @@
 //! Findings as SARIF 2.1.0, for code review.
 
+mod limits;
+
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use probity_model::text::printable;
+use probity_model::text::{counted, grouped, printable, shortened};
 use probity_model::{Rule, RuleDoc, Verdict};
 use serde_json::{Value, json};
 
+use self::limits::{MAX_DESCRIPTION, MAX_MESSAGE, MAX_RELATED_LOCATIONS, Selection};
 use crate::json::{counts_json, write_value};
-use crate::{Citation, Dossier, Entry, Matter};
+use crate::{Citation, Dossier, Entry, Matter, assumptions, ruling};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-/// One run, with a line for each result.
-pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<()> {
-    let rules = Vec::from_iter(dossier.matter.entries().map(|entry| entry.rule).collect::<BTreeSet<_>>());
+/// One run, with a line for each result. Returns a warning if some findings did not fit.
+pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<Option<String>> {
+    let rules = Vec::from_iter(open_entries(dossier).map(|entry| entry.rule).collect::<BTreeSet<_>>());
+    let Selection { results, left_out } = Selection::of(dossier, |entry| result(entry, &rules, dossier))?;
+    let warning = (left_out.total() > 0).then(|| {
+        format!(
+            "to stay within GitHub's limits, the SARIF has the gravest {} and leaves out {} ({}); \
+             --format json has them all",
+            counted(results.len() as u64, "finding", "findings"),
+            grouped(left_out.total()),
+            crate::text::summary::tally(left_out)
+        )
+    });
+    let mut properties = properties(dossier);
+    properties["leftOut"] = json!(left_out.total());
     let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor((dossier.doc)(rule))).collect();
     let driver = json!({"name": "probity", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": descriptors});
     write!(out, "{{\"$schema\":\"{SCHEMA}\",\"version\":\"2.1.0\",\"runs\":[{{\n  \"properties\":")?;
-    write_value(out, &properties(dossier))?;
+    write_value(out, &properties)?;
     write!(out, ",\n  \"tool\":")?;
     write_value(out, &json!({"driver": driver}))?;
+    write!(out, ",\n  \"invocations\":")?;
+    write_value(out, &[invocation(dossier, warning.as_deref())])?;
     write!(out, ",\n  \"results\":[")?;
-    for (index, entry) in dossier.matter.entries().enumerate() {
+    for (index, result) in results.iter().enumerate() {
         write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-        write_value(out, &result(&entry, &rules, dossier))?;
+        out.write_all(result)?;
     }
-    writeln!(out, "\n  ]\n}}]}}")
+    writeln!(out, "\n  ]\n}}]}}")?;
+    Ok(warning)
+}
+
+/// GitHub opens an alert for every result, suppressed or not, so a cleared finding must be none.
+fn open_entries<'a>(dossier: &Dossier<'a>) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    dossier.matter.entries().filter(|entry| entry.verdict != Verdict::Cleared)
+}
+
+/// What the reader should know, and is no alert.
+fn invocation(dossier: &Dossier<'_>, warning: Option<&str>) -> Value {
+    let mut notifications = Vec::new();
+    if let Some(warning) = warning {
+        notifications.push(json!({"level": "warning", "message": message(warning)}));
+    }
+    for assumed in dossier.matter.assumptions() {
+        let locations = assumed.first.map(|first| json!({"physicalLocation": place(first.file, first.line)}));
+        let message = message(&assumed.summary());
+        notifications.push(json!({"level": "note", "message": message, "locations": Value::from_iter(locations)}));
+    }
+    json!({"executionSuccessful": true, "toolExecutionNotifications": notifications})
 }
 
 /// An empty list of results does not mean "compliant" if the list was narrowed, so the run says which.
@@ -36,6 +73,7 @@ fn properties(dossier: &Dossier<'_>) -> Value {
         "verdict": counts.overall().name(),
         "counts": counts_json(counts, true),
         "rulesOff": Vec::from_iter(dossier.policy.rules_off.iter().map(Rule::name)),
+        "assumptions": assumptions::json(&dossier.matter.assumptions()),
     });
     if let Matter::Logs(view, _) = dossier.matter {
         properties["asOf"] = json!(view.outcome.as_of.to_string());
@@ -51,7 +89,7 @@ fn descriptor(doc: &RuleDoc) -> Value {
     json!({
         "id": doc.rule.name(),
         "shortDescription": message(doc.summary),
-        "fullDescription": message(doc.checks),
+        "fullDescription": message(&shortened(doc.checks, MAX_DESCRIPTION)),
         "help": message(&format!("{} GDPR: {}.", doc.why, doc.gdpr)),
         "properties": {"tags": ["privacy"]},
     })
@@ -68,7 +106,12 @@ fn result(entry: &Entry<'_>, rules: &[Rule], dossier: &Dossier<'_>) -> Value {
     let about: Vec<_> = about.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
     let words: Vec<_> = about.iter().map(|(name, value)| format!("{name} {value}")).collect();
     let whose = if words.is_empty() { String::new() } else { format!(" ({})", words.join(", ")) };
-    let text = format!("{}: {}{whose}. {}", entry.verdict.name(), entry.message, entry.advice);
+    let what = format!("{}: {}{whose}", entry.verdict.name(), entry.message);
+    let mut text = format!("{}. {}", shortened(&what, MAX_MESSAGE), entry.advice);
+    if let Some(decided) = entry.decided {
+        let (ruling, by) = (decided.decision.ruling.name(), shortened(&decided.decision.by, 200));
+        text += &format!(" It was {ruling} by {by}{}.", ruling::standing(decided, dossier.policy));
+    }
 
     let clause = entry.clause_at(dossier.policy);
     let whole_policy = Citation { file: &dossier.policy.file, name: "", line: 1, time: None };
@@ -79,15 +122,14 @@ fn result(entry: &Entry<'_>, rules: &[Rule], dossier: &Dossier<'_>) -> Value {
         None => (at.file, at.line, step.to_string()),
     });
     let broken = clause.zip(entry.clause).map(|(at, clause)| (at.file, at.line, format!("the policy: {clause}")));
-    let related = evidence.chain(proof).chain(broken).enumerate().map(
-        |(id, (file, line, note))| json!({"id": id, "physicalLocation": place(file, line), "message": message(&note)}),
+    let related = evidence.chain(proof).take(MAX_RELATED_LOCATIONS - 1).chain(broken).enumerate().map(
+        |(id, (file, line, note))| json!({"id": id, "physicalLocation": place(file, line), "message": message(&shortened(&note, MAX_MESSAGE))}),
     );
-    let cleared = entry.decided.filter(|_| entry.verdict == Verdict::Cleared).map(|decided| {
-        let why = format!("cleared by {}: {}", decided.decision.by, decided.decision.note);
-        json!({"kind": "external", "status": "accepted", "justification": printable(&why)})
-    });
     let deadline = entry.deadline.map(|deadline| deadline.to_string());
     let properties = [("verdict", entry.verdict.name())].into_iter().chain(about);
+    // GitHub follows an alert by the second alone. A hash of the line would merge the findings that share one.
+    let fingerprints =
+        json!({"probityId/v1": entry.id.to_string(), "primaryLocationLineHash": format!("{}:1", entry.id)});
     let mut result = json!({
         "ruleId": entry.rule.name(),
         "ruleIndex": rules.partition_point(|&rule| rule < entry.rule),
@@ -95,9 +137,8 @@ fn result(entry: &Entry<'_>, rules: &[Rule], dossier: &Dossier<'_>) -> Value {
         "message": message(&text),
         "locations": [{"physicalLocation": place(at.file, at.line)}],
         "relatedLocations": Value::from_iter(related),
-        "partialFingerprints": {"probityId/v1": entry.id.to_string()},
-        // SARIF wants this on every result or on none.
-        "suppressions": Value::from_iter(cleared),
+        "partialFingerprints": fingerprints,
+        "suppressions": [],
         "properties": Value::from_iter(properties.chain(deadline.as_deref().map(|time| ("deadline", time)))),
     });
     if let Some(is_new) = dossier.is_new(entry) {
