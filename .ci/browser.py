@@ -53,9 +53,11 @@ class Sarif(Case):
         waiting = json.loads(self.probity("check", *SHOP, "--rule=break-glass", "--format=json"))["findings"][0]
         self.probity("review", *SHOP, "--by=dpo", "--clear", waiting["id"])
         (self.folder / "bad.jsonl").write_text("{}")
+        (self.folder / "local.jsonl").write_text('{"time":"2025-03-30T02:30:00","event":"own","subject":"c101"}')
         for command in (
             ["check", *SHOP, "--baseline=old.json", "--decisions=decisions.jsonl"],
             ["check", *SHOP, "bad.jsonl", "--skip-invalid"],
+            ["check", *SHOP, "local.jsonl", "--strict"],
             ["check", *SHOP, "--subject=nobody"],
             ["check", *self.hostile()],
             ["conform", *METER],

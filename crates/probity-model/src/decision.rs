@@ -200,8 +200,12 @@ impl Decision {
                 return Some(Lapse::LostEvidence(time));
             }
         }
-        let can_expire = self.ruling == Ruling::Cleared && finding.is_open;
-        self.until.filter(|&until| can_expire && until <= as_of).map(Lapse::Expired)
+        if self.ruling != Ruling::Cleared || !finding.is_open {
+            return None;
+        }
+        // It has no `until` if the finding was not open in the logs that the auditor saw.
+        let until = self.until.or_else(|| a_year_after(self.basis.as_ref()?.as_of, &Calendar::default()).ok())?;
+        (until <= as_of).then_some(Lapse::Expired(until))
     }
 
     /// The finding as it was upheld. `sources` names the logs of this audit.
@@ -218,6 +222,10 @@ impl Decision {
             ..Finding::new(self.finding, rule, Verdict::Violation, mark, message, RESTORED_ADVICE)
         })
     }
+}
+
+fn a_year_after(time: Time, calendar: &Calendar) -> Result<Time, String> {
+    Ok(calendar.add(time, "1y".parse::<Period>()?))
 }
 
 /// The first time that is in `ours` more often than in `theirs`. Both are sorted.
@@ -243,7 +251,7 @@ impl UpheldFinding {
 impl Outcome {
     /// When a clearance of something still open lapses: at the time `asked` for, or a year after the instant judged.
     pub fn clearance_end(&self, asked: Option<&str>, calendar: &Calendar) -> Result<Time, String> {
-        let Some(text) = asked else { return Ok(calendar.add(self.as_of, "1y".parse::<Period>()?)) };
+        let Some(text) = asked else { return a_year_after(self.as_of, calendar) };
         let until = calendar.parse(text)?;
         if until <= self.as_of {
             return Err(format!("{until} is not after the instant judged, {}, so it would clear nothing", self.as_of));

@@ -127,6 +127,11 @@ fn an_upheld_finding_outlasts_its_log_until_it_is_cleared() {
     assert_eq!(check(&sandbox, "late.jsonl").findings(&["message"]), before);
     assert_eq!(sandbox.run(&format!("review --by dpo late.jsonl --clear {id}")).status, 0);
     assert_eq!(check(&sandbox, "late.jsonl").status, 0);
+    // Should the log give it again as still held, that clearance has the usual end.
+    assert_eq!(
+        ["2027-01-19", "2027-01-20"].map(|day| check(&sandbox, &format!("log.jsonl --as-of {day}")).status),
+        [0, 3]
+    );
 }
 
 #[test]

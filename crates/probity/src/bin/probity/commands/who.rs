@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::designs::load_design;
+use probity_design::Design;
+
+use crate::designs::read_sources;
 use crate::failure::{Failure, Result};
 use crate::inputs::load_policy;
 use crate::terminal;
@@ -24,7 +26,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let design = load_design(&arguments.files)?;
+    // No answer here depends on a delay, so the warnings about delays would be noise.
+    let design = Design::parse(read_sources(&arguments.files)?)?;
     let (data_type, entity) = (arguments.data_type.as_deref(), arguments.entity.as_deref());
     let policy = arguments.policy.as_deref().map(load_policy).transpose()?;
     let census = probity_design::census(&design, policy.as_deref(), data_type, entity).map_err(Failure::new)?;
