@@ -14,7 +14,7 @@ pub struct Intake {
     pub repeats: u64,
     pub warnings: Vec<String>,
     /// What the readers assumed. It is counted only for a command that has no [`crate::Outcome`] to list it in.
-    pub assumptions: Reliances,
+    pub assumptions: Box<Reliances>,
     /// Set only if every byte that was read matched a seal.
     pub provenance: Option<Box<Provenance>>,
 }

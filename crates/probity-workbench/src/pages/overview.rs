@@ -29,6 +29,7 @@ pub fn page(bench: &Workbench) -> Page {
         (scope::banner(matter, policy))
         @if let Some(assessment) = design { (scope::banner(Matter::Design(assessment), policy)) }
         (tiles(bench))
+        @if let Some(list) = scope::assumptions(matter) { section.card { h2 { "What was assumed" } (list) } }
         @if has_findings { section.card { (bars::over_time(bench)) } }
         div.pair {
             @if has_findings {
@@ -46,7 +47,6 @@ pub fn page(bench: &Workbench) -> Page {
                 }
                 section.card { h2 { "Next deadlines" } (deadlines(bench)) }
             }
-            @if let Some(list) = scope::assumptions(matter) { section.card { h2 { "What was assumed" } (list) } }
             section.card { h2 { "Scope" } (scope::facts(matter, policy)) }
             section.card { h2 { "What was not checked" } (scope::limits(matter, policy)) }
         }

@@ -170,7 +170,7 @@ impl OpenLogs {
             }
             feed(consumer, events);
         })?;
-        Ok((consumer, Intake { assumptions, ..intake }))
+        Ok((consumer, Intake { assumptions: Box::new(assumptions), ..intake }))
     }
 
     /// As `replay`, for a consumer that counts the assumptions itself.
