@@ -241,7 +241,9 @@ impl Audit {
         for (finding, deleted) in self.state.departed.answers().map_err(Refusal::LostJournal)? {
             untracked_data::cite_deletion(self.findings.get_mut(finding), deleted);
         }
+        let first_open = self.findings.count();
         self.judge_what_is_open(as_of);
+        self.findings.mark_open_from(first_open);
         if let Some((request, limit)) = self.findings.overflow {
             let file = intake.names.get(request.source as usize).cloned().unwrap_or_default();
             return Err(Refusal::TooManyDuties { file, line: request.line, limit });
