@@ -40,6 +40,7 @@ impl Apart<'_> {
             && decode::marked_encoding(&start).is_none();
         let source = Source::from_pipe(self.name.as_ref(), Box::new(Cursor::new(head.to_vec()).chain(Unseen)));
         is_plain
+            && !self.mapping.needs_neighbours()
             && Log::new(source, self.mapping, partition).open(self.index, self.settings, &()).is_ok_and(
                 |(context, opened)| {
                     opened.format == Format::JsonLines && context.encoding.is_none_or(|encoding| encoding == UTF_8)

@@ -42,4 +42,6 @@ pub struct Fitness {
     pub missing: Vec<(&'static str, u64)>,
     /// The fields that no clause needs, with how many events of each kind carry them.
     pub unneeded: BTreeMap<String, BTreeMap<Kind, u64>>,
+    /// The assumptions that the audit relied on.
+    pub reliances: crate::Reliances,
 }

@@ -1,5 +1,6 @@
 //! Events, and the other things that are dealt to shards, as bytes.
 
+use probity_model::spelling::folded;
 use probity_model::{Batch, Event, Field, Kind, Mark};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -12,8 +13,10 @@ pub const EVENT: u8 = 2;
 
 const NO_MORE_FIELDS: u8 = u8::MAX;
 
+/// Subjects that nearly match share a shard, so that the slip is noticed. One with commas goes with its first part.
 pub fn shard_of(subject: &str, shards: u32) -> u32 {
-    (xxh3_64(subject.as_bytes()) % u64::from(shards)) as u32
+    let first = subject.split_once(',').map_or(subject, |(first, _)| first);
+    (xxh3_64(folded(first).as_bytes()) % u64::from(shards)) as u32
 }
 
 /// The mark comes first, so that the bytes sort as the events do.

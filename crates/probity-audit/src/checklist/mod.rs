@@ -153,7 +153,8 @@ impl Survey {
         }
         let mut missing: Vec<_> = missing.into_iter().collect();
         missing.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let fitness = Fitness { events: outcome.events, missing, unneeded: self.unneeded };
+        let fitness =
+            Fitness { events: outcome.events, missing, unneeded: self.unneeded, reliances: outcome.assumptions };
         Ok(with_assumptions(outcome.requirements, self.spare.into_keys(), Some(fitness)))
     }
 }

@@ -1,16 +1,15 @@
 //! Gives each record the fields that it has from its folders.
 
-use std::fmt;
 use std::sync::Arc;
 
 use probity_model::text::shortened;
-use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::Records;
 use crate::Mapping;
 use crate::folders::partition::Partition;
+use crate::mapping::document::members;
 use crate::native::describe;
 use crate::record::{Damage, Record, Row, column_name, folded, is_time_column, trimmed};
 
@@ -98,7 +97,7 @@ impl Filler<'_> {
         }
         let whole: &RawValue = serde_json::from_slice(bytes).map_err(describe)?;
         let (mut kept, mut stated) = (Vec::new(), Vec::new());
-        for (name, text) in whole.deserialize_map(Members).map_err(describe)? {
+        for (name, text) in members(whole)? {
             let column = column_name(&name, self.mapping);
             if let Some((key, value)) = self.given().find(|(key, _)| *key == column) {
                 let own = serde_json::from_str(text.get()).map_err(describe)?;
@@ -147,19 +146,4 @@ fn agrees(key: &str, value: &str, own: &str, mapping: &Mapping) -> bool {
 fn conflict(key: &str) -> String {
     let key = shortened(key, 60);
     format!("the record has another `{key}` than its folder `{key}=` gives; move the record, or rename the folder")
-}
-
-/// Unlike a map, this keeps both values of a key that is given twice.
-struct Members;
-
-impl<'v> Visitor<'v> for Members {
-    type Value = Vec<(String, &'v RawValue)>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'v>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose()).collect()
-    }
 }

@@ -175,10 +175,9 @@ fn add_values(
         draft.empty_list(field);
         return Ok(());
     }
-    // pandas writes 42 as `42.0` in a column that has gaps.
+    // pandas writes 42 as `42.0` in a column that has gaps, and a database pads a decimal to its scale.
     for value in values.iter_mut().filter(|_| is_table && field.takes_integers()) {
-        let whole = value.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
-        value.truncate(whole.map_or(value.len(), str::len));
+        value.truncate(whole_number(value).map_or(value.len(), str::len));
     }
     let values = distinct(values);
     for value in &values {
@@ -230,4 +229,11 @@ fn check_cell(kind: Kind, field: Field, value: &str) -> Result<(), String> {
         ));
     }
     Ok(())
+}
+
+/// The digits before the point, if only zeros follow it.
+fn whole_number(text: &str) -> Option<&str> {
+    let (whole, fraction) = text.split_once('.')?;
+    let is_whole = !fraction.is_empty() && fraction.bytes().all(|byte| byte == b'0');
+    (is_whole && whole.bytes().all(|byte| byte.is_ascii_digit())).then_some(whole)
 }

@@ -1,7 +1,7 @@
 //! `probity checklist`.
 
 use probity_audit::Survey;
-use probity_model::{Event, Reliances};
+use probity_model::Event;
 use probity_report::assumptions::{self, Assumed};
 use probity_report::checklist;
 
@@ -25,21 +25,14 @@ pub fn run(Arguments { mut inputs, judging }: Arguments) -> Result<()> {
     if inputs.logs.paths().is_empty() {
         return terminal::print_page(|page| checklist::write(page, &probity_audit::checklist(&policy), &policy));
     }
-    let start = || (Survey::new(policy.clone(), options), Reliances::default());
-    let feed = |(survey, reliances): &mut (Survey, Reliances), events: &[Event<'_>]| {
-        for event in events {
-            if options.as_of.is_none_or(|as_of| event.mark.time <= as_of) {
-                reliances.note_event(event);
-            }
-            survey.feed(*event);
-        }
-    };
-    let (sources, reliances, surveyed) = inputs.replay(&policy, start, feed, |(survey, reliances), intake| {
-        Ok((intake.names.clone(), reliances, survey.finish(intake)?))
-    })?;
+    let start = || Survey::new(policy.clone(), options);
+    let feed = |survey: &mut Survey, events: &[Event<'_>]| events.iter().for_each(|event| survey.feed(*event));
+    let (sources, surveyed) =
+        inputs.replay(&policy, start, feed, |survey, intake| Ok((intake.names.clone(), survey.finish(intake)?)))?;
     terminal::print_page(|page| {
         checklist::write(page, &surveyed, &policy)?;
-        let assumed = Assumed::of_reading(&reliances, &sources);
+        let Some(fitness) = &surveyed.fitness else { return Ok(()) };
+        let assumed = Assumed::of_reading(&fitness.reliances, &sources);
         assumptions::write_section(page, &assumed, &judging.assuming.strictness(), policy.rules_off)
     })
 }
