@@ -23,7 +23,9 @@ impl Audit {
         }
         room.clear();
         room.push(event.kind, event.mark, event.values());
-        room.doubt("its subject only nearly matched another in the original log; spell each subject in one way");
+        room.doubt(
+            "its subject only nearly matched another in the log that it came from; spell each subject in one way",
+        );
         room.last().unwrap_or(event)
     }
 

@@ -136,7 +136,7 @@ impl Calendar {
     /// When `period` from `start` ends, as Article 3 of Regulation 1182/71 counts it.
     pub fn eu_deadline(&self, start: Time, period: Period) -> Time {
         let reached = self.add(start, period);
-        if period.months == 0 && period.days == 0 {
+        if period.is_in_hours() {
             return reached;
         }
         let on_or_after_reached = self.working_days(self.date(reached)).next();
@@ -173,7 +173,7 @@ impl Calendar {
     pub fn periods_between(&self, start: Time, every: Period, time: Time) -> u64 {
         let elapsed = (time.nanos() - start.nanos()).max(0);
         // No month is shorter than 28 days, and no zone has moved its clocks by two days.
-        let slack = if every.months == 0 && every.days == 0 { 0 } else { 2 * DAY };
+        let slack = if every.is_in_hours() { 0 } else { 2 * DAY };
         let bound = |nanos: i128, month_days| {
             u64::try_from(nanos.max(0) / every.length(month_days).max(1)).unwrap_or(u64::MAX - 1)
         };

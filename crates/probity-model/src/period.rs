@@ -34,6 +34,11 @@ impl Period {
         (self.months, self.days, self.nanos)
     }
 
+    /// Whether it has only hours and smaller units, which no calendar affects.
+    pub fn is_in_hours(self) -> bool {
+        self.months == 0 && self.days == 0
+    }
+
     pub fn is_zero(self) -> bool {
         self == Period::default()
     }

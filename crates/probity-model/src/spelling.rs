@@ -5,10 +5,20 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 /// Whether `name` is surely its own folded form, and has no comma. Nearly every name is.
-#[inline]
+#[inline(always)]
 pub fn is_plain(name: &str) -> bool {
-    name.bytes().fold(true, |is_plain, byte| is_plain & matches!(byte, b'!'..=b'+' | b'-'..=b'@' | b'['..=b'~'))
+    name.bytes().fold(true, |is_plain, byte| is_plain & IS_PLAIN[usize::from(byte)])
 }
+
+/// By byte. Names are short, and for those a table is much quicker than comparing.
+static IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], b'!');
+    while byte <= b'~' {
+        table[byte as usize] = byte != b',' && !byte.is_ascii_uppercase();
+        byte += 1;
+    }
+    table
+};
 
 /// `name` without the differences that people and other programs make to it.
 #[inline]

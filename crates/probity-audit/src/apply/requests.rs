@@ -1,13 +1,13 @@
 //! Events that open, extend and answer duties towards a subject or a recipient.
 
 use probity_model::policy::Keep;
-use probity_model::{Event, Field};
+use probity_model::{Event, Field, Rule};
 
 use crate::Audit;
 use crate::checklist::Occasion;
 use crate::findings::Anchor;
 use crate::rules::deadline::{Clock, Moment};
-use crate::rules::{access_deadline, delete_order, unmatched_request};
+use crate::rules::{access_deadline, delete_order, near_miss, unmatched_request};
 use crate::state::{DatumId, Name, Origin, Request, Run, SubjectId};
 
 impl Audit {
@@ -18,7 +18,12 @@ impl Audit {
     }
 
     pub(super) fn request(&mut self, event: &Event<'_>, kind: Request) {
-        self.note_near_miss(event);
+        // An access request that misses its subject changes nothing later, so one finding tells all.
+        let is_told_once = kind == Request::Access && !self.file.rules_off.contains(Rule::UnmatchedRequest);
+        let meant = near_miss::subject_meant(event, &self.state).filter(|_| is_told_once).map(|it| it.name.clone());
+        if meant.is_none() {
+            self.note_near_miss(event);
+        }
         let name = event.required(Field::Subject);
         let subject = self.state.subject_or_new(name);
         if kind == Request::Erasure {
@@ -27,7 +32,7 @@ impl Audit {
         if self.covers_held_data(Some(subject), event) {
             return self.open_duties(subject, event, kind);
         }
-        let flag = unmatched_request::flag(event).stating(event.get(Field::Reason));
+        let flag = unmatched_request::flag(event, meant.as_deref()).stating(event.get(Field::Reason));
         self.findings.add(Anchor::stated(event, name), Some(flag));
         self.state.tidy_subject(subject);
     }

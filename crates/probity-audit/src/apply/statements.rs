@@ -21,13 +21,18 @@ impl Audit {
             self.state.unusual.set(subject, true);
         }
         let (consents, names) = (&mut self.state.subjects[subject].consents, &mut self.state.names);
-        let basis = event.get(Field::Basis).unwrap_or("consent");
+        let statement = Statement {
+            mark: event.mark,
+            stages: 0,
+            is_consent,
+            is_doubted,
+            was_consent: is_consent,
+            basis: event.get(Field::Basis).map_or(arcstr::literal!("consent"), |basis| names.intern(basis)),
+        };
         let mut record = |stages: u8, party: &str| {
             for data_type in event.scope(Field::Type) {
                 for purpose in event.scope(Field::Purpose) {
-                    let (mark, basis) = (event.mark, names.intern(basis));
-                    let statement = Statement { mark, stages, is_consent, is_doubted, was_consent: is_consent, basis };
-                    consents.record([data_type, purpose, party], statement, names);
+                    consents.record([data_type, purpose, party], Statement { stages, ..statement.clone() }, names);
                 }
             }
         };
@@ -44,7 +49,7 @@ impl Audit {
         if for_anyone != 0 {
             record(for_anyone, EVERYTHING);
         }
-        if is_consent && covers("consent", basis) {
+        if is_consent && covers("consent", &statement.basis) {
             self.come_back(subject, event);
         }
     }
@@ -98,8 +103,8 @@ impl Audit {
         let history = match event.kind {
             Kind::Restrict => &mut file.restriction.on,
             Kind::Unrestrict => &mut file.restriction.off,
-            Kind::Hold => &mut file.holds.switch.on,
-            _ => &mut file.holds.switch.off,
+            Kind::Hold => &mut file.holds.get_or_insert_default().switch.on,
+            _ => &mut file.holds.get_or_insert_default().switch.off,
         };
         for scope in event.scope(Field::Type) {
             history.record(scope, event.mark, &mut self.state.names);

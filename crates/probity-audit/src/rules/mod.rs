@@ -69,14 +69,15 @@ pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exerc
             report(purpose::check(act, &policy.usage, Rule::UsePurpose));
             report(consent::check(act, &policy.usage, Rule::UseConsent));
             report(use_context::check(act, policy));
-            report(use_actor::check(act, policy));
-            report(near_miss::check_act(act, policy, &policy.usage));
+            let may_be_third_party = use_actor::may_be_third_party(act, policy);
+            report(use_actor::check(act, policy, may_be_third_party));
+            report(near_miss::check_act(act, policy, &policy.usage, may_be_third_party));
         }
         Stage::Forward if policy.forward.forbidden.is_none() => {
             report(purpose::check(act, &policy.forward, Rule::ForwardPurpose));
             report(consent::check(act, &policy.forward, Rule::ForwardConsent));
             report(forward_recipient::check(act, policy));
-            report(near_miss::check_act(act, policy, &policy.forward));
+            report(near_miss::check_act(act, policy, &policy.forward, false));
         }
         _ => {}
     }

@@ -15,7 +15,8 @@ pub const DOC: RuleDoc = RuleDoc {
     checks: "Two names nearly match if they differ only in letter case, surrounding space or Unicode form, or if one \
         is a part of the other between commas. A `withdraw`, `restrict`, `hold`, `unregister` or request is undecidable \
         if its subject has no data or consent and nearly matches one who has, or if its type, purpose, basis, `by` or \
-        `to` only nearly matches one in the policy or in the subject's data and consents. So is a `collect` or `derive` \
+        `to` only nearly matches one in the policy or in the subject's data and consents. (An `access_request` \
+        for such a subject is only an `unmatched-request`, which names the other.) So is a `collect` or `derive` \
         whose type only nearly matches a narrower policy's. So is a `use` or `forward` that escapes a withdrawal, an \
         obligation or `use-actor` only by its spelling, and a `delete` that misses data which has no open duty to \
         delete. Each event still has its usual effect.",
@@ -196,12 +197,9 @@ pub fn check_collection(data_type: &str, names: &PolicyNames) -> Option<Flag> {
 
 /// For a use or a forward, whose `terms` these are.
 #[inline(always)]
-pub fn check_act(act: &Act<'_>, policy: &Policy, terms: &Terms) -> Option<Flag> {
-    let may_escape = act.is_unusual() && terms.consent.is_some()
-        || !policy.obligations.is_empty()
-        || policy.forward.parties.as_ref().is_some_and(|third_parties| {
-            act.event.has(Field::By) && !(third_parties.is_plain() && act.event.all(Field::By).all(is_plain))
-        });
+pub fn check_act(act: &Act<'_>, policy: &Policy, terms: &Terms, may_be_third_party: bool) -> Option<Flag> {
+    let may_escape =
+        may_be_third_party || !policy.obligations.is_empty() || terms.consent.is_some() && act.is_unusual();
     if may_escape { escape(act, policy, terms) } else { None }
 }
 

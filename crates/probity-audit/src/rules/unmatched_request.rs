@@ -24,9 +24,13 @@ fn no_data(event: &Event<'_>) -> String {
     if event.has(Field::Type) { format!("no {} data", quoted(event.all(Field::Type))) } else { "no data".to_owned() }
 }
 
-pub fn flag(event: &Event<'_>) -> Flag {
+/// `meant` is a known subject whose name nearly matches the request's.
+pub fn flag(event: &Event<'_>, meant: Option<&str>) -> Flag {
     let request = if event.kind == Kind::DeleteRequest { "erasure" } else { "access" };
-    let message = format!("{request} was requested, but the log shows {} held on this subject", no_data(event));
+    let mut message = format!("{request} was requested, but the log shows {} held on this subject", no_data(event));
+    if let Some(meant) = meant {
+        message += &format!("; if \"{meant}\" was meant, spell the subject in one way");
+    }
     let advice = "Check that the request uses the same identifier as the data, and that the person got an answer.";
     Flag::new(Rule::UnmatchedRequest, Verdict::Review, message, advice)
 }

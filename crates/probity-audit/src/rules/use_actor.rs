@@ -1,3 +1,4 @@
+use probity_model::spelling::is_plain;
 use probity_model::{Field, Policy, Rule, RuleDoc};
 
 use super::Act;
@@ -26,14 +27,26 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `by` on each use.",
 };
 
+/// Whether some actor may be one of the policy's third parties, however it is spelt. Nearly none is.
 #[inline(always)]
-pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
+pub fn may_be_third_party(act: &Act<'_>, policy: &Policy) -> bool {
+    let Some(third_parties) = &policy.forward.parties else { return false };
+    for by in act.event.all(Field::By) {
+        if !is_plain(by) || !third_parties.is_plain() || third_parties.lists(by) {
+            return true;
+        }
+    }
+    false
+}
+
+#[inline(always)]
+pub fn check(act: &Act<'_>, policy: &Policy, may_be_third_party: bool) -> Option<Flag> {
     if let Some(by) = &policy.usage.parties
         && let Some(unlisted) = limit::check(Rule::UseActor, by, act.parties(), &WORDING)
     {
         return Some(unlisted);
     }
-    let third_parties = policy.forward.parties.as_ref()?;
+    let third_parties = policy.forward.parties.as_ref().filter(|_| may_be_third_party)?;
     for by in act.event.all(Field::By) {
         if third_parties.lists(by) && act.datum()?.recipients.get(by).is_none() {
             return Some(stranger(by).against(&third_parties.clause));

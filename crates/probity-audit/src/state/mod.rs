@@ -259,10 +259,11 @@ impl State {
                 by_place.entry(place, &mut self.names).insert(data_type, &mut self.names, datum);
             }
         }
-        subject.file_mut().by_place = Some(by_place);
+        subject.file_mut().by_place = Some(Box::new(by_place));
     }
 
     /// Starts a collection. The caller gives it its first copy.
+    #[inline]
     pub fn add_collection(
         &mut self,
         subject: SubjectId,
@@ -390,6 +391,7 @@ impl State {
 
     /// Takes a copy out of its datum, and returns its collection if that has no other copy.
     /// The copy itself stays readable, for findings to cite, until the caller discards it.
+    #[inline]
     pub fn detach_copy(&mut self, id: CopyId, removed: Mark) -> Option<Collection> {
         self.unshelve(id);
         let HeldCopy { ref address, collection, .. } = self.copies[id];

@@ -33,14 +33,14 @@ pub struct SubjectFile {
     pub declared: NameMap<u8>,
     pub registration: Option<Registration>,
     pub restriction: Switch,
-    pub holds: Holds,
+    pub holds: Option<Box<Holds>>,
     pub extensions: History,
     /// By type, the latest break-glass of each declared kind.
     pub emergencies: NameMap<Vec<Emergency>>,
     /// By recipient and type, the latest delete order.
     pub orders: NameMap<NameMap<Mark>>,
     /// By place and type, the data that has a copy there. It is kept only for a subject with many types.
-    pub by_place: Option<NameMap<NameMap<DatumId>>>,
+    pub by_place: Option<Box<NameMap<NameMap<DatumId>>>>,
     /// By recipient and type. These outlive the data that they are about.
     pub order_duties: NameMap<NameMap<Vec<OrderDuty>>>,
 }
@@ -99,7 +99,7 @@ impl Subject {
     #[inline]
     pub(super) fn by_place_mut(&mut self) -> Option<&mut NameMap<NameMap<DatumId>>> {
         // The file is seldom in the processor's cache, and the map of types is.
-        if matches!(self.held, NameMap::Few(_)) { None } else { self.file.as_mut()?.by_place.as_mut() }
+        if matches!(self.held, NameMap::Few(_)) { None } else { self.file.as_mut()?.by_place.as_deref_mut() }
     }
 
     pub fn file_mut(&mut self) -> &mut SubjectFile {
@@ -113,7 +113,7 @@ impl Subject {
 
     #[inline]
     pub fn holds(&self) -> Option<&Holds> {
-        self.file().filter(|_| self.has_switch).map(|file| &file.holds)
+        self.file().filter(|_| self.has_switch)?.holds.as_deref()
     }
 
     #[inline]
@@ -164,7 +164,7 @@ impl SubjectFile {
         declared.is_empty()
             && registration.is_none()
             && restriction.on.is_empty()
-            && holds.switch.on.is_empty()
+            && holds.as_ref().is_none_or(|holds| holds.switch.on.is_empty())
             && extensions.is_empty()
             && emergencies.is_empty()
             && orders.is_empty()

@@ -231,9 +231,9 @@ fn check_cell(kind: Kind, field: Field, value: &str) -> Result<(), String> {
     Ok(())
 }
 
-/// The digits before the point, if only zeros follow it.
+/// The digits before the point, if only zeros follow it. Three of them may mean a thousand.
 fn whole_number(text: &str) -> Option<&str> {
     let (whole, fraction) = text.split_once('.')?;
-    let is_whole = !fraction.is_empty() && fraction.bytes().all(|byte| byte == b'0');
+    let is_whole = !matches!(fraction.len(), 0 | 3) && fraction.bytes().all(|byte| byte == b'0');
     (is_whole && whole.bytes().all(|byte| byte.is_ascii_digit())).then_some(whole)
 }

@@ -96,9 +96,14 @@ impl Taxonomy {
         self.spread(name).chain(by_dots.map(String::as_str))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn covers(&self, wide: &str, narrow: &str) -> bool {
-        covers(wide, narrow) || !self.is_empty() && self.ancestors(narrow).any(|ancestor| ancestor == wide)
+        covers(wide, narrow) || !self.is_empty() && self.is_ancestor(wide, narrow)
+    }
+
+    #[inline(never)]
+    fn is_ancestor(&self, wide: &str, narrow: &str) -> bool {
+        self.ancestors(narrow).any(|ancestor| ancestor == wide)
     }
 
     /// `name`, then more names, so that together their dots cover all that `name` covers.

@@ -1,6 +1,6 @@
 //! A sentence for each clause of a policy, and one for each thing on which it is silent.
 
-use probity_model::policy::{Action, BreakGlass, Cause, Liability, Obligation, Orders, Terms, Trigger};
+use probity_model::policy::{Action, BreakGlass, Cause, Delay, Liability, Obligation, Orders, Terms, Trigger};
 use probity_model::text::{counted, listed};
 use probity_model::{Clause, Policy, PolicyFile, Stage};
 
@@ -185,7 +185,8 @@ impl Chapter {
         let Some(within) = &requests.within else {
             return self.gap("How soon a request for access or erasure is met.");
         };
-        let calendar = if requests.eu_calendar { ", counted to the end of a working day" } else { "" };
+        let is_in_hours = matches!(within.value, Delay::Fixed(period) if period.is_in_hours());
+        let calendar = if requests.eu_calendar && !is_in_hours { ", counted to the end of a working day" } else { "" };
         self.say(
             &within.clause,
             format!("Access or erasure is given {}{calendar}.", delay(&within.value, "a request")),

@@ -20,8 +20,7 @@ pub enum Role {
 }
 
 /// Stands for a doubt whose own words could give someone away.
-pub const SOME_DOUBT: &str =
-    "the event that this was made from is in doubt; `probity check` on the original log says why";
+pub const SOME_DOUBT: &str = "it was in doubt in the log that it came from; `probity check` on that log says why";
 
 impl Role {
     pub fn of(field: Field) -> Role {

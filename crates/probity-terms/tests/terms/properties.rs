@@ -64,6 +64,12 @@ fn is_foreign_loss(finding: &Finding, sticky: &PolicyFile, log: &[String]) -> bo
         && finding.data_type.as_deref().is_some_and(|data_type| sticky.default_for(data_type).is_none())
 }
 
+/// The fourth: preferences that set no time for an erasure give data that returns only a day.
+fn is_hurried_return(finding: &Finding, preferences: &PolicyFile) -> bool {
+    finding.rule == Rule::DataReturned
+        && preferences.policies.iter().any(|policy| finding.clause.as_ref() == Some(&policy.clause))
+}
+
 /// Grows a log with each random event that the sticky policy lets through, and audits every step.
 /// Returns the rules under which the preferences refused some event, and how many logs were kept.
 fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>) -> Result<(Vec<Rule>, u64), String> {
@@ -80,9 +86,12 @@ fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>)
             log.pop();
             continue;
         }
-        if let Some(fault) =
-            faults.find(|finding| !is_vagueness(finding, &agreed) && !is_foreign_loss(finding, sticky, &log))
-        {
+        let is_allowed = |finding: &Finding| {
+            is_vagueness(finding, &agreed)
+                || is_foreign_loss(finding, sticky, &log)
+                || is_hurried_return(finding, preferences)
+        };
+        if let Some(fault) = faults.find(|finding| !is_allowed(finding)) {
             return Err(format!("{}: {}\n{}", fault.rule, fault.message, log.join("\n")));
         }
         hours = now;

@@ -68,8 +68,11 @@ fn shards_give_the_outcome_of_one_machine() {
     }
     use Rule::*;
     let missed = Vec::from_iter(Rule::ALL.iter().copied().filter(|rule| !reached.contains(rule)));
-    // The tests on Spark have the first two. The others are about designs alone.
-    assert_eq!(missed, [UnreadableRecord, DesignDrift, Privacy, Linkage, HiddenStorage, Functional, Unrealisable]);
+    // The tests of the commands have the first three. The others are about designs alone.
+    assert_eq!(
+        missed,
+        [UnreadableRecord, Assumption, DesignDrift, Privacy, Linkage, HiddenStorage, Functional, Unrealisable]
+    );
 }
 
 #[test]

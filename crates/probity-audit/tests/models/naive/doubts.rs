@@ -91,7 +91,7 @@ fn is_missed_request(history: &History, step: Step) -> bool {
     }
     let subject = event.subjects[0];
     if subject_meant(history, step).is_some() {
-        return true;
+        return event.kind != AccessRequest || history.file.rules_off.contains(&Rule::UnmatchedRequest);
     }
     let basis = Vec::from_iter(event.basis.or((event.kind == Withdraw).then_some("consent")));
     let given = [&event.types, &event.purposes, &basis, &event.by, &event.to];

@@ -124,3 +124,33 @@ fn a_flood_of_requests_on_many_types_is_met_by_one_answer() {
     let sandbox = Sandbox::with(CONSENT, log + &event(3, "forward", r#""subject":"u1","to":"u1""#));
     assert_eq!(findings(&sandbox, "log.jsonl"), [""; 0]);
 }
+
+#[test]
+fn a_flood_of_unanswered_requests_on_many_types_is_refused_at_its_line() {
+    let types = (0..800).map(|n| event(1, "collect", &format!(r#""subject":"u1","type":"t{n}""#)));
+    let log = types.collect::<String>() + &event(2, "access_request", r#""subject":"u1""#).repeat(800);
+    let run = Sandbox::with(CONSENT, log).run("check log.jsonl");
+    assert!(run.status == 2 && run.err.contains("log.jsonl:") && run.err.contains("516,000"), "{run:?}");
+}
+
+#[test]
+fn a_request_that_misses_its_subject_names_the_one_that_may_be_meant() {
+    let after = |request: &str, rules: &str| {
+        let log = event(1, "collect", COLLECTED) + &event(2, request, r#""subject":"U1""#);
+        let run = Sandbox::with(&format!("{CONSENT}{rules}"), log).run("check --format json log.jsonl");
+        assert!(run.findings(&["message"])[0].contains("\"u1\""), "{run:?}");
+        run.findings(&["rule"])
+    };
+    assert_eq!(after("delete_request", ""), ["near-miss", "unmatched-request"]);
+    assert_eq!(after("access_request", ""), ["unmatched-request"]);
+    assert_eq!(after("access_request", "[rules]\nunmatched-request = 'off'"), ["near-miss"]);
+}
+
+#[test]
+fn a_padded_decimal_in_a_table_is_a_whole_number_unless_it_may_be_a_thousand() {
+    let sandbox = Sandbox::new();
+    for (written, read) in [("42.0", "42"), ("42.00", "42"), ("42.000", "42.000"), ("42.10", "42.10")] {
+        sandbox.write("log.csv", format!("time,event,subject\n2026-01-01,own,{written}\n"));
+        assert!(sandbox.run("convert log.csv").out.contains(&format!(r#""subject":"{read}""#)), "{written}");
+    }
+}

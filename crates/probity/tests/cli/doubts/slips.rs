@@ -38,7 +38,10 @@ fn slips_of(event: &Event, log: &[Event]) -> Vec<(&'static str, Event)> {
         with("typo", format!("{}{}{}", &key[1..2], &key[..1], &key[2..]), value.clone());
         with("case", key.clone(), Value::Text(text[..1].to_uppercase() + &text[1..]));
         with("space", key.clone(), Value::Text(format!("{text} ")));
-        with("empty list", key.clone(), Value::EmptyList);
+        // A use with an empty `by` says what one with no `by` says: that the controller itself used the data.
+        if (event.kind, key.as_str()) != ("use", "by") {
+            with("empty list", key.clone(), Value::EmptyList);
+        }
         slips.push(("short row", Event { cut_after: Some(index), ..event.clone() }));
     }
     slips.extend(undoings_of(event, log));

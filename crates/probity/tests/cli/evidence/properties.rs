@@ -35,8 +35,10 @@ fn pseudonyms_keep_every_finding_and_name_nobody() {
     assert_ne!(events(&sandbox.pipe("pseudonymise --key other.key -", &roll).out)[0], pseudonyms[0]);
     for seed in 0..30 {
         let hidden = sandbox.write("log.jsonl", random::log(seed)).run("pseudonymise --key acme.key log.jsonl").out;
-        let secrets = ["ann_a", "bob_b", "cy_c", "db/", "id/", "routine", "origin", "via", "note"];
+        let secrets = ["ann_a", "bob_b", "cy_c", "db/", "id/", "routine", "via", "note"];
         assert!(secrets.iter().all(|secret| !hidden.contains(secret)), "seed {seed}: {hidden}");
+        let has_foreign_origin = |event: &Value| event.get("origin").is_some_and(|origin| *origin != event["subject"]);
+        assert!(!events(&hidden).iter().any(has_foreign_origin), "seed {seed}: {hidden}");
         let rename = |(_, finding): (usize, String)| {
             rules.insert(finding.split(' ').nth(1).unwrap().to_owned());
             let pairs = PEOPLE.iter().zip(&pseudonyms);
@@ -66,10 +68,11 @@ fn an_extract_keeps_its_persons_findings_and_names_nobody_else() {
             let line_in_log = |event: &Value| event["extract"]["line"].as_u64().unwrap() as usize;
             let found = findings(sandbox.write("one.jsonl", &extract), "one.jsonl");
             let found = sorted(found.into_iter().map(|(line, finding)| (line_in_log(&lines[line - 1]), finding)));
-            // A finding with no subject is on a ref that is not held. It belongs here if its event does.
+            // A finding with no subject is on a ref. It belongs here if its event does, and not only as an overwriting.
             let is_theirs = |(line, finding): &&(usize, String)| {
-                finding.starts_with(person)
-                    || finding.starts_with("null") && lines.iter().any(|it| it["extract"]["line"] == *line)
+                let is_its_event =
+                    |it: &Value| it["extract"]["line"] == *line && it["event"] == source[line - 1]["event"];
+                finding.starts_with(person) || finding.starts_with("null") && lines.iter().any(is_its_event)
             };
             assert_eq!(found, sorted(all.iter().filter(is_theirs).cloned()), "seed {seed}, {person}");
             for event in &lines[..lines.len() - 1] {

@@ -39,7 +39,7 @@ fn value(rng: &mut Rng, field: Field) -> &'static str {
         Field::Context => &["eu", "us"],
         Field::Id => &["id/1", "id/2", "id/bob_b"],
         Field::For => &["id/1", "id/2", "id/bob_b", "gone"],
-        Field::Reason => &["routine", "routine, for ann_a", "routine, for bob_b"],
+        Field::Reason | Field::Doubt => &["routine", "routine, for ann_a", "routine, for bob_b"],
         Field::Policy => &["p"],
         Field::Kind => &["fire"],
         Field::Name => &["log"],
@@ -63,6 +63,7 @@ fn event(rng: &mut Rng, hour: usize) -> Value {
         let is_stated = match field {
             _ if shape.required.contains(field) => true,
             Field::Ref => has_ref,
+            Field::Doubt => rng.u8(..20) == 0,
             Field::Subject | Field::Type if shape.known.contains(Field::Ref) => !has_ref || rng.u8(..5) == 0,
             _ => rng.bool(),
         };
