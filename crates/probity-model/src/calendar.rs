@@ -107,7 +107,18 @@ impl Calendar {
     }
 
     /// `time` plus `period`: months, then days, then the rest. Past [`Time::MAX`] it is that.
+    #[inline]
     pub fn add(&self, time: Time, period: Period) -> Time {
+        // The commonest deadline, which needs no division.
+        if self.is_utc && period.months == 0 && period.nanos == 0 {
+            let (second, nano) = time.unix();
+            let later = second.saturating_add(period.days.saturating_mul(86_400));
+            return Time::from_unix(later, nano).clamp(Time::MIN, Time::MAX);
+        }
+        self.add_any(time, period)
+    }
+
+    fn add_any(&self, time: Time, period: Period) -> Time {
         let start = if period.months == 0 && (self.is_utc || period.days == 0) {
             time.nanos() + i128::from(period.days) * DAY
         } else {

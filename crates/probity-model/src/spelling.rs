@@ -48,7 +48,7 @@ pub fn nearly_match(one: &str, other: &str) -> bool {
         let part = folded(part);
         folded_forms(whole).any(|form| form == part)
     };
-    one != other && (is_form_of(one, other) || is_form_of(other, one))
+    one != other && !(is_plain(one) && is_plain(other)) && (is_form_of(one, other) || is_form_of(other, one))
 }
 
 #[cfg(test)]

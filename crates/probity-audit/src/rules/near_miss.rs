@@ -263,10 +263,10 @@ fn escaped_obligation(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
 /// The actor nearly matches a third party who was never sent the data, and `use.by` does not name it.
 fn escaped_third_party(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
     let third_parties = policy.forward.parties.as_ref().filter(|_| policy.usage.parties.is_none())?;
-    let recipients = &act.datum()?.recipients;
-    for by in act.event.all(Field::By).filter(|by| !third_parties.lists(by) && recipients.get(by).is_none()) {
-        if let Some(listed) =
-            third_parties.names().find(|listed| nearly_match(by, listed) && recipients.get(listed).is_none())
+    let is_stranger = |name: &str| act.datum().is_some_and(|datum| datum.recipients.get(name).is_none());
+    for by in act.event.all(Field::By).filter(|by| !third_parties.lists(by)) {
+        if let Some(listed) = third_parties.names().find(|listed| nearly_match(by, listed) && is_stranger(listed))
+            && is_stranger(by)
         {
             let flag = flag(Field::By, by, listed, "a third party that was not sent this data");
             return Some(flag.against(&third_parties.clause));

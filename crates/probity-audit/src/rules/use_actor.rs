@@ -1,4 +1,3 @@
-use probity_model::spelling::is_plain;
 use probity_model::{Field, Policy, Rule, RuleDoc};
 
 use super::Act;
@@ -27,12 +26,12 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `by` on each use.",
 };
 
-/// Whether some actor may be one of the policy's third parties, however it is spelt. Nearly none is.
+/// Whether some actor may be one of the policy's third parties, however it is spelt. Most are quickly ruled out.
 #[inline(always)]
 pub fn may_be_third_party(act: &Act<'_>, policy: &Policy) -> bool {
     let Some(third_parties) = &policy.forward.parties else { return false };
     for by in act.event.all(Field::By) {
-        if !is_plain(by) || !third_parties.is_plain() || third_parties.lists(by) {
+        if third_parties.may_resemble(by) {
             return true;
         }
     }

@@ -285,7 +285,7 @@ impl State {
                 reviews: Reviews::Due { window: 1 },
                 erasures: None,
             });
-            self.subjects[subject].held.insert(data_type, &mut self.names, datum);
+            self.subjects[subject].held.get_or_add(data_type, || self.data[datum].data_type.clone(), || datum);
             datum
         });
         let older = self.data[datum].newest;
@@ -351,11 +351,11 @@ impl State {
         if let Some((place, by_place)) = place.zip(self.subjects[datum.subject].by_place_mut()) {
             by_place.entry(place, &mut self.names).insert(&datum.data_type, &mut self.names, collection.datum);
         }
-        let shelf = match place {
-            Some(place) => datum.placed.entry(place, &mut self.names),
+        copy.place = place.map(|place| self.names.intern(place));
+        let shelf = match &copy.place {
+            Some(place) => datum.placed.entry_of(place),
             None => &mut datum.unplaced,
         };
-        copy.place = place.map(|place| self.names.intern(place));
         copy.shelf_index = shelf.copies.len() as u32;
         shelf.copies.push(id);
         if copy.address.is_none() { shelf.refless.replace(id) } else { None }
@@ -467,8 +467,12 @@ impl State {
 
     /// A datum's copies with their collections, oldest collection first.
     pub fn copies_by_age(&self, datum: &Datum) -> Vec<(&Collection, &HeldCopy)> {
-        let copies = datum.copies().map(|id| &self.copies[id]);
-        let mut copies: Vec<_> = copies.map(|copy| (&self.collections[copy.collection], copy)).collect();
+        let mut copies = Vec::with_capacity(4);
+        // This walks nested iterators much faster than a loop does.
+        datum
+            .copies()
+            .map(|id| &self.copies[id])
+            .for_each(|copy| copies.push((&self.collections[copy.collection], copy)));
         copies.sort_by_key(|(collection, copy)| (collection.origin.mark, copy.made));
         copies
     }

@@ -132,6 +132,21 @@ impl<V, const INLINE: usize> NameMap<V, INLINE> {
 
     #[inline]
     pub fn get_or_insert_with(&mut self, name: &str, names: &mut Names, make: impl Fn() -> V) -> &mut V {
+        self.get_or_add(name, || names.intern(name), make)
+    }
+
+    /// As [`NameMap::entry`], for a name that is interned already.
+    #[inline]
+    pub fn entry_of(&mut self, name: &Name) -> &mut V
+    where
+        V: Default,
+    {
+        self.get_or_add(name, || name.clone(), V::default)
+    }
+
+    /// `key` gives `name`, interned.
+    #[inline]
+    pub(super) fn get_or_add(&mut self, name: &str, key: impl FnOnce() -> Name, make: impl Fn() -> V) -> &mut V {
         if let NameMap::Few(entries) = self
             && entries.len() == FEW
             && position(entries, name).is_none()
@@ -142,12 +157,12 @@ impl<V, const INLINE: usize> NameMap<V, INLINE> {
             NameMap::Few(entries) => {
                 let index = position(entries, name).unwrap_or_else(|| {
                     let index = entries.iter().take_while(|(key, _)| key.bytes().lt(name.bytes())).count();
-                    entries.insert(index, (names.intern(name), make()));
+                    entries.insert(index, (key(), make()));
                     index
                 });
                 &mut entries[index].1
             }
-            NameMap::Many(tree) => tree.entry(names.intern(name)).or_insert_with(make),
+            NameMap::Many(tree) => tree.entry(key()).or_insert_with(make),
         }
     }
 

@@ -23,6 +23,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::name::{EVERYTHING, Short, ancestors, covers};
+use crate::spelling::is_plain;
 use crate::{Calendar, Event, Field, Period, Rule, RuleSet, Stage};
 
 /// Up to this many names, scanning is faster than searching.
@@ -75,18 +76,25 @@ pub struct Allowed {
     names: Arc<[String]>,
     /// The short ones, if the list has few names.
     shorts: Option<Arc<[Short]>>,
-    is_plain: bool,
+    /// A bit for the first letter of each name, or every bit if some name is not its own folded form.
+    initials: u32,
     pub clause: Clause,
     /// Set on a list of purposes or types, if the file has one.
     taxonomy: Option<Arc<Taxonomy>>,
+}
+
+#[inline(always)]
+fn initial(name: &str) -> u32 {
+    1 << (name.bytes().next().unwrap_or(0) % 32)
 }
 
 impl Allowed {
     pub fn new(names: impl IntoIterator<Item = String>, clause: Clause) -> Allowed {
         let names: Arc<[String]> = BTreeSet::from_iter(names).into_iter().collect();
         let shorts = (names.len() <= FEW_NAMES).then(|| names.iter().filter_map(|name| Short::of(name)).collect());
-        let is_plain = names.iter().all(|name| crate::spelling::is_plain(name));
-        Allowed { names, shorts, is_plain, clause, taxonomy: None }
+        let bit = |name: &String| if is_plain(name) { initial(name) } else { u32::MAX };
+        let initials = names.iter().fold(0, |bits, name| bits | bit(name));
+        Allowed { names, shorts, initials, clause, taxonomy: None }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
@@ -97,10 +105,10 @@ impl Allowed {
         self.names.is_empty()
     }
 
-    /// Whether every name is its own folded form.
-    #[inline]
-    pub fn is_plain(&self) -> bool {
-        self.is_plain
+    /// False only if the list has neither `name` nor one that nearly matches it.
+    #[inline(always)]
+    pub fn may_resemble(&self, name: &str) -> bool {
+        self.initials & initial(name) != 0 || !is_plain(name)
     }
 
     /// Whether the list has exactly `name`.

@@ -75,7 +75,9 @@ fn one_slip_never_lets_a_violation_pass() {
         let rng = &mut Rng::with_seed(seed);
         let mut log = story(seed as usize % COUNT, SUBJECT, false);
         let all = (0..log.len()).flat_map(|at| slips_of(&log[at], &log).into_iter().map(move |slip| (at, slip)));
-        let (at, (slip, event)) = rng.choice(Vec::from_iter(all)).unwrap();
+        // A kind of slip that has not been tried yet goes first.
+        let (untried, others): (Vec<_>, Vec<_>) = all.partition(|(_, (slip, _))| !tried.contains(slip));
+        let (at, (slip, event)) = rng.choice(if untried.is_empty() { others } else { untried }).unwrap();
         log[at] = event;
         for (file, run) in audits(&sandbox, rng, &log) {
             assert_ne!(run.status, 0, "seed {seed}: {slip} in {file}: {log:#?}");

@@ -63,7 +63,8 @@ fn event(rng: &mut Rng, hour: usize) -> Value {
         let is_stated = match field {
             _ if shape.required.contains(field) => true,
             Field::Ref => has_ref,
-            Field::Doubt => rng.u8(..20) == 0,
+            // A doubt about several people is reported under whichever name sorts first.
+            Field::Doubt => kind != BreakGlass && rng.u8(..20) == 0,
             Field::Subject | Field::Type if shape.known.contains(Field::Ref) => !has_ref || rng.u8(..5) == 0,
             _ => rng.bool(),
         };
