@@ -23,10 +23,10 @@ use = { consent = true }"#,
 /// `policy` is that of the event's data, if it has one.
 pub fn check(event: &Event<'_>, policy: Option<&Policy>) -> Option<Flag> {
     let mut doubts: Vec<String> = event.all(Field::Doubt).map(str::to_owned).collect();
-    for field in event.all(Field::Cut).filter_map(Field::from_name) {
-        if policy.is_some_and(|policy| passes_when_left_out(event.kind, field, policy)) {
-            doubts.push(probity_model::event::cut_off(field));
-        }
+    let mut cut = event.all(Field::Cut).filter_map(Field::from_name);
+    if let Some(field) = cut.find(|&field| policy.is_some_and(|policy| passes_when_left_out(event.kind, field, policy)))
+    {
+        doubts.push(probity_model::event::cut_off(field));
     }
     doubts.dedup();
     if doubts.is_empty() {

@@ -145,12 +145,13 @@ impl<'b> Draft<'b> {
                 self.doubt(&format!("its `{name}` is an empty list, which was read as everything; give a value"));
             }
         }
+        let widens =
+            |&field: &Field| scope.contains(field) || matches!(field, Field::Status | Field::Basis | Field::Doubt);
+        if let Some(field) = self.cut.and(lacking).iter().find(widens) {
+            return self.doubt(&cut_off(field));
+        }
         for field in self.cut.and(lacking).iter() {
-            if scope.contains(field) || matches!(field, Field::Status | Field::Basis | Field::Doubt) {
-                self.doubt(&cut_off(field));
-            } else {
-                self.value(Field::Cut, field.name());
-            }
+            self.value(Field::Cut, field.name());
         }
     }
 
@@ -186,5 +187,5 @@ impl<'b> Draft<'b> {
 
 /// The doubt about a row that is too short to have `field`.
 pub fn cut_off(field: Field) -> String {
-    format!("its row ends before the cell for `{}`; write that cell, even if it is empty", field.name())
+    format!("its row ends before the cell for `{}`; write every cell, even those that are empty", field.name())
 }
