@@ -26,8 +26,12 @@ def table(events):
 def test_every_rule(agreed, folder):
     log = folder / "log.jsonl"
     lines = log.read_text().splitlines(keepends=True)
-    log.write_text("".join([*lines[:2500], "not JSON\n", "\n", *lines[2500:], "not JSON"]))
-    report = agreed(POLICY, JSON, "--design=design.arch", "--sample=5", "--skip-invalid", log, partitions=5)
+    slips = [
+        {"time": "2026-03-01T00:00:00Z", "event": "withdraw", "subject": "S1"},
+        {"time": "2026-03-01T00:00:00Z", "event": "consent", "subject": "s2", "purposes": ["ads"]},
+    ]
+    log.write_text("".join([*lines[:2500], "not JSON\n", "\n", *lines[2500:], generated.lines(slips), "not JSON"]))
+    report = agreed(POLICY, JSON, "--design=design.arch", "--sample=5", "--skip-invalid", "--strict", log, partitions=5)
     every_rule = set(re.findall(r"^## (.+)", probity("rules", "--markdown").out, re.MULTILINE))
     assert {finding["rule"] for finding in json.loads(report.out)["findings"]} == every_rule - ABOUT_DESIGNS
     assert report.status == 1
