@@ -22,6 +22,21 @@ pub(crate) struct Line {
     /// The parts of the line that another with its layout may change.
     holes: Vec<(Hole, Range<usize>)>,
     layouts: Layouts,
+    /// The first few unknown keys, each with whether it can be a slip on any kind of event.
+    seen_keys: Vec<(String, bool)>,
+}
+
+/// The same keys come on every line, and comparing one with each field is slow.
+fn may_be_slip(key: &str, seen_keys: &mut Vec<(String, bool)>) -> bool {
+    if let Some((_, may_be)) = seen_keys.iter().find(|(seen, _)| seen == key) {
+        return *may_be;
+    }
+    if seen_keys.len() == MAX_IGNORED {
+        return true;
+    }
+    let may_be = Kind::ALL.iter().any(|&kind| slip_for(key, kind, FieldSet::default()).is_some());
+    seen_keys.push((key.to_owned(), may_be));
+    may_be
 }
 
 impl Line {
@@ -81,9 +96,14 @@ impl Line {
     }
 
     /// Whether the line has an empty list that may matter, or a key that may be a slip.
-    fn raises_a_doubt(&self, text: &str, kind: Kind) -> bool {
+    fn raises_a_doubt(&mut self, text: &str, kind: Kind) -> bool {
+        for key in &self.ignored {
+            let key = &text[key.clone()];
+            if may_be_slip(key, &mut self.seen_keys) && slip_for(key, kind, self.values.present()).is_some() {
+                return true;
+            }
+        }
         !self.empty_lists.and(kind.emptiable().or(kind.scope_fields())).is_empty()
-            || self.ignored.iter().any(|key| slip_for(&text[key.clone()], kind, self.values.present()).is_some())
     }
 
     #[inline(always)]
@@ -126,8 +146,9 @@ impl Line {
     fn ignore(&mut self, cursor: &mut Cursor<'_>, key: Range<usize>) -> Option<()> {
         let (bytes, name) = (cursor.bytes, &cursor.bytes[key.clone()]);
         // Only the strict reader knows what to make of `Subject`, or of a key given twice.
-        let is_foreign = name.iter().all(u8::is_ascii_graphic)
-            && str::from_utf8(name).is_ok_and(|name| meaning(&name.to_ascii_lowercase()).is_none());
+        let is_foreign = self.seen_keys.iter().any(|(seen, _)| seen.as_bytes() == name)
+            || name.iter().all(u8::is_ascii_graphic)
+                && str::from_utf8(name).is_ok_and(|name| meaning(&name.to_ascii_lowercase()).is_none());
         if !is_foreign
             || self.ignored.len() == MAX_IGNORED
             || self.ignored.iter().any(|other| bytes[other.clone()] == *name)
