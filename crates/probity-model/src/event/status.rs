@@ -16,6 +16,29 @@ const UNSETTLED: &[&str] = &[
     "unconfirmed", "undelivered", "unknown", "unsubscribed", "unsuccessful", "waiting", "withdrawn",
 ];
 
+/// Words that say of any action that it went through.
+#[rustfmt::skip]
+const SUCCEEDED: &[&str] = &[
+    "applied", "committed", "complete", "completed", "done", "executed", "finished", "fulfilled", "logged", "ok", "okay",
+    "performed", "processed", "recorded", "succeed", "succeeded", "success", "successful", "successfully", "true", "yes",
+];
+
+/// Words that say so of one kind alone: an `active` consent was given, but an `active` row was not deleted.
+#[rustfmt::skip]
+fn succeeded_as(kind: Kind) -> &'static [&'static str] {
+    match kind {
+        Kind::Consent => &[
+            "accept", "accepted", "active", "agreed", "allow", "allowed", "approved", "confirmed", "consented", "given",
+            "granted", "optedin", "optin", "renewed", "subscribed", "valid",
+        ],
+        Kind::Delete | Kind::Anonymize => &[
+            "anonymised", "anonymized", "deleted", "destroyed", "dropped", "erased", "purged", "removed", "wiped",
+        ],
+        Kind::Review => &["approved", "pass", "passed", "reviewed"],
+        _ => &["acknowledged", "confirmed", "delivered", "notified", "opened", "published", "received", "sent"],
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Status {
     Done,
@@ -46,8 +69,13 @@ impl Status {
             Err(_) if text.is_empty() => return Status::Unreadable,
             Err(_) => {}
         }
-        let mut words = text.split(|c: char| !c.is_alphabetic());
-        words.find_map(|word| among(UNSETTLED, word)).map_or(Status::Done, Status::Unsettled)
+        let words: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        if let Some(word) = words.iter().find_map(|word| among(UNSETTLED, word)) {
+            return Status::Unsettled(word);
+        }
+        let means_success = |word: &str| among(SUCCEEDED, word).or(among(succeeded_as(kind), word)).is_some();
+        let is_all_success = !words.is_empty() && words.iter().all(|word| means_success(word));
+        if is_all_success || means_success(&words.concat()) { Status::Done } else { Status::Unreadable }
     }
 }
 
@@ -56,9 +84,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_status_with_no_sign_of_trouble_is_done() {
+    fn only_a_status_that_says_so_is_done() {
         let of_delete = |text| Status::of(Kind::Delete, text);
-        for text in ["ok", "SUCCESS", "completed", "200", "204 No Content", "true", "archived"] {
+        for text in ["ok", "SUCCESS", "completed", "200", "204 No Content", "true", "Deleted successfully"] {
             assert_eq!(of_delete(text), Status::Done, "{text}");
         }
         assert_eq!(of_delete(" Denied "), Status::Failed("denied"));
@@ -67,5 +95,9 @@ mod tests {
         assert_eq!(of_delete("failed: lock"), Status::Unsettled("failed"));
         assert_eq!(of_delete("rejected"), Status::Unsettled("rejected"));
         assert_eq!(["", "0", "202", "500"].map(of_delete), [Status::Unreadable; 4]);
+        assert_eq!(["noop", "archived", "active", "soft_deleted", "?"].map(of_delete), [Status::Unreadable; 5]);
+        let of_consent = |text| Status::of(Kind::Consent, text);
+        assert_eq!(["active", "OPTED_IN", "opt-in"].map(of_consent), [Status::Done; 3]);
+        assert_eq!(["opted_out", "deleted", "off"].map(of_consent), [Status::Unreadable; 3]);
     }
 }
