@@ -1,6 +1,6 @@
 //! Lets a judge from another crate add findings to an audit.
 
-use probity_model::design::Objection;
+use probity_model::Objection;
 use probity_model::{Batch, Event, Field};
 
 use crate::Audit;

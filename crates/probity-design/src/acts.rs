@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use crate::picture::Role;
 use foldhash::HashMap;
-use probity_model::design::diagram::Role;
 use probity_model::{PolicyFile, Stage};
 
 use crate::design::{Deed, Design, Purposes, Transfer, Verb};

@@ -3,8 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use crate::assessment::Line;
 use foldhash::{HashMap, HashSet};
-use probity_model::design::Line;
 use probity_model::policy::{Horizon, doubtful_minutes};
 use probity_model::{Diagnostic, Period, Stage, TextFile};
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use crate::assessment::Assessment;
+use crate::picture::{Diagram, Flow, Node};
 use foldhash::HashMap;
 use probity_model::PolicyFile;
-use probity_model::design::Assessment;
-use probity_model::design::diagram::{Diagram, Flow, Node};
 
 use crate::acts::places;
 use crate::design::{Deed, Design};

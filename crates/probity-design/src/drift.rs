@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use crate::picture::Role;
 use foldhash::HashMap;
-use probity_model::design::Objection;
-use probity_model::design::diagram::Role;
+use probity_model::Objection;
 use probity_model::name::{EVERYTHING, covers};
 use probity_model::{Event, Field, Kind, PolicyFile, Rule, Stage, Verdict};
 

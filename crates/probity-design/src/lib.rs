@@ -9,6 +9,7 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod acts;
+mod assessment;
 mod conform;
 mod deduction;
 mod design;
@@ -17,10 +18,14 @@ mod drift;
 mod ids;
 pub mod import;
 mod language;
+pub mod manuals;
+mod picture;
 mod who;
 
+pub use assessment::{Assessment, Census, Conformance, Flaw, Line, Possession, Step};
 pub use conform::conform;
 pub use design::Design;
 pub use diagram::diagram;
 pub use drift::Drift;
+pub use picture::{Diagram, Flow, Node, Role};
 pub use who::{census, why};

@@ -1,8 +1,8 @@
 //! Who has what, who never does, and who still does after a deletion (H10–H14).
 
+use crate::assessment::{Census, Possession, Step};
 use foldhash::HashSet;
 use probity_model::PolicyFile;
-use probity_model::design::{Census, Possession, Step};
 
 use crate::acts::places;
 use crate::deduction::{Grant, Grants, Knowledge, Means, Proof};

@@ -8,11 +8,11 @@
 //! ```
 //!
 //! [`parse_line`] reads one line of native JSON, and a [`Mapping`] turns other records into events.
-//! A [`Finder`] says which files a path stands for. [`Apart`] reads one log, or a part of one, for a cluster.
+//! A [`Finder`] says which files a path stands for. [`FetchedLog`] reads one log, or a part of one, for a cluster.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
-mod apart;
+mod fetched_log;
 mod bytes {
     pub mod decode;
     pub mod source;
@@ -34,7 +34,6 @@ mod record;
 mod rfc3339;
 mod survey;
 
-pub use apart::Apart;
 pub use bytes::source::{Witness, open_content};
 pub use containers::chunks::MAX_LINE_BYTES;
 pub use containers::guard::is_guarded;
@@ -42,6 +41,7 @@ pub use dates::DateOrder;
 pub use document::{read_document, read_text_file};
 pub use encoding_rs::Encoding;
 pub use error::InputError;
+pub use fetched_log::FetchedLog;
 pub use folders::{Entry, Finder, Storage};
 pub use logs::{Logs, Progress, Settings};
 pub use mapping::{Mapping, PRESETS, suggest_mapping};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use probity_model::{Calendar, Diagnostic, TextFile};
 use serde::{Deserialize, Serialize};
 
-use crate::{Apart, DateOrder, Encoding, Mapping, Settings};
+use crate::{DateOrder, Encoding, FetchedLog, Mapping, Settings};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Reading {
@@ -49,7 +49,7 @@ impl Readers {
         place.map_or(&self.native, |place| &self.mappings[place])
     }
 
-    pub fn apart<'a>(&'a self, name: &'a str, index: u32, mapping: Option<usize>) -> Apart<'a> {
-        Apart { name, index, mapping: self.mapping(mapping), settings: &self.settings }
+    pub fn fetched_log<'a>(&'a self, name: &'a str, index: u32, mapping: Option<usize>) -> FetchedLog<'a> {
+        FetchedLog { name, index, mapping: self.mapping(mapping), settings: &self.settings }
     }
 }

@@ -54,7 +54,7 @@ impl Assumption {
     }
 
     /// The message of its finding. `statement` says what was assumed.
-    pub(crate) fn question(self, statement: &str) -> String {
+    pub fn question(self, statement: &str) -> String {
         format!("probity assumed that {statement}; if that is right, add `--assume {}`", self.name())
     }
 

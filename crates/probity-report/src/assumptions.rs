@@ -2,7 +2,7 @@
 
 use std::io;
 
-use probity_model::design::Assessment;
+use probity_design::Assessment;
 use probity_model::text::counted;
 use probity_model::{Assumption, Reliance, Reliances, RuleSet, Strictness, Verdict};
 use serde_json::{Value, json};

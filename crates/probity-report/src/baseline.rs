@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Read, Write};
 
-use probity_model::design::Assessment;
+use probity_design::Assessment;
 use probity_model::text::{grouped, shortened};
 use probity_model::{Counts, Finding, FindingId, Verdict};
 use serde::de::{Error, IgnoredAny};

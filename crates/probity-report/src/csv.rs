@@ -5,12 +5,12 @@ use std::io::{self, Write};
 use probity_model::decision::Decided;
 use probity_model::text::printable;
 
-use crate::{Dossier, Entry, ruling};
+use crate::{Content, Entry, ruling};
 
 /// Without it, Excel reads UTF-8 as the local code page.
 pub(crate) const BYTE_ORDER_MARK: &str = "\u{feff}";
 
-type Column = (&'static str, fn(&Entry<'_>, &Dossier<'_>) -> Option<String>);
+type Column = (&'static str, fn(&Entry<'_>, &Content<'_>) -> Option<String>);
 
 const COLUMNS: [Column; 20] = [
     ("id", |entry, _| Some(entry.id.to_string())),
@@ -25,7 +25,7 @@ const COLUMNS: [Column; 20] = [
     ("advice", |entry, _| Some(entry.advice.to_owned())),
     ("file", |entry, _| Some(entry.at?.file.to_owned())),
     ("line", |entry, _| Some(entry.at?.line.to_string())),
-    ("policy", |entry, dossier| Some(format!("{} {}", entry.clause_at(dossier.policy)?, entry.clause?))),
+    ("policy", |entry, content| Some(format!("{} {}", entry.clause_at(content.policy)?, entry.clause?))),
     ("evidence", |entry, _| {
         let lines = entry.evidence.iter().map(|(at, note)| format!("{at} {note}"));
         Some(lines.chain(entry.proof.iter().map(ToString::to_string)).collect::<Vec<_>>().join(" | "))
@@ -38,7 +38,7 @@ const COLUMNS: [Column; 20] = [
     ("decided_by", |entry, _| Some(entry.decided?.decision.by.clone())),
     ("decided_on", |entry, _| Some(entry.decided?.decision.time.to_string())),
     ("note", |entry, _| Some(note(entry.decided?))),
-    ("baseline", |entry, dossier| Some(if dossier.is_new(entry)? { "new" } else { "known" }.to_owned())),
+    ("baseline", |entry, content| Some(if content.is_new(entry)? { "new" } else { "known" }.to_owned())),
 ];
 
 fn note(decided: &Decided) -> String {
@@ -50,13 +50,13 @@ fn note(decided: &Decided) -> String {
 
 /// Each assumption heads an empty column after the others. As a row it would be counted as a finding,
 /// and in a cell it would be missing from the report that most needs it: one with no findings.
-pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<()> {
-    let assumptions = dossier.matter.assumptions();
+pub fn write(out: &mut dyn Write, content: &Content<'_>) -> io::Result<()> {
+    let assumptions = content.examined.assumptions();
     out.write_all(BYTE_ORDER_MARK.as_bytes())?;
     let names = COLUMNS.iter().map(|(name, _)| as_text(name));
     write_row(out, names.chain(assumptions.iter().map(|assumed| as_text(&assumed.summary()))))?;
-    for entry in dossier.matter.entries() {
-        let cells = COLUMNS.iter().map(|(name, cell)| (*name, cell(&entry, dossier).unwrap_or_default()));
+    for entry in content.examined.entries() {
+        let cells = COLUMNS.iter().map(|(name, cell)| (*name, cell(&entry, content).unwrap_or_default()));
         let cells = cells.map(|(name, text)| if name == "line" { text } else { as_text(&text) });
         write_row(out, cells.chain(assumptions.iter().map(|_| as_text(""))))?;
     }

@@ -3,7 +3,7 @@
 //! A [`View`] pairs an audit's outcome with its policy and a [`Filter`]. [`text`] and [`json`]
 //! write it. [`story`] writes one person's story, and [`manual`] the rules' manual.
 //!
-//! A [`Dossier`] shows an audit and the check of a design alike, as a list of [`Entry`], for [`html`],
+//! A [`Content`] shows an audit and the check of a design alike, as a list of [`Entry`], for [`html`],
 //! [`sarif`] and [`csv`]. [`baseline`] says which entries are new, and [`describe`] words a policy.
 //!
 //! Whatever came from a log reaches a terminal through `page::Page` or `json::write_value`, both
@@ -15,10 +15,10 @@
 pub mod assumptions;
 pub mod baseline;
 pub mod checklist;
+mod content;
 pub mod csv;
 pub mod describe;
 pub mod design;
-mod dossier;
 pub mod html;
 pub mod json;
 pub mod manual;
@@ -31,6 +31,6 @@ pub mod story;
 pub mod text;
 mod view;
 
-pub use dossier::{Citation, Dossier, Entry, Matter};
+pub use content::{Citation, Content, Entry, Examined};
 pub use page::Page;
 pub use view::{Filter, View, local_time};

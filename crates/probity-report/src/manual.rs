@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use probity_model::RuleDoc;
-use probity_model::design::manual::example_design;
+use probity_design::manuals;
+use probity_design::manuals::example_design;
+use probity_model::{Rule, RuleDoc};
 
 use crate::page::{BOLD, PLAIN, Page};
 
@@ -12,6 +13,18 @@ const PAPERS: &str = "\
 - Butin, Chicote and Le Métayer, *Log Design for Accountability* (2013)
 - Ta, *Privacy by Design: On the Formal Design and Conformance Check of Personal Data Protection Policies and \
 Architectures* (2018)";
+
+/// A rule's manual entry.
+pub fn doc(rule: Rule) -> &'static RuleDoc {
+    probity_audit::rules::doc(rule).unwrap_or(match rule {
+        Rule::DesignDrift => &manuals::DRIFT.doc,
+        Rule::Privacy => &manuals::PRIVACY.doc,
+        Rule::Linkage => &manuals::LINKAGE.doc,
+        Rule::HiddenStorage => &manuals::HIDDEN_STORAGE.doc,
+        Rule::Functional => &manuals::FUNCTIONAL.doc,
+        _ => &manuals::UNREALISABLE.doc,
+    })
+}
 
 pub fn write_list(page: &mut Page<'_>, docs: &[&RuleDoc]) -> io::Result<()> {
     let width = docs.iter().map(|doc| doc.rule.name().len() + 2).max().unwrap_or(0);

@@ -3,8 +3,8 @@
 use std::io;
 
 use probity_model::Verdict;
-use probity_model::mismatch::{Mismatch, Side};
 use probity_model::text::{counted, listed, quoted};
+use probity_terms::mismatch::{Mismatch, Side};
 
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
 

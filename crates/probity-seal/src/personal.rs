@@ -25,12 +25,12 @@ impl Sighting {
 }
 
 #[derive(Default)]
-pub struct Lookout {
+pub struct PersonalValueDetector {
     events: u64,
     pub sightings: Vec<Sighting>,
 }
 
-impl Lookout {
+impl PersonalValueDetector {
     #[inline]
     pub fn see(&mut self, events: &[Event<'_>]) {
         for (event, number) in events.iter().zip(self.events..) {

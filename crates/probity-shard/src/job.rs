@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use probity_audit::Sampling;
 use probity_design::Design;
-use probity_input::{Apart, Readers, Reading};
+use probity_input::{FetchedLog, Readers, Reading};
 use probity_model::decision::Decision;
 use probity_model::intake::Provenance;
 use probity_model::{PolicyFile, Strictness, TextFile, Time};
@@ -13,7 +13,7 @@ use probity_report::Filter;
 use probity_report::baseline::Baseline;
 use serde::{Deserialize, Serialize};
 
-use crate::conveyance::Conveyance;
+use crate::transfer::Transfer;
 use crate::wire::{Frames, Tag, send_message};
 use crate::{Error, Result};
 
@@ -48,7 +48,7 @@ pub struct Log {
     pub mapping: Option<usize>,
     /// None for a DataFrame, which has no files to account for.
     pub size: Option<u64>,
-    pub(crate) conveyance: Conveyance,
+    pub(crate) transfer: Transfer,
 }
 
 /// Which of the findings that the filter admits go to the driver.
@@ -111,10 +111,10 @@ impl Job {
 
 impl Log {
     pub fn new(name: String, mapping: Option<usize>, size: Option<u64>) -> Log {
-        Log { name, mapping, size, conveyance: Conveyance::default() }
+        Log { name, mapping, size, transfer: Transfer::default() }
     }
 
-    pub(crate) fn reader<'a>(&'a self, readers: &'a Readers, index: u32) -> Apart<'a> {
-        readers.apart(&self.name, index, self.mapping)
+    pub(crate) fn reader<'a>(&'a self, readers: &'a Readers, index: u32) -> FetchedLog<'a> {
+        readers.fetched_log(&self.name, index, self.mapping)
     }
 }

@@ -7,7 +7,7 @@ use probity_design::Drift;
 use probity_input::{InputError, Repeats};
 use probity_model::intake::Intake;
 use probity_model::{Batch, Event, Field, Kind, Mark, Rule};
-use probity_seal::personal::Lookout;
+use probity_seal::personal::PersonalValueDetector;
 
 use crate::refs::{Claim, Registry};
 use crate::rows::{CLAIMS, EVENT, UNREADABLE, damaged, shard_of, take, take_event, take_message};
@@ -23,7 +23,7 @@ struct Judge<'a> {
     schedule: &'a Schedule,
     audit: Audit,
     drift: Option<Drift<'a>>,
-    lookout: Lookout,
+    detector: PersonalValueDetector,
     /// Of copies, and of the events whose home this is.
     repeats: [Repeats; 2],
     registry: Registry,
@@ -92,7 +92,7 @@ impl Judge<'_> {
                 self.audit.feed(*event);
             }),
         }
-        self.lookout.see(&events);
+        self.detector.see(&events);
         Ok(())
     }
 
@@ -106,14 +106,14 @@ impl Judge<'_> {
     }
 
     fn finish(self, job: &Job, policy: &probity_model::PolicyFile, out: &mut dyn Write) -> Result<Share> {
-        let Judge { schedule, audit, lookout, repeats: [_, repeats], mut intake, mut share, shard, .. } = self;
+        let Judge { schedule, audit, detector, repeats: [_, repeats], mut intake, mut share, shard, .. } = self;
         ensure(shard.is_none() || self.contexts == schedule.contexts, "a `context` did not reach every shard")?;
         intake.notes.unreadable.sort_by_key(|record| record.mark);
         (share.unreadable, share.repeats, share.reuses) =
             (intake.notes.unreadable.len() as u64, repeats.count, repeats.reuses);
         share
             .sightings
-            .extend(lookout.sightings.iter().map(|it| (it.field as u8, (it.mark, it.warning(&intake.names)))));
+            .extend(detector.sightings.iter().map(|it| (it.field as u8, (it.mark, it.warning(&intake.names)))));
         let mut outcome =
             audit.finish_part(intake, &schedule.kinds()).map_err(|why| InputError::from(why.into_parts()))?;
         // A break-glass also names subjects that other judges have.
@@ -137,13 +137,13 @@ pub fn judge(input: impl Read, out: &mut dyn Write) -> Result<()> {
     let (job, schedule) = (Job::receive(&mut input)?, input.message::<Schedule>(Tag::Schedule)?);
     let (policy, design) = (job.policy()?, job.design()?);
     let options = Options { as_of: Some(schedule.as_of), partial: job.partial };
-    let (lookout, repeats, registry, share, shard, latest, contexts) = Default::default();
+    let (detector, repeats, registry, share, shard, latest, contexts) = Default::default();
     let mut judge = Judge {
         schedule: &schedule,
         audit: Audit::new(policy.clone(), options).sampling(job.sampling()),
         drift: design.as_ref().map(|design| Drift::new(design, &policy)),
         intake: job.names().into(),
-        lookout,
+        detector,
         repeats,
         registry,
         share,

@@ -15,7 +15,6 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
-mod conveyance;
 mod deal;
 mod gather;
 mod job;
@@ -26,13 +25,14 @@ mod refs;
 mod rows;
 mod schedule;
 mod share;
+mod transfer;
 pub mod wire;
 
 pub use deal::deal;
 pub use gather::{Conclusion, conclude, gather};
 pub use job::{Job, Log, Wanted};
 pub use judge::judge;
-pub use listing::{Lake, Listing};
+pub use listing::{ClusterStorage, Listing};
 pub use read::read;
 pub use schedule::schedule;
 

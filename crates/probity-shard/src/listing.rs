@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::conveyance::Conveyance;
+use crate::transfer::Transfer;
 use crate::wire::{Frames, Tag, send_json, unexpected};
 use crate::{Error, Job, Log, Result};
 
@@ -17,7 +17,7 @@ use crate::{Error, Job, Log, Result};
 const HEAD_BYTES: u64 = 16 << 10;
 
 /// The cluster's storage, which the driver looks into when asked.
-pub struct Lake<'a, R> {
+pub struct ClusterStorage<'a, R> {
     pub answers: Frames<R>,
     pub questions: &'a mut dyn Write,
 }
@@ -55,7 +55,7 @@ pub struct Listing {
     finder: Finder,
 }
 
-impl<R: Read> Storage for Lake<'_, R> {
+impl<R: Read> Storage for ClusterStorage<'_, R> {
     type Error = Error;
     type Details = Described;
 
@@ -83,7 +83,7 @@ impl<R: Read> Storage for Lake<'_, R> {
     }
 }
 
-impl<R: Read> Lake<'_, R> {
+impl<R: Read> ClusterStorage<'_, R> {
     /// The answer, or why there is none.
     fn answer(&mut self, wanted: Tag) -> Result<std::result::Result<&[u8], String>> {
         self.questions.flush()?;
@@ -144,13 +144,13 @@ impl<R: Read> Lake<'_, R> {
         let large = Vec::from_iter(logs.iter_mut().filter(|log| log.size > Some(whole_bytes)));
         self.heads(&Vec::from_iter(large.iter().map(|log| log.name.clone())), |index, head| {
             let log = large[index].reader(&readers, 0);
-            chosen.push(head.map(|head| Conveyance::of_large(&log, head, job.provenance.is_some())));
+            chosen.push(head.map(|head| Transfer::of_large(&log, head, job.provenance.is_some())));
         })?;
-        for (log, conveyance) in large.into_iter().zip(chosen) {
-            log.conveyance = conveyance.map_err(|cause| InputError::whole(&log.name, cause))?;
+        for (log, transfer) in large.into_iter().zip(chosen) {
+            log.transfer = transfer.map_err(|cause| InputError::whole(&log.name, cause))?;
         }
         let files =
-            logs.iter().zip(files).map(|(log, file)| json!({"uri": file.uri, "size": log.size, "way": log.conveyance}));
+            logs.iter().zip(files).map(|(log, file)| json!({"uri": file.uri, "size": log.size, "way": log.transfer}));
         let warnings = Vec::from_iter(finder.warnings.iter().map(|warning| printable(warning)));
         send_json(self.questions, Tag::Files, &json!({"files": Vec::from_iter(files), "warnings": warnings}))?;
         job.logs = logs;

@@ -10,8 +10,8 @@ use probity_model::{Batch, Field, Kind, Mark, Time};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::conveyance::Arrival;
 use crate::rows::{damaged, put_event};
+use crate::transfer::Arrival;
 use crate::wire::{self, Frames, Tag, send, send_message, unexpected};
 use crate::{Error, Job, Result, ensure};
 

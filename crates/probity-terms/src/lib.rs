@@ -8,6 +8,7 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod matching;
+pub mod mismatch;
 pub mod ppl;
 pub mod vocabulary;
 mod write;

@@ -8,7 +8,7 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
-mod desk;
+mod decisions_file;
 mod drawing;
 mod http;
 mod pages;
@@ -16,6 +16,6 @@ mod query;
 mod search;
 mod workbench;
 
-pub use desk::Desk;
+pub use decisions_file::DecisionsFile;
 pub use http::Server;
 pub use workbench::{Design, Workbench};

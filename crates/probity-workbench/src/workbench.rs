@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
 use probity_audit::Archive;
-use probity_model::design::Assessment;
-use probity_model::design::diagram::Diagram;
+use probity_design::Assessment;
+use probity_design::Diagram;
 use probity_model::{Counts, Finding, FindingId, Outcome, PolicyFile};
 use probity_report::{Filter, View};
 
-use crate::Desk;
+use crate::DecisionsFile;
 use crate::search::Index;
 
 pub struct Design {
@@ -22,7 +22,7 @@ pub struct Workbench {
     pub(crate) outcome: Outcome,
     pub(crate) archive: Archive,
     pub(crate) design: Option<Design>,
-    pub(crate) desk: Desk,
+    pub(crate) decisions_file: DecisionsFile,
     pub(crate) index: Index,
 }
 
@@ -32,14 +32,14 @@ impl Workbench {
         outcome: Outcome,
         archive: Archive,
         design: Option<Design>,
-        desk: Desk,
+        decisions_file: DecisionsFile,
     ) -> Workbench {
-        Workbench { index: Index::new(&outcome, &policy), policy, outcome, archive, design, desk }
+        Workbench { index: Index::new(&outcome, &policy), policy, outcome, archive, design, decisions_file }
     }
 
     /// Applies the decisions that are on disk now.
     pub(crate) fn refresh(&mut self) -> Result<(), String> {
-        if self.desk.refresh(&mut self.outcome, self.policy.rules_off)? {
+        if self.decisions_file.refresh(&mut self.outcome, self.policy.rules_off)? {
             self.index = Index::new(&self.outcome, &self.policy);
         }
         Ok(())

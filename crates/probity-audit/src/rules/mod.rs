@@ -34,7 +34,6 @@ mod use_actor;
 mod use_context;
 
 pub(crate) use act::Act;
-use probity_model::design::manual;
 use probity_model::{Kind, Rule, RuleDoc, Stage};
 
 use spot_check::Sample;
@@ -85,8 +84,8 @@ pub(crate) fn judge(act: &Act<'_>, findings: &mut Findings, exercise: &mut Exerc
 }
 
 /// A rule's manual entry.
-pub fn doc(rule: Rule) -> &'static RuleDoc {
-    match rule {
+pub fn doc(rule: Rule) -> Option<&'static RuleDoc> {
+    Some(match rule {
         Rule::UnreadableRecord => &unreadable_record::DOC,
         Rule::DoubtfulEvent => &doubtful_event::DOC,
         Rule::NearMiss => &near_miss::DOC,
@@ -121,11 +120,6 @@ pub fn doc(rule: Rule) -> &'static RuleDoc {
         Rule::Obligation => &obligation::DOC,
         Rule::BreakGlass => &break_glass::DOC,
         Rule::SpotCheck => &spot_check::DOC,
-        Rule::DesignDrift => &manual::DRIFT.doc,
-        Rule::Privacy => &manual::PRIVACY.doc,
-        Rule::Linkage => &manual::LINKAGE.doc,
-        Rule::HiddenStorage => &manual::HIDDEN_STORAGE.doc,
-        Rule::Functional => &manual::FUNCTIONAL.doc,
-        Rule::Unrealisable => &manual::UNREALISABLE.doc,
-    }
+        _ => return None,
+    })
 }

@@ -1,7 +1,7 @@
 //! Collects what the rules find, and gives each finding its id and its place in the order.
 
+use crate::assessment::{Flaw, Line};
 use foldhash::HashMap;
-use probity_model::design::{Flaw, Line};
 use probity_model::{Clause, FindingId, Rule, RuleSet, Verdict};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 

@@ -9,8 +9,8 @@ mod realisable;
 mod statements;
 mod storage;
 
+use crate::assessment::Assessment;
 use foldhash::HashSet;
-use probity_model::design::Assessment;
 use probity_model::{Clause, Diagnostic, Policy, PolicyFile, Stage};
 
 use self::flaws::Flaws;

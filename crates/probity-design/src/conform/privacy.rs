@@ -1,6 +1,6 @@
 //! `privacy`: an entity has a type that it may not.
 
-use probity_model::design::diagram::Role;
+use crate::picture::Role;
 use probity_model::policy::Allowed;
 use probity_model::{Clause, Diagnostic, Policy, Rule};
 

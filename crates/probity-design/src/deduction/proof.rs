@@ -1,7 +1,7 @@
 //! A derivation, in words.
 
+use crate::assessment::{Line, Step};
 use foldhash::HashMap;
-use probity_model::design::{Line, Step};
 use probity_model::text::{listed, shortened};
 
 use super::knowledge::{Cause, Contents};

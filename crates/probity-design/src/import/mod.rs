@@ -5,9 +5,9 @@ mod fides;
 mod script;
 mod yaml;
 
+use crate::assessment::Line;
 pub use dataprove::dataprove;
 pub use fides::fides;
-use probity_model::design::Line;
 use probity_model::text::{printable, shortened};
 use probity_model::{Diagnostic, TextFile};
 

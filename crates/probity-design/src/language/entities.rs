@@ -1,7 +1,7 @@
 //! Who takes part, and who is part of whom.
 
+use crate::picture::Role;
 use probity_model::TextFile;
-use probity_model::design::diagram::Role;
 use probity_model::policy::Allowed;
 
 use super::cursor::Word;

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
+use crate::picture::Role;
 use foldhash::HashMap;
 use probity_model::Stage;
-use probity_model::design::diagram::Role;
 use probity_model::name::EVERYTHING;
 use probity_model::text::{grouped, nearest};
 

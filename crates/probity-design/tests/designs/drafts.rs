@@ -1,7 +1,7 @@
 //! Designs and policies from text.
 
+use probity_design::Assessment;
 use probity_design::{Design, conform};
-use probity_model::design::Assessment;
 use probity_model::{Diagnostic, PolicyFile, TextFile};
 
 /// The first five lines of a small design.

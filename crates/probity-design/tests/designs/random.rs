@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use probity_design::Flaw;
 use probity_design::{census, why};
 use probity_model::Rule;
-use probity_model::design::Flaw;
 
 use crate::drafts::{assess, design};
 use crate::generate::{PERSONAL, world};

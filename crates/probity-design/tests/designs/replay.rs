@@ -1,6 +1,6 @@
 //! Checks a printed proof one step at a time, with no search.
 
-use probity_model::design::Step;
+use probity_design::Step;
 
 use crate::world::{Statement, Term, World};
 

@@ -21,13 +21,13 @@ struct Shared<'a> {
     contexts: &'a [Context<'a>],
     /// Each log's reader, until it ends, and the number of its next batch.
     readers: Vec<Mutex<(Option<Reader<'a>>, u64)>>,
-    desk: Mutex<Desk>,
+    decisions_file: Mutex<DecisionsFile>,
     wanted: Condvar,
     delivered: Condvar,
 }
 
 #[derive(Default)]
-struct Desk {
+struct DecisionsFile {
     /// The logs whose next batch is wanted.
     orders: VecDeque<usize>,
     /// By log: the number of the next batch to hand over, and a slot for each batch on order.
@@ -41,10 +41,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Shared<'_> {
-    /// Does one order. The desk is unlocked meanwhile.
-    fn work<'s>(&'s self, mut desk: MutexGuard<'s, Desk>, log: usize) -> MutexGuard<'s, Desk> {
-        let spare = desk.spares.pop().unwrap_or_default();
-        drop(desk);
+    /// Does one order. The decisions_file is unlocked meanwhile.
+    fn work<'s>(
+        &'s self,
+        mut decisions_file: MutexGuard<'s, DecisionsFile>,
+        log: usize,
+    ) -> MutexGuard<'s, DecisionsFile> {
+        let spare = decisions_file.spares.pop().unwrap_or_default();
+        drop(decisions_file);
         let (number, stretch) = {
             let (reader, next_number) = &mut *lock(&self.readers[log]);
             let stretch = reader.as_mut().map_or(Ok(None), |reader| reader.next(spare));
@@ -53,11 +57,11 @@ impl Shared<'_> {
             (*next_number - 1, stretch)
         };
         let delivery = stretch.and_then(|stretch| stretch.map(|stretch| self.contexts[log].parse(stretch)).transpose());
-        let mut desk = lock(&self.desk);
-        let (first, slots) = &mut desk.trays[log];
+        let mut decisions_file = lock(&self.decisions_file);
+        let (first, slots) = &mut decisions_file.trays[log];
         slots[(number - *first) as usize] = Some(delivery);
         self.delivered.notify_one();
-        desk
+        decisions_file
     }
 }
 
@@ -76,19 +80,22 @@ pub(super) fn run<'a, T>(
 ) -> T {
     let threads = threads.clamp(1, MAX_THREADS);
     let ahead = ((AHEAD_PER_THREAD * (threads - 1)).min(MAX_AHEAD) / contexts.len().max(1)).max(1);
-    let desk = Mutex::new(Desk { trays: contexts.iter().map(|_| Default::default()).collect(), ..Desk::default() });
+    let decisions_file = Mutex::new(DecisionsFile {
+        trays: contexts.iter().map(|_| Default::default()).collect(),
+        ..DecisionsFile::default()
+    });
     let readers = readers.into_iter().map(|reader| Mutex::new((Some(reader), 0))).collect();
-    let shared = Shared { contexts, readers, desk, wanted: Condvar::new(), delivered: Condvar::new() };
+    let shared = Shared { contexts, readers, decisions_file, wanted: Condvar::new(), delivered: Condvar::new() };
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // If a thread cannot be had, the consumer does its share.
             let _ = std::thread::Builder::new().spawn_scoped(scope, || {
                 let _closes_on_panic = Workers { shared: &shared, ahead };
-                let mut desk = lock(&shared.desk);
-                while !desk.is_closed {
-                    desk = match desk.orders.pop_front() {
-                        Some(log) => shared.work(desk, log),
-                        None => shared.wanted.wait(desk).unwrap_or_else(PoisonError::into_inner),
+                let mut decisions_file = lock(&shared.decisions_file);
+                while !decisions_file.is_closed {
+                    decisions_file = match decisions_file.orders.pop_front() {
+                        Some(log) => shared.work(decisions_file, log),
+                        None => shared.wanted.wait(decisions_file).unwrap_or_else(PoisonError::into_inner),
                     };
                 }
             });
@@ -99,46 +106,46 @@ pub(super) fn run<'a, T>(
 
 impl Workers<'_, '_> {
     pub fn next(&mut self, log: usize) -> Delivery {
-        let mut desk = lock(&self.shared.desk);
-        self.order(&mut desk, log);
-        while !desk.is_closed {
-            let (first, slots) = &mut desk.trays[log];
+        let mut decisions_file = lock(&self.shared.decisions_file);
+        self.order(&mut decisions_file, log);
+        while !decisions_file.is_closed {
+            let (first, slots) = &mut decisions_file.trays[log];
             if let Some(delivery) = slots.pop_front_if(|slot| slot.is_some()).flatten() {
                 *first += 1;
-                self.order(&mut desk, log);
+                self.order(&mut decisions_file, log);
                 return delivery;
             }
             // Parsing rather than waiting keeps every core busy, whichever stage is the slower.
-            desk = match desk.orders.pop_front() {
-                Some(other) => self.shared.work(desk, other),
-                None => self.shared.delivered.wait(desk).unwrap_or_else(PoisonError::into_inner),
+            decisions_file = match decisions_file.orders.pop_front() {
+                Some(other) => self.shared.work(decisions_file, other),
+                None => self.shared.delivered.wait(decisions_file).unwrap_or_else(PoisonError::into_inner),
             };
         }
         Err(crate::InputError::whole(&self.shared.contexts[log].name, "a thread that was reading it failed").into())
     }
 
-    fn order(&self, desk: &mut Desk, log: usize) {
+    fn order(&self, decisions_file: &mut DecisionsFile, log: usize) {
         // Waking a thread is costly, so orders are placed several at a time.
-        if 2 * desk.trays[log].1.len() > self.ahead {
+        if 2 * decisions_file.trays[log].1.len() > self.ahead {
             return;
         }
-        while desk.trays[log].1.len() < self.ahead {
-            desk.trays[log].1.push_back(None);
-            desk.orders.push_back(log);
+        while decisions_file.trays[log].1.len() < self.ahead {
+            decisions_file.trays[log].1.push_back(None);
+            decisions_file.orders.push_back(log);
         }
         self.shared.wanted.notify_all();
     }
 
     pub fn recycle(&mut self, batch: Batch) {
         if !batch.is_empty() {
-            lock(&self.shared.desk).spares.push(batch);
+            lock(&self.shared.decisions_file).spares.push(batch);
         }
     }
 }
 
 impl Drop for Workers<'_, '_> {
     fn drop(&mut self) {
-        lock(&self.shared.desk).is_closed = true;
+        lock(&self.shared.decisions_file).is_closed = true;
         self.shared.wanted.notify_all();
         self.shared.delivered.notify_all();
     }

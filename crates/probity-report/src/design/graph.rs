@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use probity_model::design::diagram::{Diagram, Flow, Node};
+use probity_design::{Diagram, Flow, Node};
 use probity_model::text::{listed, printable};
 
 pub(super) const RED: &str = "#c62828";

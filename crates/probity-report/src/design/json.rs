@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use probity_model::design::{Assessment, Conformance, Flaw};
+use probity_design::{Assessment, Conformance, Flaw};
 use probity_model::{PolicyFile, Verdict};
 use serde_json::{Value, json};
 

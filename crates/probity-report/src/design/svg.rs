@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use probity_model::design::diagram::{Diagram, Flow, Node};
+use probity_design::{Diagram, Flow, Node};
 use probity_model::text::{printable, shortened};
 use textwrap::core::display_width;
 

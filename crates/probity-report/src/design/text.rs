@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use probity_model::design::{Assessment, Conformance, Flaw, Step};
+use probity_design::{Assessment, Conformance, Flaw, Step};
 use probity_model::text::{counted, listed};
 use probity_model::{Counts, PolicyFile, Verdict};
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use probity_model::design::{Census, Possession, Step};
+use probity_design::{Census, Possession, Step};
 use probity_model::text::grouped;
 
 use super::text::write_proof;

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use maud::{Markup, PreEscaped, html};
-use probity_model::design::diagram::Diagram;
+use probity_design::Diagram;
 use probity_model::text::{counted, grouped, listed};
 use probity_model::{Counts, PolicyFile, Rule, Verdict};
 
 use super::parts::{badge, badges, grounds, name, prose, remarks, remedy, time};
 use super::{STYLE, design, document, scope};
 use crate::describe::{NOT_STATED, chapters};
-use crate::{Dossier, Entry, Matter};
+use crate::{Content, Entry, Examined};
 
 const SECURITY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'";
@@ -19,39 +19,40 @@ const SECURITY: &str =
 /// The findings of one rule.
 pub type Section<'a> = (Rule, Vec<Entry<'a>>);
 
-pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>, diagram: Option<&Diagram>) -> io::Result<()> {
-    let Dossier { matter, policy, .. } = *dossier;
-    let kind = if matches!(matter, Matter::Logs(..)) { "Privacy audit report" } else { "Design conformance report" };
+pub fn write(out: &mut dyn Write, content: &Content<'_>, diagram: Option<&Diagram>) -> io::Result<()> {
+    let Content { examined, policy, .. } = *content;
+    let kind =
+        if matches!(examined, Examined::Logs(..)) { "Privacy audit report" } else { "Design conformance report" };
     let title = policy.controller.as_ref().map_or(kind.to_owned(), |name| format!("{kind}: {name}"));
-    let sections = sections(matter);
+    let sections = sections(examined);
     let head = html! { meta http-equiv="Content-Security-Policy" content=(SECURITY); style { (PreEscaped(STYLE)) } };
     let body = html! {
         main.report {
             header { p.eyebrow { "probity" } h1 { (title) } }
-            (scope::banner(matter, policy))
-            (notices(dossier))
+            (scope::banner(examined, policy))
+            (notices(content))
             h2 #scope { "Scope" }
-            (scope::facts(matter, policy))
+            (scope::facts(examined, policy))
             h2 #summary { "Summary" }
-            @if let Matter::Design(assessment) = matter { (design::conformance(assessment)) }
-            (summary(&sections, dossier))
-            @if let Some(list) = scope::assumptions(matter) { h2 #assumed { "What was assumed" } (list) }
+            @if let Examined::Design(assessment) = examined { (design::conformance(assessment)) }
+            (summary(&sections, content))
+            @if let Some(list) = scope::assumptions(examined) { h2 #assumed { "What was assumed" } (list) }
             h2 #unchecked { "What was not checked" }
-            (scope::limits(matter, policy))
+            (scope::limits(examined, policy))
             @if let Some(diagram) = diagram { h2 #diagram { "The design" } (design::picture(diagram)) }
-            @if matches!(matter, Matter::Logs(..)) { h2 #decisions { "Decisions" } (decisions(&sections, dossier)) }
+            @if matches!(examined, Examined::Logs(..)) { h2 #decisions { "Decisions" } (decisions(&sections, content)) }
             h2 #policy { "The policy" }
             (sentences(policy))
-            @if !sections.is_empty() { h2 #findings { "Findings" } (findings(&sections, dossier)) }
+            @if !sections.is_empty() { h2 #findings { "Findings" } (findings(&sections, content)) }
         }
     };
     out.write_all(document(&title, head, body).as_bytes())
 }
 
 /// The gravest rules first, and within each the findings of one cause together.
-pub fn sections(matter: Matter<'_>) -> Vec<Section<'_>> {
+pub fn sections(examined: Examined<'_>) -> Vec<Section<'_>> {
     let mut by_rule = BTreeMap::<Rule, Vec<_>>::new();
-    matter.entries().for_each(|entry| by_rule.entry(entry.rule).or_default().push(entry));
+    examined.entries().for_each(|entry| by_rule.entry(entry.rule).or_default().push(entry));
     let mut sections = Vec::from_iter(by_rule);
     sections
         .iter_mut()
@@ -60,9 +61,9 @@ pub fn sections(matter: Matter<'_>) -> Vec<Section<'_>> {
     sections
 }
 
-fn notices(dossier: &Dossier<'_>) -> Markup {
+fn notices(content: &Content<'_>) -> Markup {
     html! {
-        @if let Matter::Logs(view, _) = dossier.matter {
+        @if let Examined::Logs(view, _) = content.examined {
             @if !view.filter.is_empty() {
                 @let filter = view.filter;
                 @let names = filter.subjects.iter().chain(&filter.types).map(String::as_str);
@@ -74,7 +75,7 @@ fn notices(dossier: &Dossier<'_>) -> Markup {
                 }
             }
         }
-        @if let Some(baseline) = dossier.baseline {
+        @if let Some(baseline) = content.baseline {
             p.notice {
                 b { "Compared with " } code { (baseline.file) } ": " (baseline.summary())
                 ". The verdict counts known findings too."
@@ -83,14 +84,14 @@ fn notices(dossier: &Dossier<'_>) -> Markup {
     }
 }
 
-fn summary(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
+fn summary(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
     html! {
         @if sections.is_empty() { p.quiet { "There are no findings to list." } } @else {
             table {
                 thead { tr { th { "Rule" } th { "Promise" } th { "GDPR" } th { "Findings" } } }
                 tbody {
                     @for (rule, entries) in sections {
-                        @let doc = (dossier.doc)(*rule);
+                        @let doc = (content.doc)(*rule);
                         tr {
                             th.whole scope="row" { a href={ "#" (rule) } { (rule) } }
                             td { (doc.summary) }
@@ -104,10 +105,10 @@ fn summary(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
     }
 }
 
-fn decisions(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
+fn decisions(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
     let decided: Vec<_> = sections.iter().flat_map(|(_, entries)| entries).filter(|it| it.decided.is_some()).collect();
     let lapsed = decided.iter().filter_map(|entry| entry.decided?.lapse()).count();
-    let counts = dossier.matter.counts();
+    let counts = content.examined.counts();
     let waiting = counts.get(Verdict::Undecidable) + counts.get(Verdict::Review);
     html! {
         p {
@@ -124,7 +125,7 @@ fn decisions(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
                         tr {
                             td.whole { a href={ "#" (entry.id) } { (entry.rule) } div { code { (entry.id) } } }
                             td { (badge(entry.verdict)) }
-                            td { (prose(entry.message)) (remarks(entry, dossier.policy)) }
+                            td { (prose(entry.message)) (remarks(entry, content.policy)) }
                         }
                     }
                 }
@@ -149,18 +150,18 @@ fn sentences(policy: &PolicyFile) -> Markup {
 }
 
 /// Every finding in full, under its rule and cause.
-pub fn findings(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
+pub fn findings(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
     html! {
         @for (rule, entries) in sections {
-            @let doc = (dossier.doc)(*rule);
+            @let doc = (content.doc)(*rule);
             section.rule {
                 h3 id=(rule) { (rule) span.quiet { " · " (doc.summary) } }
                 @for cause in
                     entries.chunk_by(|a, b| (a.verdict, a.clause, a.advice) == (b.verdict, b.clause, b.advice)) {
-                    (remedy(&cause[0], dossier.policy))
+                    (remedy(&cause[0], content.policy))
                     table.entries {
                         thead { tr { th { "Verdict" } th { "Where" } th { "About" } th { "What was found" } } }
-                        tbody { @for entry in cause { (row(entry, dossier)) } }
+                        tbody { @for entry in cause { (row(entry, content)) } }
                     }
                 }
             }
@@ -168,13 +169,13 @@ pub fn findings(sections: &[Section<'_>], dossier: &Dossier<'_>) -> Markup {
     }
 }
 
-fn row(entry: &Entry<'_>, dossier: &Dossier<'_>) -> Markup {
-    let policy = dossier.policy;
+fn row(entry: &Entry<'_>, content: &Content<'_>) -> Markup {
+    let policy = content.policy;
     html! {
         tr id=(entry.id) {
             td {
                 (badge(entry.verdict))
-                @if dossier.is_new(entry) == Some(true) { " " span.new { "new" } }
+                @if content.is_new(entry) == Some(true) { " " span.new { "new" } }
                 div { code.id { (entry.id) } }
             }
             td {

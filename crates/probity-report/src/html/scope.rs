@@ -1,29 +1,29 @@
 //! What a verdict is about, and what it is not about.
 
 use maud::{Markup, html};
-use probity_model::design::Assessment;
+use probity_design::Assessment;
 use probity_model::text::{counted, listed};
 use probity_model::{Outcome, PolicyFile};
 
 use super::parts::{self, prose, time};
-use crate::Matter;
+use crate::Examined;
 
 /// The verdict, with its gravest limits beside it, where a reader of only that will see them.
-pub fn banner(matter: Matter<'_>, policy: &PolicyFile) -> Markup {
+pub fn banner(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
     let off = match policy.rules_off.iter().count() as u64 {
         0 => String::new(),
         count => format!(" {} off.", counted(count, "rule is", "rules are")),
     };
-    let assumed = match matter.assumptions().len() as u64 {
+    let assumed = match examined.assumptions().len() as u64 {
         0 => String::new(),
         count => format!(" The verdict rests on {}.", counted(count, "assumption", "assumptions")),
     };
-    match matter {
-        Matter::Design(_) => {
+    match examined {
+        Examined::Design(_) => {
             let caveat = html! { "Judged as described, not as built." (off) (assumed) };
-            parts::banner("design", "the policy", matter.counts(), caveat)
+            parts::banner("design", "the policy", examined.counts(), caveat)
         }
-        Matter::Logs(view, design) => {
+        Examined::Logs(view, design) => {
             let against = if design.is_empty() { "the policy" } else { "the policy or the design" };
             let idle = view.outcome.unexercised().count() as u64;
             let caveat = html! {
@@ -31,22 +31,22 @@ pub fn banner(matter: Matter<'_>, policy: &PolicyFile) -> Markup {
                 @if idle > 0 { " The log never tests " (counted(idle, "clause", "clauses")) " of the policy." }
                 (assumed)
             };
-            parts::banner("log", against, matter.counts(), caveat)
+            parts::banner("log", against, examined.counts(), caveat)
         }
     }
 }
 
-pub fn facts(matter: Matter<'_>, policy: &PolicyFile) -> Markup {
+pub fn facts(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
     html! {
         dl.facts {
             dt { "Controller" } dd { (policy.controller.as_deref().unwrap_or("not named in the policy")) }
             dt { "Policy" } dd { code { (policy.file) } }
-            @match matter {
-                Matter::Logs(view, design) => {
+            @match examined {
+                Examined::Logs(view, design) => {
                     (of_logs(view.outcome, policy))
                     @if !design.is_empty() { dt { "Design" } dd { (files(design)) } }
                 }
-                Matter::Design(assessment) => {
+                Examined::Design(assessment) => {
                     dt { "Design" } dd { (files(&assessment.files)) }
                     dt { "Size" }
                     dd {
@@ -91,8 +91,8 @@ fn of_logs(outcome: &Outcome, policy: &PolicyFile) -> Markup {
 }
 
 /// What was assumed, or none if nothing was.
-pub fn assumptions(matter: Matter<'_>) -> Option<Markup> {
-    let all = matter.assumptions();
+pub fn assumptions(examined: Examined<'_>) -> Option<Markup> {
+    let all = examined.assumptions();
     let list = html! {
         ul.limits {
             @for assumed in &all {
@@ -107,15 +107,15 @@ pub fn assumptions(matter: Matter<'_>) -> Option<Markup> {
 }
 
 /// What was not checked.
-pub fn limits(matter: Matter<'_>, policy: &PolicyFile) -> Markup {
+pub fn limits(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
     html! {
         ul.limits {
             @if policy.rules_off.iter().next().is_some() {
                 li { b { "Rules that the policy switches off: " } (listed(policy.rules_off.iter(), "and")) "." }
             }
-            @match matter {
-                Matter::Logs(view, design) => (limits_of_logs(view.outcome, policy, design.is_empty())),
-                Matter::Design(assessment) => (limits_of_design(assessment)),
+            @match examined {
+                Examined::Logs(view, design) => (limits_of_logs(view.outcome, policy, design.is_empty())),
+                Examined::Design(assessment) => (limits_of_design(assessment)),
             }
             li { b { "The law. " } "The check is against the policy, and does not say that the policy is lawful." }
         }

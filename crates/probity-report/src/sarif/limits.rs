@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::open_entries;
 use crate::json::write_value;
-use crate::{Dossier, Entry};
+use crate::{Content, Entry};
 
 const MAX_RESULTS: usize = 25_000;
 /// The limit is 10 MB after gzip. The rest is room for the rules, and for an uploader that compresses less well.
@@ -29,10 +29,10 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn of(dossier: &Dossier<'_>, result: impl Fn(&Entry<'_>) -> Value) -> io::Result<Selection> {
-        let ranks = ranks(dossier);
+    pub fn of(content: &Content<'_>, result: impl Fn(&Entry<'_>) -> Value) -> io::Result<Selection> {
+        let ranks = ranks(content);
         let (mut by_rank, mut left_out) = (BTreeMap::new(), Counts::default());
-        for (position, entry) in open_entries(dossier).enumerate() {
+        for (position, entry) in open_entries(content).enumerate() {
             let Some(&rank) = ranks.get(&position) else {
                 left_out.add(entry.verdict, 1);
                 continue;
@@ -59,10 +59,10 @@ impl Selection {
 
 /// From the position of each entry that may be kept to its rank. The gravest come first, and of those the new.
 /// Rules then take turns, so that a common one cannot crowd out a rare one.
-fn ranks(dossier: &Dossier<'_>) -> HashMap<usize, usize> {
+fn ranks(content: &Content<'_>) -> HashMap<usize, usize> {
     let (mut turns, mut order) = (BTreeMap::<_, usize>::new(), Vec::new());
-    for (position, entry) in open_entries(dossier).enumerate() {
-        let gravity = (entry.verdict, dossier.is_new(&entry) == Some(false));
+    for (position, entry) in open_entries(content).enumerate() {
+        let gravity = (entry.verdict, content.is_new(&entry) == Some(false));
         let turn = turns.entry((gravity, entry.rule)).or_default();
         *turn += 1;
         order.push((gravity, *turn, position));

@@ -11,14 +11,14 @@ use serde_json::{Value, json};
 
 use self::limits::{MAX_DESCRIPTION, MAX_MESSAGE, MAX_RELATED_LOCATIONS, Selection};
 use crate::json::{counts_json, write_value};
-use crate::{Citation, Dossier, Entry, Matter, assumptions, ruling};
+use crate::{Citation, Content, Entry, Examined, assumptions, ruling};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
 /// One run, with a line for each result. Returns a warning if some findings did not fit.
-pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<Option<String>> {
-    let rules = Vec::from_iter(open_entries(dossier).map(|entry| entry.rule).collect::<BTreeSet<_>>());
-    let Selection { results, left_out } = Selection::of(dossier, |entry| result(entry, &rules, dossier))?;
+pub fn write(out: &mut dyn Write, content: &Content<'_>) -> io::Result<Option<String>> {
+    let rules = Vec::from_iter(open_entries(content).map(|entry| entry.rule).collect::<BTreeSet<_>>());
+    let Selection { results, left_out } = Selection::of(content, |entry| result(entry, &rules, content))?;
     let warning = (left_out.total() > 0).then(|| {
         format!(
             "to stay within GitHub's limits, the SARIF has the gravest {} and leaves out {} ({}); \
@@ -28,16 +28,16 @@ pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<Option<St
             crate::text::summary::tally(left_out)
         )
     });
-    let mut properties = properties(dossier);
+    let mut properties = properties(content);
     properties["leftOut"] = json!(left_out.total());
-    let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor((dossier.doc)(rule))).collect();
+    let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor((content.doc)(rule))).collect();
     let driver = json!({"name": "probity", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": descriptors});
     write!(out, "{{\"$schema\":\"{SCHEMA}\",\"version\":\"2.1.0\",\"runs\":[{{\n  \"properties\":")?;
     write_value(out, &properties)?;
     write!(out, ",\n  \"tool\":")?;
     write_value(out, &json!({"driver": driver}))?;
     write!(out, ",\n  \"invocations\":")?;
-    write_value(out, &[invocation(dossier, warning.as_deref())])?;
+    write_value(out, &[invocation(content, warning.as_deref())])?;
     write!(out, ",\n  \"results\":[")?;
     for (index, result) in results.iter().enumerate() {
         write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
@@ -48,17 +48,17 @@ pub fn write(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<Option<St
 }
 
 /// GitHub opens an alert for every result, suppressed or not, so a cleared finding must be none.
-fn open_entries<'a>(dossier: &Dossier<'a>) -> impl Iterator<Item = Entry<'a>> + use<'a> {
-    dossier.matter.entries().filter(|entry| entry.verdict != Verdict::Cleared)
+fn open_entries<'a>(content: &Content<'a>) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    content.examined.entries().filter(|entry| entry.verdict != Verdict::Cleared)
 }
 
 /// What the reader should know, and is no alert.
-fn invocation(dossier: &Dossier<'_>, warning: Option<&str>) -> Value {
+fn invocation(content: &Content<'_>, warning: Option<&str>) -> Value {
     let mut notifications = Vec::new();
     if let Some(warning) = warning {
         notifications.push(json!({"level": "warning", "message": message(warning)}));
     }
-    for assumed in dossier.matter.assumptions() {
+    for assumed in content.examined.assumptions() {
         let locations = assumed.first.map(|first| json!({"physicalLocation": place(first.file, first.line)}));
         let message = message(&assumed.summary());
         notifications.push(json!({"level": "note", "message": message, "locations": Value::from_iter(locations)}));
@@ -67,15 +67,15 @@ fn invocation(dossier: &Dossier<'_>, warning: Option<&str>) -> Value {
 }
 
 /// An empty list of results does not mean "compliant" if the list was narrowed, so the run says which.
-fn properties(dossier: &Dossier<'_>) -> Value {
-    let counts = dossier.matter.counts();
+fn properties(content: &Content<'_>) -> Value {
+    let counts = content.examined.counts();
     let mut properties = json!({
         "verdict": counts.overall().name(),
         "counts": counts_json(counts, true),
-        "rulesOff": Vec::from_iter(dossier.policy.rules_off.iter().map(Rule::name)),
-        "assumptions": assumptions::json(&dossier.matter.assumptions()),
+        "rulesOff": Vec::from_iter(content.policy.rules_off.iter().map(Rule::name)),
+        "assumptions": assumptions::json(&content.examined.assumptions()),
     });
-    if let Matter::Logs(view, _) = dossier.matter {
+    if let Examined::Logs(view, _) = content.examined {
         properties["asOf"] = json!(view.outcome.as_of.to_string());
         properties["filtered"] = json!(!view.filter.is_empty());
         if let Some(provenance) = &view.outcome.provenance {
@@ -95,7 +95,7 @@ fn descriptor(doc: &RuleDoc) -> Value {
     })
 }
 
-fn result(entry: &Entry<'_>, rules: &[Rule], dossier: &Dossier<'_>) -> Value {
+fn result(entry: &Entry<'_>, rules: &[Rule], content: &Content<'_>) -> Value {
     // The kinds `open` and `review` must have the level `none`, and some viewers then show nothing.
     let level = match entry.verdict {
         Verdict::Violation => "error",
@@ -110,11 +110,11 @@ fn result(entry: &Entry<'_>, rules: &[Rule], dossier: &Dossier<'_>) -> Value {
     let mut text = format!("{}. {}", shortened(&what, MAX_MESSAGE), entry.advice);
     if let Some(decided) = entry.decided {
         let (ruling, by) = (decided.decision.ruling.name(), shortened(&decided.decision.by, 200));
-        text += &format!(" It was {ruling} by {by}{}.", ruling::standing(decided, dossier.policy));
+        text += &format!(" It was {ruling} by {by}{}.", ruling::standing(decided, content.policy));
     }
 
-    let clause = entry.clause_at(dossier.policy);
-    let whole_policy = Citation { file: &dossier.policy.file, name: "", line: 1, time: None };
+    let clause = entry.clause_at(content.policy);
+    let whole_policy = Citation { file: &content.policy.file, name: "", line: 1, time: None };
     let at = entry.at.or(clause).unwrap_or(whole_policy);
     let evidence = entry.evidence.iter().map(|(at, note)| (at.file, at.line, (*note).to_owned()));
     let proof = entry.proof.iter().map(|step| match &step.line {
@@ -141,7 +141,7 @@ fn result(entry: &Entry<'_>, rules: &[Rule], dossier: &Dossier<'_>) -> Value {
         "suppressions": [],
         "properties": Value::from_iter(properties.chain(deadline.as_deref().map(|time| ("deadline", time)))),
     });
-    if let Some(is_new) = dossier.is_new(entry) {
+    if let Some(is_new) = content.is_new(entry) {
         result["baselineState"] = json!(if is_new { "new" } else { "unchanged" });
     }
     result

@@ -1,6 +1,6 @@
 //! The comparison of one pair of tables, and how it records a mismatch.
 
-use probity_model::mismatch::{Change, Edit, Mismatch, Side};
+use crate::mismatch::{Change, Edit, Mismatch, Side};
 use probity_model::{Clause, Policy, Rule};
 
 use super::Files;

@@ -15,12 +15,12 @@ mod settings;
 mod stages;
 mod sticky;
 
+use crate::mismatch::Mismatch;
 use judge::Judge;
 use lengths::Clocks;
 use obligations::Answers;
 use pairing::Pair;
 use probity_model::PolicyFile;
-use probity_model::mismatch::Mismatch;
 pub use sticky::Sticky;
 
 #[derive(Debug)]

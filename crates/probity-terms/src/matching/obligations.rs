@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::mem::discriminant;
 
-use probity_model::mismatch::Change;
+use crate::mismatch::Change;
 use probity_model::policy::{Action, Allowed, Cause, Obligation, Trigger};
 use probity_model::{Calendar, Clause, Period};
 

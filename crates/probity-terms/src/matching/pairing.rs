@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use probity_model::mismatch::{Change, Edit, Mismatch, Side};
+use crate::mismatch::{Change, Edit, Mismatch, Side};
 use probity_model::name::{EVERYTHING, ancestors};
 use probity_model::policy::Allowed;
 use probity_model::text::quoted;

@@ -1,6 +1,6 @@
 //! What holds for a whole file: break-glass kinds, unlinkable pairs, rules that are off, and the time zone.
 
-use probity_model::mismatch::{Change, Edit, Mismatch, Side};
+use crate::mismatch::{Change, Edit, Mismatch, Side};
 use probity_model::policy::{BreakGlass, Unlinkable};
 use probity_model::text::listed;
 use probity_model::{Policy, PolicyFile, Rule};

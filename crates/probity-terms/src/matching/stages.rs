@@ -1,6 +1,6 @@
 //! Collecting, using, storing and forwarding.
 
-use probity_model::mismatch::Change;
+use crate::mismatch::Change;
 use probity_model::name::{EVERYTHING, covers};
 use probity_model::policy::{Allowed, Review, Terms};
 use probity_model::text::{listed, quoted};

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use probity_audit::{Audit, Options};
-use probity_model::mismatch::{Change, Edit, Mismatch};
 use probity_model::{Batch, Outcome, PolicyFile};
 use probity_terms::Comparison;
+use probity_terms::mismatch::{Change, Edit, Mismatch};
 use toml::{Table, Value};
 
 pub fn parse(source: &str) -> Arc<PolicyFile> {

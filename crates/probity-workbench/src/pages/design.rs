@@ -4,7 +4,7 @@ use maud::html;
 use probity_model::Rule;
 use probity_model::text::counted;
 use probity_report::html::{design, findings, scope, sections};
-use probity_report::{Dossier, Matter};
+use probity_report::{Content, Examined};
 
 use super::{Page, Problem, missing};
 use crate::query::link;
@@ -13,12 +13,12 @@ use crate::{Design, Workbench};
 pub fn page(bench: &Workbench) -> Result<Page, Problem> {
     let Design { assessment, diagram } =
         bench.design.as_ref().ok_or_else(|| missing("There is no design. Start `probity serve` with --design."))?;
-    let (matter, policy) = (Matter::Design(assessment), &*bench.policy);
-    let dossier = Dossier { matter, policy, baseline: None, doc: probity_audit::rules::doc };
+    let (examined, policy) = (Examined::Design(assessment), &*bench.policy);
+    let content = Content { examined, policy, baseline: None, doc: probity_report::manual::doc };
     let drifts = bench.outcome.findings.iter().filter(|finding| finding.rule == Rule::DesignDrift).count() as u64;
     let body = html! {
         h1.unseen { "Design" }
-        (scope::banner(matter, policy))
+        (scope::banner(examined, policy))
         @if drifts > 0 {
             p.notice {
                 "The log departs from this design in "
@@ -31,10 +31,10 @@ pub fn page(bench: &Workbench) -> Result<Page, Problem> {
         section.card { h2 { "Conformance" } (design::conformance(assessment)) }
         section.card { h2 { "Entities and flows" } (design::picture(diagram)) }
         @if !assessment.flaws.is_empty() {
-            section.card { h2 { "Findings and proofs" } (findings(&sections(matter), &dossier)) }
+            section.card { h2 { "Findings and proofs" } (findings(&sections(examined), &content)) }
         }
-        @if let Some(list) = scope::assumptions(matter) { section.card { h2 { "What was assumed" } (list) } }
-        section.card { h2 { "What was not checked" } (scope::limits(matter, policy)) }
+        @if let Some(list) = scope::assumptions(examined) { section.card { h2 { "What was assumed" } (list) } }
+        section.card { h2 { "What was not checked" } (scope::limits(examined, policy)) }
     };
     Ok(Page { title: "Design".to_owned(), tab: "design", body })
 }

@@ -12,7 +12,7 @@ use crate::query::{Query, link};
 
 pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
     let finding = query.get("id").and_then(|id| bench.finding(id)).ok_or_else(|| missing("No finding has that id."))?;
-    let doc = probity_audit::rules::doc(finding.rule);
+    let doc = probity_report::manual::doc(finding.rule);
     let body = html! {
         header.title { h1 { (finding.rule) } span.quiet { (doc.summary) } }
         div.with-aside {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use maud::{Markup, html};
 use probity_model::text::{counted, grouped};
 use probity_model::{Counts, Deadline, Rule, Time, Verdict};
-use probity_report::Matter;
+use probity_report::Examined;
 use probity_report::html::parts::{badge, name, time};
 use probity_report::html::scope;
 
@@ -21,15 +21,15 @@ const DEADLINES_SHOWN: usize = 6;
 pub fn page(bench: &Workbench) -> Page {
     let (view, policy) = (bench.view(), &*bench.policy);
     let design = bench.design.as_ref().map(|design| &design.assessment);
-    let matter = Matter::Logs(&view, design.map_or(&[], |assessment| &assessment.files));
+    let examined = Examined::Logs(&view, design.map_or(&[], |assessment| &assessment.files));
     let has_findings = !bench.outcome.findings.is_empty();
     let body = html! {
         h1.unseen { "Overview" }
         (patterns())
-        (scope::banner(matter, policy))
-        @if let Some(assessment) = design { (scope::banner(Matter::Design(assessment), policy)) }
+        (scope::banner(examined, policy))
+        @if let Some(assessment) = design { (scope::banner(Examined::Design(assessment), policy)) }
         (tiles(bench))
-        @if let Some(list) = scope::assumptions(matter) { section.card { h2 { "What was assumed" } (list) } }
+        @if let Some(list) = scope::assumptions(examined) { section.card { h2 { "What was assumed" } (list) } }
         @if has_findings { section.card { (bars::over_time(bench)) } }
         div.pair {
             @if has_findings {
@@ -47,8 +47,8 @@ pub fn page(bench: &Workbench) -> Page {
                 }
                 section.card { h2 { "Next deadlines" } (deadlines(bench)) }
             }
-            section.card { h2 { "Scope" } (scope::facts(matter, policy)) }
-            section.card { h2 { "What was not checked" } (scope::limits(matter, policy)) }
+            section.card { h2 { "Scope" } (scope::facts(examined, policy)) }
+            section.card { h2 { "What was not checked" } (scope::limits(examined, policy)) }
         }
     };
     Page { title: "Overview".to_owned(), tab: "./", body }
@@ -95,7 +95,7 @@ fn ranking(field: &str, tally: HashMap<&str, Counts>, most: usize) -> Markup {
                     th scope="row" {
                         a.strong href=(link("findings", &[(field, value)])) { (name(value)) }
                         @if let Some(rule) = Rule::from_name(value).filter(|_| field == "rule") {
-                            div.quiet { (probity_audit::rules::doc(rule).summary) }
+                            div.quiet { (probity_report::manual::doc(rule).summary) }
                         }
                     }
                     td { (bars::across(counts, longest)) }

@@ -78,14 +78,14 @@ pub fn form(bench: &Workbench, finding: &Finding) -> Markup {
             }
             div.filters {
                 label.wide { "Grounds" input name="note" maxlength="2000" autocomplete="off"; }
-                label { "Decided by" input name="by" value=(bench.desk.by) required maxlength="200"; }
+                label { "Decided by" input name="by" value=(bench.decisions_file.by) required maxlength="200"; }
                 @if finding.is_open { label { "Cleared until" input type="date" name="until"; } }
                 button.primary { "Record" }
             }
             @if finding.is_open {
                 p.aside { "This is still open, so a clearance lapses: by default, a year after the instant judged." }
             }
-            p.aside { "The decision is added to " code { (bench.desk.path.display()) } "." }
+            p.aside { "The decision is added to " code { (bench.decisions_file.path.display()) } "." }
         }
     }
 }
@@ -131,6 +131,6 @@ pub fn decide(bench: &mut Workbench, form: &Query) -> Result<String, Problem> {
     let until = until.map_err(|cause| refuse(&format!("Choose another date to clear it until: {cause}.")))?;
     let answer = Answer { ruling, by, note: form.get("note").unwrap_or_default().trim(), until };
     let decision = Decision::new(finding, &bench.outcome, &answer);
-    bench.desk.record(&decision).map_err(|cause| (Status::Failed, cause))?;
+    bench.decisions_file.record(&decision).map_err(|cause| (Status::Failed, cause))?;
     Ok(next)
 }

@@ -6,7 +6,7 @@ use probity_input::{InputError, Logs, Mapping, Repeats, Settings};
 use probity_model::intake::Intake;
 use probity_model::text::printable;
 use probity_model::{Batch, Event, Strictness, Time};
-use probity_seal::personal::Lookout;
+use probity_seal::personal::PersonalValueDetector;
 
 use crate::{Error, Policy, Report};
 
@@ -145,7 +145,7 @@ struct Judge {
     policy: Policy,
     strictness: Strictness,
     engine: probity_audit::Audit,
-    lookout: Lookout,
+    detector: PersonalValueDetector,
 }
 
 impl Judge {
@@ -154,18 +154,18 @@ impl Judge {
             policy: policy.clone(),
             strictness: options.strictness.clone(),
             engine: probity_audit::Audit::new(policy.0.clone(), options.engine),
-            lookout: Lookout::default(),
+            detector: PersonalValueDetector::default(),
         }
     }
 
     fn feed(&mut self, events: &[Event<'_>]) {
         self.engine.feed_all(events);
-        self.lookout.see(events);
+        self.detector.see(events);
     }
 
     fn conclude(self, intake: Intake) -> Result<Report, Error> {
-        let Judge { policy, strictness, engine, lookout } = self;
-        let personal = lookout.sightings.iter().map(|sighting| sighting.warning(&intake.names));
+        let Judge { policy, strictness, engine, detector } = self;
+        let personal = detector.sightings.iter().map(|sighting| sighting.warning(&intake.names));
         let warnings = policy.0.warnings.iter().chain(&intake.warnings).cloned().chain(personal);
         let warnings = warnings.map(|warning| printable(&warning).into_owned()).collect();
         let mut outcome = engine.finish(intake).map_err(|why| Error::input(why.into_parts().into()))?;

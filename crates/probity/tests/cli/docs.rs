@@ -96,7 +96,7 @@ fn the_table_of_the_papers_names_real_commands_rules_and_tests() {
             "{command}"
         );
     }
-    let from_papers = Rule::ALL.iter().filter(|&&rule| !probity_audit::rules::doc(rule).papers.is_empty());
+    let from_papers = Rule::ALL.iter().filter(|&&rule| !probity_report::manual::doc(rule).papers.is_empty());
     assert_eq!(column(4), from_papers.map(|rule| rule.name()).collect());
     assert!(column(5).len() > 20);
     for test in column(5) {

@@ -1,8 +1,8 @@
 //! Each rule's manual entry is true.
 
-use probity_audit::rules::doc;
+use probity_design::manuals::example_design;
 use probity_model::Rule;
-use probity_model::design::manual::example_design;
+use probity_report::manual::doc;
 
 use crate::sandbox::{Sandbox, repository};
 

@@ -10,7 +10,7 @@ use probity_input::InputError;
 use probity_model::decision::Decision;
 use probity_model::intake::Intake;
 use probity_model::{Event, Outcome, PolicyFile};
-use probity_seal::personal::Lookout;
+use probity_seal::personal::PersonalValueDetector;
 
 use crate::designs::load_design;
 use crate::failure::Result;
@@ -59,10 +59,10 @@ impl Auditing {
         let start = || {
             // A log that turns out to be unsorted is read again from its start.
             archive.iter().for_each(|archive| drop(archive.take()));
-            (Audit::new(policy.clone(), options).sampling(sampling.clone()), Lookout::default())
+            (Audit::new(policy.clone(), options).sampling(sampling.clone()), PersonalValueDetector::default())
         };
         let drift = design.map(|design| Drift::new(design, &policy));
-        let feed = |(audit, lookout): &mut (Audit, Lookout), events: &[Event<'_>]| {
+        let feed = |(audit, detector): &mut (Audit, PersonalValueDetector), events: &[Event<'_>]| {
             if drift.is_none() && archive.is_none() {
                 audit.feed_all(events);
             } else {
@@ -73,13 +73,13 @@ impl Auditing {
                 }
             }
             // By now the events are in the processor's cache.
-            lookout.see(events);
+            detector.see(events);
         };
         let mut logs = self.inputs.logs.open(&policy.calendar)?;
         let provenance =
             self.key.as_deref().map(|key| provenance::require(&mut logs.logs, key, &policy_text)).transpose()?;
-        let ((audit, lookout), intake) = logs.replay_for_audit(start, feed)?;
-        lookout.sightings.iter().for_each(|sighting| terminal::warn(sighting.warning(&intake.names)));
+        let ((audit, detector), intake) = logs.replay_for_audit(start, feed)?;
+        detector.sightings.iter().for_each(|sighting| terminal::warn(sighting.warning(&intake.names)));
         archive.iter().for_each(|archive| archive.borrow_mut().close(&audit));
         let mut outcome = audit
             .finish(Intake { provenance: provenance.map(Box::new), ..intake })

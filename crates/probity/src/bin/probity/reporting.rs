@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use probity_input::InputError;
 use probity_model::FindingId;
 use probity_report::baseline::{Baseline, Comparison};
-use probity_report::{Dossier, sarif};
+use probity_report::{Content, sarif};
 
 use crate::destination::{Destination, Output};
 use crate::failure::{Failure, Result};
@@ -57,8 +57,8 @@ pub fn write_json(
 }
 
 /// Writes SARIF, and warns if some findings did not fit.
-pub fn write_sarif(out: &mut dyn Write, dossier: &Dossier<'_>) -> io::Result<()> {
-    if let Some(warning) = sarif::write(out, dossier)? {
+pub fn write_sarif(out: &mut dyn Write, content: &Content<'_>) -> io::Result<()> {
+    if let Some(warning) = sarif::write(out, content)? {
         terminal::warn(warning);
     }
     Ok(())

@@ -12,7 +12,7 @@ use probity_model::intake::Provenance;
 use probity_report::assumptions::Assumed;
 use probity_seal::{Note, PublicKey};
 use probity_shard::wire::{self, Frames, Tag};
-use probity_shard::{Conclusion, Job, Lake, Listing, Log, Wanted};
+use probity_shard::{ClusterStorage, Conclusion, Job, Listing, Log, Wanted};
 use serde_json::json;
 
 use crate::commands::check;
@@ -116,8 +116,8 @@ fn plan(Arguments { check, master, conf, partitions }: Arguments, input: impl Re
     if logs.paths().iter().any(|path| path.as_os_str() == "-") {
         return Err(Failure::new("Spark cannot read standard input; name a file or a folder"));
     }
-    let mut lake = Lake { answers: Frames::new(input), questions: out };
-    let Session { cores, whole_bytes, frame } = lake.start(&json!({"master": master, "conf": conf}))?;
+    let mut storage = ClusterStorage { answers: Frames::new(input), questions: out };
+    let Session { cores, whole_bytes, frame } = storage.start(&json!({"master": master, "conf": conf}))?;
     job.cores = cores;
     if let Some(names) = frame {
         let mapping = logs.mapped_paths().find_map(|(_, mapping)| mapping);
@@ -125,9 +125,9 @@ fn plan(Arguments { check, master, conf, partitions }: Arguments, input: impl Re
         job.wanted = Wanted::Records;
     } else {
         let mut listing = Listing::default();
-        logs.mapped_paths().try_for_each(|(path, mapping)| lake.add(&mut listing, path, mapping))?;
-        job.provenance = key.map(|key| sealed(&mut lake, &listing, &key, &job.policy.text)).transpose()?;
-        lake.hand_over(listing, &mut job, whole_bytes)?;
+        logs.mapped_paths().try_for_each(|(path, mapping)| storage.add(&mut listing, path, mapping))?;
+        job.provenance = key.map(|key| sealed(&mut storage, &listing, &key, &job.policy.text)).transpose()?;
+        storage.hand_over(listing, &mut job, whole_bytes)?;
     }
     Ok(job.send(out).and_then(|()| wire::end(out))?)
 }
@@ -155,10 +155,15 @@ fn job(check: &check::Arguments) -> Result<Job> {
     Ok(job)
 }
 
-fn sealed(lake: &mut Lake<'_, impl Read>, listing: &Listing, key: &PublicKey, policy: &str) -> Result<Provenance> {
+fn sealed(
+    storage: &mut ClusterStorage<'_, impl Read>,
+    listing: &Listing,
+    key: &PublicKey,
+    policy: &str,
+) -> Result<Provenance> {
     let files: Vec<_> = listing.logs.iter().map(|log| LogFile::new(Path::new(&log.name))).collect();
     let mut notes = Vec::new();
-    lake.heads(&Vec::from_iter(files.iter().map(|log| log.seal_path().display().to_string())), |_, note| {
+    storage.heads(&Vec::from_iter(files.iter().map(|log| log.seal_path().display().to_string())), |_, note| {
         notes.push(note.map(|bytes| String::from_utf8_lossy(bytes).into_owned()));
     })?;
     let mut notes = notes.into_iter();

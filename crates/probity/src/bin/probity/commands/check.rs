@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use probity_model::decision::Decision;
 use probity_model::{Overall, Rule, Time};
 use probity_report::baseline::Comparison;
-use probity_report::{Dossier, Filter, Matter, View, csv, html, json, text};
+use probity_report::{Content, Examined, Filter, View, csv, html, json, text};
 use probity_shard::{Conclusion, Wanted};
 
 use crate::auditing::Auditing;
@@ -101,10 +101,10 @@ impl Arguments {
         if let (Wanted::New | Wanted::Examples, Some(comparison)) = (self.wanted(), &comparison) {
             filter.known.clone_from(&comparison.known);
         }
-        let (view, doc) = (View::new(&outcome, &policy, &filter), probity_audit::rules::doc);
+        let (view, doc) = (View::new(&outcome, &policy, &filter), probity_report::manual::doc);
         let design: Vec<_> = self.auditing.design.iter().map(|path| path.display().to_string()).collect();
         let (baseline, destination) = (comparison.as_ref(), self.destination()?);
-        let dossier = Dossier { matter: Matter::Logs(&view, &design), policy: &policy, baseline, doc };
+        let content = Content { examined: Examined::Logs(&view, &design), policy: &policy, baseline, doc };
         match self.format() {
             Format::Text => destination.write_page(|page| {
                 text::write(page, &view, overview.as_ref(), text::Options { all: self.all, now: Time::now(), doc })?;
@@ -114,9 +114,9 @@ impl Arguments {
                 let ids = outcome.findings.iter().map(|finding| finding.id);
                 write_json(out, baseline, ids, |out| json::write_report(out, &view))
             }),
-            Format::Html => destination.write(|out| html::write(out, &dossier, None)),
-            Format::Sarif => destination.write(|out| write_sarif(out, &dossier)),
-            Format::Csv => destination.write(|out| csv::write(out, &dossier)),
+            Format::Html => destination.write(|out| html::write(out, &content, None)),
+            Format::Sarif => destination.write(|out| write_sarif(out, &content)),
+            Format::Csv => destination.write(|out| csv::write(out, &content)),
         }?;
         Ok(status(baseline.map_or(outcome.counts(), Comparison::counts).overall()))
     }

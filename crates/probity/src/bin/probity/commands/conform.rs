@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use probity_report::baseline::Comparison;
 use probity_report::design::{graph, json, svg, text};
-use probity_report::{Dossier, Matter, csv, html};
+use probity_report::{Content, Examined, csv, html};
 
 use super::check::{STATUSES, status};
 use crate::designs::load_design;
@@ -50,20 +50,20 @@ pub fn run(Arguments { policy, assuming, format, reporting, files }: Arguments) 
     assessment.question_assumptions(&assuming.strictness(), policy.rules_off);
     let comparison = baseline.map(|baseline| baseline.compare_design(&assessment));
     let diagram = || probity_design::diagram(&design, &policy, &assessment);
-    let (matter, baseline) = (Matter::Design(&assessment), comparison.as_ref());
-    let dossier = Dossier { matter, policy: &policy, baseline, doc: probity_audit::rules::doc };
+    let (examined, baseline) = (Examined::Design(&assessment), comparison.as_ref());
+    let content = Content { examined, policy: &policy, baseline, doc: probity_report::manual::doc };
     match format.or(reporting.output.implied_format()).unwrap_or(Format::Text) {
         Format::Text => destination.write_page(|page| {
             text::write(page, &assessment, &policy)?;
-            baseline.iter().try_for_each(|comparison| comparison.write_text(page, matter.entries()))
+            baseline.iter().try_for_each(|comparison| comparison.write_text(page, examined.entries()))
         }),
         Format::Json => destination.write(|out| {
             let ids = assessment.flaws.iter().map(|flaw| flaw.id);
             write_json(out, baseline, ids, |out| json::write(out, &assessment, &policy))
         }),
-        Format::Html => destination.write(|out| html::write(out, &dossier, Some(&diagram()))),
-        Format::Sarif => destination.write(|out| write_sarif(out, &dossier)),
-        Format::Csv => destination.write(|out| csv::write(out, &dossier)),
+        Format::Html => destination.write(|out| html::write(out, &content, Some(&diagram()))),
+        Format::Sarif => destination.write(|out| write_sarif(out, &content)),
+        Format::Csv => destination.write(|out| csv::write(out, &content)),
         Format::Svg => destination.write(|out| svg::write(out, &diagram())),
         Format::Dot => destination.write(|out| graph::write_dot(out, &diagram())),
         Format::Mermaid => destination.write(|out| graph::write_mermaid(out, &diagram())),

@@ -50,14 +50,14 @@ struct Script {
 }
 
 /// Records decisions in one person's name.
-struct Clerk<'a> {
+struct Recorder<'a> {
     path: &'a Path,
     by: String,
     outcome: &'a Outcome,
     until: Time,
 }
 
-impl Clerk<'_> {
+impl Recorder<'_> {
     fn record(&self, finding: &Finding, ruling: Ruling, note: &str) -> Result<()> {
         let decision = Decision::new(finding, self.outcome, &Answer { ruling, by: &self.by, note, until: self.until });
         decisions::append(self.path, &decision).map_err(|error| files::cannot_write(self.path, &error))?;
@@ -88,16 +88,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let everything = Filter::default();
     let view = View::new(&outcome, &policy, &everything);
     let queue: Vec<_> = view.shown().filter(|finding| finding.verdict.awaits_decision()).collect();
-    let clerk = || {
+    let recorder = || {
         let by = by.or_else(login).filter(|by| !by.trim().is_empty());
         let by = by.ok_or_else(|| Failure::new("say who decides, with --by NAME"))?;
-        Ok::<_, Failure>(Clerk { path: &path, by, outcome: &outcome, until })
+        Ok::<_, Failure>(Recorder { path: &path, by, outcome: &outcome, until })
     };
     let recorded = if !scripted.is_empty() {
         // Every id is checked before any is recorded.
         let findings = scripted.iter().map(|&(id, _)| decidable(&outcome, id)).collect::<Result<Vec<_>>>()?;
-        let (clerk, note) = (clerk()?, note.unwrap_or_default());
-        findings.iter().zip(&scripted).try_for_each(|(finding, &(_, ruling))| clerk.record(finding, ruling, &note))?;
+        let (recorder, note) = (recorder()?, note.unwrap_or_default());
+        findings
+            .iter()
+            .zip(&scripted)
+            .try_for_each(|(finding, &(_, ruling))| recorder.record(finding, ruling, &note))?;
         scripted.len()
     } else if queue.is_empty() {
         return terminal::print(|out| writeln!(out, "No finding awaits a decision."));
@@ -106,7 +109,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
             (0..queue.len()).try_for_each(|index| text::write_for_review(page, &view, &queue, index))
         });
     } else {
-        interview(&clerk()?, &view, &queue)?
+        interview(&recorder()?, &view, &queue)?
     };
     let (count, file) = (counted(recorded as u64, "decision", "decisions"), path.to_string_lossy());
     terminal::print(|out| writeln!(out, "Recorded {count}. To apply them, check with --decisions {}", printable(&file)))
@@ -134,7 +137,7 @@ fn decidable(outcome: &Outcome, id: FindingId) -> Result<&Finding> {
 }
 
 /// Asks about each finding, and records each answer at once. Returns how many were decided.
-fn interview(clerk: &Clerk<'_>, view: &View<'_>, queue: &[&Finding]) -> Result<usize> {
+fn interview(recorder: &Recorder<'_>, view: &View<'_>, queue: &[&Finding]) -> Result<usize> {
     let mut recorded = 0;
     for (index, finding) in queue.iter().enumerate() {
         terminal::print_page(|page| text::write_for_review(page, view, queue, index))?;
@@ -153,7 +156,7 @@ fn interview(clerk: &Clerk<'_>, view: &View<'_>, queue: &[&Finding]) -> Result<u
             }
         };
         if let Some(ruling) = ruling {
-            clerk.record(finding, ruling, &ask("Note: ")?.unwrap_or_default())?;
+            recorder.record(finding, ruling, &ask("Note: ")?.unwrap_or_default())?;
             recorded += 1;
         }
         terminal::print(|out| writeln!(out))?;

@@ -1,8 +1,8 @@
 //! `probity rules`.
 
-use probity_audit::rules::doc;
 use probity_model::Rule;
 use probity_report::manual;
+use probity_report::manual::doc;
 
 use crate::failure::Result;
 use crate::terminal;

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 
 use probity_model::{PolicyFile, Strictness};
-use probity_workbench::{Design, Desk, Server, Workbench};
+use probity_workbench::{DecisionsFile, Design, Server, Workbench};
 
 use crate::auditing::Auditing;
 use crate::commands::review::{decisions_so_far, login};
@@ -35,8 +35,8 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
     let (policy, outcome) = auditing.run_into(Some(&archive), design.as_ref(), Some(&decisions_so_far(&decisions)?))?;
     let strictness = auditing.judging.assuming.strictness();
     let design = design.map(|design| assess(&design, &policy, &strictness)).transpose()?;
-    let desk = Desk::new(decisions, login().unwrap_or_default());
-    let bench = Workbench::new(policy, outcome, archive.into_inner(), design, desk);
+    let decisions_file = DecisionsFile::new(decisions, login().unwrap_or_default());
+    let bench = Workbench::new(policy, outcome, archive.into_inner(), design, decisions_file);
     terminal::print(|out| writeln!(out, "{}", server.url()))?;
     terminal::tell("Open that address in a browser, and keep it to yourself. Press Ctrl-C to stop.");
     server.run(bench);

@@ -8,7 +8,7 @@ use probity_input::decisions;
 use probity_model::decision::Decision;
 use probity_model::{Finding, Outcome, RuleSet};
 
-pub struct Desk {
+pub struct DecisionsFile {
     pub(crate) path: PathBuf,
     /// Who decided last, to offer next time.
     pub(crate) by: String,
@@ -16,9 +16,9 @@ pub struct Desk {
     applied: Option<Option<(u64, SystemTime)>>,
 }
 
-impl Desk {
-    pub fn new(path: PathBuf, by: String) -> Desk {
-        Desk { path, by, applied: None }
+impl DecisionsFile {
+    pub fn new(path: PathBuf, by: String) -> DecisionsFile {
+        DecisionsFile { path, by, applied: None }
     }
 
     /// Brings `outcome` up to date with the file, and says whether findings may have come or gone.

@@ -21,7 +21,7 @@ use crate::{InputError, Mapping, Settings, survey};
 const CHUNK_BYTES: usize = 1 << 20;
 
 /// One log whose bytes someone else fetches.
-pub struct Apart<'a> {
+pub struct FetchedLog<'a> {
     pub name: &'a str,
     /// Its [`probity_model::Mark::source`].
     pub index: u32,
@@ -29,7 +29,7 @@ pub struct Apart<'a> {
     pub settings: &'a Settings,
 }
 
-impl Apart<'_> {
+impl FetchedLog<'_> {
     /// Whether a log that starts with `head` is JSON Lines in UTF-8 with no mark, plain or under a `.gz` name.
     /// Its lines must also mean the same without its name, which they do not if its folders give them fields.
     pub fn has_separable_lines(&self, head: &[u8]) -> bool {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use probity_design::{Assessment, Flaw, Step};
 use probity_model::decision::Decided;
-use probity_model::design::{Assessment, Flaw, Step};
 use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, RuleDoc, Time, Verdict};
 
 use crate::assumptions::Assumed;
@@ -104,18 +104,18 @@ impl<'a> Entry<'a> {
 
 /// What was judged.
 #[derive(Clone, Copy)]
-pub enum Matter<'a> {
+pub enum Examined<'a> {
     /// Logs, and the files of the design that they were held against, if any.
     Logs(&'a View<'a>, &'a [String]),
     Design(&'a Assessment),
 }
 
-impl<'a> Matter<'a> {
+impl<'a> Examined<'a> {
     /// The findings that the reader asked to see.
     pub fn entries(self) -> Box<dyn Iterator<Item = Entry<'a>> + 'a> {
         match self {
-            Matter::Logs(view, _) => Box::new(view.shown().map(|finding| Entry::of_finding(finding, view))),
-            Matter::Design(assessment) => {
+            Examined::Logs(view, _) => Box::new(view.shown().map(|finding| Entry::of_finding(finding, view))),
+            Examined::Design(assessment) => {
                 Box::new(assessment.flaws.iter().map(|flaw| Entry::of_flaw(flaw, assessment)))
             }
         }
@@ -123,29 +123,29 @@ impl<'a> Matter<'a> {
 
     pub fn assumptions(self) -> Vec<Assumed<'a>> {
         match self {
-            Matter::Logs(view, _) => Assumed::of_audit(view),
-            Matter::Design(assessment) => Assumed::of_design(assessment),
+            Examined::Logs(view, _) => Assumed::of_audit(view),
+            Examined::Design(assessment) => Assumed::of_design(assessment),
         }
     }
 
     /// Of all findings, shown or not.
     pub fn counts(self) -> Counts {
         match self {
-            Matter::Logs(view, _) => view.outcome.counts(),
-            Matter::Design(assessment) => assessment.counts(),
+            Examined::Logs(view, _) => view.outcome.counts(),
+            Examined::Design(assessment) => assessment.counts(),
         }
     }
 }
 
 /// All that a report may say.
-pub struct Dossier<'a> {
-    pub matter: Matter<'a>,
+pub struct Content<'a> {
+    pub examined: Examined<'a>,
     pub policy: &'a PolicyFile,
     pub baseline: Option<&'a Comparison>,
     pub doc: fn(Rule) -> &'static RuleDoc,
 }
 
-impl Dossier<'_> {
+impl Content<'_> {
     /// None if there is no baseline.
     pub(crate) fn is_new(&self, entry: &Entry<'_>) -> Option<bool> {
         self.baseline.map(|comparison| !comparison.known.contains(&entry.id))

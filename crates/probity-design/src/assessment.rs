@@ -1,14 +1,11 @@
 //! What the check of a design concludes, in words that a report can print without the design.
 
-pub mod diagram;
-pub mod manual;
-
 use std::fmt;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::text::listed;
-use crate::{Assumption, Clause, Counts, FindingId, Rule, RuleSet, Strictness, Verdict};
+use probity_model::text::listed;
+use probity_model::{Assumption, Clause, Counts, FindingId, Rule, RuleSet, Strictness, Verdict};
 
 /// A line of a design. Displays as `design.arch:7`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -168,15 +165,4 @@ pub struct Census {
     pub entities: Vec<String>,
     /// Sorted by type.
     pub rows: Vec<Possession>,
-}
-
-/// What a judge outside the audit has against an event.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Objection {
-    pub rule: Rule,
-    pub verdict: Verdict,
-    pub message: String,
-    pub advice: &'static str,
-    /// The field that would decide it.
-    pub missing: Option<&'static str>,
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 
-use probity_input::Apart;
+use probity_input::FetchedLog;
 use serde::{Deserialize, Serialize};
 
 use crate::Log;
@@ -16,7 +16,7 @@ const PAGE_START: u8 = 0x15;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Conveyance {
+pub enum Transfer {
     /// As one value, of which an executor holds several copies.
     #[default]
     Whole,
@@ -32,16 +32,16 @@ pub enum Conveyance {
     },
 }
 
-impl Conveyance {
+impl Transfer {
     /// For a file too large to go whole, which starts with `head`. A seal is of all the bytes, in order.
-    pub(crate) fn of_large(log: &Apart<'_>, head: &[u8], is_sealed: bool) -> Conveyance {
+    pub(crate) fn of_large(log: &FetchedLog<'_>, head: &[u8], is_sealed: bool) -> Transfer {
         let suffix = PACKED_NAMES.into_iter().find(|end| log.name.to_lowercase().ends_with(end));
         if !is_sealed && (suffix.is_none() || log.name.ends_with(".gz")) && log.has_separable_lines(head) {
-            return Conveyance::Parts;
+            return Transfer::Parts;
         }
         // Any byte would do. One that recurs keeps the lines short, even in JSON with no line breaks.
         let recurring = || b"\n\r}".iter().copied().find(|byte| head.contains(byte)).unwrap_or(b'\n');
-        Conveyance::Stream {
+        Transfer::Stream {
             separator: char::from(if head.starts_with(b"PAR1") { PAGE_START } else { recurring() }),
             suffix: suffix.map(str::to_owned),
             has_byte_order_mark: head.starts_with(BYTE_ORDER_MARK),
@@ -59,7 +59,7 @@ pub(crate) struct Arrival {
 impl Arrival {
     pub fn start(log: &Log) -> io::Result<Arrival> {
         let mut file = tempfile::tempfile()?;
-        let Conveyance::Stream { has_byte_order_mark, .. } = log.conveyance else {
+        let Transfer::Stream { has_byte_order_mark, .. } = log.transfer else {
             return Ok(Arrival { file, padded_size: None });
         };
         file.write_all(if has_byte_order_mark { BYTE_ORDER_MARK } else { &[] })?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::Clause;
+use probity_model::Clause;
 
 #[derive(Clone, Debug)]
 pub struct Mismatch {

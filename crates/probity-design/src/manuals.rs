@@ -1,7 +1,6 @@
-//! The manual entries of the rules that need a design. They are here, and not beside their checks,
-//! so that the audit can list every rule without depending on the design crate.
+//! The manual entries of the rules that need a design.
 
-use crate::{Rule, RuleDoc};
+use probity_model::{Rule, RuleDoc};
 
 /// A manual entry whose example has a design. Its `log` is empty if `probity conform` applies the rule.
 pub struct Entry {

@@ -1,0 +1,12 @@
+use crate::{Rule, Verdict};
+
+/// What a judge outside the audit has against an event.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Objection {
+    pub rule: Rule,
+    pub verdict: Verdict,
+    pub message: String,
+    pub advice: &'static str,
+    /// The field that would decide it.
+    pub missing: Option<&'static str>,
+}
