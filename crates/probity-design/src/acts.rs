@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::picture::Role;
 use foldhash::HashMap;
 use probity_model::{PolicyFile, Stage};
 
-use crate::design::{Deed, Design, Purposes, Transfer, Verb};
+use crate::design::{Deed, Design, Purposes, Role, Transfer, Verb};
 use crate::ids::{ActivityId, EntityId, NameId};
 
 pub(crate) struct Act {
@@ -27,7 +26,11 @@ pub(crate) fn places(design: &Design, file: Option<&PolicyFile>) -> Vec<bool> {
     let lists: Vec<_> = policies.filter_map(|it| it.store.places.as_ref()).filter(|list| list.is_limiting()).collect();
     let mut is_place: Vec<_> =
         design.entities.names.words().map(|name| lists.iter().any(|list| list.covers(name))).collect();
-    design.transfers().filter(|(_, it)| it.verb == Verb::Stores).for_each(|(_, it)| is_place[it.to] = true);
+    for (_, transfer) in design.transfers() {
+        if transfer.verb == Verb::Stores {
+            is_place[transfer.to] = true;
+        }
+    }
     is_place
 }
 

@@ -1,22 +1,60 @@
-//! Chooses what a picture of a design shows.
+//! What a picture of a design shows, with no geometry.
 
 use std::collections::BTreeSet;
 
-use crate::assessment::Assessment;
-use crate::picture::{Diagram, Flow, Node};
 use foldhash::HashMap;
 use probity_model::PolicyFile;
 
 use crate::acts::places;
-use crate::design::{Deed, Design};
+use crate::conform::Assessment;
+use crate::design::{Deed, Design, Role};
 use crate::ids::{EntityId, IndexMap, IndexSet};
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub name: String,
+    /// The role of its outermost whole.
+    pub role: Role,
+    /// How many wholes it is inside.
+    pub depth: usize,
+    /// The position after its last part, direct or not.
+    pub end: usize,
+    pub is_store: bool,
+    /// Whether it has or links something that it may not.
+    pub is_exposed: bool,
+    /// The attackers that include it.
+    pub attackers: Vec<String>,
+}
+
+/// A transfer, or with `from` equal to `to`, something that an entity does by itself.
+#[derive(Clone, Debug)]
+pub struct Flow {
+    pub from: usize,
+    pub to: usize,
+    pub label: String,
+    pub is_private: bool,
+    pub line: u32,
+    /// The numbers of the leaks whose proofs rest on it, counted from 1.
+    pub leaks: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagram {
+    /// Each whole is followed by its parts.
+    pub nodes: Vec<Node>,
+    pub flows: Vec<Flow>,
+    /// Each leak, in a sentence.
+    pub leaks: Vec<String>,
+}
 
 /// Every entity and transfer, and each other statement that the proof of a leak rests on.
 pub fn diagram(design: &Design, file: &PolicyFile, assessment: &Assessment) -> Diagram {
     let entities = &design.entities;
     let (mut order, mut roots) = (IndexMap::default(), entities.roots().collect::<Vec<_>>());
     roots.sort_by_key(|&root| entities.role(root) as u8);
-    roots.into_iter().for_each(|root| add_with_parts(design, root, &mut order));
+    for root in roots {
+        add_with_parts(design, root, &mut order);
+    }
     let position = |id: EntityId| order.get_index_of(&id).unwrap_or_default();
     let is_place = places(design, Some(file));
     let node = |(&id, &end): (&EntityId, &usize)| Node {
@@ -37,7 +75,9 @@ pub fn diagram(design: &Design, file: &PolicyFile, assessment: &Assessment) -> D
     let (mut leaks, mut leaks_through) = (Vec::new(), HashMap::<usize, Vec<usize>>::default());
     for flaw in assessment.flaws.iter().filter(|flaw| !flaw.proof.is_empty()) {
         leaks.push(flaw.message.clone());
-        flaw.path.iter().for_each(|&activity| leaks_through.entry(activity).or_default().push(leaks.len()));
+        for &activity in &flaw.path {
+            leaks_through.entry(activity).or_default().push(leaks.len());
+        }
         if let Some(entity) = flaw.entity.as_ref().and_then(|name| entities.names.find(name)) {
             nodes[position(entity)].is_exposed = true;
         }

@@ -1,17 +1,35 @@
 //! `design-drift`: a logged event that no activity of the design allows (Ta's Definition 9).
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use crate::picture::Role;
 use foldhash::HashMap;
-use probity_model::Objection;
 use probity_model::name::{EVERYTHING, covers};
-use probity_model::{Event, Field, Kind, PolicyFile, Rule, Stage, Verdict};
+use probity_model::{Event, Field, Kind, Objection, PolicyFile, Rule, RuleDoc, Stage, Verdict};
 
 use crate::acts::acts;
-use crate::design::{Deed, Design, Purposes, Verb};
+use crate::design::{Deed, Design, Purposes, Role, Verb};
 use crate::ids::{EntityId, IndexMap, NameId, TypeId};
+use crate::manual_entry::Entry;
+
+pub const MANUAL: Entry = Entry {
+    doc: RuleDoc {
+        rule: Rule::DesignDrift,
+        summary: "The system does only what its design says",
+        checks: "With `check --design`, some activity of the design must allow each event: its type, purposes, actors, \
+            recipients and place. An event that lacks a purpose or actor which the design limits is undecidable. Events \
+            that no statement can describe, such as `hold`, are never drift.",
+        why: "A proof about a design says nothing about a system that has left it.",
+        policy: "[policy.contact]\ntypes = [\"email\"]",
+        log: r#"{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email","purpose":"account"}
+{"time":"2026-01-06T09:00:00Z","event":"use","subject":"u1","type":"email","purpose":"ads"}"#,
+        papers: "Ta, Definition 9",
+        gdpr: "Art. 24(1), Art. 25(1)",
+    },
+    design: "controller shop
+subject user
+user owns email
+shop collects email from user for account",
+};
 
 /// How many types of a log have their search remembered. A log may have any number.
 const REMEMBERED: usize = 1 << 14;
@@ -36,7 +54,7 @@ struct Permit {
     /// Empty if any will do.
     purposes: Purposes,
     /// The users, recipients or places; empty if any will do.
-    parties: Rc<[EntityId]>,
+    parties: Arc<[EntityId]>,
 }
 
 /// One thing that an event did, of the several that its lists may spell.
@@ -50,26 +68,30 @@ struct Question<'e> {
     party: Option<(&'static str, &'e str)>,
 }
 
+/// For a type of the log: the positions in [`Drift::permits`] of those that cover it, and of those below it.
+type Related = [Vec<usize>; 2];
+
 /// Judges events one by one. It keeps no history.
-pub struct Drift<'a> {
-    design: &'a Design,
-    file: &'a PolicyFile,
+pub struct Drift {
+    design: Arc<Design>,
+    file: Arc<PolicyFile>,
     permits: IndexMap<TypeId, Vec<Permit>>,
-    /// For a type of the log: the positions in `permits` of those that cover it, and of those below it.
-    related: RefCell<HashMap<String, Rc<[Vec<usize>; 2]>>>,
+    related: HashMap<String, Related>,
     can_unregister: bool,
 }
 
-impl<'a> Drift<'a> {
-    pub fn new(design: &'a Design, file: &'a PolicyFile) -> Drift<'a> {
+impl Drift {
+    pub fn new(design: Arc<Design>, file: Arc<PolicyFile>) -> Drift {
         let (concerns, mut permits) = (&design.concerns, IndexMap::<_, Vec<_>>::default());
         let mut allow = |name: NameId, action, purposes: &Purposes, parties: &[EntityId]| {
             let permit = Permit { action, purposes: purposes.clone(), parties: parties.into() };
-            concerns[name].iter().for_each(|&data_type| permits.entry(data_type).or_default().push(permit.clone()));
+            for &data_type in &concerns[name] {
+                permits.entry(data_type).or_default().push(permit.clone());
+            }
         };
-        acts(design, file)
-            .iter()
-            .for_each(|act| allow(act.name, Action::Handle(act.stage), &act.purposes, &[act.holder]));
+        for act in acts(&design, &file) {
+            allow(act.name, Action::Handle(act.stage), &act.purposes, &[act.holder]);
+        }
         let (any, is_subject) = (&Purposes::default(), |id| design.entities.is_subject(id));
         for activity in &design.activities {
             match &activity.deed {
@@ -100,11 +122,20 @@ impl<'a> Drift<'a> {
             }
         }
         let can_unregister = design.activities.iter().any(|activity| matches!(activity.deed, Deed::Unregisters));
-        Drift { design, file, permits, related: RefCell::default(), can_unregister }
+        Drift { design, file, permits, related: HashMap::default(), can_unregister }
     }
 
     /// `held` is the datum at the event's `ref`, if one is there.
-    pub fn judge(&self, event: &Event<'_>, held: Option<(&str, &str)>) -> Option<Objection> {
+    pub fn judge(&mut self, event: &Event<'_>, held: Option<(&str, &str)>) -> Option<Objection> {
+        for data_type in event.all(Field::Type).chain([held.map_or(EVERYTHING, |(_, data_type)| data_type)]) {
+            if self.related.len() < REMEMBERED && !self.related.contains_key(data_type) {
+                self.related.insert(data_type.to_owned(), self.related(data_type));
+            }
+        }
+        self.objection(event, held)
+    }
+
+    fn objection(&self, event: &Event<'_>, held: Option<(&str, &str)>) -> Option<Objection> {
         let data_type = held.map(|(_, data_type)| data_type).or(event.get(Field::Type));
         let ask = |actions, verb| Question { actions, verb, data_type, purpose: None, party: None };
         let place = event.get(Field::Place).map(|place| ("in", place));
@@ -218,7 +249,11 @@ impl<'a> Drift<'a> {
     }
 
     fn allows(&self, Question { actions, data_type, purpose, party, .. }: Question<'_>) -> bool {
-        let related = self.related(data_type.unwrap_or(EVERYTHING));
+        let data_type = data_type.unwrap_or(EVERYTHING);
+        let related = match self.related.get(data_type) {
+            Some(remembered) => remembered,
+            None => &self.related(data_type),
+        };
         // A request or a deletion may name a whole family of types, but a use of the family uses all of it.
         let is_exact = matches!(actions, [Action::Handle(stage)] if *stage != Stage::Delete);
         let mut permits = related[..if is_exact { 1 } else { 2 }].iter().flatten().flat_map(|&at| &self.permits[at]);
@@ -240,19 +275,11 @@ impl<'a> Drift<'a> {
         }
     }
 
-    fn related(&self, data_type: &str) -> Rc<[Vec<usize>; 2]> {
-        let mut memory = self.related.borrow_mut();
-        if let Some(related) = memory.get(data_type) {
-            return related.clone();
-        }
+    fn related(&self, data_type: &str) -> Related {
         let names = || self.permits.keys().map(|&id| &self.design.types[id]).enumerate();
         let wider = names().filter(|(_, name)| self.file.covers(name, data_type)).map(|(at, _)| at).collect();
         let narrower = names().filter(|(_, name)| self.file.covers(data_type, name)).map(|(at, _)| at).collect();
-        let related = Rc::new([wider, narrower]);
-        if memory.len() < REMEMBERED {
-            memory.insert(data_type.to_owned(), related.clone());
-        }
-        related
+        [wider, narrower]
     }
 }
 

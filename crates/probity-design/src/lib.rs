@@ -9,7 +9,6 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod acts;
-mod assessment;
 mod conform;
 mod deduction;
 mod design;
@@ -18,14 +17,16 @@ mod drift;
 mod ids;
 pub mod import;
 mod language;
+mod manual_entry;
 pub mod manuals;
-mod picture;
+mod site;
+mod spelling;
 mod who;
 
-pub use assessment::{Assessment, Census, Conformance, Flaw, Line, Possession, Step};
-pub use conform::conform;
-pub use design::Design;
-pub use diagram::diagram;
+pub use conform::{Assessment, Conformance, Flaw, conform};
+pub use deduction::Step;
+pub use design::{Design, Role};
+pub use diagram::{Diagram, Flow, Node, diagram};
 pub use drift::Drift;
-pub use picture::{Diagram, Flow, Node, Role};
-pub use who::{census, why};
+pub use site::Line;
+pub use who::{Census, Possession, census, why};

@@ -1,17 +1,34 @@
 //! Who has what, who never does, and who still does after a deletion (H10–H14).
 
-use crate::assessment::{Census, Possession, Step};
 use foldhash::HashSet;
 use probity_model::PolicyFile;
 
 use crate::acts::places;
-use crate::deduction::{Grant, Grants, Knowledge, Means, Proof};
+use crate::deduction::{Grant, Grants, Knowledge, Means, Proof, Step};
 use crate::design::{Deed, Design, Trigger};
 use crate::ids::{EntityId, NameId, Symbols, TypeId};
-use crate::language::hint;
+use crate::spelling::hint;
+
+/// Who has one type: a row of `probity who`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Possession {
+    pub data_type: String,
+    /// Positions in [`Census::entities`], in order.
+    pub holders: Vec<usize>,
+    /// Each trigger that deletes the type, and who still has it then.
+    pub after: Vec<(&'static str, Vec<usize>)>,
+}
+
+/// Who has what.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Census {
+    pub entities: Vec<String>,
+    /// Sorted by type.
+    pub rows: Vec<Possession>,
+}
 
 /// The design once every deletion of one trigger is done.
-struct Aftermath {
+struct AfterDeletion {
     trigger: Trigger,
     deleted: HashSet<(NameId, EntityId)>,
     types: HashSet<TypeId>,
@@ -31,32 +48,30 @@ pub fn census(
     };
     let wanted = data_type.map(|name| find(&design.types, name, "type")).transpose()?;
     let (grants, concerns, mut is_place) = (Grants::new(design), &design.concerns, places(design, policy));
-    let mut aftermaths =
-        Trigger::ALL.map(|trigger| Aftermath { trigger, deleted: HashSet::default(), types: HashSet::default() });
+    let mut deletions =
+        Trigger::ALL.map(|trigger| AfterDeletion { trigger, deleted: HashSet::default(), types: HashSet::default() });
     for activity in &design.activities {
         // These statements too show what the design takes for one.
         if let Deed::Reviews { place, .. } | Deed::Deletes { place, .. } = activity.deed {
             is_place[place] = true;
         }
         if let Deed::Deletes { name, place, trigger, .. } = activity.deed {
-            aftermaths[trigger as usize].deleted.insert((name, place));
-            aftermaths[trigger as usize].types.extend(&concerns[name]);
+            deletions[trigger as usize].deleted.insert((name, place));
+            deletions[trigger as usize].types.extend(&concerns[name]);
         }
     }
     let row = |id: TypeId| Possession {
         data_type: design.types[id].to_owned(),
         holders: Vec::new(),
-        after: aftermaths
-            .iter()
-            .filter(|it| it.types.contains(&id))
-            .map(|it| (it.trigger.name(), Vec::new()))
-            .collect(),
+        after: deletions.iter().filter(|it| it.types.contains(&id)).map(|it| (it.trigger.name(), Vec::new())).collect(),
     };
     let mut rows: Vec<_> = design.types.ids().map(row).collect();
     for (position, &entity) in entities.iter().enumerate() {
         let given = grants.pooled(entity);
-        Knowledge::given(&grants, entity, given.clone()).types().keys().for_each(|&id| rows[id].holders.push(position));
-        for Aftermath { trigger, deleted, types } in aftermaths.iter().filter(|it| !it.types.is_empty()) {
+        for &id in Knowledge::given(&grants, entity, given.clone()).types().keys() {
+            rows[id].holders.push(position);
+        }
+        for AfterDeletion { trigger, deleted, types } in deletions.iter().filter(|it| !it.types.is_empty()) {
             let remains = |&Grant { means, holder, name, .. }: &Grant| {
                 let is_kept = is_place[holder]
                     && matches!(means, Means::Received | Means::Collected | Means::Forwarded | Means::Stored)
@@ -65,8 +80,9 @@ pub fn census(
                 is_kept || concerns[name].iter().all(|data_type| !types.contains(data_type))
             };
             for &id in Knowledge::given(&grants, entity, given.iter().copied().filter(remains)).types().keys() {
-                let after = rows[id].after.iter_mut().filter(|(name, _)| *name == trigger.name());
-                after.for_each(|(_, holders)| holders.push(position));
+                if let Some((_, holders)) = rows[id].after.iter_mut().find(|(name, _)| *name == trigger.name()) {
+                    holders.push(position);
+                }
             }
         }
     }

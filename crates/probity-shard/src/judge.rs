@@ -22,7 +22,7 @@ const GROUP: usize = 512;
 struct Judge<'a> {
     schedule: &'a Schedule,
     audit: Audit,
-    drift: Option<Drift<'a>>,
+    drift: Option<Drift>,
     detector: PersonalValueDetector,
     /// Of copies, and of the events whose home this is.
     repeats: [Repeats; 2],
@@ -85,7 +85,7 @@ impl Judge<'_> {
         for (index, plain) in copies.into_iter().zip(plain_copies.iter()) {
             events[index] = plain;
         }
-        match &self.drift {
+        match &mut self.drift {
             None => self.audit.feed_all(&events),
             Some(drift) => events.iter().for_each(|event: &Event<'_>| {
                 self.audit.consult(event, |held| drift.judge(event, held));
@@ -141,7 +141,7 @@ pub fn judge(input: impl Read, out: &mut dyn Write) -> Result<()> {
     let mut judge = Judge {
         schedule: &schedule,
         audit: Audit::new(policy.clone(), options).sampling(job.sampling()),
-        drift: design.as_ref().map(|design| Drift::new(design, &policy)),
+        drift: design.map(|design| Drift::new(design.into(), policy.clone())),
         intake: job.names().into(),
         detector,
         repeats,

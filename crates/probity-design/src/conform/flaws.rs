@@ -1,13 +1,14 @@
 //! Collects what the rules find, and gives each finding its id and its place in the order.
 
-use crate::assessment::{Flaw, Line};
 use foldhash::HashMap;
 use probity_model::{Clause, FindingId, Rule, RuleSet, Verdict};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::assessment::Flaw;
 use crate::deduction::Proof;
 use crate::design::Design;
 use crate::ids::ActivityId;
+use crate::site::Line;
 
 /// What a rule has to say, before it is tied to a type and an entity.
 pub(super) struct Flag {
@@ -18,8 +19,19 @@ pub(super) struct Flag {
 
 impl Flag {
     pub fn new(rule: Rule, verdict: Verdict, message: String, advice: &'static str) -> Flag {
-        let (id, line, data_type, entity, clause, proof, path) = Default::default();
-        let flaw = Flaw { id, rule, verdict, line, data_type, entity, message, advice, clause, proof, path };
+        let flaw = Flaw {
+            id: FindingId::default(),
+            rule,
+            verdict,
+            line: None,
+            data_type: String::new(),
+            entity: None,
+            message,
+            advice,
+            clause: None,
+            proof: Vec::new(),
+            path: Vec::new(),
+        };
         Flag { flaw, activity: None, detail: String::new() }
     }
 

@@ -3,11 +3,31 @@
 use foldhash::HashSet;
 use probity_model::name::{EVERYTHING, covers};
 use probity_model::policy::Allowed;
-use probity_model::{Clause, Policy, Rule};
+use probity_model::{Clause, Policy, Rule, RuleDoc};
 
-use super::Case;
+use super::case::Case;
 use super::flaws::{Flag, Flaws};
 use crate::ids::{EntityId, TypeId};
+use crate::manual_entry::Entry;
+
+pub const MANUAL: Entry = Entry {
+    doc: RuleDoc {
+        rule: Rule::Functional,
+        summary: "In a design, data reaches those who need it",
+        checks: "Each type of a policy that is not `forbidden` is had by all who must have it: the `holders`, or else \
+            the controller (unless `store.hidden` is set) and those in `forward.to`.",
+        why: "A design that moves no data keeps every privacy promise, and delivers no service.",
+        policy: "[policy.orders]\ntypes = [\"address\"]\nforward = { to = [\"courier\"] }",
+        log: "",
+        papers: "Ta, functional conformance",
+        gdpr: "Art. 25(1)",
+    },
+    design: "controller shop
+subject user
+party courier
+user owns address
+shop collects address from user for delivery",
+};
 
 const ADVICE: &str =
     "Add the flow or the key that is missing, or take out of the policy what the service does not need.";

@@ -6,7 +6,7 @@ use probity_model::policy::{Allowed, Terms};
 use probity_model::text::{listed, quoted};
 use probity_model::{Clause, Policy, Rule, Stage, Verdict};
 
-use super::Case;
+use super::case::Case;
 use super::flaws::{Flag, Flaws};
 use super::statements::Statements;
 use crate::acts::Act;
@@ -30,8 +30,12 @@ pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Fl
         for (data_type, policy) in case.personal(act.name) {
             let handling = Handling { case, statements, act, data_type, policy };
             let entity = if act.stage == Stage::Forward { Some(case.entity(act.holder)) } else { entity };
-            handling.flags().into_iter().flatten().for_each(|flag| report(data_type, entity, flag));
-            if let Some(flag) = handled.insert(data_type).then(|| handling.transparency()).flatten() {
+            for flag in handling.flags().into_iter().flatten() {
+                report(data_type, entity, flag);
+            }
+            if handled.insert(data_type)
+                && let Some(flag) = handling.transparency()
+            {
                 report(data_type, None, flag);
             }
         }

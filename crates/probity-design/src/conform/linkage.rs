@@ -2,13 +2,37 @@
 
 use foldhash::{HashMap, HashSet};
 use probity_model::policy::Unlinkable;
-use probity_model::{Diagnostic, Rule};
+use probity_model::{Diagnostic, Rule, RuleDoc};
 
-use super::Case;
+use super::case::Case;
 use super::flaws::{Flag, Flaws};
 use crate::deduction::{Knowledge, Links};
 use crate::ids::{IndexMap, TypeId};
-use crate::language::hint;
+use crate::manual_entry::Entry;
+use crate::spelling::hint;
+
+pub const MANUAL: Entry = Entry {
+    doc: RuleDoc {
+        rule: Rule::Linkage,
+        summary: "In a design, what must stay apart cannot be joined",
+        checks: "The entity of an `[[unlinkable]]` table cannot bring its two types out of one record, or out of records \
+            joined by a chain of shared identifiers. A term built on an identifier joins its equals, and joins the \
+            identifier if the entity can rebuild it.",
+        why: "Data with no name on it is still personal if a join puts the name back.",
+        policy: "[policy.trips]\ntypes = [\"name\", \"location\"]\n\n[[unlinkable]]\nentity = \"maps\"\n\
+            types = [\"name\", \"location\"]",
+        log: "",
+        papers: "",
+        gdpr: "Art. 4(5), Recital 26",
+    },
+    design: "controller maps
+subject user
+identifier email
+user owns name, email, location
+user computes account = record(name, email)
+user computes trip = record(hash(email), location)
+maps receives account, trip from user",
+};
 
 const ADVICE: &str = "Take a shared identifier out of one of the records, or replace it with a keyed pseudonym.";
 
@@ -50,7 +74,9 @@ fn kinds<'a>(case: &Case<'a>) -> HashMap<&'a str, HashSet<TypeId>> {
     let mut kinds: HashMap<_, _> = named.map(|name| (name.as_str(), HashSet::default())).collect();
     for id in case.design.types.ids() {
         for wide in case.file.taxonomy.ancestors(&case.design.types[id]) {
-            kinds.entry(wide).and_modify(|types| types.extend([id]));
+            if let Some(types) = kinds.get_mut(wide) {
+                types.insert(id);
+            }
         }
     }
     kinds

@@ -1,13 +1,36 @@
 //! `privacy`: an entity has a type that it may not.
 
-use crate::picture::Role;
 use probity_model::policy::Allowed;
-use probity_model::{Clause, Diagnostic, Policy, Rule};
+use probity_model::{Clause, Diagnostic, Policy, Rule, RuleDoc};
 
-use super::Case;
+use super::case::Case;
 use super::flaws::{Flag, Flaws};
 use crate::deduction::{Knowledge, Proof};
+use crate::design::Role;
 use crate::ids::{EntityId, IndexMap, TermId, TypeId};
+use crate::manual_entry::Entry;
+
+pub const MANUAL: Entry = Entry {
+    doc: RuleDoc {
+        rule: Rule::Privacy,
+        summary: "In a design, only those who may have data can get it",
+        checks: "No outermost entity can derive a type that it may not have. The subject may have any. So may those in \
+            `holders`, or with no `holders`, the controller unless the type is `forbidden`, and those in `forward.to`. A \
+            whole pools what its parts have. The finding gives the shortest derivation.",
+        why: "Encryption protects nothing from an organisation that holds the key in another of its systems.",
+        policy: "[policy.notes]\ntypes = [\"note\"]\nholders = [\"user\"]",
+        log: "",
+        papers: "Ta, H1–H15 and Definition 19",
+        gdpr: "Art. 5(1)(f), Art. 25(2)",
+    },
+    design: "controller cloud
+subject user
+cloud includes db, vault
+user owns note, key
+user computes box = enc(note, key)
+db receives box from user
+vault receives key from user",
+};
 
 const ADVICE: &str = "Break a step of the proof: keep the data or its key from this entity. Or list it in `holders`.";
 

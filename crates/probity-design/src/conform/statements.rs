@@ -7,13 +7,13 @@ use std::cell::OnceCell;
 use foldhash::{HashMap, HashSet};
 use probity_model::Stage;
 
-use super::Case;
+use super::case::Case;
 use crate::design::{Activity, Consent, Deed};
 use crate::ids::{EntityId, IndexSet, TypeId};
 
 /// What is said of one type.
 #[derive(Default)]
-struct Said {
+struct SaidOfType {
     /// Positions in [`Statements::consents`].
     consents: HashSet<usize>,
     is_declared: [bool; Stage::ALL.len()],
@@ -24,7 +24,7 @@ struct Said {
 
 pub(super) struct Statements<'a> {
     case: &'a Case<'a>,
-    by_type: HashMap<TypeId, Said>,
+    by_type: HashMap<TypeId, SaidOfType>,
     consents: IndexSet<&'a Consent>,
     consents_for: HashMap<&'a str, HashSet<usize>>,
     /// As in a log, the subject's services are one set, whichever types each came with.
@@ -35,18 +35,27 @@ pub(super) struct Statements<'a> {
 
 impl<'a> Statements<'a> {
     pub fn new(case: &'a Case<'a>) -> Statements<'a> {
-        let (by_type, consents, consents_for, services, can_unregister) = Default::default();
-        let reached = vec![OnceCell::new(); case.design.types.count()];
-        let mut statements = Statements { case, by_type, consents, consents_for, services, reached, can_unregister };
-        case.design.activities.iter().for_each(|activity| statements.add(activity));
+        let mut statements = Statements {
+            case,
+            by_type: HashMap::default(),
+            consents: IndexSet::default(),
+            consents_for: HashMap::default(),
+            services: HashSet::default(),
+            reached: vec![OnceCell::new(); case.design.types.count()],
+            can_unregister: false,
+        };
+        for activity in &case.design.activities {
+            statements.add(activity);
+        }
         statements
     }
 
     fn add(&mut self, Activity { actor, deed, .. }: &'a Activity) {
         let (design, entities) = (self.case.design, &self.case.design.entities);
-        let mut say = |note: &dyn Fn(&mut Said)| {
-            let types = deed.name().into_iter().flat_map(|name| &design.concerns[name]);
-            types.for_each(|&data_type| note(self.by_type.entry(data_type).or_default()));
+        let mut say = |note: &dyn Fn(&mut SaidOfType)| {
+            for &data_type in deed.name().into_iter().flat_map(|name| &design.concerns[name]) {
+                note(self.by_type.entry(data_type).or_default());
+            }
         };
         match (deed, entities.is_subject(*actor)) {
             (Deed::Consents { consent, .. }, true) => {
@@ -72,7 +81,7 @@ impl<'a> Statements<'a> {
     }
 
     /// What is said of the type, and of each that covers it.
-    fn on(&self, data_type: TypeId) -> impl Iterator<Item = &Said> {
+    fn on(&self, data_type: TypeId) -> impl Iterator<Item = &SaidOfType> {
         let types = &self.case.design.types;
         self.case.file.taxonomy.ancestors(&types[data_type]).filter_map(|name| self.by_type.get(&types.find(name)?))
     }
@@ -92,7 +101,7 @@ impl<'a> Statements<'a> {
     /// Whether a consent that `fits` covers the type, and the purpose if one is given.
     pub fn has_consent(&self, data_type: TypeId, purpose: Option<&str>, fits: impl Fn(&Consent) -> bool) -> bool {
         let fits = |&at: &usize| fits(self.consents[at]);
-        self.on(data_type).any(|Said { consents, .. }| {
+        self.on(data_type).any(|SaidOfType { consents, .. }| {
             let Some(purpose) = purpose else { return consents.iter().any(fits) };
             let mut covering = self.case.file.taxonomy.ancestors(purpose).filter_map(|it| self.consents_for.get(it));
             covering.any(|others| consents.intersection(others).any(fits))
@@ -109,7 +118,9 @@ impl<'a> Statements<'a> {
         let (mut onward, mut pending) = (HashMap::<_, Vec<_>>::default(), Vec::new());
         for &(sender, recipient) in self.on(data_type).flat_map(|said| &said.requests) {
             onward.entry(sender).or_default().push(recipient);
-            pending.extend(self.case.design.entities.is_subject(sender).then_some(sender));
+            if self.case.design.entities.is_subject(sender) {
+                pending.push(sender);
+            }
         }
         let mut reached = HashSet::default();
         while let Some(entity) = pending.pop() {

@@ -1,16 +1,15 @@
-//! The rules about what is stored: that it is reviewed, deleted in time, and hidden.
+//! The rules about what is stored: that it is reviewed, and deleted in time.
 
 use foldhash::{HashMap, HashSet};
 use probity_model::policy::{Delay, Stated};
-use probity_model::{Period, Policy, Rule, Stage};
+use probity_model::{Period, Policy, Rule};
 
-use super::Case;
+use super::case::Case;
 use super::flaws::{Flag, Flaws};
 use super::statements::Statements;
 use crate::acts::Act;
-use crate::deduction::{Fact, Knowledge, Proof};
 use crate::design::{Activity, Deed, Trigger};
-use crate::ids::{IndexMap, TypeId};
+use crate::ids::TypeId;
 
 /// One type in a name that a place stores.
 struct Stored<'a> {
@@ -23,10 +22,6 @@ struct Stored<'a> {
     upkeep: &'a [&'a Activity],
 }
 
-fn stores<'a>(case: &'a Case<'_>) -> impl Iterator<Item = &'a Act> {
-    case.acts.iter().filter(|act| act.stage == Stage::Store)
-}
-
 pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Flaws<'_>) {
     let design = case.design;
     let mut by_copy = HashMap::<_, Vec<_>>::default();
@@ -36,7 +31,7 @@ pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Fl
         }
     }
     let mut seen = HashSet::default();
-    for act in stores(case).filter(|act| seen.insert((act.name, act.holder))) {
+    for act in case.stores().filter(|act| seen.insert((act.name, act.holder))) {
         let around = design.entities.upwards(act.holder).filter_map(|place| by_copy.get(&(act.name, place)));
         let upkeep: Vec<_> = around.flatten().copied().collect();
         for (data_type, policy) in case.personal(act.name) {
@@ -117,35 +112,5 @@ impl Stored<'_> {
             _ => return None,
         };
         Some(Flag::violation(rule, clause, format!("{}, and {fault}", self.deed()), advice))
-    }
-}
-
-pub(super) fn check_hidden(case: &Case<'_>, controller: &Knowledge<'_>, flaws: &mut Flaws<'_>) {
-    let (design, mut seen) = (case.design, HashSet::default());
-    let hidden = |data_type: TypeId| case.policies[data_type]?.store.hidden.as_ref();
-    for act in stores(case).filter(|act| seen.insert(act.name)) {
-        let stored = design.term_of[act.name];
-        if design.concerns[act.name].iter().all(|&it| hidden(it).is_none()) || !controller.knows(Fact::Has(stored)) {
-            continue;
-        }
-        let mut contents = controller.contents(stored);
-        contents.sort_by_cached_key(|_, &(cost, _)| cost);
-        let mut readable = IndexMap::default();
-        for (data_type, term) in contents.keys().flat_map(|&term| design.types_of(term).map(move |it| (it, term))) {
-            readable.entry(data_type).or_insert(term);
-        }
-        for (data_type, term) in readable {
-            let Some(clause) = hidden(data_type) else { continue };
-            let (entity, place) = (case.entity(controller.entity), case.entity(act.holder));
-            let mut proof = Proof::new(controller);
-            let found = proof.extraction(stored, &contents, term);
-            let claim = format!("reads {} in {place}", design.show(term));
-            proof.rest_on(act.activity, &claim, proof.quote(act.activity), "storage", vec![found]);
-            let datum = case.datum(act.name, data_type);
-            let message = format!("{datum} is stored in {place}, and {entity} can read it, which {clause} rules out");
-            let advice = "Store it under a key that no part of the controller has.";
-            let flag = Flag::violation(Rule::HiddenStorage, clause, message, advice).proved(proof);
-            flaws.add(&design.types[data_type], Some(entity), flag.concerning(design.names[act.name].to_owned()));
-        }
     }
 }

@@ -62,7 +62,9 @@ impl<'a> Grants<'a> {
                 Deed::CanCompute(_) => abilities[actor].push(activity),
                 Deed::Computes { name, inputs } => {
                     give(actor, *name, Means::Computed);
-                    inputs.iter().for_each(|&input| give(actor, input, Means::Input));
+                    for &input in inputs {
+                        give(actor, input, Means::Input);
+                    }
                 }
                 Deed::Transfers(transfer) => {
                     give(transfer.to, transfer.name, Means::of_arrival(transfer.verb));

@@ -6,26 +6,9 @@ use std::collections::BinaryHeap;
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::openings::Opening;
-use super::{Grant, Grants};
-use crate::design::Design;
+use super::grants::{Grant, Grants};
+use crate::design::{Design, Fact, Opening};
 use crate::ids::{ActivityId, EntityId, IndexMap, TermId, TypeId};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Fact {
-    Has(TermId),
-    /// It could make the term as a key, with any function.
-    Builds(TermId),
-    /// It could make the term on the way to the result of a `can compute`.
-    Prepares(TermId),
-}
-
-impl Fact {
-    pub fn term(self) -> TermId {
-        let (Fact::Has(term) | Fact::Builds(term) | Fact::Prepares(term)) = self;
-        term
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Cause<'a> {
@@ -66,10 +49,17 @@ impl<'a> Knowledge<'a> {
     /// An entity that has its abilities and no data yet.
     pub fn blank(grants: &Grants<'a>, entity: EntityId) -> Knowledge<'a> {
         let design = grants.design;
-        let (inferences, waiting, ready, known, wanted) = Default::default();
-        let mut knowledge = Knowledge { design, entity, inferences, waiting, ready, known, wanted };
+        let mut knowledge = Knowledge {
+            design,
+            entity,
+            inferences: Vec::new(),
+            waiting: HashMap::default(),
+            ready: BinaryHeap::new(),
+            known: IndexMap::default(),
+            wanted: HashSet::default(),
+        };
         for activity in grants.abilities(entity) {
-            for (result, inputs) in design.recipes.get(&activity).into_iter().flatten() {
+            for (result, inputs) in design.compute_steps.get(&activity).into_iter().flatten() {
                 knowledge.infer(*result, Cause::Computed(activity), inputs.iter().copied().collect());
             }
         }
@@ -83,7 +73,9 @@ impl<'a> Knowledge<'a> {
     /// What would follow from `given` alone.
     pub fn given(grants: &Grants<'a>, entity: EntityId, given: impl IntoIterator<Item = Grant>) -> Knowledge<'a> {
         let mut knowledge = Knowledge::blank(grants, entity);
-        given.into_iter().for_each(|grant| knowledge.give(grant));
+        for grant in given {
+            knowledge.give(grant);
+        }
         while knowledge.learn().is_some() {}
         knowledge
     }
@@ -116,7 +108,9 @@ impl<'a> Knowledge<'a> {
     }
 
     fn infer(&mut self, conclusion: Fact, cause: Cause<'a>, premises: SmallVec<[Fact; 2]>) {
-        premises.iter().for_each(|&premise| self.want(premise));
+        for &premise in &premises {
+            self.want(premise);
+        }
         let (index, mut unproved) = (self.inferences.len(), 0);
         for premise in premises.iter().filter(|premise| !self.known.contains_key(*premise)) {
             self.waiting.entry(*premise).or_default().push(index);
@@ -152,7 +146,9 @@ impl<'a> Knowledge<'a> {
 
     /// As `cost_of`, for facts that nothing has asked for yet.
     pub(super) fn try_to_prove(&mut self, facts: &[Fact]) -> Option<Cost> {
-        facts.iter().for_each(|&fact| self.want(fact));
+        for &fact in facts {
+            self.want(fact);
+        }
         while self.learn().is_some() {}
         self.cost_of(facts)
     }

@@ -5,8 +5,9 @@ use std::collections::BinaryHeap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::knowledge::{Contents, Cost};
-use super::{Fact, Knowledge, Proof};
+use super::knowledge::{Contents, Cost, Knowledge};
+use super::proof::Proof;
+use crate::design::Fact;
 use crate::ids::TermId;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,9 +35,13 @@ impl<'a> Links<'a> {
         }
         let had: Vec<_> = knowledge.terms().collect();
         let mut links = Links { knowledge, is_identifying, records: HashMap::default(), edges: HashMap::default() };
-        had.iter().for_each(|&term| links.add_record(term));
+        for &term in &had {
+            links.add_record(term);
+        }
         let mut tried = HashSet::default();
-        had.iter().for_each(|&term| links.add_rebuilding(term, &mut tried));
+        for &term in &had {
+            links.add_rebuilding(term, &mut tried);
+        }
         links
     }
 

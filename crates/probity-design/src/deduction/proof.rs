@@ -1,16 +1,46 @@
 //! A derivation, in words.
 
-use crate::assessment::{Line, Step};
+use std::fmt;
+
 use foldhash::HashMap;
 use probity_model::text::{listed, shortened};
 
-use super::knowledge::{Cause, Contents};
-use super::openings::Opening;
-use super::{Fact, Grant, Knowledge, Means};
-use crate::ids::{ActivityId, EntityId, TermId};
+use super::grants::{Grant, Means};
+use super::knowledge::{Cause, Contents, Knowledge};
+use crate::design::{Fact, Opening};
+use crate::ids::{ActivityId, EntityId, IndexSet, TermId};
+use crate::site::Line;
 
 /// How much of a statement a step quotes.
 const QUOTED: usize = 160;
+
+/// One line of a proof. Displays as `3. sp has note: it opens box with key [H7, from 1 and 2]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub number: usize,
+    pub claim: String,
+    pub reason: String,
+    pub rule: String,
+    /// The statement that it rests on.
+    pub line: Option<Line>,
+    /// The numbers of the earlier steps that it rests on.
+    pub premises: Vec<usize>,
+}
+
+impl Step {
+    /// The rule, the statement and the earlier steps.
+    pub fn grounds(&self) -> String {
+        let line = self.line.as_ref().map(|line| format!(", {line}")).unwrap_or_default();
+        let from = if self.premises.is_empty() { "" } else { ", from " };
+        format!("[{}{line}{from}{}]", self.rule, listed(&self.premises, "and"))
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}. {}: {} {}", self.number, self.claim, self.reason, self.grounds())
+    }
+}
 
 pub(crate) struct Proof<'k, 'a> {
     knowledge: &'k Knowledge<'a>,
@@ -24,8 +54,7 @@ pub(crate) struct Proof<'k, 'a> {
 
 impl<'k, 'a> Proof<'k, 'a> {
     pub fn new(knowledge: &'k Knowledge<'a>) -> Self {
-        let (steps, path, proved, found) = Default::default();
-        Proof { knowledge, steps, path, proved, found }
+        Proof { knowledge, steps: Vec::new(), path: Vec::new(), proved: HashMap::default(), found: HashMap::default() }
     }
 
     pub fn of_having(knowledge: &'k Knowledge<'a>, term: TermId) -> Self {
@@ -131,7 +160,7 @@ impl<'k, 'a> Proof<'k, 'a> {
     pub fn add(&mut self, claim: &str, reason: String, rule: &str, line: Option<Line>, from: Vec<usize>) -> usize {
         let number = self.steps.len() + 1;
         let claim = format!("{} {claim}", &self.knowledge.design.entities.names[self.knowledge.entity]);
-        let premises = crate::ids::IndexSet::from_iter(from).into_iter().collect();
+        let premises = IndexSet::from_iter(from).into_iter().collect();
         self.steps.push(Step { number, claim, reason, rule: rule.to_owned(), line, premises });
         number
     }

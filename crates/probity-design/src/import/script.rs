@@ -2,13 +2,13 @@
 
 use foldhash::HashSet;
 
-use super::{Result, Spot};
+use super::source_line::{Result, SourceLine};
 
 /// Half of what probity will read back, which leaves room for the warnings.
 const MAX_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
-pub(super) struct Script {
+pub(super) struct DesignText {
     text: String,
     said: HashSet<String>,
     /// A comment that is written only if a statement follows it.
@@ -17,13 +17,13 @@ pub(super) struct Script {
     bytes: usize,
 }
 
-impl Script {
+impl DesignText {
     pub fn heading(&mut self, comment: &str) {
         self.heading = Some(format!("{}# {comment}\n", if self.text.is_empty() { "" } else { "\n" }));
     }
 
     /// Adds a statement, unless it is there already.
-    pub fn say(&mut self, spot: Spot<'_>, statement: String) -> Result<()> {
+    pub fn say(&mut self, spot: SourceLine<'_>, statement: String) -> Result<()> {
         self.bytes += statement.len();
         if self.bytes > MAX_BYTES {
             return Err(spot.error("", "the design would be over the limit of 8 MiB; import fewer files at a time"));
@@ -38,7 +38,7 @@ impl Script {
     /// `before`, the names, then `after`; nothing if there are no names.
     pub fn say_of<T: AsRef<str>>(
         &mut self,
-        spot: Spot<'_>,
+        spot: SourceLine<'_>,
         before: &str,
         names: impl IntoIterator<Item = T>,
         after: &str,

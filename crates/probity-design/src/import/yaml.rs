@@ -8,7 +8,7 @@ use probity_model::text::grouped;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::TScalarStyle;
 
-use super::{Result, Spot};
+use super::source_line::{Result, SourceLine};
 use crate::ids::IndexMap;
 
 const MAX_DEPTH: usize = 64;
@@ -25,7 +25,7 @@ enum Value<'a> {
 
 #[derive(Clone)]
 pub(super) struct Node<'a> {
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     value: Rc<Value<'a>>,
     height: usize,
 }
@@ -79,7 +79,7 @@ impl<'a> Node<'a> {
 
 /// A list or a map whose end has not come yet.
 struct Open<'a> {
-    spot: Spot<'a>,
+    spot: SourceLine<'a>,
     anchor: usize,
     values_before: usize,
     children: Vec<Node<'a>>,
@@ -91,9 +91,9 @@ pub(super) fn read(source: &TextFile) -> Result<Vec<Node<'_>>> {
     let (mut open, mut anchors, mut values) = (Vec::<Open<'_>>::new(), HashMap::<_, (Node<'_>, _)>::default(), 0);
     loop {
         let (event, mark) = parser.next_token().map_err(|error| {
-            Spot { source, line: error.marker().line() }.error("", format!("this is not YAML: {}", error.info()))
+            SourceLine { source, line: error.marker().line() }.error("", format!("this is not YAML: {}", error.info()))
         })?;
-        let spot = Spot { source, line: mark.line() };
+        let spot = SourceLine { source, line: mark.line() };
         let too_deep = || spot.error("", format!("this is nested over the limit of {MAX_DEPTH} levels"));
         let (node, anchor, values_before) = match event {
             Event::StreamEnd => return Ok(documents),
@@ -138,7 +138,8 @@ pub(super) fn read(source: &TextFile) -> Result<Vec<Node<'_>>> {
         }
         match open.last_mut() {
             Some(parent) => parent.children.push(node),
-            None => documents.extend((!node.is_empty()).then_some(node)),
+            None if node.is_empty() => {}
+            None => documents.push(node),
         }
     }
 }

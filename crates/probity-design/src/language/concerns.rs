@@ -2,7 +2,7 @@
 
 use probity_model::text::grouped;
 
-use super::Result;
+use super::cursor::Result;
 use crate::design::Design;
 use crate::ids::{IndexSet, NameId, TypeId};
 

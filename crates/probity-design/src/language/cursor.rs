@@ -3,13 +3,10 @@
 use probity_model::text::{listed, shortened, suggestion};
 use probity_model::{Diagnostic, Period, TextFile};
 
-use super::Result;
-use crate::design::Site;
+use crate::site::Site;
+use crate::spelling::{hint, is_name_char};
 
-/// Whether a name may have this character.
-pub(crate) fn is_name_char(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '.' | '-')
-}
+pub(super) type Result<T> = std::result::Result<T, Diagnostic>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Word<'a> {
@@ -68,7 +65,11 @@ impl<'a> Cursor<'a> {
 
     /// Moves past `text` if it is next.
     pub fn eat(&mut self, text: &str) -> bool {
-        self.peek().text == text && !self.take().text.is_empty()
+        let is_next = self.peek().text == text;
+        if is_next {
+            self.take();
+        }
+        is_next
     }
 
     /// The position in `words` of the next word, which must be one of them.
@@ -123,6 +124,6 @@ impl<'a> Cursor<'a> {
             return Ok(());
         }
         let otherwise = "a line holds one statement, and a list has commas between its names";
-        Err(self.expected("the end of the line").help(super::hint(self.peek().text, optional.to_vec(), otherwise)))
+        Err(self.expected("the end of the line").help(hint(self.peek().text, optional.to_vec(), otherwise)))
     }
 }

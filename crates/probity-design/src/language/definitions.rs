@@ -4,18 +4,16 @@ use foldhash::HashMap;
 use probity_model::TextFile;
 use probity_model::text::counted;
 
-use super::destructors::{Destructor, Pattern};
+use super::cursor::Result;
+use super::limits::MAX_DEPTH;
 use super::statements::{Definition, Draft, Expression};
-use super::terms::{BUILT_IN, RECORD, Term, Terms};
-use super::{MAX_DEPTH, Result};
-use crate::deduction::Fact;
-use crate::design::{Deed, Recipe};
+use crate::design::{BUILT_IN, ComputeStep, Deed, Destructor, Fact, Pattern, RECORD, Term, Terms};
 use crate::ids::{ActivityId, FunctionId, IndexMap, NameId, TermId};
 
 pub(super) struct Meaning {
     pub terms: Terms,
     pub term_of: Vec<TermId>,
-    pub recipes: HashMap<ActivityId, Vec<Recipe>>,
+    pub compute_steps: HashMap<ActivityId, Vec<ComputeStep>>,
 }
 
 struct Resolver<'a> {
@@ -30,9 +28,11 @@ struct Resolver<'a> {
 
 pub(super) fn resolve(draft: &Draft, sources: &[TextFile]) -> Result<Meaning> {
     let mut definitions = vec![Vec::new(); draft.names.count()];
-    draft.definitions.iter().for_each(|definition| definitions[definition.name].push(definition));
+    for definition in &draft.definitions {
+        definitions[definition.name].push(definition);
+    }
     let mut resolver = Resolver::new(draft, sources);
-    let mut recipes = HashMap::default();
+    let mut compute_steps = HashMap::default();
     for name in inputs_first(draft, &definitions, sources)? {
         let mut first = None;
         for &definition in &definitions[name] {
@@ -46,14 +46,14 @@ pub(super) fn resolve(draft: &Draft, sources: &[TextFile]) -> Result<Meaning> {
             if let Deed::CanCompute(_) = draft.activities[definition.activity].deed {
                 let inputs = steps.pop().map_or(vec![made], |(_, inputs)| inputs);
                 steps.push((Fact::Has(term), inputs));
-                recipes.insert(definition.activity, steps);
+                compute_steps.insert(definition.activity, steps);
             }
         }
         let term = first.map_or_else(|| resolver.terms.intern(Term::Atom(name)), |(term, _)| term);
         resolver.terms.add_name(term, name);
         resolver.term_of[name] = term;
     }
-    Ok(Meaning { terms: resolver.terms, term_of: resolver.term_of, recipes })
+    Ok(Meaning { terms: resolver.terms, term_of: resolver.term_of, compute_steps })
 }
 
 /// Every name, each after those that it is computed from. A chain may be too long to recurse on.
@@ -64,7 +64,9 @@ fn inputs_first(draft: &Draft, definitions: &[Vec<&Definition>], sources: &[Text
     let (mut order, mut is_done) = (Vec::new(), vec![false; draft.names.count()]);
     let mut path = IndexMap::default();
     for start in draft.names.ids() {
-        path.extend((!is_done[start]).then(|| (start, inputs(start))));
+        if !is_done[start] {
+            path.insert(start, inputs(start));
+        }
         while let Some((&name, remaining)) = path.last_mut() {
             let Some((input, site)) = remaining.find(|&(input, _)| !is_done[input]) else {
                 is_done[name] = true;
@@ -88,7 +90,9 @@ impl<'a> Resolver<'a> {
         let mut arities = HashMap::<FunctionId, Vec<usize>>::default();
         let mut destructors = HashMap::<_, Vec<_>>::default();
         for destructor in &draft.destructors {
-            destructor.origin.into_iter().for_each(|(name, _)| destructors.entry(name).or_default().push(destructor));
+            if let Some((name, _)) = destructor.origin {
+                destructors.entry(name).or_default().push(destructor);
+            }
             let mut patterns: Vec<_> = destructor.arguments.iter().collect();
             while let Some(pattern) = patterns.pop() {
                 if let Pattern::Apply(function, arguments) = pattern {
@@ -104,7 +108,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The fact of having `expression` to hand. `steps` gains the way to each function's result.
-    fn term(&mut self, expression: &Expression, steps: &mut Vec<Recipe>) -> Result<Fact> {
+    fn term(&mut self, expression: &Expression, steps: &mut Vec<ComputeStep>) -> Result<Fact> {
         let (function, site, arguments) = match expression {
             Expression::Name(name) => return Ok(Fact::Has(self.term_of[*name])),
             Expression::Apply(function, site, arguments) => (*function, *site, arguments),

@@ -1,24 +1,24 @@
-//! Who takes part, and who is part of whom.
+//! Checks that the entities are declared, and that their parts form a forest.
 
-use crate::picture::Role;
 use probity_model::TextFile;
-use probity_model::policy::Allowed;
 
-use super::cursor::Word;
-use super::{MAX_DEPTH, Result, hint};
-use crate::design::Site;
+use super::cursor::{Result, Word};
+use super::limits::MAX_DEPTH;
+use crate::design::{Entities, Role};
 use crate::ids::{EntityId, IndexSet, Symbols};
+use crate::site::Site;
+use crate::spelling::hint;
 
 /// The entities mentioned so far, declared or not.
 #[derive(Default)]
-pub(super) struct Roster {
+pub(super) struct MentionedEntities {
     names: Symbols<EntityId>,
     first_mention: Vec<Site>,
     roles: Vec<Option<Role>>,
     inclusions: Vec<(EntityId, EntityId, Site)>,
 }
 
-impl Roster {
+impl MentionedEntities {
     pub fn mention(&mut self, word: Word<'_>) -> EntityId {
         let id = self.names.intern(word.text);
         if self.roles.len() < self.names.count() {
@@ -73,7 +73,9 @@ impl Roster {
                 wholes[part] = Some((attacker, site));
             }
         }
-        self.inclusions.iter().for_each(|&(whole, part, _)| included[whole].push(part));
+        for &(whole, part, _) in &self.inclusions {
+            included[whole].push(part);
+        }
         let outermost = self.names.ids().map(|id| self.outermost(id, &wholes, sources)).collect::<Result<Vec<_>>>()?;
         let roles: Vec<_> = outermost.iter().map(|&root| self.roles[root].unwrap_or(Role::Party)).collect();
         for id in self.names.ids() {
@@ -100,7 +102,9 @@ impl Roster {
 
     fn require_declarations(&self, sources: &[TextFile]) -> Result<()> {
         let mut is_declared: Vec<_> = self.roles.iter().map(Option::is_some).collect();
-        self.inclusions.iter().for_each(|&(_, part, _)| is_declared[part] = true);
+        for &(_, part, _) in &self.inclusions {
+            is_declared[part] = true;
+        }
         let Some(unknown) = self.names.ids().find(|&id| !is_declared[id]) else { return Ok(()) };
         let (name, declared) = (&self.names[unknown], self.names.ids().filter(|&id| is_declared[id]));
         let otherwise = "declare it with `controller`, `subject`, `party`, `attacker` or `includes`";
@@ -121,71 +125,5 @@ impl Roster {
             current = whole;
         }
         Ok(current)
-    }
-}
-
-/// A forest of wholes and parts. An attacker may also include entities of other trees.
-pub(crate) struct Entities {
-    pub names: Symbols<EntityId>,
-    pub controller: EntityId,
-    roles: Vec<Role>,
-    wholes: Vec<Option<EntityId>>,
-    outermost: Vec<EntityId>,
-    included: Vec<Vec<EntityId>>,
-}
-
-impl Entities {
-    /// The role of its outermost whole.
-    pub fn role(&self, id: EntityId) -> Role {
-        self.roles[id]
-    }
-
-    pub fn is_subject(&self, id: EntityId) -> bool {
-        self.roles[id] == Role::Subject
-    }
-
-    pub fn whole(&self, id: EntityId) -> Option<EntityId> {
-        self.wholes[id]
-    }
-
-    pub fn outermost(&self, id: EntityId) -> EntityId {
-        self.outermost[id]
-    }
-
-    pub fn roots(&self) -> impl Iterator<Item = EntityId> + Clone {
-        self.names.ids().filter(|&id| self.wholes[id].is_none())
-    }
-
-    pub fn is_attacker(&self, id: EntityId) -> bool {
-        self.roles[id] == Role::Attacker && self.wholes[id].is_none()
-    }
-
-    /// The entity, then each whole that it is in.
-    pub fn upwards(&self, id: EntityId) -> impl Iterator<Item = EntityId> {
-        std::iter::successors(Some(id), |&id| self.wholes[id])
-    }
-
-    pub fn is_within(&self, part: EntityId, whole: EntityId) -> bool {
-        self.upwards(part).any(|id| id == whole)
-    }
-
-    /// Whether a policy's list covers the entity, which acts as its whole.
-    pub fn is_listed(&self, id: EntityId, list: &Allowed) -> bool {
-        self.upwards(id).any(|id| list.covers(&self.names[id]))
-    }
-
-    /// The entity and all that it includes, at any depth.
-    pub fn members(&self, id: EntityId) -> IndexSet<EntityId> {
-        let (mut members, mut next) = (IndexSet::from_iter([id]), 0);
-        while let Some(&member) = members.get_index(next) {
-            members.extend(self.included[member].iter().copied());
-            next += 1;
-        }
-        members
-    }
-
-    /// What its own `includes` statements name.
-    pub fn included(&self, id: EntityId) -> &[EntityId] {
-        &self.included[id]
     }
 }

@@ -5,34 +5,22 @@ mod cursor;
 mod definitions;
 mod destructors;
 mod entities;
+mod limits;
 mod statements;
-mod terms;
 
-pub(crate) use cursor::is_name_char;
-pub(crate) use destructors::{Bindings, Destructor, Pattern};
-pub(crate) use entities::Entities;
 use foldhash::HashSet;
-use probity_model::text::nearest;
-use probity_model::{Diagnostic, TextFile};
-pub(crate) use terms::{AENC, PUB, RECORD, Term, Terms};
+use probity_model::TextFile;
 
-use self::cursor::Cursor;
+use self::cursor::{Cursor, Result};
 use self::statements::Draft;
-use crate::deduction::Openings;
-use crate::design::{Deed, Design, Site};
+use crate::design::{Deed, Design, Openings};
 use crate::ids::{NameId, Symbols, TypeId};
-
-type Result<T> = std::result::Result<T, Diagnostic>;
-
-/// How deep terms may nest, counting those that names stand for; and how deep parts may.
-const MAX_DEPTH: usize = 256;
-/// How many activities a design may have once its lists are spelt out.
-const MAX_ACTIVITIES: usize = 2_000_000;
+use crate::site::{Site, tidied};
 
 impl Design {
     /// Reads the files of one design. The order of files and of lines carries no meaning.
     pub fn parse(sources: Vec<TextFile>) -> Result<Design> {
-        let mut sources = crate::design::tidied(sources);
+        let mut sources = tidied(sources);
         if sources.is_empty() {
             sources.push(TextFile::default());
         }
@@ -47,11 +35,11 @@ impl Design {
             }
         }
         let top = Site { file: 0, line: 1, start: 0, end: 0 };
-        let entities = std::mem::take(&mut draft.roster).resolve(&sources, top)?;
+        let entities = std::mem::take(&mut draft.entities).resolve(&sources, top)?;
         if draft.activities.is_empty() {
             return Err(top.error(&sources, "the design has no activity, so there is nothing to judge"));
         }
-        let definitions::Meaning { terms, term_of, recipes } = definitions::resolve(&draft, &sources)?;
+        let definitions::Meaning { terms, term_of, compute_steps } = definitions::resolve(&draft, &sources)?;
         let openings = Openings::find(&terms, &draft.destructors, &draft.functions).map_err(|site| {
             site.unwrap_or(top).error(&sources, "this destructor matches in too many ways to follow")
         })?;
@@ -73,7 +61,7 @@ impl Design {
             concerns: Vec::new(),
             identifiers,
             openings,
-            recipes,
+            compute_steps,
         };
         design.concerns = concerns::find(&design)?;
         Ok(design)
@@ -95,9 +83,4 @@ fn identifiers(draft: &Draft, types: &Symbols<TypeId>, type_of: &[TypeId]) -> im
     let kinds: HashSet<_> = unused.filter_map(|&name| types.find(&draft.names[name])).collect();
     let of_kinds = draft.names.ids().filter(move |&name| kinds.contains(&type_of[usize::from(name)]));
     draft.identifiers.iter().copied().chain(of_kinds)
-}
-
-/// `did you mean …?`, or `otherwise`. A design has too many names to list them all.
-pub(crate) fn hint<'a>(word: &str, known: impl IntoIterator<Item = &'a str>, otherwise: &str) -> String {
-    nearest(word, known).map_or(otherwise.to_owned(), |near| format!("did you mean `{near}`?"))
 }

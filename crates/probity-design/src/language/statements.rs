@@ -1,20 +1,21 @@
 //! The grammar: one line to one statement.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use crate::picture::Role;
 use foldhash::HashMap;
 use probity_model::Stage;
 use probity_model::name::EVERYTHING;
 use probity_model::text::{grouped, nearest};
 
-use super::cursor::{Cursor, Word};
-use super::destructors::{self, Destructor};
-use super::entities::Roster;
-use super::terms::BUILT_IN;
-use super::{MAX_ACTIVITIES, MAX_DEPTH, Result};
-use crate::design::{Activity, Consent, Deed, Purposes, Site, Transfer, Trigger, Verb};
+use super::cursor::{Cursor, Result, Word};
+use super::destructors;
+use super::entities::MentionedEntities;
+use super::limits::{MAX_ACTIVITIES, MAX_DEPTH};
+use crate::design::{
+    Activity, BUILT_IN, Consent, Deed, Destructor, Purposes, Role, Transfer, Trigger, Verb, built_in_destructors,
+};
 use crate::ids::{ActivityId, EntityId, FunctionId, NameId, Symbols};
+use crate::site::Site;
 
 const DECLARATIONS: [&str; 7] = ["controller", "subject", "party", "attacker", "data", "identifier", "destructor"];
 const VERBS: [&str; 16] = [
@@ -46,7 +47,11 @@ impl Expression {
     fn gather_names(&self, names: &mut Vec<NameId>) {
         match self {
             Expression::Name(name) => names.push(*name),
-            Expression::Apply(_, _, arguments) => arguments.iter().for_each(|argument| argument.gather_names(names)),
+            Expression::Apply(_, _, arguments) => {
+                for argument in arguments {
+                    argument.gather_names(names);
+                }
+            }
         }
     }
 }
@@ -63,7 +68,7 @@ pub(super) struct Definition {
 /// The statements read so far.
 #[derive(Default)]
 pub(super) struct Draft {
-    pub roster: Roster,
+    pub entities: MentionedEntities,
     pub names: Symbols<NameId>,
     pub functions: Symbols<FunctionId>,
     pub types: HashMap<NameId, Site>,
@@ -79,7 +84,7 @@ impl Draft {
         for (name, _) in BUILT_IN {
             draft.functions.intern(name);
         }
-        draft.destructors = destructors::built_in();
+        draft.destructors = built_in_destructors();
         draft
     }
 
@@ -103,26 +108,26 @@ impl Draft {
             let error = line.error(first.site, format!("unknown declaration `{}`", first.text));
             return Err(error.help(format!("did you mean `{keyword}`?")));
         }
-        let actor = self.roster.mention(first);
+        let actor = self.entities.mention(first);
         let optional = self.activity(actor, line)?;
         line.finish(optional)
     }
 
     fn declaration(&mut self, keyword: Word<'_>, line: &mut Cursor<'_>) -> Result<()> {
         match keyword.text {
-            "controller" => self.roster.declare(line.name("an entity")?, Role::Controller, line.sources())?,
-            "subject" => self.roster.declare(line.name("an entity")?, Role::Subject, line.sources())?,
-            "attacker" => self.roster.declare(line.name("an entity")?, Role::Attacker, line.sources())?,
+            "controller" => self.entities.declare(line.name("an entity")?, Role::Controller, line.sources())?,
+            "subject" => self.entities.declare(line.name("an entity")?, Role::Subject, line.sources())?,
+            "attacker" => self.entities.declare(line.name("an entity")?, Role::Attacker, line.sources())?,
             "party" => {
                 for party in line.list(|line| line.name("an entity"))? {
-                    self.roster.declare(party, Role::Party, line.sources())?;
+                    self.entities.declare(party, Role::Party, line.sources())?;
                 }
             }
             "identifier" => {
                 let names = self.data(line)?;
                 self.identifiers.extend(names);
             }
-            "destructor" => self.destructors.push(Destructor::read(line, &mut self.functions)?),
+            "destructor" => self.destructors.push(destructors::read(line, &mut self.functions)?),
             _ => self.typing(line)?,
         }
         Ok(())
@@ -148,7 +153,7 @@ impl Draft {
         match VERBS[line.choice(&VERBS)?] {
             "includes" => {
                 for part in line.list(|line| line.name("an entity"))? {
-                    self.roster.include(actor, part);
+                    self.entities.include(actor, part);
                 }
             }
             "owns" => {
@@ -212,7 +217,7 @@ impl Draft {
             Verb::Stores => self.entities_after("in", line)?.into_iter().map(|to| (actor, to)).collect(),
             Verb::Forwards => self.entities_after("to", line)?.into_iter().map(|to| (actor, to)).collect(),
         };
-        let purposes = if matches!(verb, Verb::Collects | Verb::Forwards) { purposes(line)? } else { Rc::default() };
+        let purposes = if matches!(verb, Verb::Collects | Verb::Forwards) { purposes(line)? } else { Arc::default() };
         let is_private = line.eat("privately");
         self.add(line, actor, &names, &ends, |name, (from, to)| {
             Deed::Transfers(Transfer { verb, name, from, to, purposes: purposes.clone(), is_private })
@@ -225,8 +230,8 @@ impl Draft {
         let stage = [Stage::Collect, Stage::Use, Stage::Forward][line.choice(&["collect", "use", "forward"])?];
         let (names, purposes) = (self.data(line)?, purposes(line)?);
         let mut limit = |word| match line.peek().text == word {
-            true => self.entities_after(word, line).map(Rc::from),
-            false => Ok(Rc::default()),
+            true => self.entities_after(word, line).map(Arc::from),
+            false => Ok(Arc::default()),
         };
         let consent = Consent { stage, purposes, by: limit("by")?, to: limit("to")? };
         self.add(line, actor, &names, &[()], |name, ()| Deed::Consents { name, consent: consent.clone() })?;
@@ -296,12 +301,12 @@ impl Draft {
 
     fn entity_after(&mut self, word: &str, line: &mut Cursor<'_>) -> Result<EntityId> {
         line.expect(word)?;
-        Ok(self.roster.mention(line.name("an entity")?))
+        Ok(self.entities.mention(line.name("an entity")?))
     }
 
     fn entities_after(&mut self, word: &str, line: &mut Cursor<'_>) -> Result<Vec<EntityId>> {
         line.expect(word)?;
-        line.list(|line| Ok(self.roster.mention(line.name("an entity")?)))
+        line.list(|line| Ok(self.entities.mention(line.name("an entity")?)))
     }
 }
 

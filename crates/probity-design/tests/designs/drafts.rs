@@ -1,7 +1,6 @@
 //! Designs and policies from text.
 
-use probity_design::Assessment;
-use probity_design::{Design, conform};
+use probity_design::{Assessment, Design, conform};
 use probity_model::{Diagnostic, PolicyFile, TextFile};
 
 /// The first five lines of a small design.

@@ -19,8 +19,12 @@ pub fn world(seed: u64) -> World {
         Statement::Includes(rng.choice(["user", "lab", "sp"]).unwrap(), "kiosk"),
         Statement::Identifier("email".to_owned()),
     ]);
-    world.statements.extend(rng.bool().then(|| Statement::Identifier("ip".to_owned())));
-    world.statements.extend((rng.u8(..4) == 0).then(|| Statement::Includes("eve", rng.choice(["db", "lab"]).unwrap())));
+    if rng.bool() {
+        world.statements.push(Statement::Identifier("ip".to_owned()));
+    }
+    if rng.u8(..4) == 0 {
+        world.statements.push(Statement::Includes("eve", rng.choice(["db", "lab"]).unwrap()));
+    }
     world.statements.extend(PERSONAL.map(|name| Statement::Owns("user", name.to_owned())));
     world.statements.extend(KEYS.map(|name| Statement::Owns(entity(&mut rng), name.to_owned())));
     for _ in 0..rng.usize(4..14) {
@@ -30,7 +34,9 @@ pub fn world(seed: u64) -> World {
             world
                 .statements
                 .push(Statement::Computes(if rng.u8(..9) == 0 { entity(&mut rng) } else { "user" }, name.clone()));
-            world.statements.extend((rng.u8(..3) == 0).then(|| Statement::CanCompute(entity(&mut rng), name.clone())));
+            if rng.u8(..3) == 0 {
+                world.statements.push(Statement::CanCompute(entity(&mut rng), name.clone()));
+            }
             world.names.push(name);
         }
     }

@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use probity_design::Flaw;
-use probity_design::{census, why};
+use probity_design::{Flaw, census, why};
 use probity_model::Rule;
 
 use crate::drafts::{assess, design};
@@ -82,7 +81,9 @@ fn every_link_is_reported_with_a_shortest_proof() {
             assert_eq!(proof.map(|proof| checker.replay(proof)), expected, "{entity} {proof:#?}\n{}", world.text());
             let is_apart = proof.is_none() && has.contains_key(&start) && has.contains_key(&end);
             let kinds = proof.into_iter().flatten().map(|step| step.rule.as_str()).chain(is_apart.then_some("apart"));
-            kinds.for_each(|kind| *seen.entry(kind.to_owned()).or_default() += 1);
+            for kind in kinds {
+                *seen.entry(kind.to_owned()).or_default() += 1;
+            }
         }
     }
     assert!(["record", "join", "rebuild", "apart"].iter().all(|&kind| seen.get(kind) > Some(&2)), "{seen:?}");

@@ -35,12 +35,7 @@ fn who_may_have_a_type() {
     check("privacy", "forward = true", &aside, &["privacy note bank", "privacy note eve"]);
     check("privacy", "forward = { to = ['*'] }", &aside, &["privacy note eve"]);
     check("privacy", "holders = ['*']", &aside, &["privacy note eve"]);
-    check(
-        "privacy",
-        "forward = { to = ['lab'] }",
-        "lab includes desk; desk receives note from user",
-        &[],
-    );
+    check("privacy", "forward = { to = ['lab'] }", "lab includes desk; desk receives note from user", &[]);
     check("privacy", "", "data memo: note; lab owns memo", &["privacy note lab"]);
 }
 
@@ -284,4 +279,11 @@ fn after_a_deletion_only_other_places_keep_the_data() {
     assert_eq!(still(None), ["request: sp", "unregister: "]);
     let policy = PolicyFile::parse("p.toml", "version = 1\n[policy.p]\nstore = { places = ['lab'] }").unwrap();
     assert_eq!(still(Some(&policy)), ["request: sp lab", "unregister: lab"]);
+}
+
+#[test]
+fn a_design_and_its_drift_can_go_to_another_thread() {
+    fn is_shareable<T: Send + Sync + 'static>() {}
+    is_shareable::<probity_design::Design>();
+    is_shareable::<probity_design::Drift>();
 }

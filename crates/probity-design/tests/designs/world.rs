@@ -19,7 +19,9 @@ impl Term {
                 open.push(Term::name(word));
                 continue;
             }
-            open.last_mut().unwrap().1.extend((!word.is_empty()).then(|| Term::name(word)));
+            if !word.is_empty() {
+                open.last_mut().unwrap().1.push(Term::name(word));
+            }
             if piece.ends_with(')') {
                 let done = open.pop().unwrap();
                 open.last_mut().unwrap().1.push(done);
@@ -155,7 +157,9 @@ impl World {
                 let rules = [("receives", "H3"), ("stores", "H4"), ("collects", "H5"), ("forwards", "H6")];
                 gifts.push((rules.iter().find(|(it, _)| it == verb).unwrap().1, to, name));
                 gifts.push(("sender", from, name));
-                gifts.extend((!is_private && from != to).then_some(("eavesdropping", "eve", name.as_str())));
+                if !is_private && from != to {
+                    gifts.push(("eavesdropping", "eve", name.as_str()));
+                }
             }
             _ => {}
         }

@@ -94,7 +94,8 @@ pub fn write_mermaid(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
             writeln!(out, "  linkStyle {index} stroke:{RED},color:{RED},stroke-width:2px")?;
         }
     }
-    (1..)
-        .zip(&diagram.leaks)
-        .try_for_each(|(n, leak)| writeln!(out, "  leak{n}[\"{}\"]:::leak", safe(&format!("[{n}] {leak}"))))
+    for (n, leak) in (1..).zip(&diagram.leaks) {
+        writeln!(out, "  leak{n}[\"{}\"]:::leak", safe(&format!("[{n}] {leak}")))?;
+    }
+    Ok(())
 }

@@ -63,8 +63,9 @@ fn write_cause(page: &mut Page<'_>, flaws: &[&Flaw], policy: &PolicyFile) -> io:
 
 /// A step a line, however long.
 pub(super) fn write_proof(page: &mut Page<'_>, indent: &str, proof: &[Step]) -> io::Result<()> {
-    proof.iter().try_for_each(|step| {
+    for step in proof {
         let text = format!("{indent}{}. {}: {} ", step.number, step.claim, step.reason);
-        page.line(&[(PLAIN, &text), (DIM, &step.grounds())])
-    })
+        page.line(&[(PLAIN, &text), (DIM, &step.grounds())])?;
+    }
+    Ok(())
 }

@@ -1,8 +1,7 @@
 //! A design's conformance, picture and proofs as HTML.
 
 use maud::{Markup, PreEscaped, html};
-use probity_design::Diagram;
-use probity_design::{Assessment, Conformance};
+use probity_design::{Assessment, Conformance, Diagram};
 use probity_model::{Counts, Verdict};
 
 use super::parts::{badges, sign};

@@ -6,7 +6,7 @@ use probity_model::text::{counted, suggestion};
 use super::slots::{Slots, lines};
 use super::term::{Term, word};
 use crate::ids::IndexMap;
-use crate::import::{Result, Spot};
+use crate::import::source_line::{Result, SourceLine};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Verb {
@@ -37,7 +37,7 @@ const ACTIONS: [(&str, Verb, usize, bool); 13] = [
 ];
 
 pub(super) struct Action<'a> {
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     pub verb: Verb,
     pub component: String,
     pub data: Term,
@@ -48,21 +48,21 @@ pub(super) struct Action<'a> {
 }
 
 pub(super) struct Architecture<'a> {
-    pub top: Spot<'a>,
+    pub top: SourceLine<'a>,
     pub actions: Vec<Action<'a>>,
     /// The components that each one can read.
-    pub access: IndexMap<String, (Spot<'a>, Vec<String>)>,
+    pub access: IndexMap<String, (SourceLine<'a>, Vec<String>)>,
 }
 
 impl<'a> Architecture<'a> {
-    fn new(top: Spot<'a>) -> Architecture<'a> {
+    fn new(top: SourceLine<'a>) -> Architecture<'a> {
         Architecture { top, actions: Vec::new(), access: IndexMap::default() }
     }
 
     pub fn from_text(source: &'a TextFile) -> Result<Architecture<'a>> {
-        let (mut architecture, mut is_access) = (Architecture::new(Spot { source, line: 1 }), false);
+        let (mut architecture, mut is_access) = (Architecture::new(SourceLine { source, line: 1 }), false);
         for (line, text) in (1..).zip(source.text.lines().map(str::trim)).filter(|(_, text)| !text.is_empty()) {
-            let spot = Spot { source, line };
+            let spot = SourceLine { source, line };
             if text.eq_ignore_ascii_case("Relationship:") {
                 is_access = true;
             } else if is_access {
@@ -82,12 +82,19 @@ impl<'a> Architecture<'a> {
         for text in slots.map(17)?.into_iter().flat_map(|(_, boxes)| boxes).flat_map(lines) {
             architecture.actions.push(Action::read(slots.spot, text)?);
         }
-        slots.map(7)?.into_iter().try_for_each(|(main, subs)| architecture.add_access(slots.spot, main, subs))?;
+        for (main, subs) in slots.map(7)? {
+            architecture.add_access(slots.spot, main, subs)?;
+        }
         architecture.checked()
     }
 
     /// A second line for the same component replaces the first, as in DataProVe.
-    fn add_access<'t>(&mut self, spot: Spot<'a>, main: &str, subs: impl IntoIterator<Item = &'t str>) -> Result<()> {
+    fn add_access<'t>(
+        &mut self,
+        spot: SourceLine<'a>,
+        main: &str,
+        subs: impl IntoIterator<Item = &'t str>,
+    ) -> Result<()> {
         let main = word(main);
         if main.is_empty() {
             return Err(spot.error(":", "expected a component before the `:`"));
@@ -103,7 +110,7 @@ impl<'a> Architecture<'a> {
 }
 
 impl<'a> Action<'a> {
-    fn read(spot: Spot<'a>, text: &str) -> Result<Action<'a>> {
+    fn read(spot: SourceLine<'a>, text: &str) -> Result<Action<'a>> {
         let Term { head, arguments } = Term::read(spot, text)?;
         let mut arguments = arguments.to_vec();
         let Some(&(_, verb, terms, is_timed)) = ACTIONS.iter().find(|(name, ..)| *name == head) else {

@@ -1,11 +1,12 @@
 //! DataProVe's access relation, which is any graph, as wholes and parts, which are a forest.
 
 use super::architecture::{Architecture, Verb};
+use super::reserved::{ATTACKER, PROVIDER, STORES};
 use super::slots::Slots;
 use super::term::word;
-use super::{ATTACKER, PROVIDER, STORES};
 use crate::ids::{IndexMap, IndexSet};
-use crate::import::{Notes, Result};
+use crate::import::notes::Notes;
+use crate::import::source_line::Result;
 
 /// Access is followed from every component, so their number is bounded.
 const MAX_COMPONENTS: usize = 250;

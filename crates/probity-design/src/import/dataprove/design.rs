@@ -5,11 +5,12 @@ use foldhash::{HashMap, HashSet};
 use super::architecture::{Action, Architecture, Verb};
 use super::components::Components;
 use super::naming::{Naming, PSEUDONYM_KEY, is_record};
+use super::reserved::{ATTACKER, PROVIDER, STORES, SUBJECT};
 use super::term::{Term, duration, word};
-use super::{ATTACKER, PROVIDER, STORES, SUBJECT};
 use crate::ids::{IndexMap, IndexSet};
-use crate::import::script::Script;
-use crate::import::{Notes, Result, Spot};
+use crate::import::notes::Notes;
+use crate::import::script::DesignText;
+use crate::import::source_line::{Result, SourceLine};
 
 const CONSENTS: [&str; 4] = ["cconsent", "uconsent", "sconsent", "fwconsent"];
 
@@ -17,7 +18,7 @@ struct Writer<'a> {
     components: &'a Components,
     naming: &'a mut Naming,
     notes: &'a mut Notes,
-    script: Script,
+    script: DesignText,
     /// For a term, the first part of the provider that makes it, and the first that has it at all.
     makers: HashMap<&'a Term, &'a str>,
     holders: HashMap<&'a Term, &'a str>,
@@ -38,10 +39,21 @@ pub(super) fn write<'a>(
     naming: &'a mut Naming,
     notes: &'a mut Notes,
 ) -> Result<String> {
-    let (script, makers, holders, timed, had, sent_by_subject) = Default::default();
-    let mut writer = Writer { components, naming, notes, script, makers, holders, timed, had, sent_by_subject };
+    let mut writer = Writer {
+        components,
+        naming,
+        notes,
+        script: DesignText::default(),
+        makers: HashMap::default(),
+        holders: HashMap::default(),
+        timed: HashSet::default(),
+        had: HashMap::default(),
+        sent_by_subject: IndexSet::default(),
+    };
     let (actions, top) = (&architecture.actions, architecture.top);
-    actions.iter().filter(|action| !is_consent(action)).for_each(|action| writer.index(action));
+    for action in actions.iter().filter(|action| !is_consent(action)) {
+        writer.index(action);
+    }
     writer.write_entities(architecture)?;
     writer.script.heading("Actions");
     for action in actions {
@@ -93,7 +105,10 @@ impl<'a> Writer<'a> {
         }
         // The attacker may include any entity, and so reads what that one can.
         parts.entry(ATTACKER).or_default().extend(access.get(ATTACKER).into_iter().flat_map(|(_, subs)| subs));
-        parts.iter().try_for_each(|(whole, parts)| script.say_of(*top, &format!("{whole} includes"), parts, ""))
+        for (whole, parts) in &parts {
+            script.say_of(*top, &format!("{whole} includes"), parts, "")?;
+        }
+        Ok(())
     }
 
     fn write_action(&mut self, action: &'a Action<'a>) -> Result<()> {
@@ -137,7 +152,9 @@ impl<'a> Writer<'a> {
         let known = if is_inward { &self.makers } else { &self.holders };
         let sender = known.get(data).copied().filter(|sender| sender != component).unwrap_or(SUBJECT);
         self.notes.assumed(*spot, "each sender is a part of the provider that has the term, or else the subject");
-        self.sent_by_subject.extend((sender == SUBJECT).then(|| name.clone()));
+        if sender == SUBJECT {
+            self.sent_by_subject.insert(name.clone());
+        }
         match is_inward || component == ATTACKER {
             true => format!("{component} receives {name} from {sender}"),
             false => format!("{sender} forwards {name} to {component} for transfer"),
@@ -175,19 +192,26 @@ impl<'a> Writer<'a> {
         self.script.say(*spot, format!("{SUBJECT} consents to {stage} {name} for * {limit} {party}"))
     }
 
-    fn write_data(&mut self, top: Spot<'_>) -> Result<()> {
+    fn write_data(&mut self, top: SourceLine<'_>) -> Result<()> {
         let (script, naming) = (&mut self.script, &*self.naming);
         script.heading("Compound terms. The subject may have anything, so defining them there reveals nothing.");
         for (name, term) in &naming.definitions {
             script.say(top, format!("{SUBJECT} can compute {name} = {term}"))?;
         }
-        naming.forms.iter().try_for_each(|form| script.say(top, format!("destructor fields({form}(x)) = x")))?;
+        for form in &naming.forms {
+            script.say(top, format!("destructor fields({form}(x)) = x"))?;
+        }
         script.heading("Data");
         script.say_of(top, &format!("{SUBJECT} owns"), &self.sent_by_subject, "")?;
         if naming.has_pseudonyms && self.components.all.contains("trusted") {
             script.say(top, format!("trusted owns {PSEUDONYM_KEY}"))?;
         }
-        naming.identifiers.iter().try_for_each(|name| script.say(top, format!("identifier {name}")))?;
-        naming.linked_types.iter().try_for_each(|name| script.say(top, format!("data {name}: {name}")))
+        for name in &naming.identifiers {
+            script.say(top, format!("identifier {name}"))?;
+        }
+        for name in &naming.linked_types {
+            script.say(top, format!("data {name}: {name}"))?;
+        }
+        Ok(())
     }
 }

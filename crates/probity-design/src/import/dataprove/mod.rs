@@ -5,29 +5,25 @@ mod components;
 mod design;
 mod naming;
 mod policy;
+mod reserved;
 mod slots;
 mod term;
+
+use probity_model::TextFile;
 
 use self::architecture::Architecture;
 use self::components::Components;
 use self::naming::Naming;
 use self::slots::Slots;
-use probity_model::TextFile;
-
-use super::{Import, Notes, Result, Spot};
-
-const PROVIDER: &str = "sp";
-const ATTACKER: &str = "att";
-/// DataProVe has no subject, and none of its names has an underscore once it is read.
-const SUBJECT: &str = "the_subject";
-const STORES: [&str; 2] = ["mainstorage", "backupstorage"];
+use crate::import::notes::{Import, Notes};
+use crate::import::source_line::{Result, SourceLine};
 
 /// Imports an architecture, a policy, or one of each. What a file holds tells which it is.
 pub fn dataprove(sources: Vec<TextFile>) -> Result<Import> {
-    let (sources, mut notes) = (crate::design::tidied(sources), Notes::default());
+    let (sources, mut notes) = (crate::site::tidied(sources), Notes::default());
     let (mut architecture, mut slots) = (None, None);
     for source in &sources {
-        let top = Spot { source, line: 1 };
+        let top = SourceLine { source, line: 1 };
         let is_second = match source.text.trim_start().starts_with('[').then(|| Slots::read(top)).transpose()? {
             Some(read) if read.is_policy() => slots.replace(read).is_some(),
             Some(read) => architecture.replace(Architecture::from_slots(&read)?).is_some(),

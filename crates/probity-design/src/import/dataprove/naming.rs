@@ -6,8 +6,9 @@ use foldhash::{HashMap, HashSet};
 use super::slots::Slots;
 use super::term::{Term, word};
 use crate::ids::{IndexMap, IndexSet};
+use crate::import::notes::Notes;
 use crate::import::script::{commas, unique};
-use crate::import::{Notes, Result, Spot};
+use crate::import::source_line::{Result, SourceLine};
 
 /// How many characters of its arguments a name repeats.
 const SPELT: usize = 48;
@@ -54,7 +55,7 @@ impl Naming {
         Ok(naming)
     }
 
-    pub fn name(&mut self, spot: Spot<'_>, term: &Term, notes: &mut Notes) -> String {
+    pub fn name(&mut self, spot: SourceLine<'_>, term: &Term, notes: &mut Notes) -> String {
         if let Some(name) = self.names.get(term) {
             return name.clone();
         }
@@ -76,7 +77,7 @@ impl Naming {
         name
     }
 
-    fn definition(&mut self, spot: Spot<'_>, term: &Term, notes: &mut Notes) -> Option<String> {
+    fn definition(&mut self, spot: SourceLine<'_>, term: &Term, notes: &mut Notes) -> Option<String> {
         let head = term.head.as_str();
         let arguments: Vec<_> = term.arguments.iter().map(|it| self.name(spot, it, notes)).collect();
         Some(match (head, &arguments[..]) {

@@ -2,12 +2,13 @@
 
 use super::components::Components;
 use super::naming::{Naming, groups};
+use super::reserved::{PROVIDER, STORES};
 use super::slots::{Slots, lines};
 use super::term::{Term, duration, word};
-use super::{PROVIDER, STORES};
 use crate::ids::{IndexMap, IndexSet};
+use crate::import::notes::Notes;
 use crate::import::script::{array, inline, table};
-use crate::import::{Notes, Result};
+use crate::import::source_line::Result;
 
 #[derive(Default)]
 struct Terms {
@@ -44,7 +45,10 @@ pub(super) fn write(
     reader.read_storage()?;
     reader.read_deletion()?;
     for (entity, data, [flag]) in slots.rows(7)? {
-        reader.tables.entry(data).or_default().permitted.extend(is_yes(flag).then_some(entity));
+        let terms = reader.tables.entry(data).or_default();
+        if is_yes(flag) {
+            terms.permitted.insert(entity);
+        }
     }
     if reader.tables.is_empty() {
         return Err(slots.spot.error("", "the policy has no data group"));

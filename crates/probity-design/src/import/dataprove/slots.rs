@@ -4,21 +4,22 @@ use probity_model::Diagnostic;
 use serde_json::Value;
 
 use super::term::{Term, word};
-use crate::import::{Result, Spot};
+use crate::import::source_line::{Result, SourceLine};
 
 const POLICY_SLOTS: usize = 27;
 const ARCHITECTURE_SLOTS: usize = 20;
 
 pub(super) struct Slots<'a> {
     /// The tool writes the whole file as one line.
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     values: Vec<Value>,
 }
 
 impl<'a> Slots<'a> {
-    pub fn read(spot: Spot<'a>) -> Result<Slots<'a>> {
-        let values: Vec<Value> = serde_json::from_str(&spot.source.text)
-            .map_err(|error| Spot { line: error.line(), ..spot }.error("", format!("this is not JSON: {error}")))?;
+    pub fn read(spot: SourceLine<'a>) -> Result<Slots<'a>> {
+        let values: Vec<Value> = serde_json::from_str(&spot.source.text).map_err(|error| {
+            SourceLine { line: error.line(), ..spot }.error("", format!("this is not JSON: {error}"))
+        })?;
         if ![POLICY_SLOTS, ARCHITECTURE_SLOTS].contains(&values.len()) {
             let help = format!("DataProVe 0.9.8 writes {POLICY_SLOTS} in a .pol and {ARCHITECTURE_SLOTS} in an .arch");
             return Err(spot.error("[", format!("this array has {} slots", values.len())).help(help));

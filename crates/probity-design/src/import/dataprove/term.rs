@@ -7,7 +7,7 @@ use probity_model::Period;
 use probity_model::text::shortened;
 
 use crate::import::script::commas;
-use crate::import::{Result, Spot};
+use crate::import::source_line::{Result, SourceLine};
 
 /// Each level may become three of a design's.
 const MAX_DEPTH: usize = 64;
@@ -20,7 +20,7 @@ pub(super) struct Term {
 }
 
 impl Term {
-    pub fn read(spot: Spot<'_>, text: &str) -> Result<Term> {
+    pub fn read(spot: SourceLine<'_>, text: &str) -> Result<Term> {
         let mut rest = text.trim();
         let term =
             take(&mut rest, 0).and_then(|term| if rest.is_empty() { Ok(term) } else { Err("the end of the term") });
@@ -69,7 +69,9 @@ fn take(rest: &mut &str, depth: usize) -> std::result::Result<Term, &'static str
 }
 
 fn eat(rest: &mut &str, mark: char) -> bool {
-    rest.strip_prefix(mark).map(|after| *rest = after.trim_start()).is_some()
+    let Some(after) = rest.strip_prefix(mark) else { return false };
+    *rest = after.trim_start();
+    true
 }
 
 /// A name with only letters, digits and `-`, which leaves `.` and `_` to the names that the import makes.

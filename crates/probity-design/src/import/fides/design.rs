@@ -1,14 +1,14 @@
 //! Writes the design that Fides's systems describe.
 
+use super::categories::{SUBJECT, is_personal};
 use super::flows::{Move, Plan, Step};
 use super::manifest::Names;
-use super::{SUBJECT, is_personal};
 use crate::ids::IndexMap;
-use crate::import::script::{Script, commas};
-use crate::import::{Result, Spot};
+use crate::import::script::{DesignText, commas};
+use crate::import::source_line::{Result, SourceLine};
 
-pub(super) fn write(plan: &Plan<'_>, top: Spot<'_>) -> Result<String> {
-    let mut script = Script::default();
+pub(super) fn write(plan: &Plan<'_>, top: SourceLine<'_>) -> Result<String> {
+    let mut script = DesignText::default();
     script.heading("Imported from Fides, which does not say which transfers are private.");
     script.say(top, format!("controller {}", plan.controller))?;
     script.say(top, format!("subject {SUBJECT}"))?;
@@ -28,15 +28,23 @@ pub(super) fn write(plan: &Plan<'_>, top: Spot<'_>) -> Result<String> {
     });
     script.say_of(top, &format!("{SUBJECT} owns"), Names::from_iter(given.cloned()), "")?;
     let mut by_actor = IndexMap::<_, Vec<_>>::default();
-    plan.moves.iter().for_each(|it| by_actor.entry(&it.actor).or_default().push(it));
+    for it in &plan.moves {
+        by_actor.entry(&it.actor).or_default().push(it);
+    }
     for (actor, moves) in by_actor {
         script.heading(actor);
-        moves.into_iter().try_for_each(|it| write_move(&mut script, plan, it))?;
+        for it in moves {
+            write_move(&mut script, plan, it)?;
+        }
     }
     Ok(script.finish())
 }
 
-fn write_move(script: &mut Script, plan: &Plan<'_>, Move { spot, actor, step, categories }: &Move<'_>) -> Result<()> {
+fn write_move(
+    script: &mut DesignText,
+    plan: &Plan<'_>,
+    Move { spot, actor, step, categories }: &Move<'_>,
+) -> Result<()> {
     match step {
         Step::Uses(declaration) => {
             let purpose = &declaration.purpose;
@@ -58,9 +66,9 @@ fn write_move(script: &mut Script, plan: &Plan<'_>, Move { spot, actor, step, ca
 
 /// A transfer is for the purposes that its recipient declares.
 fn write_transfer<'c>(
-    script: &mut Script,
+    script: &mut DesignText,
     plan: &Plan<'_>,
-    spot: Spot<'_>,
+    spot: SourceLine<'_>,
     [from, to]: [&str; 2],
     categories: impl Iterator<Item = &'c String>,
     comment: &str,

@@ -2,11 +2,12 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::categories::{CategoryCount, SUBJECT, is_personal};
 use super::manifest::{Declaration, Flow, Kind, Manifest, Names, System, is_in};
-use super::{Budget, SUBJECT, is_personal};
 use crate::ids::IndexMap;
+use crate::import::notes::Notes;
 use crate::import::script::{commas, unique};
-use crate::import::{Notes, Result, Spot};
+use crate::import::source_line::{Result, SourceLine};
 
 pub(super) enum Step<'a> {
     Uses(&'a Declaration<'a>),
@@ -21,7 +22,7 @@ pub(super) enum Step<'a> {
 }
 
 pub(super) struct Move<'a> {
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     pub actor: String,
     pub step: Step<'a>,
     pub categories: Names,
@@ -43,7 +44,7 @@ struct Planner<'a, 'n> {
     /// A system and a dataset may have the same key.
     names: HashMap<(Kind, String), String>,
     taken: HashSet<String>,
-    budget: Budget,
+    listed: CategoryCount,
 }
 
 impl<'a> Plan<'a> {
@@ -52,8 +53,10 @@ impl<'a> Plan<'a> {
         let controller = unique(manifest.organization.as_deref().unwrap_or("organization").to_owned(), &mut taken);
         let plan = Plan { controller, entities: IndexMap::default(), moves: Vec::new(), purposes: HashMap::default() };
         let mut planner =
-            Planner { manifest, notes, plan, names: HashMap::default(), taken, budget: Budget::default() };
-        manifest.systems.iter().try_for_each(|(key, system)| planner.add_declarations(key, system))?;
+            Planner { manifest, notes, plan, names: HashMap::default(), taken, listed: CategoryCount::default() };
+        for (key, system) in &manifest.systems {
+            planner.add_declarations(key, system)?;
+        }
         let mut held = HashMap::<String, Names>::default();
         for Move { actor, categories, .. } in &planner.plan.moves {
             held.entry(actor.clone()).or_default().extend(categories.iter().cloned());
@@ -78,7 +81,7 @@ impl<'a> Plan<'a> {
 }
 
 impl<'a> Planner<'a, '_> {
-    fn entity(&mut self, spot: Spot<'_>, kind: Kind, key: &str) -> String {
+    fn entity(&mut self, spot: SourceLine<'_>, kind: Kind, key: &str) -> String {
         if kind == Kind::User {
             return SUBJECT.to_owned();
         }
@@ -104,18 +107,15 @@ impl<'a> Planner<'a, '_> {
         self.manifest.datasets.get(dataset).into_iter().flat_map(|(_, names)| names).cloned()
     }
 
-    fn add(&mut self, spot: Spot<'a>, actor: &str, step: Step<'a>, categories: Names) -> Result<()> {
-        self.budget.spend(spot, categories.len())?;
-        self.plan.moves.extend((!categories.is_empty()).then(|| Move {
-            spot,
-            actor: actor.to_owned(),
-            step,
-            categories,
-        }));
+    fn add(&mut self, spot: SourceLine<'a>, actor: &str, step: Step<'a>, categories: Names) -> Result<()> {
+        self.listed.add(spot, categories.len())?;
+        if !categories.is_empty() {
+            self.plan.moves.push(Move { spot, actor: actor.to_owned(), step, categories });
+        }
         Ok(())
     }
 
-    fn add_store(&mut self, spot: Spot<'a>, actor: &str, dataset: &str, declared: &Names) -> Result<()> {
+    fn add_store(&mut self, spot: SourceLine<'a>, actor: &str, dataset: &str, declared: &Names) -> Result<()> {
         let place = self.entity(spot, Kind::Dataset, dataset);
         let categories = self.fields(dataset).chain(declared.iter().cloned()).collect();
         self.add(spot, actor, Step::Stores { place }, categories)
@@ -135,9 +135,14 @@ impl<'a> Planner<'a, '_> {
                 self.plan.purposes.entry((actor.clone(), category.clone())).or_default().insert(purpose.clone());
             }
             self.add(*spot, &actor, Step::Uses(declaration), categories)?;
-            datasets.iter().try_for_each(|dataset| self.add_store(*spot, &actor, dataset, &declaration.categories))?;
+            for dataset in datasets {
+                self.add_store(*spot, &actor, dataset, &declaration.categories)?;
+            }
         }
-        system.datasets.iter().try_for_each(|dataset| self.add_store(system.spot, &actor, dataset, &Names::new()))
+        for dataset in &system.datasets {
+            self.add_store(system.spot, &actor, dataset, &Names::new())?;
+        }
+        Ok(())
     }
 
     /// `held` is what each system uses or stores.
@@ -185,7 +190,7 @@ impl<'a> Planner<'a, '_> {
             };
             arriving.extend(categories.iter().map(|category| (holder, category)));
         }
-        let mut lacking = IndexMap::<String, (Spot<'a>, Names)>::default();
+        let mut lacking = IndexMap::<String, (SourceLine<'a>, Names)>::default();
         for Move { spot, actor, step, categories } in &self.plan.moves {
             let holder = if let Step::Receives { from } = step { from } else { actor };
             for category in categories.iter().filter(|&it| holder != SUBJECT && !arriving.contains(&(holder, it))) {

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use probity_model::name::{ancestors, covers};
 use probity_model::text::suggestion;
 
-use super::{Budget, SUBJECT};
+use super::categories::{CategoryCount, SUBJECT};
 use crate::ids::IndexMap;
+use crate::import::notes::Notes;
+use crate::import::source_line::{Result, SourceLine};
 use crate::import::yaml::Node;
-use crate::import::{Notes, Result, Spot};
-use crate::language::is_name_char;
+use crate::spelling::is_name_char;
 
 pub(super) type Names = BTreeSet<String>;
 
@@ -29,14 +30,14 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Flow<'a> {
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     pub is_inward: bool,
     pub other: (Kind, String),
     pub categories: Names,
 }
 
 pub(super) struct Declaration<'a> {
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     pub categories: Names,
     pub purpose: String,
     pub subjects: Names,
@@ -45,7 +46,7 @@ pub(super) struct Declaration<'a> {
 }
 
 pub(super) struct System<'a> {
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     pub is_third_party: bool,
     pub declarations: Vec<Declaration<'a>>,
     pub datasets: Names,
@@ -54,7 +55,7 @@ pub(super) struct System<'a> {
 
 /// Rejects a declaration that has one of each.
 pub(super) struct Rejection<'a> {
-    pub spot: Spot<'a>,
+    pub spot: SourceLine<'a>,
     pub categories: Names,
     pub purposes: Names,
     pub subjects: Names,
@@ -65,9 +66,9 @@ pub(super) struct Manifest<'a> {
     pub organization: Option<String>,
     pub systems: IndexMap<String, System<'a>>,
     /// The categories of each dataset's fields.
-    pub datasets: IndexMap<String, (Spot<'a>, Names)>,
+    pub datasets: IndexMap<String, (SourceLine<'a>, Names)>,
     pub rejections: Vec<Rejection<'a>>,
-    budget: Budget,
+    listed: CategoryCount,
 }
 
 impl<'a> Manifest<'a> {
@@ -77,7 +78,9 @@ impl<'a> Manifest<'a> {
                 notes.left_out(list.spot, format!("the `{kind}` entries"));
                 continue;
             }
-            list.items()?.iter().try_for_each(|entry| self.read_entry(kind, entry, notes))?;
+            for entry in list.items()? {
+                self.read_entry(kind, entry, notes)?;
+            }
         }
         Ok(())
     }
@@ -86,7 +89,7 @@ impl<'a> Manifest<'a> {
         let key = name(entry.require("fides_key")?, notes)?;
         let mut is_repeat = false;
         match kind {
-            "system" => is_repeat = self.systems.insert(key.clone(), system(entry, &mut self.budget, notes)?).is_some(),
+            "system" => is_repeat = self.systems.insert(key.clone(), system(entry, &mut self.listed, notes)?).is_some(),
             "dataset" => {
                 let mut categories = Names::new();
                 gather_categories(entry, &mut categories, notes)?;
@@ -137,7 +140,7 @@ fn names(entry: &Node<'_>, key: &str, notes: &mut Notes) -> Result<Names> {
     entry.list(key)?.iter().map(|item| name(item, notes)).collect()
 }
 
-fn system<'a>(entry: &Node<'a>, budget: &mut Budget, notes: &mut Notes) -> Result<System<'a>> {
+fn system<'a>(entry: &Node<'a>, listed: &mut CategoryCount, notes: &mut Notes) -> Result<System<'a>> {
     let read = ["system_type", "vendor_id", "privacy_declarations", "dataset_references", "ingress", "egress"];
     skip_others(entry, "a system", &read, notes)?;
     let kind = entry.get("system_type").map(Node::text).transpose()?.unwrap_or_default().to_lowercase();
@@ -152,10 +155,10 @@ fn system<'a>(entry: &Node<'a>, budget: &mut Budget, notes: &mut Notes) -> Resul
     system.declarations = declarations.iter().map(|it| declaration(it, notes)).collect::<Result<_>>()?;
     for (direction, is_inward) in [("ingress", true), ("egress", false)] {
         // A declaration may name the flows that carry its data.
-        let mut carried = IndexMap::<String, (Spot<'a>, Names)>::default();
+        let mut carried = IndexMap::<String, (SourceLine<'a>, Names)>::default();
         for (node, declaration) in declarations.iter().zip(&system.declarations) {
             for key in names(node, direction, notes)? {
-                budget.spend(node.spot, declaration.categories.len())?;
+                listed.add(node.spot, declaration.categories.len())?;
                 carried.entry(key).or_insert((node.spot, Names::new())).1.extend(declaration.categories.clone());
             }
         }
@@ -210,8 +213,10 @@ fn declaration<'a>(entry: &Node<'a>, notes: &mut Notes) -> Result<Declaration<'a
 fn gather_categories(entry: &Node<'_>, categories: &mut Names, notes: &mut Notes) -> Result<()> {
     skip_others(entry, "a dataset", &["data_categories", "collections", "fields"], notes)?;
     categories.extend(names(entry, "data_categories", notes)?);
-    let mut inner = entry.list("collections")?.iter().chain(entry.list("fields")?);
-    inner.try_for_each(|it| gather_categories(it, categories, notes))
+    for inner in entry.list("collections")?.iter().chain(entry.list("fields")?) {
+        gather_categories(inner, categories, notes)?;
+    }
+    Ok(())
 }
 
 fn rejection<'a>(rule: &Node<'a>, notes: &mut Notes) -> Result<Option<Rejection<'a>>> {

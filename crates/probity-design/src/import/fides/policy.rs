@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use probity_model::name::{ancestors, covers};
 
+use super::categories::{SUBJECT, is_personal};
 use super::flows::{Move, Plan, Step};
 use super::manifest::{Manifest, Names, Rejection, is_in};
-use super::{SUBJECT, is_personal};
+use crate::import::notes::Notes;
 use crate::import::script::{array, inline, table};
-use crate::import::{Notes, Spot};
+use crate::import::source_line::SourceLine;
 
 #[derive(Default)]
 struct Terms {
@@ -21,7 +22,7 @@ struct Terms {
     recipients: Names,
 }
 
-pub(super) fn write(manifest: &Manifest<'_>, plan: &Plan<'_>, top: Spot<'_>, notes: &mut Notes) -> String {
+pub(super) fn write(manifest: &Manifest<'_>, plan: &Plan<'_>, top: SourceLine<'_>, notes: &mut Notes) -> String {
     let mut text =
         "# Imported from Fides: what the systems declare, less what its rules reject.\nversion = 1\n".to_owned();
     let mut tables = gather(manifest, plan, notes);
@@ -95,11 +96,15 @@ fn gather<'p>(manifest: &Manifest<'_>, plan: &'p Plan<'_>, notes: &mut Notes) ->
                 continue;
             }
             let terms = tables.entry(category.as_str()).or_default();
-            terms.holders.extend((actor != SUBJECT).then(|| whole(actor)));
+            if actor != SUBJECT {
+                terms.holders.insert(whole(actor));
+            }
             match step {
                 Step::Uses(declaration) => {
                     terms.purposes.insert(declaration.purpose.clone());
-                    terms.rejected.extend(is_rejected.then(|| declaration.purpose.clone()));
+                    if is_rejected {
+                        terms.rejected.insert(declaration.purpose.clone());
+                    }
                     terms.with_consent |= declaration.rests_on_consent;
                     terms.without_consent |= !declaration.rests_on_consent;
                     if !declaration.subjects.is_empty() {

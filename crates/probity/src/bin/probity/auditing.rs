@@ -42,15 +42,15 @@ impl Auditing {
         self.run_into(None, self.load_design()?.as_ref(), decisions)
     }
 
-    pub fn load_design(&self) -> Result<Option<Design>> {
-        (!self.design.is_empty()).then(|| load_design(&self.design)).transpose()
+    pub fn load_design(&self) -> Result<Option<Arc<Design>>> {
+        (!self.design.is_empty()).then(|| load_design(&self.design).map(Arc::new)).transpose()
     }
 
     /// As `run`, and keeps the events in `archive`.
     pub fn run_into(
         &self,
         archive: Option<&RefCell<Archive>>,
-        design: Option<&Design>,
+        design: Option<&Arc<Design>>,
         decisions: Option<&[Decision]>,
     ) -> Result<(Arc<PolicyFile>, Outcome)> {
         let (policy, policy_text) = self.inputs.policy_and_text()?;
@@ -61,13 +61,13 @@ impl Auditing {
             archive.iter().for_each(|archive| drop(archive.take()));
             (Audit::new(policy.clone(), options).sampling(sampling.clone()), PersonalValueDetector::default())
         };
-        let drift = design.map(|design| Drift::new(design, &policy));
+        let drift = design.map(|design| RefCell::new(Drift::new(design.clone(), policy.clone())));
         let feed = |(audit, detector): &mut (Audit, PersonalValueDetector), events: &[Event<'_>]| {
             if drift.is_none() && archive.is_none() {
                 audit.feed_all(events);
             } else {
                 for event in events {
-                    drift.iter().for_each(|drift| audit.consult(event, |held| drift.judge(event, held)));
+                    drift.iter().for_each(|drift| audit.consult(event, |held| drift.borrow_mut().judge(event, held)));
                     archive.iter().for_each(|archive| archive.borrow_mut().keep(audit, event));
                     audit.feed(*event);
                 }

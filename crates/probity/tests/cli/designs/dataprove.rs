@@ -15,7 +15,9 @@ fn policy(slots: &[(usize, Value)]) -> String {
     all[0] = json!({"sp": "provider, in Leeds (UK)", "att": "attacker"});
     all[1] = json!({"": ["-"], "email": [""]});
     all[7] = json!({EMAIL: ["Y\n"]});
-    slots.iter().for_each(|(slot, value)| all[*slot] = value.clone());
+    for (slot, value) in slots {
+        all[*slot] = value.clone();
+    }
     json!(all).to_string()
 }
 

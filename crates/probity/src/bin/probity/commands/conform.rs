@@ -55,7 +55,10 @@ pub fn run(Arguments { policy, assuming, format, reporting, files }: Arguments) 
     match format.or(reporting.output.implied_format()).unwrap_or(Format::Text) {
         Format::Text => destination.write_page(|page| {
             text::write(page, &assessment, &policy)?;
-            baseline.iter().try_for_each(|comparison| comparison.write_text(page, examined.entries()))
+            if let Some(comparison) = baseline {
+                comparison.write_text(page, examined.entries())?;
+            }
+            Ok(())
         }),
         Format::Json => destination.write(|out| {
             let ids = assessment.flaws.iter().map(|flaw| flaw.id);

@@ -80,7 +80,12 @@ fn write(folder: &Path, Import { design, policy, warnings }: Import) -> Result<(
     let outputs: Vec<_> = outputs.into_iter().filter_map(|(name, text)| Some((name, text.as_deref()?))).collect();
     files::create_all(folder, &outputs)?;
     let wrote = |name| format!("Wrote {}", printable(&folder.join(name).to_string_lossy()));
-    terminal::print(|out| outputs.iter().try_for_each(|(name, _)| writeln!(out, "{}", wrote(name))))?;
+    terminal::print(|out| {
+        for (name, _) in &outputs {
+            writeln!(out, "{}", wrote(name))?;
+        }
+        Ok(())
+    })?;
     for Warning { name, line, message } in warnings {
         terminal::tell(&printable(&format!("warning[{name}]: {line}: {message}")));
     }

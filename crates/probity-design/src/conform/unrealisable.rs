@@ -1,13 +1,32 @@
 //! `unrealisable`: runs the design from what is owned, and reports the statements that never can run.
 
 use foldhash::{HashMap, HashSet};
-use probity_model::{Rule, Verdict};
+use probity_model::{Rule, RuleDoc, Verdict};
 
-use super::Case;
+use super::case::Case;
 use super::flaws::{Flag, Flaws};
-use crate::deduction::{Fact, Grant, Knowledge, Means};
-use crate::design::{Activity, Deed, Verb};
+use crate::deduction::{Grant, Knowledge, Means};
+use crate::design::{Activity, Deed, Fact, Verb};
 use crate::ids::{ActivityId, EntityId, NameId};
+use crate::manual_entry::Entry;
+
+pub const MANUAL: Entry = Entry {
+    doc: RuleDoc {
+        rule: Rule::Unrealisable,
+        summary: "In a design, all data comes from somewhere",
+        checks: "Always for review: an outermost entity computes from, sends, stores or uses a name that it would not \
+            have if each statement gave data only once its inputs, or its sender's copy, were there.",
+        why: "A flow is missing from the design, or a name is misspelt. What is missing was not checked.",
+        policy: "[policy.contact]\ntypes = [\"email\"]",
+        log: "",
+        papers: "",
+        gdpr: "Art. 30(1)",
+    },
+    design: "controller shop
+subject user
+user owns email
+shop uses email for newsletter",
+};
 
 const ADVICE: &str = "Add the statement by which it gets this data, or correct the name.";
 
@@ -50,11 +69,13 @@ fn run<'a>(case: &Case<'a>) -> HashMap<EntityId, Knowledge<'a>> {
     let mut runnable = Vec::new();
     for (id, activity) in design.activities() {
         let (entity, names, _) = needs(activity);
-        names
-            .iter()
-            .for_each(|&name| waiting.entry((entities.outermost(entity), design.term_of[name])).or_default().push(id));
+        for &name in names {
+            waiting.entry((entities.outermost(entity), design.term_of[name])).or_default().push(id);
+        }
         lacking.push(names.len());
-        runnable.extend(names.is_empty().then_some(id));
+        if names.is_empty() {
+            runnable.push(id);
+        }
     }
     while let Some(activity) = runnable.pop() {
         let Activity { actor, deed, .. } = &design.activities[activity];
@@ -64,15 +85,17 @@ fn run<'a>(case: &Case<'a>) -> HashMap<EntityId, Knowledge<'a>> {
             Deed::Transfers(it) => (it.to, it.name, Means::of_arrival(it.verb), it.is_overheard()),
             _ => continue,
         };
-        let spies =
+        let listeners =
             attackers.iter().filter(|(_, members)| is_overheard || members.contains(&holder)).map(|(it, _)| *it);
-        for whole in spies.chain([entities.outermost(holder)]) {
+        for whole in listeners.chain([entities.outermost(holder)]) {
             let Some(learner) = knowledge.get_mut(&whole) else { continue };
             learner.give(Grant { means, activity, holder, name });
             while let Some(term) = learner.learn() {
                 for waiter in waiting.remove(&(whole, term)).unwrap_or_default() {
                     lacking[waiter] -= 1;
-                    runnable.extend((lacking[waiter] == 0).then_some(waiter));
+                    if lacking[waiter] == 0 {
+                        runnable.push(waiter);
+                    }
                 }
             }
         }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::ids::{FunctionId, IndexSet, NameId, TermId};
 
 /// The built-in functions, which take the first ids, and how many arguments each has.
-pub(super) const BUILT_IN: [(&str, Option<usize>); 5] =
+pub(crate) const BUILT_IN: [(&str, Option<usize>); 5] =
     [("enc", Some(2)), ("aenc", Some(2)), ("sign", Some(2)), ("pub", Some(1)), ("record", None)];
 pub(super) const ENC: usize = 0;
 pub(crate) const AENC: usize = 1;
@@ -29,7 +29,7 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    pub(super) fn intern(&mut self, term: Term) -> TermId {
+    pub fn intern(&mut self, term: Term) -> TermId {
         let (index, is_new) = self.all.insert_full(term);
         if is_new {
             let deepest = self.arguments(index.into()).iter().map(|&argument| self.depths[argument] + 1).max();
@@ -39,11 +39,11 @@ impl Terms {
         index.into()
     }
 
-    pub(super) fn add_name(&mut self, term: TermId, name: NameId) {
+    pub fn add_name(&mut self, term: TermId, name: NameId) {
         self.names[term].push(name);
     }
 
-    pub(super) fn depth(&self, term: TermId) -> usize {
+    pub fn depth(&self, term: TermId) -> usize {
         self.depths[term]
     }
 
@@ -78,3 +78,23 @@ impl Terms {
         &self.names[term]
     }
 }
+
+/// What an entity may be shown to have of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Fact {
+    Has(TermId),
+    /// It could make the term as a key, with any function.
+    Builds(TermId),
+    /// It could make the term on the way to the result of a `can compute`.
+    Prepares(TermId),
+}
+
+impl Fact {
+    pub fn term(self) -> TermId {
+        let (Fact::Has(term) | Fact::Builds(term) | Fact::Prepares(term)) = self;
+        term
+    }
+}
+
+/// One step of a `can compute`: what follows from what.
+pub(crate) type ComputeStep = (Fact, Vec<Fact>);

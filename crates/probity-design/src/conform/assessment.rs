@@ -1,52 +1,11 @@
 //! What the check of a design concludes, in words that a report can print without the design.
 
-use std::fmt;
-
-use xxhash_rust::xxh3::xxh3_64;
-
 use probity_model::text::listed;
 use probity_model::{Assumption, Clause, Counts, FindingId, Rule, RuleSet, Strictness, Verdict};
+use xxhash_rust::xxh3::xxh3_64;
 
-/// A line of a design. Displays as `design.arch:7`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Line {
-    pub file: String,
-    pub number: u32,
-}
-
-impl fmt::Display for Line {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.file, self.number)
-    }
-}
-
-/// One line of a proof. Displays as `3. sp has note: it opens box with key [H7, from 1 and 2]`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Step {
-    pub number: usize,
-    pub claim: String,
-    pub reason: String,
-    pub rule: String,
-    /// The statement that it rests on.
-    pub line: Option<Line>,
-    /// The numbers of the earlier steps that it rests on.
-    pub premises: Vec<usize>,
-}
-
-impl Step {
-    /// The rule, the statement and the earlier steps.
-    pub fn grounds(&self) -> String {
-        let line = self.line.as_ref().map(|line| format!(", {line}")).unwrap_or_default();
-        let from = if self.premises.is_empty() { "" } else { ", from " };
-        format!("[{}{line}{from}{}]", self.rule, listed(&self.premises, "and"))
-    }
-}
-
-impl fmt::Display for Step {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}. {}: {} {}", self.number, self.claim, self.reason, self.grounds())
-    }
-}
+use crate::deduction::Step;
+use crate::site::Line;
 
 /// One way in which a design and a policy disagree.
 #[derive(Clone, Debug)]
@@ -147,22 +106,4 @@ impl Assessment {
     pub fn counts_of(&self, kind: Conformance) -> Counts {
         Counts::of_verdicts(self.flaws.iter().filter(|flaw| kind.includes(flaw.rule)).map(|flaw| flaw.verdict))
     }
-}
-
-/// Who has one type: a row of `probity who`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Possession {
-    pub data_type: String,
-    /// Positions in [`Census::entities`], in order.
-    pub holders: Vec<usize>,
-    /// Each trigger that deletes the type, and who still has it then.
-    pub after: Vec<(&'static str, Vec<usize>)>,
-}
-
-/// Who has what.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Census {
-    pub entities: Vec<String>,
-    /// Sorted by type.
-    pub rows: Vec<Possession>,
 }

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::Fact;
-use crate::design::Site;
+use super::destructors::{Bindings, Destructor, Pattern};
+use super::terms::{AENC, Fact, PUB, RECORD, Terms};
 use crate::ids::{FunctionId, Symbols, TermId};
-use crate::language::{AENC, Bindings, Destructor, PUB, Pattern, RECORD, Terms};
+use crate::site::Site;
 
 /// How many steps the search for keys may take, beyond a few for each term.
 const SEARCH_LIMIT: usize = 5_000_000;
@@ -43,7 +43,9 @@ impl Openings {
         functions: &Symbols<FunctionId>,
     ) -> Result<Openings, Option<Site>> {
         let mut anchors = HashMap::default();
-        destructors.iter().for_each(|it| gather_anchors(it, &it.arguments, &[], &mut anchors));
+        for destructor in destructors {
+            gather_anchors(destructor, &destructor.arguments, &[], &mut anchors);
+        }
         let mut search = Search::new(terms);
         let (mut by_container, mut sealed, mut one_way) = (Vec::new(), HashMap::default(), BTreeSet::new());
         for term in terms.ids() {
@@ -63,7 +65,9 @@ impl Openings {
             }
             if let Some(function) = function.filter(|&function| openings.is_empty() && function != PUB.into()) {
                 one_way.insert(&functions[function]);
-                sealed.extend((function == AENC.into()).then(|| (term, terms.arguments(term)[0])));
+                if function == AENC.into() {
+                    sealed.insert(term, terms.arguments(term)[0]);
+                }
             }
             by_container.push(openings);
         }
@@ -123,14 +127,21 @@ impl<'a> Search<'a> {
     /// Gives `found` each set of facts that supplies all of `wanted`. None if the limit is reached.
     fn keys(
         &mut self,
-        mut wanted: Vec<&Pattern>,
+        wanted: Vec<&Pattern>,
         bindings: &Bindings,
         mut keys: Vec<Fact>,
         found: &mut impl FnMut(&[Fact]),
     ) -> Option<()> {
         self.steps_left = self.steps_left.checked_sub(1)?;
         let terms = self.terms;
-        wanted.retain(|pattern| pattern.instance(terms, bindings).map(|key| keys.push(Fact::Builds(key))).is_none());
+        let mut unsettled = Vec::new();
+        for pattern in wanted {
+            match pattern.instance(terms, bindings) {
+                Some(key) => keys.push(Fact::Builds(key)),
+                None => unsettled.push(pattern),
+            }
+        }
+        let mut wanted = unsettled;
         let open = wanted.iter().enumerate().find_map(|(index, pattern)| match pattern {
             Pattern::Apply(function, arguments) => Some((index, *function, arguments)),
             Pattern::Variable(_) => None,
