@@ -1,13 +1,12 @@
 //! A log to its abstract trace: the same story with no refs, places or copies.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use probity_model::{Batch, Event, Field, Kind, PolicyFile};
 
-use crate::audit::{Change, Effect};
+use crate::audit::Audit;
+use crate::effect::{Effect, EffectKind};
 use crate::state::Request;
-use crate::{Audit, Options};
 
 /// What a trace could not carry over from its log.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,9 +27,9 @@ pub struct Abstraction {
 }
 
 impl Abstraction {
-    pub fn new(file: Arc<PolicyFile>) -> Abstraction {
+    pub fn new(file: &PolicyFile) -> Abstraction {
         Abstraction {
-            audit: Audit::new(file, Options::default()),
+            audit: Audit::without_rules(file),
             output: Batch::default(),
             waiting: HashMap::new(),
             untracked: 0,
@@ -45,12 +44,12 @@ impl Abstraction {
             Kind::Collect | Kind::Derive | Kind::Delete | Kind::Anonymize => {}
             _ => self.output.push(event.kind, event.mark, event.values()),
         }
-        let effects = self.audit.feed_and_watch(event);
-        for Effect { subject, data_type, change } in &effects {
-            match change {
-                Change::ErasureMet => self.stop_waiting(subject, data_type, &event),
-                Change::LastCopyGone => self.delete(subject, data_type, &event),
-                Change::Removed(_) => {}
+        self.audit.feed(event);
+        for Effect { subject, data_type, kind } in self.audit.core.effects.take().unwrap_or_default() {
+            match kind {
+                EffectKind::ErasureMet => self.stop_waiting(&subject, &data_type, &event),
+                EffectKind::HoldingEnded(_) => self.delete(&subject, &data_type, &event),
+                EffectKind::HoldingBegan(_) | EffectKind::CopyRemoved(_) => {}
             }
         }
         if matches!(event.kind, Kind::Collect | Kind::Derive) {
@@ -64,7 +63,7 @@ impl Abstraction {
     }
 
     fn resolve_target(&mut self, event: &Event<'_>) {
-        let state = &self.audit.state;
+        let state = &self.audit.core.state;
         let held = state.target(event).map(|target| state.identity(target.datum));
         let stated = event.get(Field::Subject).zip(event.get(Field::Type));
         let is_shown = !matches!(event.kind, Kind::Copy | Kind::Store);
@@ -89,7 +88,7 @@ impl Abstraction {
     /// One that does not in the log waits until that erasure is met.
     fn collect(&mut self, event: &Event<'_>) {
         let (state, subject, data_type) =
-            (&self.audit.state, event.required(Field::Subject), event.required(Field::Type));
+            (&self.audit.core.state, event.required(Field::Subject), event.required(Field::Type));
         let erasures = state.find_datum(subject, data_type).and_then(|id| state.data[id].erasures.as_ref());
         let must_wait = erasures.is_some_and(|it| it.has_open(Request::Erasure) && it.age(event.mark) == event.mark);
         let values = event.values().filter(|(field, _)| !matches!(field, Field::Ref | Field::Place));
@@ -106,7 +105,7 @@ impl Abstraction {
             return;
         }
         let Some(collections) = self.waiting.remove(&(subject.to_owned(), data_type.to_owned())) else { return };
-        if self.audit.state.find_datum(subject, data_type).is_some() {
+        if self.audit.core.state.find_datum(subject, data_type).is_some() {
             self.delete(subject, data_type, cause);
         }
         for collection in collections.iter() {
@@ -115,12 +114,12 @@ impl Abstraction {
     }
 
     fn delete(&mut self, subject: &str, data_type: &str, cause: &Event<'_>) {
-        let state = &self.audit.state;
+        let state = &self.audit.core.state;
         let person = state.find_subject(subject).map(|id| &state.subjects[id]);
         let spares_narrower = person.is_some_and(|person| {
             let mut covered =
-                self.audit.file.taxonomy.spread(data_type).flat_map(|scope| person.held.covered_by(scope));
-            covered.any(|(held, _)| held != data_type)
+                self.audit.core.file.taxonomy.spread(data_type).flat_map(|scope| person.held.covered_by(scope));
+            covered.any(|(held, _)| held.as_str() != data_type)
         });
         let kind = if cause.kind == Kind::Anonymize { Kind::Anonymize } else { Kind::Delete };
         let exact = spares_narrower.then_some((Field::TypeMatch, "exact"));
@@ -149,7 +148,7 @@ mod tests {
             probity_input::parse_line(line.as_bytes(), 0, number, &file.calendar, &mut log).unwrap();
         }
 
-        let mut abstraction = Abstraction::new(Arc::new(file));
+        let mut abstraction = Abstraction::new(&file);
         let mut kinds = Vec::new();
         for event in log.iter() {
             kinds.extend(abstraction.feed(event).iter().map(|event| event.kind));

@@ -1,28 +1,45 @@
-//! Events to findings.
+//! Events to findings, for one group of subjects.
 //!
-//! An [`Audit`] takes events in order of time. The modules in `apply` give each event its effect
-//! on the `state`, and ask the [`rules`] for their verdicts. A rule only reads the state.
+//! An [`Audit`] has three doors: it takes events in order, is told that time has passed, and is saved.
+//! It owns no thread and no file.
 //!
-//! There are no timers. A deadline is judged when its duty is met or when the log ends, which is
-//! late enough to know of every hold and extension, and costs nothing in between.
+//! The modules in `apply` give each event its effect on the `state`, and ask the [`rules`] for their verdicts.
+//! A rule only reads the state. A judge with state of its own is a [`Monitor`].
 //!
-//! [`Abstraction`], [`Narrator`] and [`Survey`] each wrap an audit and watch what it does.
+//! What an event decides for good is *settled*, and kept. What is still held or *open* is judged afresh each
+//! time that findings are asked for, so a later hold or extension needs to undo nothing. [`Audit::results`]
+//! gives all the findings, and [`Audit::advance`] tells a [`Sink`] of those that have changed.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod abstraction;
 mod apply;
 mod audit;
-mod checklist;
+mod changes;
+mod coverage;
+mod effect;
+mod facts;
 mod findings;
-mod narrator;
+mod monitor;
 mod obligations;
-mod outside;
+mod observer;
+mod open_matters;
+mod refusal;
+mod results;
 pub mod rules;
 mod state;
 
 pub use abstraction::{Abstraction, Losses};
-pub use audit::{Audit, Options, Refusal};
-pub use checklist::{Survey, checklist};
-pub use narrator::{Archive, Narrator};
+pub use audit::Audit;
+pub use changes::{Change, Sink};
+pub use coverage::requirements;
+pub use effect::{Effect, EffectKind};
+pub use facts::{CopyFacts, DatumFacts, DeletionLimit, Facts};
+pub use findings::{Anchor, Findings, Flag};
+pub use monitor::{Monitor, Subjects};
+pub use obligations::{DutyFacts, Fate};
+pub use observer::Observer;
+pub use refusal::Refusal;
+pub use results::{Options, Results, Totals};
 pub use rules::spot_check::Sampling;
+pub use state::{Deletion, Location};

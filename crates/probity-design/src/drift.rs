@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use probity_model::name::{EVERYTHING, covers};
-use probity_model::{Event, Field, Kind, Objection, PolicyFile, Rule, RuleDoc, Stage, Verdict};
+use probity_model::{Event, Field, Kind, PolicyFile, Rule, RuleDoc, Stage, Verdict};
 
 use crate::acts::acts;
 use crate::design::{Deed, Design, Purposes, Role, Verb};
 use crate::ids::{EntityId, IndexMap, NameId, TypeId};
 use crate::manual_entry::Entry;
+use crate::objection::Objection;
 
 pub const MANUAL: Entry = Entry {
     doc: RuleDoc {

@@ -174,6 +174,9 @@ pub fn append(path: &Path, decision: &Decision) -> io::Result<()> {
         line.insert(0, '\n');
     }
     // A full disk must not leave half a line.
-    file.write_all(line.as_bytes()).inspect_err(|_| drop(file.set_len(length)))?;
+    if let Err(error) = file.write_all(line.as_bytes()) {
+        let _ = file.set_len(length);
+        return Err(error);
+    }
     file.sync_all()
 }

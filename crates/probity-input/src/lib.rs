@@ -12,6 +12,7 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+pub mod baseline;
 mod fetched_log;
 mod bytes {
     pub mod decode;

@@ -38,6 +38,8 @@ pub struct Settings {
     pub skips_invalid: bool,
     /// Whether events keep the names of their ignored fields.
     pub names_ignored_fields: bool,
+    /// Whether an event that was delivered twice is passed on twice, to a consumer that drops repeats itself.
+    pub keeps_repeats: bool,
     pub threads: usize,
     /// The bytes of events that a sort may hold before it uses the disk.
     pub memory: usize,
@@ -52,6 +54,7 @@ impl Settings {
             encoding: None,
             skips_invalid: false,
             names_ignored_fields: false,
+            keeps_repeats: false,
             threads,
             memory: 1 << 30,
         }

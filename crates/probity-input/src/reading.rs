@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{DateOrder, Encoding, FetchedLog, Mapping, Settings};
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Reading {
     /// None stands for `native`.
     pub mappings: Vec<Option<TextFile>>,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::text::{counted, suggestion};
-use crate::{Event, Finding, FindingId, Mark, Outcome, Rule, RuleSet, Verdict, sort_findings};
+use crate::{Event, Finding, FindingId, Mark, Rule, RuleSet, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Assumption {
@@ -95,17 +95,6 @@ impl Strictness {
     /// One finding for each of `reliances` that is questioned.
     pub fn findings(&self, reliances: &Reliances, rules_off: RuleSet) -> Vec<Finding> {
         reliances.iter().filter(|it| self.questions(it.assumption, rules_off)).map(Reliance::finding).collect()
-    }
-}
-
-impl Outcome {
-    /// Adds a finding for each assumption that `strictness` questions.
-    pub fn question_assumptions(&mut self, strictness: &Strictness, rules_off: RuleSet) {
-        let findings = strictness.findings(&self.assumptions, rules_off);
-        if !findings.is_empty() {
-            self.findings.extend(findings);
-            sort_findings(&mut self.findings, &self.sources);
-        }
     }
 }
 

@@ -1,115 +1,10 @@
-//! What an audit concludes.
-
-use std::fmt;
+//! One thing that a rule found.
 
 use serde::{Deserialize, Serialize};
 
-use crate::checklist::Requirement;
-use crate::decision::Decided;
-use crate::intake::Provenance;
+use crate::decision::{Decided, Force};
 use crate::phrase::{self, Phrase};
-use crate::{Clause, Mark, Reliances, Rule, Time};
-
-/// How one finding is judged. The gravest comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Verdict {
-    Violation,
-    /// The log lacks what would decide it.
-    Undecidable,
-    /// Only a person can decide it.
-    Review,
-    /// A duty is open, and its deadline is still ahead.
-    Pending,
-    /// It was for a person to decide, and they found no violation.
-    Cleared,
-}
-
-impl Verdict {
-    pub const ALL: [Verdict; 5] =
-        [Verdict::Violation, Verdict::Undecidable, Verdict::Review, Verdict::Pending, Verdict::Cleared];
-
-    pub fn name(self) -> &'static str {
-        ["violation", "undecidable", "review", "pending", "cleared"][self as usize]
-    }
-}
-
-/// How a whole log is judged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Overall {
-    Compliant,
-    Violation,
-    Inconclusive,
-}
-
-impl Overall {
-    pub fn name(self) -> &'static str {
-        ["compliant", "violation", "inconclusive"][self as usize]
-    }
-}
-
-/// The number of findings with each verdict.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Counts([u64; 5]);
-
-impl Counts {
-    pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Counts {
-        Counts::of_verdicts(findings.into_iter().map(|finding| finding.verdict))
-    }
-
-    pub fn of_verdicts(verdicts: impl IntoIterator<Item = Verdict>) -> Counts {
-        let mut counts = Counts::default();
-        for verdict in verdicts {
-            counts.add(verdict, 1);
-        }
-        counts
-    }
-
-    pub fn add(&mut self, verdict: Verdict, count: u64) {
-        self.0[verdict as usize] += count;
-    }
-
-    pub fn total(self) -> u64 {
-        self.0.iter().sum()
-    }
-
-    pub fn get(self, verdict: Verdict) -> u64 {
-        self.0[verdict as usize]
-    }
-
-    pub fn overall(self) -> Overall {
-        match self.0 {
-            [0, 0, 0, ..] => Overall::Compliant,
-            [0, ..] => Overall::Inconclusive,
-            _ => Overall::Violation,
-        }
-    }
-}
-
-impl std::ops::AddAssign for Counts {
-    fn add_assign(&mut self, other: Counts) {
-        Verdict::ALL.into_iter().for_each(|verdict| self.add(verdict, other.get(verdict)));
-    }
-}
-
-/// Names a finding by what happened, so that it survives log rotation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct FindingId(pub u64);
-
-impl fmt::Display for FindingId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:016x}", self.0)
-    }
-}
-
-impl std::str::FromStr for FindingId {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<FindingId, String> {
-        let is_id = text.len() == 16 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let number = u64::from_str_radix(text, 16).ok().filter(|_| is_id);
-        number.map(FindingId).ok_or_else(|| "the id of a finding is 16 hex digits".to_owned())
-    }
-}
+use crate::{Clause, Counts, FindingId, Mark, Rule, Time, Verdict};
 
 /// Another line of the log that bears on a finding.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -172,6 +67,44 @@ impl Finding {
             decided: None,
         }
     }
+
+    /// Whether its verdict is a person's to give, though they may have given it.
+    pub fn is_for_a_person(&self) -> bool {
+        match &self.decided {
+            Some(decided) => decided.force != Force::Overruled,
+            None => self.verdict.awaits_decision(),
+        }
+    }
+
+    /// Whether it comes from a decision that upheld it, and no longer from the log.
+    pub fn is_restored(&self) -> bool {
+        self.decided.as_ref().is_some_and(|decided| decided.force == Force::Restores)
+    }
+
+    /// The name of its log, among `sources`. One that only a decision remembers may be in a log that was not read.
+    pub fn file<'a>(&'a self, sources: &'a [String]) -> &'a str {
+        match self.decided.as_ref().and_then(|decided| decided.decision.upheld()) {
+            Some(upheld) if self.is_restored() => &upheld.file,
+            _ => log_of(self.mark, sources),
+        }
+    }
+
+    pub(crate) fn evidence_times(&self) -> Vec<Time> {
+        let mut times: Vec<_> = self.evidence.iter().map(|evidence| evidence.mark.time).collect();
+        times.sort_unstable();
+        times
+    }
+}
+
+impl Counts {
+    pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Counts {
+        Counts::of_verdicts(findings.into_iter().map(|finding| finding.verdict))
+    }
+}
+
+/// The name of the log that `mark` is in, among `sources`.
+pub fn log_of(mark: Mark, sources: &[String]) -> &str {
+    sources.get(mark.source as usize).map_or("", String::as_str)
 }
 
 /// Puts findings in the order of a report. `sources` names the logs.
@@ -203,61 +136,4 @@ pub struct Deadline {
     pub rule: Rule,
     pub subject: String,
     pub data_type: String,
-}
-
-/// The result of an audit.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Outcome {
-    /// The names of the logs, by [`Mark::source`].
-    pub sources: Vec<String>,
-    pub as_of: Time,
-    /// Whether `as_of` was asked for, rather than taken from the last event.
-    pub as_of_given: bool,
-    pub partial: bool,
-    /// How many events were judged, and the times of the first and last.
-    pub events: u64,
-    pub first_event: Time,
-    pub last_event: Time,
-    /// How many events came after `as_of`.
-    pub ignored_events: u64,
-    /// How many records a mapping passed over, and how many events were repeats of others.
-    pub skipped_records: u64,
-    pub repeated_events: u64,
-    /// Sorted by file, line, rule and type.
-    pub findings: Vec<Finding>,
-    /// The findings that a cluster counted and did not send, because no one asked to see them.
-    pub omitted: Counts,
-    pub next_deadline: Option<Deadline>,
-    pub assumptions: Reliances,
-    /// The policy's clauses, and whether the log put each to the test.
-    pub requirements: Vec<Requirement>,
-    /// If decisions were applied, how many of them name no finding.
-    pub unmatched_decisions: Option<usize>,
-    pub provenance: Option<Box<Provenance>>,
-}
-
-impl Outcome {
-    pub fn counts(&self) -> Counts {
-        let mut counts = self.omitted;
-        counts += Counts::of(&self.findings);
-        counts
-    }
-
-    /// The clauses that the log never put to the test.
-    pub fn unexercised(&self) -> impl Iterator<Item = &Clause> {
-        self.requirements.iter().filter(|needed| needed.is_exercised == Some(false)).map(|needed| &needed.clause)
-    }
-
-    /// The name of the log that `mark` is in.
-    pub fn file(&self, mark: Mark) -> &str {
-        self.sources.get(mark.source as usize).map_or("", String::as_str)
-    }
-
-    /// The name of the log that `finding` is in. One that only a decision remembers may be in a log that was not read.
-    pub fn file_of<'a>(&'a self, finding: &'a Finding) -> &'a str {
-        match finding.decided.as_ref().and_then(|decided| decided.decision.upheld()) {
-            Some(upheld) if finding.is_restored() => &upheld.file,
-            _ => self.file(finding.mark),
-        }
-    }
 }

@@ -7,36 +7,43 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod assumption;
+pub mod baseline;
 mod calendar;
-pub mod checklist;
+mod deciding;
 pub mod decision;
 mod diagnostic;
 pub mod event;
 mod finding;
+mod finding_id;
 pub mod intake;
 pub mod name;
-mod objection;
+mod outcome;
 mod period;
 mod phrase;
 pub mod policy;
+mod requirement;
 mod rule;
 pub mod spelling;
 mod stage;
-pub mod story;
 pub mod text;
 mod text_file;
 mod time;
 pub mod toml_reader;
+mod verdict;
 
 pub use assumption::{Assumption, Reliance, Reliances, Strictness};
 pub use calendar::{Calendar, TimeReading};
+pub use deciding::{Answer, LatestDecisions};
 pub use diagnostic::Diagnostic;
 pub use event::{Batch, Event, Field, Kind, Mark};
-pub use finding::{Counts, Deadline, Evidence, Finding, FindingId, Outcome, Overall, Verdict, sort_findings};
-pub use objection::Objection;
+pub use finding::{Deadline, Evidence, Finding, log_of, sort_findings};
+pub use finding_id::FindingId;
+pub use outcome::Outcome;
 pub use period::Period;
 pub use policy::{Clause, Policy, PolicyFile, PolicyId};
+pub use requirement::Requirement;
 pub use rule::{Rule, RuleDoc, RuleSet};
 pub use stage::Stage;
 pub use text_file::TextFile;
 pub use time::Time;
+pub use verdict::{Counts, Overall, Verdict};

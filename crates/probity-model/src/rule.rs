@@ -1,68 +1,82 @@
-//! The names of the rules. Each rule's check and manual entry are in the crate that applies it.
+//! The registry of rules. Each rule's check and manual entry are in the crate that applies it.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-macro_rules! rules {
-    ($($variant:ident $name:literal,)*) => {
-        /// A rule that a finding can be reported under.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub enum Rule { $($variant,)* }
-
-        impl Rule {
-            /// Every rule, in the order of a datum's life.
-            pub const ALL: &[Rule] = &[$(Rule::$variant,)*];
-
-            pub fn name(self) -> &'static str {
-                match self { $(Rule::$variant => $name,)* }
+/// Hands the one list of rules, in the order of a datum's life, to the macro `$then`.
+///
+/// A line has the rule's variant of [`Rule`], its name, and where it is: a file in `probity-audit/src/rules`,
+/// or an entry of `probity_design::manuals`. The list is here because policies and decisions name rules.
+#[macro_export]
+macro_rules! rule_registry {
+    ($then:ident) => {
+        $then! {
+            logs {
+                UnreadableRecord "unreadable-record" unreadable_record,
+                DoubtfulEvent "doubtful-event" doubtful_event,
+                NearMiss "near-miss" near_miss,
+                Assumption "assumption" assumption,
+                NoPolicy "no-policy" no_policy,
+                UntrackedData "untracked-data" untracked_data,
+                ForbiddenStage "forbidden-stage" forbidden_stage,
+                Transparency "transparency" transparency,
+                Minimisation "minimisation" minimisation,
+                CollectPurpose "collect-purpose" collect_purpose,
+                CollectConsent "collect-consent" collect_consent,
+                UsePurpose "use-purpose" use_purpose,
+                UseConsent "use-consent" use_consent,
+                UseContext "use-context" use_context,
+                UseActor "use-actor" use_actor,
+                ForwardPurpose "forward-purpose" forward_purpose,
+                ForwardConsent "forward-consent" forward_consent,
+                ForwardRecipient "forward-recipient" forward_recipient,
+                Restriction "restriction" restriction,
+                StorePlace "store-place" store_place,
+                StorageReview "storage-review" storage_review,
+                ReviewWindow "review-window" review_window,
+                Retention "retention" retention,
+                AccessDeadline "access-deadline" access_deadline,
+                ErasureDeadline "erasure-deadline" erasure_deadline,
+                UnmatchedRequest "unmatched-request" unmatched_request,
+                AfterErasure "after-erasure" after_erasure,
+                DataReturned "data-returned" data_returned,
+                UnregisterDeadline "unregister-deadline" unregister_deadline,
+                DeleteOrder "delete-order" delete_order,
+                LegalHold "legal-hold" legal_hold,
+                Obligation "obligation" obligation,
+                BreakGlass "break-glass" break_glass,
+                SpotCheck "spot-check" spot_check,
+            }
+            designs {
+                DesignDrift "design-drift" DRIFT,
+                Privacy "privacy" PRIVACY,
+                Linkage "linkage" LINKAGE,
+                HiddenStorage "hidden-storage" HIDDEN_STORAGE,
+                Functional "functional" FUNCTIONAL,
+                Unrealisable "unrealisable" UNREALISABLE,
             }
         }
     };
 }
 
-rules! {
-    UnreadableRecord "unreadable-record",
-    DoubtfulEvent "doubtful-event",
-    NearMiss "near-miss",
-    Assumption "assumption",
-    NoPolicy "no-policy",
-    UntrackedData "untracked-data",
-    ForbiddenStage "forbidden-stage",
-    Transparency "transparency",
-    Minimisation "minimisation",
-    CollectPurpose "collect-purpose",
-    CollectConsent "collect-consent",
-    UsePurpose "use-purpose",
-    UseConsent "use-consent",
-    UseContext "use-context",
-    UseActor "use-actor",
-    ForwardPurpose "forward-purpose",
-    ForwardConsent "forward-consent",
-    ForwardRecipient "forward-recipient",
-    Restriction "restriction",
-    StorePlace "store-place",
-    StorageReview "storage-review",
-    ReviewWindow "review-window",
-    Retention "retention",
-    AccessDeadline "access-deadline",
-    ErasureDeadline "erasure-deadline",
-    UnmatchedRequest "unmatched-request",
-    AfterErasure "after-erasure",
-    DataReturned "data-returned",
-    UnregisterDeadline "unregister-deadline",
-    DeleteOrder "delete-order",
-    LegalHold "legal-hold",
-    Obligation "obligation",
-    BreakGlass "break-glass",
-    SpotCheck "spot-check",
-    DesignDrift "design-drift",
-    Privacy "privacy",
-    Linkage "linkage",
-    HiddenStorage "hidden-storage",
-    Functional "functional",
-    Unrealisable "unrealisable",
+macro_rules! define_rule {
+    ($($crate_of_rules:ident { $($variant:ident $name:literal $place:ident,)* })*) => {
+        /// A rule that a finding can be reported under.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        pub enum Rule { $($($variant,)*)* }
+
+        impl Rule {
+            pub const ALL: &[Rule] = &[$($(Rule::$variant,)*)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $($(Rule::$variant => $name,)*)* }
+            }
+        }
+    };
 }
+
+rule_registry!(define_rule);
 
 impl Rule {
     pub fn names() -> impl Iterator<Item = &'static str> + Clone {
@@ -80,17 +94,17 @@ impl fmt::Display for Rule {
     }
 }
 
-/// A set of rules.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct RuleSet(u64);
+/// A set of rules. It has a bit for each, however many there are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RuleSet([u8; Rule::ALL.len().div_ceil(8)]);
 
 impl RuleSet {
     pub fn contains(self, rule: Rule) -> bool {
-        self.0 >> rule as u32 & 1 == 1
+        self.0[rule as usize / 8] >> (rule as usize % 8) & 1 == 1
     }
 
     pub fn insert(&mut self, rule: Rule) {
-        self.0 |= 1 << rule as u32;
+        self.0[rule as usize / 8] |= 1 << (rule as usize % 8);
     }
 
     pub fn iter(self) -> impl Iterator<Item = Rule> {
@@ -100,7 +114,11 @@ impl RuleSet {
 
 impl FromIterator<Rule> for RuleSet {
     fn from_iter<I: IntoIterator<Item = Rule>>(rules: I) -> RuleSet {
-        RuleSet(rules.into_iter().fold(0, |bits, rule| bits | 1 << rule as u32))
+        let mut set = RuleSet::default();
+        for rule in rules {
+            set.insert(rule);
+        }
+        set
     }
 }
 
@@ -118,4 +136,16 @@ pub struct RuleDoc {
     /// The rule of the papers that this one implements; empty if it has none.
     pub papers: &'static str,
     pub gdpr: &'static str,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_set_holds_any_one_rule_and_no_other() {
+        for &rule in Rule::ALL {
+            assert_eq!(Vec::from_iter(RuleSet::from_iter([rule]).iter()), [rule]);
+        }
+    }
 }

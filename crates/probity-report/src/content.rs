@@ -4,11 +4,11 @@ use std::fmt;
 
 use probity_design::{Assessment, Flaw, Step};
 use probity_model::decision::Decided;
-use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, RuleDoc, Time, Verdict};
+use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, Time, Verdict};
 
 use crate::assumptions::Assumed;
-use crate::baseline::Comparison;
 use crate::view::{View, file_name};
+use probity_model::baseline::Comparison;
 
 /// A line of a log or of a design. Displays as `log.jsonl:17`.
 #[derive(Clone, Copy)]
@@ -142,7 +142,6 @@ pub struct Content<'a> {
     pub examined: Examined<'a>,
     pub policy: &'a PolicyFile,
     pub baseline: Option<&'a Comparison>,
-    pub doc: fn(Rule) -> &'static RuleDoc,
 }
 
 impl Content<'_> {

@@ -1,5 +1,6 @@
 //! JSON for programs: the report, and events as JSON Lines.
 
+use probity_model::{PolicyFile, log_of};
 use std::io::{self, Write};
 
 use probity_model::decision::{Decided, Force};
@@ -79,15 +80,17 @@ struct EvidenceJson<'a> {
     note: &'a str,
 }
 
-fn finding_json<'a>(view: &View<'a>, finding: &'a Finding) -> FindingJson<'a> {
-    let (outcome, policy) = (view.outcome, view.policy);
-    let evidence =
-        finding.evidence.iter().map(|e| EvidenceJson { file: outcome.file(e.mark), line: e.mark.line, note: &e.note });
+fn finding_json<'a>(finding: &'a Finding, policy: &'a PolicyFile, sources: &'a [String]) -> FindingJson<'a> {
+    let evidence = finding.evidence.iter().map(|e| EvidenceJson {
+        file: log_of(e.mark, sources),
+        line: e.mark.line,
+        note: &e.note,
+    });
     FindingJson {
         id: finding.id.to_string(),
         rule: finding.rule.name(),
         verdict: finding.verdict.name(),
-        file: outcome.file_of(finding),
+        file: finding.file(sources),
         line: finding.mark.line,
         time: (finding.mark.time > Time::MIN).then(|| finding.mark.time.to_string()),
         subject: finding.subject.as_deref(),
@@ -123,9 +126,14 @@ fn decision_json(decided: &Decided) -> Value {
     object
 }
 
-/// One finding as it stands in the report, with no line break.
-pub fn write_finding(out: &mut dyn Write, view: &View<'_>, finding: &Finding) -> io::Result<()> {
-    write_value(out, &finding_json(view, finding))
+/// One finding as it stands in the report, with no line break. `sources` names the logs.
+pub fn write_finding(
+    out: &mut dyn Write,
+    finding: &Finding,
+    policy: &PolicyFile,
+    sources: &[String],
+) -> io::Result<()> {
+    write_value(out, &finding_json(finding, policy, sources))
 }
 
 pub(crate) fn counts_json(counts: Counts, has_decisions: bool) -> Value {
@@ -177,7 +185,7 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         let rules: Vec<_> = filter.rules.iter().map(|rule| rule.name()).collect();
         fields.push(("filter", json!({"subject": filter.subjects, "type": filter.types, "rule": rules})));
     }
-    write_object(out, fields, view.shown().map(|finding| finding_json(view, finding)))
+    write_object(out, fields, view.shown().map(|finding| finding_json(finding, view.policy, &view.outcome.sources)))
 }
 
 pub(crate) fn write_object(

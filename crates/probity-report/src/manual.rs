@@ -14,21 +14,26 @@ const PAPERS: &str = "\
 - Ta, *Privacy by Design: On the Formal Design and Conformance Check of Personal Data Protection Policies and \
 Architectures* (2018)";
 
-/// A rule's manual entry.
-pub fn doc(rule: Rule) -> &'static RuleDoc {
-    probity_audit::rules::doc(rule).unwrap_or(match rule {
-        Rule::DesignDrift => &manuals::DRIFT.doc,
-        Rule::Privacy => &manuals::PRIVACY.doc,
-        Rule::Linkage => &manuals::LINKAGE.doc,
-        Rule::HiddenStorage => &manuals::HIDDEN_STORAGE.doc,
-        Rule::Functional => &manuals::FUNCTIONAL.doc,
-        _ => &manuals::UNREALISABLE.doc,
-    })
+macro_rules! find_manuals {
+    (logs { $($of_logs:ident $name:literal $file:ident,)* } designs { $($of_designs:ident $other_name:literal $entry:ident,)* }) => {
+        /// A rule's manual entry.
+        pub fn doc(rule: Rule) -> &'static RuleDoc {
+            match rule {
+                $(Rule::$of_logs => &probity_audit::rules::manuals::$file,)*
+                $(Rule::$of_designs => &manuals::$entry.doc,)*
+            }
+        }
+    };
 }
+
+probity_model::rule_registry!(find_manuals);
 
 pub fn write_list(page: &mut Page<'_>, docs: &[&RuleDoc]) -> io::Result<()> {
     let width = docs.iter().map(|doc| doc.rule.name().len() + 2).max().unwrap_or(0);
-    docs.iter().try_for_each(|doc| page.hanging(&[(BOLD, &format!("{:width$}", doc.rule))], PLAIN, doc.summary))
+    for doc in docs {
+        page.hanging(&[(BOLD, &format!("{:width$}", doc.rule))], PLAIN, doc.summary)?;
+    }
+    Ok(())
 }
 
 pub fn write_entry(page: &mut Page<'_>, doc: &RuleDoc) -> io::Result<()> {
@@ -42,7 +47,9 @@ pub fn write_entry(page: &mut Page<'_>, doc: &RuleDoc) -> io::Result<()> {
     let example = [("Example: under this policy", doc.policy), design, ("this log has a finding", doc.log)];
     for (title, text) in example.into_iter().filter(|(_, text)| !text.is_empty()) {
         page.section(title)?;
-        text.lines().try_for_each(|line| page.line(&[(PLAIN, format!("  {line}").trim_end())]))?;
+        for line in text.lines() {
+            page.line(&[(PLAIN, format!("  {line}").trim_end())])?;
+        }
     }
     page.blank()?;
     page.field("Papers", PLAIN, papers(doc))?;
@@ -56,7 +63,9 @@ fn papers(doc: &RuleDoc) -> &str {
 pub fn write_markdown(out: &mut dyn Write, docs: &[&RuleDoc]) -> io::Result<()> {
     writeln!(out, "# Rules\n\n<!-- Written by `probity rules --markdown`. Edit the rule's source file. -->\n")?;
     writeln!(out, "| Rule | Promise |\n|---|---|")?;
-    docs.iter().try_for_each(|doc| writeln!(out, "| [`{0}`](#{0}) | {1} |", doc.rule, doc.summary))?;
+    for doc in docs.iter() {
+        writeln!(out, "| [`{0}`](#{0}) | {1} |", doc.rule, doc.summary)?;
+    }
     writeln!(out, "\nThe rules come from three papers:\n\n{PAPERS}")?;
     for doc in docs {
         let RuleDoc { rule, checks, why, policy, log, gdpr, .. } = doc;

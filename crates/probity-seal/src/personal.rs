@@ -1,63 +1,77 @@
 //! Notices subjects and refs that look like personal values.
 
 use probity_model::{Event, Field, Kind, Mark};
+use serde::{Deserialize, Serialize};
 
 /// After this many events, only those that bring data in or copy it are looked at. The others
 /// repeat their subjects and refs, and are most of a log.
 const LOOKED_AT_IN_FULL: u64 = 10_000;
 
-/// The first value of a field that has a likeness.
-pub struct Sighting {
-    pub mark: Mark,
-    pub field: Field,
-    pub likeness: &'static str,
-}
+const WATCHED_FIELDS: [Field; 3] = [Field::Subject, Field::Ref, Field::ToRef];
 
-impl Sighting {
-    /// `names` are those of the logs.
-    pub fn warning(&self, names: &[String]) -> String {
-        let Sighting { mark, field, likeness } = self;
-        let (file, line, field) = (&names[mark.source as usize], mark.line, field.name());
-        format!(
-            "{file}:{line}: this `{field}` looks like {likeness}; log opaque identifiers, or run `probity pseudonymise`"
-        )
-    }
-}
-
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct PersonalValueDetector {
     events: u64,
-    pub sightings: Vec<Sighting>,
+    /// For each of [`WATCHED_FIELDS`], its first value that has a likeness: where it is, and what it looks like.
+    first: [Option<(Mark, String)>; WATCHED_FIELDS.len()],
 }
 
 impl PersonalValueDetector {
     #[inline]
     pub fn see(&mut self, events: &[Event<'_>]) {
+        let [subject, address, new_address] = &mut self.first;
         for (event, number) in events.iter().zip(self.events..) {
             match event.kind {
                 _ if number < LOOKED_AT_IN_FULL => {
-                    for field in [Field::Subject, Field::Ref, Field::ToRef] {
-                        event.all(field).for_each(|value| self.look(event, field, value));
+                    for (field, first) in
+                        WATCHED_FIELDS.into_iter().zip([&mut *subject, &mut *address, &mut *new_address])
+                    {
+                        for value in event.all(field) {
+                            look(first, event, value);
+                        }
                     }
                 }
                 Kind::Collect | Kind::Derive => {
-                    self.look(event, Field::Subject, event.required(Field::Subject));
-                    self.look(event, Field::Ref, event.get(Field::Ref).unwrap_or_default());
+                    look(subject, event, event.required(Field::Subject));
+                    look(address, event, event.get(Field::Ref).unwrap_or_default());
                 }
-                Kind::Copy => self.look(event, Field::ToRef, event.required(Field::ToRef)),
+                Kind::Copy => look(new_address, event, event.required(Field::ToRef)),
                 _ => {}
             }
         }
         self.events += events.len() as u64;
     }
 
-    #[inline(always)]
-    fn look(&mut self, event: &Event<'_>, field: Field, value: &str) {
-        if self.sightings.iter().all(|seen| seen.field != field)
-            && let Some(likeness) = likeness(value)
-        {
-            self.sightings.push(Sighting { mark: event.mark, field, likeness });
+    /// Adds what was seen in other events of the same logs.
+    pub fn absorb(&mut self, other: PersonalValueDetector) {
+        self.events += other.events;
+        for (ours, theirs) in self.first.iter_mut().zip(other.first) {
+            *ours = ours.take().into_iter().chain(theirs).min();
         }
+    }
+
+    /// One for each field, in the order of their events. `names` are those of the logs.
+    pub fn warnings(&self, names: &[String]) -> Vec<String> {
+        let seen =
+            WATCHED_FIELDS.into_iter().zip(&self.first).filter_map(|(field, first)| Some((field, first.as_ref()?)));
+        let mut seen: Vec<_> = seen.collect();
+        seen.sort_by_key(|(_, (mark, _))| mark);
+        let warning = |(field, (mark, likeness)): (Field, &(Mark, String))| {
+            let (file, line, field) = (&names[mark.source as usize], mark.line, field.name());
+            format!(
+                "{file}:{line}: this `{field}` looks like {likeness}; log opaque identifiers, or run `probity pseudonymise`"
+            )
+        };
+        seen.into_iter().map(warning).collect()
+    }
+}
+
+#[inline(always)]
+fn look(first: &mut Option<(Mark, String)>, event: &Event<'_>, value: &str) {
+    if first.is_none()
+        && let Some(likeness) = likeness(value)
+    {
+        *first = Some((event.mark, likeness.to_owned()));
     }
 }
 
@@ -141,7 +155,9 @@ mod tests {
             ("an IBAN", &["DE89370400440532013000", "acct/GB82 WEST 1234 5698 7654 32", "BE68539007547034"]),
         ];
         for (what, values) in alike {
-            values.iter().for_each(|value| assert_eq!(likeness(value), Some(what), "{value}"));
+            for value in values {
+                assert_eq!(likeness(value), Some(what), "{value}");
+            }
         }
         let keys = ["u1", "4915112345678", "14a-027", "2026-01-05", "192.168.100.200", "pkg@1.2.3", "@ann", "+1"];
         let uuid = "01234567-1234-4234-8234-123456789012";

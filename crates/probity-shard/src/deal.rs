@@ -1,17 +1,18 @@
 //! On the executors: blocks to rows, each with its shard and a key to sort by.
 
-use std::collections::BTreeSet;
 use std::io::{Read, Write};
 
 use probity_model::intake::Unreadable;
-use probity_model::{Batch, Event, Field, Kind, Mark};
+use probity_model::{Batch, Event, Mark};
+use probity_run::Router;
 
+use crate::error::{Error, Result};
+use crate::job::Job;
 use crate::read::{Piece, Summary};
-use crate::refs::Claimant;
-use crate::rows::{CLAIMS, EVENT, UNREADABLE, put_event, shard_of, take_event, take_message};
+use crate::refs::PendingClaims;
+use crate::rows::{CLAIMS, EVENT, UNREADABLE, put_event, take_event, take_message};
 use crate::schedule::Schedule;
 use crate::wire::{self, Frames, Tag, send, unexpected};
-use crate::{Error, Job, Result};
 
 const FRAME_BYTES: usize = 4 << 20;
 /// Claims need no sorting, so those for one shard share a row.
@@ -49,29 +50,26 @@ impl Columns<'_> {
     fn flush(&mut self) -> Result<()> {
         let (count, end) = ((self.keys.len() as u64 / 8).to_le_bytes(), (self.rows.len() as u32).to_le_bytes());
         send(self.out, Tag::Rows, &[&count[..], &self.keys, &self.shards, &self.starts, &end, &self.rows].concat())?;
-        [&mut self.keys, &mut self.shards, &mut self.starts, &mut self.rows].into_iter().for_each(Vec::clear);
+        for column in [&mut self.keys, &mut self.shards, &mut self.starts, &mut self.rows] {
+            column.clear();
+        }
         Ok(())
     }
 
-    /// Its home is the one shard that counts it. Any others get a copy.
-    fn event(&mut self, event: &Event<'_>, mark: Mark, schedule: &Schedule) -> Result<()> {
-        let (shards, key) = (schedule.shards, mark.time.nanos().div_euclid(1000) as i64);
-        let unowned = || (event.fingerprint() % u64::from(shards)) as u32;
-        let home = event.all(Field::Subject).min().map_or_else(unowned, |subject| shard_of(subject, shards));
-        let mut put = |shard| {
-            let row = self.row(EVENT, shard, key)?;
-            put_event(row, mark, event);
-            row.push(u8::from(shard == home));
-            Ok(())
-        };
-        match event.kind {
-            _ if mark.time > schedule.as_of => put(home),
-            Kind::Context => (0..shards).try_for_each(put),
-            Kind::BreakGlass => BTreeSet::from_iter(event.all(Field::Subject).map(|name| shard_of(name, shards)))
-                .into_iter()
-                .try_for_each(put),
-            _ => put(home),
+    fn event(&mut self, event: &Event<'_>, mark: Mark, router: Router) -> Result<()> {
+        let key = mark.time.nanos().div_euclid(1000) as i64;
+        for shard in router.groups_of(event) {
+            put_event(self.row(EVENT, shard, key)?, mark, event);
         }
+        Ok(())
+    }
+
+    /// Sends the claims that wait, if there are at least so many.
+    fn claims(&mut self, claims: &mut PendingClaims, least: usize) -> Result<()> {
+        for (shard, claims) in claims.take(least) {
+            self.message(CLAIMS, shard, &claims)?;
+        }
+        Ok(())
     }
 }
 
@@ -82,9 +80,8 @@ pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
         let name = job.logs.get(piece.source as usize).map_or("", |log| &log.name);
         Error::Broken(format!("{name}: Spark had to read it again, and it was not the same"))
     };
-    let (keys, shards, starts, rows) = Default::default();
-    let mut columns = Columns { out, keys, shards, starts, rows };
-    let (mut claimant, mut batch) = (Claimant::default(), Batch::default());
+    let mut columns = Columns { out, keys: Vec::new(), shards: Vec::new(), starts: Vec::new(), rows: Vec::new() };
+    let (mut claims, mut batch) = (PendingClaims::default(), Batch::default());
     while let Some((tag, mut bytes)) = input.take()? {
         match tag {
             Tag::Block => {}
@@ -100,8 +97,7 @@ pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
         let &(lines_before, _) = schedule.pieces.get(&piece).ok_or_else(|| changed(piece))?;
         let placed = |mark: Mark| Mark { line: lines_before + mark.line, ..mark };
         for record in unreadable {
-            // Records that are alike must meet, to be given different ids.
-            let shard = (record.fingerprint % u64::from(schedule.shards)) as u32;
+            let shard = schedule.router.group_of_hash(record.fingerprint);
             columns.message(UNREADABLE, shard, &Unreadable { mark: placed(record.mark), ..record })?;
         }
         let mut values = Vec::new();
@@ -110,17 +106,14 @@ pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
             take_event(&mut bytes, &mut batch, &mut values)?;
         }
         for event in batch.iter() {
-            columns.event(&event, placed(event.mark), &schedule)?;
-            if event.mark.time <= schedule.as_of {
-                claimant.see(&event, placed(event.mark), schedule.shards);
+            columns.event(&event, placed(event.mark), schedule.router)?;
+            if event.mark.time <= schedule.router.as_of {
+                claims.see(&event, placed(event.mark), schedule.router.groups);
             }
         }
-        claimant
-            .take(CLAIMS_HELD)
-            .into_iter()
-            .try_for_each(|(shard, claims)| columns.message(CLAIMS, shard, &claims))?;
+        columns.claims(&mut claims, CLAIMS_HELD)?;
     }
-    claimant.take(0).into_iter().try_for_each(|(shard, claims)| columns.message(CLAIMS, shard, &claims))?;
+    columns.claims(&mut claims, 0)?;
     columns.flush()?;
     wire::end(out)
 }

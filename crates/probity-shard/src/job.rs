@@ -3,35 +3,23 @@
 use std::io::{Read, Write};
 use std::sync::Arc;
 
-use probity_audit::Sampling;
-use probity_design::Design;
-use probity_input::{FetchedLog, Readers, Reading};
-use probity_model::decision::Decision;
-use probity_model::intake::Provenance;
-use probity_model::{PolicyFile, Strictness, TextFile, Time};
+use probity_input::{FetchedLog, Readers};
+use probity_model::Time;
+use probity_model::intake::{Intake, Provenance};
 use probity_report::Filter;
-use probity_report::baseline::Baseline;
+use probity_run::Plan;
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result};
 use crate::transfer::Transfer;
 use crate::wire::{Frames, Tag, send_message};
-use crate::{Error, Result};
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Job {
-    pub policy: TextFile,
-    pub design: Vec<TextFile>,
+    pub plan: Arc<Plan>,
     pub logs: Vec<Log>,
-    pub reading: Reading,
-    pub as_of: Option<Time>,
-    pub partial: bool,
-    pub strictness: Strictness,
-    pub sample: usize,
-    pub seed: u64,
-    pub decisions: Option<Vec<Decision>>,
-    pub baseline: Option<Baseline>,
     pub provenance: Option<Provenance>,
     pub filter: Filter,
     pub wanted: Wanted,
@@ -44,7 +32,7 @@ pub struct Job {
 #[derive(Serialize, Deserialize)]
 pub struct Log {
     pub name: String,
-    /// Its place in [`Reading::mappings`], unless it is native.
+    /// Its place in [`probity_input::Reading::mappings`], unless it is native.
     pub mapping: Option<usize>,
     /// None for a DataFrame, which has no files to account for.
     pub size: Option<u64>,
@@ -67,6 +55,19 @@ pub enum Wanted {
 }
 
 impl Job {
+    /// With no logs yet, and for every finding.
+    pub fn new(plan: Plan) -> Job {
+        Job {
+            plan: Arc::new(plan),
+            logs: Vec::new(),
+            provenance: None,
+            filter: Filter::default(),
+            wanted: Wanted::All,
+            shards: None,
+            cores: 1,
+        }
+    }
+
     pub fn send(&self, out: &mut dyn Write) -> Result<()> {
         send_message(out, Tag::Job, &(RELEASE, self))
     }
@@ -78,34 +79,18 @@ impl Job {
         }
     }
 
-    pub fn policy(&self) -> Result<Arc<PolicyFile>> {
-        Ok(Arc::new(PolicyFile::parse(&self.policy.file, &self.policy.text)?))
-    }
-
-    pub fn design(&self) -> Result<Option<Design>> {
-        Ok((!self.design.is_empty()).then(|| Design::parse(self.design.clone())).transpose()?)
-    }
-
-    /// Those of the design and the policy.
-    pub(crate) fn warnings(&self) -> Result<Vec<String>> {
-        let of_design = self.design()?.map(|design| design.warnings()).unwrap_or_default();
-        Ok([of_design, self.policy()?.warnings.clone()].concat())
-    }
-
-    pub(crate) fn names(&self) -> Vec<String> {
-        self.logs.iter().map(|log| log.name.clone()).collect()
-    }
-
-    pub(crate) fn sampling(&self) -> Sampling {
-        Sampling::new(self.sample, self.seed, self.decisions.as_deref().unwrap_or_default())
+    /// It names the logs and their seals, and knows nothing of their records.
+    pub(crate) fn intake(&self) -> Intake {
+        let names = self.logs.iter().map(|log| log.name.clone()).collect();
+        Intake { names, provenance: self.provenance.clone().map(Box::new), ..Intake::default() }
     }
 
     pub(crate) fn ignores(&self, time: Time) -> bool {
-        self.as_of.is_some_and(|as_of| time > as_of)
+        self.plan.options.as_of.is_some_and(|as_of| time > as_of)
     }
 
     pub fn readers(&self) -> Result<Readers> {
-        Ok(self.reading.readers(&self.policy()?.calendar)?)
+        Ok(self.plan.sources.reading.readers(&self.plan.policy.parsed.calendar)?)
     }
 }
 

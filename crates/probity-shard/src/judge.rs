@@ -1,165 +1,115 @@
-//! On the executors: one shard's rows, in order, to its findings and its share of the report.
+//! On the executors: one shard's rows into a pipeline, and its part back out.
 
 use std::io::{Read, Write};
 
-use probity_audit::{Audit, Options};
-use probity_design::Drift;
-use probity_input::{InputError, Repeats};
+use probity_input::InputError;
 use probity_model::intake::Intake;
-use probity_model::{Batch, Event, Field, Kind, Mark, Rule};
-use probity_seal::personal::PersonalValueDetector;
+use probity_model::{Batch, Kind, Mark};
+use probity_run::{Group, Pipeline};
 
-use crate::refs::{Claim, Registry};
-use crate::rows::{CLAIMS, EVENT, UNREADABLE, damaged, shard_of, take, take_event, take_message};
+use crate::error::{Error, Result, ensure};
+use crate::job::Job;
+use crate::refs::{Claim, RefOwners};
+use crate::rows::{CLAIMS, EVENT, UNREADABLE, damaged, take, take_event, take_message};
 use crate::schedule::Schedule;
 use crate::share::Share;
 use crate::wire::{self, Frames, Tag, send_message, unexpected};
-use crate::{Error, Job, Result, ensure};
 
 /// How many events are fed together.
-const GROUP: usize = 512;
+const BATCH_EVENTS: usize = 512;
 
-struct Judge<'a> {
+/// Unpacks rows, and makes sure that Spark has delivered them as it should.
+struct Receiver<'a> {
+    job: &'a Job,
     schedule: &'a Schedule,
-    audit: Audit,
-    drift: Option<Drift>,
-    detector: PersonalValueDetector,
-    /// Of copies, and of the events whose home this is.
-    repeats: [Repeats; 2],
-    registry: Registry,
     intake: Intake,
-    share: Share,
-    shard: Option<u32>,
+    /// The shard and its pipeline. The first row says which shard this is.
+    running: Option<(u32, Pipeline)>,
+    owners: RefOwners,
     latest: Option<Mark>,
     contexts: u64,
 }
 
-impl Judge<'_> {
+impl Receiver<'_> {
     fn take_rows(&mut self, mut rows: &[u8], batch: &mut Batch) -> Result<()> {
-        let (mut values, mut is_home) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
         while !rows.is_empty() {
             let ([class], shard) = (take(&mut rows)?, u32::from_le_bytes(take(&mut rows)?));
-            ensure(*self.shard.get_or_insert(shard) == shard, "Spark put two shards in one partition")?;
+            let pipeline = self.pipeline_of(shard)?;
             match class {
                 CLAIMS => {
-                    let claims: Vec<Claim> = take_message(&mut rows)?;
-                    claims.into_iter().try_for_each(|claim| self.registry.admit(claim, &self.intake.names))?;
+                    for claim in take_message::<Vec<Claim>>(&mut rows)? {
+                        self.owners.admit(claim, &self.intake.names)?;
+                    }
                 }
-                UNREADABLE => self.intake.notes.unreadable.push(take_message(&mut rows)?),
-                EVENT => {
-                    take_event(&mut rows, batch, &mut values)?;
-                    is_home.push(take(&mut rows)? == [1]);
-                }
+                UNREADABLE => pipeline.note_unreadable(&take_message(&mut rows)?),
+                EVENT => take_event(&mut rows, batch, &mut values)?,
                 _ => return Err(damaged()),
             }
-            if batch.len() == GROUP || rows.is_empty() && !batch.is_empty() {
-                self.registry = Registry::default();
-                self.feed(batch, &is_home)?;
+            if batch.len() == BATCH_EVENTS || rows.is_empty() && !batch.is_empty() {
+                // Every claim sorts before the first event.
+                self.owners = RefOwners::default();
+                self.account_for(batch)?;
+                self.pipeline_of(shard)?.feed(&Vec::from_iter(batch.iter()));
                 batch.clear();
-                is_home.clear();
             }
         }
         Ok(())
     }
 
-    fn feed(&mut self, batch: &Batch, is_home: &[bool]) -> Result<()> {
-        let (mut events, mut copies) = (Vec::with_capacity(batch.len()), Vec::new());
-        let mut plain_copies = Batch::default();
-        for (event, &is_home) in batch.iter().zip(is_home) {
-            self.follow(event.mark)?;
-            let is_judged = event.mark.time <= self.schedule.as_of;
-            self.contexts += u64::from(is_judged && event.kind == Kind::Context);
-            if self.repeats[usize::from(is_home)].is_repeat(&event) {
-                continue;
+    fn pipeline_of(&mut self, shard: u32) -> Result<&mut Pipeline> {
+        let group = Group { router: self.schedule.router, index: shard };
+        let (own, pipeline) =
+            self.running.get_or_insert_with(|| (shard, Pipeline::for_group(self.job.plan.clone(), group)));
+        ensure(*own == shard, "Spark put two shards in one partition")?;
+        Ok(pipeline)
+    }
+
+    fn account_for(&mut self, batch: &Batch) -> Result<()> {
+        for event in batch.iter() {
+            let (mark, previous) = (event.mark, self.latest.replace(event.mark));
+            if previous == Some(mark) {
+                let cause = "two rows have this file, line and time, so their order is unknown; number them apart";
+                return Err(InputError::at(&self.intake.names[mark.source as usize], mark.line, cause).into());
             }
-            if is_home {
-                self.share.count_event(is_judged);
-            } else if event.is_qualified() {
-                // Only its home reports its doubts and counts its assumptions. No id depends on either.
-                let values = event.values().filter(|(field, _)| !matches!(field, Field::Assumed | Field::Doubt));
-                plain_copies.push(event.kind, event.mark, values);
-                copies.push(events.len());
+            ensure(previous < Some(mark), "Spark did not sort a shard")?;
+            if event.kind == Kind::Context && mark.time <= self.schedule.router.as_of {
+                self.contexts += 1;
             }
-            events.push(event);
         }
-        for (index, plain) in copies.into_iter().zip(plain_copies.iter()) {
-            events[index] = plain;
-        }
-        match &mut self.drift {
-            None => self.audit.feed_all(&events),
-            Some(drift) => events.iter().for_each(|event: &Event<'_>| {
-                self.audit.consult(event, |held| drift.judge(event, held));
-                self.audit.feed(*event);
-            }),
-        }
-        self.detector.see(&events);
         Ok(())
     }
 
-    fn follow(&mut self, mark: Mark) -> Result<()> {
-        let previous = self.latest.replace(mark);
-        if previous == Some(mark) {
-            let cause = "two rows have this file, line and time, so their order is unknown; number them apart";
-            return Err(InputError::at(&self.intake.names[mark.source as usize], mark.line, cause).into());
-        }
-        ensure(previous < Some(mark), "Spark did not sort a shard")
-    }
-
-    fn finish(self, job: &Job, policy: &probity_model::PolicyFile, out: &mut dyn Write) -> Result<Share> {
-        let Judge { schedule, audit, detector, repeats: [_, repeats], mut intake, mut share, shard, .. } = self;
-        ensure(shard.is_none() || self.contexts == schedule.contexts, "a `context` did not reach every shard")?;
-        intake.notes.unreadable.sort_by_key(|record| record.mark);
-        (share.unreadable, share.repeats, share.reuses) =
-            (intake.notes.unreadable.len() as u64, repeats.count, repeats.reuses);
-        share
-            .sightings
-            .extend(detector.sightings.iter().map(|it| (it.field as u8, (it.mark, it.warning(&intake.names)))));
-        let mut outcome =
-            audit.finish_part(intake, &schedule.kinds()).map_err(|why| InputError::from(why.into_parts()))?;
-        // A break-glass also names subjects that other judges have.
-        let is_own = |subject: &String| Some(shard_of(subject, schedule.shards)) == shard;
-        outcome.findings.retain(|finding| finding.subject.as_ref().is_none_or(is_own));
-        share.draws.extend(outcome.findings.extract_if(.., |finding| finding.rule == Rule::SpotCheck));
-        if let Some(decisions) = &job.decisions {
-            // Only `gather` can tell whether a spot check, or a finding about no one, is still given.
-            outcome.decide_part(decisions, policy.rules_off, |decision| {
-                let subject = decision.upheld().and_then(|upheld| upheld.subject.as_ref());
-                decision.rule != Some(Rule::SpotCheck) && subject.is_some_and(is_own)
-            });
-        }
-        share.absorb(Share::of(job, policy, outcome, out)?);
-        Ok(share)
+    fn finish(self, out: &mut dyn Write) -> Result<Share> {
+        let Some((_, pipeline)) = self.running else { return Ok(Share::empty(self.job)) };
+        ensure(self.contexts == self.schedule.contexts, "a `context` did not reach every shard")?;
+        Share::of(self.job, pipeline.into_part(&self.intake)?, out)
     }
 }
 
 pub fn judge(input: impl Read, out: &mut dyn Write) -> Result<()> {
     let mut input = Frames::new(input);
     let (job, schedule) = (Job::receive(&mut input)?, input.message::<Schedule>(Tag::Schedule)?);
-    let (policy, design) = (job.policy()?, job.design()?);
-    let options = Options { as_of: Some(schedule.as_of), partial: job.partial };
-    let (detector, repeats, registry, share, shard, latest, contexts) = Default::default();
-    let mut judge = Judge {
+    let mut receiver = Receiver {
+        job: &job,
         schedule: &schedule,
-        audit: Audit::new(policy.clone(), options).sampling(job.sampling()),
-        drift: design.map(|design| Drift::new(design.into(), policy.clone())),
-        intake: job.names().into(),
-        detector,
-        repeats,
-        registry,
-        share,
-        shard,
-        latest,
-        contexts,
+        intake: job.intake(),
+        running: None,
+        owners: RefOwners::default(),
+        latest: None,
+        contexts: 0,
     };
     let (mut batch, mut judged) = (Batch::default(), Ok(()));
+    // The input is read to its end even after a fault, or Spark would see a broken pipe.
     while let Some((tag, rows)) = input.take()? {
-        judged = judged
-            .and_then(|()| if tag == Tag::Rows { judge.take_rows(rows, &mut batch) } else { Err(unexpected(tag)) });
+        if judged.is_ok() {
+            judged = if tag == Tag::Rows { receiver.take_rows(rows, &mut batch) } else { Err(unexpected(tag)) };
+        }
     }
     // A refusal travels as a share, since a retry would not mend it.
-    let share = match judged.and_then(|()| judge.finish(&job, &policy, out)) {
+    let share = match judged.and_then(|()| receiver.finish(out)) {
         Err(Error::Refused(InputError { file, line, cause })) => {
-            Share { refusal: Some((file, line, cause)), ..Share::default() }
+            Share { refusal: Some((file, line, cause)), ..Share::empty(&job) }
         }
         other => other?,
     };

@@ -9,9 +9,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use crate::error::{Error, Result};
+use crate::job::{Job, Log};
 use crate::transfer::Transfer;
 use crate::wire::{Frames, Tag, send_json, unexpected};
-use crate::{Error, Job, Log, Result};
 
 /// Enough to tell a file's format, even through gzip.
 const HEAD_BYTES: u64 = 16 << 10;
@@ -117,7 +118,10 @@ impl<R: Read> ClusterStorage<'_, R> {
         mut take: impl FnMut(usize, std::result::Result<&[u8], String>),
     ) -> Result<()> {
         send_json(self.questions, Tag::Fetch, &json!({"paths": paths, "bytes": HEAD_BYTES}))?;
-        (0..paths.len()).try_for_each(|index| self.answer(Tag::Content).map(|head| take(index, head)))
+        for index in 0..paths.len() {
+            take(index, self.answer(Tag::Content)?);
+        }
+        Ok(())
     }
 
     /// Adds a file, or a folder's files in order of name.

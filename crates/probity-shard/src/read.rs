@@ -4,16 +4,18 @@
 
 use std::io::{self, Read, Seek, Write};
 
-use probity_input::{InputError, Readers, Witness};
-use probity_model::intake::{Notes, SealedLog, Unreadable};
+use probity_input::{InputError, Readers};
+use probity_model::intake::{Notes, Unreadable};
 use probity_model::{Batch, Field, Kind, Mark, Time};
+use probity_run::provenance;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::error::{Error, Result, ensure};
+use crate::job::Job;
 use crate::rows::{damaged, put_event};
-use crate::transfer::Arrival;
+use crate::transfer::ReceivedFile;
 use crate::wire::{self, Frames, Tag, send, send_message, unexpected};
-use crate::{Error, Job, Result, ensure};
 
 /// Spark hands on 10,000 blocks at a time.
 const BLOCK_BYTES: usize = 4 << 10;
@@ -37,10 +39,9 @@ pub(crate) struct Summary {
     /// Of the blocks, to tell whether a retry read the same.
     pub digest: u64,
     pub events: u64,
-    /// These three leave out the events after `--as-of`.
+    /// These two leave out the events after `--as-of`.
     pub latest: Option<Time>,
     pub contexts: u64,
-    pub kinds: u64,
     pub skipped: u64,
     pub unreadable: u64,
     pub first_unreadable: Option<Unreadable>,
@@ -75,7 +76,6 @@ impl<'a, W: Write> Packer<'a, W> {
                 continue;
             }
             self.summary.latest = self.summary.latest.max(Some(mark.time));
-            self.summary.kinds |= 1 << event.kind as u8;
             if event.kind == Kind::Context {
                 self.summary.contexts += 1;
             } else if !event.has(Field::Subject) {
@@ -146,19 +146,20 @@ impl<'a, W: Write> Packer<'a, W> {
     }
 }
 
-/// Makes the witness that holds a log, named, to its seal.
-type Witnesses<'a> = &'a dyn Fn(&str, &SealedLog) -> std::result::Result<Box<dyn Witness>, InputError>;
-
-pub fn read(input: impl Read, out: &mut dyn Write, witnesses: Witnesses<'_>) -> Result<()> {
+pub fn read(input: impl Read, out: &mut dyn Write) -> Result<()> {
     let mut input = Frames::new(input);
     let job = Job::receive(&mut input)?;
     let (readers, mut places) = (job.readers()?, Vec::new());
-    let (mut piece, mut open, mut arrival) = (None, None::<Packer<'_, Vec<u8>>>, None::<Arrival>);
+    let (mut piece, mut open, mut received) = (None, None::<Packer<'_, Vec<u8>>>, None::<ReceivedFile>);
     loop {
         let frame = input.take()?;
         if let (None | Some((Tag::Piece, _)), Some(piece)) = (&frame, piece) {
-            open.take().into_iter().try_for_each(|packer| out.write_all(&packer.finish()?).map_err(Error::from))?;
-            arrival.take().into_iter().try_for_each(|file| read_file(&job, &readers, piece, file, out, witnesses))?;
+            if let Some(packer) = open.take() {
+                out.write_all(&packer.finish()?)?;
+            }
+            if let Some(file) = received.take() {
+                read_file(&job, &readers, piece, file, out)?;
+            }
         }
         let Some((tag, payload)) = frame else { return wire::end(out) };
         match (tag, piece) {
@@ -173,8 +174,9 @@ pub fn read(input: impl Read, out: &mut dyn Write, witnesses: Witnesses<'_>) -> 
                 out.write_all(&std::mem::take(&mut packer.out))?;
             }
             (Tag::Content, Some(piece)) => {
-                let so_far = arrival.take().map_or_else(|| Arrival::start(&job.logs[piece.source as usize]), Ok)?;
-                arrival.insert(so_far).append(payload)?;
+                let log = &job.logs[piece.source as usize];
+                let so_far = received.take().map_or_else(|| ReceivedFile::start(&log.transfer, log.size), Ok)?;
+                received.insert(so_far).append(payload)?;
             }
             _ => return Err(unexpected(tag)),
         }
@@ -182,17 +184,10 @@ pub fn read(input: impl Read, out: &mut dyn Write, witnesses: Witnesses<'_>) -> 
 }
 
 /// The blocks wait in a temporary file, because the reader may have to start again.
-fn read_file(
-    job: &Job,
-    readers: &Readers,
-    piece: Piece,
-    arrival: Arrival,
-    out: &mut dyn Write,
-    witnesses: Witnesses<'_>,
-) -> Result<()> {
-    let (log, (file, bytes)) = (&job.logs[piece.source as usize], arrival.finish()?);
+fn read_file(job: &Job, readers: &Readers, piece: Piece, received: ReceivedFile, out: &mut dyn Write) -> Result<()> {
+    let (log, (file, bytes)) = (&job.logs[piece.source as usize], received.finish()?);
     let seal = job.provenance.as_ref().map(|provenance| &provenance.seals[piece.source as usize]);
-    let witness = seal.map(|seal| witnesses(&log.name, seal)).transpose()?;
+    let witness = seal.map(|seal| provenance::witness(&log.name, seal)).transpose()?;
     let start = || Packer::new(job, piece, tempfile::SpooledTempFile::new(16 << 20));
     let add = |packer: &mut Packer<'_, _>, batch: &Batch, notes| packer.add(batch, notes, |mark| mark);
     let (mut packer, warnings) =

@@ -23,14 +23,14 @@ pub struct Claim {
 }
 
 #[derive(Default)]
-pub struct Claimant {
+pub struct PendingClaims {
     made: HashMap<u128, u64>,
     /// By shard.
     claims: BTreeMap<u32, Vec<Claim>>,
     waiting: usize,
 }
 
-impl Claimant {
+impl PendingClaims {
     pub fn see(&mut self, event: &Event<'_>, Mark { source, line, .. }: Mark, shards: u32) {
         for address in [Field::Ref, Field::ToRef].into_iter().filter_map(|field| event.get(field)) {
             let (key, subject) = (xxh3_128(address.as_bytes()), xxh3_64(event.required(Field::Subject).as_bytes()));
@@ -57,9 +57,9 @@ impl Claimant {
 
 /// The first claim to each ref: its subject, log and line.
 #[derive(Default)]
-pub struct Registry(HashMap<[u8; 16], (u64, u32, u64)>);
+pub struct RefOwners(HashMap<[u8; 16], (u64, u32, u64)>);
 
-impl Registry {
+impl RefOwners {
     /// `names` are those of the logs.
     pub fn admit(
         &mut self,

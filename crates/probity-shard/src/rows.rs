@@ -1,10 +1,8 @@
 //! Events, and the other things that are dealt to shards, as bytes.
 
-use probity_model::spelling::folded;
 use probity_model::{Batch, Event, Field, Kind, Mark};
-use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The first byte of a row. Rows with the same sort key are sorted by their bytes.
 pub const CLAIMS: u8 = 0;
@@ -12,12 +10,6 @@ pub const UNREADABLE: u8 = 1;
 pub const EVENT: u8 = 2;
 
 const NO_MORE_FIELDS: u8 = u8::MAX;
-
-/// Subjects that nearly match share a shard, so that the slip is noticed. One with commas goes with its first part.
-pub fn shard_of(subject: &str, shards: u32) -> u32 {
-    let first = subject.split_once(',').map_or(subject, |(first, _)| first);
-    (xxh3_64(folded(first).as_bytes()) % u64::from(shards)) as u32
-}
 
 /// The mark comes first, so that the bytes sort as the events do.
 pub fn put_event(out: &mut Vec<u8>, mark: Mark, event: &Event<'_>) {

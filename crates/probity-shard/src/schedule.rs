@@ -7,20 +7,20 @@ use probity_audit::Refusal;
 use probity_input::{InputError, MAX_UNREADABLE, TOO_MANY_UNREADABLE};
 use probity_model::intake::{Intake, Notes};
 use probity_model::text::grouped;
-use probity_model::{Kind, Time};
+use probity_run::Router;
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Result, ensure};
+use crate::job::{Job, Log};
 use crate::read::{Piece, Summary};
 use crate::wire::{self, Frames, Tag, send_json, send_message, unexpected};
-use crate::{Job, Log, Result, ensure};
 
 /// A judge's memory follows its events, at worst. This many fit in an ordinary task.
 const EVENTS_PER_SHARD: u64 = 5_000_000;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Schedule {
-    pub as_of: Time,
-    pub shards: u32,
+    pub router: Router,
     /// For each piece, the lines before it and the digest of its blocks.
     pub pieces: BTreeMap<Piece, (u64, u64)>,
     /// What was read, for the later steps to account for.
@@ -28,13 +28,6 @@ pub(crate) struct Schedule {
     pub contexts: u64,
     pub unreadable: u64,
     pub skipped: u64,
-    kinds: u64,
-}
-
-impl Schedule {
-    pub fn kinds(&self) -> Vec<Kind> {
-        Kind::ALL.iter().copied().filter(|&kind| self.kinds >> kind as u8 & 1 == 1).collect()
-    }
 }
 
 /// Returns the warnings about the policy, and those of the readers.
@@ -56,7 +49,9 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
                 let file = job.logs[source as usize].name.clone();
                 return Err(InputError { file, line: line.map(|line| before + line), cause }.into());
             }
-            summary.first_unreadable.iter_mut().for_each(|record| record.mark.line += before);
+            if let Some(record) = &mut summary.first_unreadable {
+                record.mark.line += before;
+            }
             ensure(
                 pieces.insert(summary.piece, (before, summary.digest)).is_none(),
                 "Spark read a piece of a log twice",
@@ -72,25 +67,18 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
         return Err(InputError::at(&log.name, first.mark.line, cause).into());
     }
     let Some(latest) = summaries.iter().filter_map(|summary| summary.latest).max() else {
-        let intake =
-            Intake { notes: Notes { skipped, unreadable: Vec::from_iter(first_unreadable) }, ..job.names().into() };
-        return Err(InputError::from(
-            Refusal::NoEvents { intake, before: job.as_of.filter(|_| events > 0) }.into_parts(),
-        )
-        .into());
+        let intake = Intake { notes: Notes { skipped, unreadable: Vec::from_iter(first_unreadable) }, ..job.intake() };
+        let refusal = Refusal::NoEvents { before: job.plan.options.as_of.filter(|_| events > 0) };
+        return Err(InputError::from(refusal.explain(&intake)).into());
     };
     // A multiple of the cores leaves none idle in the last round of judges.
     let shards = job.shards.unwrap_or((events.div_ceil(EVENTS_PER_SHARD) as u32).next_multiple_of(job.cores.max(1)));
-    let (contexts, kinds) = (sum(|it| it.contexts), summaries.iter().fold(0, |kinds, summary| kinds | summary.kinds));
-    let as_of = job.as_of.unwrap_or(latest);
-    send_message(
-        out,
-        Tag::Schedule,
-        &Schedule { as_of, shards, pieces, events, contexts, unreadable, skipped, kinds },
-    )?;
+    let router = Router { groups: shards, as_of: job.plan.options.as_of.unwrap_or(latest) };
+    let contexts = sum(|it| it.contexts);
+    send_message(out, Tag::Schedule, &Schedule { router, pieces, events, contexts, unreadable, skipped })?;
     send_json(out, Tag::Shards, &shards)?;
     wire::end(out)?;
-    Ok(job.warnings()?.into_iter().chain(summaries.into_iter().flat_map(|summary| summary.warnings)).collect())
+    Ok(job.plan.warnings().into_iter().chain(summaries.into_iter().flat_map(|summary| summary.warnings)).collect())
 }
 
 /// Spark passes over some files in silence, and a file can change after it was listed.

@@ -6,8 +6,6 @@ use std::io::{self, Write};
 use probity_input::FetchedLog;
 use serde::{Deserialize, Serialize};
 
-use crate::Log;
-
 /// Spark would unpack a file with such a name, in any letter case, whatever is in it.
 const PACKED_NAMES: [&str; 8] = [".bz2", ".deflate", ".gz", ".gzip", ".lz4", ".snappy", ".zst", ".zstd"];
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -50,20 +48,21 @@ impl Transfer {
 }
 
 /// An unnamed copy of a log that is not read in parts.
-pub(crate) struct Arrival {
+pub(crate) struct ReceivedFile {
     file: File,
     /// The size at which the file would end in a separator that is not its own.
     padded_size: Option<u64>,
 }
 
-impl Arrival {
-    pub fn start(log: &Log) -> io::Result<Arrival> {
+impl ReceivedFile {
+    /// `size` is that of the file.
+    pub fn start(transfer: &Transfer, size: Option<u64>) -> io::Result<ReceivedFile> {
         let mut file = tempfile::tempfile()?;
-        let Transfer::Stream { has_byte_order_mark, .. } = log.transfer else {
-            return Ok(Arrival { file, padded_size: None });
+        let Transfer::Stream { has_byte_order_mark, .. } = *transfer else {
+            return Ok(ReceivedFile { file, padded_size: None });
         };
         file.write_all(if has_byte_order_mark { BYTE_ORDER_MARK } else { &[] })?;
-        Ok(Arrival { file, padded_size: log.size.map(|size| size + 1) })
+        Ok(ReceivedFile { file, padded_size: size.map(|size| size + 1) })
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> io::Result<()> {

@@ -7,7 +7,7 @@ use std::io::{Read, Write};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, Result, ensure};
+use crate::error::{Error, Result, ensure};
 
 macro_rules! tags {
     ($($(#[$about:meta])* $variant:ident = $letter:literal,)*) => {

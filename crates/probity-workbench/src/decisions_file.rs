@@ -1,5 +1,6 @@
 //! The decisions file, which `probity review` may be writing to at the same time.
 
+use std::fs::Metadata;
 use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::time::SystemTime;
@@ -12,8 +13,14 @@ pub struct DecisionsFile {
     pub(crate) path: PathBuf,
     /// Who decided last, to offer next time.
     pub(crate) by: String,
-    /// The length and time of the file as last applied, or none inside if there was no file.
-    applied: Option<Option<(u64, SystemTime)>>,
+    /// How the file was when it was last applied.
+    applied: Option<Version>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Version {
+    Missing,
+    Written { bytes: u64, modified: SystemTime },
 }
 
 impl DecisionsFile {
@@ -23,18 +30,22 @@ impl DecisionsFile {
 
     /// Brings `outcome` up to date with the file, and says whether findings may have come or gone.
     pub(crate) fn refresh(&mut self, outcome: &mut Outcome, rules_off: RuleSet) -> Result<bool, String> {
-        let stamp = match self.path.metadata().and_then(|file| Ok((file.len(), file.modified()?))) {
-            Err(error) if error.kind() == ErrorKind::NotFound => None,
-            stamp => Some(stamp.map_err(|error| format!("cannot read {}: {error}", self.path.display()))?),
+        let written = |file: Metadata| Ok(Version::Written { bytes: file.len(), modified: file.modified()? });
+        let version = match self.path.metadata().and_then(written) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Version::Missing,
+            version => version.map_err(|error| format!("cannot read {}: {error}", self.path.display()))?,
         };
-        if self.applied == Some(stamp) {
+        if self.applied == Some(version) {
             return Ok(false);
         }
-        let all = stamp.map(|_| decisions::read(&self.path)).transpose().map_err(|error| error.to_string())?;
+        let all = match version {
+            Version::Missing => Vec::new(),
+            Version::Written { .. } => decisions::read(&self.path).map_err(|error| error.to_string())?,
+        };
         let had_restored = outcome.findings.iter().any(Finding::is_restored);
         outcome.undecide();
-        outcome.decide(&all.unwrap_or_default(), rules_off);
-        self.applied = Some(stamp);
+        outcome.decide(&all, rules_off);
+        self.applied = Some(version);
         Ok(had_restored || outcome.findings.iter().any(Finding::is_restored))
     }
 

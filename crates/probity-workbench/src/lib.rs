@@ -8,6 +8,7 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
+mod archive;
 mod decisions_file;
 mod drawing;
 mod http;
@@ -16,6 +17,7 @@ mod query;
 mod search;
 mod workbench;
 
+pub use archive::Archive;
 pub use decisions_file::DecisionsFile;
 pub use http::Server;
 pub use workbench::{Design, Workbench};

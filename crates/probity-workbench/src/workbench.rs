@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
-use probity_audit::Archive;
+use crate::archive::Archive;
 use probity_design::Assessment;
 use probity_design::Diagram;
 use probity_model::{Counts, Finding, FindingId, Outcome, PolicyFile};
@@ -67,7 +67,9 @@ impl Workbench {
     ) -> HashMap<K, Counts> {
         let mut verdicts = HashMap::<K, Vec<_>>::new();
         for finding in &self.outcome.findings {
-            key(finding).into_iter().for_each(|key| verdicts.entry(key).or_default().push(finding.verdict));
+            if let Some(key) = key(finding) {
+                verdicts.entry(key).or_default().push(finding.verdict);
+            }
         }
         verdicts.into_iter().map(|(key, verdicts)| (key, Counts::of_verdicts(verdicts))).collect()
     }

@@ -15,16 +15,23 @@
 //! # Ok::<(), probity::Error>(())
 //! ```
 //!
-//! An [`Audit`] takes events in order of time. [`check`] reads files, whose events may be in any order.
+//! An [`Audit`] takes events in order of time. [`check`] reads files, whose events may be in any order, and
+//! [`check_logs`] reads each through its own [`Mapping`]. [`Options`] add a [`Design`], decisions or a baseline.
 
 mod api {
     pub mod audit;
+    pub mod design;
     pub mod error;
+    pub mod logs;
+    pub mod options;
     pub mod policy;
     pub mod report;
 }
 
-pub use api::audit::{Audit, Options, check};
+pub use api::audit::Audit;
+pub use api::design::Design;
 pub use api::error::Error;
+pub use api::logs::{Log, Mapping, check, check_logs};
+pub use api::options::{DateOrder, Options};
 pub use api::policy::Policy;
 pub use api::report::{Assumption, Compliance, Evidence, Finding, Report, Verdict};

@@ -1,19 +1,18 @@
 //! Removing copies, and all that follows: duties met, recipients to tell, a holding at its end.
 
-use probity_model::policy::{Cause, Orders};
+use probity_model::policy::Orders;
 use probity_model::{Assumption, Event, Field, Mark, PolicyId};
 use smallvec::SmallVec;
 
-use crate::Audit;
-use crate::audit::{Change, Effect};
-use crate::checklist::Occasion;
+use super::core::Core;
+use crate::coverage::Occasion;
+use crate::effect::EffectKind;
 use crate::findings::Anchor;
-use crate::obligations::Firing;
 use crate::rules::deadline::Clock;
-use crate::rules::{delete_order, erasure_deadline, legal_hold, near_miss, retention, storage_review};
-use crate::state::{CopyId, DatumId, Duty, Erased, OrderDuty, Origin, Request, Run, State, Target, Term};
+use crate::rules::{self, delete_order, erasure_deadline, near_miss};
+use crate::state::{CopyId, DatumId, Duty, Erased, OrderDuty, Origin, Request, Run, Target, Term};
 
-impl Audit {
+impl Core {
     pub(super) fn delete(&mut self, event: &Event<'_>) {
         let has_removed = if event.has(Field::Ref) { self.delete_ref(event) } else { self.delete_covered(event) };
         if has_removed {
@@ -24,7 +23,7 @@ impl Audit {
         {
             self.findings.add(Anchor::whole_event(event), Some(flag));
         }
-        if self.options.partial {
+        if self.is_partial {
             self.doubt_past_erasures(event);
         }
     }
@@ -66,11 +65,10 @@ impl Audit {
         let mut newest_departing: Option<(Mark, Option<PolicyId>)> = None;
         for &copy in copies {
             let ended = self.state.detach_copy(copy, event.mark);
-            self.note_effect(id, |state| Change::Removed(state.copies[copy].describe()));
+            self.note_effect(id, |state| EffectKind::CopyRemoved(state.copies[copy].location()));
             if let Some(collection) = ended {
                 let clock = Clock::of_datum(&self.file, &self.state, id);
-                let flag = retention::ended(&clock, &collection, &self.state.copies[copy], event.mark);
-                self.findings.add(clock.anchor(collection.origin), flag);
+                rules::on_collection_end(&clock, &collection, &self.state.copies[copy], event, &mut self.findings);
                 newest_departing = newest_departing.max(Some((collection.origin.mark, collection.policy)));
             }
         }
@@ -79,10 +77,12 @@ impl Audit {
             erasure = self.meet_purges(id, copies.last().copied(), event.mark);
             self.meet_return(id, copies.last().copied(), event.mark);
         }
-        copies.iter().for_each(|&copy| self.state.copies.discard(copy));
+        for &copy in copies {
+            self.state.copies.discard(copy);
+        }
         let is_gone = self.state.data[id].newest.is_none();
         if erasure.is_some() && !is_gone {
-            self.state.unusual.set(self.state.data[id].subject, true);
+            self.state.has_exceptions.set(self.state.data[id].subject, true);
         }
         match (erasure, newest_departing) {
             (Some(oldest), _) => self.part_with_recipients(id, oldest.policy, true, event),
@@ -118,12 +118,13 @@ impl Audit {
         let last_removed = last_removed.map(|copy| &self.state.copies[copy]);
         for &(kind, run) in &met {
             let duties = clock.duties_that_may_be_late(kind, run, now.time);
-            self.findings
-                .add_for_each(&clock, duties, |duty| erasure_deadline::met(&clock, kind, duty, last_removed, now));
+            self.findings.add_for_each(clock.identity(), duties, |duty| {
+                erasure_deadline::met(&clock, kind, duty, last_removed, now)
+            });
         }
         let erasures = met.into_iter().filter(|&(kind, _)| kind == Request::Erasure);
         let oldest = erasures.map(|(_, run)| run).min_by_key(|run| run.from)?;
-        self.note_effect(id, |_| Change::ErasureMet);
+        self.note_effect(id, |_| EffectKind::ErasureMet);
         Some(oldest)
     }
 
@@ -136,7 +137,7 @@ impl Audit {
         };
         let datum = &self.state.data[id];
         for (recipient, &forwarded) in recipients.iter() {
-            self.exercise.note(Some(policy), Occasion::LeftRecipients);
+            self.coverage.note(Some(policy), Occasion::LeftRecipients);
             let subject = &mut self.state.subjects[datum.subject];
             if subject.order_since(recipient, Term::new(&self.file, &datum.data_type), forwarded).is_some() {
                 continue;
@@ -144,7 +145,7 @@ impl Audit {
             let duty = OrderDuty { duty: Duty { opened: Origin::of(event), policy }, forwarded };
             if self.file[policy].delete.notify_within.is_some() {
                 let names = &mut self.state.names;
-                subject.file_mut().order_duties.entry(recipient, names).entry(&datum.data_type, names).push(duty);
+                subject.details_mut().order_duties.entry(recipient, names).entry(&datum.data_type, names).push(duty);
             } else {
                 let flag = delete_order::never_told(&self.file[policy], recipient, forwarded, is_erasure);
                 self.findings.add(
@@ -156,28 +157,9 @@ impl Audit {
     }
 
     fn end_holding(&mut self, id: DatumId, policy: Option<PolicyId>, event: &Event<'_>) {
-        let (datum, clock) = (&self.state.data[id], Clock::of_datum(&self.file, &self.state, id));
-        if let Some(flag) = legal_hold::check(clock.subject, clock.term(), event.mark.time) {
-            self.findings.add(clock.anchor(Origin::of(event)), Some(flag.under(policy)));
-        }
-        self.findings.add(clock.anchor(datum.began), storage_review::missed(&self.file, datum, event.mark.time));
-        if let Some(ledger) = &mut self.ledger {
-            ledger.record_holding(&clock.subject.name, datum, Some(event.mark));
-            ledger.fire(&self.file, policy, self.state.identity(id), Firing::at(event, Cause::Delete));
-        }
-        self.note_effect(id, |_| Change::LastCopyGone);
+        let clock = Clock::of_datum(&self.file, &self.state, id);
+        rules::on_holding_end(&clock, &self.state.data[id], policy, event, &mut self.findings);
+        self.note_effect(id, |_| EffectKind::HoldingEnded(policy));
         self.state.remove_datum(id, event.mark);
-    }
-
-    #[inline]
-    fn note_effect(&mut self, id: DatumId, change: impl FnOnce(&State) -> Change) {
-        if let Some(effects) = &mut self.effects {
-            let (subject, data_type) = self.state.identity(id);
-            effects.push(Effect {
-                subject: subject.to_owned(),
-                data_type: data_type.to_owned(),
-                change: change(&self.state),
-            });
-        }
     }
 }

@@ -3,17 +3,15 @@
 use probity_model::name::EVERYTHING;
 use probity_model::{Event, Field, Kind};
 
-use crate::Audit;
+use super::core::Core;
 use crate::findings::Anchor;
 use crate::rules::{doubtful_event, near_miss};
 
-impl Audit {
+impl Core {
     /// Reports what the reader doubted, and counts what it assumed.
     #[inline(never)]
     pub(super) fn note_doubts(&mut self, event: &Event<'_>) {
-        for assumption in event.assumptions() {
-            self.assumptions.note(assumption, event.mark, || event.fingerprint());
-        }
+        self.assumptions.note_event(event);
         if event.has(Field::Doubt) || event.has(Field::Cut) {
             let policy = match event.kind {
                 Kind::Collect | Kind::Derive => self.file.of_collection(event),
@@ -26,7 +24,7 @@ impl Audit {
 
     /// Reports a name in a request or the like that only nearly matches a known one. Returns whether it has one.
     pub(super) fn note_near_miss(&mut self, event: &Event<'_>) -> bool {
-        let Some(flag) = near_miss::check_request(event, &self.state, &self.policy_names) else { return false };
+        let Some(flag) = near_miss::check_request(event, &self.state) else { return false };
         self.findings.add(Anchor::whole_event(event), Some(flag));
         true
     }
@@ -42,7 +40,7 @@ impl Audit {
             self.state.subjects[subject].consents.has_consent = true;
         } else if event.kind == Kind::Declare && self.needs.declarations {
             let subject = self.state.subject_or_new(name);
-            self.state.subjects[subject].file_mut().declared.entry(EVERYTHING, &mut self.state.names);
+            self.state.subjects[subject].details_mut().declared.entry(EVERYTHING, &mut self.state.names);
         }
     }
 }

@@ -1,36 +1,39 @@
 //! Events in which the controller handles data: collect, derive, copy, store, use, forward, update, review.
 
-use probity_model::{Event, Field, Rule, Stage};
+use probity_model::{Event, Field, Stage};
 
-use crate::Audit;
-use crate::findings::{Anchor, Flag};
-use crate::rules::{self, Act, consent, near_miss, no_policy, storage_review, untracked_data};
-use crate::state::{Found, Key, Origin, Question, Target};
+use super::core::Core;
+use crate::coverage::Coverage;
+use crate::effect::EffectKind;
+use crate::findings::{Anchor, Findings, Flag};
+use crate::rules::{self, Act, consent, storage_review, untracked_data};
+use crate::state::{Found, Origin, Target};
 
-impl Audit {
+impl Core {
     pub(super) fn collect(&mut self, event: &Event<'_>) {
         let identity @ (name, data_type) = (event.required(Field::Subject), event.required(Field::Type));
         let policy = self.file.of_collection(event);
         let (subject, origin) = (self.state.subject_or_new(name), Origin::of(event));
         let act = Act {
             subject_id: Some(subject),
-            ..Act::new(event, Stage::Collect, identity, policy, &self.file, &self.state, self.options.partial)
+            ..Act::new(event, Stage::Collect, identity, policy, &self.file, &self.state, self.is_partial)
         };
-        act.report(no_policy::check(&act), &mut self.findings);
-        act.report(near_miss::check_collection(data_type, &self.policy_names), &mut self.findings);
-        rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
+        judge(&act, &mut self.coverage, &mut self.findings);
         if event.get(Field::Origin) == Some(name) {
             self.come_back(subject, event);
         }
         let collection = self.state.add_collection(subject, data_type, origin, policy);
         let (datum, may_be_barred) =
             (self.state.collections[collection].datum, self.state.subjects[subject].bars.is_some());
+        if self.effects.is_some() && self.state.collections[collection].is_only_one() {
+            self.note_effect(datum, |_| EffectKind::HoldingBegan(policy));
+        }
         if may_be_barred {
             self.bind_to_duties(collection, event);
         }
         if policy.is_some_and(|policy| self.file[policy].usage.consent.is_some()) {
             // The consents are in the processor's cache now, and will not be at the first use.
-            consent::allows_any_use(&self.state.subjects[subject], &self.state.data[datum], &self.file.taxonomy);
+            consent::work_out_any_use(&self.state.subjects[subject], &self.state.data[datum], &self.file.taxonomy);
         }
         let replaced = self.state.add_copy(collection, event.get(Field::Ref), event.get(Field::Place), event.mark);
         self.remove_overwritten(replaced, datum, event);
@@ -56,7 +59,7 @@ impl Audit {
     pub(super) fn store(&mut self, event: &Event<'_>) {
         let Some(target) = self.judge_handling(event, Stage::Store) else { return };
         let (datum, place) = (target.datum, event.required(Field::Place));
-        let replaced = match target.copy.or_else(|| self.state.data[datum].shelf(None)?.refless) {
+        let replaced = match target.copy.or_else(|| self.state.data[datum].at_place(None)?.refless) {
             Some(copy) => self.state.move_copy(copy, place, event.mark),
             None => self.state.add_copy(target.collection, None, Some(place), event.mark),
         };
@@ -88,10 +91,8 @@ impl Audit {
 
     pub(super) fn review(&mut self, event: &Event<'_>) {
         let Some(target) = self.state.target(event) else { return self.report_untracked(event) };
-        let id = target.datum;
-        let (reviews, flag) = storage_review::record(&self.file, &self.state.data[id], event.mark.time);
-        self.state.data[id].reviews = reviews;
-        self.findings.add(Anchor::datum(Origin::of(event), self.state.identity(id)), flag);
+        let datum = &mut self.state.data[target.datum];
+        datum.reviews = storage_review::after_review(&self.file, datum, event.mark.time);
     }
 
     pub(super) fn update(&mut self, event: &Event<'_>) {
@@ -113,9 +114,9 @@ impl Audit {
             datum_id: Some(target.datum),
             any_use_allowed,
             collection: Some(target.collection),
-            ..Act::new(event, stage, identity, target.policy, &self.file, &self.state, self.options.partial)
+            ..Act::new(event, stage, identity, target.policy, &self.file, &self.state, self.is_partial)
         };
-        rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
+        judge(&act, &mut self.coverage, &mut self.findings);
         Some(target)
     }
 
@@ -130,10 +131,10 @@ impl Audit {
         let act = Act {
             subject_id: self.state.find_subject(name),
             datum_id: self.state.find_datum(name, data_type),
-            ..Act::new(event, stage, identity, policy, &self.file, &self.state, self.options.partial)
+            ..Act::new(event, stage, identity, policy, &self.file, &self.state, self.is_partial)
         };
-        act.report(Some(untracked), &mut self.findings);
-        rules::judge(&act, &mut self.findings, &mut self.exercise, &mut self.sample);
+        rules::report(&act, untracked, &mut self.findings);
+        judge(&act, &mut self.coverage, &mut self.findings);
     }
 
     fn report_untracked(&mut self, event: &Event<'_>) {
@@ -144,15 +145,19 @@ impl Audit {
         self.findings.add(anchor, Some(flag.under(policy).stating(event.get(Field::Reason))));
     }
 
-    /// It must be the next flag that is reported.
-    fn untracked_flag(&mut self, event: &Event<'_>) -> Flag {
+    fn untracked_flag(&self, event: &Event<'_>) -> Flag {
         if let Some(copy) = event.get(Field::Ref).and_then(|address| self.state.find_ref(address)) {
             return untracked_data::other_datum(event, self.state.copies[copy].made);
         }
-        let (key, departed) = (Key::of(event), &mut self.state.departed);
-        if let Some(finding) = self.findings.next_index(Rule::UntrackedData) {
-            departed.ask(Question { key, asked: event.mark, finding });
-        }
-        untracked_data::not_held(event, self.options.partial && departed.known(key).is_none())
+        untracked_data::not_held(event, &self.state.deletions, self.is_partial)
+    }
+}
+
+#[inline(always)]
+fn judge(act: &Act<'_>, coverage: &mut Coverage, findings: &mut Findings) {
+    // A forward to the subject alone is an answer, which no term limits.
+    if act.stage != Stage::Forward || act.parties().next().is_some() {
+        coverage.note_act(act);
+        rules::on_act(act, findings);
     }
 }

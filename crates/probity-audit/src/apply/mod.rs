@@ -1,37 +1,34 @@
 //! The effect of each event on the state, and which rules it is put to.
 
+mod core;
 mod deletion;
 mod doubts;
-mod end;
 mod handling;
 mod requests;
 mod returns;
 mod statements;
-mod triggers;
 
 use probity_model::{Event, Field, Kind};
 
-use crate::Audit;
+pub use self::core::Core;
+use crate::rules;
 use crate::state::Request;
 
-impl Audit {
+impl Core {
+    /// `is_home` is false if another audit reports the event's doubts.
     #[inline(always)]
-    pub(crate) fn apply(&mut self, event: &Event<'_>) {
-        self.exercise.see(event.kind);
+    pub fn apply(&mut self, event: &Event<'_>, is_home: bool) {
+        self.coverage.see(event.kind);
         if event.is_qualified() {
-            self.note_doubts(event);
+            if is_home {
+                self.note_doubts(event);
+            }
             if event.is_void() {
                 return self.note_void(event);
             }
         }
-        if event.kind == Kind::Use {
-            self.usage(event)
-        } else {
-            self.dispatch(event)
-        }
-        if self.ledger.is_some() {
-            self.trigger(event);
-        }
+        rules::on_event(event, &self.file, &self.state, &mut self.findings);
+        if event.kind == Kind::Use { self.usage(event) } else { self.dispatch(event) }
     }
 
     #[inline(never)]

@@ -1,16 +1,15 @@
 //! Events that open, extend and answer duties towards a subject or a recipient.
 
-use probity_model::policy::Keep;
 use probity_model::{Event, Field, Rule};
 
-use crate::Audit;
-use crate::checklist::Occasion;
+use super::core::Core;
+use crate::coverage::Occasion;
 use crate::findings::Anchor;
 use crate::rules::deadline::{Clock, Moment};
 use crate::rules::{access_deadline, delete_order, near_miss, unmatched_request};
 use crate::state::{DatumId, Name, Origin, Request, Run, SubjectId};
 
-impl Audit {
+impl Core {
     /// Whether an event's `type` covers any data that is held on `subject`.
     pub(super) fn covers_held_data(&self, subject: Option<SubjectId>, event: &Event<'_>) -> bool {
         let Some(subject) = subject else { return false };
@@ -20,7 +19,8 @@ impl Audit {
     pub(super) fn request(&mut self, event: &Event<'_>, kind: Request) {
         // An access request that misses its subject changes nothing later, so one finding tells all.
         let is_told_once = kind == Request::Access && !self.file.rules_off.contains(Rule::UnmatchedRequest);
-        let meant = near_miss::subject_meant(event, &self.state).filter(|_| is_told_once).map(|it| it.name.clone());
+        let meant = if is_told_once { near_miss::subject_meant(event, &self.state) } else { None };
+        let meant = meant.map(|subject| subject.name.clone());
         if meant.is_none() {
             self.note_near_miss(event);
         }
@@ -66,9 +66,9 @@ impl Audit {
     fn start_run(&mut self, id: DatumId, event: &Event<'_>, kind: Request) {
         let run = Run { policy: self.state.newest_policy(id), from: event.mark, until: None };
         let terms = run.policy.map(|policy| &self.file[policy].delete);
-        self.exercise
+        self.coverage
             .note(run.policy, if kind == Request::Unregister { Occasion::Unregistered } else { Occasion::Requested });
-        let outlives_the_datum = kind == Request::Access || kind == Request::Erasure && self.options.partial;
+        let outlives_the_datum = kind == Request::Access || kind == Request::Erasure && self.is_partial;
         let datum = &self.state.data[id];
         if outlives_the_datum
             && run.policy.is_some()
@@ -77,11 +77,11 @@ impl Audit {
             requests.of_mut(kind).runs.entry(&datum.data_type, &mut self.state.names).push(run);
         }
         if kind == Request::Erasure {
-            self.state.open_purge(id, kind, run, terms.map(|terms| terms.keep.clone()).unwrap_or_default());
+            self.state.open_purge(id, kind, run, &self.file);
             // Every copy may already be in a kept place.
             self.remove_and_settle(id, &[], event);
         } else if kind == Request::Unregister && terms.is_some_and(|terms| terms.after_unregister.is_some()) {
-            self.state.open_purge(id, kind, run, Keep::default());
+            self.state.open_purge(id, kind, run, &self.file);
         }
     }
 
@@ -89,7 +89,7 @@ impl Audit {
     pub(super) fn extend(&mut self, event: &Event<'_>) {
         let Some(subject) = self.state.find_subject(event.required(Field::Subject)) else { return };
         for scope in event.scope(Field::Type) {
-            self.state.subjects[subject].file_mut().extensions.record(scope, event.mark, &mut self.state.names);
+            self.state.subjects[subject].details_mut().extensions.record(scope, event.mark, &mut self.state.names);
         }
         self.state.tidy_subject(subject);
     }
@@ -123,23 +123,24 @@ impl Audit {
         let clock = Clock { file: &self.file, subject: &self.state.subjects[subject], data_type };
         for run in runs {
             let duties = clock.duties_that_may_be_late(Request::Access, run, event.mark.time);
-            self.findings
-                .add_for_each(&clock, duties, |duty| access_deadline::check(&clock, duty, Moment::Met(event.mark)));
+            self.findings.add_for_each(clock.identity(), duties, |duty| {
+                access_deadline::check(&clock, duty, Moment::Met(event.mark))
+            });
         }
     }
 
     pub(super) fn delete_order(&mut self, event: &Event<'_>) {
         let Some(id) = self.state.find_subject(event.required(Field::Subject)) else { return };
         for recipient in event.all(Field::To) {
-            let (file, names) = (self.state.subjects[id].file_mut(), &mut self.state.names);
+            let (details, names) = (self.state.subjects[id].details_mut(), &mut self.state.names);
             for scope in event.scope(Field::Type) {
-                file.orders.entry(recipient, names).insert(scope, names, event.mark);
+                details.orders.entry(recipient, names).insert(scope, names, event.mark);
             }
-            let Some(open) = file.order_duties.get_mut(recipient) else { continue };
+            let Some(open) = details.order_duties.get_mut(recipient) else { continue };
             let met: Vec<_> =
                 self.file.taxonomy.scope(event, Field::Type).flat_map(|scope| open.take_covered_by(scope)).collect();
             if open.is_empty() {
-                file.order_duties.remove(recipient);
+                details.order_duties.remove(recipient);
             }
             for (data_type, duties) in met {
                 let clock = Clock { file: &self.file, subject: &self.state.subjects[id], data_type: &data_type };

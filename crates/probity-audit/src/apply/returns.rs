@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use probity_model::{Event, Field, Mark};
 
-use crate::Audit;
+use super::core::Core;
 use crate::findings::Anchor;
 use crate::rules::deadline::{Clock, Moment};
 use crate::rules::{data_returned, erasure_deadline};
 use crate::state::{Collection, CollectionId, CopyId, DatumId, Name, Origin, Request, Returned, SubjectId, Term};
 
-impl Audit {
+impl Core {
     /// Lifts the bars that a `register`, a `consent` or the subject's own `collect` lifts.
     #[inline]
     pub(super) fn come_back(&mut self, subject: SubjectId, event: &Event<'_>) {
@@ -42,7 +42,7 @@ impl Audit {
         let Collection { origin, policy, datum: id, .. } = self.state.collections[collection];
         let overwritten = match event.get(Field::Ref) {
             Some(address) => self.state.find_ref(address).filter(|&copy| self.state.datum_of(copy) == id),
-            None => self.state.data[id].shelf(event.get(Field::Place)).and_then(|shelf| shelf.refless),
+            None => self.state.data[id].at_place(event.get(Field::Place)).and_then(|there| there.refless),
         };
         let overwritten =
             overwritten.map(|copy| self.state.collections[self.state.copies[copy].collection].origin.mark);
@@ -79,7 +79,7 @@ impl Audit {
         let Some(duty) = erasures.returned.take_if(|duty| duty.copies_outside == 0) else { return };
         erasures.note_kept(&duty, now);
         if !duty.collections.is_empty() {
-            self.state.unusual.set(datum.subject, true);
+            self.state.has_exceptions.set(datum.subject, true);
         }
         self.close_return(
             id,
@@ -113,7 +113,7 @@ impl Audit {
             .collect();
         let exact = event.get(Field::Type).filter(|_| event.has(Field::TypeMatch) || event.has(Field::Ref));
         covered.retain(|&name| {
-            exact.is_none_or(|exact| name == exact) && bars.on(Term::new(&self.file, name), false).is_some()
+            exact.is_none_or(|exact| name.as_str() == exact) && bars.on(Term::new(&self.file, name), false).is_some()
         });
         let mut doubted = Vec::new();
         for data_type in covered {

@@ -6,19 +6,17 @@ use probity_model::name::{EVERYTHING, covers};
 use probity_model::text::shortened;
 use probity_model::{Event, Field, Kind, Stage, Time};
 
-use crate::Audit;
-use crate::findings::Anchor;
-use crate::rules::break_glass;
+use super::core::Core;
 use crate::state::consents::Statement;
-use crate::state::{Emergency, NameMap, Registration};
+use crate::state::{Emergency, Name, NameMap, Registration};
 
-impl Audit {
+impl Core {
     pub(super) fn consent(&mut self, event: &Event<'_>) {
         let is_consent = event.kind == Kind::Consent;
         let is_doubted = !is_consent && self.note_near_miss(event);
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         if !is_consent {
-            self.state.unusual.set(subject, true);
+            self.state.has_exceptions.set(subject, true);
         }
         let (consents, names) = (&mut self.state.subjects[subject].consents, &mut self.state.names);
         let statement = Statement {
@@ -27,7 +25,7 @@ impl Audit {
             is_consent,
             is_doubted,
             was_consent: is_consent,
-            basis: event.get(Field::Basis).map_or(arcstr::literal!("consent"), |basis| names.intern(basis)),
+            basis: event.get(Field::Basis).map_or(Name::CONSENT, |basis| names.intern(basis)),
         };
         let mut record = |stages: u8, party: &str| {
             for data_type in event.scope(Field::Type) {
@@ -61,7 +59,7 @@ impl Audit {
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         let stages = stages_of(event);
         for scope in event.scope(Field::Type) {
-            *self.state.subjects[subject].file_mut().declared.entry(scope, &mut self.state.names) |= stages;
+            *self.state.subjects[subject].details_mut().declared.entry(scope, &mut self.state.names) |= stages;
         }
     }
 
@@ -79,14 +77,18 @@ impl Audit {
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         let blank =
             || Registration { services: NameMap::default(), types: NameMap::default(), last_change: event.mark };
-        let registration = self.state.subjects[subject].file_mut().registration.get_or_insert_with(blank);
+        let registration = self.state.subjects[subject].details_mut().registration.get_or_insert_with(blank);
         registration.last_change = event.mark;
         let leaves_all = !event.has(Field::Purpose) && !event.has(Field::Type);
         for (set, field) in [(&mut registration.services, Field::Purpose), (&mut registration.types, Field::Type)] {
             for name in event.all(field).chain(leaves_all.then_some(EVERYTHING)) {
                 match event.kind {
                     Kind::Register => set.insert(name, &mut self.state.names, ()),
-                    _ => self.file.taxonomy.spread(name).for_each(|scope| drop(set.take_covered_by(scope))),
+                    _ => {
+                        for scope in self.file.taxonomy.spread(name) {
+                            set.take_covered_by(scope);
+                        }
+                    }
                 }
             }
         }
@@ -98,13 +100,13 @@ impl Audit {
         }
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         self.state.subjects[subject].has_switch = true;
-        self.state.unusual.set(subject, true);
-        let file = self.state.subjects[subject].file_mut();
+        self.state.has_exceptions.set(subject, true);
+        let details = self.state.subjects[subject].details_mut();
         let history = match event.kind {
-            Kind::Restrict => &mut file.restriction.on,
-            Kind::Unrestrict => &mut file.restriction.off,
-            Kind::Hold => &mut file.holds.get_or_insert_default().switch.on,
-            _ => &mut file.holds.get_or_insert_default().switch.off,
+            Kind::Restrict => &mut details.restriction.on,
+            Kind::Unrestrict => &mut details.restriction.off,
+            Kind::Hold => &mut details.holds.get_or_insert_default().switch.on,
+            _ => &mut details.holds.get_or_insert_default().switch.off,
         };
         for scope in event.scope(Field::Type) {
             history.record(scope, event.mark, &mut self.state.names);
@@ -113,19 +115,15 @@ impl Audit {
     }
 
     pub(super) fn break_glass(&mut self, event: &Event<'_>) {
-        let declared =
-            self.file.break_glass.iter().enumerate().find(|(_, terms)| terms.kind == event.required(Field::Kind));
+        let mut declared = self.file.break_glass.iter().enumerate();
+        let Some((kind, terms)) = declared.find(|(_, terms)| terms.kind == event.required(Field::Kind)) else { return };
         let reason = event.get(Field::Reason).filter(|reason| !reason.is_empty());
         let reason = reason.map(|reason| self.state.names.intern(&shortened(reason, 300)));
-        let mut anchor = Anchor::stated(event, "");
+        let until = terms.window.map_or(Time::MAX, |window| self.file.calendar.add(event.mark.time, window));
         for name in event.all(Field::Subject).collect::<BTreeSet<_>>() {
-            anchor.subject = Some(name);
-            self.findings.add(anchor, Some(break_glass::flag(event, declared.map(|(_, terms)| terms))));
-            let Some((kind, terms)) = declared else { continue };
-            let until = terms.window.map_or(Time::MAX, |window| self.file.calendar.add(event.mark.time, window));
             let subject = self.state.subject_or_new(name);
             for scope in event.scope(Field::Type) {
-                let open = self.state.subjects[subject].file_mut().emergencies.entry(scope, &mut self.state.names);
+                let open = self.state.subjects[subject].details_mut().emergencies.entry(scope, &mut self.state.names);
                 open.retain(|other| other.kind != kind || other.until > until);
                 open.push(Emergency { kind, opened: event.mark, until, reason: reason.clone() });
             }

@@ -90,15 +90,17 @@ impl<'a> Matching<'a> {
                     .get_mut(path.len() - 1)
                     .and_then(|pool| pool.take(self.duties[duty].iter().copied(), &mut seen));
                 match next.map(|action| (action, self.duty_of[action])) {
-                    None => drop(path.pop()),
+                    None => {
+                        path.pop();
+                    }
                     Some((_, Some(holder))) => path.push(holder),
                     Some((free, None)) => {
                         // Each duty on the path takes the action that the next one gives up.
-                        path.drain(..).rev().try_fold(free, |action, duty| {
-                            let given_up = self.action_of[duty];
+                        let mut offered = Some(free);
+                        while let Some((duty, action)) = path.pop().zip(offered) {
+                            offered = self.action_of[duty];
                             self.join(duty, action);
-                            given_up
-                        });
+                        }
                     }
                 }
             }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use probity_model::policy::{Obligation, Trigger};
 use probity_model::{Calendar, Mark, Period, PolicyFile, Time};
 
-use super::{DatumRecord, Duty, Holding, Ledger, ObligationId};
+use super::ledger::{DatumRecord, Duty, Holding, ObligationId};
 
 /// Window `n` of a timed obligation opens at `start + n × period`.
 struct Windows<'a> {
@@ -18,6 +18,8 @@ struct Windows<'a> {
     in_whole_days: bool,
     /// The windows that have opened, and in which the datum was held.
     due: Range<u64>,
+    /// No window opens after this.
+    until: Time,
     /// Whether the windows are counted from the holding's start, not from a fixed time.
     is_relative: bool,
 }
@@ -51,6 +53,7 @@ impl<'a> Windows<'a> {
             within: obligation.within,
             in_whole_days,
             due,
+            until,
             is_relative: from.is_none(),
         };
         let mut high = end;
@@ -95,7 +98,8 @@ impl DatumRecord {
         })
     }
 
-    pub(super) fn open_timed_duties(&mut self, file: &PolicyFile, as_of: Time) {
+    /// The duties that a clock has opened by `as_of`.
+    pub fn timed_duties(&self, file: &PolicyFile, as_of: Time) -> Vec<Duty> {
         let mut timed = Vec::new();
         for (holding, windows) in self.windows(file, as_of) {
             timed.extend(windows.due.clone().map(|window| Duty {
@@ -108,19 +112,20 @@ impl DatumRecord {
                 reason: None,
             }));
         }
-        self.duties.append(&mut timed);
+        timed
     }
-}
 
-impl Ledger {
-    /// How many windows each timed obligation would open, counted without opening them.
-    pub fn count_windows(&self, file: &PolicyFile, as_of: Time) -> BTreeMap<ObligationId, u64> {
-        let mut counts = BTreeMap::<_, u64>::new();
-        let data = self.subjects.values().flat_map(|subject| subject.data.values());
-        for (_, windows) in data.flat_map(|datum| datum.windows(file, as_of)) {
+    /// When a clock next opens a duty, if the datum is still held then.
+    pub fn next_window(&self, file: &PolicyFile, as_of: Time) -> Option<Time> {
+        let running = self.windows(file, as_of).filter(|(holding, _)| holding.ended.is_none());
+        running.filter_map(|(_, it)| Some(it.opens(it.due.end)).filter(|&opens| opens <= it.until)).min()
+    }
+
+    /// Adds to `counts` how many windows each timed obligation would open, without opening them.
+    pub fn count_windows(&self, file: &PolicyFile, as_of: Time, counts: &mut BTreeMap<ObligationId, u64>) {
+        for (_, windows) in self.windows(file, as_of) {
             let count = counts.entry(windows.id).or_default();
             *count = count.saturating_add(windows.due.end - windows.due.start);
         }
-        counts
     }
 }

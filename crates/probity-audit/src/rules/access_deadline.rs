@@ -1,5 +1,6 @@
 use probity_model::{Rule, RuleDoc};
 
+use super::check::Check;
 use super::deadline::{Clock, Moment, Wording};
 use crate::findings::Flag;
 use crate::state::Duty;
@@ -19,6 +20,10 @@ requests = { within = "1mo" }"#,
     papers: "Butin and Le Métayer, A4 and C4",
     gdpr: "Art. 15, Art. 12(3)",
 };
+
+pub struct AccessDeadline;
+
+impl Check for AccessDeadline {}
 
 const WORDING: Wording = Wording {
     late: "Answer sooner. If more time is needed, tell the subject before the deadline and log an `extend`.",

@@ -1,10 +1,8 @@
 //! An event that handles data, with everything that a rule may ask about it.
 
-use probity_model::{Event, Field, Mark, Policy, PolicyFile, PolicyId, Stage};
+use probity_model::{Event, Field, Kind, Mark, Policy, PolicyFile, PolicyId, Stage};
 
-use super::break_glass;
-use crate::findings::{Anchor, Findings, Flag};
-use crate::state::{CollectionId, Datum, DatumId, Erased, Origin, State, Subject, SubjectId, Term};
+use crate::state::{CollectionId, Datum, DatumId, Erased, State, Subject, SubjectId, Term};
 
 /// A collect, derive, copy, store, use or forward, seen before it changes the state.
 pub struct Act<'a> {
@@ -56,6 +54,48 @@ impl<'a> Act<'a> {
         }
     }
 
+    /// The policy that says which stages are forbidden. One that a `collect` or `derive` names lifts
+    /// `forbidden = true` from its type only if it has no `types`, or they cover it.
+    #[inline(always)]
+    pub fn policy_on_stages(&self) -> Option<&'a Policy> {
+        let named = self.policy?;
+        if self.stage != Stage::Collect || !self.event.has(Field::Policy) {
+            return Some(named);
+        }
+        let is_lifted = named.types.as_ref().is_none_or(|types| types.is_empty() || types.covers(self.data_type));
+        let default = self.file.default_for(self.data_type).map(|id| &self.file[id]);
+        default.filter(|default| default.forbidden.is_some() && !is_lifted).or(Some(named))
+    }
+
+    /// The policy, if this is a `collect`, `use` or `forward` as `stage` says, and that is not forbidden.
+    /// A forbidden act is one finding, however many other terms it breaks.
+    #[inline(always)]
+    pub fn policy_at(&self, stage: Stage) -> Option<&'a Policy> {
+        if self.stage != stage {
+            return None;
+        }
+        let forbidding = self.policy_on_stages()?;
+        let terms = match stage {
+            Stage::Use => &forbidding.usage,
+            Stage::Forward => &forbidding.forward,
+            _ if self.event.kind == Kind::Collect => &forbidding.collect,
+            _ => return None,
+        };
+        self.policy.filter(|_| terms.forbidden.is_none())
+    }
+
+    /// Whether some actor may be one of the policy's third parties, however it is spelt. Most are quickly ruled out.
+    #[inline(always)]
+    pub fn may_be_by_third_party(&self, policy: &Policy) -> bool {
+        let Some(third_parties) = &policy.forward.parties else { return false };
+        for by in self.event.all(Field::By) {
+            if third_parties.may_resemble(by) {
+                return true;
+            }
+        }
+        false
+    }
+
     #[inline]
     pub fn subject(&self) -> Option<&'a Subject> {
         self.subject_id.map(|id| &self.state.subjects[id])
@@ -74,8 +114,8 @@ impl<'a> Act<'a> {
     /// Whether the subject may have a withdrawal, a restriction or an erasure. Most have none,
     /// and then their record need not be read.
     #[inline(always)]
-    pub fn is_unusual(&self) -> bool {
-        self.subject_id.is_some_and(|id| self.state.unusual.contains(id))
+    pub fn may_have_exceptions(&self) -> bool {
+        self.subject_id.is_some_and(|id| self.state.has_exceptions.contains(id))
     }
 
     #[inline]
@@ -99,7 +139,7 @@ impl<'a> Act<'a> {
     /// The latest erasure met that covers the target.
     #[inline(always)]
     pub fn erasure(&self) -> Option<&'a Erased> {
-        if self.is_unusual() { self.datum()?.erasures.as_ref()?.erasure_of(self.collected()?) } else { None }
+        if self.may_have_exceptions() { self.datum()?.erasures.as_ref()?.erasure_of(self.collected()?) } else { None }
     }
 
     /// When the target was collected, if it is held.
@@ -110,25 +150,5 @@ impl<'a> Act<'a> {
     #[inline]
     pub fn is_use_or_forward(&self) -> bool {
         matches!(self.stage, Stage::Use | Stage::Forward)
-    }
-
-    #[inline]
-    pub fn report(&self, flag: Option<Flag>, findings: &mut Findings) {
-        if let Some(flag) = flag {
-            self.report_flag(flag, findings);
-        }
-    }
-
-    #[cold]
-    fn report_flag(&self, mut flag: Flag, findings: &mut Findings) {
-        if let Some(collected) = self.collected() {
-            let policy = self.policy.map_or("with no policy".to_owned(), |policy| format!("under {}", policy.clause));
-            flag = flag.citing(collected, format!("collected {policy}"));
-        }
-        let anchor = Anchor::datum(Origin::of(self.event), (self.subject_name, self.data_type));
-        findings.add(
-            anchor,
-            Some(break_glass::excuse(self, flag).under(self.policy_id).stating(self.event.get(Field::Reason))),
-        );
     }
 }

@@ -1,6 +1,7 @@
 use probity_model::{Field, Rule, RuleDoc};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use super::limit::{self, Wording};
 use crate::findings::Flag;
 
@@ -28,34 +29,39 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `purpose` on these events.",
 };
 
-#[inline(always)]
-pub fn check(act: &Act<'_>) -> Option<Flag> {
-    let erased = act.erasure()?;
-    let policy = &act.file[erased.policy?];
-    let (keep, place) = (&policy.delete.keep, act.event.get(Field::Place));
-    let flag = if act.is_use_or_forward() {
-        match keep.purposes.as_ref().filter(|purposes| !purposes.is_empty()) {
-            Some(purposes) => limit::check(Rule::AfterErasure, purposes, act.purposes(), &WORDING)?,
-            None => {
-                let message = format!(
-                    "{} after its erasure, but {} keeps it for no purpose",
-                    act.stage.participle(),
-                    policy.clause
-                );
-                Flag::violation(Rule::AfterErasure, message, WORDING.advice)
+pub struct AfterErasure;
+
+impl Check for AfterErasure {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let erased = act.erasure().filter(|_| act.policy.is_some())?;
+        let policy = &act.file[erased.policy?];
+        let (keep, place) = (&policy.delete.keep, act.event.get(Field::Place));
+        let flag = if act.is_use_or_forward() {
+            match keep.purposes.as_ref().filter(|purposes| !purposes.is_empty()) {
+                Some(purposes) => limit::check(Rule::AfterErasure, purposes, act.purposes(), &WORDING)?,
+                None => {
+                    let message = format!(
+                        "{} after its erasure, but {} keeps it for no purpose",
+                        act.stage.participle(),
+                        policy.clause
+                    );
+                    Flag::violation(Rule::AfterErasure, message, WORDING.advice)
+                }
             }
-        }
-    } else if keep.allows_place(place) {
-        return None;
-    } else {
-        let place = place.map_or("no stated place".to_owned(), |place| format!("\"{place}\""));
-        let message =
-            format!("after its erasure, put in {place}, which is not one of {} delete.keep.places", policy.clause);
-        let advice = "Delete the new copy, and apply past erasures whenever a backup is restored.";
-        Flag::violation(Rule::AfterErasure, message, advice)
-    };
-    let broken = keep.purposes.as_ref().filter(|_| act.is_use_or_forward()).or(keep.places.as_ref());
-    let flag =
-        flag.against(broken.map_or(&policy.clause, |list| &list.clause)).citing(erased.requested, "erasure requested");
-    Some(if erased.met == erased.requested { flag } else { flag.citing(erased.met, "erasure met") })
+        } else if keep.allows_place(place) {
+            return None;
+        } else {
+            let place = place.map_or("no stated place".to_owned(), |place| format!("\"{place}\""));
+            let message =
+                format!("after its erasure, put in {place}, which is not one of {} delete.keep.places", policy.clause);
+            let advice = "Delete the new copy, and apply past erasures whenever a backup is restored.";
+            Flag::violation(Rule::AfterErasure, message, advice)
+        };
+        let broken = keep.purposes.as_ref().filter(|_| act.is_use_or_forward()).or(keep.places.as_ref());
+        let flag = flag
+            .against(broken.map_or(&policy.clause, |list| &list.clause))
+            .citing(erased.requested, "erasure requested");
+        Some(if erased.met == erased.requested { flag } else { flag.citing(erased.met, "erasure met") })
+    }
 }

@@ -1,5 +1,7 @@
 use probity_model::{Rule, RuleDoc};
 
+use super::check::Check;
+
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::Assumption,
     summary: "With --strict, each assumption goes to a person",
@@ -12,3 +14,7 @@ types = ["email"]"#,
     papers: "",
     gdpr: "Art. 5(2)",
 };
+
+pub struct Assumption;
+
+impl Check for Assumption {}

@@ -1,9 +1,12 @@
-use probity_model::policy::BreakGlass;
-use probity_model::text::shortened;
-use probity_model::{Event, Field, Rule, RuleDoc, Verdict};
+use std::collections::BTreeSet;
 
-use super::Act;
-use crate::findings::Flag;
+use probity_model::text::shortened;
+use probity_model::{Event, Field, Kind, PolicyFile, Rule, RuleDoc, Verdict, policy};
+
+use super::act::Act;
+use super::check::Check;
+use crate::findings::{Anchor, Findings, Flag};
+use crate::state::State;
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::BreakGlass,
@@ -22,7 +25,26 @@ window = "24h""#,
     gdpr: "Art. 6(1)(c), (d) and (f)",
 };
 
-pub fn flag(event: &Event<'_>, terms: Option<&BreakGlass>) -> Flag {
+pub struct BreakGlass;
+
+impl Check for BreakGlass {
+    #[inline(always)]
+    fn on_event(event: &Event<'_>, file: &PolicyFile, _: &State, findings: &mut Findings) {
+        if event.kind == Kind::BreakGlass {
+            report(event, file, findings);
+        }
+    }
+}
+
+#[cold]
+fn report(event: &Event<'_>, file: &PolicyFile, findings: &mut Findings) {
+    let terms = file.break_glass.iter().find(|terms| terms.kind == event.required(Field::Kind));
+    for subject in BTreeSet::from_iter(event.all(Field::Subject)) {
+        findings.add(Anchor::stated(event, subject), Some(flag(event, terms)));
+    }
+}
+
+fn flag(event: &Event<'_>, terms: Option<&policy::BreakGlass>) -> Flag {
     let reason = match event.get(Field::Reason).filter(|reason| !reason.is_empty()) {
         Some(reason) => format!("the reason \"{}\"", shortened(reason, 300)),
         None => "no stated reason".to_owned(),
@@ -41,11 +63,11 @@ pub fn flag(event: &Event<'_>, terms: Option<&BreakGlass>) -> Flag {
 
 /// `flag`, softened if a break-glass window excuses its rule for this act.
 pub fn excuse(act: &Act<'_>, flag: Flag) -> Flag {
-    let Some(file) = act.subject().filter(|_| act.is_use_or_forward()).and_then(|subject| subject.file()) else {
+    let Some(details) = act.subject().filter(|_| act.is_use_or_forward()).and_then(|subject| subject.details()) else {
         return flag;
     };
     let context = act.context();
-    let candidates = file.emergencies.covering_term(act.term()).flat_map(|(_, open)| open).filter_map(|emergency| {
+    let candidates = details.emergencies.covering_term(act.term()).flat_map(|(_, open)| open).filter_map(|emergency| {
         let terms = &act.file.break_glass[emergency.kind];
         let is_certain = match (terms.contexts.as_ref().filter(|contexts| contexts.is_limiting()), context) {
             (None, _) => true,

@@ -1,65 +1,19 @@
+//! What the three rules on consent share: whether an act has it, and how to say that it has not.
+
 use probity_model::name::EVERYTHING;
 use probity_model::policy::{Taxonomy, Terms};
-use probity_model::{Clause, Field, Rule, RuleDoc, Stage};
+use probity_model::{Clause, Field, Rule, Stage};
 
-use super::Act;
+use super::act::Act;
 use crate::findings::Flag;
 use crate::state::consents::{Answer, Consents, Exception, Leeway, Question};
 use crate::state::{Datum, Subject};
-
-pub const COLLECT: RuleDoc = RuleDoc {
-    rule: Rule::CollectConsent,
-    summary: "Collecting has consent or another legal basis",
-    checks: "With `collect.consent`, each purpose of a `collect` needs consent, judged as for `use-consent`.",
-    why: "Consent asked for after collection comes too late.",
-    policy: r#"[policy.contact]
-types = ["email"]
-collect = { consent = true }"#,
-    log: r#"{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
-{"time":"2026-01-05T09:05:00Z","event":"consent","subject":"u1"}"#,
-    papers: "Ta, C3",
-    gdpr: "Art. 6(1), Art. 7",
-};
-
-pub const USE: RuleDoc = RuleDoc {
-    rule: Rule::UseConsent,
-    summary: "Using has consent or another legal basis",
-    checks: "With `use.consent`, each purpose and `by` of a `use` needs some `basis` under which the latest statement \
-        that covers it is a `consent`, not a `withdraw` of that basis or a wider one. The event is undecidable if the answer depends on a field that \
-        it lacks, or if a narrower purpose than it states was withdrawn.",
-    why: "Processing needs a legal basis at the moment it happens, and a withdrawal takes effect at once.",
-    policy: r#"[policy.contact]
-types = ["email"]
-use = { consent = true }"#,
-    log: r#"{"time":"2026-01-05T09:00:00Z","event":"consent","subject":"u1"}
-{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
-{"time":"2026-02-01T09:00:00Z","event":"withdraw","subject":"u1","purpose":"marketing"}
-{"time":"2026-02-02T09:00:00Z","event":"use","subject":"u1","type":"email","purpose":"marketing"}"#,
-    papers: "Ta, C4",
-    gdpr: "Art. 6(1), Art. 7(3), Art. 21",
-};
-
-pub const FORWARD: RuleDoc = RuleDoc {
-    rule: Rule::ForwardConsent,
-    summary: "Forwarding has consent or another legal basis",
-    checks: "With `forward.consent`, each purpose and third party of a `forward` needs consent, judged as for \
-        `use-consent`.",
-    why: "Consent to one recipient is not consent to another.",
-    policy: r#"[policy.contact]
-types = ["email"]
-forward = { consent = true }"#,
-    log: r#"{"time":"2026-01-05T09:00:00Z","event":"consent","subject":"u1","to":"psp"}
-{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
-{"time":"2026-01-06T09:00:00Z","event":"forward","subject":"u1","type":"email","to":"mailer"}"#,
-    papers: "Ta, C9",
-    gdpr: "Art. 6(1), Art. 7",
-};
 
 #[inline(always)]
 pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
     let clause = terms.consent.as_ref()?;
     let is_allowed = act.stage == Stage::Use
-        && (act.any_use_allowed && !act.is_unusual()
+        && (act.any_use_allowed && !act.may_have_exceptions()
             || act
                 .subject()
                 .zip(act.datum())
@@ -67,9 +21,15 @@ pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
     if is_allowed { None } else { check_each_pair(act, clause, rule) }
 }
 
-/// Most subjects consent to every use at once, and never withdraw. That is worked out only once.
 #[inline(always)]
-pub fn allows_any_use(subject: &Subject, datum: &Datum, taxonomy: &Taxonomy) -> bool {
+fn allows_any_use(subject: &Subject, datum: &Datum, taxonomy: &Taxonomy) -> bool {
+    work_out_any_use(subject, datum, taxonomy);
+    !subject.consents.has_withdrawal && datum.any_use_allowed.get()
+}
+
+/// Most subjects consent to every use at once, and never withdraw. That is noted on the datum, once.
+#[inline(always)]
+pub fn work_out_any_use(subject: &Subject, datum: &Datum, taxonomy: &Taxonomy) {
     if !subject.consents.has_withdrawal && !datum.any_use_allowed.get() {
         let any_use = Question {
             data_type: &datum.data_type,
@@ -80,7 +40,6 @@ pub fn allows_any_use(subject: &Subject, datum: &Datum, taxonomy: &Taxonomy) -> 
         };
         datum.any_use_allowed.set(subject.consents.answer(any_use).is_yes());
     }
-    !subject.consents.has_withdrawal && datum.any_use_allowed.get()
 }
 
 fn check_each_pair(act: &Act<'_>, clause: &Clause, rule: Rule) -> Option<Flag> {
@@ -155,16 +114,14 @@ fn undecided(rule: Rule, question: Question<'_>, answer: Answer, exception: &Exc
     };
     let side = if exception.answer.is_yes() { "has consent" } else { "has no consent" };
     let message = format!("{}, which {side} if it was {}; log {fields} to decide", deed(question), deed(other));
-    [answer, exception.answer].into_iter().fold(
-        Flag::undecidable(rule, message, advice).lacking(if other.purpose == question.purpose {
-            "by"
-        } else {
-            "purpose"
-        }),
-        |flag, answer| match answer {
+    let missing = if other.purpose == question.purpose { "by" } else { "purpose" };
+    let mut flag = Flag::undecidable(rule, message, advice).lacking(missing);
+    for answer in [answer, exception.answer] {
+        flag = match answer {
             Answer::Yes(mark) => flag.citing(mark, "consent given"),
             Answer::Withdrawn(mark) => flag.citing(mark, "withdrawn"),
             Answer::NeverGiven => flag,
-        },
-    )
+        };
+    }
+    flag
 }

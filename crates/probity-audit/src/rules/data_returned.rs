@@ -1,5 +1,6 @@
 use probity_model::{Calendar, Mark, Period, Policy, PolicyFile, Rule, RuleDoc, Time, Verdict};
 
+use super::check::Check;
 use super::deadline::{Moment, period_for};
 use crate::findings::Flag;
 use crate::state::{Request, Returned};
@@ -23,6 +24,10 @@ requests = { within = "1mo" }"#,
     papers: "",
     gdpr: "Art. 17(1)",
 };
+
+pub struct DataReturned;
+
+impl Check for DataReturned {}
 
 /// The time to apply past erasures again, as after a restore.
 const GRACE: Period = Period::days(1);

@@ -38,7 +38,7 @@ pub enum Limit<'a> {
 #[derive(Clone, Copy)]
 pub enum Moment {
     Met(Mark),
-    /// The log ends, at this instant, with the duty open.
+    /// The duty is still open at this instant.
     Open(Time),
 }
 
@@ -65,7 +65,11 @@ impl<'a> Clock<'a> {
     }
 
     pub fn anchor(&self, origin: Origin) -> Anchor<'a> {
-        Anchor::datum(origin, (&self.subject.name, self.data_type))
+        Anchor::datum(origin, self.identity())
+    }
+
+    pub fn identity(&self) -> (&'a str, &'a str) {
+        (&self.subject.name, self.data_type)
     }
 
     #[inline]
@@ -122,7 +126,8 @@ impl<'a> Clock<'a> {
             }
         };
         let first = count(within);
-        let extended = self.subject.file().and_then(|file| file.extensions.first_after(self.term(), requested));
+        let extended =
+            self.subject.details().and_then(|details| details.extensions.first_after(self.term(), requested));
         let extension = extended.filter(|extended| extended.time <= first).zip(requests.extension.as_ref());
         let deadline = extension.map_or(first, |(_, extension)| count(within.plus(extension.value)));
         Due { limit: Limit::At(deadline), clause, extended: extension.map(|(mark, _)| mark), hold: None }
@@ -201,28 +206,33 @@ impl Due<'_> {
             (hold, "a legal hold began"),
             (release, "the hold was released"),
         ];
-        causes
-            .into_iter()
-            .filter_map(|(mark, note)| mark.zip(Some(note)))
-            .fold(flag.against(self.clause), |flag, (mark, note)| flag.citing(mark, note))
+        for (mark, note) in causes {
+            if let Some(mark) = mark {
+                flag = flag.citing(mark, note);
+            }
+        }
+        flag.against(self.clause)
     }
 }
 
 /// `the copy at a and 2 more were still held`.
 pub fn still_held(copies: &[(&Collection, &HeldCopy)]) -> String {
     match copies {
-        [(_, only)] => format!("{} was still held", only.describe()),
+        [(_, only)] => format!("{} was still held", only.location()),
         [(_, first), rest @ ..] => {
-            format!("{} and {} more were still held", first.describe(), rest.len())
+            format!("{} and {} more were still held", first.location(), rest.len())
         }
         [] => "the data was still held".to_owned(),
     }
 }
 
 /// Cites how the first few of `copies` came to be.
-pub fn citing_copies<'c>(flag: Flag, copies: impl IntoIterator<Item = &'c HeldCopy>) -> Flag {
-    copies.into_iter().take(COPIES_CITED).fold(flag, |flag, copy| match (&copy.address, &copy.place) {
-        (None, None) => flag.citing(copy.made, "collected"),
-        _ => flag.citing(copy.made, format!("{} was made", copy.describe())),
-    })
+pub fn citing_copies<'c>(mut flag: Flag, copies: impl IntoIterator<Item = &'c HeldCopy>) -> Flag {
+    for copy in copies.into_iter().take(COPIES_CITED) {
+        flag = match (&copy.address, &copy.place) {
+            (None, None) => flag.citing(copy.made, "collected"),
+            _ => flag.citing(copy.made, format!("{} was made", copy.location())),
+        };
+    }
+    flag
 }

@@ -1,5 +1,6 @@
 use probity_model::{Mark, Policy, Rule, RuleDoc};
 
+use super::check::Check;
 use super::deadline::{Clock, Moment, Wording};
 use crate::findings::Flag;
 use crate::state::OrderDuty;
@@ -20,6 +21,10 @@ forward = { to = ["mailer"] }"#,
     papers: "Butin and Le Métayer, A2 and C2",
     gdpr: "Art. 19, Art. 17(2)",
 };
+
+pub struct DeleteOrder;
+
+impl Check for DeleteOrder {}
 
 const WORDING: Wording = Wording {
     late: "Send delete orders as part of each deletion.",

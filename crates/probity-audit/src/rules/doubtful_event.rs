@@ -1,5 +1,6 @@
 use probity_model::{Event, Field, Kind, Policy, Rule, RuleDoc};
 
+use super::check::Check;
 use crate::findings::Flag;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -19,6 +20,10 @@ use = { consent = true }"#,
     papers: "",
     gdpr: "Art. 5(2)",
 };
+
+pub struct DoubtfulEvent;
+
+impl Check for DoubtfulEvent {}
 
 /// `policy` is that of the event's data, if it has one.
 pub fn check(event: &Event<'_>, policy: Option<&Policy>) -> Option<Flag> {

@@ -1,10 +1,11 @@
 use probity_model::{Mark, Rule, RuleDoc, Time};
 
+use super::check::Check;
 use super::deadline::{self, Clock, Due, Limit, Moment, Wording};
 use crate::findings::Flag;
 use crate::state::{Collection, Duty, HeldCopy, Request};
 
-pub const ERASURE: RuleDoc = RuleDoc {
+pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::ErasureDeadline,
     summary: "Erasure requests are met in time",
     checks: "A `delete_request` opens a duty for each covered datum then held. It is met once no copy of an older \
@@ -22,22 +23,9 @@ requests = { within = "1mo" }"#,
     gdpr: "Art. 17, Art. 12(3)",
 };
 
-pub const UNREGISTER: RuleDoc = RuleDoc {
-    rule: Rule::UnregisterDeadline,
-    summary: "Data is deleted in time after its subject leaves",
-    checks: "An `unregister` opens a duty for each datum held of the types that it names, or of all types if it names \
-        neither type nor purpose. Every copy of an older collection must be gone within `delete.after_unregister`. \
-        Nothing may be kept.",
-    why: "When someone leaves a service, the reason for holding their data leaves with them.",
-    policy: r#"[policy.contact]
-types = ["email"]
-delete = { after_unregister = "7d" }"#,
-    log: r#"{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
-{"time":"2026-02-01T09:00:00Z","event":"unregister","subject":"u1"}
-{"time":"2026-02-20T09:00:00Z","event":"delete","subject":"u1"}"#,
-    papers: "Ta, C7",
-    gdpr: "Art. 5(1)(e), Art. 17(1)(a)",
-};
+pub struct ErasureDeadline;
+
+impl Check for ErasureDeadline {}
 
 const WORDING: Wording = Wording {
     late: "Find the step that delayed the deletion, and shorten it.",
@@ -58,7 +46,7 @@ pub fn due<'a>(clock: &Clock<'a>, kind: Request, duty: Duty) -> Option<Due<'a>> 
 pub fn met(clock: &Clock<'_>, kind: Request, duty: Duty, last: Option<&HeldCopy>, now: Mark) -> Option<Flag> {
     let state = || {
         last.map_or("the last copy was moved to a kept place".to_owned(), |last| {
-            format!("{} was deleted", last.describe())
+            format!("{} was deleted", last.location())
         })
     };
     let flag = due(clock, kind, duty)?.judge(kind.rule(), Moment::Met(now), &WORDING, state)?;

@@ -1,7 +1,8 @@
 use probity_model::text::quoted;
-use probity_model::{Field, Kind, Policy, Rule, RuleDoc, Stage};
+use probity_model::{Field, Kind, Rule, RuleDoc};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use crate::findings::Flag;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -20,40 +21,34 @@ types = ["email"]"#,
     gdpr: "Art. 5(1)(a), Art. 6(1)",
 };
 
-#[inline(always)]
-pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
-    let forbidden = match act.event.kind {
-        Kind::Collect => policy.collect.forbidden.as_ref(),
-        Kind::Derive => policy.forbidden.as_ref(),
-        Kind::Use => policy.usage.forbidden.as_ref(),
-        Kind::Forward => policy.forward.forbidden.as_ref(),
-        _ => None,
-    };
-    let (deed, clause) = match (forbidden, act.event.kind) {
-        (Some(clause), Kind::Forward) => (format!("forwarded to {}", quoted(act.parties())), clause),
-        (Some(clause), Kind::Derive) => ("derived".to_owned(), clause),
-        (Some(clause), _) => (act.stage.participle().to_owned(), clause),
-        (None, _) => {
-            let clause = policy.store.forbidden.as_ref()?;
-            (format!("stored in \"{}\"", act.event.get(Field::Place)?), clause)
-        }
-    };
-    let reason =
-        if *clause == policy.clause { "has no `forward` key, so it allows no forwarding" } else { "forbids that" };
-    let advice = "Stop this processing, or change the policy and tell the subjects first.";
-    Some(
-        Flag::violation(Rule::ForbiddenStage, format!("{deed}, but {} {reason}", policy.clause), advice)
-            .against(clause),
-    )
-}
+pub struct ForbiddenStage;
 
-/// The policy that forbids the type of a `collect` or `derive`, if the one that the event names cannot lift that.
-#[inline(always)]
-pub fn overriding<'a>(act: &Act<'a>, named: &Policy) -> Option<&'a Policy> {
-    if act.stage != Stage::Collect || !act.event.has(Field::Policy) {
-        return None;
+impl Check for ForbiddenStage {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let policy = act.policy_on_stages()?;
+        let forbidden = match act.event.kind {
+            Kind::Collect => policy.collect.forbidden.as_ref(),
+            Kind::Derive => policy.forbidden.as_ref(),
+            Kind::Use => policy.usage.forbidden.as_ref(),
+            Kind::Forward => policy.forward.forbidden.as_ref(),
+            _ => None,
+        };
+        let (deed, clause) = match (forbidden, act.event.kind) {
+            (Some(clause), Kind::Forward) => (format!("forwarded to {}", quoted(act.parties())), clause),
+            (Some(clause), Kind::Derive) => ("derived".to_owned(), clause),
+            (Some(clause), _) => (act.stage.participle().to_owned(), clause),
+            (None, _) => {
+                let clause = policy.store.forbidden.as_ref()?;
+                (format!("stored in \"{}\"", act.event.get(Field::Place)?), clause)
+            }
+        };
+        let reason =
+            if *clause == policy.clause { "has no `forward` key, so it allows no forwarding" } else { "forbids that" };
+        let advice = "Stop this processing, or change the policy and tell the subjects first.";
+        Some(
+            Flag::violation(Rule::ForbiddenStage, format!("{deed}, but {} {reason}", policy.clause), advice)
+                .against(clause),
+        )
     }
-    let default = &act.file[act.file.default_for(act.data_type)?];
-    let is_lifted = named.types.as_ref().is_none_or(|types| types.is_empty() || types.covers(act.data_type));
-    (default.forbidden.is_some() && !is_lifted).then_some(default)
 }

@@ -1,6 +1,7 @@
-use probity_model::{Policy, Rule, RuleDoc};
+use probity_model::{Rule, RuleDoc, Stage};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use super::limit::{self, Wording};
 use crate::findings::Flag;
 
@@ -26,6 +27,12 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `to` on each forward.",
 };
 
-pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
-    limit::check(Rule::ForwardRecipient, policy.forward.parties.as_ref()?, act.parties(), &WORDING)
+pub struct ForwardRecipient;
+
+impl Check for ForwardRecipient {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let policy = act.policy_at(Stage::Forward)?;
+        limit::check(Rule::ForwardRecipient, policy.forward.parties.as_ref()?, act.parties(), &WORDING)
+    }
 }

@@ -1,7 +1,9 @@
-use probity_model::{Rule, RuleDoc, Time};
+use probity_model::{Event, PolicyId, Rule, RuleDoc};
 
-use crate::findings::Flag;
-use crate::state::{Subject, Term};
+use super::check::Check;
+use super::deadline::Clock;
+use crate::findings::{Findings, Flag};
+use crate::state::{Datum, Origin};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::LegalHold,
@@ -18,10 +20,20 @@ types = ["email"]"#,
     gdpr: "Art. 17(3)(b) and (e)",
 };
 
-/// The datum's last copy went at `now`.
-pub fn check(subject: &Subject, data_type: Term<'_>, now: Time) -> Option<Flag> {
-    let hold = subject.hold_at(data_type, now)?;
-    let advice = "Tell whoever asked for the hold, and make deletion jobs skip held data.";
-    let flag = Flag::violation(Rule::LegalHold, "the last copy was deleted during a legal hold".to_owned(), advice);
-    Some(flag.citing(hold, "the hold began"))
+pub struct LegalHold;
+
+impl Check for LegalHold {
+    #[inline]
+    fn on_holding_end(
+        clock: &Clock<'_>,
+        _: &Datum,
+        policy: Option<PolicyId>,
+        event: &Event<'_>,
+        findings: &mut Findings,
+    ) {
+        let Some(hold) = clock.subject.hold_at(clock.term(), event.mark.time) else { return };
+        let advice = "Tell whoever asked for the hold, and make deletion jobs skip held data.";
+        let flag = Flag::violation(Rule::LegalHold, "the last copy was deleted during a legal hold".to_owned(), advice);
+        findings.add(clock.anchor(Origin::of(event)), Some(flag.citing(hold, "the hold began").under(policy)));
+    }
 }

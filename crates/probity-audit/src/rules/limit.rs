@@ -16,6 +16,17 @@ pub struct Wording {
     pub logging_advice: &'static str,
 }
 
+impl Wording {
+    pub const fn of_purpose(deed: &'static str) -> Wording {
+        Wording {
+            deed,
+            field: "purpose",
+            advice: "Stop processing for this purpose, or add it to the policy and tell the subjects first.",
+            logging_advice: "Log `purpose` on these events.",
+        }
+    }
+}
+
 /// A violation if `allowed` does not cover all of `stated`; undecidable if nothing is stated.
 #[inline(always)]
 pub fn check<'a>(

@@ -1,7 +1,8 @@
 use probity_model::name::EVERYTHING;
-use probity_model::{Field, Policy, Rule, RuleDoc};
+use probity_model::{Field, Rule, RuleDoc, Stage};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use crate::findings::Flag;
 use crate::state::NameMap;
 
@@ -23,23 +24,31 @@ collect = { minimal = true }"#,
 const ADVICE: &str =
     "Collect only what the subject's services need, and log each choice of service as a `register` event.";
 
-pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
-    let clause = policy.collect.minimal.as_ref()?;
-    let violation = |message: String| Flag::violation(Rule::Minimisation, message, ADVICE);
-    let Some(registration) = act.subject().and_then(|subject| subject.file()?.registration.as_ref()) else {
-        let flag = violation("collected, but the subject has not registered for any service".to_owned());
-        return Some(flag.unless_unseen(act.partial).against(clause));
-    };
-    let covers = |set: &NameMap<()>, name: &str| act.file.taxonomy.ancestors(name).any(|wide| set.get(wide).is_some());
-    let flag = if !covers(&registration.types, act.data_type) {
-        violation("collected, but no service that the subject is registered for needs this type".to_owned())
-    } else if let Some(purpose) = act.purposes().find(|purpose| !covers(&registration.services, purpose)) {
-        violation(format!("collected for \"{purpose}\", which the subject is not registered for"))
-    } else if !act.event.has(Field::Purpose) && !covers(&registration.services, EVERYTHING) {
-        let message = "the event has no `purpose` to compare with the subject's services; log `purpose` on it";
-        Flag::undecidable(Rule::Minimisation, message.to_owned(), "Log `purpose` on these events.").lacking("purpose")
-    } else {
-        return None;
-    };
-    Some(flag.citing(registration.last_change, "the registration last changed").against(clause))
+pub struct Minimisation;
+
+impl Check for Minimisation {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let policy = act.policy_at(Stage::Collect)?;
+        let clause = policy.collect.minimal.as_ref()?;
+        let violation = |message: String| Flag::violation(Rule::Minimisation, message, ADVICE);
+        let Some(registration) = act.subject().and_then(|subject| subject.details()?.registration.as_ref()) else {
+            let flag = violation("collected, but the subject has not registered for any service".to_owned());
+            return Some(flag.unless_unseen(act.partial).against(clause));
+        };
+        let covers =
+            |set: &NameMap<()>, name: &str| act.file.taxonomy.ancestors(name).any(|wide| set.get(wide).is_some());
+        let flag = if !covers(&registration.types, act.data_type) {
+            violation("collected, but no service that the subject is registered for needs this type".to_owned())
+        } else if let Some(purpose) = act.purposes().find(|purpose| !covers(&registration.services, purpose)) {
+            violation(format!("collected for \"{purpose}\", which the subject is not registered for"))
+        } else if !act.event.has(Field::Purpose) && !covers(&registration.services, EVERYTHING) {
+            let message = "the event has no `purpose` to compare with the subject's services; log `purpose` on it";
+            Flag::undecidable(Rule::Minimisation, message.to_owned(), "Log `purpose` on these events.")
+                .lacking("purpose")
+        } else {
+            return None;
+        };
+        Some(flag.citing(registration.last_change, "the registration last changed").against(clause))
+    }
 }

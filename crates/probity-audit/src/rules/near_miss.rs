@@ -1,13 +1,14 @@
-use hashbrown::{HashMap, HashSet};
 use probity_model::name::{EVERYTHING, ancestors};
-use probity_model::policy::{Allowed, Cause, Taxonomy, Terms, Trigger};
+use probity_model::policy::{Cause, Taxonomy, Terms};
 use probity_model::spelling::{folded_forms, is_plain, nearly_match};
-use probity_model::{Event, Field, Kind, Policy, PolicyFile, Rule, RuleDoc, Stage};
+use probity_model::{Event, Field, Kind, Policy, Rule, RuleDoc, Stage};
 
-use super::{Act, consent};
+use super::act::Act;
+use super::check::Check;
+use super::consent;
 use crate::findings::Flag;
 use crate::state::consents::Question;
-use crate::state::{Name, NameMap, Names, State, Subject};
+use crate::state::{COMPARED_FIELDS, Names, PolicyNames, State, Subject, trigger_limits};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::NearMiss,
@@ -32,62 +33,18 @@ use = { consent = true }"#,
     gdpr: "Art. 5(2), Art. 12(2)",
 };
 
-/// The fields of a request or the like whose names are compared.
-const FIELDS: [Field; 5] = [Field::Type, Field::Purpose, Field::Basis, Field::By, Field::To];
+pub struct NearMiss;
 
-/// The names in a policy file.
-#[derive(Default)]
-pub struct PolicyNames {
-    /// By each of [`FIELDS`].
-    by_field: [NameMap<()>; FIELDS.len()],
-    /// The names that give a type its default policy, and the same by folded form.
-    entries: HashSet<Name>,
-    folded_entries: HashMap<String, Vec<Name>>,
-    are_entries_plain: bool,
-}
-
-impl PolicyNames {
-    pub fn of(file: &PolicyFile, names: &mut Names) -> PolicyNames {
-        let mut all = PolicyNames::default();
-        let terms = || file.taxonomy.terms().map(|(term, _)| term);
-        let listed = |field| file.policies.iter().flat_map(move |policy| lists(policy, field)).flat_map(Allowed::names);
-        for (field, known) in FIELDS.into_iter().zip(&mut all.by_field) {
-            for name in listed(field).chain(terms().filter(|_| matches!(field, Field::Type | Field::Purpose))) {
-                known.insert(name, names, ());
-            }
+impl Check for NearMiss {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        match act.stage {
+            Stage::Collect => check_collection(act.data_type, &act.state.policy_names),
+            Stage::Use => act.policy_at(Stage::Use).and_then(|policy| check_act(act, policy, &policy.usage)),
+            Stage::Forward => act.policy_at(Stage::Forward).and_then(|policy| check_act(act, policy, &policy.forward)),
+            _ => None,
         }
-        for entry in listed(Field::Type).chain(terms().filter(|term| file.default_for(term).is_some())) {
-            all.entries.insert(names.intern(entry));
-            for form in folded_forms(entry) {
-                all.folded_entries.entry(form.into_owned()).or_default().push(names.intern(entry));
-            }
-        }
-        all.are_entries_plain = all.entries.iter().all(|entry| is_plain(entry));
-        all
     }
-}
-
-/// The lists in `policy` that hold names of `field`.
-fn lists(policy: &Policy, field: Field) -> Vec<&Allowed> {
-    let Policy { collect, usage, forward, delete, .. } = policy;
-    let (own, cause) = match field {
-        Field::Type => (vec![&policy.types], None),
-        Field::Purpose => {
-            (vec![&collect.purposes, &usage.purposes, &forward.purposes, &delete.keep.purposes], Some(Cause::Use))
-        }
-        Field::By => (vec![&usage.parties], None),
-        Field::To => (vec![&forward.parties], Some(Cause::Forward)),
-        _ => (Vec::new(), None),
-    };
-    own.into_iter().flatten().chain(cause.into_iter().flat_map(|cause| trigger_limits(policy, cause))).collect()
-}
-
-/// The purposes or recipients that each obligation on `wanted` is limited to.
-fn trigger_limits(policy: &Policy, wanted: Cause) -> impl Iterator<Item = &Allowed> {
-    policy.obligations.iter().filter_map(move |obligation| match &obligation.when {
-        Trigger::On { cause, only } if *cause == wanted => only.as_ref(),
-        _ => None,
-    })
 }
 
 #[cold]
@@ -120,13 +77,13 @@ pub fn subject_meant<'a>(event: &Event<'a>, state: &'a State) -> Option<&'a Subj
 }
 
 /// For a `withdraw`, `restrict`, `hold`, `unregister` or request, before it has its effect.
-pub fn check_request(event: &Event<'_>, state: &State, policy_names: &PolicyNames) -> Option<Flag> {
+pub fn check_request(event: &Event<'_>, state: &State) -> Option<Flag> {
     let name = event.required(Field::Subject);
     if let Some(meant) = subject_meant(event, state) {
         return Some(flag(Field::Subject, name, &meant.name, "who has data or consents, so this did not reach them"));
     }
     let subject = state.find_subject(name).map(|id| &state.subjects[id]);
-    for (field, in_policy) in FIELDS.into_iter().zip(&policy_names.by_field) {
+    for (field, in_policy) in COMPARED_FIELDS.into_iter().zip(&state.policy_names.by_field) {
         let is_known =
             |name: &str| in_policy.mentions(name) || subject.is_some_and(|it| has_name(state, it, field, name));
         let implied = (field == Field::Basis && event.kind == Kind::Withdraw && !event.has(field)).then_some("consent");
@@ -143,7 +100,7 @@ pub fn check_request(event: &Event<'_>, state: &State, policy_names: &PolicyName
 
 /// Whether the subject's data, consents or registration give `field` this name, or one below it.
 fn has_name(state: &State, subject: &Subject, field: Field, name: &str) -> bool {
-    let registration = subject.file().and_then(|file| file.registration.as_ref());
+    let registration = subject.details().and_then(|details| details.registration.as_ref());
     subject.consents.mention(field, name)
         || match field {
             Field::Type => subject.held.mentions(name) || registration.is_some_and(|it| it.types.mentions(name)),
@@ -182,7 +139,7 @@ pub fn check_deletion(event: &Event<'_>, state: &State, taxonomy: &Taxonomy) -> 
 
 /// For the type of a `collect` or `derive`.
 #[inline]
-pub fn check_collection(data_type: &str, names: &PolicyNames) -> Option<Flag> {
+fn check_collection(data_type: &str, names: &PolicyNames) -> Option<Flag> {
     if names.are_entries_plain && is_plain(data_type) {
         return None;
     }
@@ -197,9 +154,10 @@ pub fn check_collection(data_type: &str, names: &PolicyNames) -> Option<Flag> {
 
 /// For a use or a forward, whose `terms` these are.
 #[inline(always)]
-pub fn check_act(act: &Act<'_>, policy: &Policy, terms: &Terms, may_be_third_party: bool) -> Option<Flag> {
-    let may_escape =
-        may_be_third_party || !policy.obligations.is_empty() || terms.consent.is_some() && act.is_unusual();
+fn check_act(act: &Act<'_>, policy: &Policy, terms: &Terms) -> Option<Flag> {
+    let may_escape = act.stage == Stage::Use && act.may_be_by_third_party(policy)
+        || !policy.obligations.is_empty()
+        || terms.consent.is_some() && act.may_have_exceptions();
     if may_escape { escape(act, policy, terms) } else { None }
 }
 

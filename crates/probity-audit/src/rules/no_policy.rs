@@ -1,6 +1,7 @@
-use probity_model::{Field, Rule, RuleDoc};
+use probity_model::{Field, Rule, RuleDoc, Stage};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use crate::findings::Flag;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -16,19 +17,24 @@ types = ["email"]"#,
     gdpr: "Art. 5(2), Art. 24",
 };
 
-pub fn check(act: &Act<'_>) -> Option<Flag> {
-    if act.policy.is_some() {
-        return None;
+pub struct NoPolicy;
+
+impl Check for NoPolicy {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        if act.stage != Stage::Collect || act.policy.is_some() {
+            return None;
+        }
+        let (message, advice) = match act.event.get(Field::Policy) {
+            Some(name) => (
+                format!("the event names the policy \"{name}\", which does not exist"),
+                "Add that policy to the file, or correct the name in the log. No other rule can judge this data.",
+            ),
+            None => (
+                format!("no policy's `types` cover \"{}\"", act.data_type),
+                "Add the type to a policy, or stop collecting it. No other rule can judge this data.",
+            ),
+        };
+        Some(Flag::violation(Rule::NoPolicy, message, advice))
     }
-    let (message, advice) = match act.event.get(Field::Policy) {
-        Some(name) => (
-            format!("the event names the policy \"{name}\", which does not exist"),
-            "Add that policy to the file, or correct the name in the log. No other rule can judge this data.",
-        ),
-        None => (
-            format!("no policy's `types` cover \"{}\"", act.data_type),
-            "Add the type to a policy, or stop collecting it. No other rule can judge this data.",
-        ),
-    };
-    Some(Flag::violation(Rule::NoPolicy, message, advice))
 }

@@ -1,11 +1,13 @@
 use std::collections::BTreeSet;
 
-use probity_model::policy::{Action, Obligation};
+use probity_model::policy::{self, Action};
 use probity_model::text::{counted, listed, quoted};
 use probity_model::{PolicyFile, Rule, RuleDoc, Time, Verdict};
 
+use super::check::Check;
 use crate::findings::Flag;
-use crate::obligations::{Duty, Settled, Standing};
+use crate::obligations::ledger::Duty;
+use crate::obligations::settle::{Settled, Standing};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::Obligation,
@@ -29,11 +31,15 @@ do = { event = "notify" }"#,
     gdpr: "Art. 5(2), Art. 34",
 };
 
+pub struct Obligation;
+
+impl Check for Obligation {}
+
 /// How many triggers and actions a finding cites.
 const CITED: usize = 4;
 
 /// `notify the subject by post`.
-pub fn task(obligation: &Obligation) -> String {
+pub fn task(obligation: &policy::Obligation) -> String {
     match &obligation.action {
         Action::Notify { channel: Some(channel) } => format!("notify the subject by {channel}"),
         Action::Notify { channel: None } => "notify the subject".to_owned(),
@@ -55,6 +61,7 @@ pub fn check(file: &PolicyFile, settled: &Settled<'_>, as_of: Time) -> Option<Fl
         count => format!("{} of {}", counted(count as u64, "duty", "duties"), quoted(ids().collect::<BTreeSet<_>>())),
     };
     let mut flag = verdict(settled, &what, as_of).against(&obligation.clause).listing(ids());
+    flag = flag.open_if(matches!(standing, Standing::Short { .. }));
     // A decision on a group must not carry over to a group that has since grown.
     flag =
         flag.concerning(&ids().zip(duties).map(|(id, duty)| format!("{id}@{};", duty.opens.time)).collect::<String>());

@@ -1,6 +1,7 @@
 use probity_model::{Rule, RuleDoc};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use crate::findings::Flag;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -17,14 +18,18 @@ types = ["email"]"#,
     gdpr: "Art. 18",
 };
 
-#[inline(always)]
-pub fn check(act: &Act<'_>) -> Option<Flag> {
-    if !act.is_use_or_forward() || !act.is_unusual() {
-        return None;
+pub struct Restriction;
+
+impl Check for Restriction {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        if !act.is_use_or_forward() || !act.may_have_exceptions() {
+            return None;
+        }
+        let restricted = act.subject()?.restriction_at(act.term(), act.event.mark.time)?;
+        let message = format!("{} while its processing was restricted", act.stage.participle());
+        let advice =
+            "Make restrictions reach the system that did this. If the restriction had ended, log the `unrestrict`.";
+        Some(Flag::violation(Rule::Restriction, message, advice).citing(restricted, "restricted"))
     }
-    let restricted = act.subject()?.restriction_at(act.term(), act.event.mark.time)?;
-    let message = format!("{} while its processing was restricted", act.stage.participle());
-    let advice =
-        "Make restrictions reach the system that did this. If the restriction had ended, log the `unrestrict`.";
-    Some(Flag::violation(Rule::Restriction, message, advice).citing(restricted, "restricted"))
 }

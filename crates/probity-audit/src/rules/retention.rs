@@ -1,7 +1,8 @@
-use probity_model::{Mark, Rule, RuleDoc, Time};
+use probity_model::{Event, Rule, RuleDoc, Time};
 
+use super::check::Check;
 use super::deadline::{self, Clock, Due, Moment, Wording};
-use crate::findings::Flag;
+use crate::findings::Findings;
 use crate::state::{Collection, HeldCopy};
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -33,17 +34,42 @@ pub fn due<'a>(clock: &Clock<'a>, collection: &Collection) -> Option<Due<'a>> {
     Some(clock.past_holds(clock.after(collection.origin.mark.time, policy.delete.retention.as_ref()?), policy))
 }
 
-/// The collection's last copy has gone.
-#[inline]
-pub fn ended(clock: &Clock<'_>, collection: &Collection, last: &HeldCopy, now: Mark) -> Option<Flag> {
-    let state = || format!("{} was deleted", last.describe());
-    let flag = due(clock, collection)?.judge(Rule::Retention, Moment::Met(now), &WORDING, state)?;
-    Some(deadline::citing_copies(flag, [last]).citing(now, "deleted").under(collection.policy))
-}
+pub struct Retention;
 
-/// `copies`, all of one collection, are held at the instant judged.
-pub fn still_held(clock: &Clock<'_>, copies: &[(&Collection, &HeldCopy)], as_of: Time) -> Option<Flag> {
-    let due = due(clock, copies.first()?.0).filter(|due| due.ahead_of(as_of).is_none())?;
-    let flag = due.judge(Rule::Retention, Moment::Open(as_of), &WORDING, || deadline::still_held(copies))?;
-    Some(deadline::citing_copies(flag.under(copies.first()?.0.policy), copies.iter().map(|&(_, copy)| copy)))
+impl Check for Retention {
+    #[inline]
+    fn on_collection_end(
+        clock: &Clock<'_>,
+        collection: &Collection,
+        last: &HeldCopy,
+        event: &Event<'_>,
+        findings: &mut Findings,
+    ) {
+        let Some(due) = due(clock, collection) else { return };
+        let state = || format!("{} was deleted", last.location());
+        if let Some(flag) = due.judge(Rule::Retention, Moment::Met(event.mark), &WORDING, state) {
+            let flag = deadline::citing_copies(flag, [last]).citing(event.mark, "deleted");
+            findings.add(clock.anchor(collection.origin), Some(flag.under(collection.policy)));
+        }
+    }
+
+    #[inline]
+    fn while_collection_held(
+        clock: &Clock<'_>,
+        copies: &[(&Collection, &HeldCopy)],
+        now: Time,
+        findings: &mut Findings,
+    ) {
+        let (collection, _) = copies[0];
+        let Some(due) = due(clock, collection) else { return };
+        let anchor = clock.anchor(collection.origin);
+        if let Some(deadline) = due.ahead_of(now) {
+            findings.expect(anchor, Rule::Retention, deadline);
+        } else if let Some(flag) =
+            due.judge(Rule::Retention, Moment::Open(now), &WORDING, || deadline::still_held(copies))
+        {
+            let flag = deadline::citing_copies(flag, copies.iter().map(|&(_, copy)| copy));
+            findings.add(anchor, Some(flag.under(collection.policy)));
+        }
+    }
 }

@@ -1,11 +1,15 @@
 use std::collections::{BTreeMap, HashSet};
 
 use probity_model::decision::Decision;
-use probity_model::text::shortened;
-use probity_model::{Field, Finding, FindingId, Rule, RuleDoc, Verdict};
+use probity_model::text::{quoted, shortened};
+use probity_model::{Event, Field, Finding, FindingId, Kind, Rule, RuleDoc, Time, Verdict};
+use serde::{Deserialize, Serialize};
 
-use super::Act;
+use super::check::Check;
+use crate::facts::Facts;
 use crate::findings::{Anchor, Findings, Flag, digest};
+use crate::monitor::{Monitor, Subjects};
+use crate::refusal::Refusal;
 use crate::state::Origin;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -21,6 +25,10 @@ types = ["email"]"#,
     papers: "Butin and Le Métayer, §5",
     gdpr: "Art. 5(1)(b), Art. 39(1)(b)",
 };
+
+pub struct SpotCheck;
+
+impl Check for SpotCheck {}
 
 /// Which uses to put to a person.
 #[derive(Clone, Debug, Default)]
@@ -44,72 +52,92 @@ impl Sampling {
     /// Of the spot checks of several audits, keeps those that one audit of all their events would draw.
     pub fn thin(&self, drawn: &mut Vec<Finding>) {
         drawn.sort_by_cached_key(|finding| self.lot(finding.id));
-        let mut rank = 0..;
-        drawn.retain(|finding| rank.next() < Some(self.size) || self.decided.contains(&finding.id));
+        let mut undrawn = drawn.split_off(self.size.min(drawn.len()));
+        undrawn.retain(|finding| self.decided.contains(&finding.id));
+        drawn.append(&mut undrawn);
+    }
+
+    /// None if nothing is to be drawn.
+    pub fn monitor(self) -> Option<impl Monitor> {
+        let is_wanted = self.size > 0 || !self.decided.is_empty();
+        is_wanted.then(|| Sample { sampling: self, drawn: BTreeMap::new(), decided: BTreeMap::new() })
     }
 }
 
+#[derive(Serialize, Deserialize)]
 struct Drawn {
+    id: FindingId,
     origin: Origin,
     subject: String,
     data_type: String,
-    flag: Flag,
+    message: String,
+    reason: String,
 }
 
 /// Keeps the uses whose seeded hash is least, which is a fair draw in any order of events.
-pub struct Sample {
+struct Sample {
     sampling: Sampling,
-    drawn: BTreeMap<FindingId, (FindingId, Drawn)>,
+    /// By lot.
+    drawn: BTreeMap<FindingId, Drawn>,
+    /// By id.
     decided: BTreeMap<FindingId, Drawn>,
 }
 
-impl Sample {
-    pub fn new(sampling: Sampling) -> Option<Sample> {
-        (sampling.size > 0 || !sampling.decided.is_empty()).then(|| Sample {
-            sampling,
-            drawn: BTreeMap::new(),
-            decided: BTreeMap::new(),
-        })
-    }
-
-    pub fn offer(&mut self, act: &Act<'_>) {
-        let Some(reason) = act.event.get(Field::Reason).filter(|reason| !reason.is_empty()) else { return };
-        let origin = Origin::of(act.event);
-        let id = Anchor::datum(origin, (act.subject_name, act.data_type)).id(Rule::SpotCheck, "");
+impl Monitor for Sample {
+    fn before(&mut self, event: &Event<'_>, facts: Facts<'_>, findings: &mut Findings) {
+        if event.kind != Kind::Use || event.is_void() {
+            return;
+        }
+        let Some(reason) = event.get(Field::Reason).filter(|reason| !reason.is_empty()) else { return };
+        let stated = event.get(Field::Subject).zip(event.get(Field::Type));
+        let Some((subject, data_type)) = facts.target_of(event).or(stated) else { return };
+        let origin = Origin::of(event);
+        let id = Anchor::datum(origin, (subject, data_type)).id(Rule::SpotCheck, "");
         let draw = || Drawn {
+            id,
             origin,
-            subject: act.subject_name.to_owned(),
-            data_type: act.data_type.to_owned(),
-            flag: flag(act, reason),
+            subject: subject.to_owned(),
+            data_type: data_type.to_owned(),
+            message: message(event, reason),
+            reason: reason.to_owned(),
         };
         if self.sampling.decided.contains(&id) {
             self.decided.entry(id).or_insert_with(draw);
         }
         let lot = self.sampling.lot(id);
         if self.drawn.len() < self.sampling.size || self.drawn.last_key_value().is_some_and(|(&last, _)| lot < last) {
-            self.drawn.entry(lot).or_insert_with(|| (id, draw()));
-            if self.drawn.len() > self.sampling.size {
-                self.drawn.pop_last();
-            }
+            self.drawn.entry(lot).or_insert_with(draw);
+        }
+        if self.drawn.len() > self.sampling.size
+            && let Some((_, ousted)) = self.drawn.pop_last()
+        {
+            findings.touch(&ousted.subject);
         }
     }
 
-    pub fn finish(mut self, findings: &mut Findings) {
-        self.decided.extend(self.drawn.into_values());
-        for Drawn { origin, subject, data_type, flag } in self.decided.into_values() {
-            findings.add(Anchor::datum(origin, (&subject, &data_type)), Some(flag));
+    fn judge_open(&self, subjects: &Subjects, _: Time, _: Facts<'_>, findings: &mut Findings) -> Result<(), Refusal> {
+        let advice = "Judge whether the reason really serves the purpose.";
+        let undecided = self.drawn.values().filter(|drawn| !self.decided.contains_key(&drawn.id));
+        for drawn in undecided.chain(self.decided.values()).filter(|drawn| subjects.includes(&drawn.subject)) {
+            let flag = Flag::new(Rule::SpotCheck, Verdict::Review, drawn.message.clone(), advice);
+            let anchor = Anchor::datum(drawn.origin, (&drawn.subject, &drawn.data_type));
+            findings.add(anchor, Some(flag.stating(Some(&drawn.reason))));
         }
+        Ok(())
+    }
+
+    fn save(&self) -> postcard::Result<Vec<u8>> {
+        postcard::to_stdvec(&(&self.drawn, &self.decided))
+    }
+
+    fn load(&mut self, saved: &[u8]) -> postcard::Result<()> {
+        (self.drawn, self.decided) = postcard::from_bytes(saved)?;
+        Ok(())
     }
 }
 
-fn flag(act: &Act<'_>, reason: &str) -> Flag {
-    let purposes = if act.event.has(Field::Purpose) {
-        probity_model::text::quoted(act.purposes())
-    } else {
-        "no stated purpose".to_owned()
-    };
-    let message =
-        format!("drawn for a spot check: used for {purposes}, with the reason \"{}\"", shortened(reason, 300));
-    Flag::new(Rule::SpotCheck, Verdict::Review, message, "Judge whether the reason really serves the purpose.")
-        .stating(Some(reason))
+fn message(event: &Event<'_>, reason: &str) -> String {
+    let purposes =
+        if event.has(Field::Purpose) { quoted(event.all(Field::Purpose)) } else { "no stated purpose".to_owned() };
+    format!("drawn for a spot check: used for {purposes}, with the reason \"{}\"", shortened(reason, 300))
 }

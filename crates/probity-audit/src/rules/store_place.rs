@@ -1,6 +1,7 @@
-use probity_model::{Field, Policy, Rule, RuleDoc, Stage};
+use probity_model::{Field, Rule, RuleDoc, Stage};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use super::limit::{self, Wording};
 use crate::findings::Flag;
 
@@ -26,8 +27,14 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `place` on each copy.",
 };
 
-#[inline(always)]
-pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
-    let places = policy.store.places.as_ref().filter(|_| act.stage == Stage::Store || act.event.has(Field::Place))?;
-    limit::check(Rule::StorePlace, places, act.event.all(Field::Place), &WORDING)
+pub struct StorePlace;
+
+impl Check for StorePlace {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let policy = act.policy?;
+        let places =
+            policy.store.places.as_ref().filter(|_| act.stage == Stage::Store || act.event.has(Field::Place))?;
+        limit::check(Rule::StorePlace, places, act.event.all(Field::Place), &WORDING)
+    }
 }

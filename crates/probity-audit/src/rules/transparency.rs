@@ -1,7 +1,8 @@
 use probity_model::text::listed;
-use probity_model::{Policy, Rule, RuleDoc};
+use probity_model::{Rule, RuleDoc, Stage};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use crate::findings::Flag;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -19,17 +20,28 @@ declare = ["collect", "use"]"#,
     gdpr: "Art. 13, Art. 14",
 };
 
-pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
-    let required = policy.declare.as_ref()?;
-    let declared =
-        act.subject().and_then(|subject| subject.file()).map(|file| &file.declared).filter(|map| !map.is_empty());
-    let told =
-        declared.into_iter().flat_map(|map| map.covering_term(act.term())).fold(0, |bits, (_, stages)| bits | stages);
-    let mut missing = required.value.iter().filter(|&&stage| told >> stage as u8 & 1 == 0).peekable();
-    missing.peek()?;
-    let stages = listed(missing.map(|stage| stage.participle()), "and");
-    let message = format!("collected before the subject was told how it is {stages}");
-    let advice = "Give the privacy notice before collecting, and log it as a `declare` event.";
-    let flag = Flag::violation(Rule::Transparency, message, advice);
-    Some(flag.unless_unseen(act.partial && declared.is_none()).against(&required.clause))
+pub struct Transparency;
+
+impl Check for Transparency {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let policy = act.policy_at(Stage::Collect)?;
+        let required = policy.declare.as_ref()?;
+        let declared = act
+            .subject()
+            .and_then(|subject| subject.details())
+            .map(|details| &details.declared)
+            .filter(|map| !map.is_empty());
+        let told = declared
+            .into_iter()
+            .flat_map(|map| map.covering_term(act.term()))
+            .fold(0, |bits, (_, stages)| bits | stages);
+        let mut missing = required.value.iter().filter(|&&stage| told >> stage as u8 & 1 == 0).peekable();
+        missing.peek()?;
+        let stages = listed(missing.map(|stage| stage.participle()), "and");
+        let message = format!("collected before the subject was told how it is {stages}");
+        let advice = "Give the privacy notice before collecting, and log it as a `declare` event.";
+        let flag = Flag::violation(Rule::Transparency, message, advice);
+        Some(flag.unless_unseen(act.partial && declared.is_none()).against(&required.clause))
+    }
 }

@@ -2,6 +2,7 @@ use probity_model::policy::{Cause, Obligation, Trigger};
 use probity_model::text::quoted;
 use probity_model::{Event, Field, Kind, Policy, PolicyFile, PolicyId, Rule, RuleDoc, Verdict};
 
+use super::check::Check;
 use crate::findings::Flag;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -18,6 +19,10 @@ types = ["email"]"#,
     papers: "",
     gdpr: "Art. 12(4)",
 };
+
+pub struct UnmatchedRequest;
+
+impl Check for UnmatchedRequest {}
 
 /// `no "email" data`.
 fn no_data(event: &Event<'_>) -> String {

@@ -1,6 +1,7 @@
 use probity_model::intake::Unreadable;
 use probity_model::{Rule, RuleDoc};
 
+use super::check::Check;
 use crate::findings::{Anchor, Findings, Flag};
 use crate::state::Origin;
 
@@ -18,8 +19,14 @@ types = ["email"]"#,
     gdpr: "Art. 5(2)",
 };
 
-pub fn report(Unreadable { mark, cause, fingerprint }: Unreadable, findings: &mut Findings) {
+pub struct UnreadableRecord;
+
+impl Check for UnreadableRecord {}
+
+pub fn report(record: &Unreadable, findings: &mut Findings) {
     let advice = "Mend the record or the mapping. If it holds nothing that matters, clear it with `probity review`.";
-    let flag = Flag::undecidable(Rule::UnreadableRecord, cause, advice).lacking("records that can be read");
-    findings.add(Anchor { origin: Origin { mark, fingerprint }, subject: None, data_type: None }, Some(flag));
+    let flag =
+        Flag::undecidable(Rule::UnreadableRecord, record.cause.clone(), advice).lacking("records that can be read");
+    let origin = Origin { mark: record.mark, fingerprint: record.fingerprint };
+    findings.add(Anchor { origin, subject: None, data_type: None }, Some(flag));
 }

@@ -1,6 +1,9 @@
+use hashbrown::HashMap;
 use probity_model::{Event, Evidence, Field, Finding, Kind, Mark, Rule, RuleDoc};
 
+use super::check::Check;
 use crate::findings::Flag;
+use crate::state::{Deletion, Deletions, Key};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::UntrackedData,
@@ -19,6 +22,10 @@ types = ["email"]"#,
     gdpr: "Art. 5(2), Art. 30",
 };
 
+pub struct UntrackedData;
+
+impl Check for UntrackedData {}
+
 /// `used`, or `db/1 was used`.
 fn deed(event: &Event<'_>) -> String {
     let verb = match event.kind {
@@ -36,13 +43,37 @@ const NEVER_HELD: &str = ", but the log shows no collection of it";
 const LOG_IT: &str =
     "Log a `collect` where this data comes in. If it came in before the log began, check with --partial.";
 
-/// Worded as if the target had never been held. If it was, [`cite_deletion`] says so when the log ends.
-pub fn not_held(event: &Event<'_>, may_be_older_than_log: bool) -> Flag {
-    Flag::violation(Rule::UntrackedData, deed(event) + NEVER_HELD, LOG_IT).unless_unseen(may_be_older_than_log)
+/// For an event whose target is not held.
+pub fn not_held(event: &Event<'_>, deletions: &Deletions, is_partial: bool) -> Flag {
+    let (key, flag) = (Key::of(event), Flag::violation(Rule::UntrackedData, deed(event) + NEVER_HELD, LOG_IT));
+    match deletions {
+        Deletions::Indexed(latest) => match latest.get(&key) {
+            Some(&deleted) => flag.amended(|finding| cite_deletion(finding, deleted)),
+            None => flag.unless_unseen(is_partial),
+        },
+        Deletions::HandedOut(_) => flag.awaiting_deletion_of(key),
+        Deletions::Unneeded => flag,
+    }
+}
+
+/// Cites in each finding the latest deletion of its target before it. Both lists are in the order of the log.
+pub fn cite_deletions(findings: &mut [(Key, Finding)], deletions: impl Iterator<Item = Deletion>) {
+    let mut latest: HashMap<Key, Option<Mark>> = findings.iter().map(|&(key, _)| (key, None)).collect();
+    let mut deletions = deletions.peekable();
+    for (key, finding) in findings {
+        while let Some(deletion) = deletions.next_if(|deletion| deletion.mark < finding.mark) {
+            if let Some(latest) = latest.get_mut(&deletion.key) {
+                *latest = Some(deletion.mark);
+            }
+        }
+        if let Some(deleted) = latest[key] {
+            cite_deletion(finding, deleted);
+        }
+    }
 }
 
 /// Keeps what a break-glass has added to the message and the advice.
-pub fn cite_deletion(finding: &mut Finding, deleted: Mark) {
+fn cite_deletion(finding: &mut Finding, deleted: Mark) {
     if let Some((deed, excuse)) = finding.message.rsplit_once(NEVER_HELD) {
         finding.message = format!("{deed} after it was deleted{excuse}");
     }

@@ -1,6 +1,7 @@
-use probity_model::{Field, Policy, Rule, RuleDoc};
+use probity_model::{Field, Rule, RuleDoc, Stage};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use super::limit::{self, Wording};
 use crate::findings::Flag;
 
@@ -26,32 +27,25 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `by` on each use.",
 };
 
-/// Whether some actor may be one of the policy's third parties, however it is spelt. Most are quickly ruled out.
-#[inline(always)]
-pub fn may_be_third_party(act: &Act<'_>, policy: &Policy) -> bool {
-    let Some(third_parties) = &policy.forward.parties else { return false };
-    for by in act.event.all(Field::By) {
-        if third_parties.may_resemble(by) {
-            return true;
-        }
-    }
-    false
-}
+pub struct UseActor;
 
-#[inline(always)]
-pub fn check(act: &Act<'_>, policy: &Policy, may_be_third_party: bool) -> Option<Flag> {
-    if let Some(by) = &policy.usage.parties
-        && let Some(unlisted) = limit::check(Rule::UseActor, by, act.parties(), &WORDING)
-    {
-        return Some(unlisted);
-    }
-    let third_parties = policy.forward.parties.as_ref().filter(|_| may_be_third_party)?;
-    for by in act.event.all(Field::By) {
-        if third_parties.lists(by) && act.datum()?.recipients.get(by).is_none() {
-            return Some(stranger(by).against(&third_parties.clause));
+impl Check for UseActor {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let policy = act.policy_at(Stage::Use)?;
+        if let Some(by) = &policy.usage.parties
+            && let Some(unlisted) = limit::check(Rule::UseActor, by, act.parties(), &WORDING)
+        {
+            return Some(unlisted);
         }
+        let third_parties = policy.forward.parties.as_ref().filter(|_| act.may_be_by_third_party(policy))?;
+        for by in act.event.all(Field::By) {
+            if third_parties.lists(by) && act.datum()?.recipients.get(by).is_none() {
+                return Some(stranger(by).against(&third_parties.clause));
+            }
+        }
+        None
     }
-    None
 }
 
 #[cold]

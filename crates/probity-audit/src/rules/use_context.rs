@@ -1,6 +1,7 @@
-use probity_model::{Policy, Rule, RuleDoc};
+use probity_model::{Rule, RuleDoc, Stage};
 
-use super::Act;
+use super::act::Act;
+use super::check::Check;
 use super::limit::{self, Wording};
 use crate::findings::Flag;
 
@@ -27,12 +28,17 @@ const WORDING: Wording = Wording {
     logging_advice: "Log `context` on each use, or a `context` event whenever it changes.",
 };
 
-#[inline(always)]
-pub fn check(act: &Act<'_>, policy: &Policy) -> Option<Flag> {
-    let (allowed, context) = (policy.usage.contexts.as_ref()?, act.context());
-    let flag = limit::check(Rule::UseContext, allowed, context.map(|(name, _)| name).into_iter(), &WORDING)?;
-    Some(match context {
-        Some((name, Some(set))) => flag.citing(set, format!("the context became \"{name}\"")),
-        _ => flag,
-    })
+pub struct UseContext;
+
+impl Check for UseContext {
+    #[inline(always)]
+    fn on_act(act: &Act<'_>) -> Option<Flag> {
+        let policy = act.policy_at(Stage::Use)?;
+        let (allowed, context) = (policy.usage.contexts.as_ref()?, act.context());
+        let flag = limit::check(Rule::UseContext, allowed, context.map(|(name, _)| name).into_iter(), &WORDING)?;
+        Some(match context {
+            Some((name, Some(set))) => flag.citing(set, format!("the context became \"{name}\"")),
+            _ => flag,
+        })
+    }
 }

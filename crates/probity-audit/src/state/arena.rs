@@ -3,17 +3,16 @@
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
-use std::sync::mpsc::{Receiver, sync_channel};
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::prefetch::prefetch;
 
 /// The values in one allocation. Growing by pages copies nothing, and touches no memory twice.
 const PAGE: usize = 256;
-/// From this many pages on, so many more are made ahead by another thread. The first touch of
-/// fresh memory is slow, above all in a virtual machine, and the audit need not wait for it.
-const PAGES_AHEAD: usize = 16;
 
 /// Names a value in an [`Arena`], until that value is removed.
+#[derive(Serialize, Deserialize)]
 pub struct Id<T>(NonZeroU32, PhantomData<fn() -> T>);
 
 impl<T> Id<T> {
@@ -41,6 +40,7 @@ impl<T> PartialEq for Id<T> {
 }
 
 /// A bit for each id. It is small enough to stay in the processor's cache.
+#[derive(Serialize, Deserialize)]
 pub struct IdSet<T>(Vec<u64>, PhantomData<Id<T>>);
 
 impl<T> IdSet<T> {
@@ -62,6 +62,7 @@ impl<T> IdSet<T> {
 }
 
 /// The tag comes first and a slot starts a cache line, so a value's first fields share one with it.
+#[derive(Serialize, Deserialize)]
 #[repr(C, align(64))]
 enum Slot<T> {
     Live(T),
@@ -80,12 +81,11 @@ fn page<T>(number: usize) -> Page<T> {
 pub struct Arena<T> {
     pages: Vec<Page<T>>,
     free: Option<Id<T>>,
-    supply: Option<Receiver<Page<T>>>,
 }
 
 impl<T> Default for Arena<T> {
     fn default() -> Arena<T> {
-        Arena { pages: Vec::new(), free: None, supply: None }
+        Arena { pages: Vec::new(), free: None }
     }
 }
 
@@ -107,34 +107,22 @@ impl<T> Arena<T> {
     }
 
     #[cold]
-    fn add_page(&mut self) -> Id<T>
-    where
-        T: Send + 'static,
-    {
+    fn add_page(&mut self) -> Id<T> {
         let number = self.pages.len();
-        if number == PAGES_AHEAD {
-            let (sender, receiver) = sync_channel(PAGES_AHEAD);
-            // It ends with the arena. If it cannot start, the pages are made here.
-            drop(
-                std::thread::Builder::new().spawn(move || (number..).try_for_each(|number| sender.send(page(number)))),
-            );
-            self.supply = Some(receiver);
-        }
-        self.pages.push(self.supply.as_ref().and_then(|supply| supply.recv().ok()).unwrap_or_else(|| page(number)));
+        self.pages.push(page(number));
         Id::at(number * PAGE)
     }
 
     #[inline(always)]
-    pub fn insert(&mut self, value: T) -> Id<T>
-    where
-        T: Send + 'static,
-    {
+    pub fn insert(&mut self, value: T) -> Id<T> {
         let id = self.free.unwrap_or_else(|| self.add_page());
         let slot = self.slot_mut(id);
         let Slot::Free(next) = *slot else { dangling() };
         *slot = Slot::Live(value);
         self.free = next;
-        next.inspect(|&next| self.prefetch(next, usize::MAX));
+        if let Some(next) = next {
+            self.prefetch(next, usize::MAX);
+        }
         id
     }
 
@@ -163,9 +151,34 @@ impl<T> Arena<T> {
         prefetch(self.slot(id), bytes.min(size_of::<Slot<T>>()));
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (Id<T>, &T)> {
+        let slots = self.pages.iter().flat_map(|page| page.iter()).enumerate();
+        slots.filter_map(|(index, slot)| if let Slot::Live(value) = slot { Some((Id::at(index), value)) } else { None })
+    }
+
     pub fn values(&self) -> impl Iterator<Item = &T> {
-        let slots = self.pages.iter().flat_map(|page| page.iter());
+        self.iter().map(|(_, value)| value)
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        let slots = self.pages.iter_mut().flat_map(|page| page.iter_mut());
         slots.filter_map(|slot| if let Slot::Live(value) = slot { Some(value) } else { None })
+    }
+}
+
+/// The free slots are saved too, so that every id stays good.
+impl<T: Serialize> Serialize for Arena<T> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let pages: Vec<&[Slot<T>]> = self.pages.iter().map(|page| page.as_slice()).collect();
+        (pages, self.free).serialize(out)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Arena<T> {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Arena<T>, D::Error> {
+        let (pages, free) = <(Vec<Box<[Slot<T>]>>, Option<Id<T>>)>::deserialize(input)?;
+        let pages: Result<_, _> = pages.into_iter().map(Page::try_from).collect();
+        Ok(Arena { pages: pages.map_err(|_| serde::de::Error::custom("a page has the wrong length"))?, free })
     }
 }
 
@@ -191,10 +204,14 @@ mod tests {
 
     #[test]
     fn values_keep_their_ids_as_pages_are_added_and_room_is_reused() {
-        let (mut arena, count) = (Arena::default(), 3 * PAGES_AHEAD * PAGE);
+        let (mut arena, count) = (Arena::default(), 5 * PAGE);
         let mut ids = Vec::from_iter((0..count).map(|value| arena.insert(value)));
-        (0..count).step_by(3).for_each(|value| assert_eq!(arena.remove(ids[value]), value));
-        (0..count).step_by(3).for_each(|value| ids[value] = arena.insert(value));
+        for value in (0..count).step_by(3) {
+            assert_eq!(arena.remove(ids[value]), value);
+        }
+        for value in (0..count).step_by(3) {
+            ids[value] = arena.insert(value);
+        }
         assert!(ids.iter().map(|&id| arena[id]).eq(0..count));
         assert_eq!((arena.values().count(), arena.pages.len() * PAGE), (count, count));
     }

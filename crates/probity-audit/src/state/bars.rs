@@ -2,12 +2,13 @@
 
 use probity_model::name::EVERYTHING;
 use probity_model::{Event, Field, Mark};
+use serde::{Deserialize, Serialize};
 
 use super::name_map::{NameMap, Term};
 use super::names::Names;
 use super::requests::Request;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Bars {
     erasure: Barring,
     unregister: Barring,
@@ -18,7 +19,7 @@ pub struct Bars {
 }
 
 /// The latest barring events of one kind.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Barring {
     by_type: NameMap<Mark>,
     /// One that named no type. Any comeback lifts it.

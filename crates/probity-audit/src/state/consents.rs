@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use hashbrown::{HashMap, HashSet};
 use probity_model::name::ancestors;
 use probity_model::{Field, Mark};
+use serde::{Deserialize, Serialize};
 
 use super::names::Names;
 use super::statements::Statements;
@@ -15,13 +16,14 @@ pub use super::statements::{Leeway, Question, Statement};
 /// The most rulings that are remembered for one subject.
 const REMEMBERED: usize = 4096;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Consents {
     pub has_withdrawal: bool,
     pub has_consent: bool,
     statements: Statements,
     /// For a subject with many statements, the rulings made since the last one.
+    #[serde(skip)]
     rulings: Option<Box<RefCell<HashMap<Asked, Ruling>>>>,
 }
 
@@ -74,6 +76,10 @@ impl Consents {
         self.has_consent |= statement.is_consent;
         self.has_withdrawal |= !statement.is_consent;
         self.statements.record(scope, statement, names);
+        self.reset_rulings();
+    }
+
+    pub(super) fn reset_rulings(&mut self) {
         if self.statements.is_indexed() {
             *self.rulings.get_or_insert_default().get_mut() = HashMap::new();
         }

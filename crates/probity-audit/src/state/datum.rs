@@ -5,10 +5,12 @@ use std::cell::Cell;
 use compact_str::CompactString;
 use probity_model::name::EVERYTHING;
 use probity_model::{Mark, PolicyId, Time};
+use serde::{Deserialize, Serialize};
 use smallstr::SmallString;
 use smallvec::SmallVec;
 
 use super::erasures::Erasures;
+use super::location::Location;
 use super::name_map::NameMap;
 use super::names::Name;
 use super::{CollectionId, CopyId, DatumId, Origin, SubjectId};
@@ -17,6 +19,7 @@ use super::{CollectionId, CopyId, DatumId, Origin, SubjectId};
 pub type Address = SmallString<[u8; 40]>;
 
 /// What the rules read most comes first, to share a cache line.
+#[derive(Serialize, Deserialize)]
 #[repr(C)]
 pub struct Datum {
     pub subject: SubjectId,
@@ -30,14 +33,15 @@ pub struct Datum {
     pub first_policy: Option<PolicyId>,
     /// The head of a list of the collections held, from newest to oldest.
     pub newest: Option<CollectionId>,
-    pub unplaced: Shelf,
-    pub placed: NameMap<Shelf, 2>,
+    pub unplaced: CopiesAtPlace,
+    pub placed: NameMap<CopiesAtPlace, 2>,
     /// Each recipient, with the last forward to it.
     pub recipients: NameMap<Mark>,
     pub reviews: Reviews,
 }
 
 /// One reception of a datum.
+#[derive(Serialize, Deserialize)]
 pub struct Collection {
     pub origin: Origin,
     pub policy: Option<PolicyId>,
@@ -47,7 +51,15 @@ pub struct Collection {
     pub(super) newer: Option<CollectionId>,
 }
 
+impl Collection {
+    /// Whether its datum has no other.
+    pub fn is_only_one(&self) -> bool {
+        self.older.is_none() && self.newer.is_none()
+    }
+}
+
 /// It starts with all that a use needs to know, so that a use waits for no other memory.
+#[derive(Serialize, Deserialize)]
 #[repr(C)]
 pub struct HeldCopy {
     pub address: Option<Address>,
@@ -59,34 +71,28 @@ pub struct HeldCopy {
     pub(super) policy: Option<PolicyId>,
     /// [`Datum::any_use_allowed`], as it was when this copy was made.
     pub(super) any_use_allowed: bool,
-    pub(super) shelf_index: u32,
+    pub(super) index_at_place: u32,
     pub place: Option<Name>,
     /// The event that put it where it is.
     pub made: Mark,
 }
 
 impl HeldCopy {
-    /// `the copy at db/17 (backup)`.
-    pub fn describe(&self) -> String {
-        match (&self.address, &self.place) {
-            (Some(address), Some(place)) => format!("the copy at {address} ({place})"),
-            (Some(address), None) => format!("the copy at {address}"),
-            (None, Some(place)) => format!("the copy in {place}"),
-            (None, None) => "the data".to_owned(),
-        }
+    pub fn location(&self) -> Location {
+        Location { address: self.address.as_deref().map(Into::into), place: self.place.as_deref().map(Into::into) }
     }
 }
 
 /// A datum's copies at one place.
-#[derive(Default)]
-pub struct Shelf {
+#[derive(Default, Serialize, Deserialize)]
+pub struct CopiesAtPlace {
     pub copies: SmallVec<[CopyId; 4]>,
     /// The one of them that has no ref.
     pub refless: Option<CopyId>,
 }
 
 /// How far a holding's storage reviews have got.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Reviews {
     /// Every window before this one had its review.
     Due {
@@ -100,18 +106,18 @@ pub enum Reviews {
 
 impl Datum {
     pub fn copies(&self) -> impl Iterator<Item = CopyId> {
-        let shelves = std::iter::once(&self.unplaced).chain(self.placed.iter().map(|(_, shelf)| shelf));
-        shelves.flat_map(|shelf| shelf.copies.iter().copied())
+        let places = std::iter::once(&self.unplaced).chain(self.placed.iter().map(|(_, there)| there));
+        places.flat_map(|there| there.copies.iter().copied())
     }
 
     /// The copies at a place that `place` covers, or with none, all of them.
     pub fn copies_at(&self, place: Option<&str>) -> impl Iterator<Item = CopyId> {
-        let placed = self.placed.covered_by(place.unwrap_or(EVERYTHING)).map(|(_, shelf)| shelf);
-        let shelves = place.is_none().then_some(&self.unplaced).into_iter().chain(placed);
-        shelves.flat_map(|shelf| shelf.copies.iter().copied())
+        let placed = self.placed.covered_by(place.unwrap_or(EVERYTHING)).map(|(_, there)| there);
+        let places = place.is_none().then_some(&self.unplaced).into_iter().chain(placed);
+        places.flat_map(|there| there.copies.iter().copied())
     }
 
-    pub fn shelf(&self, place: Option<&str>) -> Option<&Shelf> {
+    pub fn at_place(&self, place: Option<&str>) -> Option<&CopiesAtPlace> {
         place.map_or(Some(&self.unplaced), |place| self.placed.get(place))
     }
 }

@@ -3,14 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use probity_model::policy::Keep;
-use probity_model::{Mark, PolicyId, Time};
+use probity_model::{Mark, PolicyFile, PolicyId, Time};
+use serde::{Deserialize, Serialize};
 
-use super::Origin;
 use super::name_map::Term;
+use super::origin::Origin;
 use super::requests::{Request, RequestLog, Requests, Run};
 
 /// A collection is known here by the mark of its event.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Erasures {
     pub purges: Vec<Purge>,
     pub returned: Option<Returned>,
@@ -23,9 +24,11 @@ pub struct Erasures {
 }
 
 /// A datum's open erasure or unregister duties under one policy. They are met oldest first.
+#[derive(Serialize, Deserialize)]
 pub struct Purge {
     pub kind: Request,
     pub policy: Option<PolicyId>,
+    #[serde(skip)]
     pub keep: Keep,
     /// Each starts at a request.
     pub open: VecDeque<Run>,
@@ -34,9 +37,11 @@ pub struct Purge {
 }
 
 /// The duty to delete what was collected while its type was barred.
+#[derive(Serialize, Deserialize)]
 pub struct Returned {
     pub opened: Origin,
     pub policy: PolicyId,
+    #[serde(skip)]
     pub keep: Keep,
     pub barred_by: (Mark, Request),
     pub deadline: Time,
@@ -48,11 +53,19 @@ pub struct Returned {
 }
 
 /// An erasure that was met.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Erased {
     pub requested: Mark,
     pub met: Mark,
     pub policy: Option<PolicyId>,
+}
+
+/// What a duty of this kind may leave. Only an erasure may leave anything.
+pub fn kept_under(file: &PolicyFile, kind: Request, policy: Option<PolicyId>) -> Keep {
+    match (kind, policy) {
+        (Request::Erasure, Some(policy)) => file[policy].delete.keep.clone(),
+        _ => Keep::default(),
+    }
 }
 
 impl Purge {
@@ -112,6 +125,16 @@ impl Erasures {
             purge.count(self.age(collected), place, 1);
         }
         self.purges.push(purge);
+    }
+
+    /// Looks up again what the policies let each duty keep, which is not saved.
+    pub(super) fn restore_kept_places(&mut self, file: &PolicyFile) {
+        for purge in &mut self.purges {
+            purge.keep = kept_under(file, purge.kind, purge.policy);
+        }
+        if let Some(returned) = &mut self.returned {
+            returned.keep = kept_under(file, Request::Erasure, Some(returned.policy));
+        }
     }
 
     /// Lets no request from `now` on join a run.

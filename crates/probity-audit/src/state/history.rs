@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 use probity_model::{Calendar, Mark, Period, Time};
+use serde::{Deserialize, Serialize};
 
 use super::name_map::{NameMap, Term};
 use super::names::{Name, Names};
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct History(NameMap<Vec<Mark>>);
 
 impl History {
@@ -35,7 +36,7 @@ impl History {
 }
 
 /// Something that is switched on and off, such as a legal hold. The latest covering event decides.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Switch {
     pub on: History,
     pub off: History,
@@ -60,11 +61,12 @@ pub struct Postponement {
 /// The names under which holds and releases cover a type, and the grace after each release.
 type Chain = (Vec<Name>, (i64, i64, i128));
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Holds {
     pub switch: Switch,
     /// The grace after one hold can end in the next. For each hold in such a chain, the furthest
     /// released hold that it is known to lead to, so that no deadline walks the whole chain again.
+    #[serde(skip)]
     shortcuts: RefCell<HashMap<Chain, BTreeMap<Mark, Postponement>>>,
 }
 

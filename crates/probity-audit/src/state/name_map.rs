@@ -5,6 +5,7 @@ use std::ops::Bound;
 
 use probity_model::name::{EVERYTHING, ancestors, covers, same};
 use probity_model::policy::Taxonomy;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::names::{Name, Names};
@@ -32,7 +33,7 @@ impl<'a> Term<'a> {
 /// Nearly every map has one entry or a few, and stays small. One that grows becomes a tree, so
 /// that a subject with a million types costs no more for each event than one with three.
 /// The first `INLINE` entries need no allocation.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum NameMap<V, const INLINE: usize = 1> {
     /// Sorted by name.
     Few(SmallVec<[(Name, V); INLINE]>),

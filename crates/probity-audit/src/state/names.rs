@@ -1,14 +1,71 @@
 //! One shared allocation for each dotted name that the state holds.
 
+use std::borrow::Borrow;
+use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::fmt;
+use std::ops::Deref;
 
 use arcstr::ArcStr;
+use compact_str::CompactString;
 use hashbrown::{HashMap, HashSet};
 use probity_model::name::{EVERYTHING, ancestors, same};
 use probity_model::spelling::{folded_forms, is_plain, nearly_match};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// An interned name, the size of a pointer.
-pub type Name = ArcStr;
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Name(ArcStr);
+
+impl Name {
+    /// The legal basis of a statement that names none.
+    pub const CONSENT: Name = Name(arcstr::literal!("consent"));
+
+    #[inline]
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Deref for Name {
+    type Target = str;
+
+    #[inline]
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Borrow<str> for Name {
+    #[inline]
+    fn borrow(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self)
+    }
+}
+
+thread_local! {
+    /// Interns the names that are being loaded. serde cannot pass it down as an argument.
+    static LOADING: RefCell<Names> = RefCell::default();
+}
+
+impl Serialize for Name {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Name {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Name, D::Error> {
+        let text = CompactString::deserialize(input)?;
+        Ok(LOADING.with_borrow_mut(|names| names.intern(&text)))
+    }
+}
 
 #[derive(Default)]
 pub struct Names {
@@ -21,10 +78,20 @@ pub struct Names {
 }
 
 impl Names {
+    /// Runs `load`, and also returns the names that it read.
+    pub fn gather<T>(load: impl FnOnce() -> T) -> (T, Names) {
+        let loaded = load();
+        (loaded, LOADING.take())
+    }
+
+    pub fn all(&self) -> Vec<&Name> {
+        self.known.iter().collect()
+    }
+
     pub fn intern(&mut self, text: &str) -> Name {
         // The commonest name by far. A literal has no count to keep.
         if text == EVERYTHING {
-            return arcstr::literal!(EVERYTHING);
+            return Name(arcstr::literal!(EVERYTHING));
         }
         let slot = (text.len() * 5 + usize::from(text.bytes().next().unwrap_or(0))) % self.recent.len();
         if !same(self.recent[slot].as_bytes(), text.as_bytes()) {
@@ -39,7 +106,7 @@ impl Names {
             return name.clone();
         }
         if self.known.len() >= self.sweep_at {
-            self.known.retain(|name| ArcStr::strong_count(name) != Some(1));
+            self.known.retain(|name| ArcStr::strong_count(&name.0) != Some(1));
             self.sweep_at = 1024.max(2 * self.known.len());
             self.spellings.clear();
             for name in &self.known {
@@ -47,7 +114,7 @@ impl Names {
             }
         }
         note_spelling(&mut self.spellings, text);
-        let name = Name::from(text);
+        let name = Name(text.into());
         self.known.insert(name.clone());
         name
     }

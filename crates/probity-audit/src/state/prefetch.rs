@@ -8,7 +8,9 @@ pub const CACHE_LINE: usize = 64;
 #[inline(always)]
 pub fn prefetch<T: ?Sized>(value: &T, bytes: usize) {
     let start = std::ptr::from_ref(value).cast::<i8>();
-    (0..bytes.div_ceil(CACHE_LINE)).for_each(|line| hint(start.wrapping_add(line * CACHE_LINE)));
+    for line in 0..bytes.div_ceil(CACHE_LINE) {
+        hint(start.wrapping_add(line * CACHE_LINE));
+    }
 }
 
 #[inline(always)]

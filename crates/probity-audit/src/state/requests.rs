@@ -5,12 +5,13 @@
 //! a [`Run`]: all the requests that cover it between two marks. A later request joins the run by itself.
 
 use probity_model::{Mark, PolicyId, Rule};
+use serde::{Deserialize, Serialize};
 
 use super::name_map::{NameMap, Term};
 use super::names::{Name, Names};
 use super::{DatumId, Origin};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Request {
     Access,
     Erasure,
@@ -30,7 +31,7 @@ impl Request {
 }
 
 /// One datum's duties under one policy: a duty for each request that covers it in this stretch of the log.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Run {
     pub policy: Option<PolicyId>,
     pub from: Mark,
@@ -45,7 +46,7 @@ impl Run {
 }
 
 /// The requests of one kind.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct RequestLog {
     /// By the type that they name, in order.
     by_scope: NameMap<Vec<Origin>>,
@@ -108,7 +109,7 @@ impl RequestLog {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Requests([RequestLog; 3]);
 
 impl Requests {

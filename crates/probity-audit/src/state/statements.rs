@@ -3,6 +3,7 @@
 use probity_model::name::{EVERYTHING, covers, same};
 use probity_model::policy::Taxonomy;
 use probity_model::{Field, Mark, Stage};
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::name_map::{NameMap, Term};
@@ -29,7 +30,7 @@ pub struct Leeway {
 }
 
 /// What was said of one type, purpose and party.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Statement {
     pub mark: Mark,
     /// A bit for each stage.
@@ -65,7 +66,7 @@ impl Statement {
 }
 
 /// A repeat replaces the statement that it repeats.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Statements {
     /// Each with its type, purpose and party. It is empty once there is an index.
@@ -73,7 +74,7 @@ pub struct Statements {
     index: Option<Box<Index>>,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Index {
     /// By type, then purpose, then party; oldest first.
     by_scope: NameMap<NameMap<NameMap<SmallVec<[Statement; 1]>>>>,
@@ -202,5 +203,5 @@ impl Statements {
 /// With leeway, the entries that are strictly below `name` by dots.
 fn below<'a, V>(map: &'a NameMap<V>, name: &'a str, has_leeway: bool) -> impl Iterator<Item = (&'a str, &'a V)> {
     let covered = has_leeway.then(|| map.covered_by(name)).into_iter().flatten();
-    covered.filter(move |(key, _)| *key != name).map(|(key, value)| (key.as_str(), value))
+    covered.filter(move |(key, _)| key.as_str() != name).map(|(key, value)| (key.as_str(), value))
 }

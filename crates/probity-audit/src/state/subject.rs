@@ -2,6 +2,7 @@
 
 use compact_str::CompactString;
 use probity_model::{Mark, PolicyId, Time};
+use serde::{Deserialize, Serialize};
 
 use super::bars::Bars;
 use super::consents::Consents;
@@ -12,12 +13,13 @@ use super::requests::Requests;
 use super::{DatumId, Name, Origin};
 
 /// What the rules read most comes first, to share a cache line.
+#[derive(Serialize, Deserialize)]
 #[repr(C)]
 pub struct Subject {
     pub name: CompactString,
     /// Boxed, because most subjects never need it.
-    file: Option<Box<SubjectFile>>,
-    /// Whether a restriction or hold was ever logged, known without opening the file.
+    details: Option<Box<SubjectDetails>>,
+    /// Whether a restriction or hold was ever logged, known without reading the details.
     pub has_switch: bool,
     pub requests: Option<Box<Requests>>,
     pub bars: Option<Box<Bars>>,
@@ -27,8 +29,8 @@ pub struct Subject {
 }
 
 /// Everything about a subject that only some policies and events call for.
-#[derive(Default)]
-pub struct SubjectFile {
+#[derive(Default, Serialize, Deserialize)]
+pub struct SubjectDetails {
     /// By type, a bit for each stage declared.
     pub declared: NameMap<u8>,
     pub registration: Option<Registration>,
@@ -45,12 +47,14 @@ pub struct SubjectFile {
     pub order_duties: NameMap<NameMap<Vec<OrderDuty>>>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Registration {
     pub services: NameMap<()>,
     pub types: NameMap<()>,
     pub last_change: Mark,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Emergency {
     /// An index into the policy file's kinds of break-glass.
     pub kind: usize,
@@ -60,14 +64,14 @@ pub struct Emergency {
 }
 
 /// Something that an event obliged the controller to do.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Duty {
     pub opened: Origin,
     pub policy: PolicyId,
 }
 
 /// The duty to tell a recipient to delete.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct OrderDuty {
     pub duty: Duty,
     pub forwarded: Mark,
@@ -79,7 +83,7 @@ impl Subject {
             name: name.into(),
             held: NameMap::default(),
             consents: Consents::default(),
-            file: None,
+            details: None,
             requests: None,
             bars: None,
             has_switch: false,
@@ -87,23 +91,25 @@ impl Subject {
     }
 
     #[inline]
-    pub fn file(&self) -> Option<&SubjectFile> {
-        self.file.as_deref()
+    pub fn details(&self) -> Option<&SubjectDetails> {
+        self.details.as_deref()
     }
 
     #[inline]
-    pub(super) fn prefetch_file(&self) {
-        self.file().inspect(|file| prefetch(*file, size_of::<SubjectFile>()));
+    pub(super) fn prefetch_details(&self) {
+        if let Some(details) = self.details() {
+            prefetch(details, size_of::<SubjectDetails>());
+        }
     }
 
     #[inline]
     pub(super) fn by_place_mut(&mut self) -> Option<&mut NameMap<NameMap<DatumId>>> {
-        // The file is seldom in the processor's cache, and the map of types is.
-        if matches!(self.held, NameMap::Few(_)) { None } else { self.file.as_mut()?.by_place.as_deref_mut() }
+        // The details are seldom in the processor's cache, and the map of types is.
+        if matches!(self.held, NameMap::Few(_)) { None } else { self.details.as_mut()?.by_place.as_deref_mut() }
     }
 
-    pub fn file_mut(&mut self) -> &mut SubjectFile {
-        self.file.get_or_insert_default()
+    pub fn details_mut(&mut self) -> &mut SubjectDetails {
+        self.details.get_or_insert_default()
     }
 
     /// Whether the log has shown any data of theirs that is still held, or any consent.
@@ -113,12 +119,12 @@ impl Subject {
 
     #[inline]
     pub fn holds(&self) -> Option<&Holds> {
-        self.file().filter(|_| self.has_switch)?.holds.as_deref()
+        self.details().filter(|_| self.has_switch)?.holds.as_deref()
     }
 
     #[inline]
     pub fn restriction_at(&self, data_type: Term<'_>, time: Time) -> Option<Mark> {
-        self.file().filter(|_| self.has_switch)?.restriction.on_at(data_type, time)
+        self.details().filter(|_| self.has_switch)?.restriction.on_at(data_type, time)
     }
 
     pub fn hold_at(&self, data_type: Term<'_>, time: Time) -> Option<Mark> {
@@ -127,7 +133,7 @@ impl Subject {
 
     /// The delete order for `data_type` that `recipient` got after `forwarded`, if any.
     pub fn order_since(&self, recipient: &str, data_type: Term<'_>, forwarded: Mark) -> Option<Mark> {
-        let orders = self.file()?.orders.get(recipient)?;
+        let orders = self.details()?.orders.get(recipient)?;
         orders.covering_term(data_type).map(|(_, &order)| order).max().filter(|&order| order > forwarded)
     }
 
@@ -137,20 +143,20 @@ impl Subject {
             return false;
         }
         self.requests.take_if(|requests| !requests.outlive_the_data());
-        if let Some(file) = &mut self.file {
-            (file.orders, file.by_place) = (NameMap::default(), None);
+        if let Some(details) = &mut self.details {
+            (details.orders, details.by_place) = (NameMap::default(), None);
             if self.requests.is_none() {
-                file.extensions = History::default();
+                details.extensions = History::default();
             }
         }
-        self.file.take_if(|file| file.is_empty());
-        self.file.is_none() && self.requests.is_none() && self.bars.is_none() && !self.consents.has_statement()
+        self.details.take_if(|details| details.is_empty());
+        self.details.is_none() && self.requests.is_none() && self.bars.is_none() && !self.consents.has_statement()
     }
 }
 
-impl SubjectFile {
+impl SubjectDetails {
     fn is_empty(&self) -> bool {
-        let SubjectFile {
+        let SubjectDetails {
             declared,
             registration,
             restriction,

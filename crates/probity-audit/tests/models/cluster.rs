@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use probity_model::{Outcome, TextFile, Time};
+use probity_model::Outcome;
+use probity_run::Plan;
 use probity_shard::wire::{self, Frames, Tag};
 use probity_shard::{Error, Job, Log};
 use serde_json::json;
@@ -23,13 +24,9 @@ pub struct Cluster {
 impl Cluster {
     pub fn audit(&self, case: &Case, lines: &[String]) -> Result<Outcome, Error> {
         let job = Job {
-            policy: TextFile { file: "policy.toml".to_owned(), text: case.file.to_string() },
             logs: vec![Log::new("log.jsonl".to_owned(), None, Some(lines.concat().len() as u64))],
-            as_of: case.as_of.map(|as_of| Time::from_nanos(as_of.as_nanosecond())),
-            partial: case.partial,
-            sample: self.sample,
             shards: Some(self.shards),
-            ..Job::default()
+            ..Job::new(Plan { sample: self.sample, ..crate::engine::plan(case) })
         };
         let mut preamble = Vec::new();
         job.send(&mut preamble)?;
@@ -38,7 +35,7 @@ impl Cluster {
         for (start, lines) in lines.chunks(self.lines_per_piece).enumerate().rev() {
             let piece = json!({"source": 0, "start": start}).to_string();
             let input = [(Tag::Piece, piece.into()), (Tag::Lines, lines.concat().into())];
-            pieces.push(self.step(&preamble, &input, |input, out| probity_shard::read(input, out, &|_, _| panic!()))?);
+            pieces.push(self.step(&preamble, &input, |input, out| probity_shard::read(input, out))?);
         }
         let summaries = Vec::from_iter(pieces.concat().into_iter().filter(|frame| frame.0 == Tag::Summary));
         let answers = self.step(&preamble, &summaries, |input, out| probity_shard::schedule(input, out).map(drop))?;
@@ -47,7 +44,9 @@ impl Cluster {
         let mut shards = BTreeMap::<u32, Vec<(i64, Vec<u8>)>>::new();
         for blocks in pieces {
             for (_, columns) in self.step(&preamble, &blocks, |input, out| probity_shard::deal(input, out))? {
-                rows(&columns).for_each(|(shard, key, row)| shards.entry(shard).or_default().push((key, row.into())));
+                for (shard, key, row) in rows(&columns) {
+                    shards.entry(shard).or_default().push((key, row.into()));
+                }
             }
         }
         let mut shares = Vec::new();
@@ -58,7 +57,7 @@ impl Cluster {
             shares.extend(self.step(&preamble, &input, |input, out| probity_shard::judge(input, out))?);
         }
         let total = self.step(&preamble, &shares, |input, out| probity_shard::gather(input, out))?;
-        Ok(probity_shard::conclude(&stream(&preamble, &total)[..])?.0.outcome)
+        Ok(probity_shard::conclude(&stream(&preamble, &total)[..])?.conclusion.outcome)
     }
 
     fn step(
@@ -80,7 +79,9 @@ impl Cluster {
 
 fn stream(preamble: &[u8], frames: &[Frame]) -> Vec<u8> {
     let mut stream = preamble.to_vec();
-    frames.iter().for_each(|(tag, payload)| wire::send(&mut stream, *tag, payload).unwrap());
+    for (tag, payload) in frames.iter() {
+        wire::send(&mut stream, *tag, payload).unwrap();
+    }
     wire::end(&mut stream).unwrap();
     stream
 }

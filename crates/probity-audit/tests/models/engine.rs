@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use probity_audit::{Abstraction, Audit, Options, Sampling};
-use probity_model::{Batch, Event, Field, Finding, Outcome, PolicyFile, Time};
+use probity_model::{Batch, Event, Field, Finding, Outcome, PolicyFile, TextFile, Time};
+use probity_run::Plan;
 use serde_json::{Value, json};
 
 use crate::case::Case;
@@ -17,10 +18,8 @@ pub struct Engine {
 impl Engine {
     /// An engine with the policy and options of `case`.
     pub fn new(case: &Case) -> Engine {
-        let toml = case.file.to_string();
-        let file = PolicyFile::parse("policy.toml", &toml).unwrap_or_else(|error| panic!("{error:?} in\n{toml}"));
-        let as_of = case.as_of.map(|as_of| Time::from_nanos(as_of.as_nanosecond()));
-        Engine { file: Arc::new(file), options: Options { as_of, partial: case.partial } }
+        let Plan { policy, options, .. } = plan(case);
+        Engine { file: policy.parsed, options }
     }
 
     /// Reads a log whose lines are numbered from 1.
@@ -45,16 +44,27 @@ impl Engine {
     }
 
     pub fn outcome<'a>(&self, log: impl Iterator<Item = Event<'a>>, sample: usize) -> Option<Outcome> {
-        let mut audit = Audit::new(self.file.clone(), self.options).sampling(Sampling::new(sample, 0, &[]));
-        log.for_each(|event| audit.feed(event));
+        let mut audit = Audit::new(self.file.clone(), self.options);
+        if let Some(sample) = Sampling::new(sample, 0, &[]).monitor() {
+            audit.plug_in(sample);
+        }
+        audit.feed_all(&Vec::from_iter(log));
         audit.finish(vec!["log.jsonl".to_owned()]).ok()
     }
 
     /// The abstract trace, as lines of JSON.
     pub fn trace(&self, log: &Batch) -> Vec<Value> {
-        let mut abstraction = Abstraction::new(self.file.clone());
+        let mut abstraction = Abstraction::new(&self.file);
         log.iter().flat_map(|event| Vec::from_iter(abstraction.feed(event).iter().map(to_json))).collect()
     }
+}
+
+/// With the policy and options of `case`.
+pub fn plan(case: &Case) -> Plan {
+    let source = TextFile { file: "policy.toml".to_owned(), text: case.file.to_string() };
+    let policy = source.clone().try_into().unwrap_or_else(|error| panic!("{error:?} in\n{}", source.text));
+    let as_of = case.as_of.map(|as_of| Time::from_nanos(as_of.as_nanosecond()));
+    Plan { options: Options { as_of, partial: case.partial }, ..Plan::new(policy) }
 }
 
 pub fn timestamp(time: Time) -> Timestamp {

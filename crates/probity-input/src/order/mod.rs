@@ -71,7 +71,7 @@ pub(crate) fn in_order<'a>(
 ) -> Result<Intake, Stop> {
     let mut repeats = Repeats::default();
     let mut emit = |events: &mut Vec<Event<'_>>| {
-        if events.iter().any(|event| event.has(Field::Id)) {
+        if !settings.keeps_repeats && events.iter().any(|event| event.has(Field::Id)) {
             events.retain(|event| !repeats.is_repeat(event));
         }
         feed(events);

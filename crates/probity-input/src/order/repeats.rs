@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 /// An id is compared with at least this many before it, to warn of its reuse.
 const IDS_REMEMBERED: usize = 100_000;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Repeats {
     /// A repeat has the same time, so only the current instant's events need be known.
     instant: Option<Time>,
@@ -21,7 +21,7 @@ pub struct Repeats {
 }
 
 /// The events that have the id of an earlier one, but other content.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Reuses {
     count: u64,
     /// With the log and line of that earlier one.

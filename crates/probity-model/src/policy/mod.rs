@@ -287,7 +287,7 @@ impl BreakGlass {
 }
 
 /// Names a [`Policy`] within its [`PolicyFile`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PolicyId(NonZeroU32);
 
 impl PolicyId {

@@ -11,6 +11,7 @@ use probity_model::{Counts, PolicyFile, Rule, Verdict};
 use super::parts::{badge, badges, grounds, name, prose, remarks, remedy, time};
 use super::{STYLE, design, document, scope};
 use crate::describe::{NOT_STATED, chapters};
+use crate::manual;
 use crate::{Content, Entry, Examined};
 
 const SECURITY: &str =
@@ -35,7 +36,7 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>, diagram: Option<&Diagra
             (scope::facts(examined, policy))
             h2 #summary { "Summary" }
             @if let Examined::Design(assessment) = examined { (design::conformance(assessment)) }
-            (summary(&sections, content))
+            (summary(&sections))
             @if let Some(list) = scope::assumptions(examined) { h2 #assumed { "What was assumed" } (list) }
             h2 #unchecked { "What was not checked" }
             (scope::limits(examined, policy))
@@ -52,11 +53,13 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>, diagram: Option<&Diagra
 /// The gravest rules first, and within each the findings of one cause together.
 pub fn sections(examined: Examined<'_>) -> Vec<Section<'_>> {
     let mut by_rule = BTreeMap::<Rule, Vec<_>>::new();
-    examined.entries().for_each(|entry| by_rule.entry(entry.rule).or_default().push(entry));
+    for entry in examined.entries() {
+        by_rule.entry(entry.rule).or_default().push(entry);
+    }
     let mut sections = Vec::from_iter(by_rule);
-    sections
-        .iter_mut()
-        .for_each(|(_, entries)| entries.sort_by_key(|entry| (entry.verdict, entry.clause, entry.advice)));
+    for (_, entries) in sections.iter_mut() {
+        entries.sort_by_key(|entry| (entry.verdict, entry.clause, entry.advice));
+    }
     sections.sort_by_key(|(_, entries)| (entries[0].verdict, entries[0].proof.is_empty()));
     sections
 }
@@ -77,21 +80,21 @@ fn notices(content: &Content<'_>) -> Markup {
         }
         @if let Some(baseline) = content.baseline {
             p.notice {
-                b { "Compared with " } code { (baseline.file) } ": " (baseline.summary())
+                b { "Compared with " } code { (baseline.file) } ": " (crate::baseline::summary(baseline))
                 ". The verdict counts known findings too."
             }
         }
     }
 }
 
-fn summary(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
+fn summary(sections: &[Section<'_>]) -> Markup {
     html! {
         @if sections.is_empty() { p.quiet { "There are no findings to list." } } @else {
             table {
                 thead { tr { th { "Rule" } th { "Promise" } th { "GDPR" } th { "Findings" } } }
                 tbody {
                     @for (rule, entries) in sections {
-                        @let doc = (content.doc)(*rule);
+                        @let doc = manual::doc(*rule);
                         tr {
                             th.whole scope="row" { a href={ "#" (rule) } { (rule) } }
                             td { (doc.summary) }
@@ -153,7 +156,7 @@ fn sentences(policy: &PolicyFile) -> Markup {
 pub fn findings(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
     html! {
         @for (rule, entries) in sections {
-            @let doc = (content.doc)(*rule);
+            @let doc = manual::doc(*rule);
             section.rule {
                 h3 id=(rule) { (rule) span.quiet { " · " (doc.summary) } }
                 @for cause in

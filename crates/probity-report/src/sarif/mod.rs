@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use self::limits::{MAX_DESCRIPTION, MAX_MESSAGE, MAX_RELATED_LOCATIONS, Selection};
 use crate::json::{counts_json, write_value};
+use crate::manual;
 use crate::{Citation, Content, Entry, Examined, assumptions, ruling};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -30,7 +31,7 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>) -> io::Result<Option<St
     });
     let mut properties = properties(content);
     properties["leftOut"] = json!(left_out.total());
-    let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor((content.doc)(rule))).collect();
+    let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor(manual::doc(rule))).collect();
     let driver = json!({"name": "probity", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": descriptors});
     write!(out, "{{\"$schema\":\"{SCHEMA}\",\"version\":\"2.1.0\",\"runs\":[{{\n  \"properties\":")?;
     write_value(out, &properties)?;

@@ -12,8 +12,9 @@ pub use findings::write_for_review;
 use overview::Group;
 pub use overview::{Overview, keep_examples};
 use probity_model::text::counted;
-use probity_model::{Counts, Finding, Rule, RuleDoc, Time};
+use probity_model::{Counts, Finding, RuleDoc, Time};
 
+use crate::manual;
 use crate::page::{DIM, Page};
 use crate::view::View;
 
@@ -23,7 +24,6 @@ pub struct Options {
     pub all: bool,
     /// The present, to warn of a deadline that has passed since the log ended.
     pub now: Time,
-    pub doc: fn(Rule) -> &'static RuleDoc,
 }
 
 /// The findings of one rule.
@@ -45,7 +45,7 @@ pub fn write(page: &mut Page<'_>, view: &View<'_>, overview: Option<&Overview>, 
         let mut causes: Vec<_> = section.causes.values().zip(examples).collect();
         causes.sort_by_key(|(group, found)| (found[0].verdict, Reverse(group.count)));
         sections.push(Section {
-            doc: (options.doc)(*rule),
+            doc: manual::doc(*rule),
             counts: section.counts(),
             subjects: section.subjects,
             causes,

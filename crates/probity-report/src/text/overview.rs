@@ -82,7 +82,9 @@ impl Overview {
 
     pub(super) fn counts(&self) -> Counts {
         let mut counts = Counts::default();
-        self.rules.values().for_each(|section| counts += section.counts());
+        for section in self.rules.values() {
+            counts += section.counts();
+        }
         counts
     }
 }
@@ -90,7 +92,9 @@ impl Overview {
 impl Section {
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();
-        self.causes.iter().for_each(|((verdict, ..), group)| counts.add(*verdict, group.count as u64));
+        for ((verdict, ..), group) in &self.causes {
+            counts.add(*verdict, group.count as u64);
+        }
         counts
     }
 }

@@ -81,7 +81,9 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64, now: Tim
     }
     let controller = policy.controller.as_ref().map(|name| format!(", of {name}")).unwrap_or_default();
     page.field("Policy", PLAIN, &format!("{}{controller}", policy.file))?;
-    outcome.provenance.iter().try_for_each(|provenance| sealed(page, provenance))?;
+    if let Some(provenance) = &outcome.provenance {
+        sealed(page, provenance)?;
+    }
     if policy.rules_off.iter().next().is_some() {
         page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
     }

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use probity_model::story::{DutyStory, Spell, Stay, Step, Story};
-use probity_model::{Finding, Kind, PolicyFile};
+use probity_model::{Finding, Kind, PolicyFile, Time};
+use probity_report::story::{DutyFacts, PeriodInForce, Stay, Step, Story};
 
 /// A person can have any number of each, and a picture cannot.
 const MAX_TYPES: usize = 24;
 const MAX_STAYS: usize = 16;
-const MAX_SPELLS: usize = 12;
+const MAX_PERIODS: usize = 12;
 
 pub enum Row<'a> {
     /// The events and findings on one type, or with none, on the person.
@@ -19,17 +19,18 @@ pub enum Row<'a> {
     },
     Stay(&'a Stay),
     /// All with one kind and scope.
-    Spells(Vec<&'a Spell>),
+    PeriodsInForce(Vec<&'a PeriodInForce>),
     /// All of one obligation on one type.
-    Duties(Vec<&'a DutyStory>),
+    Duties(Vec<&'a DutyFacts>),
     /// How many were left out, and of what.
     Omitted(usize, &'static str),
 }
 
-pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile) -> Vec<Row<'a>> {
-    let as_of = story.outcome.as_of;
+pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile, as_of: Time) -> Vec<Row<'a>> {
     let mut stays = BTreeMap::<&str, Vec<&Stay>>::new();
-    story.stays.iter().for_each(|stay| stays.entry(&stay.data_type).or_default().push(stay));
+    for stay in &story.stays {
+        stays.entry(&stay.data_type).or_default().push(stay);
+    }
     let handled = story.steps.iter().filter(|step| matches!(step.kind, Some(Kind::Use | Kind::Forward)));
     for name in handled.flat_map(|step| &step.types) {
         stays.entry(name).or_default();
@@ -49,15 +50,14 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile) -
     let steps: Vec<_> = marked().filter(|step| !lanes.iter().any(|(lane, _)| is_on(step, lane))).collect();
     let loose = findings.iter().copied().filter(|finding| !finding.data_type.as_deref().is_some_and(has_lane));
     let mut rows = vec![Row::Events { data_type: None, steps, findings: loose.collect() }];
-    let mut spells = BTreeMap::<_, Vec<_>>::new();
-    story
-        .spells
-        .iter()
-        .for_each(|spell| spells.entry((spell.kind, &spell.basis, &spell.scope)).or_default().push(spell));
-    let mut spells = Vec::from_iter(spells.into_values());
-    spells.sort_by_key(|row| row[0].began);
-    let (spells, omitted) = keep_first(spells, MAX_SPELLS, |it| it[0].kind == Kind::Consent);
-    rows.extend(spells.into_iter().map(Row::Spells));
+    let mut periods = BTreeMap::<_, Vec<_>>::new();
+    for period in story.periods.iter() {
+        periods.entry((period.kind, &period.basis, &period.scope)).or_default().push(period);
+    }
+    let mut periods = Vec::from_iter(periods.into_values());
+    periods.sort_by_key(|row| row[0].began);
+    let (periods, omitted) = keep_first(periods, MAX_PERIODS, |it| it[0].kind == Kind::Consent);
+    rows.extend(periods.into_iter().map(Row::PeriodsInForce));
     rows.extend((omitted > 0).then_some(Row::Omitted(omitted, "consents, holds or restrictions")));
     if matches!(&rows[..], [Row::Events { steps, findings, .. }] if steps.is_empty() && findings.is_empty()) {
         rows.clear();
@@ -71,7 +71,9 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile) -
         rows.extend(stays.into_iter().map(Row::Stay));
         rows.extend((omitted > 0).then_some(Row::Omitted(omitted, "copies")));
         let mut duties = BTreeMap::<_, Vec<_>>::new();
-        story.duties.iter().filter(|it| it.data_type == lane).for_each(|it| duties.entry(&it.id).or_default().push(it));
+        for it in story.duties.iter().filter(|it| it.data_type == lane) {
+            duties.entry(&it.id).or_default().push(it);
+        }
         rows.extend(duties.into_values().map(Row::Duties));
     }
     rows.extend((omitted_types > 0).then_some(Row::Omitted(omitted_types, "types of data")));

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use maud::{Markup, html};
-use probity_model::story::{DutyStory, Fate, Spell, Stay, Step, Story, Until};
 use probity_model::text::{grouped, listed, shortened};
 use probity_model::{Finding, Kind, Time};
 use probity_report::View;
 use probity_report::html::parts::sign;
+use probity_report::story::{DutyFacts, Fate, PeriodInForce, Stay, Step, Story, Until};
 
 use super::axis::{self, DAY};
 use super::patterns;
@@ -49,7 +49,7 @@ pub fn draw(story: &Story, findings: &[&Finding], view: &View<'_>) -> Markup {
         };
         (row, top, bottom)
     };
-    let rows: Vec<_> = rows::of(story, findings, view.policy).into_iter().map(place).collect();
+    let rows: Vec<_> = rows::of(story, findings, view.policy, as_of).into_iter().map(place).collect();
     html! {
         (patterns())
         div.scroll { svg.chart.timeline viewBox={ "0 0 " (WIDTH) " " (bottom + 22) } role="group"
@@ -75,7 +75,7 @@ pub fn draw(story: &Story, findings: &[&Finding], view: &View<'_>) -> Markup {
                         (plot.markers(steps, y))
                     }
                     Row::Stay(stay) => (plot.stay(stay, y)),
-                    Row::Spells(spells) => (plot.spells(spells, y)),
+                    Row::PeriodsInForce(periods) => (plot.periods(periods, y)),
                     Row::Duties(duties) => (plot.duties(duties, y)),
                     Row::Omitted(count, what) => text.tick x="12" y=(y + 4) {
                         "Not drawn: " (grouped(*count as u64)) " more " (what)
@@ -166,8 +166,8 @@ impl<'a> Plot<'a> {
         }
     }
 
-    fn spells(&self, spells: &[&Spell], y: i32) -> Markup {
-        let (as_of, latest) = (self.view.outcome.as_of, spells[spells.len() - 1]);
+    fn periods(&self, periods: &[&PeriodInForce], y: i32) -> Markup {
+        let (as_of, latest) = (self.view.outcome.as_of, periods[periods.len() - 1]);
         let (title, class, lifted) = match latest.kind {
             Kind::Hold => ("Legal hold", "spell hold", "released"),
             Kind::Restrict => ("Restriction", "spell hold", "lifted"),
@@ -185,11 +185,11 @@ impl<'a> Plot<'a> {
             g {
                 title { (label) ": " (fate) }
                 text x="12" y=(y + 4) { (shortened(&label, 34)) }
-                @for spell in spells {
-                    @let end = spell.ended.map_or(as_of, |mark| mark.time);
-                    @if drawn.insert((self.x(spell.began.time), self.x(end))) {
-                        (self.bar(class, [spell.began.time, spell.narrowed.map_or(end, |mark| mark.time)], y, 8))
-                        @if let Some(mark) = spell.narrowed {
+                @for period in periods {
+                    @let end = period.ended.map_or(as_of, |mark| mark.time);
+                    @if drawn.insert((self.x(period.began.time), self.x(end))) {
+                        (self.bar(class, [period.began.time, period.narrowed.map_or(end, |mark| mark.time)], y, 8))
+                        @if let Some(mark) = period.narrowed {
                             (self.bar(&format!("{class} partial"), [mark.time, end], y, 8))
                         }
                     }
@@ -200,8 +200,8 @@ impl<'a> Plot<'a> {
     }
 
     /// Each duty's window, from its trigger to its deadline.
-    fn duties(&self, duties: &[&DutyStory], y: i32) -> Markup {
-        let is_met = |duty: &DutyStory| matches!(duty.fate, Fate::MetBy(_));
+    fn duties(&self, duties: &[&DutyFacts], y: i32) -> Markup {
+        let is_met = |duty: &DutyFacts| matches!(duty.fate, Fate::MetBy(_));
         let (met, mut drawn) = (duties.iter().filter(|duty| is_met(duty)).count() as u64, HashSet::new());
         html! {
             text x="12" y=(y + 4) { "Duty " (shortened(&duties[0].id, 28)) }

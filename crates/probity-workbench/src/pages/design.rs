@@ -14,7 +14,7 @@ pub fn page(bench: &Workbench) -> Result<Page, Problem> {
     let Design { assessment, diagram } =
         bench.design.as_ref().ok_or_else(|| missing("There is no design. Start `probity serve` with --design."))?;
     let (examined, policy) = (Examined::Design(assessment), &*bench.policy);
-    let content = Content { examined, policy, baseline: None, doc: probity_report::manual::doc };
+    let content = Content { examined, policy, baseline: None };
     let drifts = bench.outcome.findings.iter().filter(|finding| finding.rule == Rule::DesignDrift).count() as u64;
     let body = html! {
         h1.unseen { "Design" }

@@ -1,11 +1,11 @@
 //! One person: their timeline, their findings, and every event about them.
 
 use maud::{Markup, html};
-use probity_model::story::{Fate, Story};
 use probity_model::text::{counted, shortened};
 use probity_model::{Counts, Finding, Time};
 use probity_report::View;
 use probity_report::html::parts::{badge, badges, name, time};
+use probity_report::story::{Fate, Story};
 
 use super::widgets::{finding_link, findings_table, paged};
 use super::{Page, Problem, missing};
@@ -22,7 +22,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
     let subject = query.get("subject").unwrap_or_default();
     let story = bench.archive.story(subject, &bench.policy, &bench.outcome);
     let story = story.ok_or_else(|| missing("No event is about that person. Names are compared exactly."))?;
-    let story = story.map_err(|refusal| (Status::Failed, refusal.into_parts().2))?;
+    let story = story.map_err(|refusal| (Status::Failed, refusal.explain(&bench.outcome.sources.clone().into()).2))?;
     let is_theirs = |finding: &&Finding| bench.archive.person_of(finding) == Some(subject);
     let mut findings: Vec<_> = bench.outcome.findings.iter().filter(is_theirs).collect();
     findings.sort_by_key(|finding| (finding.verdict, finding.mark));

@@ -1,8 +1,9 @@
 //! The findings that await a person, one at a time, and the form that decides one.
 
 use maud::{Markup, html};
+use probity_model::Answer;
 use probity_model::Finding;
-use probity_model::decision::{Answer, Decision, Ruling};
+use probity_model::decision::{Decision, Ruling};
 use probity_model::text::{counted, grouped};
 use probity_report::html::parts::{badge, name, prose, remarks};
 

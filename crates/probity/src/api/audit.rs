@@ -1,65 +1,23 @@
 use std::fmt;
-use std::path::Path;
-use std::time::SystemTime;
+use std::sync::Arc;
 
-use probity_input::{InputError, Logs, Mapping, Repeats, Settings};
+use probity_input::InputError;
 use probity_model::intake::Intake;
-use probity_model::text::printable;
-use probity_model::{Batch, Event, Strictness, Time};
-use probity_seal::personal::PersonalValueDetector;
+use probity_model::{Batch, Time};
+use probity_run::{Pipeline, Plan};
 
-use crate::{Error, Policy, Report};
+use super::error::Error;
+use super::options::Options;
+use super::policy::Policy;
+use super::report::Report;
 
 /// What errors and findings call the events fed to an [`Audit`].
 const FED: &str = "events";
 
-/// How to judge a log.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    engine: probity_audit::Options,
-    strictness: Strictness,
-}
-
-impl Options {
-    /// Judges a whole log, at the time of its last event.
-    pub fn new() -> Options {
-        Options::default()
-    }
-
-    /// Judges the log at `time`, and ignores later events.
-    #[must_use]
-    pub fn as_of(mut self, time: SystemTime) -> Options {
-        self.engine.as_of = Some(time.into());
-        self
-    }
-
-    /// Says whether the log starts in the middle of the system's life. If it does, a violation
-    /// that earlier events could excuse is undecidable.
-    #[must_use]
-    pub fn partial(mut self, partial: bool) -> Options {
-        self.engine.partial = partial;
-        self
-    }
-
-    /// Says whether each [assumption](Report::assumptions) that was not accepted is also a finding for review.
-    #[must_use]
-    pub fn strict(mut self, strict: bool) -> Options {
-        self.strictness.is_strict = strict;
-        self
-    }
-
-    /// Accepts the assumption of this name, such as `utc`. It is an error if there is none.
-    pub fn assume(mut self, name: &str) -> Result<Options, Error> {
-        let assumption = name.parse().map_err(|cause: String| Error::input(InputError::whole(name, cause)))?;
-        self.strictness.accepted.push(assumption);
-        Ok(self)
-    }
-}
-
 /// An audit in progress. Its memory follows the data still held, not the number of events.
 pub struct Audit {
-    judge: Judge,
-    repeats: Repeats,
+    plan: Arc<Plan>,
+    pipeline: Pipeline,
     batch: Batch,
     lines: u64,
     latest: Time,
@@ -69,9 +27,10 @@ pub struct Audit {
 impl Audit {
     /// Starts an audit with no events.
     pub fn new(policy: &Policy, options: &Options) -> Audit {
+        let plan = Arc::new(options.plan(policy));
         Audit {
-            judge: Judge::new(policy, options),
-            repeats: Repeats::default(),
+            pipeline: Pipeline::new(plan.clone()),
+            plan,
             batch: Batch::default(),
             lines: 0,
             latest: Time::MIN,
@@ -95,7 +54,7 @@ impl Audit {
 
     fn take(&mut self, json: &str) -> Result<(), String> {
         self.batch.clear();
-        probity_input::parse_line(json.as_bytes(), 0, self.lines, &self.judge.policy.0.calendar, &mut self.batch)?;
+        probity_input::parse_line(json.as_bytes(), 0, self.lines, &self.plan.policy.parsed.calendar, &mut self.batch)?;
         let Some(event) = self.batch.get(0) else { return Ok(()) };
         if event.mark.time < self.latest {
             return Err(format!(
@@ -104,72 +63,23 @@ impl Audit {
             ));
         }
         self.latest = event.mark.time;
-        if !self.repeats.is_repeat(&event) {
-            self.judge.feed(&[event]);
-        }
+        self.pipeline.feed(&[event]);
         Ok(())
     }
 
     /// Judges what is still open. It is an error if there was no event to judge.
     pub fn finish(self) -> Result<Report, Error> {
-        match self.first_refused {
-            Some(line) => {
-                Err(Error::input(InputError::at(FED, line, "this event was refused, so the log has no verdict")))
-            }
-            None => {
-                let names = vec![FED.to_owned()];
-                let warnings = Vec::from_iter(self.repeats.reuses.warning(&names));
-                self.judge.conclude(Intake { warnings, repeats: self.repeats.count, ..names.into() })
-            }
+        if let Some(line) = self.first_refused {
+            return Err(Error::input(InputError::at(FED, line, "this event was refused, so the log has no verdict")));
         }
+        let intake = Intake::from(vec![FED.to_owned()]);
+        let warnings = [self.plan.warnings(), self.pipeline.warnings(&intake.names)].concat();
+        Ok(Report::new(self.pipeline.conclude(&intake).map_err(Error)?, &warnings))
     }
 }
 
 impl fmt::Debug for Audit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Audit").field("lines", &self.lines).finish_non_exhaustive()
-    }
-}
-
-/// Audits files of native events as `probity check` does. Their events may be in any order.
-pub fn check(policy: &Policy, logs: &[impl AsRef<Path>], options: &Options) -> Result<Report, Error> {
-    let mut open = Logs::default();
-    logs.iter().try_for_each(|path| open.add(path.as_ref(), &Mapping::native())).map_err(Error::input)?;
-    let (settings, start) = (Settings::new(policy.0.calendar.clone()), || Judge::new(policy, options));
-    let (judge, intake) = open.replay(&settings, &(), start, Judge::feed).map_err(Error::input)?;
-    judge.conclude(intake)
-}
-
-/// Takes events in order, from wherever they come, to a report.
-struct Judge {
-    policy: Policy,
-    strictness: Strictness,
-    engine: probity_audit::Audit,
-    detector: PersonalValueDetector,
-}
-
-impl Judge {
-    fn new(policy: &Policy, options: &Options) -> Judge {
-        Judge {
-            policy: policy.clone(),
-            strictness: options.strictness.clone(),
-            engine: probity_audit::Audit::new(policy.0.clone(), options.engine),
-            detector: PersonalValueDetector::default(),
-        }
-    }
-
-    fn feed(&mut self, events: &[Event<'_>]) {
-        self.engine.feed_all(events);
-        self.detector.see(events);
-    }
-
-    fn conclude(self, intake: Intake) -> Result<Report, Error> {
-        let Judge { policy, strictness, engine, detector } = self;
-        let personal = detector.sightings.iter().map(|sighting| sighting.warning(&intake.names));
-        let warnings = policy.0.warnings.iter().chain(&intake.warnings).cloned().chain(personal);
-        let warnings = warnings.map(|warning| printable(&warning).into_owned()).collect();
-        let mut outcome = engine.finish(intake).map_err(|why| Error::input(why.into_parts().into()))?;
-        outcome.question_assumptions(&strictness, policy.0.rules_off);
-        Ok(Report { outcome, policy, warnings })
     }
 }

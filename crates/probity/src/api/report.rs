@@ -1,11 +1,11 @@
 use std::time::SystemTime;
 use std::{fmt, io};
 
-use probity_model::{Outcome, Overall};
+use probity_model::text::printable;
+use probity_model::{Counts, Overall};
 use probity_report::assumptions::Assumed;
 use probity_report::{Filter, View};
-
-use crate::Policy;
+use probity_run::Conclusion;
 
 /// How a whole log is judged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,39 +38,52 @@ pub enum Verdict {
 /// The result of an audit.
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub(crate) outcome: Outcome,
-    pub(crate) policy: Policy,
-    pub(crate) warnings: Vec<String>,
+    conclusion: Conclusion,
+    warnings: Vec<String>,
+}
+
+fn compliance(counts: Counts) -> Compliance {
+    match counts.overall() {
+        Overall::Compliant => Compliance::Compliant,
+        Overall::Violation => Compliance::Violation,
+        Overall::Inconclusive => Compliance::Inconclusive,
+    }
 }
 
 impl Report {
+    pub(crate) fn new(conclusion: Conclusion, warnings: &[String]) -> Report {
+        Report { conclusion, warnings: warnings.iter().map(|warning| printable(warning).into_owned()).collect() }
+    }
+
     /// The verdict on the whole log.
     pub fn verdict(&self) -> Compliance {
-        match self.outcome.counts().overall() {
-            Overall::Compliant => Compliance::Compliant,
-            Overall::Violation => Compliance::Violation,
-            Overall::Inconclusive => Compliance::Inconclusive,
-        }
+        compliance(self.conclusion.outcome.counts())
+    }
+
+    /// The verdict on the [new](Finding::is_new) findings alone, which the exit status of `probity check` follows.
+    /// With a baseline, [`Compliance::Compliant`] here does not mean that the log is.
+    pub fn verdict_on_new(&self) -> Compliance {
+        compliance(self.conclusion.decisive_counts())
     }
 
     /// The instant judged.
     pub fn as_of(&self) -> SystemTime {
-        self.outcome.as_of.into()
+        self.conclusion.outcome.as_of.into()
     }
 
     /// The number of events judged.
     pub fn events(&self) -> u64 {
-        self.outcome.events
+        self.conclusion.outcome.events
     }
 
     /// The findings, by file, line, rule and type.
     pub fn findings(&self) -> impl ExactSizeIterator<Item = Finding<'_>> {
-        self.outcome.findings.iter().map(|finding| Finding { outcome: &self.outcome, finding })
+        self.conclusion.outcome.findings.iter().map(|finding| Finding { conclusion: &self.conclusion, finding })
     }
 
     /// The assumptions that the verdict rests on, whether or not they were accepted.
     pub fn assumptions(&self) -> impl ExactSizeIterator<Item = Assumption<'_>> {
-        let all = Assumed::of_reading(&self.outcome.assumptions, &self.outcome.sources);
+        let all = Assumed::of_reading(&self.conclusion.outcome.assumptions, &self.conclusion.outcome.sources);
         all.into_iter().map(|assumed| Assumption {
             name: assumed.assumption.name(),
             count: assumed.count,
@@ -80,7 +93,7 @@ impl Report {
         })
     }
 
-    /// What `probity check` prints as warnings: about the policy, about how the logs were read, and about values
+    /// What `probity check` prints as warnings: about the policy and design, about how the logs were read, and about values
     /// that look personal. They do not change the verdict. The wording may change between releases.
     pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
         self.warnings.iter().map(String::as_str)
@@ -88,14 +101,19 @@ impl Report {
 
     /// Writes what `probity check --format json` prints.
     pub fn write_json(&self, mut out: impl io::Write) -> io::Result<()> {
-        probity_report::json::write_report(&mut out, &View::new(&self.outcome, &self.policy.0, &Filter::default()))
+        let (Conclusion { policy, outcome, comparison }, everything) = (&self.conclusion, Filter::default());
+        probity_report::baseline::write_audit_json(
+            &mut out,
+            &View::new(outcome, policy, &everything),
+            comparison.as_ref(),
+        )
     }
 }
 
 /// One thing that a rule found. Its text comes from the log as written, so escape it before display.
 #[derive(Clone, Copy)]
 pub struct Finding<'a> {
-    outcome: &'a Outcome,
+    conclusion: &'a Conclusion,
     finding: &'a probity_model::Finding,
 }
 
@@ -121,9 +139,14 @@ impl<'a> Finding<'a> {
         }
     }
 
+    /// False if the [baseline](crate::Options::baseline) has it, with a verdict that is at least as grave.
+    pub fn is_new(&self) -> bool {
+        self.conclusion.comparison.as_ref().is_none_or(|comparison| !comparison.known.contains(&self.finding.id))
+    }
+
     /// The log that it is reported in.
     pub fn file(&self) -> &'a str {
-        self.outcome.file_of(self.finding)
+        self.conclusion.outcome.file_of(self.finding)
     }
 
     /// The line that it is reported at, counted from 1.
@@ -153,7 +176,7 @@ impl<'a> Finding<'a> {
 
     /// The other lines that bear on it, in order of time.
     pub fn evidence(&self) -> impl ExactSizeIterator<Item = Evidence<'a>> + use<'a> {
-        let outcome = self.outcome;
+        let outcome = &self.conclusion.outcome;
         self.finding.evidence.iter().map(|e| Evidence { file: outcome.file(e.mark), line: e.mark.line, note: &e.note })
     }
 }

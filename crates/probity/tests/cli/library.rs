@@ -2,19 +2,23 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use probity::{Audit, Compliance, Options, Policy, Verdict};
+use probity::{Audit, Compliance, DateOrder, Design, Log, Mapping, Options, Policy, Report, Verdict};
 
 use crate::sandbox::{ANY_TYPE, Sandbox, event};
+
+fn json_of(report: &Report) -> String {
+    let mut json = Vec::new();
+    report.write_json(&mut json).unwrap();
+    String::from_utf8(json).unwrap()
+}
 
 #[test]
 fn files_give_the_report_that_the_binary_prints() {
     let sandbox = Sandbox::new();
     let [policy, log] = ["policy.toml", "log.jsonl"].map(|name| sandbox.path(&format!("examples/shop/{name}")));
     let report = probity::check(&Policy::load(&policy).unwrap(), &[&log], &Options::new()).unwrap();
-    let mut json = Vec::new();
-    report.write_json(&mut json).unwrap();
     let printed = sandbox.run(&format!("check --format json -p \"{}\" \"{}\"", policy.display(), log.display())).out;
-    assert_eq!(String::from_utf8(json).unwrap(), printed);
+    assert_eq!(json_of(&report), printed);
     assert_eq!((report.verdict(), report.events(), report.findings().len()), (Compliance::Violation, 26, 6));
 }
 
@@ -84,4 +88,88 @@ fn assumptions_are_listed_and_strict_puts_them_to_a_person() {
     assert_eq!(audit(Options::new().strict(true)).verdict(), Compliance::Inconclusive);
     assert_eq!(audit(Options::new().strict(true).assume("utc").unwrap()).verdict(), Compliance::Compliant);
     assert!(Options::new().assume("utx").unwrap_err().to_string().contains("did you mean `utc`?"));
+}
+
+#[test]
+fn mappings_a_design_decisions_and_a_baseline_give_the_report_that_the_binary_prints() {
+    const DESIGN: &str = "controller shop\nsubject user\nuser owns t\nshop collects t from user for account";
+    const MAPPING: &str =
+        "version = 1\n[fields]\ntime = '{day}'\nsubject = '{who}'\ntype = 't'\n[[match]]\nemit = [{ event = 'use' }]";
+    let collect = event(1, "collect", r#""subject":"s","type":"t","purpose":"account""#);
+    let request = event(2, "access_request", r#""subject":"nobody""#);
+    let sandbox = Sandbox::with(ANY_TYPE, [collect, request, "{\n".to_owned()].concat());
+    sandbox.write("shop.arch", DESIGN);
+    sandbox.write("uses.toml", MAPPING);
+    sandbox.write("uses.csv", "day,who\n03/02/2026,s\n");
+    let path = |name| sandbox.path(name);
+    let [policy, native, uses] = ["policy.toml", "log.jsonl", "uses.csv"].map(path);
+    let inputs = format!("-p \"{}\" --skip-invalid \"{}\"", policy.display(), native.display());
+    let policy = Policy::load(&policy).unwrap();
+
+    let earlier = probity::check(&policy, &[&native], &Options::new().skip_invalid(true)).unwrap();
+    sandbox.write("earlier.json", json_of(&earlier));
+    let request = earlier.findings().find(|finding| finding.rule() == "unmatched-request").unwrap().id();
+    assert_eq!(sandbox.run(&format!("review {inputs} --by dpo --clear {request}")).status, 0);
+
+    let options = Options::new()
+        .skip_invalid(true)
+        .date_order(DateOrder::DayFirst)
+        .design(&Design::load(&[path("shop.arch")]).unwrap());
+    let options = options.decisions(path("decisions.jsonl")).unwrap().baseline(path("earlier.json")).unwrap();
+    let logs = [Log::new(&native), Log::new(&uses).mapped(&Mapping::parse(MAPPING).unwrap())];
+    let report = probity::check_logs(&policy, &logs, &options).unwrap();
+    let printed = sandbox.run(&format!(
+        "check {inputs} --map uses.toml \"{}\" --date-order dmy --design shop.arch --decisions decisions.jsonl \
+         --baseline \"{}\" --format json",
+        uses.display(),
+        path("earlier.json").display()
+    ));
+    assert_eq!(json_of(&report), printed.out);
+    let found = Vec::from_iter(report.findings().map(|it| (it.rule(), it.verdict(), it.is_new())));
+    let expected = [
+        ("unmatched-request", Verdict::Cleared, false),
+        ("unreadable-record", Verdict::Undecidable, false),
+        ("design-drift", Verdict::Violation, true),
+    ];
+    assert_eq!((found.as_slice(), report.verdict_on_new(), printed.status), (&expected[..], Compliance::Violation, 1));
+
+    let known = Options::new().skip_invalid(true).baseline(path("earlier.json")).unwrap();
+    let again = probity::check(&policy, &[&native], &known).unwrap();
+    assert_eq!((again.verdict(), again.verdict_on_new()), (Compliance::Inconclusive, Compliance::Compliant));
+}
+
+#[test]
+fn fed_events_are_held_to_a_design_and_drawn_for_spot_checks() {
+    let design =
+        Design::parse("controller shop\nsubject user\nuser owns t\nshop collects t from user for account").unwrap();
+    let mut audit = Audit::new(&Policy::parse(ANY_TYPE).unwrap(), &Options::new().design(&design).sample(1, 0));
+    audit.feed(&event(1, "collect", r#""subject":"s","type":"t","purpose":"account""#)).unwrap();
+    audit.feed(&event(2, "use", r#""subject":"s","type":"t","reason":"curious""#)).unwrap();
+    let report = audit.finish().unwrap();
+    assert_eq!(Vec::from_iter(report.findings().map(|finding| finding.rule())), ["design-drift", "spot-check"]);
+}
+
+#[test]
+fn a_bad_mapping_design_or_file_is_an_error_with_its_place() {
+    let sandbox = Sandbox::new();
+    sandbox.write("earlier.json", "{\n\"version\": true}");
+    let errors = [
+        Mapping::parse("version = 1\nfeilds = 2").unwrap_err(),
+        Design::parse("controller shop\nshop frobs t").unwrap_err(),
+        Options::new().baseline(sandbox.path("earlier.json")).unwrap_err(),
+    ];
+    assert_eq!(errors.each_ref().map(probity::Error::line), [Some(2); 3]);
+    assert!(Mapping::load("pgaudit").is_ok());
+    assert!(Mapping::load("pgadit").unwrap_err().to_string().contains("the presets are"));
+    assert!(Options::new().decisions(sandbox.path("none.jsonl")).is_err());
+    assert!(Options::new().encoding("latin-99").is_err());
+}
+
+/// Programs may rely on these, though no signature shows them.
+#[test]
+fn the_types_can_cross_threads_and_panics() {
+    fn is_shared<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    fn is_sent<T: Send + std::panic::UnwindSafe>() {}
+    is_shared::<(Policy, Options, Report, probity::Error, Design, Log, Mapping)>();
+    is_sent::<Audit>();
 }

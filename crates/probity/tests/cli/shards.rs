@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use probity_model::{Strictness, TextFile};
+use probity_run::Plan;
 use probity_shard::wire::{self, Frames, Tag};
 use probity_shard::{Error, Job, Log, Wanted};
 
@@ -46,19 +47,18 @@ fn shuffle(columns: &[u8]) -> impl Iterator<Item = Vec<Frame>> {
 
 fn on_shards(sandbox: &Sandbox, shards: u32, wanted: Wanted, arguments: &str) -> Run {
     let log = sandbox.read("log.jsonl");
-    let job = Job {
-        policy: TextFile { file: "policy.toml".to_owned(), text: sandbox.read("policy.toml") },
-        logs: vec![Log::new("log.jsonl".to_owned(), None, Some(log.len() as u64))],
+    let policy = TextFile { file: "policy.toml".to_owned(), text: sandbox.read("policy.toml") };
+    let plan = Plan {
         strictness: Strictness { is_strict: true, accepted: Vec::new() },
         decisions: Some(probity_input::decisions::read(&sandbox.path("decisions.jsonl")).unwrap()),
-        shards: Some(shards),
-        wanted,
-        ..Job::default()
+        ..Plan::new(policy.try_into().unwrap())
     };
+    let logs = vec![Log::new("log.jsonl".to_owned(), None, Some(log.len() as u64))];
+    let job = Job { logs, shards: Some(shards), wanted, ..Job::new(plan) };
     let mut preamble = Vec::new();
     job.send(&mut preamble).unwrap();
     let piece = [(Tag::Piece, br#"{"source":0,"start":0}"#.to_vec()), (Tag::Lines, log.into())];
-    let blocks = step(&preamble, &piece, |input, out| probity_shard::read(input, out, &|_, _| panic!()));
+    let blocks = step(&preamble, &piece, |input, out| probity_shard::read(input, out));
     let schedule =
         step(&preamble, &blocks[blocks.len() - 1..], |input, out| probity_shard::schedule(input, out).map(drop));
     wire::send(&mut preamble, Tag::Schedule, &schedule[0].1).unwrap();

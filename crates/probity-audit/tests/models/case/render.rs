@@ -15,7 +15,10 @@ use super::policy::{Delay, Policy, PolicyFile, STAGES, Storage, Terms};
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "as of: {:?}, partial: {}\n\n{}", self.as_of, self.partial, self.file)?;
-        self.log.iter().try_for_each(|event| writeln!(f, "{event}"))
+        for event in &self.log {
+            writeln!(f, "{event}")?;
+        }
+        Ok(())
     }
 }
 
@@ -79,10 +82,15 @@ impl fmt::Display for PolicyFile {
         }
         if self.has_taxonomy {
             writeln!(f, "[taxonomy.all]")?;
-            TAXONOMY.iter().try_for_each(|(term, parents)| writeln!(f, "{term:?} = {parents:?}"))?;
+            for (term, parents) in TAXONOMY.iter() {
+                writeln!(f, "{term:?} = {parents:?}")?;
+            }
         }
         writeln!(f, "[rules]")?;
-        self.rules_off.iter().try_for_each(|rule| writeln!(f, "{rule} = \"off\""))
+        for rule in &self.rules_off {
+            writeln!(f, "{rule} = \"off\"")?;
+        }
+        Ok(())
     }
 }
 

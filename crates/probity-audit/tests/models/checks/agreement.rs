@@ -87,7 +87,9 @@ fn agreed_findings(seed: u64, case: &Case) -> Vec<Finding> {
 fn engine_findings(case: &Case) -> Vec<Finding> {
     let engine = Engine::new(case);
     let mut findings = engine.audit(&engine.read(&case.log));
-    findings.iter_mut().for_each(|finding| finding.obligations.sort());
+    for finding in &mut findings {
+        finding.obligations.sort();
+    }
     let findings = findings.into_iter().map(|finding| Finding {
         line: finding.mark.line,
         rule: finding.rule,

@@ -51,7 +51,9 @@ impl<const N: usize> Tally<N> {
 
     pub fn add(&mut self, shown: [bool; N]) {
         self.cases += 1;
-        self.counts.iter_mut().zip(shown).for_each(|(count, shown)| *count += usize::from(shown));
+        for (count, shown) in self.counts.iter_mut().zip(shown) {
+            *count += usize::from(shown);
+        }
     }
 
     pub fn assert_each_in_percent(&self, percent: usize) {

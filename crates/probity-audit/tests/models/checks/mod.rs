@@ -4,6 +4,7 @@ mod agreement;
 mod compliance;
 mod erasure;
 mod finding_ids;
+mod incremental;
 mod literal_model;
 mod obligation_coverage;
 mod sharding;

@@ -26,7 +26,9 @@ impl Coverage {
         shown.extend(own.iter().map(|it| outcome(it.verdict, it.obligations.len() > 1)));
         shown.sort();
         shown.dedup();
-        shown.into_iter().for_each(|feature| *self.0.entry(feature).or_default() += 1);
+        for feature in shown {
+            *self.0.entry(feature).or_default() += 1;
+        }
     }
 
     pub fn assert_complete(&self) {

@@ -1,6 +1,6 @@
 //! An audit in shards has the outcome of one machine, or none.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use probity_input::Repeats;
 use probity_model::{Outcome, Rule};
@@ -9,9 +9,9 @@ use probity_shard::wire::Tag;
 
 use crate::case::Case;
 use crate::case::event::Kind;
-use crate::case::name::Name;
 use crate::cluster::{Cluster, Frame, Meddling};
 use crate::engine::Engine;
+use crate::generate::variations::{attributed, cases, lines};
 use crate::{generate, shrink};
 
 const SAMPLE: usize = 2;
@@ -20,37 +20,11 @@ fn cluster(seed: u64) -> Cluster {
     Cluster { shards: 1 + seed as u32 % 5, lines_per_piece: 7 + seed as usize % 30, sample: SAMPLE, meddle: |_| {} }
 }
 
-/// Each use states a reason, so that it can be drawn for a spot check.
-fn lines(case: &Case) -> Vec<String> {
-    let line = |event| format!("{event}\n").replace(r#""event":"use""#, r#""event":"use","reason":"asked""#);
-    case.log.iter().map(line).collect()
-}
-
 fn on_one_machine(case: &Case) -> Option<Outcome> {
     let (engine, mut repeats) = (Engine::new(case), Repeats::default());
     let log = engine.read(&lines(case));
     let outcome = engine.outcome(log.iter().filter(|event| !repeats.is_repeat(event)), SAMPLE)?;
     Some(Outcome { repeated_events: repeats.count, ..outcome })
-}
-
-/// Gives an event that has only a ref the subject last named with it, and each subject refs of their own.
-fn attributed(mut case: Case) -> Case {
-    let mut owners = HashMap::<Option<Name>, Name>::new();
-    for event in case.log.iter_mut().filter(|event| event.kind != Kind::Context) {
-        let subject = event.subject().or(owners.get(&event.reference).copied()).unwrap_or("s1");
-        if event.subjects.is_empty() {
-            event.subjects.push(subject);
-        }
-        for address in [&mut event.reference, &mut event.to_ref].into_iter().filter(|address| address.is_some()) {
-            owners.insert(*address, subject);
-            *address = address.map(|address| &*format!("{subject}/{address}").leak());
-        }
-    }
-    case
-}
-
-fn cases(seed: u64) -> [Case; 2] {
-    [generate::case(seed), generate::case_with_obligations(seed)]
 }
 
 #[test]

@@ -72,7 +72,9 @@ fn the_engine_passes_the_trace_of_any_log_that_it_passes() {
 }
 
 fn with_one_policy_a_datum_and_no_keep(mut case: Case) -> Case {
-    case.file.policies.iter_mut().for_each(|policy| policy.delete.keep = Keep::default());
+    for policy in &mut case.file.policies {
+        policy.delete.keep = Keep::default();
+    }
     let collects = |event: &Event| matches!(event.kind, Kind::Collect | Kind::Derive);
     let collections = Vec::from_iter(case.log.iter().filter(|it| collects(it)).map(|it| (it.datum(), it.policy)));
     for event in case.log.iter_mut().filter(|it| collects(it)) {

@@ -21,7 +21,9 @@ pub fn add(dice: &Dice, names: &Vocabulary, file: &PolicyFile, log: &mut Vec<Eve
     for _ in 0..dice.between(0, 5) {
         writer.trigger();
     }
-    writer.log.iter_mut().for_each(|event| event.id = dice.maybe(70, TRIGGER_IDS));
+    for event in writer.log.iter_mut() {
+        event.id = dice.maybe(70, TRIGGER_IDS);
+    }
     for id in &ACTION_IDS[..dice.between(0, ACTION_IDS.len())] {
         writer.action(id);
     }

@@ -7,6 +7,7 @@ pub mod fm;
 mod log;
 mod obligations;
 mod policy;
+pub mod variations;
 mod vocabulary;
 
 use std::ops::Range;

@@ -30,10 +30,12 @@ impl EventOutput {
 
     pub fn extend<'a>(&mut self, events: impl IntoIterator<Item = Event<'a>>) {
         self.has_read_events = true;
-        if let Ok(text) = &mut self.text
-            && let Err(error) = events.into_iter().try_for_each(|event| write_event(text, event))
-        {
-            self.text = Err(error);
+        let Ok(text) = &mut self.text else { return };
+        for event in events {
+            if let Err(error) = write_event(text, event) {
+                self.text = Err(error);
+                return;
+            }
         }
     }
 
@@ -41,7 +43,7 @@ impl EventOutput {
     pub fn print(self, intake: Intake) -> Result<()> {
         let notes = &intake.notes;
         if !self.has_read_events && notes.skipped == 0 && notes.unreadable.is_empty() {
-            return Err(InputError::from(Refusal::NoEvents { intake, before: None }.into_parts()).into());
+            return Err(InputError::from(Refusal::NoEvents { before: None }.explain(&intake)).into());
         }
         let rewound =
             self.text.and_then(|text| Ok(text.into_inner()?)).and_then(|mut text| text.rewind().map(|()| text));

@@ -33,6 +33,12 @@ impl From<InputError> for Failure {
     }
 }
 
+impl From<probity_run::Error> for Failure {
+    fn from(error: probity_run::Error) -> Failure {
+        Failure(error.to_string())
+    }
+}
+
 impl From<probity_shard::Error> for Failure {
     fn from(error: probity_shard::Error) -> Failure {
         match error {

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use probity_audit::{Options, Refusal};
-use probity_input::InputError;
-use probity_model::intake::Intake;
-use probity_model::{Assumption, Event, PolicyFile, Strictness, Time};
+use probity_audit::Options;
+use probity_model::{Assumption, PolicyFile, Strictness, Time};
+use probity_run::{LoadedPolicy, Plan};
 
 use crate::failure::{Failure, Result};
 use crate::logs::LogArguments;
@@ -58,46 +57,27 @@ impl Assuming {
 }
 
 pub fn load_policy(path: &Path) -> Result<Arc<PolicyFile>> {
-    load_policy_and_text(path).map(|(policy, _)| policy)
+    Ok(load_policy_with_text(path)?.parsed)
 }
 
-fn load_policy_and_text(path: &Path) -> Result<(Arc<PolicyFile>, String)> {
-    let text = probity_input::read_document(path)?;
-    let policy = PolicyFile::parse(&path.to_string_lossy(), &text)?;
-    for warning in &policy.warnings {
+pub fn load_policy_with_text(path: &Path) -> Result<LoadedPolicy> {
+    let policy = LoadedPolicy::read(path)?;
+    for warning in &policy.parsed.warnings {
         terminal::warn(warning);
     }
-    Ok((Arc::new(policy), text))
-}
-
-impl Inputs {
-    pub fn policy(&self) -> Result<Arc<PolicyFile>> {
-        load_policy(&self.policy.path)
-    }
-
-    /// The policy, and the very text that it was parsed from.
-    pub fn policy_and_text(&self) -> Result<(Arc<PolicyFile>, String)> {
-        load_policy_and_text(&self.policy.path)
-    }
-
-    /// Feeds every event in order to a consumer from `start`, then hands it to `finish`.
-    pub fn replay<C, T>(
-        &self,
-        policy: &PolicyFile,
-        start: impl FnMut() -> C,
-        feed: impl FnMut(&mut C, &[Event<'_>]),
-        finish: impl FnOnce(C, Intake) -> std::result::Result<T, Refusal>,
-    ) -> Result<T> {
-        let (consumer, intake) = self.logs.replay(&policy.calendar, start, feed)?;
-        Ok(finish(consumer, intake).map_err(|why| InputError::from(why.into_parts()))?)
-    }
+    Ok(policy)
 }
 
 impl Judging {
-    pub fn options(&self, policy: &PolicyFile) -> Result<Options> {
-        let parse = |text: &str| if text == "now" { Ok(Time::now()) } else { policy.calendar.parse(text) };
+    pub fn plan(&self, policy: LoadedPolicy, logs: &LogArguments) -> Result<Plan> {
+        let parse = |text: &str| if text == "now" { Ok(Time::now()) } else { policy.parsed.calendar.parse(text) };
         let as_of =
             self.as_of.as_deref().map(parse).transpose().map_err(|cause| Failure::new(format!("--as-of: {cause}")))?;
-        Ok(Options { as_of, partial: self.partial })
+        Ok(Plan {
+            options: Options { as_of, partial: self.partial },
+            strictness: self.assuming.strictness(),
+            sources: logs.sources()?,
+            ..Plan::new(policy)
+        })
     }
 }

@@ -1,17 +1,14 @@
-//! The arguments that say which logs to read and how, and the reading itself.
+//! The arguments that say which logs to read and how.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use probity_input::{DateOrder, Encoding, Logs, PRESETS, Reading, Settings};
-use probity_model::intake::Intake;
-use probity_model::text::listed;
-use probity_model::{Calendar, Event, Reliances, TextFile};
+use probity_input::{DateOrder, Encoding, Reading};
+use probity_model::TextFile;
+use probity_run::{Sources, preset, read_mapping};
 
 use crate::failure::{Failure, Result};
-use crate::progress::Bar;
-use crate::terminal;
 
 const READING: &str = "How to read the logs";
 
@@ -63,7 +60,6 @@ fn size(text: &str) -> std::result::Result<usize, &'static str> {
 pub struct LogArguments {
     options: Options,
     map_of_log: Vec<Option<usize>>,
-    pub names_ignored_fields: bool,
 }
 
 impl FromArgMatches for LogArguments {
@@ -71,7 +67,7 @@ impl FromArgMatches for LogArguments {
         let places = |name| matches.indices_of(name).into_iter().flatten();
         let map_of_log =
             places("logs").map(|log| places("map").filter(|&map| map < log).count().checked_sub(1)).collect();
-        Ok(LogArguments { options: Options::from_arg_matches(matches)?, map_of_log, names_ignored_fields: false })
+        Ok(LogArguments { options: Options::from_arg_matches(matches)?, map_of_log })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
@@ -99,22 +95,7 @@ impl LogArguments {
         self.options.map.iter().filter(|path| path.as_os_str() != "native" && preset(&path.to_string_lossy()).is_none())
     }
 
-    /// Feeds every event in order to a consumer from `start`, and prints the reader's warnings.
-    pub fn replay<C>(
-        &self,
-        calendar: &Calendar,
-        start: impl FnMut() -> C,
-        feed: impl FnMut(&mut C, &[Event<'_>]),
-    ) -> Result<(C, Intake)> {
-        self.open(calendar)?.replay(start, feed)
-    }
-
-    /// Each path, with the place of its mapping among those of [`LogArguments::reading`].
-    pub fn mapped_paths(&self) -> impl Iterator<Item = (&PathBuf, Option<usize>)> {
-        self.options.logs.iter().zip(self.map_of_log.iter().copied())
-    }
-
-    pub fn reading(&self) -> Result<Reading> {
+    pub fn sources(&self) -> Result<Sources> {
         let options = &self.options;
         if let Some(idle) = (0..options.map.len()).find(|&map| !self.map_of_log.contains(&Some(map))) {
             return Err(Failure::new(format!(
@@ -123,86 +104,25 @@ impl LogArguments {
             )));
         }
         let order = |order: &str| if order == "dmy" { DateOrder::DayFirst } else { DateOrder::MonthFirst };
-        Ok(Reading {
-            mappings: options.map.iter().map(|name| read_mapping(name)).collect::<Result<_>>()?,
+        let reading = Reading {
+            mappings: options.map.iter().map(|name| mapping(name)).collect::<Result<_>>()?,
             date_order: options.date_order.as_deref().map(order),
             encoding: options.encoding.map(|encoding| encoding.name().to_owned()),
             skips_invalid: options.skip_invalid,
+        };
+        // Every log will be open at once. If the limit stays too low, opening one will say so.
+        let _ = rlimit::increase_nofile_limit(u64::MAX);
+        Ok(Sources {
+            logs: options.logs.iter().cloned().zip(self.map_of_log.iter().copied()).collect(),
+            reading,
+            threads: options.threads.map(usize::from),
+            memory: Some(options.memory),
+            ..Sources::default()
         })
     }
-
-    pub fn open(&self, calendar: &Calendar) -> Result<OpenLogs> {
-        let readers = self.reading()?.readers(calendar)?;
-        // Every log is open at once. If the limit stays too low, opening one will say so.
-        let _ = rlimit::increase_nofile_limit(u64::MAX);
-        let mut logs = Logs::default();
-        for (path, map) in self.mapped_paths() {
-            logs.add(path, readers.mapping(map))?;
-        }
-        let settings = Settings {
-            names_ignored_fields: self.names_ignored_fields,
-            threads: self.options.threads.map_or(readers.settings.threads, usize::from),
-            memory: self.options.memory,
-            ..readers.settings
-        };
-        Ok(OpenLogs { logs, settings, has_warned: false })
-    }
 }
 
-/// Logs that can be read more than once, even from a pipe.
-pub struct OpenLogs {
-    pub logs: Logs,
-    settings: Settings,
-    has_warned: bool,
-}
-
-impl OpenLogs {
-    /// Feeds every event in order to a consumer from `start`. The intake has what the readers assumed.
-    pub fn replay<C>(
-        &mut self,
-        mut start: impl FnMut() -> C,
-        mut feed: impl FnMut(&mut C, &[Event<'_>]),
-    ) -> Result<(C, Intake)> {
-        let start = || (start(), Reliances::default());
-        let ((consumer, assumptions), intake) = self.replay_for_audit(start, |(consumer, assumptions), events| {
-            for event in events {
-                assumptions.note_event(event);
-            }
-            feed(consumer, events);
-        })?;
-        Ok((consumer, Intake { assumptions: Box::new(assumptions), ..intake }))
-    }
-
-    /// As `replay`, for a consumer that counts the assumptions itself.
-    pub fn replay_for_audit<C>(
-        &mut self,
-        start: impl FnMut() -> C,
-        feed: impl FnMut(&mut C, &[Event<'_>]),
-    ) -> Result<(C, Intake)> {
-        let (consumer, intake) = self.logs.replay(&self.settings, &Bar::new(), start, feed)?;
-        if !std::mem::replace(&mut self.has_warned, true) {
-            intake.warnings.iter().for_each(terminal::warn);
-        }
-        Ok((consumer, intake))
-    }
-}
-
-/// The text of a preset.
-pub fn preset(name: &str) -> Option<&'static str> {
-    PRESETS.iter().find(|(preset, _)| *preset == name).map(|(_, text)| *text)
-}
-
-/// None for `native`.
-fn read_mapping(path: &Path) -> Result<Option<TextFile>> {
-    let name = path.to_string_lossy();
-    let text = match preset(&name) {
-        Some(text) => text.to_owned(),
-        None if name == "native" => return Ok(None),
-        None if !path.exists() => {
-            let presets = listed(PRESETS.iter().map(|(name, _)| name), "and");
-            return Err(Failure::new(format!("--map {name}: no such file, and the presets are {presets}")));
-        }
-        None => probity_input::read_document(path)?,
-    };
-    Ok(Some(TextFile { file: name.into_owned(), text }))
+fn mapping(name: &Path) -> Result<Option<TextFile>> {
+    read_mapping(name)
+        .map_err(|error| if name.exists() { error.into() } else { Failure::new(format!("--map {error}")) })
 }

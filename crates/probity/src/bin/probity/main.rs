@@ -11,11 +11,11 @@ mod failure;
 mod files;
 mod inputs;
 mod logs;
+mod open_logs;
 mod progress;
-mod provenance;
 mod read_files;
 mod reporting;
-mod seals;
+mod running;
 mod spark;
 mod terminal;
 

@@ -15,6 +15,13 @@ impl Bar {
     pub fn new() -> Bar {
         Bar { bar: ProgressBar::hidden().with_finish(ProgressFinish::AndClear), started: Instant::now() }
     }
+
+    /// Takes it off the terminal, so that a message can stand there.
+    pub fn clear(&self) {
+        if !self.bar.is_hidden() {
+            self.bar.finish_and_clear();
+        }
+    }
 }
 
 impl probity_input::Progress for Bar {

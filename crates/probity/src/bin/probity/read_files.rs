@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::draft::folder_of;
-use crate::seals::LogFile;
+use probity_run::seals::LogFile;
 
 /// `path` with every link followed. Its last part need not exist.
 pub fn resolve(path: &Path) -> std::io::Result<PathBuf> {

@@ -7,19 +7,19 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use probity_input::{InputError, read_text_file};
+use probity_input::InputError;
 use probity_model::intake::Provenance;
 use probity_report::assumptions::Assumed;
+use probity_run::provenance;
+use probity_run::seals::{self, LogFile};
 use probity_seal::{Note, PublicKey};
 use probity_shard::wire::{self, Frames, Tag};
-use probity_shard::{ClusterStorage, Conclusion, Job, Listing, Log, Wanted};
+use probity_shard::{ClusterStorage, Gathered, Job, Listing, Log, Wanted};
 use serde_json::json;
 
-use crate::commands::check;
-use crate::designs::read_sources;
+use crate::commands::check::{self, Format};
 use crate::failure::{Failure, Result};
-use crate::seals::{self, LogFile};
-use crate::{provenance, terminal};
+use crate::terminal;
 
 pub const WORD: &str = "spark-step";
 const SPARK: &str = "Spark";
@@ -82,17 +82,17 @@ pub fn run() -> Result<ExitCode> {
             Err(error) if error.use_stderr() => error.exit(),
             Err(help) => wire::send(out, Tag::Help, help.to_string().as_bytes()).and_then(|()| wire::end(out))?,
         },
-        "read" => probity_shard::read(input, out, &provenance::witness)?,
-        "schedule" => probity_shard::schedule(input, out)?.iter().for_each(terminal::warn),
+        "read" => probity_shard::read(input, out)?,
+        "schedule" => warn_of_all(probity_shard::schedule(input, out)?),
         "deal" => probity_shard::deal(input, out)?,
         "judge" => probity_shard::judge(input, out)?,
         "gather" => probity_shard::gather(input, out)?,
         "confirm" => confirm(input)?,
         "report" => {
             let Command::Check(arguments) = command().unwrap_or_else(|error| error.exit());
-            let (conclusion, warnings) = probity_shard::conclude(input)?;
-            warnings.iter().for_each(terminal::warn);
-            return arguments.check.present(conclusion);
+            let Gathered { conclusion, overview, warnings } = probity_shard::conclude(input)?;
+            warn_of_all(warnings);
+            return check::present(&arguments.check, &conclusion, overview.as_ref());
         }
         _ => return Err(Failure::new(format!("{WORD} is run by probity-spark, which must be of the same release"))),
     }
@@ -101,58 +101,55 @@ pub fn run() -> Result<ExitCode> {
 
 /// A DataFrame of findings has no place for the assumptions, so they are warnings.
 fn confirm(input: impl Read) -> Result<()> {
-    let (Conclusion { outcome, .. }, warnings) = probity_shard::conclude(input)?;
-    let assumptions = Assumed::of_reading(&outcome.assumptions, &outcome.sources);
-    for warning in warnings.into_iter().chain(assumptions.iter().map(Assumed::summary)) {
+    let Gathered { conclusion, warnings, .. } = probity_shard::conclude(input)?;
+    let assumptions = Assumed::of_reading(&conclusion.outcome.assumptions, &conclusion.outcome.sources);
+    warn_of_all(warnings.into_iter().chain(assumptions.iter().map(Assumed::summary)));
+    Ok(())
+}
+
+fn warn_of_all(warnings: impl IntoIterator<Item = String>) {
+    for warning in warnings {
         terminal::warn(warning);
     }
-    Ok(())
 }
 
 fn plan(Arguments { check, master, conf, partitions }: Arguments, input: impl Read, out: &mut dyn Write) -> Result<()> {
     // Whatever can be wrong without the logs is found before Spark takes the time to start.
-    let mut job = Job { shards: partitions.map(u32::from), ..job(&check)? };
-    let (logs, key) = (&check.auditing.inputs.logs, check.auditing.key.as_deref().map(seals::public_key).transpose()?);
-    if logs.paths().iter().any(|path| path.as_os_str() == "-") {
+    // The plan's warnings come later, with those of the readers.
+    let job = Job::new(check.plan(|_| {})?);
+    let mut job = Job { shards: partitions.map(u32::from), filter: check.filter(), wanted: wanted(&check), ..job };
+    job.readers()?;
+    let plan = job.plan.clone();
+    let (logs, key) = (&plan.sources.logs, plan.sources.key.as_deref().map(seals::public_key).transpose()?);
+    if logs.iter().any(|(path, _)| path.as_os_str() == "-") {
         return Err(Failure::new("Spark cannot read standard input; name a file or a folder"));
     }
     let mut storage = ClusterStorage { answers: Frames::new(input), questions: out };
     let Session { cores, whole_bytes, frame } = storage.start(&json!({"master": master, "conf": conf}))?;
     job.cores = cores;
     if let Some(names) = frame {
-        let mapping = logs.mapped_paths().find_map(|(_, mapping)| mapping);
+        let mapping = logs.iter().find_map(|&(_, mapping)| mapping);
         job.logs = names.into_iter().map(|name| Log::new(name, mapping, None)).collect();
         job.wanted = Wanted::Records;
     } else {
         let mut listing = Listing::default();
-        logs.mapped_paths().try_for_each(|(path, mapping)| storage.add(&mut listing, path, mapping))?;
-        job.provenance = key.map(|key| sealed(&mut storage, &listing, &key, &job.policy.text)).transpose()?;
+        for (path, mapping) in logs {
+            storage.add(&mut listing, path, *mapping)?;
+        }
+        job.provenance = key.map(|key| sealed(&mut storage, &listing, &key, &plan.policy.source.text)).transpose()?;
         storage.hand_over(listing, &mut job, whole_bytes)?;
     }
     Ok(job.send(out).and_then(|()| wire::end(out))?)
 }
 
-fn job(check: &check::Arguments) -> Result<Job> {
-    check.destination()?;
-    let auditing = &check.auditing;
-    let mut job = Job {
-        baseline: check.reporting.baseline("check")?,
-        decisions: check.decisions()?,
-        policy: read_text_file(&auditing.inputs.policy.path)?,
-        design: read_sources(&auditing.design)?,
-        reading: auditing.inputs.logs.reading()?,
-        strictness: auditing.judging.assuming.strictness(),
-        sample: auditing.sample.unwrap_or(0),
-        seed: auditing.seed,
-        filter: check.filter(),
-        wanted: check.wanted(),
-        ..Job::default()
-    };
-    let options = auditing.judging.options(&*job.policy()?)?;
-    (job.as_of, job.partial) = (options.as_of, options.partial);
-    job.design()?;
-    job.readers()?;
-    Ok(job)
+/// The findings that the report will show or name.
+fn wanted(check: &check::Arguments) -> Wanted {
+    match check.format() {
+        Format::Text if check.all => Wanted::New,
+        Format::Text => Wanted::Examples,
+        Format::Json => Wanted::AllAndNew,
+        Format::Html | Format::Sarif | Format::Csv => Wanted::All,
+    }
 }
 
 fn sealed(
@@ -167,11 +164,11 @@ fn sealed(
         notes.push(note.map(|bytes| String::from_utf8_lossy(bytes).into_owned()));
     })?;
     let mut notes = notes.into_iter();
-    provenance::establish(&files, &listing.seals, key, policy, |log| {
+    Ok(provenance::establish(&files, &listing.seals, key, policy, &mut terminal::warn, |log| {
         let (path, unsealed) = (log.seal_path(), log.unsealed());
         let text = notes.next().unwrap_or(Ok(String::new()));
         let text = text.map_err(|why| InputError { cause: format!("{}, or it {why}", unsealed.cause), ..unsealed })?;
         let note = Note::parse(&text).map_err(|why| seals::fault_at(&path, why))?;
         Ok(note.open(key).map_err(|cause| seals::fault(&path, cause))?.clone())
-    })
+    })?)
 }

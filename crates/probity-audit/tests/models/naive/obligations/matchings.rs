@@ -22,7 +22,9 @@ impl Graph {
     pub fn remove(&mut self, group: &Graph) {
         let taken = group.actions();
         self.0.retain(|duty, _| !group.0.contains_key(duty));
-        self.0.values_mut().for_each(|actions| actions.retain(|action| !taken.contains(action)));
+        for actions in self.0.values_mut() {
+            actions.retain(|action| !taken.contains(action));
+        }
     }
 
     fn actions(&self) -> BTreeSet<Step> {

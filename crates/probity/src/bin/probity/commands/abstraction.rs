@@ -5,7 +5,8 @@ use probity_model::text::counted;
 
 use crate::event_output::EventOutput;
 use crate::failure::Result;
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, load_policy};
+use crate::open_logs::OpenLogs;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -15,11 +16,13 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
-    let policy = inputs.policy()?;
-    let start = || (Abstraction::new(policy.clone()), EventOutput::new());
+    let policy = load_policy(&inputs.policy.path)?;
+    let start = || (Abstraction::new(&policy), EventOutput::new());
     let ((abstraction, output), intake) =
-        inputs.logs.replay(&policy.calendar, start, |(abstraction, output), events| {
-            events.iter().for_each(|&event| output.extend(abstraction.feed(event).iter()));
+        OpenLogs::new(&inputs.logs, &policy.calendar)?.replay(start, |(abstraction, output), events| {
+            for &event in events {
+                output.extend(abstraction.feed(event).iter());
+            }
         })?;
     output.print(intake)?;
     let losses = abstraction.losses();

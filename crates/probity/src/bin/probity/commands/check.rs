@@ -3,17 +3,16 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use probity_model::decision::Decision;
 use probity_model::{Overall, Rule, Time};
-use probity_report::baseline::Comparison;
-use probity_report::{Content, Examined, Filter, View, csv, html, json, text};
-use probity_shard::{Conclusion, Wanted};
+use probity_report::text::Overview;
+use probity_report::{Content, Examined, Filter, View, baseline, csv, html, text};
+use probity_run::{Conclusion, Plan};
 
 use crate::auditing::Auditing;
 use crate::destination::Destination;
 use crate::failure::Result;
-use crate::read_files;
-use crate::reporting::{Reporting, write_json, write_sarif};
+use crate::reporting::{Reporting, write_sarif};
+use crate::{read_files, running};
 
 const SHOWING: &str = "What to show (the verdict is always on the whole log)";
 pub(super) const STATUSES: &str = "\
@@ -39,7 +38,7 @@ pub struct Arguments {
     pub reporting: Reporting,
     /// Show every finding, not a few of each rule
     #[arg(long, help_heading = SHOWING)]
-    all: bool,
+    pub all: bool,
     /// Only findings about this person; may be repeated
     #[arg(long, help_heading = SHOWING)]
     subject: Vec<String>,
@@ -52,7 +51,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
+pub enum Format {
     Text,
     Json,
     Html,
@@ -61,19 +60,23 @@ enum Format {
 }
 
 impl Arguments {
-    pub fn destination(&self) -> Result<Destination<'_>> {
+    fn destination(&self) -> Result<Destination<'_>> {
         let Auditing { inputs, design, key, .. } = &self.auditing;
         let logs: Vec<_> = inputs.logs.paths().iter().flat_map(|log| read_files::of_log(log)).collect();
         let read = logs.iter().chain(inputs.logs.mapping_paths()).chain([&inputs.policy.path]).chain(design).chain(key);
         self.reporting.destination(read.chain(&self.decisions))
     }
 
-    fn format(&self) -> Format {
+    pub fn format(&self) -> Format {
         self.format.or(self.reporting.output.implied_format()).unwrap_or(Format::Text)
     }
 
-    pub fn decisions(&self) -> Result<Option<Vec<Decision>>> {
-        Ok(self.decisions.as_deref().map(probity_input::decisions::read).transpose()?)
+    /// It fails before any log is read if the report could not be written.
+    pub fn plan(&self, warn: fn(&str)) -> Result<Plan> {
+        self.destination()?;
+        let baseline = self.reporting.baseline("check")?;
+        let decisions = self.decisions.as_deref().map(probity_input::decisions::read).transpose()?;
+        Ok(Plan { baseline, ..self.auditing.plan(decisions, warn)? })
     }
 
     pub fn filter(&self) -> Filter {
@@ -84,50 +87,36 @@ impl Arguments {
             ..Filter::default()
         }
     }
-
-    /// Text is read in a build's output, where what is new is what matters. The other forms are records.
-    pub fn wanted(&self) -> Wanted {
-        match self.format() {
-            Format::Text if self.all => Wanted::New,
-            Format::Text => Wanted::Examples,
-            Format::Json => Wanted::AllAndNew,
-            Format::Html | Format::Sarif | Format::Csv => Wanted::All,
-        }
-    }
-
-    /// Writes the report, and gives the exit status.
-    pub fn present(&self, conclusion: Conclusion) -> Result<ExitCode> {
-        let (Conclusion { policy, outcome, comparison, overview }, mut filter) = (conclusion, self.filter());
-        if let (Wanted::New | Wanted::Examples, Some(comparison)) = (self.wanted(), &comparison) {
-            filter.known.clone_from(&comparison.known);
-        }
-        let (view, doc) = (View::new(&outcome, &policy, &filter), probity_report::manual::doc);
-        let design: Vec<_> = self.auditing.design.iter().map(|path| path.display().to_string()).collect();
-        let (baseline, destination) = (comparison.as_ref(), self.destination()?);
-        let content = Content { examined: Examined::Logs(&view, &design), policy: &policy, baseline, doc };
-        match self.format() {
-            Format::Text => destination.write_page(|page| {
-                text::write(page, &view, overview.as_ref(), text::Options { all: self.all, now: Time::now(), doc })?;
-                baseline.iter().try_for_each(|comparison| comparison.write_text(page, std::iter::empty()))
-            }),
-            Format::Json => destination.write(|out| {
-                let ids = outcome.findings.iter().map(|finding| finding.id);
-                write_json(out, baseline, ids, |out| json::write_report(out, &view))
-            }),
-            Format::Html => destination.write(|out| html::write(out, &content, None)),
-            Format::Sarif => destination.write(|out| write_sarif(out, &content)),
-            Format::Csv => destination.write(|out| csv::write(out, &content)),
-        }?;
-        Ok(status(baseline.map_or(outcome.counts(), Comparison::counts).overall()))
-    }
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    arguments.destination()?;
-    let baseline = arguments.reporting.baseline("check")?;
-    let (policy, outcome) = arguments.auditing.run(arguments.decisions()?.as_deref())?;
-    let comparison = baseline.map(|baseline| baseline.compare_audit(&outcome.findings));
-    arguments.present(Conclusion { policy, outcome, comparison, overview: None })
+    present(&arguments, &running::run(arguments.plan(running::warn)?)?, None)
+}
+
+/// Writes the report, and gives the exit status. `overview` is needed if the findings are only examples.
+pub fn present(arguments: &Arguments, conclusion: &Conclusion, overview: Option<&Overview>) -> Result<ExitCode> {
+    let (Conclusion { policy, outcome, comparison }, mut filter) = (conclusion, arguments.filter());
+    // Text is read in a build's output, where what is new is what matters. The other forms are records.
+    if let (Format::Text, Some(comparison)) = (arguments.format(), comparison) {
+        filter.known.clone_from(&comparison.known);
+    }
+    let (view, destination) = (View::new(outcome, policy, &filter), arguments.destination()?);
+    let design: Vec<_> = arguments.auditing.design.iter().map(|path| path.display().to_string()).collect();
+    let content = Content { examined: Examined::Logs(&view, &design), policy, baseline: comparison.as_ref() };
+    match arguments.format() {
+        Format::Text => destination.write_page(|page| {
+            text::write(page, &view, overview, text::Options { all: arguments.all, now: Time::now() })?;
+            if let Some(comparison) = comparison {
+                baseline::write_text(page, comparison, std::iter::empty())?;
+            }
+            Ok(())
+        }),
+        Format::Json => destination.write(|out| baseline::write_audit_json(out, &view, comparison.as_ref())),
+        Format::Html => destination.write(|out| html::write(out, &content, None)),
+        Format::Sarif => destination.write(|out| write_sarif(out, &content)),
+        Format::Csv => destination.write(|out| csv::write(out, &content)),
+    }?;
+    Ok(status(conclusion.decisive_counts().overall()))
 }
 
 pub(super) fn status(overall: Overall) -> ExitCode {

@@ -1,13 +1,12 @@
 //! `probity checklist`.
 
-use probity_audit::Survey;
-use probity_model::Event;
 use probity_report::assumptions::{self, Assumed};
-use probity_report::checklist;
+use probity_report::checklist::{self, Checklist, Survey};
+use probity_run::Conclusion;
 
 use crate::failure::Result;
-use crate::inputs::{Inputs, Judging};
-use crate::terminal;
+use crate::inputs::{Inputs, Judging, load_policy_with_text};
+use crate::{running, terminal};
 
 #[derive(clap::Args)]
 #[command(mut_arg("logs", |logs| logs.required(false)))]
@@ -18,21 +17,19 @@ pub struct Arguments {
     judging: Judging,
 }
 
-pub fn run(Arguments { mut inputs, judging }: Arguments) -> Result<()> {
-    let policy = inputs.policy()?;
-    let options = judging.options(&policy)?;
-    inputs.logs.names_ignored_fields = true;
-    if inputs.logs.paths().is_empty() {
-        return terminal::print_page(|page| checklist::write(page, &probity_audit::checklist(&policy), &policy));
+pub fn run(Arguments { inputs, judging }: Arguments) -> Result<()> {
+    let mut plan = judging.plan(load_policy_with_text(&inputs.policy.path)?, &inputs.logs)?;
+    let policy = plan.policy.parsed.clone();
+    if plan.sources.logs.is_empty() {
+        return terminal::print_page(|page| checklist::write(page, &Checklist::of(&policy), &policy));
     }
-    let start = || Survey::new(policy.clone(), options);
-    let feed = |survey: &mut Survey, events: &[Event<'_>]| events.iter().for_each(|event| survey.feed(*event));
-    let (sources, surveyed) =
-        inputs.replay(&policy, start, feed, |survey, intake| Ok((intake.names.clone(), survey.finish(intake)?)))?;
+    plan.sources.names_ignored_fields = true;
+    plan.warns_of_personal_values = false;
+    let (Conclusion { outcome, .. }, survey) =
+        running::run_observed(plan, || Survey::new(&policy), |survey, _, _| survey)?;
+    let assumed = Assumed::of_reading(&outcome.assumptions, &outcome.sources);
     terminal::print_page(|page| {
-        checklist::write(page, &surveyed, &policy)?;
-        let Some(fitness) = &surveyed.fitness else { return Ok(()) };
-        let assumed = Assumed::of_reading(&fitness.reliances, &sources);
+        checklist::write(page, &survey.finish(&outcome), &policy)?;
         assumptions::write_section(page, &assumed, &judging.assuming.strictness(), policy.rules_off)
     })
 }

@@ -1,9 +1,10 @@
 //! `probity conform`.
 
+use probity_report::baseline::{write_json, write_text};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use probity_report::baseline::Comparison;
+use probity_model::baseline::Comparison;
 use probity_report::design::{graph, json, svg, text};
 use probity_report::{Content, Examined, csv, html};
 
@@ -11,7 +12,7 @@ use super::check::{STATUSES, status};
 use crate::designs::load_design;
 use crate::failure::Result;
 use crate::inputs::{Assuming, PolicyArgument, load_policy};
-use crate::reporting::{Reporting, write_json, write_sarif};
+use crate::reporting::{Reporting, write_sarif};
 
 #[derive(clap::Args)]
 #[command(after_help = STATUSES)]
@@ -48,15 +49,17 @@ pub fn run(Arguments { policy, assuming, format, reporting, files }: Arguments) 
     let (policy, design) = (load_policy(&policy.path)?, load_design(&files)?);
     let mut assessment = probity_design::conform(&design, &policy)?;
     assessment.question_assumptions(&assuming.strictness(), policy.rules_off);
-    let comparison = baseline.map(|baseline| baseline.compare_design(&assessment));
+    let comparison = baseline.map(|baseline| {
+        baseline.compare(assessment.flaws.iter().map(|flaw| (flaw.id, flaw.verdict, Some(&flaw.message))))
+    });
     let diagram = || probity_design::diagram(&design, &policy, &assessment);
     let (examined, baseline) = (Examined::Design(&assessment), comparison.as_ref());
-    let content = Content { examined, policy: &policy, baseline, doc: probity_report::manual::doc };
+    let content = Content { examined, policy: &policy, baseline };
     match format.or(reporting.output.implied_format()).unwrap_or(Format::Text) {
         Format::Text => destination.write_page(|page| {
             text::write(page, &assessment, &policy)?;
             if let Some(comparison) = baseline {
-                comparison.write_text(page, examined.entries())?;
+                write_text(page, comparison, examined.entries())?;
             }
             Ok(())
         }),

@@ -8,6 +8,7 @@ use crate::event_output::EventOutput;
 use crate::failure::Result;
 use crate::inputs::{DEFAULT_POLICY, load_policy};
 use crate::logs::LogArguments;
+use crate::open_logs::OpenLogs;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,8 +21,8 @@ pub struct Arguments {
 
 pub fn run(Arguments { policy, logs }: Arguments) -> Result<()> {
     let calendar = calendar(policy.as_deref())?;
-    let (output, intake) =
-        logs.replay(&calendar, EventOutput::new, |output, events| output.extend(events.iter().copied()))?;
+    let (output, intake) = OpenLogs::new(&logs, &calendar)?
+        .replay(EventOutput::new, |output, events| output.extend(events.iter().copied()))?;
     output.print(intake)
 }
 

@@ -1,13 +1,14 @@
 //! `probity explain`.
 
-use probity_audit::Narrator;
 use probity_report::assumptions::{self, Assumed};
+use probity_report::story::{self, Narrator};
 use probity_report::{Filter, View};
+use probity_run::{Conclusion, Plan};
 
 use crate::event_output::warn_of_unreadable;
 use crate::failure::{Failure, Result};
-use crate::inputs::{Inputs, Judging};
-use crate::terminal;
+use crate::inputs::{Inputs, Judging, load_policy_with_text};
+use crate::{running, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,28 +22,26 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { subject, inputs, judging }: Arguments) -> Result<()> {
-    let policy = inputs.policy()?;
-    let options = judging.options(&policy)?;
-    let mut story = inputs.replay(
-        &policy,
-        || Narrator::new(policy.clone(), options, &subject),
-        |narrator, events| events.iter().for_each(|&event| narrator.feed(event)),
-        |narrator, intake| {
-            warn_of_unreadable(&intake);
-            narrator.finish(intake)
+    let plan = judging.plan(load_policy_with_text(&inputs.policy.path)?, &inputs.logs)?;
+    let (Conclusion { policy, outcome, .. }, story) = running::run_observed(
+        Plan { warns_of_personal_values: false, ..plan },
+        || Narrator::new(&subject),
+        |narrator, audit, intake| {
+            warn_of_unreadable(intake);
+            narrator.finish(audit).map_err(|refusal| probity_run::Error::refused(refusal, intake))
         },
     )?;
+    let story = story?;
     if story.steps.is_empty() {
-        let as_of = story.outcome.as_of;
+        let as_of = outcome.as_of;
         return Err(Failure::new(format!(
             "no event up to {as_of} is about \"{subject}\"; subjects are compared exactly"
         )));
     }
-    let (strictness, everything) = (judging.assuming.strictness(), Filter::default());
-    story.outcome.question_assumptions(&strictness, policy.rules_off);
-    let assumed = Assumed::of_audit(&View::new(&story.outcome, &policy, &everything));
+    let everything = Filter::default();
+    let assumed = Assumed::of_audit(&View::new(&outcome, &policy, &everything));
     terminal::print_page(|page| {
-        probity_report::story::write(page, &story, &policy)?;
-        assumptions::write_section(page, &assumed, &strictness, policy.rules_off)
+        story::write(page, &story, &outcome, &policy)?;
+        assumptions::write_section(page, &assumed, &judging.assuming.strictness(), policy.rules_off)
     })
 }

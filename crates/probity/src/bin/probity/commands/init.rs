@@ -26,7 +26,9 @@ pub fn run(Arguments { folder }: Arguments) -> Result<()> {
     let place = printable(&folder.to_string_lossy()).into_owned();
     let place = if place == "." { String::new() } else { format!(", in {place}") };
     terminal::print(|out| {
-        starters.iter().try_for_each(|(name, _, about)| writeln!(out, "Wrote {name:<19} {about}"))?;
+        for (name, _, about) in starters.iter() {
+            writeln!(out, "Wrote {name:<19} {about}")?;
+        }
         writeln!(out, "\nNext{place}:\n  probity check --policy policy.toml log.jsonl")?;
         writeln!(out, "  probity explain --policy policy.toml --subject u1 log.jsonl")?;
         writeln!(out, "\nTo see a violation, remove the last line of log.jsonl and check with --as-of 2026-04-01.")

@@ -17,13 +17,19 @@ pub fn run() -> Result<()> {
         man.render_name_section(out)?;
         man.render_synopsis_section(out)?;
         writeln!(out, ".SH DESCRIPTION\n{}\n.PP\n{}", cli::ABOUT, cli::FIRST_STEPS)?;
-        cli::groups(&root).flat_map(|(_, commands)| commands).try_for_each(|command| write_command(out, command))
+        for command in cli::groups(&root).flat_map(|(_, commands)| commands) {
+            write_command(out, command)?;
+        }
+        Ok(())
     })
 }
 
 fn write_command(out: &mut dyn Write, command: &Command) -> io::Result<()> {
     if command.has_subcommands() {
-        return command.get_subcommands().try_for_each(|inner| write_command(out, inner));
+        for inner in command.get_subcommands() {
+            write_command(out, inner)?;
+        }
+        return Ok(());
     }
     let (man, mut sections) = (Man::new(command.clone().mut_arg("help", |help| help.hide(true))), Vec::new());
     man.render_description_section(&mut sections)?;
@@ -37,7 +43,10 @@ fn write_command(out: &mut dyn Write, command: &Command) -> io::Result<()> {
             Some(heading) => writeln!(out, ".SS {}{}", &heading[..2], heading[2..].to_lowercase())?,
         }
     }
-    command.get_after_help().into_iter().try_for_each(|text| writeln!(out, ".PP\n.nf\n{}\n.fi", as_typed(text)))
+    if let Some(text) = command.get_after_help() {
+        writeln!(out, ".PP\n.nf\n{}\n.fi", as_typed(text))?;
+    }
+    Ok(())
 }
 
 /// A bare `-` would be set as a hyphen, which a shell does not take for one.

@@ -1,12 +1,12 @@
 //! `probity map`.
 
+use probity_run::preset;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use probity_input::{PRESETS, suggest_mapping};
 
 use crate::failure::Result;
-use crate::logs::preset;
 use crate::terminal;
 
 #[derive(clap::Subcommand)]

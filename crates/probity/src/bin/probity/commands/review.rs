@@ -4,14 +4,16 @@ use std::io::{self, BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use probity_input::decisions;
-use probity_model::decision::{Answer, Decision, Ruling};
+use probity_model::Answer;
+use probity_model::decision::{Decision, Ruling};
 use probity_model::text::{counted, printable};
 use probity_model::{Finding, FindingId, Outcome, Time};
 use probity_report::{Filter, View, text};
+use probity_run::Conclusion;
 
 use crate::auditing::Auditing;
 use crate::failure::{Failure, Result};
-use crate::{files, terminal};
+use crate::{files, running, terminal};
 
 const SCRIPTING: &str = "To decide without being asked";
 
@@ -81,8 +83,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
             "the answers come from standard input, so a log cannot; name a file, or use --uphold or --clear",
         ));
     }
-    let earlier = decisions_so_far(&path)?;
-    let (policy, outcome) = auditing.run(Some(&earlier))?;
+    let Conclusion { policy, outcome, .. } =
+        running::run(auditing.plan(Some(decisions_so_far(&path)?), running::warn)?)?;
     let until = outcome.clearance_end(until.as_deref(), &policy.calendar);
     let until = until.map_err(|cause| Failure::new(format!("--until: {cause}")))?;
     let everything = Filter::default();
@@ -97,16 +99,18 @@ pub fn run(arguments: Arguments) -> Result<()> {
         // Every id is checked before any is recorded.
         let findings = scripted.iter().map(|&(id, _)| decidable(&outcome, id)).collect::<Result<Vec<_>>>()?;
         let (recorder, note) = (recorder()?, note.unwrap_or_default());
-        findings
-            .iter()
-            .zip(&scripted)
-            .try_for_each(|(finding, &(_, ruling))| recorder.record(finding, ruling, &note))?;
+        for (finding, &(_, ruling)) in findings.iter().zip(&scripted) {
+            recorder.record(finding, ruling, &note)?;
+        }
         scripted.len()
     } else if queue.is_empty() {
         return terminal::print(|out| writeln!(out, "No finding awaits a decision."));
     } else if list {
         return terminal::print_page(|page| {
-            (0..queue.len()).try_for_each(|index| text::write_for_review(page, &view, &queue, index))
+            for index in 0..queue.len() {
+                text::write_for_review(page, &view, &queue, index)?;
+            }
+            Ok(())
         });
     } else {
         interview(&recorder()?, &view, &queue)?

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::BufRead;
 
-use probity_audit::{Audit, Options};
+use probity_audit::Audit;
 use probity_input::MAX_LINE_BYTES;
 use probity_model::text::{counted, grouped};
 use probity_model::{Batch, Calendar, Event, Time};
@@ -15,8 +15,9 @@ use probity_seal::{Checkpoint, Hash, Prover};
 use crate::event_output::warn_of_gaps;
 use crate::failure::{Failure, Result};
 use crate::inputs::Inputs;
-use crate::seals::{LogFile, fault};
+use crate::open_logs::OpenLogs;
 use crate::terminal;
+use probity_run::seals::{LogFile, fault};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,15 +33,15 @@ type Sealed = BTreeMap<u64, (Vec<u8>, Vec<Hash>)>;
 
 pub fn run(Arguments { subject, inputs }: Arguments) -> Result<()> {
     let (policy, names) = super::policy_and_names(&inputs)?;
-    let mut logs = inputs.logs.open(&policy.calendar)?;
+    let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar)?;
     let files: Vec<_> = logs.logs.paths().map(LogFile::new).collect();
-    let mut notes = files.iter().map(LogFile::note).collect::<Result<Vec<_>>>()?;
+    let mut notes = files.iter().map(|log| Ok(log.note()?)).collect::<Result<Vec<_>>>()?;
     // The audit knows whose data a ref holds.
-    let start = || (Audit::new(policy.clone(), Options::default()), Selection::new(&subject), Time::MIN);
+    let start = || (Audit::without_rules(&policy), Selection::new(&subject), Time::MIN);
     let ((_, selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
         let mut room = Batch::default();
         for event in events {
-            selection.see(&audit.with_doubt_on_subject(*event, &mut room), |address| audit.held_at(address));
+            selection.see(&audit.with_doubt_on_subject(*event, &mut room), |address| audit.facts().held_at(address));
             audit.feed(*event);
             *end = event.mark.time;
         }

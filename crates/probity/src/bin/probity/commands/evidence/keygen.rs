@@ -6,7 +6,7 @@ use probity_seal::PrivateKey;
 
 use crate::failure::{Failure, Result};
 use crate::files;
-use crate::seals::{fault, suffixed};
+use probity_run::seals::{fault, suffixed};
 
 #[derive(clap::Args)]
 pub struct Arguments {

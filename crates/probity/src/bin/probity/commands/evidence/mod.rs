@@ -6,6 +6,7 @@ mod pseudonymise;
 mod seal;
 mod verify;
 
+use probity_run::LoadedPolicy;
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ use probity_model::text::printable;
 use probity_seal::PolicyNames;
 
 use crate::failure::Result;
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, load_policy_with_text};
 use crate::terminal;
 
 /// The exit status when a log, a proof or a key is not the one that was sealed.
@@ -50,11 +51,16 @@ impl Command {
 }
 
 fn policy_and_names(inputs: &Inputs) -> Result<(Arc<PolicyFile>, PolicyNames)> {
-    let (policy, text) = inputs.policy_and_text()?;
-    let names = PolicyNames::new(&policy, &text).map_err(|cause| InputError::whole(&policy.file, cause))?;
+    let LoadedPolicy { source, parsed: policy } = load_policy_with_text(&inputs.policy.path)?;
+    let names = PolicyNames::new(&policy, &source.text).map_err(|cause| InputError::whole(&policy.file, cause))?;
     Ok((policy, names))
 }
 
 fn say(lines: &[String]) -> Result<()> {
-    terminal::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))
+    terminal::print(|out| {
+        for line in lines {
+            writeln!(out, "{}", printable(line))?;
+        }
+        Ok(())
+    })
 }

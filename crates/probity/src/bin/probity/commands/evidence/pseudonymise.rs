@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use probity_audit::{Audit, Options};
+use probity_audit::Audit;
 use probity_model::{Batch, Field};
 use probity_seal::{Census, Pass};
 
 use crate::event_output::EventOutput;
 use crate::failure::{Failure, Result};
 use crate::inputs::Inputs;
-use crate::seals;
+use crate::open_logs::OpenLogs;
+use probity_run::seals;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,18 +23,18 @@ pub struct Arguments {
 
 pub fn run(Arguments { key, inputs }: Arguments) -> Result<()> {
     let (key, (policy, names)) = (seals::private_key(&key)?, super::policy_and_names(&inputs)?);
-    let mut logs = inputs.logs.open(&policy.calendar)?;
+    let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar)?;
     let ((census, counted), _) = logs.replay(<(Census, usize)>::default, |(census, count), events| {
         events.iter().for_each(|event| census.see(event));
         *count += events.len();
     })?;
     let pseudonymiser = census.pseudonymiser(&key, names);
     // The audit knows whose data a ref holds, and so whether a `to` is its subject.
-    let start = || (Audit::new(policy.clone(), Options::default()), Pass::default(), EventOutput::new(), 0);
+    let start = || (Audit::without_rules(&policy), Pass::default(), EventOutput::new(), 0);
     let ((.., output, count), intake) = logs.replay(start, |(audit, pass, output, count), events| {
         let mut room = Batch::default();
         for event in events {
-            let held = event.get(Field::Ref).and_then(|address| audit.held_at(address));
+            let held = event.get(Field::Ref).and_then(|address| audit.facts().held_at(address));
             let doubted = audit.with_doubt_on_subject(*event, &mut room);
             output.extend(pseudonymiser.apply(&doubted, held.map(|(subject, _)| subject), pass));
             audit.feed(*event);

@@ -10,8 +10,8 @@ use probity_model::text::{counted, grouped};
 use probity_seal::{Checkpoint, Note};
 
 use crate::failure::{Failure, Result};
-use crate::seals::{self, LogFile, fault};
 use crate::{files, terminal};
+use probity_run::seals::{self, LogFile, fault};
 
 const STATUSES: &str = "\
 Exit status:

@@ -11,7 +11,8 @@ use probity_seal::{Checkpoint, Fault, Note, PublicKey, Seal};
 
 use super::say;
 use crate::failure::Result;
-use crate::seals::{self, LogFile, fault, fault_at};
+use crate::terminal;
+use probity_run::seals::{self, LogFile, fault, fault_at};
 
 const STATUSES: &str = "\
 Exit status:
@@ -77,7 +78,9 @@ fn verify_log(log: &LogFile, note: &Note, key: &PublicKey, since: Option<&Path>)
         Ok(tail) => (&seal.checkpoint, tail),
         Err(breach) => return failed(&log.breached(breach)),
     };
-    log.warn_if_renamed(checkpoint);
+    if let Some(warning) = log.renaming_warning(checkpoint) {
+        terminal::warn(warning);
+    }
     let verdict = match tail {
         0 => format!("VERIFIED: {} is as it was sealed", log.path.display()),
         _ => format!("INCOMPLETE: {}; those before are as they were sealed", log.tail(checkpoint, tail, &scan)),

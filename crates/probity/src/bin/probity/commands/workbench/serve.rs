@@ -1,15 +1,15 @@
 //! `probity serve`.
 
-use std::cell::RefCell;
 use std::path::PathBuf;
 
 use probity_model::{PolicyFile, Strictness};
-use probity_workbench::{DecisionsFile, Design, Server, Workbench};
+use probity_run::Conclusion;
+use probity_workbench::{Archive, DecisionsFile, Design, Server, Workbench};
 
 use crate::auditing::Auditing;
 use crate::commands::review::{decisions_so_far, login};
 use crate::failure::{Failure, Result};
-use crate::terminal;
+use crate::{running, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,12 +31,16 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
             port.map(|it| format!(":{it}")).unwrap_or_default()
         ))
     })?;
-    let (archive, design) = (RefCell::default(), auditing.load_design()?);
-    let (policy, outcome) = auditing.run_into(Some(&archive), design.as_ref(), Some(&decisions_so_far(&decisions)?))?;
-    let strictness = auditing.judging.assuming.strictness();
-    let design = design.map(|design| assess(&design, &policy, &strictness)).transpose()?;
+    let plan = auditing.plan(Some(decisions_so_far(&decisions)?), running::warn)?;
+    let (design, strictness) = (plan.design.clone(), plan.strictness.clone());
+    let (Conclusion { policy, outcome, .. }, archive) =
+        running::run_observed(plan, Archive::default, |mut archive, audit, _| {
+            archive.close(audit);
+            archive
+        })?;
+    let design = design.map(|design| assess(&design.parsed, &policy, &strictness)).transpose()?;
     let decisions_file = DecisionsFile::new(decisions, login().unwrap_or_default());
-    let bench = Workbench::new(policy, outcome, archive.into_inner(), design, decisions_file);
+    let bench = Workbench::new(policy, outcome, archive, design, decisions_file);
     terminal::print(|out| writeln!(out, "{}", server.url()))?;
     terminal::tell("Open that address in a browser, and keep it to yourself. Press Ctrl-C to stop.");
     server.run(bench);

@@ -1,0 +1,183 @@
+//! An audit, and its first door: events. Time is in `findings_now`, and saving in `saving`.
+
+mod deletions;
+mod findings_now;
+mod saving;
+
+use std::sync::Arc;
+
+use probity_model::intake::Unreadable;
+use probity_model::{Batch, Event, Field, PolicyFile, Rule, Time};
+
+use crate::apply::Core;
+use crate::changes::Told;
+use crate::facts::Facts;
+use crate::monitor::Monitor;
+use crate::obligations::Obligations;
+use crate::observer::Observer;
+use crate::results::{EventCount, Options};
+use crate::rules::{near_miss, unreadable_record};
+use crate::state::Prefetcher;
+
+/// Judges events, which it must be given in order of their marks.
+pub struct Audit {
+    pub(crate) core: Core,
+    options: Options,
+    monitors: Vec<Box<dyn Monitor>>,
+    events: EventCount,
+    /// The latest time that it was told has come.
+    clock: Time,
+    /// None until changes are first asked for. An audit that is only finished pays nothing for them.
+    told: Option<Told>,
+}
+
+/// Stands in where no one looks on.
+struct Unobserved;
+
+impl Observer for Unobserved {}
+
+impl Audit {
+    pub fn new(file: Arc<PolicyFile>, options: Options) -> Audit {
+        let has_obligations = Obligations::are_in(&file);
+        let mut audit = Audit {
+            core: Core::new(file, options.partial),
+            options,
+            monitors: Vec::new(),
+            events: EventCount::default(),
+            clock: Time::MIN,
+            told: None,
+        };
+        if has_obligations {
+            audit.plug_in(Obligations::default());
+        }
+        audit
+    }
+
+    /// One that only follows the data, for a caller who asks what is held. It finds nothing.
+    pub fn without_rules(file: &PolicyFile) -> Audit {
+        let mut file = file.clone();
+        file.rules_off = Rule::ALL.iter().copied().collect();
+        Audit::new(Arc::new(file), Options::default())
+    }
+
+    /// Adds a monitor, before the first event.
+    pub fn plug_in(&mut self, monitor: impl Monitor) {
+        self.core.findings.violations.get_or_insert_default();
+        self.monitors.push(Box::new(monitor));
+    }
+
+    pub fn facts(&self) -> Facts<'_> {
+        self.core.facts()
+    }
+
+    pub fn feed(&mut self, event: Event<'_>) {
+        self.judge_closely(&event, true, &mut Unobserved);
+    }
+
+    /// As [`Audit::feed`] on each, and much faster.
+    pub fn feed_all(&mut self, events: &[Event<'_>]) {
+        if !self.monitors.is_empty() || self.told.is_some() {
+            return self.feed_observed(events, &mut Unobserved);
+        }
+        self.core.effects = None;
+        let mut prefetcher = Prefetcher::new(&self.core.state, events);
+        for (index, event) in events.iter().enumerate() {
+            prefetcher.before(&mut self.core.state, index);
+            if self.is_after_the_instant(event) {
+                self.events.ignored += 1;
+            } else {
+                self.count(event);
+                self.core.apply(event, true);
+            }
+        }
+    }
+
+    pub fn feed_observed(&mut self, events: &[Event<'_>], observer: &mut dyn Observer) {
+        let mut prefetcher = Prefetcher::new(&self.core.state, events);
+        for (index, event) in events.iter().enumerate() {
+            prefetcher.before(&mut self.core.state, index);
+            self.judge_closely(event, true, observer);
+        }
+    }
+
+    /// Takes an event that bears on this audit's subjects, though an audit of others counts it and reports its doubts.
+    pub fn feed_guest(&mut self, event: Event<'_>) {
+        self.judge_closely(&event, false, &mut Unobserved);
+    }
+
+    pub fn note_unreadable(&mut self, record: &Unreadable) {
+        unreadable_record::report(record, &mut self.core.findings);
+    }
+
+    #[inline]
+    fn is_after_the_instant(&self, event: &Event<'_>) -> bool {
+        self.options.as_of.is_some_and(|as_of| event.mark.time > as_of)
+    }
+
+    #[inline(always)]
+    fn count(&mut self, event: &Event<'_>) {
+        if self.events.judged == 0 {
+            self.events.first = event.mark.time;
+        }
+        self.events.judged += 1;
+        self.events.last = event.mark.time;
+        self.core.findings.budget.events += 1;
+    }
+
+    /// Judges an event with all who follow it looking on.
+    fn judge_closely(&mut self, event: &Event<'_>, is_home: bool, observer: &mut dyn Observer) {
+        if self.is_after_the_instant(event) {
+            if is_home {
+                self.events.ignored += 1;
+                observer.ignored(event);
+            }
+            return;
+        }
+        if is_home {
+            self.count(event);
+        }
+        let core = &mut self.core;
+        core.effects.get_or_insert_default().clear();
+        let facts = Facts { file: &core.file, state: &core.state };
+        if self.told.is_some() {
+            let holder = event.get(Field::Ref).and_then(|address| facts.held_at(address));
+            for subject in event.all(Field::Subject).chain(holder.map(|(subject, _)| subject)) {
+                core.findings.touch(subject);
+            }
+        }
+        observer.before(event, facts);
+        for monitor in &mut self.monitors {
+            monitor.before(event, facts, &mut core.findings);
+        }
+
+        core.apply(event, is_home);
+
+        let (facts, effects) =
+            (Facts { file: &core.file, state: &core.state }, core.effects.as_deref().unwrap_or_default());
+        for effect in effects {
+            core.findings.touch(&effect.subject);
+        }
+        for monitor in &mut self.monitors {
+            monitor.after(event, effects, facts, &mut core.findings);
+        }
+        observer.after(event, effects, facts);
+        if let Some(violations) = &mut core.findings.violations {
+            violations.clear();
+        }
+    }
+
+    /// `event`, with a `doubt` if its subject only nearly matches a known one. Call it before feeding the event.
+    ///
+    /// A log that renames or leaves out that other subject could not show the near miss.
+    pub fn with_doubt_on_subject<'e>(&self, event: Event<'e>, room: &'e mut Batch) -> Event<'e> {
+        if !near_miss::may_miss_its_subject(&event) || near_miss::subject_meant(&event, &self.core.state).is_none() {
+            return event;
+        }
+        room.clear();
+        room.push(event.kind, event.mark, event.values());
+        room.doubt(
+            "its subject only nearly matched another in the log that it came from; spell each subject in one way",
+        );
+        room.last().unwrap_or(event)
+    }
+}

@@ -1,0 +1,45 @@
+//! The third door: an audit is saved, and taken up again.
+
+use serde::de::Error;
+
+use super::Audit;
+use crate::apply::Core;
+use crate::state::{Name, Names};
+
+impl Audit {
+    /// All that the events have left. The policy, the options and the monitors' settings are not in it.
+    pub fn save(&self) -> postcard::Result<Vec<u8>> {
+        // With no `..`, so that a new field cannot be forgotten.
+        let Audit { core, options: _, monitors, events, clock, told } = self;
+        let Core { file: _, is_partial: _, needs: _, state, findings, coverage, assumptions, effects: _ } = core;
+        let monitors = monitors.iter().map(|monitor| monitor.save()).collect::<postcard::Result<Vec<_>>>()?;
+        postcard::to_stdvec(&(state.names.all(), state, findings, coverage, assumptions, events, clock, told, monitors))
+    }
+
+    /// Takes up where a saved audit stopped. This one must be new, and made as that one was. The caller
+    /// must also know that `saved` is undamaged, since ids in it are taken on trust.
+    pub fn load(mut self, saved: &[u8]) -> postcard::Result<Audit> {
+        let (loaded, names) = Names::gather(|| postcard::from_bytes(saved));
+        let (core, _interned, monitors): (_, Vec<Name>, Vec<Vec<u8>>);
+        core = &mut self.core;
+        (
+            _interned,
+            core.state,
+            core.findings,
+            core.coverage,
+            core.assumptions,
+            self.events,
+            self.clock,
+            self.told,
+            monitors,
+        ) = loaded?;
+        core.state.restore(&core.file, names);
+        if monitors.len() != self.monitors.len() {
+            return Err(Error::custom("it had other monitors"));
+        }
+        for (monitor, saved) in self.monitors.iter_mut().zip(monitors) {
+            monitor.load(&saved)?;
+        }
+        Ok(self)
+    }
+}

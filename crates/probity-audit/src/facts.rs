@@ -1,0 +1,159 @@
+//! What the log has established so far, for those outside the audit to read.
+
+use probity_model::{Deadline, Event, Field, Kind, Mark, Policy, PolicyFile, Rule, Time};
+
+use crate::rules::deadline::{Clock, Due, Limit};
+use crate::rules::{erasure_deadline, retention, storage_review};
+use crate::state::{Collection, CopyId, Datum, HeldCopy, Location, State};
+
+#[derive(Clone, Copy)]
+pub struct Facts<'a> {
+    pub file: &'a PolicyFile,
+    pub(crate) state: &'a State,
+}
+
+/// A copy that is held.
+pub struct CopyFacts<'a> {
+    pub data_type: &'a str,
+    pub location: Location,
+    pub collected: Mark,
+    /// The event that put it where it is.
+    pub made: Mark,
+    pub policy: Option<&'a Policy>,
+    /// Each rule that says when it must be gone, and what that says.
+    pub limits: Vec<(Rule, DeletionLimit<'a>)>,
+}
+
+pub enum DeletionLimit<'a> {
+    At(Time),
+    /// The deadline fell during a legal hold that is still in force.
+    AfterHold,
+    /// A condition in words.
+    Manual(&'a str),
+    /// Erasure was requested, and the policy sets no time for that.
+    Unstated,
+}
+
+/// A datum that is held.
+pub struct DatumFacts<'a> {
+    pub hold: Option<Mark>,
+    pub restriction: Option<Mark>,
+    /// Oldest collection first.
+    pub copies: Vec<CopyFacts<'a>>,
+}
+
+impl<'a> Facts<'a> {
+    /// The subject and type whose data a ref holds.
+    pub fn held_at(self, address: &str) -> Option<(&'a str, &'a str)> {
+        self.state.find_ref(address).map(|copy| self.state.identity(self.state.datum_of(copy)))
+    }
+
+    /// The subject and type of the event's target, if that is held and is what the event says it is.
+    pub fn target_of(self, event: &Event<'_>) -> Option<(&'a str, &'a str)> {
+        self.state.target(event).map(|target| self.state.identity(target.datum))
+    }
+
+    pub fn datum(self, subject: &str, data_type: &str, now: Time) -> Option<DatumFacts<'a>> {
+        let id = self.state.find_datum(subject, data_type)?;
+        let (datum, clock) = (&self.state.data[id], Clock::of_datum(self.file, self.state, id));
+        Some(DatumFacts {
+            hold: clock.subject.hold_at(clock.term(), now),
+            restriction: clock.subject.restriction_at(clock.term(), now),
+            copies: self.state.copies_by_age(datum).into_iter().map(|(_, copy)| self.copy(copy)).collect(),
+        })
+    }
+
+    pub fn copies_of(self, subject: &str) -> Vec<CopyFacts<'a>> {
+        let state = self.state;
+        let held = state.find_subject(subject).into_iter().flat_map(|id| state.subjects[id].held.iter());
+        held.flat_map(|(_, &datum)| state.data[datum].copies()).map(|id| self.copy(&state.copies[id])).collect()
+    }
+
+    /// The subject's copies that `event` could remove or move.
+    pub fn copies_at_stake(self, event: &Event<'_>, subject: &str) -> Vec<CopyFacts<'a>> {
+        let (state, place) = (self.state, event.get(Field::Place));
+        let mut copies: Vec<CopyId> = Vec::new();
+        match event.kind {
+            Kind::Copy => copies.extend(state.find_ref(event.required(Field::ToRef))),
+            Kind::Collect | Kind::Derive | Kind::Store | Kind::Delete | Kind::Anonymize if event.has(Field::Ref) => {
+                copies.extend(state.find_ref(event.required(Field::Ref)));
+            }
+            Kind::Collect | Kind::Derive | Kind::Store => {
+                let datum = state.find_datum(subject, event.required(Field::Type)).map(|id| &state.data[id]);
+                copies.extend([place, None].into_iter().filter_map(|place| datum?.at_place(place)?.refless));
+            }
+            Kind::Delete | Kind::Anonymize => {
+                let covered = |id| state.data_to_delete(id, event, &self.file.taxonomy);
+                for datum in state.find_subject(subject).into_iter().flat_map(covered) {
+                    copies.extend(state.data[datum].copies_at(place));
+                }
+            }
+            _ => {}
+        }
+        copies.retain(|&id| state.identity(state.datum_of(id)).0 == subject);
+        copies.into_iter().map(|id| self.copy(&state.copies[id])).collect()
+    }
+
+    fn copy(self, copy: &'a HeldCopy) -> CopyFacts<'a> {
+        let collection = &self.state.collections[copy.collection];
+        let clock = Clock::of_datum(self.file, self.state, collection.datum);
+        CopyFacts {
+            data_type: clock.data_type,
+            location: copy.location(),
+            collected: collection.origin.mark,
+            made: copy.made,
+            policy: collection.policy.map(|policy| &self.file[policy]),
+            limits: limits(&clock, &self.state.data[collection.datum], collection, copy.place.as_deref()),
+        }
+    }
+
+    /// The first `most` deadlines from `now` on that are never `pending`: those of retention and of storage reviews.
+    pub fn upcoming(self, now: Time, most: usize) -> Vec<Deadline> {
+        let Facts { file, state } = self;
+        let retentions = state.collections.values().filter_map(|collection| {
+            let clock = Clock::of_datum(file, state, collection.datum);
+            let time = retention::due(&clock, collection)?.ahead_of(now)?;
+            Some((time, collection.origin.mark, Rule::Retention, &state.data[collection.datum]))
+        });
+        let reviews = state.data.values().filter_map(|datum| {
+            let time = storage_review::next_close(file, datum).filter(|&closes| closes >= now)?;
+            Some((time, datum.began.mark, Rule::StorageReview, datum))
+        });
+        let mut all: Vec<_> =
+            retentions.chain(reviews).filter(|&(_, _, rule, _)| !file.rules_off.contains(rule)).collect();
+        all.sort_unstable_by_key(|&(time, mark, rule, _)| (time, mark, rule));
+        let deadlines = all.into_iter().take(most).map(|(time, mark, rule, datum)| {
+            let (subject, data_type) = (state.subjects[datum.subject].name.to_string(), datum.data_type.to_string());
+            Deadline { time, mark, rule, subject, data_type }
+        });
+        deadlines.collect()
+    }
+}
+
+/// When a copy of `collection` at `place` must be gone. A hold or an extension can put an older
+/// duty's deadline after a newer one's, so every duty counts.
+fn limits<'a>(
+    clock: &Clock<'a>,
+    datum: &Datum,
+    collection: &Collection,
+    place: Option<&str>,
+) -> Vec<(Rule, DeletionLimit<'a>)> {
+    let mut limits = Vec::from_iter(retention::due(clock, collection).map(|due| (Rule::Retention, limit_of(&due))));
+    let Some(erasures) = &datum.erasures else { return limits };
+    for purge in erasures.purges.iter().filter(|purge| !purge.keep.allows_place(place)) {
+        let duties =
+            purge.runs_from(erasures.age(collection.origin.mark)).flat_map(|run| clock.duties(purge.kind, run));
+        let dues = duties.filter_map(|duty| erasure_deadline::due(clock, purge.kind, duty));
+        limits.extend(dues.map(|due| (purge.kind.rule(), limit_of(&due))));
+    }
+    limits
+}
+
+fn limit_of<'a>(due: &Due<'a>) -> DeletionLimit<'a> {
+    match due.limit {
+        Limit::At(_) if due.is_suspended() => DeletionLimit::AfterHold,
+        Limit::At(deadline) => DeletionLimit::At(deadline),
+        Limit::Manual(words) => DeletionLimit::Manual(words),
+        Limit::Unstated => DeletionLimit::Unstated,
+    }
+}

@@ -1,0 +1,50 @@
+//! The end of an audit.
+
+use std::sync::Arc;
+
+use probity_audit::Results;
+use probity_model::baseline::Comparison;
+use probity_model::intake::Intake;
+use probity_model::{Counts, LatestDecisions, Outcome, PolicyFile, Verdict};
+
+use crate::error::{Error, Result};
+use crate::part::{Part, Summary};
+use crate::plan::Plan;
+
+/// All that a report needs.
+#[derive(Clone, Debug)]
+pub struct Conclusion {
+    pub policy: Arc<PolicyFile>,
+    pub outcome: Outcome,
+    pub comparison: Option<Comparison>,
+}
+
+impl Conclusion {
+    /// `whole` has every group merged in, and then its [`Summary::whole_log_part`]. It may lack
+    /// findings that no one asked to see, which are still counted.
+    pub fn new(plan: &Plan, whole: Part, intake: &Intake) -> Result<Conclusion> {
+        let Part { findings, summary: Summary { totals, noticed, counts, comparison, decided, .. } } = whole;
+        let (policy, present, mut omitted) = (plan.policy.parsed.clone(), Counts::of(&findings), Counts::default());
+        for verdict in Verdict::ALL {
+            omitted.add(verdict, counts.get(verdict).saturating_sub(present.get(verdict)));
+        }
+        let outcome = Results { findings, totals }.into_outcome(&policy, plan.options, intake);
+        let outcome = outcome.map_err(|refusal| Error::refused(refusal, intake))?;
+        let named = plan.decisions.as_deref().map(|decisions| LatestDecisions::of(decisions).count());
+        let unmatched_decisions = named.map(|named| named.saturating_sub(decided.len()));
+        let outcome = Outcome { repeated_events: noticed.repeats, omitted, unmatched_decisions, ..outcome };
+        Ok(Conclusion { policy, outcome, comparison })
+    }
+
+    /// That of `groups`, which are every group's part merged.
+    pub fn of_groups(plan: &Plan, mut groups: Part, intake: &Intake) -> Result<Conclusion> {
+        let rest = groups.summary.whole_log_part(plan, &intake.names);
+        groups.absorb(rest, plan);
+        Conclusion::new(plan, groups, intake)
+    }
+
+    /// The findings that decide the exit status. With a baseline, only the new ones do.
+    pub fn decisive_counts(&self) -> Counts {
+        self.comparison.as_ref().map_or_else(|| self.outcome.counts(), Comparison::counts)
+    }
+}

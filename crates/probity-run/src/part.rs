@@ -1,0 +1,125 @@
+//! What one group of subjects adds to the report, and how the groups merge.
+
+use std::collections::HashSet;
+
+use probity_audit::{Results, Totals};
+use probity_input::Reuses;
+use probity_model::baseline::Comparison;
+use probity_model::{Counts, Finding, FindingId, LatestDecisions, Rule, Time};
+use probity_seal::personal::PersonalValueDetector;
+use serde::{Deserialize, Serialize};
+
+use crate::plan::Plan;
+
+pub struct Part {
+    /// Their decisions are applied. They have no order yet.
+    pub findings: Vec<Finding>,
+    pub summary: Summary,
+}
+
+/// What was noticed of the events, apart from any rule.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Noticed {
+    /// How many events were dropped as repeats, and how many records could not be read.
+    pub repeats: u64,
+    pub unreadable: u64,
+    pub reuses: Reuses,
+    pub personal_values: PersonalValueDetector,
+}
+
+impl Noticed {
+    /// `names` are those of the logs.
+    pub fn warnings(&self, names: &[String]) -> Vec<String> {
+        self.reuses.warning(names).into_iter().chain(self.personal_values.warnings(names)).collect()
+    }
+
+    fn absorb(&mut self, other: Noticed) {
+        self.repeats += other.repeats;
+        self.unreadable += other.unreadable;
+        self.reuses.absorb(other.reuses);
+        self.personal_values.absorb(other.personal_values);
+    }
+}
+
+/// All of a [`Part`] but its findings, which a cluster need not bring together.
+#[derive(Serialize, Deserialize)]
+pub struct Summary {
+    pub totals: Totals,
+    pub noticed: Noticed,
+    /// Of the findings.
+    pub counts: Counts,
+    pub comparison: Option<Comparison>,
+    /// The findings that have a decision.
+    pub(crate) decided: HashSet<FindingId>,
+    /// Spot checks that stand only if no other group drew a lower lot. They are in none of the above.
+    draws: Vec<Finding>,
+}
+
+impl Part {
+    /// Sets the spot checks aside, applies the decisions, and compares with the baseline.
+    pub(crate) fn new(plan: &Plan, Results { mut findings, totals }: Results, noticed: Noticed) -> Part {
+        let draws = findings.extract_if(.., |finding| finding.rule == Rule::SpotCheck).collect();
+        let decided = decisions(plan).apply(&mut findings, totals.as_of);
+        let summary = Summary { totals, noticed, decided, draws, ..Summary::counting(plan, &findings) };
+        Part { findings, summary }
+    }
+
+    pub fn absorb(&mut self, other: Part, plan: &Plan) {
+        self.findings.extend(other.findings);
+        self.summary.absorb(other.summary, plan);
+    }
+}
+
+impl Summary {
+    /// That of no subjects.
+    pub fn empty(plan: &Plan) -> Summary {
+        Summary::counting(plan, &[])
+    }
+
+    /// That of `findings` and of no events.
+    fn counting(plan: &Plan, findings: &[Finding]) -> Summary {
+        Summary {
+            totals: Totals::empty(&plan.policy.parsed, Time::MIN),
+            noticed: Noticed::default(),
+            counts: Counts::of(findings),
+            comparison: plan.baseline.as_ref().map(|baseline| baseline.compare_audit(findings)),
+            decided: HashSet::new(),
+            draws: Vec::new(),
+        }
+    }
+
+    /// Adds that of other subjects.
+    pub fn absorb(&mut self, other: Summary, plan: &Plan) {
+        let Summary { totals, noticed, counts, comparison, decided, draws } = other;
+        self.totals.absorb(totals);
+        self.noticed.absorb(noticed);
+        self.counts += counts;
+        if let Some((ours, theirs)) = self.comparison.as_mut().zip(comparison) {
+            ours.absorb(theirs);
+        }
+        self.decided.extend(decided);
+        self.draws.extend(draws);
+        let decisions = plan.decisions.as_ref().map_or(0, Vec::len);
+        if self.draws.len() > plan.sample.saturating_add(decisions).saturating_mul(2) {
+            plan.sampling().thin(&mut self.draws);
+        }
+    }
+
+    /// Once every group is merged in, gives the findings that no group can: the spot checks, the assumptions,
+    /// and what was upheld and is no longer found. `names` are those of the logs. The caller merges them in too.
+    pub fn whole_log_part(&mut self, plan: &Plan, names: &[String]) -> Part {
+        let (rules_off, as_of, decisions) = (plan.policy.parsed.rules_off, self.totals.as_of, decisions(plan));
+        let mut findings = std::mem::take(&mut self.draws);
+        plan.sampling().thin(&mut findings);
+        findings.extend(plan.strictness.findings(&self.totals.assumptions, rules_off));
+        self.decided.extend(decisions.apply(&mut findings, as_of));
+        let restored = decisions.restore(&self.decided, as_of, names, rules_off);
+        self.decided.extend(restored.iter().map(|finding| finding.id));
+        findings.extend(restored);
+        Part { summary: Summary::counting(plan, &findings), findings }
+    }
+}
+
+fn decisions(plan: &Plan) -> LatestDecisions<'_> {
+    LatestDecisions::of(plan.decisions.as_deref().unwrap_or_default())
+}

@@ -1,0 +1,219 @@
+//! Takes one group's events, in order and from wherever they come, to its findings.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use probity_audit::{Audit, Change, Observer, Options, Results, Sink};
+use probity_design::Drift;
+use probity_input::{InputError, Repeats};
+use probity_model::intake::{Intake, Unreadable};
+use probity_model::{Event, Field, Finding, Time};
+use probity_seal::personal::PersonalValueDetector;
+use serde::{Deserialize, Serialize};
+
+use crate::conclusion::Conclusion;
+use crate::drift::DriftMonitor;
+use crate::error::{Error, Result};
+use crate::journal::DeletionJournal;
+use crate::part::{Noticed, Part};
+use crate::plan::Plan;
+use crate::route::Group;
+use crate::saved;
+
+/// After this many events the state is freed on another thread, so that the report need not wait.
+const MANY_EVENTS: u64 = 100_000;
+
+pub struct Pipeline {
+    plan: Arc<Plan>,
+    /// None if it has every subject.
+    group: Option<Group>,
+    screening: Screening,
+    audit: Audit,
+    journal: DeletionJournal,
+}
+
+/// What is kept of the events before they reach the audit.
+#[derive(Default, Serialize, Deserialize)]
+struct Screening {
+    events: u64,
+    unreadable: u64,
+    repeats: Repeats,
+    /// Of the events whose home is another group, which counts them.
+    guest_repeats: Repeats,
+    personal_values: PersonalValueDetector,
+}
+
+impl Screening {
+    fn drop_repeats<'s, 'e>(&mut self, events: &'s [Event<'e>]) -> Cow<'s, [Event<'e>]> {
+        if !events.iter().any(|event| event.has(Field::Id)) {
+            return Cow::Borrowed(events);
+        }
+        let mut fresh = Vec::with_capacity(events.len());
+        for event in events {
+            if !self.repeats.is_repeat(event) {
+                fresh.push(*event);
+            }
+        }
+        Cow::Owned(fresh)
+    }
+}
+
+impl Pipeline {
+    /// For every subject.
+    pub fn new(plan: Arc<Plan>) -> Pipeline {
+        Pipeline::start(plan, None)
+    }
+
+    /// It must be fed the events that the group's router sends it.
+    pub fn for_group(plan: Arc<Plan>, group: Group) -> Pipeline {
+        Pipeline::start(plan, Some(group))
+    }
+
+    fn start(plan: Arc<Plan>, group: Option<Group>) -> Pipeline {
+        let as_of = group.map(|group| group.router.as_of).or(plan.options.as_of);
+        let mut audit = Audit::new(plan.policy.parsed.clone(), Options { as_of, ..plan.options });
+        audit.hand_out_deletions();
+        if let Some(design) = &plan.design {
+            audit.plug_in(DriftMonitor(Drift::new(design.parsed.clone(), plan.policy.parsed.clone())));
+        }
+        if let Some(sample) = plan.sampling().monitor() {
+            audit.plug_in(sample);
+        }
+        Pipeline { plan, group, screening: Screening::default(), audit, journal: DeletionJournal::default() }
+    }
+
+    pub fn audit(&self) -> &Audit {
+        &self.audit
+    }
+
+    pub fn feed(&mut self, events: &[Event<'_>]) {
+        self.feed_with(events, &mut |audit, events| audit.feed_all(events));
+    }
+
+    pub fn feed_observed(&mut self, events: &[Event<'_>], observer: &mut dyn Observer) {
+        self.feed_with(events, &mut |audit, events| audit.feed_observed(events, observer));
+    }
+
+    fn feed_with(&mut self, mut events: &[Event<'_>], judge: &mut dyn FnMut(&mut Audit, &[Event<'_>])) {
+        while let Some(at) = self.group.and_then(|group| events.iter().position(|event| group.is_guest(event))) {
+            self.feed_own(&events[..at], judge);
+            if !self.screening.guest_repeats.is_repeat(&events[at]) {
+                self.audit.feed_guest(events[at]);
+            }
+            events = &events[at + 1..];
+        }
+        self.feed_own(events, judge);
+    }
+
+    fn feed_own(&mut self, events: &[Event<'_>], judge: &mut dyn FnMut(&mut Audit, &[Event<'_>])) {
+        let events = &*self.screening.drop_repeats(events);
+        self.screening.events += events.len() as u64;
+        judge(&mut self.audit, events);
+        self.journal.append(self.audit.take_deletions());
+        if self.plan.warns_of_personal_values {
+            // By now the events are in the processor's cache.
+            self.screening.personal_values.see(events);
+        }
+    }
+
+    pub fn note_unreadable(&mut self, record: &Unreadable) {
+        self.screening.unreadable += 1;
+        self.audit.note_unreadable(record);
+    }
+
+    /// Those about the events so far. `names` are those of the logs.
+    pub fn warnings(&self, names: &[String]) -> Vec<String> {
+        self.noticed().warnings(names)
+    }
+
+    fn noticed(&self) -> Noticed {
+        let Screening { unreadable, repeats, personal_values, .. } = &self.screening;
+        Noticed {
+            repeats: repeats.count,
+            unreadable: *unreadable,
+            reuses: repeats.reuses.clone(),
+            personal_values: personal_values.clone(),
+        }
+    }
+
+    /// Moves time on, and tells `sink` how the rules' findings have changed. Decisions are not applied to them.
+    pub fn advance(&mut self, time: Time, intake: &Intake, sink: &mut dyn Sink) -> Result<()> {
+        self.retire_journal()?;
+        let group = self.group;
+        let mut of_own_subjects = |change: Change, finding: Finding| {
+            if is_own(group, &finding) {
+                sink.take(change, finding);
+            }
+        };
+        self.audit.advance(time, &mut of_own_subjects).map_err(|refusal| Error::refused(refusal, intake))
+    }
+
+    /// This group's part as of now. The pipeline can go on.
+    pub fn part(&mut self, intake: &Intake) -> Result<Part> {
+        self.cite_deletions()?;
+        let results = self.audit.results().map_err(|refusal| Error::refused(refusal, intake))?;
+        Ok(own_part(&self.plan, self.group, results, self.noticed()))
+    }
+
+    /// As [`Pipeline::part`], with no copy of the findings.
+    pub fn into_part(mut self, intake: &Intake) -> Result<Part> {
+        self.cite_deletions()?;
+        let (noticed, is_large) = (self.noticed(), self.screening.events > MANY_EVENTS);
+        let results = self.audit.into_results(|state| {
+            if is_large {
+                // If the thread cannot start, the state is freed here.
+                let _ = std::thread::Builder::new().spawn(move || drop(state));
+            }
+        });
+        let results = results.map_err(|refusal| Error::refused(refusal, intake))?;
+        Ok(own_part(&self.plan, self.group, results, noticed))
+    }
+
+    /// Ends a pipeline that has had every event of the logs that `intake` names.
+    pub fn conclude(self, intake: &Intake) -> Result<Conclusion> {
+        let plan = self.plan.clone();
+        Conclusion::of_groups(&plan, self.into_part(intake)?, intake)
+    }
+
+    fn cite_deletions(&mut self) -> std::result::Result<(), InputError> {
+        self.journal.read(|all| self.audit.cite_deletions(all))
+    }
+
+    /// An audit that is saved, or that tells of each finding as it comes, must have its deletions at hand.
+    fn retire_journal(&mut self) -> std::result::Result<(), InputError> {
+        if self.audit.hands_out_deletions() {
+            self.cite_deletions()?;
+            std::mem::take(&mut self.journal).read(|all| self.audit.take_back_deletions(all))?;
+        }
+        Ok(())
+    }
+
+    /// All that the events have left. Errors call it `name`.
+    pub fn save(&mut self, name: &str) -> Result<Vec<u8>> {
+        self.retire_journal()?;
+        let state = self.audit.save().and_then(|audit| postcard::to_stdvec(&(self.group, &self.screening, audit)));
+        let saved = state.and_then(|state| saved::wrap(&self.plan, &state));
+        Ok(saved.map_err(|error| InputError::whole(name, format!("cannot be written: {error}")))?)
+    }
+
+    /// Takes up where a saved pipeline stopped, unless `saved` is damaged or was made under another plan.
+    pub fn resume(plan: Arc<Plan>, name: &str, saved: &[u8]) -> Result<Pipeline> {
+        let state = saved::unwrap(&plan, saved).map_err(|cause| InputError::whole(name, cause))?;
+        let load = || {
+            let (group, screening, audit): (_, _, &[u8]) = postcard::from_bytes(state)?;
+            let new = Pipeline::start(plan, group);
+            Ok(Pipeline { screening, audit: new.audit.load(audit)?, ..new })
+        };
+        Ok(load().map_err(|error: postcard::Error| InputError::whole(name, format!("{}: {error}", saved::DAMAGED)))?)
+    }
+}
+
+/// A break-glass also names subjects that other groups have.
+fn is_own(group: Option<Group>, finding: &Finding) -> bool {
+    group.zip(finding.subject.as_deref()).is_none_or(|(group, subject)| group.has_subject(subject))
+}
+
+fn own_part(plan: &Plan, group: Option<Group>, mut results: Results, noticed: Noticed) -> Part {
+    results.findings.retain(|finding| is_own(group, finding));
+    Part::new(plan, results, noticed)
+}

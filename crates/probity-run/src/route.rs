@@ -1,0 +1,71 @@
+//! Which group of subjects each event goes to.
+//!
+//! No rule relates two subjects except through a `context`, a break-glass or a ref. The first two go to
+//! each group that needs them. A log whose subjects share a ref, or whose events omit them, cannot be split.
+
+use std::collections::BTreeSet;
+
+use probity_model::spelling::folded;
+use probity_model::{Event, Field, Kind, Time};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+/// One split of a log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Router {
+    pub groups: u32,
+    /// The instant at which all are judged. A group cannot tell it from its own events.
+    pub as_of: Time,
+}
+
+impl Router {
+    /// Subjects that nearly match share a group, so that the slip is noticed. One with commas goes with its first part.
+    pub fn group_of(self, subject: &str) -> u32 {
+        let first = subject.split_once(',').map_or(subject, |(first, _)| first);
+        self.group_of_hash(xxh3_64(folded(first).as_bytes()))
+    }
+
+    /// For what is about no one. Records that are alike must meet, to be given different ids.
+    pub fn group_of_hash(self, fingerprint: u64) -> u32 {
+        (fingerprint % u64::from(self.groups)) as u32
+    }
+
+    /// The one group that counts the event.
+    pub fn home_of(self, event: &Event<'_>) -> u32 {
+        match event.all(Field::Subject).min() {
+            Some(subject) => self.group_of(subject),
+            None => self.group_of_hash(event.fingerprint()),
+        }
+    }
+
+    /// The groups that must have the event, its home among them.
+    pub fn groups_of(self, event: &Event<'_>) -> impl Iterator<Item = u32> + use<> {
+        let home = self.home_of(event);
+        let others: BTreeSet<u32> = match event.kind {
+            _ if event.mark.time > self.as_of => BTreeSet::new(),
+            Kind::Context => (0..self.groups).collect(),
+            Kind::BreakGlass => event.all(Field::Subject).map(|subject| self.group_of(subject)).collect(),
+            _ => BTreeSet::new(),
+        };
+        [home].into_iter().chain(others.into_iter().filter(move |&group| group != home))
+    }
+}
+
+/// The subjects that one pipeline has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Group {
+    pub router: Router,
+    pub index: u32,
+}
+
+impl Group {
+    pub(crate) fn has_subject(self, subject: &str) -> bool {
+        self.router.group_of(subject) == self.index
+    }
+
+    /// Whether an event that came here has its home in another group.
+    #[inline]
+    pub(crate) fn is_guest(self, event: &Event<'_>) -> bool {
+        matches!(event.kind, Kind::Context | Kind::BreakGlass) && self.router.home_of(event) != self.index
+    }
+}
