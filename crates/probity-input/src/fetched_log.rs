@@ -12,10 +12,11 @@ use probity_model::intake::Notes;
 use crate::bytes::decode;
 use crate::bytes::source::{Source, Witness};
 use crate::containers::{Format, Opened};
+use crate::context::Context;
 use crate::error::Stop;
-use crate::folders::partition::Partition;
-use crate::logs::Log;
-use crate::reader::{Context, Parsed, Reader};
+use crate::log::Log;
+use crate::partition::Partition;
+use crate::reader::{Parsed, Reader};
 use crate::{InputError, Mapping, Settings, survey};
 
 const CHUNK_BYTES: usize = 1 << 20;

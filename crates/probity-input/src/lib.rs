@@ -12,30 +12,38 @@
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
-mod fetched_log;
 mod bytes {
     pub mod decode;
     pub mod source;
     pub mod transcode;
 }
 mod containers;
+mod context;
+mod csv_row;
 mod dates;
 pub mod decisions;
 mod document;
 mod error;
+mod fetched_log;
 mod folders;
+mod limits;
+mod log;
 mod logs;
 mod mapping;
+mod names;
 mod native;
 mod order;
+mod partition;
+mod progress;
 mod reader;
 mod reading;
 mod record;
+mod replay;
 mod rfc3339;
+mod suggest;
 mod survey;
 
 pub use bytes::source::{Witness, open_content};
-pub use containers::chunks::MAX_LINE_BYTES;
 pub use containers::guard::is_guarded;
 pub use dates::DateOrder;
 pub use document::{read_document, read_text_file};
@@ -43,8 +51,12 @@ pub use encoding_rs::Encoding;
 pub use error::InputError;
 pub use fetched_log::FetchedLog;
 pub use folders::{Entry, Finder, Storage};
-pub use logs::{Logs, Progress, Settings};
-pub use mapping::{Mapping, PRESETS, suggest_mapping};
-pub use native::{MAX_DEPTH, parse_line};
+pub use limits::{MAX_DEPTH, MAX_LINE_BYTES};
+pub use logs::Settings;
+pub use mapping::{Mapping, PRESETS};
+pub use native::parse_line;
 pub use order::{MAX_UNREADABLE, Repeats, Reuses, TOO_MANY_UNREADABLE};
+pub use progress::Progress;
 pub use reading::{Readers, Reading};
+pub use replay::Logs;
+pub use suggest::suggest_mapping;

@@ -1,35 +1,22 @@
 //! One log to batches of events.
 
-use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
 use probity_model::intake::{Notes, Unreadable};
 use probity_model::{Batch, Mark, Time};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::containers::chunks::{Chunk, LINE_TOO_LONG};
-use crate::containers::{Container, Records};
-use crate::dates::{self, Dates};
+use crate::InputError;
+use crate::containers::Container;
+use crate::containers::chunks::Chunk;
+use crate::context::Context;
+use crate::dates;
 use crate::error::Stop;
+use crate::limits::{LINE_TOO_LONG, MAX_LINE_BYTES};
 use crate::mapping::{Fault, Item, Output, Queue};
 use crate::native::{quick, strict};
+use crate::record::Records;
 use crate::rfc3339::Rfc3339;
-use crate::{Encoding, InputError, MAX_LINE_BYTES, Mapping, Progress, Settings};
-
-/// All that reading one log depends on.
-pub(crate) struct Context<'a> {
-    pub name: String,
-    pub index: u32,
-    pub mapping: &'a Mapping,
-    pub settings: &'a Settings,
-    pub progress: &'a dyn Progress,
-    /// None until it is given or has been worked out.
-    pub encoding: Option<&'static Encoding>,
-    pub dates: Dates,
-    /// Whether the whole log has been searched for the order of day and month.
-    pub has_sought_order: bool,
-    pub warnings: Mutex<Vec<String>>,
-}
 
 /// The events of a stretch of one log, in order of time, and what else there was to say of it.
 #[derive(Default)]
@@ -77,37 +64,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl<'a> Context<'a> {
-    /// For a log about which nothing has been learnt yet.
-    pub fn new(
-        name: &str,
-        index: u32,
-        mapping: &'a Mapping,
-        settings: &'a Settings,
-        progress: &'a dyn Progress,
-    ) -> Context<'a> {
-        Context {
-            name: name.to_owned(),
-            index,
-            mapping,
-            settings,
-            progress,
-            encoding: mapping.encoding.or(settings.encoding),
-            dates: Dates {
-                calendar: mapping.calendar.clone().unwrap_or_else(|| settings.calendar.clone()),
-                order: mapping.date_order.or(settings.date_order),
-                unit: mapping.time_unit,
-                ..Dates::default()
-            },
-            has_sought_order: false,
-            warnings: Mutex::default(),
-        }
-    }
-
-    pub fn warn(&self, warning: String) {
-        self.warnings.lock().into_iter().for_each(|mut all| all.push(format!("{}: {warning}", self.name)));
-    }
-
+impl Context<'_> {
     fn mark(&self, line: u64) -> Mark {
         Mark { time: Time::MIN, source: self.index, line, part: 0 }
     }

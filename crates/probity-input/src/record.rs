@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use probity_model::Kind;
-use probity_model::event::{FieldSet, slip_for};
 use serde_json::Value;
 
-use crate::Mapping;
-use crate::native::strict::meaning;
+use crate::error::Stop;
+
+/// A record or why it cannot be read, and the line, row or number that findings cite for it.
+pub(crate) type Entry = (u64, Result<Record, Damage>);
+pub(crate) type Records<'a> = Box<dyn Iterator<Item = Result<Entry, Stop>> + Send + 'a>;
 
 pub(crate) enum Record {
     /// JSON that has not been parsed yet.
@@ -17,7 +18,7 @@ pub(crate) enum Record {
 }
 
 pub(crate) struct Row {
-    /// As [`folded`] leaves them.
+    /// As [`crate::names::folded`] leaves them.
     pub columns: Arc<[String]>,
     pub cells: Vec<String>,
     /// Whether it ends before the last named column, in a format that writes empty cells.
@@ -50,32 +51,4 @@ impl Damage {
     pub fn of_cells(cause: impl Into<String>, cells: &[String]) -> Damage {
         Damage::new(cause, cells.join("\0"))
     }
-}
-
-/// A name without the differences that spreadsheets and people make to it.
-pub(crate) fn folded(name: &str) -> String {
-    trimmed(name).to_lowercase().replace('\u{a0}', " ")
-}
-
-/// The one spelling of a key or column, among those that `mapping` takes for the same.
-pub(crate) fn column_name(name: &str, mapping: &Mapping) -> String {
-    let name = folded(name);
-    meaning(&name).filter(|_| mapping.is_native()).map_or(name, str::to_owned)
-}
-
-/// Whether a value in this column can change an event, if only by casting doubt on it.
-pub(crate) fn is_read(column: &str, mapping: &Mapping) -> bool {
-    let is_slip = || Kind::ALL.iter().any(|&kind| slip_for(column, kind, FieldSet::default()).is_some());
-    mapping.wanted_columns.iter().any(|wanted| wanted == column) || mapping.is_native() && is_slip()
-}
-
-/// Whether events are known to take their time from this column.
-pub(crate) fn is_time_column(column: &str, mapping: &Mapping) -> bool {
-    // A mapping whose time is a worked-out value has all its columns for keys.
-    let times = mapping.key_columns.first().filter(|&keys| *keys != mapping.wanted_columns);
-    times.is_some_and(|times| times.iter().any(|time| time == column))
-}
-
-pub(crate) fn trimmed(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\0'))
 }

@@ -6,7 +6,7 @@ use probity_model::Batch;
 
 use crate::bytes::decode;
 use crate::error::Stop;
-use crate::logs::Log;
+use crate::log::{DateSurvey, Log};
 use crate::reader::Reader;
 use crate::{InputError, Settings};
 
@@ -40,7 +40,7 @@ fn seek_order(log: &mut Log, index: u32, is_thorough: bool, settings: &Settings)
     });
     let (was_lacking, found) = (dates.lacks_order.load(Relaxed), dates.evidence.get().copied());
     if (was_lacking || is_thorough) && !matches!(read, Err(Stop::NeedsSurvey(_))) {
-        log.sought_order = Some(found.or(log.sought_order.flatten()));
+        log.date_survey = found.or(log.date_survey.order()).map_or(DateSurvey::Inconclusive, DateSurvey::Found);
     }
     read
 }

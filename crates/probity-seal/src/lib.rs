@@ -9,6 +9,7 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 pub mod extract;
+mod fault;
 mod hiding {
     pub mod distinct;
     pub mod identifiers;
@@ -30,6 +31,7 @@ mod signing {
     pub mod note;
 }
 
+pub use fault::Fault;
 pub use hiding::mask::PolicyNames;
 pub use hiding::pseudonyms::{Census, Pass, Pseudonymiser};
 pub use merkle::hash::{Hash, sha256_hex};
@@ -38,16 +40,3 @@ pub use merkle::scan::{Breach, Scan, Seal};
 pub use signing::checkpoint::Checkpoint;
 pub use signing::keys::{PrivateKey, PublicKey};
 pub use signing::note::Note;
-
-/// What is wrong with a file, and on which line, counted from 1.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
-    pub line: u64,
-    pub cause: String,
-}
-
-impl Fault {
-    fn at(line: usize, cause: impl Into<String>) -> Fault {
-        Fault { line: line as u64, cause: cause.into() }
-    }
-}

@@ -128,8 +128,8 @@ impl Source {
         }
     }
 
-    /// Another handle on the file, if it is one that is read by seeking: a workbook, or Parquet.
-    pub fn binary_file(&mut self) -> io::Result<Option<File>> {
+    /// Another handle on the file, for a format that is read by seeking, if its first bytes are wanted.
+    pub fn file_if(&mut self, is_wanted: impl Fn(&[u8]) -> bool) -> io::Result<Option<File>> {
         let Bytes::File(file) = &mut self.bytes else { return Ok(None) };
         let mut start = Vec::new();
         Read::by_ref(file).take(PRIVATE_KEY.len() as u64).read_to_end(&mut start).and_then(|_| file.rewind())?;
@@ -137,7 +137,7 @@ impl Source {
         if start == PRIVATE_KEY {
             return Err(io::Error::other("it is a private key; keep it apart from the logs"));
         }
-        matches!(start.get(..4), Some(b"PK\x03\x04" | b"PAR1")).then(|| file.try_clone()).transpose()
+        is_wanted(&start).then(|| file.try_clone()).transpose()
     }
 
     pub fn rewind(&mut self) -> Result<(), InputError> {

@@ -3,10 +3,7 @@
 use std::io::{self, Read};
 
 use crate::bytes::decode::Stream;
-
-/// The most bytes in one line or record of a log.
-pub const MAX_LINE_BYTES: usize = 1 << 20;
-pub(crate) const LINE_TOO_LONG: &str = "the line is over the limit of 1 MiB; a log has one record on each line";
+use crate::limits::MAX_LINE_BYTES;
 
 /// Whole lines of one log.
 pub(crate) struct Chunk {

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::Mapping;
 use crate::mapping::document::{Contents, members, parse, place_in};
-use crate::record::folded;
+use crate::names::folded;
 
 /// Where each record is in `text`. A document that the mapping refuses is an error, with that refusal as its cause.
 pub(super) fn records_in(text: &str, mapping: &Mapping) -> Result<Vec<Range<usize>>, String> {

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use probity_model::text::{quoted, shortened};
 
-use super::table::{Cells, Doubt, ROW_TOO_WIDE};
+use super::cells::{Cells, Doubt};
 use crate::InputError;
+use crate::context::Context;
 use crate::dates::Dates;
-use crate::folders::partition::Partition;
-use crate::reader::Context;
-use crate::record::{Damage, folded};
+use crate::limits::ROW_TOO_WIDE;
+use crate::names::folded;
+use crate::partition::Partition;
+use crate::record::Damage;
 
 /// How many rows of titles and notes may stand above the header.
 pub(super) const HEADER_SEARCH_ROWS: usize = 50;

@@ -3,16 +3,16 @@
 use std::io::{BufRead, BufReader, Read};
 use std::iter::once;
 
-use super::chunks::MAX_LINE_BYTES;
 use super::document::records_in;
-use super::{Entry, Format, Records};
+use super::format::Format;
+use crate::InputError;
 use crate::bytes::decode::Stream;
+use crate::context::Context;
 use crate::error::Stop;
-use crate::folders::partition::Partition;
+use crate::limits::{MAX_DEPTH, MAX_LINE_BYTES};
 use crate::native::strict::utf8;
-use crate::reader::Context;
-use crate::record::{Damage, Record};
-use crate::{InputError, MAX_DEPTH};
+use crate::partition::Partition;
+use crate::record::{Damage, Entry, Record, Records};
 
 /// The most bytes in a document that holds a list of records. An array of records has no limit.
 pub(super) const MAX_DOCUMENT_BYTES: usize = 128 << 20;

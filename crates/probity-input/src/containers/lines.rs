@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader};
 
-use super::chunks::{LINE_TOO_LONG, MAX_LINE_BYTES};
 use crate::InputError;
 use crate::bytes::decode::Stream;
+use crate::context::Context;
 use crate::error::Stop;
-use crate::reader::Context;
+use crate::limits::{LINE_TOO_LONG, MAX_LINE_BYTES};
 
 #[derive(Clone)]
 pub(crate) struct Line {

@@ -1,8 +1,10 @@
 //! The file formats that hold records, told apart by their content.
 
+mod cells;
 pub mod chunks;
-pub mod csv;
+mod csv;
 mod document;
+mod format;
 pub mod guard;
 mod header;
 mod json;
@@ -19,6 +21,8 @@ use std::io::{self, BufReader, Seek};
 
 use chunks::Chunks;
 use encoding_rs::UTF_8;
+pub(crate) use format::Format;
+use format::{SIGNATURE_BYTES, refusal_for};
 use header::Expected;
 use lines::Lines;
 use sniff::Sample;
@@ -27,29 +31,15 @@ use crate::InputError;
 use crate::bytes::decode::{self, Stream};
 use crate::bytes::source::Source;
 use crate::bytes::transcode::transcoded;
+use crate::context::Context;
 use crate::error::Stop;
-use crate::folders::partition::Partition;
-use crate::reader::Context;
-use crate::record::{Damage, Record};
-
-/// A record or why it cannot be read, and the line, row or number that findings cite for it.
-pub(crate) type Entry = (u64, Result<Record, Damage>);
-pub(crate) type Records<'a> = Box<dyn Iterator<Item = Result<Entry, Stop>> + Send + 'a>;
+use crate::partition::Partition;
+use crate::record::Records;
 
 pub(crate) enum Container<'a> {
     /// Native JSON Lines, which several threads can parse at once.
     Native(Chunks<'a>),
     Records(Records<'a>),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
-    JsonLines,
-    Json,
-    MonPoly,
-    Csv,
-    Xlsx,
-    Parquet,
 }
 
 /// A log's format, and its content: decompressed, and in UTF-8 if it is text.
@@ -59,7 +49,7 @@ pub(crate) struct Opened<'a> {
     pub is_empty: bool,
     partition: &'a Partition,
     stream: Stream<'a>,
-    /// The file itself, if it is an uncompressed workbook or Parquet file.
+    /// The file itself, if it is in a binary format and not compressed.
     file: Option<File>,
 }
 
@@ -70,37 +60,22 @@ impl<'a> Opened<'a> {
         context: &Context<'a>,
     ) -> Result<Opened<'a>, InputError> {
         let open = || {
-            let file = source.binary_file()?;
-            let (start, stream) = decode::peek(decode::decompressed(source, context.progress)?, 8)?;
-            let format = match start[..] {
-                [b'P', b'K', 3, 4, ..] => Format::Xlsx,
-                [b'P', b'A', b'R', b'1', ..] => Format::Parquet,
-                [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                    return Err(io::Error::other("it is an old or encrypted workbook; save it as xlsx or CSV"));
-                }
-                [b'B', b'Z', b'h', b'1'..=b'9', b'1', ..]
-                | [0xfd, b'7', b'z', b'X', ..]
-                | [b'7', b'z', 0xbc, 0xaf, ..]
-                | [4, 0x22, 0x4d, 0x18, ..]
-                | [0x1f, 0x8b, ..]
-                | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
-                    return Err(io::Error::other("only one layer of gzip or Zstandard is undone; decompress it first"));
-                }
-                [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-                    return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
-                }
-                _ => {
-                    let encoding = decode::marked_encoding(&start).or(context.encoding).unwrap_or(UTF_8);
-                    let mut stream = transcoded(stream, encoding);
-                    let sample = Sample::read(&mut stream)?;
-                    if sample.is_tar() {
-                        return Err(io::Error::other("it is a tar archive; unpack it, and give the folder"));
-                    }
-                    let (format, is_empty) = (sample.format(context.mapping), sample.is_blank());
-                    return Ok(Opened { format, is_empty, partition, stream: sample.followed_by(stream), file: None });
-                }
-            };
-            Ok(Opened { format, is_empty: false, partition, stream, file })
+            let file = source.file_if(|start| Format::from_signature(start).is_some())?;
+            let (start, stream) = decode::peek(decode::decompressed(source, context.progress)?, SIGNATURE_BYTES)?;
+            if let Some(format) = Format::from_signature(&start) {
+                return Ok(Opened { format, is_empty: false, partition, stream, file });
+            }
+            if let Some(refusal) = refusal_for(&start) {
+                return Err(io::Error::other(refusal));
+            }
+            let encoding = decode::marked_encoding(&start).or(context.encoding).unwrap_or(UTF_8);
+            let mut stream = transcoded(stream, encoding);
+            let sample = Sample::read(&mut stream)?;
+            if sample.is_tar() {
+                return Err(io::Error::other("it is a tar archive; unpack it, and give the folder"));
+            }
+            let (format, is_empty) = (sample.format(context.mapping), sample.is_blank());
+            Ok(Opened { format, is_empty, partition, stream: sample.followed_by(stream), file: None })
         };
         open().map_err(|error| InputError::io(&context.name, &error))
     }

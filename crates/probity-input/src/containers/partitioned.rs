@@ -6,12 +6,12 @@ use probity_model::text::shortened;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::Records;
 use crate::Mapping;
-use crate::folders::partition::Partition;
 use crate::mapping::document::members;
+use crate::names::{folded, trimmed};
 use crate::native::describe;
-use crate::record::{Damage, Record, Row, column_name, folded, is_time_column, trimmed};
+use crate::partition::Partition;
+use crate::record::{Damage, Record, Records, Row};
 
 pub(super) fn records<'a>(records: Records<'a>, partition: &'a Partition, mapping: &'a Mapping) -> Records<'a> {
     let mut filler = Filler { partition, mapping, columns: None };
@@ -57,7 +57,7 @@ impl Filler<'_> {
     fn fill_row(&mut self, row: &mut Row) -> Result<(), String> {
         let (fields, mapping) = (&self.partition.fields, self.mapping);
         let columns = self.columns.get_or_insert_with(|| {
-            let place = |key: &String| row.columns.iter().position(|name| column_name(name, mapping) == *key);
+            let place = |key: &String| row.columns.iter().position(|name| mapping.column_name(name) == *key);
             let names = fields.iter().map(|(key, _)| key).chain(row.columns.iter());
             Columns { names: names.cloned().collect(), places: fields.iter().map(|(key, _)| place(key)).collect() }
         });
@@ -80,7 +80,7 @@ impl Filler<'_> {
     fn fill_tree(&self, tree: &mut Value) -> Result<(), String> {
         let Value::Object(members) = tree else { return Ok(()) };
         for (key, value) in self.given() {
-            let own = members.iter_mut().find(|(name, _)| column_name(name, self.mapping) == *key);
+            let own = members.iter_mut().find(|(name, _)| self.mapping.column_name(name) == *key);
             match own {
                 Some((_, own)) if is_blank(own) => *own = value.as_str().into(),
                 Some((_, own)) => self.check(key, value, own)?,
@@ -98,7 +98,7 @@ impl Filler<'_> {
         let whole: &RawValue = serde_json::from_slice(bytes).map_err(describe)?;
         let (mut kept, mut stated) = (Vec::new(), Vec::new());
         for (name, text) in members(whole)? {
-            let column = column_name(&name, self.mapping);
+            let column = self.mapping.column_name(&name);
             if let Some((key, value)) = self.given().find(|(key, _)| *key == column) {
                 let own = serde_json::from_str(text.get()).map_err(describe)?;
                 if is_blank(&own) {
@@ -139,7 +139,7 @@ fn agrees(key: &str, value: &str, own: &str, mapping: &Mapping) -> bool {
     let is_narrower =
         folded(own).strip_prefix(&folded(value)).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
     let is_same_number = value.parse::<i128>().is_ok_and(|number| trimmed(own).parse() == Ok(number));
-    value.is_empty() || is_narrower || is_same_number || is_time_column(key, mapping)
+    value.is_empty() || is_narrower || is_same_number || mapping.is_time_column(key)
 }
 
 /// Tools disagree on which of the two wins, so neither is trusted.

@@ -2,8 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::Format;
 use super::document::records_in;
+use super::format::Format;
 use super::json::MAX_DOCUMENT_BYTES;
 use crate::bytes::decode::Stream;
 use crate::{MAX_LINE_BYTES, Mapping};

@@ -4,54 +4,17 @@ use std::sync::Arc;
 
 use probity_model::text::shortened;
 
+use super::cells::{Cells, Doubt};
 use super::header::{Expected, HEADER_SEARCH_ROWS};
-use super::{Entry, Records};
 use crate::InputError;
 use crate::error::Stop;
-use crate::record::{Damage, Record, Row, folded, is_read, is_time_column};
-
-/// Excel's own limit.
-pub(super) const MAX_COLUMNS: usize = 16_384;
-pub(super) const ROW_TOO_WIDE: &str = "the row is over the limit of 16,384 cells; export fewer columns";
-pub(super) const ROW_TOO_LONG: &str = "the row is over the limit of 1 MiB";
+use crate::limits::MAX_COLUMNS;
+use crate::names::folded;
+use crate::record::{Damage, Entry, Record, Records, Row};
 
 /// PostgreSQL's csvlog has long had these 23 columns, and its later releases add up to three.
 const CSVLOG_LAST_OLD_COLUMN: (usize, &str) = (22, "application_name");
 const CSVLOG_WIDTH: usize = 26;
-
-pub(super) struct Cells {
-    pub number: u64,
-    pub cells: Result<Vec<String>, Damage>,
-    /// Each with its column.
-    pub doubts: Vec<(usize, Doubt)>,
-    /// False if the file ends in this row, which may then be cut short.
-    pub is_ended: bool,
-}
-
-impl Cells {
-    pub fn new(number: u64, cells: Result<Vec<String>, Damage>, is_ended: bool) -> Cells {
-        Cells { number, cells, doubts: Vec::new(), is_ended }
-    }
-
-    fn is_blank(&self) -> bool {
-        self.doubts.is_empty() && self.cells.as_ref().is_ok_and(|cells| cells.iter().all(String::is_empty))
-    }
-}
-
-/// Why a workbook's cell may not mean what it holds. That matters only in a column that is read.
-pub(super) enum Doubt {
-    /// It has this formula, which was never worked out.
-    NoResult(String),
-    /// Its format makes it show this.
-    Shown(String),
-    Date,
-    Error,
-}
-
-impl Doubt {
-    pub const NO_RESULT: &str =
-        "a formula in this row has no saved result; open the workbook, recalculate it and save it again";
-}
 
 /// What a format does with the empty cells at the end of a row.
 #[derive(Clone, Copy, PartialEq)]
@@ -175,10 +138,10 @@ impl<'a> Table<'a> {
                 Some(format!("the subject in this row is a date, which a spreadsheet has spoilt; {remedy}"))
             }
             Doubt::Date => None,
-            _ if !is_read(column, mapping) => None,
+            _ if !mapping.reads_column(column) => None,
             Doubt::NoResult(_) => Some(Doubt::NO_RESULT.to_owned()),
             Doubt::Error => Some(format!("the cell under \"{column}\" is the error {}; mend it", shortened(held, 60))),
-            Doubt::Shown(_) if is_time_column(column, mapping) || is_native(&["id", "reason"]) => None,
+            Doubt::Shown(_) if mapping.is_time_column(column) || is_native(&["id", "reason"]) => None,
             Doubt::Shown(shown) => Some(format!(
                 "the cell under \"{column}\" holds {} but its format shows {}, and either could be meant; {remedy}",
                 shortened(held, 60),

@@ -7,11 +7,10 @@ use probity_model::text::shortened;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::partition::{self, unescaped};
-use super::tables::EXPORT;
-use super::{Storage, read_list, refusal};
+use super::storage::{EXPORT, Storage, read_list, refusal};
 use crate::InputError;
 use crate::containers::parquet;
+use crate::partition::{self, unescaped};
 
 pub(super) const LOG: &str = "_delta_log";
 

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::{Entry, Storage};
+use super::storage::{Entry, Storage};
 use crate::InputError;
 
 pub(crate) struct Disk;

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde::Deserialize;
 
-use super::{Entry, Storage, is_clutter, read_list, refusal, uncommitted_warning};
+use super::storage::{Entry, Storage, is_clutter, read_list, refusal, uncommitted_warning};
 
 /// What Databricks writes to `_committed_N`, once the job that wrote `_started_N` has ended.
 #[derive(Deserialize)]

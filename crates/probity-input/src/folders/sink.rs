@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::partition::unescaped;
-use super::{Storage, read_list, refusal};
+use super::storage::{Storage, read_list, refusal};
+use crate::partition::unescaped;
 
 pub(super) const LOG: &str = "_spark_metadata";
 

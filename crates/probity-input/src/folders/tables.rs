@@ -3,14 +3,14 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::{Storage, delta, refusal, sink, uncommitted_warning};
+use super::storage::{EXPORT, Storage, refusal, uncommitted_warning};
+use super::{delta, sink};
 use crate::InputError;
 
 const ICEBERG: &str = "metadata";
 const HUDI: &str = ".hoodie";
 /// The folders that hold the lists which can be read.
 pub(super) const LISTS: [&str; 2] = [delta::LOG, sink::LOG];
-pub(super) const EXPORT: &str = "export its current rows to another folder, as Parquet or JSON Lines, and give that";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {

@@ -5,13 +5,14 @@ use std::collections::HashSet;
 use probity_model::event::{Draft, FieldSet};
 use probity_model::{Assumption, Batch, Field, Kind, Mark};
 
+use super::definition::{Emit, Mapping};
 use super::doubts::{check_native_keys, rounded_identifier, unread_names};
+use super::evaluate::Scope;
+use super::input::Input;
 use super::path::{Node, Path};
-use super::template::{Scope, Template};
-use super::{Emit, Input, Mapping};
+use super::template::Template;
 use crate::dates::{self, Dates};
-use crate::native::kind_named;
-use crate::record::{folded, trimmed};
+use crate::names::{folded, kind_named, trimmed};
 
 /// Why a record was not turned into events, or not wholly.
 pub(crate) enum Fault {

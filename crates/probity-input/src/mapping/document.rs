@@ -6,10 +6,9 @@ use std::ops::Range;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::choose::all_hold;
-use super::template::Scope;
-use super::values::Values;
-use super::{Mapping, Match, Node};
+use super::definition::{Mapping, Match};
+use super::evaluate::{Scope, Values, all_hold};
+use super::path::Node;
 use crate::MAX_DEPTH;
 use crate::native::describe;
 

@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use probity_model::event::{FieldSet, slip_for};
 use probity_model::{Field, Kind};
 
+use super::definition::{Emit, Mapping};
+use super::evaluate::Scope;
 use super::path::{Node, Path};
-use super::template::{Placeholder, Scope, Template};
-use super::{Emit, Mapping};
-use crate::native::strict::meaning;
-use crate::record::folded;
+use super::template::{Placeholder, Template};
+use crate::names::{folded, meaning};
 
 impl Mapping {
     /// Tools disagree on which of two values wins. That matters only for a key that the mapping reads.

@@ -6,9 +6,10 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use super::template::{Scope, Template};
-use super::values::Outcome;
-use super::{Input, Side};
+use super::definition::Side;
+use super::evaluate::{Outcome, Scope};
+use super::input::{Digest, Input, Link};
+use super::template::Template;
 
 /// How far `later` looks. Every open log holds this much in memory, so it is small.
 pub(super) const RECORDS_AHEAD: usize = 1_000;
@@ -20,17 +21,6 @@ const BYTES_BEHIND: usize = 16 << 20;
 
 const OUT_OF_REACH: &str = "it bears on an earlier record, which is too far above it (over 1,000 records or 4 MiB) and \
     was read without it; filter out the records that are not about personal data";
-
-/// A digest of one value's position in `[values]` and of one record's key for it.
-type Digest = u128;
-
-/// How one record takes part in one `later` value.
-pub(super) struct Link {
-    index: usize,
-    digest: Digest,
-    /// Whether it gives that value to the records before it.
-    is_giver: bool,
-}
 
 #[derive(Default)]
 pub(super) struct Neighbours {

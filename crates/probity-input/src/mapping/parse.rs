@@ -8,10 +8,10 @@ use probity_model::toml_reader::{Document, Node, Result, optional};
 use probity_model::{Field, Kind};
 use regex_lite::Regex;
 
+use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, PRESETS, Side, Test};
 use super::template::{Names, Part, Placeholder, Template};
-use super::{BLANK, Condition, Derived, Emit, Mapping, Match, PRESETS, Side, Test};
 use crate::dates::UNITS;
-use crate::record::folded;
+use crate::names::folded;
 use crate::{DateOrder, Encoding};
 
 /// How many entries of `[values]` may each be made from the next. They are worked out by recursion.

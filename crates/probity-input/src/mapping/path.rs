@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::record::{Row, folded, trimmed};
+use crate::names::{folded, trimmed};
+use crate::record::Row;
 
 /// A record, or a part of one.
 #[derive(Clone, Copy)]

@@ -2,37 +2,15 @@
 
 use std::collections::VecDeque;
 
-use super::neighbours::{BYTES_AHEAD, Link, Neighbours, RECORDS_AHEAD};
-use super::template::Scope;
+use super::apply::Fault;
+use super::definition::{Mapping, Side};
+use super::evaluate::Values;
+use super::input::Input;
+use super::neighbours::{BYTES_AHEAD, Neighbours, RECORDS_AHEAD};
 use super::tree::Tree;
-use super::values::Values;
-use super::{Fault, Mapping, Node, Side};
 use crate::MAX_LINE_BYTES;
-use crate::containers::{Entry, Records};
 use crate::error::Stop;
-use crate::record::{Damage, Record};
-
-/// A record, with all that its mapping can see of it.
-pub(crate) struct Input<'m> {
-    pub record: Record,
-    /// A raw record, parsed.
-    tree: serde_json::Value,
-    pub(super) values: Values<'m>,
-    pub(super) links: Vec<Link>,
-    /// Doubts about the whole record, whatever it is mapped to.
-    pub(super) doubts: Vec<String>,
-}
-
-impl Input<'_> {
-    pub(super) fn scope(&self) -> Scope<'_> {
-        let record = match &self.record {
-            Record::Raw(_) => Node::Tree(&self.tree),
-            Record::Tree(tree) => Node::Tree(tree),
-            Record::Row(row) => Node::Row(row),
-        };
-        Scope { record, values: &self.values, item: None }
-    }
-}
+use crate::record::{Damage, Entry, Record, Records};
 
 pub(crate) enum Item<'m> {
     Input(Box<Input<'m>>),

@@ -1,31 +1,16 @@
-//! Text with `{placeholders}`, and what they stand for in a record.
+//! Text with `{placeholders}`.
 
-use std::borrow::Cow;
-
-use super::path::{Node, Path};
-use super::values::Values;
-
-/// The most values that one template may give for one record.
-const MAX_VALUES: usize = 100_000;
-
-/// What templates are filled from.
-#[derive(Clone, Copy)]
-pub(super) struct Scope<'a> {
-    pub record: Node<'a>,
-    pub values: &'a Values<'a>,
-    /// The current item of an `each`.
-    pub item: Option<Node<'a>>,
-}
+use super::path::Path;
 
 /// `a|b.c`: the first of these that has a value.
 #[derive(Clone, Debug)]
 pub(super) struct Placeholder {
     pub text: String,
-    choices: Vec<Choice>,
+    pub choices: Vec<Choice>,
 }
 
 #[derive(Clone, Debug)]
-enum Choice {
+pub(super) enum Choice {
     Value(usize),
     Item(Path),
     Record(Path),
@@ -69,37 +54,6 @@ impl Placeholder {
     /// The positions of the entries of `[values]` that it names.
     pub fn values(&self) -> impl Iterator<Item = usize> {
         self.choices.iter().filter_map(|choice| if let Choice::Value(index) = choice { Some(*index) } else { None })
-    }
-
-    /// Whether `test` holds of a path that it reads in this record, itself or through `[values]`.
-    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Node<'_>) -> bool) -> bool {
-        self.choices.iter().any(|choice| match choice {
-            Choice::Value(index) => {
-                let value = &scope.values.definitions[*index];
-                value.neighbour.is_none()
-                    && (value.from.reads(scope, test) || value.when.iter().any(|(key, _)| key.reads(scope, test)))
-            }
-            Choice::Item(path) => scope.item.is_some_and(|item| test(path, item)),
-            Choice::Record(path) => test(path, scope.record),
-        })
-    }
-
-    /// What it stands for. That is blank only if every choice is.
-    pub fn find<'a>(&self, scope: Scope<'a>) -> Result<Vec<Node<'a>>, String> {
-        let mut found = Vec::new();
-        for choice in &self.choices {
-            found = match choice {
-                Choice::Value(index) => {
-                    scope.value(*index).as_ref()?.texts.iter().map(|text| Node::Cell(text)).collect()
-                }
-                Choice::Item(path) => scope.item.map(|item| path.find(item)).unwrap_or_default(),
-                Choice::Record(path) => path.find(scope.record),
-            };
-            if found.iter().any(|node| !node.is_blank()) {
-                break;
-            }
-        }
-        Ok(found)
     }
 }
 
@@ -146,47 +100,5 @@ impl Template {
             .iter()
             .flatten()
             .filter_map(|part| if let Part::Placeholder(placeholder) = part { Some(placeholder) } else { None })
-    }
-
-    /// As [`Placeholder::reads`], of any of its placeholders.
-    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Node<'_>) -> bool) -> bool {
-        self.placeholders().any(|placeholder| placeholder.reads(scope, test))
-    }
-
-    /// Whether an entry of `[values]` that it is made from came to `[]`.
-    pub fn uses_empty_list(&self, scope: Scope<'_>) -> bool {
-        self.placeholders().flat_map(Placeholder::values).any(|index| {
-            let value = &scope.values.definitions[index];
-            let Ok(found) = scope.value(index) else { return false };
-            let inherits = value.neighbour.is_none() && value.default.is_none();
-            found.texts.is_empty() && (found.has_empty_list || inherits && value.from.uses_empty_list(scope))
-        })
-    }
-
-    /// A text for each combination of the placeholders' values, and so none if one of them has none.
-    pub fn fill(&self, scope: Scope<'_>) -> Result<Vec<String>, String> {
-        let mut all = Vec::new();
-        for parts in &self.0 {
-            let mut texts = vec![String::new()];
-            for part in parts {
-                let pieces: Vec<Cow<'_, str>> = match part {
-                    Part::Literal(text) => vec![text.into()],
-                    Part::Placeholder(placeholder) => {
-                        let found = placeholder.find(scope)?.into_iter().filter(|node| !node.is_blank());
-                        found
-                            .map(Node::text)
-                            .collect::<Option<_>>()
-                            .ok_or_else(|| format!("{{{}}} is an object, not text", placeholder.text))?
-                    }
-                };
-                if texts.len() * pieces.len() > MAX_VALUES {
-                    return Err("one field would have over the limit of 100,000 values".to_owned());
-                }
-                texts =
-                    texts.iter().flat_map(|start| pieces.iter().map(move |piece| [start, &**piece].concat())).collect();
-            }
-            all.append(&mut texts);
-        }
-        Ok(all)
     }
 }

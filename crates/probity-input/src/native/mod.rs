@@ -11,26 +11,13 @@ mod layouts;
 pub(crate) mod quick;
 pub(crate) mod strict;
 
-use probity_model::text::{nearest, shortened};
-use probity_model::{Batch, Calendar, Kind, Mark, Time};
-pub use strict::MAX_DEPTH;
+use probity_model::{Batch, Calendar, Mark, Time};
 pub(crate) use strict::describe;
 
 use crate::dates::Dates;
-use crate::record::folded;
 
 /// Adds the event on `line` of log `source` to `batch`, or says what is wrong. A blank line adds nothing.
 pub fn parse_line(bytes: &[u8], source: u32, line: u64, calendar: &Calendar, batch: &mut Batch) -> Result<(), String> {
     let dates = Dates { calendar: calendar.clone(), ..Dates::default() };
     strict::parse(bytes, Mark { time: Time::MIN, source, line, part: 0 }, &dates, batch)
-}
-
-pub(crate) fn kind_named(name: &str) -> Result<Kind, String> {
-    Kind::from_name(name).or_else(|| Kind::from_name(&folded(name))).ok_or_else(|| {
-        let hint = match nearest(name, Kind::names()) {
-            Some(kind) => format!("did you mean `{kind}`?"),
-            None => format!("the events are {}", Kind::names().collect::<Vec<_>>().join(", ")),
-        };
-        format!("unknown event \"{}\"; {hint}", shortened(name, 60))
-    })
 }

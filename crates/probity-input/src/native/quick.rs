@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use probity_model::event::{FieldSet, Scanned, slip_for};
+use probity_model::event::{FieldSet, Scanned, is_slip_on_some_kind, slip_for};
 use probity_model::{Field, Kind};
 
 use super::cursor::Cursor;
 use super::layouts::{Hole, Layouts};
-use super::strict::meaning;
+use crate::names::meaning;
 
 /// The most ignored fields in a line that is read here.
 const MAX_IGNORED: usize = 32;
@@ -34,7 +34,7 @@ fn may_be_slip(key: &str, seen_keys: &mut Vec<(String, bool)>) -> bool {
     if seen_keys.len() == MAX_IGNORED {
         return true;
     }
-    let may_be = Kind::ALL.iter().any(|&kind| slip_for(key, kind, FieldSet::default()).is_some());
+    let may_be = is_slip_on_some_kind(key);
     seen_keys.push((key.to_owned(), may_be));
     may_be
 }

@@ -9,13 +9,9 @@ use probity_model::text::shortened;
 use probity_model::{Batch, Field, Mark};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::kind_named;
-use crate::containers::chunks::{LINE_TOO_LONG, MAX_LINE_BYTES};
 use crate::dates::{self, Dates};
-use crate::record::folded;
-
-/// How deeply lists and objects may nest in a line, the event itself included.
-pub const MAX_DEPTH: usize = 64;
+use crate::limits::{LINE_TOO_LONG, MAX_DEPTH, MAX_LINE_BYTES};
+use crate::names::{folded, kind_named, meaning};
 
 /// Adds the event in `bytes` to `batch`, at `mark` but for its time. A blank line adds nothing.
 pub(crate) fn parse(bytes: &[u8], mark: Mark, dates: &Dates, batch: &mut Batch) -> Result<(), String> {
@@ -113,11 +109,6 @@ impl<'de> Visitor<'de> for EventReader<'_, '_> {
         }
         Ok(head)
     }
-}
-
-/// The name of the field that a key in lower case means.
-pub(crate) fn meaning(key: &str) -> Option<&'static str> {
-    ["time", "event"].into_iter().find(|&name| name == key).or_else(|| Field::from_key(key).map(Field::name))
 }
 
 impl<'de> Head<'de> {

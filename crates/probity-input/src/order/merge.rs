@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use probity_model::{Batch, Event, Mark, Time};
 
-use super::Runs;
+use super::runs::Runs;
 use crate::error::Stop;
 
 /// How many events are handed on together.

@@ -2,17 +2,20 @@
 
 mod merge;
 mod repeats;
+mod runs;
 mod sort;
 mod workers;
 
 use probity_model::intake::Intake;
 use probity_model::{Batch, Event, Field};
 pub use repeats::{Repeats, Reuses};
+use runs::Runs;
 use sort::Sorter;
 use workers::Workers;
 
+use crate::context::Context;
 use crate::error::Stop;
-use crate::reader::{Context, Reader};
+use crate::reader::Reader;
 use crate::{InputError, Settings};
 
 /// The most records that may be skipped as unreadable. Each is kept as a finding.
@@ -21,22 +24,13 @@ pub const TOO_MANY_UNREADABLE: &str = "over 1,000,000 records cannot be read, so
 /// The batches held open, in all, so that an event may come that late and still be streamed.
 const WINDOW: usize = 6;
 
-/// Supplies runs of batches, each batch in order of time.
-trait Runs {
-    fn count(&self) -> usize;
-    /// The run's next batch that is not empty.
-    fn next(&mut self, run: usize) -> Result<Option<Batch>, Stop>;
-    /// Takes back a batch, to use its memory again.
-    fn recycle(&mut self, batch: Batch);
-}
-
 /// The logs as runs, with what was noted while reading them.
-struct Logged<'w, 'a> {
+struct LogRuns<'w, 'a> {
     workers: Workers<'w, 'a>,
     intake: Intake,
 }
 
-impl Runs for Logged<'_, '_> {
+impl Runs for LogRuns<'_, '_> {
     fn count(&self) -> usize {
         self.intake.names.len()
     }
@@ -78,7 +72,7 @@ pub(crate) fn in_order<'a>(
     };
     let intake = Intake::from(contexts.iter().map(|context| context.name.clone()).collect::<Vec<_>>());
     let mut intake = workers::run(readers, contexts, settings.threads, |workers| {
-        let mut logs = Logged { workers, intake };
+        let mut logs = LogRuns { workers, intake };
         if must_sort {
             merge::merge(&mut Sorter::sort(&mut logs, settings.memory)?, 1, &mut emit)?;
         } else {

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use probity_model::Batch;
 
-use super::Runs;
+use super::runs::Runs;
 use crate::InputError;
 use crate::error::Stop;
 

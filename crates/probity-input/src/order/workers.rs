@@ -5,8 +5,9 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use probity_model::Batch;
 
+use crate::context::Context;
 use crate::error::Stop;
-use crate::reader::{Context, Parsed, Reader};
+use crate::reader::{Parsed, Reader};
 
 /// How many batches are parsed ahead for each thread, and in all.
 const AHEAD_PER_THREAD: usize = 24;

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::mark::Mark;
 use super::scanned::Summary;
-use super::validity::is_plainly_valid;
-use super::{Draft, Event, Field, FieldSet, Firsts, Kind, Mark, Scanned, Slice};
+use super::slice::{Firsts, Slice};
+use super::view::Event;
+use super::vocabulary::{Field, FieldSet, Kind};
 use crate::Assumption;
 use crate::name::{Digest, EVERYTHING};
 
@@ -120,28 +122,6 @@ impl Batch {
         }
     }
 
-    /// Starts a new event. It joins the batch only if [`Draft::finish`] accepts it.
-    #[inline]
-    pub fn draft(&mut self) -> Draft<'_> {
-        let first_value = self.values.len();
-        Draft::new(self, first_value, Summary::default())
-    }
-
-    /// Adds an event whose values are in the batch's text already, or says what is wrong with it.
-    #[inline(always)]
-    pub fn add(&mut self, scanned: &Scanned, kind: Kind, mark: Mark) -> Result<(), String> {
-        let first_value = self.values.len();
-        self.values.extend(scanned.values());
-        if !is_plainly_valid(kind, &scanned.summary) {
-            return Draft::new(self, first_value, scanned.summary).finish(kind, mark);
-        }
-        self.commit(first_value, &scanned.summary, kind, mark);
-        if scanned.summary.has_single_byte {
-            self.doubt_a_star();
-        }
-        Ok(())
-    }
-
     /// Notes that the event just added rests on `assumption`.
     pub fn assume(&mut self, assumption: Assumption) {
         self.annotate(Field::Assumed, assumption.name());
@@ -189,14 +169,5 @@ impl Batch {
         let (first_value, end_value) = (first_value as u32, self.values.len() as u32);
         let ref_digest = address.map(Digest::of).unwrap_or_default();
         self.records.push(Record { mark, kind, present, firsts, ref_digest, first_value, end_value });
-    }
-
-    /// Adds an event made of parts of valid events, and so not validated again.
-    pub fn push<'v>(&mut self, kind: Kind, mark: Mark, values: impl IntoIterator<Item = (Field, &'v str)>) {
-        let mut draft = self.draft();
-        for (field, value) in values {
-            draft.value(field, value);
-        }
-        draft.commit(kind, mark);
     }
 }

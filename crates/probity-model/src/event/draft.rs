@@ -1,13 +1,49 @@
 //! An event being read: the one place where it is validated, and where doubts about it are noted.
 
+use super::batch::Batch;
 use super::keys::slip_for;
-use super::scanned::Summary;
+use super::mark::Mark;
+use super::scanned::{MAX_NAME_BYTES, Scanned, Summary};
+use super::slice::Slice;
 use super::status::Status;
 use super::validity::{check_combinations, check_forms, check_presence, check_values, is_plainly_valid};
-use super::vocabulary::NOTES;
-use super::{Batch, Event, Field, FieldSet, Kind, MAX_NAME_BYTES, Mark, Slice};
+use super::view::Event;
+use super::vocabulary::{Field, FieldSet, Kind, NOTES};
 use crate::name::Digest;
 use crate::text::shortened;
+
+impl Batch {
+    /// Starts a new event. It joins the batch only if [`Draft::finish`] accepts it.
+    #[inline]
+    pub fn draft(&mut self) -> Draft<'_> {
+        let first_value = self.values.len();
+        Draft::new(self, first_value, Summary::default())
+    }
+
+    /// Adds an event whose values are in the batch's text already, or says what is wrong with it.
+    #[inline(always)]
+    pub fn add(&mut self, scanned: &Scanned, kind: Kind, mark: Mark) -> Result<(), String> {
+        let first_value = self.values.len();
+        self.values.extend(scanned.values());
+        if !is_plainly_valid(kind, &scanned.summary) {
+            return Draft::new(self, first_value, scanned.summary).finish(kind, mark);
+        }
+        self.commit(first_value, &scanned.summary, kind, mark);
+        if scanned.summary.has_single_byte {
+            self.doubt_a_star();
+        }
+        Ok(())
+    }
+
+    /// Adds an event made of parts of valid events, and so not validated again.
+    pub fn push<'v>(&mut self, kind: Kind, mark: Mark, values: impl IntoIterator<Item = (Field, &'v str)>) {
+        let mut draft = self.draft();
+        for (field, value) in values {
+            draft.value(field, value);
+        }
+        draft.commit(kind, mark);
+    }
+}
 
 /// Its fields can come before its kind, so they are judged at the end.
 pub struct Draft<'b> {
@@ -21,7 +57,7 @@ pub struct Draft<'b> {
 
 impl<'b> Draft<'b> {
     #[inline]
-    pub(super) fn new(batch: &'b mut Batch, first_value: usize, summary: Summary) -> Draft<'b> {
+    fn new(batch: &'b mut Batch, first_value: usize, summary: Summary) -> Draft<'b> {
         let none = FieldSet::default();
         Draft { batch, first_value, summary, malformed: none, empty: none, cut: none }
     }

@@ -1,6 +1,6 @@
 //! Which field a key means, or was probably meant for.
 
-use super::{Field, FieldSet, Kind};
+use super::vocabulary::{Field, FieldSet, Kind};
 
 /// Keys that are one letter from a field's name, and that logs use for other things.
 #[rustfmt::skip]
@@ -36,6 +36,11 @@ pub fn slip_for(key: &str, kind: Kind, present: FieldSet) -> Option<Field> {
     }
     let lacking = kind.shape().known.without(present);
     lacking.iter().find(|&field| field != Field::Doubt && is_slip(&key, field, kind))
+}
+
+/// Whether `key` could be a slip at all, before the kind of its event is known.
+pub fn is_slip_on_some_kind(key: &str) -> bool {
+    Kind::ALL.iter().any(|&kind| slip_for(key, kind, FieldSet::default()).is_some())
 }
 
 fn is_slip(key: &str, field: Field, kind: Kind) -> bool {
@@ -78,6 +83,7 @@ mod tests {
         }
         assert_eq!(["refs", "rfe", "reff"].map(|key| slip(key, Kind::Delete)), [Some(Field::Ref); 3]);
         assert_eq!(slip("purposes", Kind::Delete), None);
+        assert!(is_slip_on_some_kind("purposes") && !is_slip_on_some_kind("region"));
         assert_eq!(slip_for("purposes", Kind::Use, FieldSet::of(&[Field::Purpose])), None);
     }
 

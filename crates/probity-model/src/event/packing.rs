@@ -1,7 +1,9 @@
 //! A batch as bytes, for a sort's temporary file. It is read back only by the process that wrote it.
 
 use super::batch::Batch;
-use super::{Field, Kind, Mark};
+use super::mark::Mark;
+use super::slice::Slice;
+use super::vocabulary::{Field, Kind};
 use crate::Time;
 
 fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
@@ -71,7 +73,7 @@ impl Batch {
                 let field = Field::from_code(take::<1>(bytes)?[0])?;
                 let start = end;
                 end += take_number(bytes)? as usize;
-                draft.slice(super::Slice::new(field, start..end));
+                draft.slice(Slice::new(field, start..end));
             }
             draft.commit(kind, mark);
         }

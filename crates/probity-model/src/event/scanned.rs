@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Field, FieldSet, Firsts, MAX_NAME_BYTES, Slice};
+use super::slice::{Firsts, Slice};
+use super::vocabulary::{Field, FieldSet};
+
+/// The most bytes in any value but a `reason`.
+pub const MAX_NAME_BYTES: usize = 4096;
 
 const CAPACITY: usize = 32;
 

@@ -1,6 +1,6 @@
 //! What an event's `status` says about whether it happened.
 
-use super::Kind;
+use super::vocabulary::Kind;
 
 const FAILED: [&str; 4] = ["failed", "failure", "error", "denied"];
 const REFUSED: [&str; 5] = ["denied", "rejected", "declined", "revoked", "withdrawn"];

@@ -1,12 +1,9 @@
 //! What makes an event unreadable.
 
-use super::scanned::Summary;
-use super::vocabulary::EXAMINED;
-use super::{Event, Field, FieldSet, Kind};
+use super::scanned::{MAX_NAME_BYTES, Summary};
+use super::view::Event;
+use super::vocabulary::{EXAMINED, Field, FieldSet, Kind};
 use crate::text::{grouped, listed, shortened, suggestion};
-
-/// The most bytes in any value but a `reason`.
-pub const MAX_NAME_BYTES: usize = 4096;
 
 /// The most that the lengths of one event's lists may multiply to.
 pub const MAX_COMBINATIONS: u64 = 1_000_000;
@@ -38,7 +35,7 @@ pub(super) fn check_forms(kind: Kind, wrong: FieldSet) -> Result<(), String> {
 
 pub(super) fn check_values(event: &Event<'_>) -> Result<(), String> {
     for (field, value) in event.values() {
-        // TimeReading "" as "left out" would widen a consent or a deletion to everything.
+        // Reading "" as "left out" would widen a consent or a deletion to everything.
         if value.is_empty() && !matches!(field, Field::Reason | Field::Id) {
             return Err(format!("\"{}\" is empty; give a value, write null or leave the field out", field.name()));
         }

@@ -10,7 +10,7 @@ use probity_model::{Batch, Event, Field};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::Selection;
+use super::select::Selection;
 use crate::hiding::distinct::{Distinct, Values};
 use crate::hiding::identifiers::{Identifiers, is_number};
 use crate::hiding::mask::{Mask, PolicyNames};

@@ -7,11 +7,10 @@ use std::collections::HashSet;
 use scanner::{Fault, Scanner, Spellings};
 
 use super::lines::{Line, Lines};
-use super::{Entry, Records};
 use crate::InputError;
+use crate::context::Context;
 use crate::error::Stop;
-use crate::reader::Context;
-use crate::record::{Damage, Record};
+use crate::record::{Damage, Entry, Record, Records};
 
 const NO_TUPLE: &str = "a name must be followed by a tuple";
 const NO_TIME: &str = "a tuple needs an @ time and a name before it";

@@ -19,11 +19,12 @@ use serde_json::Value;
 
 use super::guard::guarded;
 use super::header::Expected;
-use super::{Records, table};
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
-use crate::record::{Damage, Record, Row, folded};
-use crate::{InputError, MAX_LINE_BYTES, Mapping};
+use crate::limits::{MAX_LINE_BYTES, ROW_TOO_LONG};
+use crate::names::folded;
+use crate::record::{Damage, Record, Records, Row};
+use crate::{InputError, Mapping};
 
 pub(super) fn records<'a>(file: File, expected: Expected<'a>) -> Result<Records<'a>, Stop> {
     let context = expected.context;
@@ -45,7 +46,7 @@ pub(super) fn records<'a>(file: File, expected: Expected<'a>) -> Result<Records<
         budget = budget.checked_sub(size as u64).ok_or_else(|| too_compressed().to_string())?;
         let values = values::columns(&row, &schema);
         Ok(Some(match is_table {
-            _ if size > MAX_LINE_BYTES => Err(Damage::of_cells(table::ROW_TOO_LONG, &Vec::from_iter(values.map(cell)))),
+            _ if size > MAX_LINE_BYTES => Err(Damage::of_cells(ROW_TOO_LONG, &Vec::from_iter(values.map(cell)))),
             true => Ok(Record::Row(Row {
                 columns: columns.clone(),
                 cells: values.map(cell).collect(),

@@ -12,14 +12,16 @@ use calamine::{CellErrorType, DataRef, Dimensions, Reader, Xlsx, XlsxFormulaMeta
 use formats::NumberFormat;
 use probity_model::text::{quoted, shortened};
 
-use super::Records;
+use super::cells::{Cells, Doubt};
 use super::guard::guarded;
 use super::header::{Expected, HEADER_SEARCH_ROWS};
-use super::table::{self, Cells, Doubt, EmptyCells, MAX_COLUMNS, ROW_TOO_LONG};
+use super::table::{self, EmptyCells};
+use crate::InputError;
 use crate::bytes::decode::too_compressed;
 use crate::error::Stop;
-use crate::record::{Damage, trimmed};
-use crate::{InputError, MAX_LINE_BYTES};
+use crate::limits::{MAX_COLUMNS, MAX_LINE_BYTES, ROW_TOO_LONG};
+use crate::names::trimmed;
+use crate::record::{Damage, Records};
 
 /// What a cell is taken to cost beyond its text, so that merged ones are not free.
 const CELL_BYTES: usize = 8;

@@ -2,6 +2,7 @@
 
 mod draft;
 mod guess;
+mod read;
 mod sample;
 
 use std::path::Path;
@@ -9,11 +10,11 @@ use std::path::Path;
 use probity_model::text::suggestion;
 
 use crate::InputError;
-use crate::record::folded;
+use crate::names::folded;
 
 /// The text of a mapping for the log at `path`. `action` names the column of actions, if the user has.
 pub fn suggest_mapping(path: &Path, action: Option<&str>) -> Result<String, InputError> {
-    let sample = sample::read(path)?;
+    let sample = read::sample_of(path)?;
     let named = |name: &str| {
         sample.columns.iter().find(|column| folded(&column.name) == folded(name)).ok_or_else(|| {
             let hint = suggestion(name, sample.columns.iter().take(50).map(|column| column.name.as_str()));

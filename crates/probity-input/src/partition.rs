@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 use probity_model::text::shortened;
 
 use crate::Mapping;
-use crate::record::{column_name, is_read, trimmed};
+use crate::names::trimmed;
 
 /// How Hive and Spark name the folder of the rows that have no value.
 const NO_VALUE: &str = "__HIVE_DEFAULT_PARTITION__";
@@ -28,8 +28,8 @@ impl Partition {
     pub fn of(file: &Path, mapping: &Mapping) -> Result<Partition, String> {
         let mut partition = Partition::default();
         for Folder { key, value } in folders_of(file) {
-            let key = column_name(&key, mapping);
-            if !is_read(&key, mapping) {
+            let key = mapping.column_name(&key);
+            if !mapping.reads_column(&key) {
                 continue;
             }
             let shown = shortened(&key, 60);
@@ -85,7 +85,7 @@ pub(crate) fn folders_of(file: &Path) -> Vec<Folder> {
 }
 
 /// With each `%2F` and the like undone. None if that is not UTF-8, since a stand-in could make two subjects one.
-pub(super) fn unescaped(text: &str) -> Option<String> {
+pub(crate) fn unescaped(text: &str) -> Option<String> {
     let text = percent_decode_str(text).decode_utf8().ok()?;
     (!text.contains(char::REPLACEMENT_CHARACTER)).then(|| text.into_owned())
 }

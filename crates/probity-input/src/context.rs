@@ -1,0 +1,53 @@
+//! What a reader knows about its log.
+
+use std::sync::Mutex;
+
+use crate::dates::Dates;
+use crate::{Encoding, Mapping, Progress, Settings};
+
+/// All that reading one log depends on.
+pub(crate) struct Context<'a> {
+    pub name: String,
+    pub index: u32,
+    pub mapping: &'a Mapping,
+    pub settings: &'a Settings,
+    pub progress: &'a dyn Progress,
+    /// None until it is given or has been worked out.
+    pub encoding: Option<&'static Encoding>,
+    pub dates: Dates,
+    /// Whether the whole log has been searched for the order of day and month.
+    pub has_sought_order: bool,
+    pub warnings: Mutex<Vec<String>>,
+}
+
+impl<'a> Context<'a> {
+    /// For a log about which nothing has been learnt yet.
+    pub fn new(
+        name: &str,
+        index: u32,
+        mapping: &'a Mapping,
+        settings: &'a Settings,
+        progress: &'a dyn Progress,
+    ) -> Context<'a> {
+        Context {
+            name: name.to_owned(),
+            index,
+            mapping,
+            settings,
+            progress,
+            encoding: mapping.encoding.or(settings.encoding),
+            dates: Dates {
+                calendar: mapping.calendar.clone().unwrap_or_else(|| settings.calendar.clone()),
+                order: mapping.date_order.or(settings.date_order),
+                unit: mapping.time_unit,
+                ..Dates::default()
+            },
+            has_sought_order: false,
+            warnings: Mutex::default(),
+        }
+    }
+
+    pub fn warn(&self, warning: String) {
+        self.warnings.lock().into_iter().for_each(|mut all| all.push(format!("{}: {warning}", self.name)));
+    }
+}

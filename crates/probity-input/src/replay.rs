@@ -1,0 +1,128 @@
+//! Several logs to one run of events, in order of time.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use probity_model::Event;
+use probity_model::intake::Intake;
+
+use crate::bytes::source::{Source, Witness};
+use crate::error::Stop;
+use crate::folders::{Disk, Entry, Finder};
+use crate::log::Log;
+use crate::partition::Partition;
+use crate::reader::Reader;
+use crate::{InputError, Mapping, Progress, Settings, order, survey};
+
+/// The bytes in one chunk of each log, added up.
+const CHUNKS_IN_ALL: usize = 8 << 20;
+
+/// Open logs.
+#[derive(Default)]
+pub struct Logs {
+    pub(crate) logs: Vec<Log>,
+    finder: Finder,
+}
+
+impl Logs {
+    /// Adds a file, standard input for `-`, or a folder's files in order of name.
+    pub fn add(&mut self, path: &Path, mapping: &Arc<Mapping>) -> Result<(), InputError> {
+        if path.as_os_str() == "-" {
+            self.finder.claim(&Entry { path: path.into(), real_path: path.into(), is_folder: false, details: () })?;
+            self.logs.push(Log::new(Source::open(path)?, mapping, Partition::default()));
+            return Ok(());
+        }
+        for Entry { path, .. } in self.finder.find(&mut Disk, path)? {
+            let source = Source::open(&path)?;
+            let partition =
+                Partition::on_disk(&path, mapping).map_err(|cause| InputError::whole(&source.name, cause))?;
+            self.logs.push(Log::new(source, mapping, partition));
+        }
+        Ok(())
+    }
+
+    /// Each log's path, by [`probity_model::Mark::source`].
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.logs.iter().map(|log| log.source.path.as_path())
+    }
+
+    /// The seals that lay in the folders.
+    pub fn seals(&self) -> &[PathBuf] {
+        &self.finder.seals
+    }
+
+    /// Gives each log, in order, a witness that must accept every pass over it.
+    pub fn witnessed_by(self, witnesses: Vec<Box<dyn Witness>>) -> Result<Logs, InputError> {
+        assert_eq!(witnesses.len(), self.logs.len());
+        let logs = self.logs.into_iter().zip(witnesses);
+        let logs = logs.map(|(log, witness)| log.witnessed_by(witness));
+        Ok(Logs { logs: logs.collect::<Result<_, InputError>>()?, ..self })
+    }
+
+    /// Feeds every event, in order, to a consumer made by `start`, and returns that consumer.
+    ///
+    /// Logs are nearly always in order and plain to read, so they are first streamed as if they
+    /// were. If that proves false the consumer is dropped, and a new one starts from the beginning.
+    pub fn replay<C>(
+        &mut self,
+        settings: &Settings,
+        progress: &dyn Progress,
+        start: impl FnMut() -> C,
+        feed: impl FnMut(&mut C, &[Event<'_>]),
+    ) -> Result<(C, Intake), InputError> {
+        let read = self.read_through(settings, progress, start, feed);
+        // A witness's refusal comes first: tampering is the likely cause of any other fault.
+        self.end_passes().and(read)
+    }
+
+    fn end_passes(&mut self) -> Result<(), InputError> {
+        self.logs.iter_mut().try_for_each(|log| log.source.end_pass())
+    }
+
+    fn read_through<C>(
+        &mut self,
+        settings: &Settings,
+        progress: &dyn Progress,
+        mut start: impl FnMut() -> C,
+        mut feed: impl FnMut(&mut C, &[Event<'_>]),
+    ) -> Result<(C, Intake), InputError> {
+        let mut must_sort = false;
+        loop {
+            let mut consumer = start();
+            match self.pass(settings, progress, must_sort, &mut |events| feed(&mut consumer, events)) {
+                Ok(intake) => return Ok((consumer, intake)),
+                Err(Stop::Failed(error)) => return Err(error),
+                Err(Stop::Unsorted) => must_sort = true,
+                Err(Stop::NeedsSurvey(asking)) => {
+                    // The other logs are likely to be alike, and one restart is cheaper than many.
+                    let mut logs = self.logs.iter_mut().zip(0..);
+                    logs.try_for_each(|(log, index)| survey::survey(log, index, index == asking, settings))?;
+                    // A survey passes over errors, and a log that its witness refuses would be surveyed for ever.
+                    self.end_passes()?;
+                }
+            }
+        }
+    }
+
+    fn pass(
+        &mut self,
+        settings: &Settings,
+        progress: &dyn Progress,
+        must_sort: bool,
+        feed: &mut dyn FnMut(&[Event<'_>]),
+    ) -> Result<Intake, Stop> {
+        progress.start(self.logs.iter().map(|log| log.source.size).sum());
+        let chunk_bytes = (CHUNKS_IN_ALL / self.logs.len().max(1)).clamp(8 << 10, 128 << 10);
+        let opened = self.logs.iter_mut().zip(0..).map(|(log, index)| log.open(index, settings, progress));
+        let (contexts, opened): (Vec<_>, Vec<_>) = opened.collect::<Result<_, _>>()?;
+        let readers = opened
+            .into_iter()
+            .zip(&contexts)
+            .map(|(opened, context)| Ok(Reader::new(opened.container(context, chunk_bytes)?, context, chunk_bytes)));
+        let readers = readers.collect::<Result<Vec<_>, Stop>>()?;
+        let mut intake = order::in_order(readers, &contexts, settings, must_sort, feed)?;
+        let warnings = contexts.iter().filter_map(|context| context.warnings.lock().ok()).flat_map(|all| all.clone());
+        intake.warnings.splice(..0, self.finder.warnings.iter().cloned().chain(warnings));
+        Ok(intake)
+    }
+}
