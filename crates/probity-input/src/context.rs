@@ -48,6 +48,8 @@ impl<'a> Context<'a> {
     }
 
     pub fn warn(&self, warning: String) {
-        self.warnings.lock().into_iter().for_each(|mut all| all.push(format!("{}: {warning}", self.name)));
+        if let Ok(mut warnings) = self.warnings.lock() {
+            warnings.push(format!("{}: {warning}", self.name));
+        }
     }
 }

@@ -216,7 +216,9 @@ impl Dates {
             None if first == second || has_dots && shown != Some(DateOrder::MonthFirst) => Ok(DateOrder::DayFirst),
             None => {
                 self.lacks_order.store(true, Relaxed);
-                shown.into_iter().for_each(|shown| _ = self.evidence.set(shown));
+                if let Some(shown) = shown {
+                    self.evidence.get_or_init(|| shown);
+                }
                 Err("could be day first or month first, and no date in the file shows which; pass --date-order dmy or mdy".to_owned())
             }
         }

@@ -39,7 +39,7 @@ impl FetchedLog<'_> {
         let is_plain = decode::decompressed(head, &()).and_then(|mut text| text.read_exact(&mut start)).is_ok()
             && if self.name.ends_with(".gz") { head.starts_with(b"\x1f\x8b") } else { head.starts_with(&start) }
             && decode::marked_encoding(&start).is_none();
-        let source = Source::from_pipe(self.name.as_ref(), Box::new(Cursor::new(head.to_vec()).chain(Unseen)));
+        let source = Source::from_pipe(self.name.as_ref(), Box::new(Cursor::new(head.to_vec()).chain(UnfetchedRest)));
         is_plain
             && !self.mapping.needs_neighbours()
             && Log::new(source, self.mapping, partition).open(self.index, self.settings, &()).is_ok_and(
@@ -109,9 +109,9 @@ impl FetchedLog<'_> {
 }
 
 /// What follows a log's head. Taking it for the end could give another format than the whole log has.
-struct Unseen;
+struct UnfetchedRest;
 
-impl Read for Unseen {
+impl Read for UnfetchedRest {
     fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
         Err(io::ErrorKind::UnexpectedEof.into())
     }

@@ -72,14 +72,18 @@ pub(crate) fn folders_of(file: &Path) -> Vec<Folder> {
     for component in file.parent().into_iter().flat_map(Path::components) {
         match component {
             Component::Normal(name) => names.push(name.to_string_lossy()),
-            Component::ParentDir => _ = names.pop(),
+            Component::ParentDir => {
+                names.pop();
+            }
             _ => {}
         }
     }
     let mut folders = Vec::new();
     for (key, value) in names.iter().filter_map(|name| name.split_once('=')) {
         let value = unescaped(if value == NO_VALUE { "" } else { value });
-        folders.extend(unescaped(key).map(|key| Folder { key, value }));
+        if let Some(key) = unescaped(key) {
+            folders.push(Folder { key, value });
+        }
     }
     folders
 }

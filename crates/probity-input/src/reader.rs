@@ -85,10 +85,10 @@ impl Context<'_> {
             Ok(text) if !self.settings.names_ignored_fields => text,
             other => {
                 let bytes = other.map_or_else(|error| error.into_bytes(), String::into_bytes);
-                let mut lines = bytes.split(|&byte| byte == b'\n').zip(first_line..);
-                return lines
-                    .try_for_each(|(bytes, line)| self.parse_strictly(bytes, line, &mut parsed))
-                    .map(|()| parsed);
+                for (bytes, line) in bytes.split(|&byte| byte == b'\n').zip(first_line..) {
+                    self.parse_strictly(bytes, line, &mut parsed)?;
+                }
+                return Ok(parsed);
             }
         };
         parsed.batch.adopt(bytes);
@@ -160,7 +160,7 @@ impl Context<'_> {
                 Item::Input(input) => {
                     let output = Output { batch: &mut parsed.batch, mark, dates: &self.dates };
                     let mapped = self.mapping.apply(&input, output);
-                    queue.mapped(&input);
+                    queue.note_mapped(&input);
                     mapped.map_err(|fault| (fault, input.record.into_content()))
                 }
                 Item::Native(bytes) => {
@@ -169,7 +169,8 @@ impl Context<'_> {
                 Item::Faulty(fault, content) => Err((fault, content)),
             };
             match mapped {
-                Ok(()) => parsed.notes.skipped += u64::from(parsed.batch.len() == before),
+                Ok(()) if parsed.batch.len() == before => parsed.notes.skipped += 1,
+                Ok(()) => {}
                 Err((fault, content)) => self.reject(*mark, fault, &content, &mut parsed.notes)?,
             }
             mark.part += 1;

@@ -28,7 +28,12 @@ impl Logs {
     /// Adds a file, standard input for `-`, or a folder's files in order of name.
     pub fn add(&mut self, path: &Path, mapping: &Arc<Mapping>) -> Result<(), InputError> {
         if path.as_os_str() == "-" {
-            self.finder.claim(&Entry { path: path.into(), real_path: path.into(), is_folder: false, details: () })?;
+            self.finder.note_as_read(&Entry {
+                path: path.into(),
+                real_path: path.into(),
+                is_folder: false,
+                details: (),
+            })?;
             self.logs.push(Log::new(Source::open(path)?, mapping, Partition::default()));
             return Ok(());
         }
@@ -76,7 +81,10 @@ impl Logs {
     }
 
     fn end_passes(&mut self) -> Result<(), InputError> {
-        self.logs.iter_mut().try_for_each(|log| log.source.end_pass())
+        for log in &mut self.logs {
+            log.source.end_pass()?;
+        }
+        Ok(())
     }
 
     fn read_through<C>(
@@ -95,8 +103,9 @@ impl Logs {
                 Err(Stop::Unsorted) => must_sort = true,
                 Err(Stop::NeedsSurvey(asking)) => {
                     // The other logs are likely to be alike, and one restart is cheaper than many.
-                    let mut logs = self.logs.iter_mut().zip(0..);
-                    logs.try_for_each(|(log, index)| survey::survey(log, index, index == asking, settings))?;
+                    for (log, index) in self.logs.iter_mut().zip(0..) {
+                        survey::survey(log, index, index == asking, settings)?;
+                    }
                     // A survey passes over errors, and a log that its witness refuses would be surveyed for ever.
                     self.end_passes()?;
                 }

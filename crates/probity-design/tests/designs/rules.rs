@@ -35,12 +35,7 @@ fn who_may_have_a_type() {
     check("privacy", "forward = true", &aside, &["privacy note bank", "privacy note eve"]);
     check("privacy", "forward = { to = ['*'] }", &aside, &["privacy note eve"]);
     check("privacy", "holders = ['*']", &aside, &["privacy note eve"]);
-    check(
-        "privacy",
-        "forward = { to = ['lab'] }",
-        "lab includes desk; desk receives note from user",
-        &[],
-    );
+    check("privacy", "forward = { to = ['lab'] }", "lab includes desk; desk receives note from user", &[]);
     check("privacy", "", "data memo: note; lab owns memo", &["privacy note lab"]);
 }
 

@@ -81,7 +81,11 @@ pub fn guess_encoding(stream: impl Read) -> io::Result<&'static Encoding> {
         (EncodingDetector::new(Iso2022JpDetection::Deny), 0, 0_u64, 0);
     while evidence < 1 << 20 && lines.by_ref().take(1 << 20).read_until(b'\n', &mut line)? > 0 {
         if !line.is_ascii() {
-            *if str::from_utf8(&line).is_ok() { &mut valid } else { &mut invalid } += 1;
+            if str::from_utf8(&line).is_ok() {
+                valid += 1;
+            } else {
+                invalid += 1;
+            }
             detector.feed(&line, false);
             evidence += line.len();
         }

@@ -44,7 +44,9 @@ impl Read for Transcoder<'_> {
                 return Err(io::Error::other(format!("line {line} is not valid {name}; mend it, or pass --encoding")));
             }
             self.ready = Cursor::new(text);
-            self.decoder.take_if(|_| is_last);
+            if is_last {
+                self.decoder = None;
+            }
         }
     }
 }

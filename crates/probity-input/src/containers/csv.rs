@@ -1,7 +1,7 @@
 //! CSV and its relatives.
 
 use super::cells::Cells;
-use super::header::{Expected, HEADER_SEARCH_ROWS};
+use super::header::{ExpectedColumns, HEADER_SEARCH_ROWS};
 use super::lines::{Line, Lines};
 use super::table::{self, EmptyCells};
 use crate::InputError;
@@ -17,7 +17,7 @@ const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 const NO_DELIMITER: char = '\n';
 const ZERO_BYTES: &str = "the row has a run of zero bytes";
 
-pub(super) fn records<'a>(mut lines: Lines<'a>, expected: Expected<'a>) -> Result<Records<'a>, Stop> {
+pub(super) fn records<'a>(mut lines: Lines<'a>, expected: ExpectedColumns<'a>) -> Result<Records<'a>, Stop> {
     let context = expected.context;
     let columns = context.mapping.columns.as_deref().unwrap_or_default();
     if columns.len() == 1 {
@@ -45,7 +45,7 @@ fn trial_rows(sample: &[Line], delimiter: char) -> impl Iterator<Item = Result<V
 }
 
 /// How good a header the delimiter finds.
-fn header_fit(sample: &[Line], delimiter: char, expected: Expected<'_>) -> Option<(bool, usize, usize)> {
+fn header_fit(sample: &[Line], delimiter: char, expected: ExpectedColumns<'_>) -> Option<(bool, usize, usize)> {
     let fits = trial_rows(sample, delimiter).filter_map(|row| match row {
         Ok(cells) => Some(expected.fit(&cells)),
         Err(ROW_TOO_WIDE) => Some((false, 0, MAX_COLUMNS)),
@@ -56,7 +56,7 @@ fn header_fit(sample: &[Line], delimiter: char, expected: Expected<'_>) -> Optio
 
 /// With no header: how many rows get a time, all the `columns`, and one width; and the greatest width.
 /// Width alone would take the commas in one message for the delimiter.
-fn columns_fit(sample: &[Line], delimiter: char, columns: &[String], expected: Expected<'_>) -> [usize; 4] {
+fn columns_fit(sample: &[Line], delimiter: char, columns: &[String], expected: ExpectedColumns<'_>) -> [usize; 4] {
     let rows = Vec::from_iter(trial_rows(sample, delimiter).flatten().filter(|cells| cells.len() > 1));
     let as_wide = |cells: &Vec<String>| rows.iter().filter(|other| other.len() == cells.len()).count();
     [
@@ -81,7 +81,13 @@ fn whole_line(line: Line) -> Cells {
 fn row(first: Line, lines: &mut Lines<'_>, delimiter: char, context: &Context<'_>) -> Result<Cells, Stop> {
     let (mut length, mut is_ended, mut failure) = (first.text.len(), first.is_ended, None);
     let next_line = || {
-        let line = lines.next()?.map_err(|stop| failure = Some(stop)).ok()?;
+        let line = match lines.next()? {
+            Ok(line) => line,
+            Err(stop) => {
+                failure = Some(stop);
+                return None;
+            }
+        };
         (length, is_ended) = (length + line.text.len() + 1, line.is_ended);
         (length <= MAX_LINE_BYTES).then_some(line.text)
     };

@@ -18,12 +18,12 @@ pub(super) const HEADER_SEARCH_ROWS: usize = 50;
 
 /// The columns that a table should have: those that its mapping reads and its folders do not give.
 #[derive(Clone, Copy)]
-pub(super) struct Expected<'a> {
+pub(super) struct ExpectedColumns<'a> {
     pub context: &'a Context<'a>,
     pub partition: &'a Partition,
 }
 
-impl Expected<'_> {
+impl ExpectedColumns<'_> {
     fn is_given(self, column: &str) -> bool {
         self.partition.value(column).is_some()
     }

@@ -40,7 +40,7 @@ pub(super) fn records<'a>(
     let next = move || if format == Format::Json { values.next_value() } else { values.next_line() }.transpose();
     let entries = std::iter::from_fn(next).flat_map(move |value| match value {
         Ok((line, bytes)) if are_events => Box::new(once(Ok((line, Ok(Record::Raw(bytes)))))),
-        Ok((line, bytes)) => unwrap(line, bytes, context),
+        Ok((line, bytes)) => records_of_value(line, bytes, context),
         Err(stop) => Box::new(once(Err(stop))),
     });
     let mut last_cited = 0;
@@ -159,7 +159,7 @@ impl Values<'_> {
 }
 
 /// The records in one top-level value, each with the line that it starts on.
-fn unwrap(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Records<'static> {
+fn records_of_value(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Records<'static> {
     let mapping = context.mapping;
     let places = match utf8(&bytes) {
         Ok(_) if mapping.records.is_empty() && !mapping.is_native() => {

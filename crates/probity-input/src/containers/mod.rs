@@ -23,7 +23,7 @@ use chunks::Chunks;
 use encoding_rs::UTF_8;
 pub(crate) use format::Format;
 use format::{SIGNATURE_BYTES, refusal_for};
-use header::Expected;
+use header::ExpectedColumns;
 use lines::Lines;
 use sniff::Sample;
 
@@ -87,7 +87,7 @@ impl<'a> Opened<'a> {
 
     pub fn container(self, context: &'a Context<'a>, chunk_bytes: usize) -> Result<Container<'a>, Stop> {
         let (partition, mapping) = (self.partition, context.mapping);
-        let expected = Expected { context, partition };
+        let expected = ExpectedColumns { context, partition };
         let records = match self.format {
             Format::JsonLines if mapping.is_native() && !partition.has_values() => {
                 return Ok(Container::Native(Chunks::new(self.stream, chunk_bytes)));

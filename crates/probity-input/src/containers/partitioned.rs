@@ -14,11 +14,11 @@ use crate::partition::Partition;
 use crate::record::{Damage, Record, Records, Row};
 
 pub(super) fn records<'a>(records: Records<'a>, partition: &'a Partition, mapping: &'a Mapping) -> Records<'a> {
-    let mut filler = Filler { partition, mapping, columns: None };
-    Box::new(records.map(move |entry| entry.map(|(line, record)| (line, filler.fill(record)))))
+    let mut fields = FolderFields { partition, mapping, columns: None };
+    Box::new(records.map(move |entry| entry.map(|(line, record)| (line, fields.fill(record)))))
 }
 
-struct Filler<'a> {
+struct FolderFields<'a> {
     partition: &'a Partition,
     mapping: &'a Mapping,
     /// Those of the folders and then the table's own, once a row has been seen.
@@ -31,7 +31,7 @@ struct Columns {
     places: Vec<Option<usize>>,
 }
 
-impl Filler<'_> {
+impl FolderFields<'_> {
     fn fill(&mut self, record: Result<Record, Damage>) -> Result<Record, Damage> {
         let filled = record.and_then(|mut record| {
             let outcome = match &mut record {
@@ -84,7 +84,9 @@ impl Filler<'_> {
             match own {
                 Some((_, own)) if is_blank(own) => *own = value.as_str().into(),
                 Some((_, own)) => self.check(key, value, own)?,
-                None => _ = members.insert(key.clone(), value.as_str().into()),
+                None => {
+                    members.insert(key.clone(), value.as_str().into());
+                }
             }
         }
         Ok(())

@@ -30,7 +30,7 @@ impl Sample {
 
     /// The whole text again.
     pub fn followed_by(self, rest: Stream<'_>) -> Stream<'_> {
-        Box::new(Replay(Cursor::new(self.0)).chain(rest))
+        Box::new(FreedOnceRead(Cursor::new(self.0)).chain(rest))
     }
 
     pub fn is_blank(&self) -> bool {
@@ -95,9 +95,9 @@ impl Sample {
 }
 
 /// Frees a sample once it has been read. It may be a whole document, and every log of a run is open at once.
-struct Replay(Cursor<Vec<u8>>);
+struct FreedOnceRead(Cursor<Vec<u8>>);
 
-impl Read for Replay {
+impl Read for FreedOnceRead {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         if self.0.position() == self.0.get_ref().len() as u64 {

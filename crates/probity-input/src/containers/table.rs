@@ -5,7 +5,7 @@ use std::sync::Arc;
 use probity_model::text::shortened;
 
 use super::cells::{Cells, Doubt};
-use super::header::{Expected, HEADER_SEARCH_ROWS};
+use super::header::{ExpectedColumns, HEADER_SEARCH_ROWS};
 use crate::InputError;
 use crate::error::Stop;
 use crate::limits::MAX_COLUMNS;
@@ -24,7 +24,7 @@ pub(super) enum EmptyCells {
 }
 
 struct Table<'a> {
-    expected: Expected<'a>,
+    expected: ExpectedColumns<'a>,
     columns: Arc<[String]>,
     empty_cells: EmptyCells,
     /// A row with more cells has probably been cut at a delimiter inside one of them.
@@ -36,7 +36,7 @@ struct Table<'a> {
 pub(super) fn records<'a>(
     mut rows: impl Iterator<Item = Result<Cells, Stop>> + Send + 'a,
     empty_cells: EmptyCells,
-    expected: Expected<'a>,
+    expected: ExpectedColumns<'a>,
 ) -> Result<Records<'a>, Stop> {
     let mut top = rows.by_ref().take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
     let mut table = match &expected.context.mapping.columns {
@@ -53,7 +53,12 @@ pub(super) fn records<'a>(
 
 impl<'a> Table<'a> {
     /// A mapping may name only the first columns. The table is then as wide as its narrowest row that has those.
-    fn headerless(columns: Arc<[String]>, top: &[Cells], empty_cells: EmptyCells, expected: Expected<'a>) -> Table<'a> {
+    fn headerless(
+        columns: Arc<[String]>,
+        top: &[Cells],
+        empty_cells: EmptyCells,
+        expected: ExpectedColumns<'a>,
+    ) -> Table<'a> {
         let (place, name) = CSVLOG_LAST_OLD_COLUMN;
         let is_csvlog = columns.get(place).is_some_and(|column| column == name);
         let known_width = if is_csvlog { columns.len().max(CSVLOG_WIDTH) } else { columns.len() };

@@ -116,7 +116,9 @@ impl History {
         let parts = Vec::from_iter(name.split('.'));
         let Ok(version) = parts[0].parse() else { return };
         match parts[1..] {
-            ["json"] => _ = self.commits.insert(version, path),
+            ["json"] => {
+                self.commits.insert(version, path);
+            }
             ["checkpoint", "parquet"] => self.checkpoints.entry((version, 1)).or_default().push(path),
             ["checkpoint", _, count, "parquet"] => {
                 self.checkpoints.entry((version, count.parse().unwrap_or(0))).or_default().push(path);

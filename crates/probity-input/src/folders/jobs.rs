@@ -51,7 +51,9 @@ pub(super) fn committed<S: Storage>(
             _ => kept.push(entry),
         }
     }
-    warnings.extend(uncommitted_warning(&uncommitted));
+    if let Some(warning) = uncommitted_warning(&uncommitted) {
+        warnings.push(warning);
+    }
     Ok(kept)
 }
 

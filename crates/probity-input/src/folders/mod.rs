@@ -15,7 +15,7 @@ pub(crate) use disk::Disk;
 pub(crate) use storage::is_clutter;
 use storage::refusal;
 pub use storage::{Entry, Storage};
-use tables::{Table, Visit};
+use tables::{LiveFileCheck, Table};
 
 use crate::InputError;
 
@@ -55,7 +55,7 @@ impl Finder {
     }
 
     /// Notes that `entry` is read, which it may be only once.
-    pub(crate) fn claim<D>(&mut self, entry: &Entry<D>) -> Result<(), InputError> {
+    pub(crate) fn note_as_read<D>(&mut self, entry: &Entry<D>) -> Result<(), InputError> {
         if self.found.insert(entry.real_path.clone()) { Ok(()) } else { Err(refusal(&entry.path, GIVEN_TWICE)) }
     }
 
@@ -66,7 +66,7 @@ impl Finder {
         logs: &mut Vec<Entry<S::Details>>,
     ) -> Result<(), S::Error> {
         if !entry.is_folder {
-            self.claim(&entry)?;
+            self.note_as_read(&entry)?;
             logs.push(entry);
             return Ok(());
         }
@@ -75,8 +75,8 @@ impl Finder {
         if let Some(table) = Table::open(storage, &entry.path, &folders)? {
             return self.add_from_table(storage, entry, &table, "", logs);
         }
-        self.claim(&entry)?;
-        let entries = self.sift(entries);
+        self.note_as_read(&entry)?;
+        let entries = self.keep_logs(entries);
         for inner in jobs::committed(storage, entries, &mut self.warnings)? {
             self.add(storage, inner, logs)?;
         }
@@ -93,17 +93,18 @@ impl Finder {
         logs: &mut Vec<Entry<S::Details>>,
     ) -> Result<(), S::Error> {
         let (path, is_folder) = (entry.path.clone(), entry.is_folder);
-        let mut visit = Visit::new(table);
+        let mut check = LiveFileCheck::new(table);
         let mut waiting = vec![(entry, inner_path.to_owned())];
         while let Some((entry, inner_path)) = waiting.pop() {
-            self.claim(&entry)?;
+            self.note_as_read(&entry)?;
             if !entry.is_folder {
-                if visit.admits(&entry.path, &inner_path, !is_folder)? {
+                let is_live = check.note_file(&entry.path, &inner_path, !is_folder)?;
+                if is_live {
                     logs.push(entry);
                 }
                 continue;
             }
-            for inner in self.sift(storage.entries(&entry.path)?).into_iter().rev() {
+            for inner in self.keep_logs(storage.entries(&entry.path)?).into_iter().rev() {
                 let name = inner.name();
                 let inner_path = if inner_path.is_empty() { name } else { format!("{inner_path}/{name}") };
                 if !tables::is_bookkeeping(&inner_path) {
@@ -111,8 +112,8 @@ impl Finder {
                 }
             }
         }
-        if is_folder {
-            self.warnings.extend(visit.finish(&path, inner_path)?);
+        if is_folder && let Some(warning) = check.finish(&path, inner_path)? {
+            self.warnings.push(warning);
         }
         Ok(())
     }
@@ -163,7 +164,7 @@ impl Finder {
     }
 
     /// Drops the clutter, sets the seals aside, and puts the rest in order of name.
-    fn sift<D>(&mut self, mut entries: Vec<Entry<D>>) -> Vec<Entry<D>> {
+    fn keep_logs<D>(&mut self, mut entries: Vec<Entry<D>>) -> Vec<Entry<D>> {
         entries.retain(|entry| !is_clutter(&entry.name()));
         entries.sort_by(|one, other| one.path.cmp(&other.path));
         let seals = entries.extract_if(.., |entry| !entry.is_folder && entry.name().ends_with(".seal"));

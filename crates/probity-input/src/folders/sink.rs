@@ -39,8 +39,10 @@ pub(super) fn live_files<S: Storage>(storage: &mut S, root: &Path) -> Result<BTr
     // The list says where the files were written, and the folder may have been copied since.
     let mut partitions = BTreeSet::new();
     for entry in storage.entries(root)? {
-        if entry.is_folder {
-            partitions.extend(entry.name().split_once('=').map(|(key, _)| format!("{key}=")));
+        if entry.is_folder
+            && let Some((key, _)) = entry.name().split_once('=')
+        {
+            partitions.insert(format!("{key}="));
         }
     }
     Ok(uris.iter().map(|uri| inner_path(uri, &partitions)).collect())

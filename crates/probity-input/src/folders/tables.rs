@@ -79,19 +79,19 @@ pub(super) fn is_bookkeeping(inner_path: &str) -> bool {
 }
 
 /// Compares the files that lie in a table with its list.
-pub(super) struct Visit<'a> {
+pub(super) struct LiveFileCheck<'a> {
     table: &'a Table,
     met: HashSet<&'a str>,
     uncommitted: Vec<PathBuf>,
 }
 
-impl<'a> Visit<'a> {
-    pub fn new(table: &'a Table) -> Visit<'a> {
-        Visit { table, met: HashSet::new(), uncommitted: Vec::new() }
+impl<'a> LiveFileCheck<'a> {
+    pub fn new(table: &'a Table) -> LiveFileCheck<'a> {
+        LiveFileCheck { table, met: HashSet::new(), uncommitted: Vec::new() }
     }
 
     /// Notes a file, and says whether it is live. One that the user named, or another program left, must be.
-    pub fn admits(&mut self, path: &Path, inner_path: &str, is_named: bool) -> Result<bool, InputError> {
+    pub fn note_file(&mut self, path: &Path, inner_path: &str, is_named: bool) -> Result<bool, InputError> {
         if let Some(live) = self.table.live_files.get(inner_path) {
             self.met.insert(live);
             return Ok(true);

@@ -108,7 +108,9 @@ impl Mapping {
         let (mut given, mut has_blank_scope, mut slips) = (FieldSet::default(), false, Vec::new());
         for (field, template, values) in fields {
             if !values.is_empty() {
-                doubts.extend(rounded_identifier(field, template, &values, scope));
+                if let Some(doubt) = rounded_identifier(field, template, &values, scope) {
+                    doubts.push(doubt);
+                }
                 add_values(&mut draft, kind, field, values, subject.as_deref(), scope.record)?;
                 given.insert(field);
             } else if field == Field::Doubt && !self.is_native {
@@ -121,7 +123,7 @@ impl Mapping {
                 draft.cut_off(field);
             } else if !self.is_native && !template.0.is_empty() {
                 slips.extend(self.slips_for(field, kind, template, scope.record));
-                has_blank_scope |= kind.scope_fields().contains(field) && !has_ref && gives_leave(kind);
+                has_blank_scope |= kind.scope_fields().contains(field) && !has_ref && favours_controller(kind);
             }
         }
         for field in malformed {
@@ -153,7 +155,7 @@ impl Mapping {
 }
 
 /// Whether it is to the controller's advantage that an event of this kind covers more.
-fn gives_leave(kind: Kind) -> bool {
+fn favours_controller(kind: Kind) -> bool {
     matches!(kind, Kind::Consent | Kind::Declare | Kind::Delete | Kind::Anonymize)
 }
 

@@ -1,12 +1,11 @@
 //! Which `[[match]]` takes a record.
 
-use std::collections::HashSet;
-
 use probity_model::text::{listed, shortened};
 
 use super::definition::{Mapping, Match, Test};
 use super::evaluate::{Answer, Scope, answer};
 use super::path::Node;
+use super::template::Placeholder;
 
 impl Mapping {
     /// The first that holds. Letter case counts only between two that list values of the same keys.
@@ -15,7 +14,9 @@ impl Mapping {
     pub(super) fn rule_for(&self, scope: Scope<'_>, doubts: &mut Vec<String>) -> Result<Option<&Match>, String> {
         for (index, rule) in self.rules.iter().enumerate() {
             let Answer { holds, doubt } = answer(&rule.when, scope, false)?;
-            doubts.extend(doubt);
+            if let Some(doubt) = doubt {
+                doubts.push(doubt);
+            }
             if !holds {
                 continue;
             }
@@ -31,10 +32,13 @@ impl Mapping {
 
     /// Names the values that a `when` lists, which are kinds of action rather than personal data.
     pub(super) fn unmatched(&self, scope: Scope<'_>) -> String {
-        let mut seen = HashSet::new();
-        let tests = self.rules.iter().flat_map(|rule| &rule.when);
-        let keys = tests.filter(|(key, test)| matches!(test, Test::OneOf(_)) && seen.insert(&key.text));
-        let stated = keys.take(3).map(|(key, _)| match key.find(scope).into_iter().flatten().find_map(Node::text) {
+        let mut keys: Vec<&Placeholder> = Vec::new();
+        for (key, test) in self.rules.iter().flat_map(|rule| &rule.when) {
+            if keys.len() < 3 && matches!(test, Test::OneOf(_)) && keys.iter().all(|earlier| earlier.text != key.text) {
+                keys.push(key);
+            }
+        }
+        let stated = keys.into_iter().map(|key| match key.find(scope).into_iter().flatten().find_map(Node::text) {
             Some(value) => format!("{} \"{}\"", key.text, shortened(&value, 60)),
             None => format!("no {}", key.text),
         });

@@ -33,7 +33,7 @@ pub(super) struct Neighbours {
 
 impl Neighbours {
     /// Gives a record that was just read its `earlier` values, and notes what it gives to others.
-    pub fn arrive(&mut self, input: &mut Input<'_>) {
+    pub fn note_read(&mut self, input: &mut Input<'_>) {
         for (index, definition) in input.values.definitions.iter().enumerate() {
             let Some((side, key)) = &definition.neighbour else { continue };
             let digest = match digest(index, key, &definition.name, input.scope()) {
@@ -59,7 +59,8 @@ impl Neighbours {
             input.links.push(Link { index, digest, is_giver });
             if is_giver {
                 self.later.entry(digest).or_default().push_back(outcome);
-                if self.unanswered.remove(digest) {
+                let was_sought = self.unanswered.remove(digest);
+                if was_sought {
                     input.doubts.push(OUT_OF_REACH.to_owned());
                 }
             }
@@ -75,13 +76,15 @@ impl Neighbours {
             }
             match given.get().front() {
                 Some(outcome) => input.values.set_from_neighbour(link.index, outcome.clone()),
-                None => drop(given.remove()),
+                None => {
+                    given.remove();
+                }
             }
         }
     }
 
     /// Notes what a mapped record did not find, so that an answer which comes too late is not lost in silence.
-    pub fn depart(&mut self, input: &Input<'_>) {
+    pub fn note_mapped(&mut self, input: &Input<'_>) {
         for link in &input.links {
             if input.values.was_sought_in_vain(link.index) {
                 self.unanswered.insert(link.digest, (), 0);

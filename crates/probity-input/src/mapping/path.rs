@@ -117,8 +117,12 @@ impl Path {
     pub fn list_keys(&self, keys: &mut BTreeSet<String>) {
         for step in &self.steps {
             match step {
-                Step::Key(key) => drop(keys.insert(folded(key))),
-                Step::Leaves => drop(keys.insert("*".to_owned())),
+                Step::Key(key) => {
+                    keys.insert(folded(key));
+                }
+                Step::Leaves => {
+                    keys.insert("*".to_owned());
+                }
                 Step::Filter(filter) => filter.path.list_keys(keys),
             }
         }
@@ -154,10 +158,13 @@ impl Path {
             Node::Row(row) => {
                 let cell =
                     row.columns.iter().position(|name| *name == self.column).and_then(|index| row.cells.get(index));
-                found.nodes.extend(cell.map(|cell| Node::Cell(cell)));
+                if let Some(cell) = cell {
+                    found.nodes.push(Node::Cell(cell));
+                }
             }
             Node::Tree(value) => descend(value, &self.steps, &mut found),
-            Node::Cell(_) => found.nodes.extend(self.steps.is_empty().then_some(start)),
+            Node::Cell(_) if self.steps.is_empty() => found.nodes.push(start),
+            Node::Cell(_) => {}
         }
         found
     }
@@ -177,14 +184,15 @@ fn descend<'a>(value: &'a Value, steps: &[Step], found: &mut Found<'a>) {
             found.has_empty_list |= !matches!(steps, [Step::Filter(..), ..]);
         }
         (Value::Array(items), [Step::Key(index), rest @ ..]) if index.bytes().all(|byte| byte.is_ascii_digit()) => {
-            index
-                .parse()
-                .ok()
-                .and_then(|index: usize| items.get(index))
-                .into_iter()
-                .for_each(|item| descend(item, rest, found));
+            if let Some(item) = index.parse().ok().and_then(|index: usize| items.get(index)) {
+                descend(item, rest, found);
+            }
         }
-        (Value::Array(items), _) => items.iter().for_each(|item| descend(item, steps, found)),
+        (Value::Array(items), _) => {
+            for item in items {
+                descend(item, steps, found);
+            }
+        }
         (Value::Object(members), [Step::Leaves]) => {
             for inner in members.values() {
                 // Protocol Buffers write an empty list as the empty object around it.
@@ -203,11 +211,9 @@ fn descend<'a>(value: &'a Value, steps: &[Step], found: &mut Found<'a>) {
                 let alike = || {
                     members.iter().find(|(name, _)| trimmed(name).eq_ignore_ascii_case(&key)).map(|(_, inner)| inner)
                 };
-                members
-                    .get(&key)
-                    .or_else(alike)
-                    .into_iter()
-                    .for_each(|inner| descend(inner, &steps[index + 1..], found));
+                if let Some(inner) = members.get(&key).or_else(alike) {
+                    descend(inner, &steps[index + 1..], found);
+                }
             }
         }
         _ => {}

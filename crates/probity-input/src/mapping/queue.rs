@@ -51,7 +51,7 @@ impl<'m> Queue<'m> {
         }
     }
 
-    /// The next record and its line. Tell [`Queue::mapped`] of it before asking for another.
+    /// The next record and its line. Tell [`Queue::note_mapped`] of it before asking for another.
     pub fn next(&mut self, records: &mut Records<'_>) -> Result<Option<(u64, Item<'m>)>, Stop> {
         while !self.is_at_end && self.items.len() <= self.reach && self.bytes < BYTES_AHEAD {
             match self.unpacked.pop_front().map(Ok).or_else(|| records.next()) {
@@ -71,8 +71,8 @@ impl<'m> Queue<'m> {
         Ok(Some((line, item)))
     }
 
-    pub fn mapped(&mut self, input: &Input<'_>) {
-        self.neighbours.depart(input);
+    pub fn note_mapped(&mut self, input: &Input<'_>) {
+        self.neighbours.note_mapped(input);
     }
 
     fn push(&mut self, (line, record): Entry) {
@@ -103,7 +103,7 @@ impl<'m> Queue<'m> {
             values: Values::new(&self.mapping.values),
             links: Vec::new(),
         };
-        self.neighbours.arrive(&mut input);
+        self.neighbours.note_read(&mut input);
         Item::Input(Box::new(input))
     }
 

@@ -76,7 +76,9 @@ impl Template {
         let mut parts = Vec::new();
         while let Some(at) = text.find(['{', '}']) {
             let (literal, rest) = text.split_at(at);
-            parts.extend((at > 0).then(|| Part::Literal(literal.to_owned())));
+            if !literal.is_empty() {
+                parts.push(Part::Literal(literal.to_owned()));
+            }
             if rest.starts_with("{{") || rest.starts_with("}}") {
                 parts.push(Part::Literal(rest[..1].to_owned()));
                 text = &rest[2..];
@@ -91,7 +93,9 @@ impl Template {
             parts.push(Part::Placeholder(Placeholder::parse(name, names)));
             text = after;
         }
-        parts.extend((!text.is_empty()).then(|| Part::Literal(text.to_owned())));
+        if !text.is_empty() {
+            parts.push(Part::Literal(text.to_owned()));
+        }
         Ok(parts)
     }
 

@@ -99,7 +99,9 @@ fn damaged(rng: &mut Rng, bytes: &mut Vec<u8>) -> Vec<u8> {
     let at = rng.usize(..bytes.len());
     match rng.u8(..30) {
         0 => bytes.truncate(at),
-        1 => _ = bytes.remove(at),
+        1 => {
+            bytes.remove(at);
+        }
         2 => bytes.insert(at, *rng.choice(b"\"\\,:{}[]0 \n\x1f").unwrap()),
         _ => {}
     }
@@ -133,8 +135,12 @@ fn on_sound_odd_and_damaged_lines() {
     }
     let log = lines.join(&b'\n');
     let ((events, unreadable), (strict_events, strict_unreadable)) = (read(&log, false), read(&log, true));
-    events.iter().zip(&strict_events).for_each(|(quick, strict)| assert_eq!(quick, strict));
-    unreadable.iter().zip(&strict_unreadable).for_each(|(quick, strict)| assert_eq!(quick, strict));
+    for (quick, strict) in events.iter().zip(&strict_events) {
+        assert_eq!(quick, strict);
+    }
+    for (quick, strict) in unreadable.iter().zip(&strict_unreadable) {
+        assert_eq!(quick, strict);
+    }
     assert_eq!((events.len(), unreadable.len()), (strict_events.len(), strict_unreadable.len()));
     assert_eq!(unreadable.iter().filter(|record| record.cause.contains("not UTF-8")).count(), 4);
 

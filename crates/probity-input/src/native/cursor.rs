@@ -108,7 +108,11 @@ impl Cursor<'_> {
                 }
             }
             sign => {
-                let first = if sign == b'-' { self.peek().inspect(|_| self.at += 1)? } else { sign };
+                let mut first = sign;
+                if sign == b'-' {
+                    first = self.peek()?;
+                    self.at += 1;
+                }
                 self.integer(Some(first).filter(u8::is_ascii_digit)?)?;
                 (self.word(b".").is_none() || self.digits() > 0).then_some(())
             }

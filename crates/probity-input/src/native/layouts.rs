@@ -130,7 +130,9 @@ impl Layouts {
             }
             at = range.end;
         }
-        parent.inspect(|&last| self.0[last].end = Some((kind, values.outline())));
+        if let Some(last) = parent {
+            self.0[last].end = Some((kind, values.outline()));
+        }
     }
 
     /// Finds or adds the step after `parent` that takes `piece` and then `hole`.

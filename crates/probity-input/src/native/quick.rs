@@ -62,7 +62,8 @@ impl Line {
             match &cursor.bytes[key.clone()] {
                 b"time" if time.is_none() => {
                     let value = cursor.expect(b'"').and_then(|()| cursor.plain_string())?;
-                    self.holes.push((Hole::Time, time.insert(value).clone()));
+                    self.holes.push((Hole::Time, value.clone()));
+                    time = Some(value);
                 }
                 b"event" if kind.is_none() => {
                     let name = cursor.expect(b'"').and_then(|()| cursor.plain_string())?;

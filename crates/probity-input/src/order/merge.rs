@@ -37,7 +37,8 @@ pub(super) fn merge(
             cursor.batch = runs.next(cursor.run)?.unwrap_or_default();
             match cursor.batch.get(0) {
                 Some(first) if first.mark < latest => return Err(Stop::Unsorted),
-                first => heads.extend(first.map(|first| Reverse((first.mark, slot, 0)))),
+                Some(first) => heads.push(Reverse((first.mark, slot, 0))),
+                None => {}
             }
         }
         let mut events = Vec::with_capacity(GROUP);

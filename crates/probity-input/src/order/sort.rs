@@ -48,7 +48,9 @@ impl Sorter {
                 batches.push(batch);
                 if held >= run_bytes {
                     sorter.add_run(&batches).map_err(failed)?;
-                    batches.drain(..).for_each(|batch| logs.recycle(batch));
+                    for batch in batches.drain(..) {
+                        logs.recycle(batch);
+                    }
                     held = 0;
                 }
             }

@@ -22,7 +22,9 @@ version = 1"#;
 pub(super) fn write(sample: &Sample, chosen: Option<&Column>) -> String {
     let mut lines =
         vec![format!("# A draft, from {}.", counted(sample.records, "record", "records")), HOW_TO.to_owned()];
-    lines.extend(sample.list.iter().map(|path| format!("records = {}", toml_string(path))));
+    if let Some(path) = &sample.list {
+        lines.push(format!("records = {}", toml_string(path)));
+    }
     if let Some(width) = sample.bare_width {
         let names: Vec<_> = (1..=width).map(|number| format!("\"column{number}\"")).collect();
         lines.push(format!("columns = [{}]  # no header was found", names.join(", ")));
@@ -81,12 +83,16 @@ fn matches(sample: &Sample, action: &Column, lines: &mut Vec<String>) {
     let values = action.values.values().filter(|(value, _)| !guess::seems_personal(value, action, sample));
     let mut values: Vec<_> = values.map(|(value, count)| (value.as_str(), *count)).collect();
     let withheld = action.filled - values.iter().map(|(_, count)| count).sum::<u64>();
-    values.extend(Some(("", sample.records.saturating_sub(action.filled))).filter(|(_, count)| *count > 0));
+    if sample.records > action.filled {
+        values.push(("", sample.records - action.filled));
+    }
     values.sort_by_key(|&(_, count)| Reverse(count));
     for (value, count) in values {
         lines.push(format!("\n[[match]]  # {}", counted(count, "record", "records")));
         lines.push(format!("when = {{ {} = {} }}", toml_string(&action.name), toml_string(value)));
-        lines.extend(arguments(sample, value));
+        if let Some(comment) = arguments(sample, value) {
+            lines.push(comment);
+        }
         lines.push(format!("refuse = {}", toml_string(&format!("the mapping does not yet name the action '{value}'"))));
     }
     if withheld > 0 {

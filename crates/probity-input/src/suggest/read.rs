@@ -52,7 +52,10 @@ fn read_once(log: &mut Log, settings: &Settings) -> Result<Sample, Stop> {
         Ok::<_, Stop>(parsed.map_err(|cause| InputError::at(&context.name, line, cause)))
     });
     let mut top = records.by_ref().take(TOP).collect::<Result<Vec<_>, _>>()?;
-    if let Some(Err(error)) = top.iter().all(Result::is_err).then(|| top.drain(..).next()).flatten() {
+    if !top.is_empty()
+        && top.iter().all(Result::is_err)
+        && let Err(error) = top.remove(0)
+    {
         return Err(error.into());
     }
     // A few bad records do not spoil a draft. The audit will name them.
@@ -61,7 +64,9 @@ fn read_once(log: &mut Log, settings: &Settings) -> Result<Sample, Stop> {
         && let Some((path, items)) = longest_list(document)
     {
         sample.list = Some(path);
-        items.iter().take(MAX_RECORDS as usize).for_each(|item| sample.add_tree(item));
+        for item in items.iter().take(MAX_RECORDS as usize) {
+            sample.add_tree(item);
+        }
         return Ok(sample);
     }
     let header = sample.take_header(&mut top);
@@ -71,7 +76,9 @@ fn read_once(log: &mut Log, settings: &Settings) -> Result<Sample, Stop> {
             Ok(Record::Tree(tree)) => sample.add_tree(&tree),
             Ok(Record::Row(row)) if row.cells != header => {
                 sample.records += 1;
-                header.iter().zip(&row.cells).for_each(|(name, cell)| sample.add(name, Node::Cell(cell)));
+                for (name, cell) in header.iter().zip(&row.cells) {
+                    sample.add(name, Node::Cell(cell));
+                }
             }
             _ => {}
         }

@@ -99,7 +99,11 @@ impl Sample {
 
     fn add_value(&mut self, path: &str, value: &Value) {
         match value.as_object() {
-            Some(members) => members.iter().for_each(|(key, inner)| self.add_value(&format!("{path}.{key}"), inner)),
+            Some(members) => {
+                for (key, inner) in members {
+                    self.add_value(&format!("{path}.{key}"), inner);
+                }
+            }
             None => self.add(path, Node::Tree(value)),
         }
     }
@@ -117,7 +121,9 @@ impl Sample {
         };
         let column = &mut self.columns[position];
         column.filled += 1;
-        column.times += u64::from(column.filled <= TOP as u64 && is_time(&text));
+        if column.filled <= TOP as u64 && is_time(&text) {
+            column.times += 1;
+        }
         let key = folded(&text);
         if column.values.contains_key(&key) || column.values.len() < MAX_DISTINCT && key.len() <= MAX_VALUE_BYTES {
             column.values.entry(key).or_insert_with(|| (trimmed(&text).to_owned(), 0)).1 += 1;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::mark::Mark;
 use super::scanned::Summary;
-use super::slice::{Firsts, Slice};
+use super::slice::{FirstPositions, Slice};
 use super::view::Event;
 use super::vocabulary::{Field, FieldSet, Kind};
 use crate::Assumption;
@@ -15,7 +15,7 @@ struct Record {
     mark: Mark,
     kind: Kind,
     present: FieldSet,
-    firsts: Firsts,
+    firsts: FirstPositions,
     ref_digest: Digest,
     first_value: u32,
     end_value: u32,

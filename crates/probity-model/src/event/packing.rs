@@ -44,7 +44,9 @@ impl Batch {
             let (second, nano) = time.unix();
             out.extend(second.to_le_bytes());
             let numbers = [nano.into(), source.into(), line, part.into(), event.kind as u64, event.values.len() as u64];
-            numbers.into_iter().for_each(|number| put_number(out, number));
+            for number in numbers {
+                put_number(out, number);
+            }
             for value in event.values {
                 out.push(value.field as u8);
                 put_number(out, (value.end - value.start).into());

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::slice::{Firsts, Slice};
+use super::slice::{FirstPositions, Slice};
 use super::vocabulary::{Field, FieldSet};
 
 /// The most bytes in any value but a `reason`.
@@ -15,7 +15,7 @@ const CAPACITY: usize = 32;
 pub(super) struct Summary {
     pub present: FieldSet,
     pub lists: FieldSet,
-    pub firsts: Firsts,
+    pub firsts: FirstPositions,
     /// Whether some value is empty or long, which only some fields allow.
     pub has_odd_length: bool,
     /// Whether some value is as short as `*`.

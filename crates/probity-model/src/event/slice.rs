@@ -19,9 +19,9 @@ impl Slice {
 
 /// Four bits for each of the commonest fields: a position at or before that of its first value.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Firsts(u64);
+pub(super) struct FirstPositions(u64);
 
-impl Firsts {
+impl FirstPositions {
     /// `position` is that of the field's first value.
     #[inline]
     pub fn note(&mut self, field: Field, position: usize) {

@@ -3,7 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::mark::Mark;
-use super::slice::{Firsts, Slice};
+use super::slice::{FirstPositions, Slice};
 use super::vocabulary::{Field, FieldSet, Kind, NOTES};
 use crate::Assumption;
 use crate::name::{Digest, EVERYTHING, same};
@@ -14,7 +14,7 @@ pub struct Event<'a> {
     pub kind: Kind,
     pub mark: Mark,
     pub(super) present: FieldSet,
-    pub(super) firsts: Firsts,
+    pub(super) firsts: FirstPositions,
     pub(super) ref_digest: Digest,
     pub(super) text: &'a str,
     pub(super) values: &'a [Slice],

@@ -94,7 +94,9 @@ pub struct Redaction {
 impl Redaction {
     pub fn new(selection: Selection, policy: &PolicyNames) -> Redaction {
         let Selection { person, events, overwritings, own_refs, other_people, mut other_refs, .. } = selection;
-        own_refs.keys().for_each(|address| other_refs.remove(address));
+        for address in own_refs.keys() {
+            other_refs.remove(address);
+        }
         let others = Others { person, people: other_people, refs: other_refs };
         let mask = |role, reveals: &dyn Fn(&str) -> bool| {
             let values = events.iter().flat_map(|event| event.values());
@@ -136,7 +138,9 @@ impl Redaction {
         }
         // These come last, since it is they that must give way if two events are now alike.
         let mut rewritten = Batch::default();
-        changed.into_iter().for_each(|(kind, mark, values)| distinct.push(&mut rewritten, kind, mark, values));
+        for (kind, mark, values) in changed {
+            distinct.push(&mut rewritten, kind, mark, values);
+        }
         Redaction { unchanged, rewritten, others }
     }
 

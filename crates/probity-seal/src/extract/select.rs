@@ -22,8 +22,15 @@ pub struct Selection {
 
 impl Selection {
     pub fn new(person: &str) -> Selection {
-        let (events, overwritings, own_refs, other_people, other_refs, context) = Default::default();
-        Selection { person: person.to_owned(), events, overwritings, own_refs, other_people, other_refs, context }
+        Selection {
+            person: person.to_owned(),
+            events: Batch::default(),
+            overwritings: BTreeSet::new(),
+            own_refs: HashMap::default(),
+            other_people: Identifiers::default(),
+            other_refs: Identifiers::default(),
+            context: Batch::default(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -42,7 +49,9 @@ impl Selection {
             // A use after deletion is about whoever last had data there.
             false => address.is_some_and(|address| self.own_refs.get(address) == Some(&true)),
         };
-        event.all(Field::Subject).filter(|&name| name != self.person).for_each(|name| self.other_people.insert(name));
+        for name in event.all(Field::Subject).filter(|&name| name != self.person) {
+            self.other_people.insert(name);
+        }
         if is_own {
             self.keep(event);
         }
@@ -56,9 +65,13 @@ impl Selection {
             _ => None,
         };
         match written {
-            Some(address) if is_own => drop(self.own_refs.insert(address.to_owned(), true)),
+            Some(address) if is_own => {
+                self.own_refs.insert(address.to_owned(), true);
+            }
             Some(address) => {
-                self.own_refs.get_mut(address).into_iter().for_each(|is_latest| *is_latest = false);
+                if let Some(is_latest) = self.own_refs.get_mut(address) {
+                    *is_latest = false;
+                }
                 if held_at(address).is_some_and(|(subject, _)| subject == self.person) {
                     let id = event.get(Field::Id).map(|id| (Field::Id, id));
                     self.events.push(Kind::Delete, event.mark, [(Field::Ref, address)].into_iter().chain(id));
@@ -68,13 +81,17 @@ impl Selection {
             None => {}
         }
         if !is_own {
-            event.all(Field::Ref).chain(event.all(Field::ToRef)).for_each(|address| self.other_refs.insert(address));
+            for address in event.all(Field::Ref).chain(event.all(Field::ToRef)) {
+                self.other_refs.insert(address);
+            }
         }
     }
 
     fn keep(&mut self, event: &Event<'_>) {
         if matches!(event.kind, Kind::Use | Kind::Forward) && !event.has(Field::Context) {
-            self.context.iter().for_each(|context| self.events.push(context.kind, context.mark, context.values()));
+            for context in self.context.iter() {
+                self.events.push(context.kind, context.mark, context.values());
+            }
             self.context.clear();
         }
         self.events.push(event.kind, event.mark, event.values());

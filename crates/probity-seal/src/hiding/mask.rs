@@ -18,7 +18,9 @@ impl PolicyNames {
         let mut unread = vec![Value::Table(table)];
         while let Some(value) = unread.pop() {
             match value {
-                Value::String(name) => drop(names.insert(name)),
+                Value::String(name) => {
+                    names.insert(name);
+                }
                 Value::Array(items) => unread.extend(items),
                 Value::Table(table) => unread.extend(table.into_iter().map(|(_, value)| value)),
                 _ => {}

@@ -28,8 +28,12 @@ impl Census {
         for (field, value) in event.values() {
             match Role::of(field) {
                 Role::Subject | Role::Ref => self.identifiers.insert(value),
-                Role::Party if !self.parties.contains(value) => drop(self.parties.insert(value.to_owned())),
-                Role::Label if !self.labels.contains(value) => drop(self.labels.insert(value.to_owned())),
+                Role::Party if !self.parties.contains(value) => {
+                    self.parties.insert(value.to_owned());
+                }
+                Role::Label if !self.labels.contains(value) => {
+                    self.labels.insert(value.to_owned());
+                }
                 _ => {}
             }
         }

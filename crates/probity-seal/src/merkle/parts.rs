@@ -49,7 +49,9 @@ pub fn width_for(lines: u64) -> u64 {
 pub fn read(text: &str, checkpoint: &Checkpoint) -> Option<Vec<Hash>> {
     let hashes: Vec<Hash> = text.lines().map(|line| line.parse().ok()).collect::<Option<_>>()?;
     let mut tree = Tree::default();
-    hashes.iter().for_each(|&hash| tree.push(hash, |_, _| ()));
+    for &hash in &hashes {
+        tree.push(hash, |_, _| ());
+    }
     let count = checkpoint.lines.div_ceil(width_for(checkpoint.lines));
     (tree.size() == count && tree.root() == checkpoint.root).then_some(hashes)
 }

@@ -53,10 +53,16 @@ impl Prover {
 
     /// Takes the next sealed line, without its line feed.
     pub fn push(&mut self, text: &[u8]) {
-        let mut keep = |lines, hash| self.needed.get_mut(&lines).into_iter().for_each(|slot| *slot = Some(hash));
+        let mut keep = |lines, hash| {
+            if let Some(slot) = self.needed.get_mut(&lines) {
+                *slot = Some(hash);
+            }
+        };
         self.tree.push(Hash::of_line(text), &mut keep);
         if self.tree.size() == self.size {
-            self.tree.edge().for_each(|(lines, hash)| keep(lines, hash));
+            for (lines, hash) in self.tree.edge() {
+                keep(lines, hash);
+            }
         }
     }
 

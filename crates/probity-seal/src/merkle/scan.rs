@@ -48,8 +48,15 @@ pub struct Scan {
 impl Scan {
     pub fn new(seal: Option<Seal>) -> Scan {
         let parts = Parts::new(seal.as_ref().map_or(0, |seal| seal.checkpoint.lines));
-        let (tree, leaf) = Default::default();
-        let mut scan = Scan { seal, tree, parts, leaf, is_mid_line: false, at_seal: None, at_earlier: None };
+        let mut scan = Scan {
+            seal,
+            tree: Tree::default(),
+            parts,
+            leaf: Leaf::default(),
+            is_mid_line: false,
+            at_seal: None,
+            at_earlier: None,
+        };
         scan.note_checkpoints();
         scan
     }

@@ -86,8 +86,9 @@ impl Note {
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.text)?;
-        self.signatures.iter().try_for_each(|Signature { name, id, bytes }| {
-            writeln!(f, "— {name} {}", BASE64_STANDARD.encode([&id.0[..], bytes].concat()))
-        })
+        for Signature { name, id, bytes } in &self.signatures {
+            writeln!(f, "— {name} {}", BASE64_STANDARD.encode([&id.0[..], bytes].concat()))?;
+        }
+        Ok(())
     }
 }

@@ -22,7 +22,9 @@ fn no_character_of_a_note_can_change() {
     let key = PrivateKey::generate("acme").unwrap();
     let (checkpoint, text) = signed(&key);
     assert_eq!(opened(&text, &key), Some(checkpoint));
-    mutants(&text).for_each(|mutant| assert_eq!(opened(&mutant, &key), None, "{mutant}"));
+    for mutant in mutants(&text) {
+        assert_eq!(opened(&mutant, &key), None, "{mutant}");
+    }
     assert_eq!(opened(&text, &PrivateKey::generate("acme").unwrap()), None);
 }
 

@@ -13,7 +13,9 @@ fn lines(count: usize) -> Vec<String> {
 
 fn scan(seal: Option<Seal>, lines: &[String], piece: usize) -> Scan {
     let (mut scan, text) = (Scan::new(seal), lines.iter().map(|line| format!("{line}\n")).collect::<String>());
-    text.as_bytes().chunks(piece).for_each(|bytes| scan.update(bytes));
+    for bytes in text.as_bytes().chunks(piece) {
+        scan.update(bytes);
+    }
     scan
 }
 
@@ -41,7 +43,9 @@ fn proofs_are_the_rfcs_and_prove_nothing_else() {
         let sealed = checkpoint(&lines);
         for (text, line) in lines.iter().zip(1..) {
             let mut prover = Prover::new(&sealed, [line, size + 1]);
-            lines.iter().for_each(|text| prover.push(text.as_bytes()));
+            for text in &lines {
+                prover.push(text.as_bytes());
+            }
             let (proof, text) = (prover.proof(line).unwrap(), text.as_bytes());
             assert!(prover.is_intact() && prover.proof(size + 1).is_none());
             assert_eq!(proof, path(line as usize - 1, &lines).into_iter().map(hash).collect::<Vec<_>>());
@@ -59,7 +63,9 @@ fn proofs_are_the_rfcs_and_prove_nothing_else() {
 fn each_change_is_placed_within_one_part() {
     let changes: [fn(&mut Vec<String>, usize); 5] = [
         |lines, at| lines[at].push(' '),
-        |lines, at| drop(lines.remove(at)),
+        |lines, at| {
+            lines.remove(at);
+        },
         |lines, at| lines.insert(at, "new".to_owned()),
         |lines, at| lines.truncate(at),
         |lines, at| if at + 1 < lines.len() { lines.swap(at, at + 1) } else { lines[at].push('!') },

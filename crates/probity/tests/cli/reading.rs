@@ -49,7 +49,9 @@ fn shuffled_split_and_piped_logs_give_the_same_findings() {
 #[test]
 fn output_is_the_same_at_any_number_of_threads() {
     let mut lines = long_log();
-    lines.iter_mut().skip(500).step_by(3001).for_each(|line| *line = "{\"cut\n".to_owned());
+    for line in lines.iter_mut().skip(500).step_by(3001) {
+        *line = "{\"cut\n".to_owned();
+    }
     let sandbox = Sandbox::with(POLICY, lines[..9000].concat());
     lines[9000..].reverse();
     sandbox.write("late.jsonl", lines[9000..].concat());
@@ -66,7 +68,9 @@ fn output_is_the_same_at_any_number_of_threads() {
 #[test]
 fn a_sort_on_disk_gives_the_same_findings_and_leaves_no_file() {
     let mut lines = long_log();
-    lines.iter_mut().for_each(|line| *line = line.replace('}', &format!(",\"reason\":\"{}\"}}", "x".repeat(100))));
+    for line in &mut lines {
+        *line = line.replace('}', &format!(",\"reason\":\"{}\"}}", "x".repeat(100)));
+    }
     let sandbox = Sandbox::with(POLICY, lines.concat());
     fastrand::Rng::with_seed(2).shuffle(&mut lines);
     sandbox.write("shuffled.jsonl", lines.concat());

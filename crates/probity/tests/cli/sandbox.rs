@@ -106,9 +106,11 @@ impl Run {
 pub fn copy_folder(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        match to.join(entry.file_name()) {
-            target if entry.path().is_dir() => copy_folder(&entry.path(), &target),
-            target => drop(fs::copy(entry.path(), target).unwrap()),
+        let target = to.join(entry.file_name());
+        if entry.path().is_dir() {
+            copy_folder(&entry.path(), &target);
+        } else {
+            fs::copy(entry.path(), target).unwrap();
         }
     }
 }

@@ -31,7 +31,9 @@ pub fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 pub fn sheet(csv: &str) -> Worksheet {
     let mut sheet = Worksheet::new();
     for (line, row) in csv.lines().zip(0..) {
-        line.split(',').zip(0..).for_each(|(cell, column)| _ = sheet.write(row, column, cell).unwrap());
+        for (cell, column) in line.split(',').zip(0..) {
+            sheet.write(row, column, cell).unwrap();
+        }
     }
     sheet
 }
@@ -50,7 +52,9 @@ pub fn edited(workbook: &[u8], old: &str, new: &str) -> Vec<u8> {
 
 pub fn xlsx(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
     let mut workbook = Workbook::new();
-    sheets.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
+    for sheet in sheets {
+        workbook.push_worksheet(sheet);
+    }
     workbook.save_to_buffer().unwrap()
 }
 

@@ -68,7 +68,9 @@ impl Parser {
         let (line, mut entries) = (scanner.first_line(), Vec::new());
         while let Some(next) = scanner.peek_on_first_line() {
             if next != '(' {
-                entries.extend(self.end_name(false));
+                if let Some(entry) = self.end_name(false) {
+                    entries.push(entry);
+                }
             }
             match next {
                 '(' => entries.push((line, Ok(self.tuple(scanner.tuple()?).ok_or(NO_TIME)?))),

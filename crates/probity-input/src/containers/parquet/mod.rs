@@ -18,7 +18,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::guard::guarded;
-use super::header::Expected;
+use super::header::ExpectedColumns;
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
 use crate::limits::{MAX_LINE_BYTES, ROW_TOO_LONG};
@@ -26,7 +26,7 @@ use crate::names::folded;
 use crate::record::{Damage, Record, Records, Row};
 use crate::{InputError, Mapping};
 
-pub(super) fn records<'a>(file: File, expected: Expected<'a>) -> Result<Records<'a>, Stop> {
+pub(super) fn records<'a>(file: File, expected: ExpectedColumns<'a>) -> Result<Records<'a>, Stop> {
     let context = expected.context;
     let refuse = |cause| Stop::from(InputError::whole(&context.name, format!("cannot be read as Parquet: {cause}")));
     // A column that is read must not vanish for an interval inside it.

@@ -27,7 +27,8 @@ fn value(input: &mut impl Read, kind: u8, path: &mut Vec<i64>, depth: usize, vis
         8 => unsigned(input).and_then(|length| skip(input, length))?,
         9 | 10 => {
             let head = byte(input)?;
-            for _ in 0..if head >> 4 == 15 { unsigned(input)? } else { u64::from(head >> 4) } {
+            let count = if head >> 4 == 15 { unsigned(input)? } else { u64::from(head >> 4) };
+            for _ in 0..count {
                 value(input, head & 15, path, depth + 1, visit)?;
             }
         }

@@ -33,8 +33,12 @@ pub(super) fn footer(file: &File) -> io::Result<()> {
     let (mut awaited, mut depth) = (Vec::<i64>::new(), 0);
     walk(&mut input.take(length.into()), &mut |path, number| match (path, number) {
         ([2], None) => {
-            while awaited.pop_if(|children| *children == 0).is_some() {}
-            awaited.last_mut().into_iter().for_each(|children| *children -= 1);
+            while awaited.last() == Some(&0) {
+                awaited.pop();
+            }
+            if let Some(children) = awaited.last_mut() {
+                *children -= 1;
+            }
         }
         ([2, 5], Some(children @ 1..)) if depth <= MAX_DEPTH => {
             awaited.push(children);

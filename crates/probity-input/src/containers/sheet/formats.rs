@@ -41,7 +41,11 @@ impl NumberFormat {
         let (mut digits, mut backwards) = (value.chars().rev(), Vec::new());
         for (index, piece) in pieces.iter().enumerate().rev() {
             match *piece {
-                Piece::Digit { is_padded } => backwards.extend(digits.next().or(is_padded.then_some('0'))),
+                Piece::Digit { is_padded } => match digits.next() {
+                    Some(digit) => backwards.push(digit),
+                    None if is_padded => backwards.push('0'),
+                    None => {}
+                },
                 Piece::Value => backwards.extend(digits.by_ref()),
                 Piece::Literal(c) => backwards.push(c),
                 Piece::AmountMark => {}
@@ -70,11 +74,17 @@ fn sections(code: &str) -> Vec<Vec<Piece>> {
                 pieces.push(Piece::Value);
             }
             '"' => pieces.extend(chars.by_ref().take_while(|&c| c != '"').map(Piece::Literal)),
-            '\\' => pieces.extend(chars.next().map(Piece::Literal)),
+            '\\' => {
+                if let Some(escaped) = chars.next() {
+                    pieces.push(Piece::Literal(escaped));
+                }
+            }
             // These only fill space with the next character.
-            '_' | '*' => _ = chars.next(),
+            '_' | '*' => {
+                chars.next();
+            }
             // A colour, a condition or a locale.
-            '[' => _ = chars.find(|&c| c == ']'),
+            '[' => chars = chars.as_str().split_once(']').map_or("", |(_, rest)| rest).chars(),
             other => pieces.push(Piece::Literal(other)),
         }
     }

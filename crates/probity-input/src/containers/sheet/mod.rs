@@ -14,7 +14,7 @@ use probity_model::text::{quoted, shortened};
 
 use super::cells::{Cells, Doubt};
 use super::guard::guarded;
-use super::header::{Expected, HEADER_SEARCH_ROWS};
+use super::header::{ExpectedColumns, HEADER_SEARCH_ROWS};
 use super::table::{self, EmptyCells};
 use crate::InputError;
 use crate::bytes::decode::too_compressed;
@@ -68,7 +68,7 @@ impl Budget {
     }
 }
 
-pub(super) fn records<'a>(file: File, expected: Expected<'a>) -> Result<Records<'a>, Stop> {
+pub(super) fn records<'a>(file: File, expected: ExpectedColumns<'a>) -> Result<Records<'a>, Stop> {
     let context = expected.context;
     let refuse = |cause: String| InputError::whole(&context.name, cause);
     let sheets = guarded(|| read(file, context.mapping.sheet.as_deref()).map_err(|error| error.to_string()));

@@ -30,7 +30,10 @@ pub fn create_all(folder: &Path, files: &[(&str, &str)]) -> Result<()> {
     }
     std::fs::create_dir_all(folder)
         .map_err(|error| Failure::new(format!("cannot create {}: {error}", folder.display())))?;
-    files.iter().try_for_each(|(name, content)| create(&folder.join(name), content))
+    for (name, content) in files {
+        create(&folder.join(name), content)?;
+    }
+    Ok(())
 }
 
 fn write<'a>(path: &'a Path, content: &str, mode: u32, name: fn(Draft<'a>) -> io::Result<()>) -> Result<()> {

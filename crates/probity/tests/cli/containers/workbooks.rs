@@ -15,11 +15,15 @@ fn workbook(change: impl FnOnce(&mut Worksheet)) -> Vec<u8> {
 }
 
 fn with_formula(row: u32, column: u16, formula: Formula) -> Vec<u8> {
-    workbook(|sheet| _ = sheet.write_formula(row, column, formula).unwrap())
+    workbook(|sheet| {
+        sheet.write_formula(row, column, formula).unwrap();
+    })
 }
 
 fn with_number(column: u16, number: u32, format: &str) -> Vec<u8> {
-    workbook(|sheet| _ = sheet.write_with_format(1, column, number, &Format::new().set_num_format(format)).unwrap())
+    workbook(|sheet| {
+        sheet.write_with_format(1, column, number, &Format::new().set_num_format(format)).unwrap();
+    })
 }
 
 #[test]
@@ -30,7 +34,9 @@ fn the_stand_in_for_a_result_is_not_a_value() {
     run("convert", blank).assert_refused(&["log:2: ", "no saved result"]);
     run("convert", with_formula(0, NOTE, Formula::new("=A9"))).assert_refused(&["log:1: ", "no saved result"]);
     let clock = Format::new().set_num_format("hh:mm");
-    let midnight = workbook(|sheet| _ = sheet.write_formula_with_format(1, 0, "=A9", &clock).unwrap());
+    let midnight = workbook(|sheet| {
+        sheet.write_formula_with_format(1, 0, "=A9", &clock).unwrap();
+    });
     run("convert", midnight).assert_refused(&["log:2: ", "no saved result"]);
 
     assert_eq!(each("subject", run("convert", edited(&stand_in, " fullCalcOnLoad=\"1\"", ""))), ["0"]);

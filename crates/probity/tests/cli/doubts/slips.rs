@@ -81,7 +81,9 @@ fn one_slip_never_lets_a_violation_pass() {
         log[at] = event;
         for (file, run) in audits(&sandbox, rng, &log) {
             assert_ne!(run.status, 0, "seed {seed}: {slip} in {file}: {log:#?}");
-            tried.extend((run.status != 2).then_some(slip));
+            if run.status != 2 {
+                tried.insert(slip);
+            }
         }
     }
     assert_eq!(tried.len(), 8, "{tried:?}");

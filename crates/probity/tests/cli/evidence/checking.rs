@@ -26,7 +26,9 @@ fn the_report_records_what_the_verdict_rests_on() {
         "seals": [{"file": "log.jsonl", "origin": "acme/log.jsonl", "lines": 3, "root": root}]});
     assert_eq!(sandbox.run(&format!("{CHECK} log.jsonl")).json()["provenance"], expected);
     let text = sandbox.run("check --key acme.pub log.jsonl");
-    [root, &hash, env!("CARGO_PKG_VERSION")].iter().for_each(|words| assert_says(&text, 0, words));
+    for words in [root, &hash, env!("CARGO_PKG_VERSION")] {
+        assert_says(&text, 0, words);
+    }
     let page = sandbox.run("check --key acme.pub --format html log.jsonl").out;
     assert!(page.contains(root) && page.contains(&hash));
     let sarif = sandbox.run("check --key acme.pub --format sarif log.jsonl").json();

@@ -39,7 +39,12 @@ fn every_kind_of_change_fails_at_its_line_and_cannot_be_sealed_over() {
     type Change = fn(&mut Vec<String>);
     let changes: [(Change, &str); 7] = [
         (|lines| lines[4] = lines[4].replace("u5", "u6"), "log.jsonl:5: a line was edited"),
-        (|lines| drop(lines.remove(2)), "log.jsonl:3: the log has 8 of the 9 lines"),
+        (
+            |lines| {
+                lines.remove(2);
+            },
+            "log.jsonl:3: the log has 8 of the 9 lines",
+        ),
         (|lines| lines.insert(6, "\n".to_owned()), "log.jsonl:7: "),
         (|lines| lines.swap(1, 7), "log.jsonl:2: "),
         (|lines| lines.truncate(6), "log.jsonl:7: the log has 6 of the 9 lines"),
@@ -70,7 +75,9 @@ fn a_wrong_key_or_a_changed_seal_fails() {
     sandbox.write("log.jsonl.seal", seal.replace("\n9\n", "\n8\n"));
     assert_says(&sandbox.run(VERIFY), 1, "signature does not match");
     sandbox.write("log.jsonl.seal", seal.replace("\n9\n", "\nnine\n"));
-    [VERIFY, SEAL].iter().for_each(|command| sandbox.run(command).assert_refused(&["log.jsonl.seal:2: "]));
+    for command in [VERIFY, SEAL] {
+        sandbox.run(command).assert_refused(&["log.jsonl.seal:2: "]);
+    }
     fs::remove_file(sandbox.path("log.jsonl.seal")).unwrap();
     sandbox.run(VERIFY).assert_refused(&["has no seal"]);
 }

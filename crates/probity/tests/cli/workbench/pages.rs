@@ -51,7 +51,9 @@ fn a_finding_words_its_own_event_and_a_timeline_its_duties() {
 fn hostile_names_stay_text_on_every_page() {
     let pages = crawl(&Served::start(&hostile(), "log.jsonl"));
     assert!(pages.iter().any(|(link, html)| link.starts_with("person?") && html.contains(r"\u{202e}")));
-    pages.iter().for_each(|(_, html)| assert_inert(html));
+    for (_, html) in &pages {
+        assert_inert(html);
+    }
     let search =
         Served::start(&Sandbox::new(), SHOP).get("findings?q=%22%3E%3Cscript%3E&when=%3Cscript%3E&rule=%3Cscript%3E");
     assert_inert(&search.body);

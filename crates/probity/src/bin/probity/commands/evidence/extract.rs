@@ -54,16 +54,28 @@ pub fn run(Arguments { subject, inputs }: Arguments) -> Result<()> {
     for (index, (log, note)) in files.iter().zip(&mut notes).enumerate() {
         let own: Vec<_> = entries.iter().filter(|entry| entry.event.mark.source as usize == index).collect();
         // The name of a log that is about others is theirs.
-        note.take_if(|_| own.is_empty());
+        if own.is_empty() {
+            *note = None;
+        }
         let wanted = own.iter().map(|entry| entry.event.mark.line);
         let sealed = note.as_ref().map(|note| prove(log, note.unverified(), wanted)).transpose()?.unwrap_or_default();
         for entry in own {
-            let line = with_proof(entry, &sealed, &redaction, &policy.calendar).inspect(|_| proved += 1);
-            lines.push(line.or_else(|why| without_proof(entry.event, why))?);
+            match with_proof(entry, &sealed, &redaction, &policy.calendar) {
+                Ok(line) => {
+                    lines.push(line);
+                    proved += 1;
+                }
+                Err(why) => lines.push(without_proof(entry.event, why)?),
+            }
         }
     }
     lines.push(format::closing_line(end, &notes));
-    terminal::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))?;
+    terminal::print(|out| {
+        for line in &lines {
+            writeln!(out, "{line}")?;
+        }
+        Ok(())
+    })?;
     let events = counted(entries.len() as u64, "event", "events");
     terminal::tell(&format!("note: extracted {events}, {} with a proof", grouped(proved)));
     Ok(())

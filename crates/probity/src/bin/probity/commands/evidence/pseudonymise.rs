@@ -24,7 +24,9 @@ pub fn run(Arguments { key, inputs }: Arguments) -> Result<()> {
     let (key, (policy, names)) = (seals::private_key(&key)?, super::policy_and_names(&inputs)?);
     let mut logs = inputs.logs.open(&policy.calendar)?;
     let ((census, counted), _) = logs.replay(<(Census, usize)>::default, |(census, count), events| {
-        events.iter().for_each(|event| census.see(event));
+        for event in events {
+            census.see(event);
+        }
         *count += events.len();
     })?;
     let pseudonymiser = census.pseudonymiser(&key, names);
