@@ -2,8 +2,10 @@
 
 use std::sync::Mutex;
 
+use encoding_rs::Encoding;
+
 use crate::dates::Dates;
-use crate::{Encoding, Mapping, Progress, Settings};
+use crate::{Mapping, Progress, Settings};
 
 /// All that reading one log depends on.
 pub(crate) struct Context<'a> {

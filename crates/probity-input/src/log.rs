@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
+
 use crate::bytes::source::{Source, Witness};
 use crate::containers::{Format, Opened};
 use crate::context::Context;
 use crate::dates::UNITS;
 use crate::folders::is_clutter;
 use crate::partition::Partition;
-use crate::{DateOrder, Encoding, InputError, Mapping, Progress, Settings};
+use crate::{DateOrder, InputError, Mapping, Progress, Settings};
 
 /// What a search of the whole log has shown about the order of day and month.
 #[derive(Clone, Copy, PartialEq)]

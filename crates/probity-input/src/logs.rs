@@ -1,8 +1,9 @@
 //! How logs are read.
 
+use encoding_rs::Encoding;
 use probity_model::Calendar;
 
-use crate::{DateOrder, Encoding};
+use crate::DateOrder;
 
 /// How to read. None of `threads` and `memory` changes what is read.
 #[derive(Clone, Debug)]

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use probity_model::{Calendar, Diagnostic, TextFile};
 use serde::{Deserialize, Serialize};
 
-use crate::{DateOrder, Encoding, FetchedLog, Mapping, Settings};
+use crate::{DateOrder, FetchedLog, Mapping, Settings};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Reading {

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
+use encoding_rs::Encoding;
 use probity_model::event::{FieldSet, is_slip_on_some_kind};
 use probity_model::{Calendar, Field};
 use regex_lite::Regex;
 
 use super::template::{Placeholder, Template};
+use crate::DateOrder;
 use crate::names::{folded, meaning};
-use crate::{DateOrder, Encoding};
 
 /// The mapping files that are built in, by name.
 pub const PRESETS: &[(&str, &str)] = &[

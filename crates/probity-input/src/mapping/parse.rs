@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use encoding_rs::Encoding;
 use probity_model::policy::time_zone;
 use probity_model::text::suggestion;
 use probity_model::toml_reader::{Document, Node, Result, optional};
@@ -10,9 +11,9 @@ use regex_lite::Regex;
 
 use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, PRESETS, Side, Test};
 use super::template::{Names, Part, Placeholder, Template};
+use crate::DateOrder;
 use crate::dates::UNITS;
 use crate::names::folded;
-use crate::{DateOrder, Encoding};
 
 /// How many entries of `[values]` may each be made from the next. They are worked out by recursion.
 const MAX_CHAIN: usize = 100;

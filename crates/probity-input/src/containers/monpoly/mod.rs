@@ -67,10 +67,10 @@ impl Parser {
     fn entries(&mut self, scanner: &mut Scanner<'_, '_>) -> Result<Vec<Entry>, Fault> {
         let (line, mut entries) = (scanner.first_line(), Vec::new());
         while let Some(next) = scanner.peek_on_first_line() {
-            if next != '(' {
-                if let Some(entry) = self.end_name(false) {
-                    entries.push(entry);
-                }
+            if next != '('
+                && let Some(entry) = self.end_name(false)
+            {
+                entries.push(entry);
             }
             match next {
                 '(' => entries.push((line, Ok(self.tuple(scanner.tuple()?).ok_or(NO_TIME)?))),

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use probity_report::Page;
 
-use crate::draft::{Access, Draft};
+use crate::draft::{Access, Draft, fill};
 use crate::failure::{Failure, Result};
-use crate::files::{self, cannot_write};
+use crate::files::cannot_write;
 use crate::{read_files, terminal};
 
 /// The width of text in a file.
@@ -75,7 +75,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let earlier = fs::metadata(path).ok();
     // A pipe or a device cannot be replaced, only written to.
     if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
-        return files::fill(&File::options().write(true).open(path)?, write);
+        return fill(&File::options().write(true).open(path)?, write);
     }
     let access = earlier.map_or(Access::Mode(0o666), |earlier| Access::Same(earlier.permissions()));
     Draft::write(&resolve(path)?, access, write)?.replace()

@@ -1,12 +1,10 @@
 //! A file that has no name until it is complete, so that an interrupted run leaves nothing behind.
 
 use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
 use tempfile::{Builder, NamedTempFile};
-
-use crate::files::fill;
 
 pub struct Draft<'a> {
     file: File,
@@ -91,6 +89,11 @@ impl<'a> Draft<'a> {
         self.access.settle(copy.as_file())?;
         Ok(copy)
     }
+}
+
+pub fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(64 << 10, file);
+    write(&mut out).and_then(|()| out.flush())
 }
 
 pub fn folder_of(path: &Path) -> &Path {

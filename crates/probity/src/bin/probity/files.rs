@@ -1,7 +1,6 @@
 //! Writing files so that they appear whole or not at all.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::Path;
 
 use crate::draft::{Access, Draft};
@@ -39,11 +38,6 @@ pub fn create_all(folder: &Path, files: &[(&str, &str)]) -> Result<()> {
 fn write<'a>(path: &'a Path, content: &str, mode: u32, name: fn(Draft<'a>) -> io::Result<()>) -> Result<()> {
     let draft = Draft::write(path, Access::Mode(mode), |out| out.write_all(content.as_bytes()));
     draft.and_then(name).map_err(|error| cannot_write(path, &error))
-}
-
-pub fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(64 << 10, file);
-    write(&mut out).and_then(|()| out.flush())
 }
 
 pub fn cannot_write(path: &Path, error: &io::Error) -> Failure {
