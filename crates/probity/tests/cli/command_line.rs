@@ -37,6 +37,7 @@ fn every_report_can_be_written_to_a_file_in_the_form_that_its_name_implies() {
     ] {
         let (printed, written) =
             (sandbox.run(&format!("{command} --format csv")), sandbox.run(&format!("{command} -o r.csv")));
+        assert!(printed.status != 2 && !printed.out.is_empty(), "{printed:?}");
         assert_eq!((written.status, sandbox.read("r.csv")), (printed.status, printed.out), "{command}");
     }
     let policy = "examples/shop/policy.toml";

@@ -305,5 +305,5 @@ fn a_skipped_record_never_passes_as_compliant() {
     }
     let sandbox = Sandbox::with(&format!("{ANY_TYPE}[rules]\nunreadable-record = 'off'"), &table);
     sandbox.run("check --skip-invalid log.jsonl").assert_refused(&["cannot be off"]);
-    assert_ne!(run("check --skip-invalid", "time,event\nsoon,use\n").status, 0);
+    run("check --skip-invalid", "time,event\nsoon,use\n").assert_refused(&["there are no events"]);
 }

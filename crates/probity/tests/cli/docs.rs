@@ -1,4 +1,4 @@
-//! The commands in the docs print what the docs say.
+//! The commands in the docs print what the docs say, and end with the status that goes with it.
 
 use std::fs;
 use std::path::Path;
@@ -26,6 +26,47 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
     }
 }
 
+/// The status that goes with what a command printed. One that gives no verdict must succeed.
+fn expected_status(sandbox: &Sandbox, command: &str, out: &str) -> i32 {
+    match command.split(' ').next() {
+        Some("check" | "conform") if out.starts_with("Verdict") => status_of_report(out),
+        // The report is in a file or in another format, and the status is the same as with text.
+        Some("check" | "conform") => status_of_report(&sandbox.run(&as_text(command)).out),
+        Some("match") if out.starts_with("Verdict   NO MATCH") => 1,
+        Some("verify") if out.starts_with("FAILED") => 1,
+        Some("verify") if !out.starts_with("VERIFIED") => 3,
+        _ => 0,
+    }
+}
+
+fn status_of_report(report: &str) -> i32 {
+    // Against a baseline, only the new findings count.
+    if let Some(line) = report.lines().find(|line| line.starts_with("Baseline ")) {
+        return if line.contains(" violation") {
+            1
+        } else if line.contains(" undecidable") || line.contains(" for review") {
+            3
+        } else {
+            0
+        };
+    }
+    match report.strip_prefix("Verdict   ").and_then(|rest| rest.split(':').next()) {
+        Some("COMPLIANT") => 0,
+        Some("VIOLATION") => 1,
+        Some("INCONCLUSIVE") => 3,
+        _ => panic!("there is no verdict in {report:?}"),
+    }
+}
+
+/// The command without the flags that send its report elsewhere or change its format.
+fn as_text(command: &str) -> String {
+    let mut words = Vec::from_iter(command.split(' '));
+    while let Some(at) = words.iter().position(|word| ["--format", "--output", "-o"].contains(word)) {
+        words.drain(at..at + 2);
+    }
+    words.join(" ")
+}
+
 #[test]
 fn every_console_block_is_true() {
     let docs = fs::read_dir(repository().join("docs"))
@@ -36,20 +77,17 @@ fn every_console_block_is_true() {
         let sandbox = Sandbox::new();
         for step in blocks(&page, "console").iter().flat_map(|block| block.split("$ probity ").skip(1)) {
             let lines: Vec<_> = step.lines().collect();
-            let run = match lines[0].split_once(" > ") {
-                Some((command, file)) => {
-                    let mut run = sandbox.run(command);
-                    sandbox.write(file, std::mem::take(&mut run.out));
-                    run
-                }
-                None => sandbox.run(lines[0]),
+            let (command, file) = match lines[0].split_once(" > ") {
+                Some((command, file)) => (command, Some(file)),
+                None => (lines[0], None),
             };
+            let mut run = sandbox.run(command);
+            assert_eq!(run.status, expected_status(&sandbox, command, &run.out), "{page}: {command}\n{run:?}");
+            if let Some(file) = file {
+                sandbox.write(file, std::mem::take(&mut run.out));
+            }
             let printed = run.out + &run.err;
-            assert!(
-                run.status != 2 && matches(&lines[1..], &printed.lines().collect::<Vec<_>>()),
-                "{page}: {}\n{printed}",
-                lines[0]
-            );
+            assert!(matches(&lines[1..], &Vec::from_iter(printed.lines())), "{page}: {command}\n{printed}");
             commands += 1;
         }
     }

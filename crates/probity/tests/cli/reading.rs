@@ -55,12 +55,13 @@ fn output_is_the_same_at_any_number_of_threads() {
     let sandbox = Sandbox::with(POLICY, lines[..9000].concat());
     lines[9000..].reverse();
     sandbox.write("late.jsonl", lines[9000..].concat());
-    for command in ["check --format json --skip-invalid", "convert --skip-invalid", "check"] {
+    for (command, status) in [("check --format json --skip-invalid", 1), ("convert --skip-invalid", 0), ("check", 2)] {
         let [one, two, seven] = [1, 2, 7].map(|threads| {
             let run = sandbox.run(&format!("{command} --threads {threads} log.jsonl late.jsonl"));
             (run.status, run.out, run.err)
         });
         assert!(one.1.len() > 10_000 || one.2.contains("log.jsonl:501: "), "{one:?}");
+        assert_eq!(one.0, status, "{command}");
         assert!(one == two && one == seven, "{command}");
     }
 }
@@ -120,8 +121,7 @@ fn a_closed_pipe_ends_quietly_with_the_verdict() {
     for (arguments, status) in [("check --all", 1), ("check --format json", 1), ("abstract", 0)] {
         let mut child = sandbox.command(&format!("{arguments} log.jsonl")).spawn().unwrap();
         drop(child.stdout.take());
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.code(), Some(status));
-        assert!(!String::from_utf8_lossy(&output.stderr).contains("error"));
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert!(run.status == status && !run.err.contains("error"), "{run:?}");
     }
 }

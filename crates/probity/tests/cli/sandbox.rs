@@ -78,9 +78,14 @@ impl Sandbox {
 }
 
 impl From<Output> for Run {
+    /// Fails the test if the command crashed, whatever else that test goes on to accept.
     fn from(output: Output) -> Run {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+        let (out, err) = (text(output.stdout), text(output.stderr));
+        match output.status.code() {
+            Some(status @ 0..=3) if !err.contains("panicked at") => Run { status, out, err },
+            _ => panic!("probity crashed, with {}:\n{err}", output.status),
+        }
     }
 }
 
@@ -113,4 +118,19 @@ pub fn copy_folder(from: &Path, to: &Path) {
             fs::copy(entry.path(), target).unwrap();
         }
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn no_crash_passes_for_a_run() {
+    use std::os::unix::process::ExitStatusExt;
+    let is_accepted = |wait_status: i32, err: &str| {
+        let output = Output { status: ExitStatusExt::from_raw(wait_status), stdout: Vec::new(), stderr: err.into() };
+        std::panic::catch_unwind(|| Run::from(output)).is_ok()
+    };
+    // An exit status is in the second byte, and a signal in the first.
+    assert!(is_accepted(3 << 8, "warning: the log is empty"));
+    assert!(!is_accepted(101 << 8, ""));
+    assert!(!is_accepted(11, ""));
+    assert!(!is_accepted(0, "thread '<unnamed>' panicked at src/lib.rs:1:1"));
 }

@@ -68,7 +68,7 @@ fn a_draft_of_any_container_passes_only_once_every_action_is_named() {
         assert!(text.contains("# 2 records\nwhen = { \"action\" = \"Réad\" }"), "{text}");
         assert!(["ann", "bob", "asthma"].iter().all(|value| !text.contains(value)), "{text}");
         let status = || sandbox.run("check --map map.toml log.jsonl").status;
-        assert_ne!(status(), 0);
+        sandbox.run("check --map map.toml log.jsonl").assert_refused(&["there are no events"]);
         name_next(&sandbox, "[{ event = 'collect' }]");
         assert_eq!(status(), 3, "{text}");
         name_next(&sandbox, "[]");
