@@ -11,7 +11,7 @@ static MONPOLY: LazyLock<Arc<Mapping>> =
     LazyLock::new(|| Arc::new(Mapping::parse("map", include_str!("../../examples/monpoly/gdpr.map.toml")).unwrap()));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // Other crates parse these. probity catches their panics, but libFuzzer aborts on any.
+    // These have the targets `workbook` and `parquet`.
     if bytes.starts_with(b"PK") || bytes.starts_with(b"PAR1") {
         return;
     }
