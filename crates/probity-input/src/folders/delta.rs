@@ -7,11 +7,10 @@ use probity_model::text::shortened;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::partition::{self, unescaped};
-use super::tables::EXPORT;
-use super::{Storage, read_list, refusal};
+use super::storage::{EXPORT, Storage, read_list, refusal};
 use crate::InputError;
 use crate::containers::parquet;
+use crate::partition::{self, unescaped};
 
 pub(super) const LOG: &str = "_delta_log";
 
@@ -117,7 +116,9 @@ impl History {
         let parts = Vec::from_iter(name.split('.'));
         let Ok(version) = parts[0].parse() else { return };
         match parts[1..] {
-            ["json"] => _ = self.commits.insert(version, path),
+            ["json"] => {
+                self.commits.insert(version, path);
+            }
             ["checkpoint", "parquet"] => self.checkpoints.entry((version, 1)).or_default().push(path),
             ["checkpoint", _, count, "parquet"] => {
                 self.checkpoints.entry((version, count.parse().unwrap_or(0))).or_default().push(path);

@@ -5,13 +5,14 @@ use std::collections::HashSet;
 use probity_model::event::{Draft, FieldSet};
 use probity_model::{Assumption, Batch, Field, Kind, Mark};
 
+use super::definition::{Emit, Mapping};
 use super::doubts::{check_native_keys, rounded_identifier, unread_names};
+use super::evaluate::Scope;
+use super::input::Input;
 use super::path::{Node, Path};
-use super::template::{Scope, Template};
-use super::{Emit, Input, Mapping};
+use super::template::Template;
 use crate::dates::{self, Dates};
-use crate::native::kind_named;
-use crate::record::{folded, trimmed};
+use crate::names::{folded, kind_named, trimmed};
 
 /// Why a record was not turned into events, or not wholly.
 pub(crate) enum Fault {
@@ -107,7 +108,9 @@ impl Mapping {
         let (mut given, mut has_blank_scope, mut slips) = (FieldSet::default(), false, Vec::new());
         for (field, template, values) in fields {
             if !values.is_empty() {
-                doubts.extend(rounded_identifier(field, template, &values, scope));
+                if let Some(doubt) = rounded_identifier(field, template, &values, scope) {
+                    doubts.push(doubt);
+                }
                 add_values(&mut draft, kind, field, values, subject.as_deref(), scope.record)?;
                 given.insert(field);
             } else if field == Field::Doubt && !self.is_native {
@@ -120,7 +123,7 @@ impl Mapping {
                 draft.cut_off(field);
             } else if !self.is_native && !template.0.is_empty() {
                 slips.extend(self.slips_for(field, kind, template, scope.record));
-                has_blank_scope |= kind.scope_fields().contains(field) && !has_ref && gives_leave(kind);
+                has_blank_scope |= kind.scope_fields().contains(field) && !has_ref && favours_controller(kind);
             }
         }
         for field in malformed {
@@ -152,7 +155,7 @@ impl Mapping {
 }
 
 /// Whether it is to the controller's advantage that an event of this kind covers more.
-fn gives_leave(kind: Kind) -> bool {
+fn favours_controller(kind: Kind) -> bool {
     matches!(kind, Kind::Consent | Kind::Declare | Kind::Delete | Kind::Anonymize)
 }
 

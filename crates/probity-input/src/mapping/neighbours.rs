@@ -6,9 +6,10 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use super::template::{Scope, Template};
-use super::values::Outcome;
-use super::{Input, Side};
+use super::definition::Side;
+use super::evaluate::{Outcome, Scope};
+use super::input::{Digest, Input, Link};
+use super::template::Template;
 
 /// How far `later` looks. Every open log holds this much in memory, so it is small.
 pub(super) const RECORDS_AHEAD: usize = 1_000;
@@ -21,17 +22,6 @@ const BYTES_BEHIND: usize = 16 << 20;
 const OUT_OF_REACH: &str = "it bears on an earlier record, which is too far above it (over 1,000 records or 4 MiB) and \
     was read without it; filter out the records that are not about personal data";
 
-/// A digest of one value's position in `[values]` and of one record's key for it.
-type Digest = u128;
-
-/// How one record takes part in one `later` value.
-pub(super) struct Link {
-    index: usize,
-    digest: Digest,
-    /// Whether it gives that value to the records before it.
-    is_giver: bool,
-}
-
 #[derive(Default)]
 pub(super) struct Neighbours {
     earlier: Recent<Outcome>,
@@ -43,7 +33,7 @@ pub(super) struct Neighbours {
 
 impl Neighbours {
     /// Gives a record that was just read its `earlier` values, and notes what it gives to others.
-    pub fn arrive(&mut self, input: &mut Input<'_>) {
+    pub fn note_read(&mut self, input: &mut Input<'_>) {
         for (index, definition) in input.values.definitions.iter().enumerate() {
             let Some((side, key)) = &definition.neighbour else { continue };
             let digest = match digest(index, key, &definition.name, input.scope()) {
@@ -69,7 +59,8 @@ impl Neighbours {
             input.links.push(Link { index, digest, is_giver });
             if is_giver {
                 self.later.entry(digest).or_default().push_back(outcome);
-                if self.unanswered.remove(digest) {
+                let was_sought = self.unanswered.remove(digest);
+                if was_sought {
                     input.doubts.push(OUT_OF_REACH.to_owned());
                 }
             }
@@ -85,13 +76,15 @@ impl Neighbours {
             }
             match given.get().front() {
                 Some(outcome) => input.values.set_from_neighbour(link.index, outcome.clone()),
-                None => drop(given.remove()),
+                None => {
+                    given.remove();
+                }
             }
         }
     }
 
     /// Notes what a mapped record did not find, so that an answer which comes too late is not lost in silence.
-    pub fn depart(&mut self, input: &Input<'_>) {
+    pub fn note_mapped(&mut self, input: &Input<'_>) {
         for link in &input.links {
             if input.values.was_sought_in_vain(link.index) {
                 self.unanswered.insert(link.digest, (), 0);

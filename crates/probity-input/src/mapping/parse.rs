@@ -2,17 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use encoding_rs::Encoding;
 use probity_model::policy::time_zone;
 use probity_model::text::suggestion;
 use probity_model::toml_reader::{Document, Node, Result, optional};
 use probity_model::{Field, Kind};
 use regex_lite::Regex;
 
+use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, PRESETS, Side, Test};
 use super::template::{Names, Part, Placeholder, Template};
-use super::{BLANK, Condition, Derived, Emit, Mapping, Match, PRESETS, Side, Test};
+use crate::DateOrder;
 use crate::dates::UNITS;
-use crate::record::folded;
-use crate::{DateOrder, Encoding};
+use crate::names::folded;
 
 /// How many entries of `[values]` may each be made from the next. They are worked out by recursion.
 const MAX_CHAIN: usize = 100;

@@ -2,37 +2,15 @@
 
 use std::collections::VecDeque;
 
-use super::neighbours::{BYTES_AHEAD, Link, Neighbours, RECORDS_AHEAD};
-use super::template::Scope;
+use super::apply::Fault;
+use super::definition::{Mapping, Side};
+use super::evaluate::Values;
+use super::input::Input;
+use super::neighbours::{BYTES_AHEAD, Neighbours, RECORDS_AHEAD};
 use super::tree::Tree;
-use super::values::Values;
-use super::{Fault, Mapping, Node, Side};
 use crate::MAX_LINE_BYTES;
-use crate::containers::{Entry, Records};
 use crate::error::Stop;
-use crate::record::{Damage, Record};
-
-/// A record, with all that its mapping can see of it.
-pub(crate) struct Input<'m> {
-    pub record: Record,
-    /// A raw record, parsed.
-    tree: serde_json::Value,
-    pub(super) values: Values<'m>,
-    pub(super) links: Vec<Link>,
-    /// Doubts about the whole record, whatever it is mapped to.
-    pub(super) doubts: Vec<String>,
-}
-
-impl Input<'_> {
-    pub(super) fn scope(&self) -> Scope<'_> {
-        let record = match &self.record {
-            Record::Raw(_) => Node::Tree(&self.tree),
-            Record::Tree(tree) => Node::Tree(tree),
-            Record::Row(row) => Node::Row(row),
-        };
-        Scope { record, values: &self.values, item: None }
-    }
-}
+use crate::record::{Damage, Entry, Record, Records};
 
 pub(crate) enum Item<'m> {
     Input(Box<Input<'m>>),
@@ -73,7 +51,7 @@ impl<'m> Queue<'m> {
         }
     }
 
-    /// The next record and its line. Tell [`Queue::mapped`] of it before asking for another.
+    /// The next record and its line. Tell [`Queue::note_mapped`] of it before asking for another.
     pub fn next(&mut self, records: &mut Records<'_>) -> Result<Option<(u64, Item<'m>)>, Stop> {
         while !self.is_at_end && self.items.len() <= self.reach && self.bytes < BYTES_AHEAD {
             match self.unpacked.pop_front().map(Ok).or_else(|| records.next()) {
@@ -93,8 +71,8 @@ impl<'m> Queue<'m> {
         Ok(Some((line, item)))
     }
 
-    pub fn mapped(&mut self, input: &Input<'_>) {
-        self.neighbours.depart(input);
+    pub fn note_mapped(&mut self, input: &Input<'_>) {
+        self.neighbours.note_mapped(input);
     }
 
     fn push(&mut self, (line, record): Entry) {
@@ -125,7 +103,7 @@ impl<'m> Queue<'m> {
             values: Values::new(&self.mapping.values),
             links: Vec::new(),
         };
-        self.neighbours.arrive(&mut input);
+        self.neighbours.note_read(&mut input);
         Item::Input(Box::new(input))
     }
 

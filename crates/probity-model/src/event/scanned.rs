@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Field, FieldSet, Firsts, MAX_NAME_BYTES, Slice};
+use super::slice::{FirstPositions, Slice};
+use super::vocabulary::{Field, FieldSet};
+
+/// The most bytes in any value but a `reason`.
+pub const MAX_NAME_BYTES: usize = 4096;
 
 const CAPACITY: usize = 32;
 
@@ -11,7 +15,7 @@ const CAPACITY: usize = 32;
 pub(super) struct Summary {
     pub present: FieldSet,
     pub lists: FieldSet,
-    pub firsts: Firsts,
+    pub firsts: FirstPositions,
     /// Whether some value is empty or long, which only some fields allow.
     pub has_odd_length: bool,
     /// Whether some value is as short as `*`.

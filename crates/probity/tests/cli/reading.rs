@@ -49,16 +49,19 @@ fn shuffled_split_and_piped_logs_give_the_same_findings() {
 #[test]
 fn output_is_the_same_at_any_number_of_threads() {
     let mut lines = long_log();
-    lines.iter_mut().skip(500).step_by(3001).for_each(|line| *line = "{\"cut\n".to_owned());
+    for line in lines.iter_mut().skip(500).step_by(3001) {
+        *line = "{\"cut\n".to_owned();
+    }
     let sandbox = Sandbox::with(POLICY, lines[..9000].concat());
     lines[9000..].reverse();
     sandbox.write("late.jsonl", lines[9000..].concat());
-    for command in ["check --format json --skip-invalid", "convert --skip-invalid", "check"] {
+    for (command, status) in [("check --format json --skip-invalid", 1), ("convert --skip-invalid", 0), ("check", 2)] {
         let [one, two, seven] = [1, 2, 7].map(|threads| {
             let run = sandbox.run(&format!("{command} --threads {threads} log.jsonl late.jsonl"));
             (run.status, run.out, run.err)
         });
         assert!(one.1.len() > 10_000 || one.2.contains("log.jsonl:501: "), "{one:?}");
+        assert_eq!(one.0, status, "{command}");
         assert!(one == two && one == seven, "{command}");
     }
 }
@@ -66,7 +69,9 @@ fn output_is_the_same_at_any_number_of_threads() {
 #[test]
 fn a_sort_on_disk_gives_the_same_findings_and_leaves_no_file() {
     let mut lines = long_log();
-    lines.iter_mut().for_each(|line| *line = line.replace('}', &format!(",\"reason\":\"{}\"}}", "x".repeat(100))));
+    for line in &mut lines {
+        *line = line.replace('}', &format!(",\"reason\":\"{}\"}}", "x".repeat(100)));
+    }
     let sandbox = Sandbox::with(POLICY, lines.concat());
     fastrand::Rng::with_seed(2).shuffle(&mut lines);
     sandbox.write("shuffled.jsonl", lines.concat());
@@ -116,8 +121,7 @@ fn a_closed_pipe_ends_quietly_with_the_verdict() {
     for (arguments, status) in [("check --all", 1), ("check --format json", 1), ("abstract", 0)] {
         let mut child = sandbox.command(&format!("{arguments} log.jsonl")).spawn().unwrap();
         drop(child.stdout.take());
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.code(), Some(status));
-        assert!(!String::from_utf8_lossy(&output.stderr).contains("error"));
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert!(run.status == status && !run.err.contains("error"), "{run:?}");
     }
 }

@@ -7,11 +7,10 @@ use std::collections::HashSet;
 use scanner::{Fault, Scanner, Spellings};
 
 use super::lines::{Line, Lines};
-use super::{Entry, Records};
 use crate::InputError;
+use crate::context::Context;
 use crate::error::Stop;
-use crate::reader::Context;
-use crate::record::{Damage, Record};
+use crate::record::{Damage, Entry, Record, Records};
 
 const NO_TUPLE: &str = "a name must be followed by a tuple";
 const NO_TIME: &str = "a tuple needs an @ time and a name before it";
@@ -68,8 +67,10 @@ impl Parser {
     fn entries(&mut self, scanner: &mut Scanner<'_, '_>) -> Result<Vec<Entry>, Fault> {
         let (line, mut entries) = (scanner.first_line(), Vec::new());
         while let Some(next) = scanner.peek_on_first_line() {
-            if next != '(' {
-                entries.extend(self.end_name(false));
+            if next != '('
+                && let Some(entry) = self.end_name(false)
+            {
+                entries.push(entry);
             }
             match next {
                 '(' => entries.push((line, Ok(self.tuple(scanner.tuple()?).ok_or(NO_TIME)?))),
