@@ -115,18 +115,20 @@ impl<'a> Node<'a> {
         Ok(table.iter().map(entry).collect())
     }
 
+    /// The entries of this table, which may have no key but `keys`.
+    pub fn entries_among(&self, keys: &[&str]) -> Result<Vec<Node<'a>>> {
+        let entries = self.entries()?;
+        if let Some(unknown) = entries.iter().find(|entry| !keys.contains(&entry.key())) {
+            let error = unknown.key_error(format!("unknown key `{}`", unknown.key()));
+            return Err(error.help(suggestion(unknown.key(), keys.iter().copied())));
+        }
+        Ok(entries)
+    }
+
     /// The values of `keys` in this table, which may have no other key.
     pub fn fields<const N: usize>(&self, keys: [&str; N]) -> Result<[Option<Node<'a>>; N]> {
-        let mut found = [const { None }; N];
-        for entry in self.entries()? {
-            let Some(index) = keys.iter().position(|&key| key == entry.key()) else {
-                return Err(entry
-                    .key_error(format!("unknown key `{}`", entry.key()))
-                    .help(suggestion(entry.key(), keys)));
-            };
-            found[index] = Some(entry);
-        }
-        Ok(found)
+        let entries = self.entries_among(&keys)?;
+        Ok(keys.map(|key| entries.iter().find(|entry| entry.key() == key).cloned()))
     }
 
     /// `field`, which this table must have under the name `key`.

@@ -1,9 +1,7 @@
 //! Durations such as `6m`, which mean minutes where their author may have meant months.
 
-use crate::toml_reader::Node;
-
 /// How long a duration in some place usually is.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Horizon {
     /// As for a notice, where a round number of minutes is natural.
     Days,
@@ -31,34 +29,6 @@ pub fn doubtful_minutes(text: &str, horizon: Horizon) -> Option<String> {
             "the `m` in \"{text}\" means minutes; write \"{text}o\" for months, or \"{text}in\" if minutes are meant"
         )
     })
-}
-
-/// Adds a warning, with its line, for each such duration in or under `node`, which is part of a valid policy.
-pub(super) fn find(node: &Node<'_>, parent: &str, warnings: &mut Vec<(usize, String)>) {
-    if let Some(text) = node.as_text() {
-        let horizon = match (parent, node.key()) {
-            ("delete", "retention" | "after_unregister" | "after_hold") | ("review" | "when", "every") => {
-                Horizon::Years
-            }
-            ("requests", "within" | "extension") | ("review", "within") => Horizon::Months,
-            ("delete", "notify_within") | ("obligation", "within") => Horizon::Days,
-            _ => return,
-        };
-        if let Some(warning) = doubtful_minutes(text, horizon) {
-            warnings.push((node.clause().line(), warning));
-        }
-        return;
-    }
-    let children = if node.is_table() {
-        node.entries()
-    } else if node.key() == "obligation" {
-        node.items()
-    } else {
-        return;
-    };
-    for child in children.unwrap_or_default() {
-        find(&child, node.key(), warnings);
-    }
 }
 
 #[cfg(test)]

@@ -1,147 +1,34 @@
 //! What an organisation promised. Every limit remembers the [`Clause`] that states it.
+//!
+//! [`keys`] declares and reads each key of the file. Code that must account for every key takes these
+//! structs apart with no `..`, so that a new field does not compile until it is dealt with.
 
+mod allowed;
+mod clause;
+pub mod keys;
 mod minutes;
 mod obligation;
-mod parse;
 mod taxonomy;
 mod unlinkable;
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
+use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
 
+pub use allowed::Allowed;
+pub use clause::{Clause, Stated};
+pub use keys::values::time_zone;
 pub use minutes::{Horizon, doubtful_minutes};
 pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
-pub use unlinkable::Unlinkable;
-
-pub use parse::time_zone;
 pub use taxonomy::Taxonomy;
+pub use unlinkable::Unlinkable;
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::name::{EVERYTHING, Short, ancestors, covers};
-use crate::spelling::is_plain;
+use crate::name::ancestors;
 use crate::{Calendar, Event, Field, Period, Rule, RuleSet, Stage};
-
-/// Up to this many names, scanning is faster than searching.
-const FEW_NAMES: usize = 8;
-
-/// A place in the policy file. Displays as `[policy.shop] forward.to`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Clause(Arc<(usize, String, String)>);
-
-impl Clause {
-    pub fn new(key: String, line: usize, text: String) -> Clause {
-        Clause(Arc::new((line, key, text)))
-    }
-
-    pub(crate) fn renamed(&self, key: String) -> Clause {
-        Clause::new(key, self.line(), self.text().to_owned())
-    }
-
-    pub fn line(&self) -> usize {
-        self.0.0
-    }
-
-    pub fn key(&self) -> &str {
-        &self.0.1
-    }
-
-    /// The line as it is written.
-    pub fn text(&self) -> &str {
-        &self.0.2
-    }
-}
-
-impl fmt::Display for Clause {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.key())
-    }
-}
-
-/// A value, and the clause that states it.
-#[derive(Clone, Debug)]
-pub struct Stated<T> {
-    pub value: T,
-    pub clause: Clause,
-}
-
-/// A list of the names that a policy allows.
-#[derive(Clone, Debug)]
-pub struct Allowed {
-    /// Sorted, with no repeats.
-    names: Arc<[String]>,
-    /// The short ones, if the list has few names.
-    shorts: Option<Arc<[Short]>>,
-    /// A bit for the first letter of each name, or every bit if some name is not its own folded form.
-    initials: u32,
-    pub clause: Clause,
-    /// Set on a list of purposes or types, if the file has one.
-    taxonomy: Option<Arc<Taxonomy>>,
-}
-
-#[inline(always)]
-fn initial(name: &str) -> u32 {
-    1 << (name.bytes().next().unwrap_or(0) % 32)
-}
-
-impl Allowed {
-    pub fn new(names: impl IntoIterator<Item = String>, clause: Clause) -> Allowed {
-        let names: Arc<[String]> = BTreeSet::from_iter(names).into_iter().collect();
-        let shorts = (names.len() <= FEW_NAMES).then(|| names.iter().filter_map(|name| Short::of(name)).collect());
-        let bit = |name: &String| if is_plain(name) { initial(name) } else { u32::MAX };
-        let initials = names.iter().fold(0, |bits, name| bits | bit(name));
-        Allowed { names, shorts, initials, clause, taxonomy: None }
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
-        self.names.iter().map(String::as_str)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.names.is_empty()
-    }
-
-    /// False only if the list has neither `name` nor one that nearly matches it.
-    #[inline(always)]
-    pub fn may_resemble(&self, name: &str) -> bool {
-        self.initials & initial(name) != 0 || !is_plain(name)
-    }
-
-    /// Whether the list has exactly `name`.
-    #[inline(always)]
-    pub fn lists(&self, name: &str) -> bool {
-        match self.shorts.as_deref().zip(Short::of(name)) {
-            Some((shorts, short)) => short.is_among(shorts),
-            None => self.names.binary_search_by(|listed| listed.as_str().cmp(name)).is_ok(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn covers(&self, name: &str) -> bool {
-        let is_listed =
-            self.shorts.as_deref().zip(Short::of(name)).is_some_and(|(shorts, short)| short.is_among(shorts));
-        is_listed || self.search(name)
-    }
-
-    fn search(&self, name: &str) -> bool {
-        if let Some(taxonomy) = &self.taxonomy {
-            taxonomy.ancestors(name).any(|ancestor| self.lists(ancestor))
-        } else if self.names.len() <= FEW_NAMES {
-            self.names().any(|listed| covers(listed, name))
-        } else {
-            ancestors(name).any(|ancestor| self.lists(ancestor))
-        }
-    }
-
-    /// Whether any name at all is outside the list.
-    pub fn is_limiting(&self) -> bool {
-        !self.lists(EVERYTHING)
-    }
-}
 
 /// The terms for collecting, using or forwarding. A stage leaves out what it has no key for.
 #[derive(Clone, Debug, Default)]
@@ -256,6 +143,39 @@ impl Policy {
     pub fn terms(&self) -> [(Stage, &Terms); 3] {
         [(Stage::Collect, &self.collect), (Stage::Use, &self.usage), (Stage::Forward, &self.forward)]
     }
+
+    /// The lists that a taxonomy widens.
+    fn lists_of_types_or_purposes(&mut self) -> Vec<&mut Allowed> {
+        let Policy {
+            name: _,
+            clause: _,
+            types,
+            forbidden: _,
+            holders: _,
+            declare: _,
+            collect,
+            usage,
+            forward,
+            store,
+            requests: _,
+            delete,
+            obligations,
+        } = self;
+        let Storage { forbidden: _, places: _, hidden: _, review: _ } = store;
+        let Deletion { retention: _, after_unregister: _, keep, notify_within: _, orders: _, after_hold: _ } = delete;
+        let Keep { places: _, purposes } = keep;
+        let mut lists = vec![types, purposes];
+        for terms in [collect, usage, forward] {
+            let Terms { forbidden: _, purposes, parties: _, contexts: _, consent: _, minimal: _ } = terms;
+            lists.push(purposes);
+        }
+        for obligation in obligations {
+            if let Trigger::On { cause: Cause::Use, only } = &mut obligation.when {
+                lists.push(only);
+            }
+        }
+        lists.into_iter().flatten().collect()
+    }
 }
 
 /// One `[break_glass.KIND]` table.
@@ -287,7 +207,7 @@ impl BreakGlass {
 }
 
 /// Names a [`Policy`] within its [`PolicyFile`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PolicyId(NonZeroU32);
 
 impl PolicyId {
@@ -314,6 +234,12 @@ pub struct PolicyFile {
     pub taxonomy: Arc<Taxonomy>,
     /// What its author may not have meant, each with its file and line.
     pub warnings: Vec<String>,
+    pub index: PolicyIndex,
+}
+
+/// Finds the policies of a [`PolicyFile`]. It is opaque rather than private, so that a pattern can name every field.
+#[derive(Clone, Debug, Default)]
+pub struct PolicyIndex {
     by_name: BTreeMap<String, PolicyId>,
     by_type: HashMap<String, PolicyId>,
 }
@@ -324,7 +250,7 @@ impl PolicyFile {
     }
 
     pub fn named(&self, name: &str) -> Option<PolicyId> {
-        self.by_name.get(name).copied()
+        self.index.by_name.get(name).copied()
     }
 
     /// Whether one type or purpose covers another.
@@ -343,7 +269,44 @@ impl PolicyFile {
 
     /// The policy with the narrowest `types` entry that covers `data_type`.
     pub fn default_for(&self, data_type: &str) -> Option<PolicyId> {
-        ancestors(data_type).find_map(|entry| self.by_type.get(entry).copied())
+        ancestors(data_type).find_map(|entry| self.index.by_type.get(entry).copied())
+    }
+
+    /// The same tables, read under another taxonomy.
+    pub fn under(&self, taxonomy: &Arc<Taxonomy>) -> Result<PolicyFile, String> {
+        let entries = self.iter().flat_map(|(id, policy)| {
+            policy.types.iter().flat_map(Allowed::names).map(move |entry| (entry.to_owned(), id))
+        });
+        let mut file = PolicyFile { taxonomy: taxonomy.clone(), ..self.clone() };
+        file.index.by_type = entries.collect();
+        file.adopt_taxonomy().map(|()| file)
+    }
+
+    /// Gives each term its default policy. With several parents, two may have an equal claim.
+    fn adopt_taxonomy(&mut self) -> Result<(), String> {
+        let taxonomy = Some(&self.taxonomy).filter(|taxonomy| !taxonomy.is_empty());
+        for policy in &mut self.policies {
+            for list in policy.lists_of_types_or_purposes() {
+                list.taxonomy = taxonomy.cloned();
+            }
+        }
+        let mut defaults = Vec::new();
+        for (term, _) in self.taxonomy.terms() {
+            let entries: BTreeMap<_, _> =
+                self.taxonomy.ancestors(term).filter_map(|name| Some((name, *self.index.by_type.get(name)?))).collect();
+            let is_narrowest = |entry: &str| entries.keys().all(|&other| other == entry || !self.covers(entry, other));
+            let mut claims = entries.iter().filter(|(entry, _)| is_narrowest(entry));
+            let Some((entry, &id)) = claims.next() else { continue };
+            if let Some((other, &rival)) = claims.find(|(_, rival)| **rival != id) {
+                return Err(format!(
+                    "\"{term}\" is below both \"{entry}\" of {} and \"{other}\" of {}",
+                    self[id].clause, self[rival].clause
+                ));
+            }
+            defaults.push((term.to_owned(), id));
+        }
+        self.index.by_type.extend(defaults);
+        Ok(())
     }
 }
 

@@ -2,12 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
-use std::sync::Arc;
 
-use super::parse::dotted_name;
-use super::{Allowed, Cause, Policy, PolicyFile, Trigger};
 use crate::name::{EVERYTHING, ancestors, covers};
-use crate::toml_reader::{Node, Result};
 use crate::{Event, Field};
 
 /// The most names that may cover one term.
@@ -24,23 +20,15 @@ pub struct Taxonomy {
 }
 
 impl Taxonomy {
-    pub(super) fn parse(tables: Option<Node<'_>>) -> Result<Taxonomy> {
-        let (mut taxonomy, mut terms) = (Taxonomy::default(), Vec::new());
-        for table in tables.iter().map(Node::entries).next().transpose()?.unwrap_or_default() {
-            for term in
-                table.entries().map_err(|error| error.help("give the hierarchy a name, as in [taxonomy.purposes]"))?
-            {
-                let parents =
-                    term.items().map_err(|error| error.help("list its parents, and put a term with dots in quotes"))?;
-                let parents = parents.iter().map(dotted_name).collect::<Result<Vec<_>>>()?;
-                taxonomy.parents.entry(term.key().to_owned()).or_default().extend(parents);
-                terms.push(term);
-            }
+    /// From terms and their parents. An error has the position of the term at fault, and what is wrong with it.
+    pub(super) fn new(terms: &[(&str, Vec<String>)]) -> Result<Taxonomy, (usize, String)> {
+        let mut taxonomy = Taxonomy::default();
+        for (term, parents) in terms {
+            taxonomy.parents.entry((*term).to_owned()).or_default().extend(parents.iter().cloned());
         }
-        for term in terms {
-            let broader =
-                taxonomy.climb(term.key()).map_err(|cause| term.key_error(format!("\"{}\" {cause}", term.key())))?;
-            taxonomy.broader.insert(term.key().to_owned(), broader);
+        for (position, &(term, _)) in terms.iter().enumerate() {
+            let broader = taxonomy.find_broader(term).map_err(|cause| (position, cause))?;
+            taxonomy.broader.insert(term.to_owned(), broader);
         }
         for (term, broader) in &taxonomy.broader {
             for wide in broader.iter().filter(|wide| !covers(wide, term)) {
@@ -50,7 +38,7 @@ impl Taxonomy {
         Ok(taxonomy)
     }
 
-    fn climb(&self, term: &str) -> std::result::Result<BTreeSet<String>, String> {
+    fn find_broader(&self, term: &str) -> Result<BTreeSet<String>, String> {
         if term.is_empty() || term == EVERYTHING {
             return Err("cannot be a term".to_owned());
         }
@@ -64,7 +52,9 @@ impl Taxonomy {
                 if wide == term {
                     return Err("is its own ancestor".to_owned());
                 }
-                waiting.extend(found.insert(wide.to_owned()).then_some(wide));
+                if found.insert(wide.to_owned()) {
+                    waiting.push(wide);
+                }
             }
             if found.len() > MAX_BROADER {
                 return Err(format!("has over the limit of {MAX_BROADER} ancestors"));
@@ -116,53 +106,5 @@ impl Taxonomy {
     #[inline]
     pub fn scope<'a>(&'a self, event: &Event<'a>, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         event.scope(field).flat_map(|name| self.spread(name))
-    }
-}
-
-impl PolicyFile {
-    /// The same tables, read under another taxonomy.
-    pub fn under(&self, taxonomy: &Arc<Taxonomy>) -> std::result::Result<PolicyFile, String> {
-        let entries = self.iter().flat_map(|(id, policy)| {
-            policy.types.iter().flat_map(Allowed::names).map(move |entry| (entry.to_owned(), id))
-        });
-        let mut file = PolicyFile { taxonomy: taxonomy.clone(), by_type: entries.collect(), ..self.clone() };
-        file.adopt_taxonomy().map(|()| file)
-    }
-
-    /// Gives each term its default policy. With several parents, two may have an equal claim.
-    pub(super) fn adopt_taxonomy(&mut self) -> std::result::Result<(), String> {
-        let taxonomy = Some(&self.taxonomy).filter(|taxonomy| !taxonomy.is_empty());
-        self.policies.iter_mut().for_each(|policy| policy.adopt(taxonomy));
-        let mut defaults = Vec::new();
-        for (term, _) in self.taxonomy.terms() {
-            let entries: BTreeMap<_, _> =
-                self.taxonomy.ancestors(term).filter_map(|name| Some((name, *self.by_type.get(name)?))).collect();
-            let is_narrowest = |entry: &str| entries.keys().all(|&other| other == entry || !self.covers(entry, other));
-            let mut claims = entries.iter().filter(|(entry, _)| is_narrowest(entry));
-            let Some((entry, &id)) = claims.next() else { continue };
-            if let Some((other, &rival)) = claims.find(|(_, rival)| **rival != id) {
-                return Err(format!(
-                    "\"{term}\" is below both \"{entry}\" of {} and \"{other}\" of {}",
-                    self[id].clause, self[rival].clause
-                ));
-            }
-            defaults.push((term.to_owned(), id));
-        }
-        self.by_type.extend(defaults);
-        Ok(())
-    }
-}
-
-impl Policy {
-    /// Makes each list of purposes or types cover by `taxonomy` too.
-    fn adopt(&mut self, taxonomy: Option<&Arc<Taxonomy>>) {
-        let Policy { types, collect, usage, forward, delete, obligations, .. } = self;
-        let triggers = obligations.iter_mut().filter_map(|obligation| match &mut obligation.when {
-            Trigger::On { cause: Cause::Use, only } => Some(only),
-            _ => None,
-        });
-        let lists =
-            [types, &mut collect.purposes, &mut usage.purposes, &mut forward.purposes, &mut delete.keep.purposes];
-        lists.into_iter().chain(triggers).flatten().for_each(|list| list.taxonomy = taxonomy.cloned());
     }
 }

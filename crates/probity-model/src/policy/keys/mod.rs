@@ -1,0 +1,28 @@
+//! The keys of a policy file. Each is declared once, beside the function that reads its table:
+//!
+//! ```text
+//! const AFTER_HOLD: Key<Stated<Period>> = key("after_hold", stated_duration(Horizon::Years))
+//!     .about("The grace after a legal hold. The default is 30d.")
+//!     .example("'7d'");
+//! ```
+//!
+//! From that come the keys that a table accepts and suggests, how the value is read, the warning about
+//! minutes and the JSON Schema. So do the [`examples`], with which tests ask every command about every key.
+
+mod break_glass;
+mod deletion;
+mod examples;
+mod file;
+mod obligation;
+mod policy;
+mod reader;
+mod spec;
+mod stages;
+mod taxonomy;
+mod unlinkable;
+pub(super) mod values;
+mod warnings;
+
+pub use examples::{Example, examples, paths};
+pub use file::FILE;
+pub use spec::{Form, KeySpec, Shape};
