@@ -1,35 +1,43 @@
 //! When data must go, what may stay, and who must be told.
 
-use probity_model::policy::{Allowed, Delay, Orders, Stated};
+use probity_model::policy::{Allowed, Delay, Deletion, Keep, Orders, Stated};
 use probity_model::text::quoted;
 use probity_model::{Period, Policy, Rule};
 
-use super::judge::Judge;
-use super::stages::{clauses_of, widening};
-use super::{Files, lists, requests};
+use super::files::Files;
+use super::judge::{Clauses, Judge};
+use super::lists::{self, clauses_of, widening};
+use super::requests;
 use crate::write;
 use crate::write::syntax::{string, strings};
 
 impl Judge<'_> {
-    pub fn compare_deletion(&mut self) {
-        let both = self.both(|table| &table.delete);
+    pub fn compare_deletion(&mut self, both @ [preferred, offered]: [&Deletion; 2]) {
+        let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = preferred;
         if self.asks(Rule::Retention) {
-            self.compare_delay("delete.retention", both.map(|delete| delete.retention.as_ref()));
+            self.compare_delay("delete.retention", [retention.as_ref(), offered.retention.as_ref()]);
         }
         if self.asks(Rule::UnregisterDeadline) {
-            self.compare_delay("delete.after_unregister", both.map(|delete| delete.after_unregister.as_ref()));
+            self.compare_delay(
+                "delete.after_unregister",
+                [after_unregister.as_ref(), offered.after_unregister.as_ref()],
+            );
         }
-        self.compare_keep();
+        self.compare_keep([keep, &offered.keep]);
         // A datum's recipients may come from a collection under any table.
         let has_recipients = self.files.policy.policies.iter().any(|table| table.forward.forbidden.is_none());
         if has_recipients && self.asks(Rule::DeleteOrder) {
-            self.compare_orders();
+            if both.map(Deletion::orders) == [Orders::Always, Orders::Erasure] {
+                let problem = "recipients are told to delete only on an erasure request";
+                self.demand("delete.orders", stated_at([orders, &offered.orders]), problem, Some(string("always")));
+            }
+            self.compare_grace_for_orders([notify_within, &offered.notify_within]);
         }
         let [most, grace] = both.map(|delete| delete.grace_after_hold());
         // Where the two are equal but counted in two zones, the sticky policy drops the grace.
         if deadlines(self.preferred).into_iter().any(is_fixed) && !self.files.clocks.fits_in_one_zone(grace, most) {
             let problem = format!("after a legal hold the policy allows {grace}, and the preferences {most}");
-            let clauses = both.map(|delete| Some(&delete.after_hold.as_ref()?.clause));
+            let clauses = stated_at([after_hold, &offered.after_hold]);
             self.demand("delete.after_hold", clauses, &problem, Some(write::period(most)));
         }
     }
@@ -55,9 +63,10 @@ impl Judge<'_> {
 
     /// Keeping less is not stricter. The erasure is then met later, and until it is, the data may be
     /// used freely and its recipients need not be told.
-    fn compare_keep(&mut self) {
+    fn compare_keep(&mut self, [Keep { places, purposes }, offered]: [&Keep; 2]) {
+        let places = [places.as_ref(), offered.places.as_ref()];
+        let purposes = [purposes.as_ref(), offered.purposes.as_ref()];
         let nothing = Allowed::new([], self.offered.clause.clone());
-        let places = self.both(|table| table.delete.keep.places.as_ref());
         let [preferred, offered] = places.map(|list| list.or(Some(&nothing)));
         let problem = widening([preferred, offered]).or_else(|| {
             let spared = Some(lists::excess(preferred, offered)).filter(|spared| !spared.is_empty())?;
@@ -72,7 +81,6 @@ impl Judge<'_> {
             self.demand("delete.keep.places", clauses_of(places), &problem, value);
         }
         let is_anything_kept = places[0].is_some_and(|list| !list.is_empty());
-        let purposes = self.both(|table| table.delete.keep.purposes.as_ref());
         let both @ [preferred, offered] = purposes.map(|list| list.or(Some(&nothing)));
         if let Some(problem) = widening(both).filter(|_| is_anything_kept && self.asks(Rule::AfterErasure)) {
             let value = Some(strings(lists::common(offered, preferred)));
@@ -80,15 +88,8 @@ impl Judge<'_> {
         }
     }
 
-    fn compare_orders(&mut self) {
-        let both = self.both(|table| &table.delete);
-        if both.map(|delete| delete.orders()) == [Orders::Always, Orders::Erasure] {
-            let clauses = both.map(|delete| Some(&delete.orders.as_ref()?.clause));
-            let problem = "recipients are told to delete only on an erasure request";
-            self.demand("delete.orders", clauses, problem, Some(string("always")));
-        }
-        let graces = both.map(|delete| delete.notify_within.as_ref());
-        let [most, grace] = graces.map(|stated| stated.map(|stated| stated.value));
+    fn compare_grace_for_orders(&mut self, graces: [&Option<Stated<Period>>; 2]) {
+        let [most, grace] = graces.map(|stated| stated.as_ref().map(|stated| stated.value));
         let problem = match (grace, most) {
             (Some(_), None) => "the preferences want recipients told before the data goes".to_owned(),
             (Some(grace), Some(most)) if !self.files.clocks.fits(grace, most) => {
@@ -96,15 +97,18 @@ impl Judge<'_> {
             }
             _ => return,
         };
-        let clauses = graces.map(|stated| Some(&stated?.clause));
-        self.demand("delete.notify_within", clauses, &problem, most.map(write::period));
+        self.demand("delete.notify_within", stated_at(graces), &problem, most.map(write::period));
     }
+}
+
+fn stated_at<T>(both: [&Option<Stated<T>>; 2]) -> Clauses<'_> {
+    both.map(|stated| Some(&stated.as_ref()?.clause))
 }
 
 /// The deadlines that a legal hold moves.
 fn deadlines(table: &Policy) -> [Option<&Delay>; 3] {
-    [&table.delete.retention, &table.delete.after_unregister, &table.requests.within]
-        .map(|stated| stated.as_ref().map(|stated| &stated.value))
+    let Deletion { retention, after_unregister, keep: _, notify_within: _, orders: _, after_hold: _ } = &table.delete;
+    [retention, after_unregister, &table.requests.within].map(|stated| stated.as_ref().map(|stated| &stated.value))
 }
 
 fn is_fixed(delay: Option<&Delay>) -> bool {

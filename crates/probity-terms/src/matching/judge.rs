@@ -1,10 +1,9 @@
-//! The comparison of one pair of tables, and how it records a mismatch.
+//! One pair of tables under comparison, and how a mismatch between them is recorded.
 
 use crate::mismatch::{Change, Edit, Mismatch, Side};
 use probity_model::{Clause, Policy, Rule};
 
-use super::Files;
-use super::obligations::Answers;
+use super::files::Files;
 use super::pairing::Pair;
 
 pub struct Judge<'a> {
@@ -28,28 +27,9 @@ impl<'a> Judge<'a> {
         Judge { files, preferred, offered: pair.offered, pair, found }
     }
 
-    pub fn compare_tables(&mut self) -> Answers {
-        // Data that is never held needs no other promise.
-        if self.may_hold() {
-            self.compare_stages();
-            self.compare_requests();
-            self.compare_deletion();
-        } else if self.offered.forbidden.is_none() {
-            self.forbid_everything();
-        }
-        if self.asks(Rule::Obligation) { self.compare_obligations() } else { Answers::new() }
-    }
-
     /// Whether the data can be held, once the policy is mended.
     pub fn may_hold(&self) -> bool {
         self.offered.forbidden.is_none() && !(self.preferred.forbidden.is_some() && self.asks(Rule::ForbiddenStage))
-    }
-
-    fn forbid_everything(&mut self) {
-        let removals = ["collect", "use", "store", "forward"].map(|stage| self.edit(&[stage], Change::Remove));
-        let mend = [self.edit(&["forbidden"], Change::Set("true".to_owned()))].into_iter().chain(removals).collect();
-        let clauses = self.both(|table| table.forbidden.as_ref());
-        self.report("forbidden", clauses, "the preferences forbid all handling of this data", mend);
     }
 
     /// Whether the preferences have `rule` switched on.

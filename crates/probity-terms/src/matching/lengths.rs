@@ -17,8 +17,8 @@ const TRANSITIONS: usize = 400;
 /// Two zones are then one mismatch, not one for each period.
 pub struct Clocks {
     is_one_zone: bool,
-    offered_swing: i128,
-    preferred_swing: i128,
+    offered_offset_range: i128,
+    preferred_offset_range: i128,
     rests_on_zone: Cell<bool>,
 }
 
@@ -26,8 +26,8 @@ impl Clocks {
     pub fn new(offered: &Calendar, preferred: &Calendar) -> Clocks {
         Clocks {
             is_one_zone: offered.zone_name() == preferred.zone_name(),
-            offered_swing: swing(offered),
-            preferred_swing: swing(preferred),
+            offered_offset_range: offset_range(offered),
+            preferred_offset_range: offset_range(preferred),
             rests_on_zone: Cell::new(false),
         }
     }
@@ -51,19 +51,20 @@ impl Clocks {
         }
     }
 
+    /// Notes whether `offered`, once mended, ends in time only if both files have one zone. `None` has no end.
+    pub fn note_zone(&self, offered: Option<Period>, preferred: Period) {
+        match offered {
+            Some(offered) if self.fits_in_any_zone(offered, preferred) => {}
+            Some(offered) if self.fits_in_one_zone(offered, preferred) => self.need_one_zone(),
+            // The mend is the preferred period itself.
+            _ => self.need_same_end(preferred),
+        }
+    }
+
     /// As [`Clocks::fits_in_one_zone`], for an answer that will be acted on.
     pub fn fits(&self, offered: Period, preferred: Period) -> bool {
-        if self.fits_in_any_zone(offered, preferred) {
-            return true;
-        }
-        // If it does not fit, the mend is the preferred period itself.
-        let fits = self.fits_in_one_zone(offered, preferred);
-        if fits {
-            self.need_one_zone()
-        } else {
-            self.need_same_end(preferred)
-        }
-        fits
+        self.note_zone(Some(offered), preferred);
+        self.fits_in_any_zone(offered, preferred) || self.fits_in_one_zone(offered, preferred)
     }
 
     /// `None` is a period with no end.
@@ -85,16 +86,16 @@ impl Clocks {
             short => -month_span(-short).1,
         };
         let (spare_days, spare_nanos) = (i128::from(from_months + most_days - days), most_nanos - nanos);
-        (spare_days >= 0 && spare_nanos >= 0) || spare_days * DAY + spare_nanos >= self.preferred_swing
+        (spare_days >= 0 && spare_nanos >= 0) || spare_days * DAY + spare_nanos >= self.preferred_offset_range
     }
 
     pub fn fits_in_any_zone(&self, offered: Period, preferred: Period) -> bool {
-        let length = |period: Period, month_days: i64, swing: i128| {
+        let length = |period: Period, month_days: i64, offset_range: i128| {
             let (_, days, nanos) = period.parts();
-            i128::from(month_days + days) * DAY + nanos + if follows_calendar(period) { swing } else { 0 }
+            i128::from(month_days + days) * DAY + nanos + if follows_calendar(period) { offset_range } else { 0 }
         };
-        length(offered, month_span(offered.parts().0).1, self.offered_swing)
-            <= length(preferred, month_span(preferred.parts().0).0, -self.preferred_swing)
+        length(offered, month_span(offered.parts().0).1, self.offered_offset_range)
+            <= length(preferred, month_span(preferred.parts().0).0, -self.preferred_offset_range)
     }
 }
 
@@ -122,7 +123,7 @@ fn month_span(months: i64) -> (i64, i64) {
 }
 
 /// How far apart any two settings of the zone's clocks since 1970 are, in nanoseconds.
-fn swing(calendar: &Calendar) -> i128 {
+fn offset_range(calendar: &Calendar) -> i128 {
     let Ok(zone) = TimeZone::get(calendar.zone_name()) else { return 2 * DAY };
     let first = zone.to_offset(Timestamp::UNIX_EPOCH).seconds();
     let later = zone.following(Timestamp::UNIX_EPOCH).take(TRANSITIONS).map(|change| change.offset().seconds());

@@ -5,6 +5,7 @@
 //! log through, it is a mismatch.
 
 mod deletion;
+mod files;
 mod judge;
 mod lengths;
 mod lists;
@@ -14,8 +15,10 @@ mod requests;
 mod settings;
 mod stages;
 mod sticky;
+mod tables;
 
 use crate::mismatch::Mismatch;
+use files::Files;
 use judge::Judge;
 use lengths::Clocks;
 use obligations::Answers;
@@ -27,13 +30,6 @@ pub use sticky::Sticky;
 pub enum Comparison {
     Agreed(Sticky),
     Mismatched(Vec<Mismatch>),
-}
-
-/// The two files under comparison.
-struct Files<'a> {
-    preferences: &'a PolicyFile,
-    policy: &'a PolicyFile,
-    clocks: Clocks,
 }
 
 pub fn compare(preferences: &PolicyFile, offered: &PolicyFile) -> Comparison {
@@ -61,8 +57,10 @@ fn examine<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Answers>, Vec<Mismatch>
     let (pairs, mut mismatches) = pairing::pair(files);
     let mut answers = Vec::new();
     for pair in &pairs {
-        let mut judge = pair.preferred.map(|preferred| Judge::new(files, pair, preferred, &mut mismatches));
-        answers.push(judge.as_mut().map(Judge::compare_tables).unwrap_or_default());
+        answers.push(match pair.preferred {
+            Some(preferred) => Judge::new(files, pair, preferred, &mut mismatches).compare_tables(),
+            None => Answers::new(),
+        });
     }
     settings::compare(files, &mut mismatches);
     (pairs, answers, mismatches)

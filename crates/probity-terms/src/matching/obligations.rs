@@ -19,8 +19,7 @@ pub type Answers = BTreeMap<usize, usize>;
 type Shortfall = (&'static str, &'static str);
 
 impl Judge<'_> {
-    pub fn compare_obligations(&mut self) -> Answers {
-        let [preferred, offered] = self.both(|table| &table.obligations);
+    pub fn compare_obligations(&mut self, [preferred, offered]: [&[Obligation]; 2]) -> Answers {
         // Only a loss can concern data that is not held.
         let can_fire =
             |duty: &Obligation| self.may_hold() || matches!(duty.when, Trigger::On { cause: Cause::Lost, .. });
@@ -33,14 +32,20 @@ impl Judge<'_> {
             able
         }));
         let mut answers = Answers::new();
-        let unanswered = Vec::from_iter(wanted.into_iter().filter(|&index| !assign(index, &candidates, &mut answers)));
+        let mut unanswered = Vec::new();
+        for index in wanted {
+            let is_answered = assign(index, &candidates, &mut answers);
+            if !is_answered {
+                unanswered.push(index);
+            }
+        }
         for (&at, &index) in &answers {
             self.note_zone(&preferred[index], offered[at].within);
         }
         for index in unanswered {
             let duty = &preferred[index];
             let nearest = (0..offered.len())
-                .filter(|at| !answers.contains_key(at) && is_akin(duty, &offered[*at]))
+                .filter(|at| !answers.contains_key(at) && is_similar(duty, &offered[*at]))
                 .min_by_key(|&at| self.shortfalls(duty, &offered[at]).len());
             self.note_zone(duty, nearest.and_then(|at| offered[at].within));
             match nearest {
@@ -55,33 +60,38 @@ impl Judge<'_> {
     }
 
     fn shortfalls(&self, preferred: &Obligation, offered: &Obligation) -> Vec<Shortfall> {
-        let ends_in_time = preferred
-            .within
-            .is_none_or(|most| offered.within.is_some_and(|within| self.files.clocks.fits_in_one_zone(within, most)));
-        let window = if !ends_in_time {
-            Some("its window can close later")
-        } else {
+        // The sticky policy takes the preferred id.
+        let Obligation { id: _, clause: _, when, within, action, liability, doc } = preferred;
+        let mut shortfalls = Vec::new();
+        if !fires_whenever(&offered.when, when) {
+            shortfalls.push(("when", "it does not fire in every case"));
+        }
+        let ends_in_time = within
+            .is_none_or(|most| offered.within.is_some_and(|given| self.files.clocks.fits_in_one_zone(given, most)));
+        if !ends_in_time {
+            shortfalls.push(("within", "its window can close later"));
+        } else if is_dated(when) && offered.within != *within {
             // A duty on a fixed date binds only data held during its window.
-            (is_dated(&preferred.when) && offered.within != preferred.within)
-                .then_some("its window closes sooner, so it misses data collected in the rest of the preferred one")
-        };
-        let is_manual = matches!(preferred.action, Action::Manual { .. });
-        let faults = [
-            ("when", (!fires_whenever(&offered.when, &preferred.when)).then_some("it does not fire in every case")),
-            ("within", window),
-            (
-                "do",
-                (!does_as_much(&offered.action, &preferred.action)).then_some("its action is not the one preferred"),
-            ),
-            ("liability", (offered.liability < preferred.liability).then_some("it does not promise delivery")),
-            ("doc", (is_manual && offered.doc != preferred.doc).then_some("another document defines it")),
-        ];
-        faults.into_iter().filter_map(|(key, problem)| Some((key, problem?))).collect()
+            let problem = "its window closes sooner, so it misses data collected in the rest of the preferred one";
+            shortfalls.push(("within", problem));
+        }
+        if !does_as_much(&offered.action, action) {
+            shortfalls.push(("do", "its action is not the one preferred"));
+        }
+        if offered.liability < *liability {
+            shortfalls.push(("liability", "it does not promise delivery"));
+        }
+        if matches!(action, Action::Manual { .. }) && offered.doc != *doc {
+            shortfalls.push(("doc", "another document defines it"));
+        }
+        shortfalls
     }
 
     fn note_zone(&self, preferred: &Obligation, offered_within: Option<Period>) {
         let clocks = &self.files.clocks;
-        clocks.fits_if_limited(offered_within, preferred.within);
+        if let Some(most) = preferred.within {
+            clocks.note_zone(offered_within, most);
+        }
         let moments = match preferred.when {
             Trigger::At(at) => [Some(at), None],
             Trigger::Every { period, from, until } => {
@@ -173,7 +183,7 @@ fn assign(wanted: usize, candidates: &[Vec<usize>], answers: &mut Answers) -> bo
 }
 
 /// Whether changing some keys of one would be a smaller mend than adding the other.
-fn is_akin(a: &Obligation, b: &Obligation) -> bool {
+fn is_similar(a: &Obligation, b: &Obligation) -> bool {
     let same_cause = match (&a.when, &b.when) {
         (Trigger::On { cause, .. }, Trigger::On { cause: other, .. }) => cause == other,
         (a, b) => discriminant(a) == discriminant(b),

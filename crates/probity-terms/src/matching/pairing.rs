@@ -8,7 +8,7 @@ use probity_model::policy::Allowed;
 use probity_model::text::quoted;
 use probity_model::{Policy, PolicyFile, PolicyId, Rule};
 
-use super::Files;
+use super::files::Files;
 use crate::write::syntax::strings;
 
 /// A table of each file, such that some collection would get both.
@@ -34,39 +34,47 @@ pub fn pair<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Mismatch>) {
     let Files { preferences, policy, .. } = *files;
     let mut routes = BTreeMap::<PolicyId, BTreeMap<Option<PolicyId>, Vec<&str>>>::new();
     // The longest entry wins, so any type goes where its longest entry in either file goes.
-    for entry in BTreeSet::from_iter(type_entries(policy).chain(type_entries(preferences)).chain(crossings(files))) {
+    for entry in BTreeSet::from_iter(
+        type_entries(policy).chain(type_entries(preferences)).chain(terms_routed_apart_from_parents(files)),
+    ) {
         if let Some(offered) = policy.default_for(entry) {
             routes.entry(offered).or_default().entry(preferences.default_for(entry)).or_default().push(entry);
         }
     }
     let (mut pairs, mut mismatches) = (Vec::new(), Vec::new());
     for offered in &policy.policies {
-        let mut met = policy.named(&offered.name).and_then(|id| routes.remove(&id)).unwrap_or_default();
+        let mut counterparts = policy.named(&offered.name).and_then(|id| routes.remove(&id)).unwrap_or_default();
         match preferences.named(&offered.name) {
-            namesake @ Some(_) => drop(met.entry(namesake).or_default()),
+            namesake @ Some(_) => {
+                counterparts.entry(namesake).or_default();
+            }
             // It is there only to be named, and an event could name it for any type.
-            None if met.is_empty() => {
-                met.extend(type_entries(preferences).map(|entry| (preferences.default_for(entry), Vec::new())));
+            None if counterparts.is_empty() => {
+                counterparts
+                    .extend(type_entries(preferences).map(|entry| (preferences.default_for(entry), Vec::new())));
             }
             None => {}
         }
         let may_be_uncovered = offered.forbidden.is_some() || preferences.rules_off.contains(Rule::NoPolicy);
-        if !may_be_uncovered && let Some(types) = met.remove(&None) {
-            mismatches.push(uncovered(preferences, offered, &types, met.values().flatten().copied()));
+        if !may_be_uncovered && let Some(types) = counterparts.remove(&None) {
+            mismatches.push(uncovered(preferences, offered, &types, counterparts.values().flatten().copied()));
         }
-        let is_shared = met.len() > 1;
-        for (id, types) in met {
+        let is_shared = counterparts.len() > 1;
+        for (id, types) in counterparts {
             pairs.push(Pair { offered, preferred: id.map(|id| &preferences[id]), types, is_shared });
         }
     }
-    if mismatches.is_empty() && !pairs.iter().any(|pair| !pair.types.is_empty() || pair.has_one_name()) {
-        mismatches.extend(policy.policies.first().map(|offered| disjoint(preferences, offered)));
+    if mismatches.is_empty()
+        && !pairs.iter().any(|pair| !pair.types.is_empty() || pair.has_one_name())
+        && let Some(offered) = policy.policies.first()
+    {
+        mismatches.push(disjoint(preferences, offered));
     }
     (pairs, mismatches)
 }
 
 /// The terms that do not simply go where their parents go, as one with several parents may not.
-fn crossings<'a>(files: &Files<'a>) -> impl Iterator<Item = &'a str> {
+fn terms_routed_apart_from_parents<'a>(files: &Files<'a>) -> impl Iterator<Item = &'a str> {
     let Files { preferences, policy, .. } = *files;
     let route = move |name: &str| [policy, preferences].map(|file| file.default_for(name));
     preferences.taxonomy.terms().filter_map(move |(term, parents)| {

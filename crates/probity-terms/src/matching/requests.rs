@@ -1,7 +1,7 @@
 //! The time allowed for erasure and access requests.
 
 use jiff::civil::{Date, Weekday};
-use probity_model::policy::{Delay, Requests};
+use probity_model::policy::Requests;
 use probity_model::{Calendar, Period, Rule};
 
 use super::judge::Judge;
@@ -9,16 +9,16 @@ use super::lengths::follows_calendar;
 use crate::write;
 
 impl Judge<'_> {
-    pub fn compare_requests(&mut self) {
+    pub fn compare_requests(&mut self, both @ [preferred, offered]: [&Requests; 2]) {
         if !self.asks(Rule::ErasureDeadline) && !self.asks(Rule::AccessDeadline) {
             return;
         }
-        let both @ [preferred, offered] = self.both(|table| &table.requests);
-        let within = both.map(|requests| requests.within.as_ref());
+        let Requests { within, extension: offered_extension, eu_calendar } = offered;
+        let within = [preferred.within.as_ref(), within.as_ref()];
         let Some((first, most_first)) = self.compare_delay("requests.within", within) else { return };
         let extension = |requests: &Requests| requests.extension.as_ref().map_or(Period::default(), |more| more.value);
         let (mut last, most_last) = (first.plus(extension(offered)), most_first.plus(extension(preferred)));
-        if offered.extension.is_some() && !self.files.clocks.fits(last, most_last) {
+        if offered_extension.is_some() && !self.files.clocks.fits(last, most_last) {
             let clauses = both.map(|requests| Some(&requests.extension.as_ref()?.clause));
             let problem = format!("an extended request may take {last}, and the preferences allow {most_last}");
             let fitting = preferred.extension.as_ref().map(|more| more.value);
@@ -26,7 +26,7 @@ impl Judge<'_> {
             self.demand("requests.extension", clauses, &problem, fitting.map(write::period));
             last = first.plus(fitting.unwrap_or_default());
         }
-        if offered.eu_calendar {
+        if *eu_calendar {
             self.compare_calendars([(first, most_first), (last, most_last)]);
         }
     }
@@ -59,9 +59,8 @@ impl Judge<'_> {
 
 /// Whether two tables give every request the same deadline, given one calendar.
 pub fn are_alike(both: [&Requests; 2]) -> bool {
-    let [preferred, offered] = both.map(|requests| {
-        let within: Option<&Delay> = requests.within.as_ref().map(|within| &within.value);
-        (within, requests.extension.as_ref().map(|more| more.value), requests.eu_calendar)
+    let [preferred, offered] = both.map(|Requests { within, extension, eu_calendar }| {
+        (within.as_ref().map(|within| &within.value), extension.as_ref().map(|more| more.value), eu_calendar)
     });
     preferred == offered
 }
@@ -76,8 +75,10 @@ fn longest_break(calendar: &Calendar) -> i64 {
     let (mut longest, mut reached) = (0, Date::MIN);
     for &holiday in calendar.holidays() {
         if holiday > reached {
-            let run = std::iter::successors(Some(holiday), |day| day.tomorrow().ok()).take_while(is_off);
-            longest = longest.max(run.inspect(|&day| reached = day).count() as i64);
+            let run =
+                Vec::from_iter(std::iter::successors(Some(holiday), |day| day.tomorrow().ok()).take_while(is_off));
+            reached = run.last().copied().unwrap_or(reached);
+            longest = longest.max(run.len() as i64);
         }
     }
     // A weekend may come just before the first holiday of a run.

@@ -5,17 +5,30 @@ use probity_model::policy::{BreakGlass, Unlinkable};
 use probity_model::text::listed;
 use probity_model::{Policy, PolicyFile, Rule};
 
-use super::stages::widening;
-use super::{Files, lists};
+use super::files::Files;
+use super::lists::{self, widening};
 use crate::write;
 use crate::write::syntax::{inline, string, strings};
 
 pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
-    for kind in &files.policy.break_glass {
+    // The calendar and the taxonomy bear on how the tables are compared. No rule reads the controller's name.
+    let PolicyFile {
+        file: _,
+        controller: _,
+        calendar: _,
+        policies: _,
+        break_glass,
+        unlinkable,
+        rules_off,
+        taxonomy: _,
+        warnings: _,
+        index: _,
+    } = files.policy;
+    for kind in break_glass {
         compare_kind(files, kind, found);
     }
-    found.extend(files.preferences.unlinkable.iter().filter_map(|pair| linkable(files, pair)));
-    found.extend(files.policy.rules_off.iter().filter_map(|rule| switched_off(files, rule)));
+    found.extend(files.preferences.unlinkable.iter().filter_map(|wanted| linkable(files, wanted, unlinkable)));
+    found.extend(rules_off.iter().filter_map(|rule| switched_off(files, rule)));
 }
 
 pub fn other_zone(files: &Files<'_>) -> Mismatch {
@@ -32,16 +45,15 @@ pub fn unclear_term(clash: &str) -> Mismatch {
     Mismatch { mend: Vec::new(), ..mismatch(&["taxonomy"], sides, problem, Change::Remove) }
 }
 
-fn linkable(files: &Files<'_>, wanted: &Unlinkable) -> Option<Mismatch> {
-    let is_promised = files.policy.unlinkable.iter().any(|pair| {
-        pair.entity == wanted.entity
-            && pair.any_field >= wanted.any_field
-            && wanted.types.iter().all(|name| pair.types.contains(name))
+fn linkable(files: &Files<'_>, wanted: &Unlinkable, promised: &[Unlinkable]) -> Option<Mismatch> {
+    let Unlinkable { entity, types, any_field, entity_clause: _, clause } = wanted;
+    let is_promised = promised.iter().any(|pair| {
+        pair.entity == *entity && pair.any_field >= *any_field && types.iter().all(|name| pair.types.contains(name))
     });
     if is_promised || files.preferences.rules_off.contains(Rule::Linkage) {
         return None;
     }
-    let sides = [Side::States(wanted.clause.clone()), Side::File("no such pair".to_owned())];
+    let sides = [Side::States(clause.clone()), Side::File("no such pair".to_owned())];
     let change = Change::Append(inline(write::unlinkable(wanted))?);
     Some(mismatch(&["unlinkable"], sides, "the policy does not promise to keep these types apart", change))
 }
@@ -59,24 +71,25 @@ fn compare_kind(files: &Files<'_>, offered: &BreakGlass, found: &mut Vec<Mismatc
         let problem = "the preferences accept no such emergency";
         return found.push(mismatch(&["break_glass", &offered.kind], sides, problem, Change::Remove));
     };
+    let BreakGlass { kind: _, clause: _, window, excuses, contexts, basis } = preferred;
     let mut demand = |key, problem: &str, value| {
         let sides = [preferred, offered].map(side);
         found.push(mismatch(&["break_glass", &offered.kind, key], sides, problem, Change::Set(value)));
     };
-    if let Some(most) = preferred.window.filter(|_| !files.clocks.fits_if_limited(offered.window, preferred.window)) {
+    if let Some(most) = window.filter(|_| !files.clocks.fits_if_limited(offered.window, *window)) {
         let window = offered.window.map_or("a window with no end".to_owned(), |window| window.to_string());
         demand("window", &format!("{window} can end later than {most}"), write::period(most));
     }
-    let (shared, extra): (Vec<_>, Vec<_>) = offered.excuses.iter().partition(|&rule| preferred.excuses.contains(rule));
+    let (shared, extra): (Vec<_>, Vec<_>) = offered.excuses.iter().partition(|&rule| excuses.contains(rule));
     if !extra.is_empty() {
         let problem = format!("the policy also excuses {}", listed(extra, "and"));
         demand("excuses", &problem, strings(shared.into_iter().map(Rule::name)));
     }
-    let contexts = [preferred.contexts.as_ref(), offered.contexts.as_ref()];
+    let contexts = [contexts.as_ref(), offered.contexts.as_ref()];
     if let Some(problem) = widening(contexts) {
         demand("contexts", &problem, strings(lists::common(contexts[0], contexts[1])));
     }
-    if let Some(basis) = preferred.basis.as_ref().filter(|_| offered.basis != preferred.basis) {
+    if let Some(basis) = basis.as_ref().filter(|_| offered.basis != *basis) {
         demand("basis", "the policy does not rest it on the preferred legal basis", string(basis));
     }
 }
@@ -87,14 +100,16 @@ fn switched_off(files: &Files<'_>, rule: Rule) -> Option<Mismatch> {
     let is_relied_on = matches!(rule, Rule::NoPolicy | Rule::ForbiddenStage | Rule::UntrackedData);
     let problem = if is_on && can_break(files.preferences, rule) {
         "the policy switches off a rule that the preferences need"
+    } else if is_relied_on {
+        "with this rule off, data can escape every other limit"
     } else {
-        is_relied_on.then_some("with this rule off, data can escape every other limit")?
+        return None;
     };
     let sides = [if is_on { "on" } else { "off" }, "off"].map(|state| Side::File(format!("{rule} is {state}")));
     Some(mismatch(&["rules", rule.name()], sides, problem, Change::Set(string("on"))))
 }
 
-/// Whether any log could have a finding under `rule`.
+/// Whether any log could have a finding under `rule`. Yes is the safe answer for a rule that is not listed.
 fn can_break(file: &PolicyFile, rule: Rule) -> bool {
     file.policies.iter().any(|Policy { collect, usage, forward, store, delete, declare, obligations, .. }| match rule {
         Rule::Transparency => declare.is_some(),

@@ -6,10 +6,10 @@
 use std::collections::BTreeSet;
 
 use probity_model::policy::{Allowed, Stated};
-use probity_model::{Period, Policy, Rule};
+use probity_model::{Period, Policy, PolicyFile, Rule};
 
-use super::Files;
 use super::deletion::grace_can_overshoot;
+use super::files::Files;
 use super::obligations::Answers;
 use super::pairing::Pair;
 use crate::write::syntax::{comment, lines};
@@ -23,7 +23,20 @@ pub struct Sticky {
 }
 
 pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_other_taxonomy: bool) -> Sticky {
-    let Files { preferences, policy, .. } = files;
+    let Files { preferences, policy, clocks: _ } = files;
+    // The pairs have the policies.
+    let PolicyFile {
+        file,
+        controller,
+        calendar,
+        policies: _,
+        break_glass,
+        unlinkable,
+        rules_off,
+        taxonomy,
+        warnings: _,
+        index: _,
+    } = policy;
     let mut taken =
         BTreeSet::from_iter(pairs.iter().filter(|pair| pair.has_one_name()).map(|pair| pair.offered.name.clone()));
     let (mut tables, mut notes) = (Vec::new(), Vec::new());
@@ -53,18 +66,18 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
             tighten(files, preferred, &mut table, &mut notes);
             adopt_ids(preferred, answers, &mut table, &mut notes);
         }
-        tables.push(write::policy(&table, &policy.calendar));
+        tables.push(write::policy(&table, calendar));
     }
     if has_other_taxonomy {
         notes.push("the two files have different taxonomies, and only that of the preferences applies".to_owned());
     }
     notes.dedup();
-    let mut head = comment(&format!("The sticky policy agreed between {} and {}.", preferences.file, policy.file));
+    let mut head = comment(&format!("The sticky policy agreed between {} and {file}.", preferences.file));
     head.extend(notes.iter().map(|note| comment(&format!("Note: {note}."))));
-    head += &write::preamble(policy.controller.as_deref(), &policy.calendar);
-    let kinds = policy.break_glass.iter().map(write::break_glass);
-    let last = [write::rules_off(policy.rules_off), write::taxonomy("agreed", policy.taxonomy.terms())];
-    let pairs = policy.unlinkable.iter().map(|pair| format!("[[unlinkable]]\n{}", lines(write::unlinkable(pair))));
+    head += &write::preamble(controller.as_deref(), calendar);
+    let kinds = break_glass.iter().map(write::break_glass);
+    let last = [write::rules_off(*rules_off), write::taxonomy("agreed", taxonomy.terms())];
+    let pairs = unlinkable.iter().map(|pair| format!("[[unlinkable]]\n{}", lines(write::unlinkable(pair))));
     let parts = [head].into_iter().chain(tables).chain(kinds).chain(pairs).chain(last.into_iter().flatten());
     Sticky { toml: Vec::from_iter(parts).join("\n"), notes }
 }

@@ -7,7 +7,8 @@ use roxmltree::Node;
 
 use super::reader::{Reader, elements, name};
 use super::target::{Names, Scope, intersection, union};
-use super::{Result, terms};
+use super::terms;
+use super::xml::Result;
 
 const TERMS: [&str; 3] = ["DataHandlingPolicy", "DataHandlingPreferences", "StickyPolicy"];
 const CONTROLLER_ID: &str = "http://www.primelife.eu/ppl/DataControllerID";
@@ -85,12 +86,19 @@ impl Walk<'_, '_> {
     }
 
     fn children(&mut self, parent: Node<'_, '_>, scope: &Scope) -> Result<()> {
-        elements(parent).try_for_each(|child| self.visit(child, scope).map(drop))
+        for child in elements(parent) {
+            self.visit(child, scope)?;
+        }
+        Ok(())
     }
 
     fn narrowed(&mut self, node: Node<'_, '_>, scope: &Scope, data_type: Option<&str>) -> Names {
-        let named = data_type.map(str::trim).map(|name| (!name.is_empty()).then(|| self.reader.literal(node, name)));
-        intersection(scope.types.clone(), named.map(BTreeSet::from_iter))
+        let named: Names = match data_type.map(str::trim) {
+            None => None,
+            Some("") => Some(BTreeSet::new()),
+            Some(name) => Some(BTreeSet::from([self.reader.literal(node, name)])),
+        };
+        intersection(scope.types.clone(), named)
     }
 
     fn grant(&mut self, node: Node<'_, '_>, types: Names) -> Result<()> {

@@ -8,7 +8,8 @@ use roxmltree::Node;
 
 use super::reader::{Reader, elements, name, outline};
 use super::target::{Names, controllers, intersection, union};
-use super::{Result, obligations, terms};
+use super::xml::Result;
+use super::{obligations, purposes};
 
 pub fn read(reader: &mut Reader<'_>, usage: Node<'_, '_>, table: &mut Policy) -> Result<()> {
     match usage.attribute("allowed").map(str::trim) {
@@ -28,14 +29,15 @@ pub fn read(reader: &mut Reader<'_>, usage: Node<'_, '_>, table: &mut Policy) ->
         let permitted = permits.iter().map(|&rule| controllers(rule)).fold(Some(BTreeSet::new()), union);
         recipients = intersection(recipients, permitted);
     }
-    let own = purposes(reader, policy)?;
+    let own = stated_purposes(reader, policy)?;
     let mut allowed = if permits.is_empty() { own.clone() } else { Some(BTreeSet::new()) };
     for rule in permits {
-        allowed = union(allowed, purposes(reader, rule)?.or(own.clone()));
+        allowed = union(allowed, stated_purposes(reader, rule)?.or(own.clone()));
     }
     let recipients = recipients.map(|names| names.iter().map(|name| reader.literal(policy, name)).collect());
     let list = |names: Names| names.map(|names| Allowed::new(names, table.clause.clone()));
-    (table.forward.parties, table.forward.purposes) = (list(recipients), list(allowed));
+    table.forward.parties = list(recipients);
+    table.forward.purposes = list(allowed);
     let text = format!("Confirm that the recipient is allowed and bound by this: {}", outline(policy));
     let when = Trigger::On { cause: Cause::Forward, only: None };
     table.obligations.push(obligations::manual(reader.clause(policy), "downstream".to_owned(), when, text));
@@ -45,9 +47,9 @@ pub fn read(reader: &mut Reader<'_>, usage: Node<'_, '_>, table: &mut Policy) ->
 }
 
 /// The purposes in the terms of a policy or rule. With none stated, the review must judge.
-fn purposes(reader: &mut Reader<'_>, holder: Node<'_, '_>) -> Result<Names> {
+fn stated_purposes(reader: &mut Reader<'_>, holder: Node<'_, '_>) -> Result<Names> {
     let sets = elements(holder).flat_map(elements).filter(|&set| name(set) == "AuthorizationsSet");
     let own = sets.filter(|set| set.parent_element().is_some_and(|terms| name(terms) != "Rule"));
     let lists = Vec::from_iter(own.flat_map(elements).filter(|&list| name(list) == "AuthzUseForPurpose"));
-    if lists.is_empty() { Ok(None) } else { terms::purposes(reader, &lists) }
+    if lists.is_empty() { Ok(None) } else { purposes::read(reader, &lists) }
 }

@@ -7,19 +7,20 @@
 mod document;
 mod downstream;
 mod obligations;
+mod purposes;
 mod reader;
 mod tables;
 mod target;
 mod terms;
 mod xml;
 
-use probity_model::{Calendar, Diagnostic, PolicyFile};
+use probity_model::{Calendar, PolicyFile};
 use reader::Reader;
+pub use reader::Warning;
+use xml::Result;
 
 use crate::write;
 use crate::write::syntax::comment;
-
-type Result<T> = std::result::Result<T, Diagnostic>;
 
 #[derive(Debug)]
 pub struct Import {
@@ -29,14 +30,6 @@ pub struct Import {
     pub warnings: Vec<Warning>,
 }
 
-/// A point on which the policy does not say what its source says.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Warning {
-    pub line: usize,
-    pub name: &'static str,
-    pub message: String,
-}
-
 /// Translates `source`. `file` is its name in errors.
 pub fn import(file: &str, source: &str) -> Result<Import> {
     let source = source.trim_start_matches('\u{feff}');
@@ -44,7 +37,7 @@ pub fn import(file: &str, source: &str) -> Result<Import> {
     let tree = text.parse()?;
     let (root, mut reader) = (tree.root_element(), Reader::new(&text));
     let contents = document::read(&mut reader, root)?;
-    let tables = tables::settle(&mut reader, contents.grants);
+    let tables = tables::from_grants(&mut reader, contents.grants);
     if tables.is_empty() {
         return Err(reader.error(root, "the document has no data handling policy, preferences or sticky policy"));
     }

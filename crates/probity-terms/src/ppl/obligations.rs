@@ -4,8 +4,9 @@ use probity_model::policy::{Action, Allowed, Cause, Liability, Moment, Obligatio
 use probity_model::{Calendar, Clause, Period};
 use roxmltree::Node;
 
+use super::purposes;
 use super::reader::{Reader, elements, name, outline, own_text};
-use super::{Result, terms};
+use super::xml::Result;
 
 /// Triggers times actions could otherwise make a small file fill the memory.
 const MAX_OBLIGATIONS: usize = 5000;
@@ -101,9 +102,7 @@ fn firings(reader: &mut Reader<'_>, node: Node<'_, '_>) -> Result<Vec<Trigger>> 
             None => Vec::new(),
         },
         "TriggerPeriodic" => periodic(reader, node)?,
-        "TriggerPersonalDataAccessedForPurpose" => {
-            on(Cause::Use, terms::purposes(reader, &[node])?.map(Vec::from_iter))
-        }
+        "TriggerPersonalDataAccessedForPurpose" => on(Cause::Use, purposes::read(reader, &[node])?.map(Vec::from_iter)),
         "TriggerPersonalDataSent" => {
             let mut recipients = Vec::new();
             for id in reader.all(node, "Id") {

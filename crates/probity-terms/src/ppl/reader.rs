@@ -6,8 +6,7 @@ use probity_model::text::shortened;
 use probity_model::{Clause, Diagnostic};
 use roxmltree::{Node, NodeId};
 
-use super::xml::Text;
-use super::{Result, Warning};
+use super::xml::{Result, Text};
 
 /// An element of any other namespace is not PPL, whatever its name.
 const NAMESPACES: [&str; 3] = ["http://www.primelife.eu/", "urn:oasis:names:tc:xacml:", "urn:oasis:names:tc:SAML:"];
@@ -42,12 +41,20 @@ const KNOWN_ATTRIBUTES: [&str; 23] = [
 /// The longest account of an element that a message or a manual obligation quotes.
 const MAX_OUTLINE_CHARS: usize = 2000;
 
+/// A point on which the policy does not say what its source says.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Warning {
+    pub line: usize,
+    pub name: &'static str,
+    pub message: String,
+}
+
 pub struct Reader<'t> {
     text: &'t Text<'t>,
     /// Elements that were understood. Their children must be accounted for too.
     entered: HashSet<NodeId>,
     /// Nodes that were accounted for with all that is in them.
-    settled: HashSet<NodeId>,
+    accounted_for: HashSet<NodeId>,
     warnings: BTreeSet<Warning>,
     pub obligations_made: usize,
 }
@@ -77,7 +84,9 @@ pub fn outline(node: Node<'_, '_>) -> String {
     if name(node) != "Address" {
         words.extend(own_text(node).split_whitespace().map(str::to_owned));
         let inner = Vec::from_iter(elements(node).map(outline));
-        words.extend((!inner.is_empty()).then(|| format!("({})", inner.join(", "))));
+        if !inner.is_empty() {
+            words.push(format!("({})", inner.join(", ")));
+        }
     }
     shortened(&words.join(" "), MAX_OUTLINE_CHARS).into_owned()
 }
@@ -89,16 +98,21 @@ fn without_urn(value: &str) -> &str {
 
 impl<'t> Reader<'t> {
     pub fn new(text: &'t Text<'t>) -> Reader<'t> {
-        let (entered, settled, warnings) = Default::default();
-        Reader { text, entered, settled, warnings, obligations_made: 0 }
+        Reader {
+            text,
+            entered: HashSet::new(),
+            accounted_for: HashSet::new(),
+            warnings: BTreeSet::new(),
+            obligations_made: 0,
+        }
     }
 
     pub fn enter(&mut self, node: Node<'_, '_>) {
         self.entered.insert(node.id());
     }
 
-    pub fn settle(&mut self, node: Node<'_, '_>) {
-        self.settled.insert(node.id());
+    pub fn account_for(&mut self, node: Node<'_, '_>) {
+        self.accounted_for.insert(node.id());
     }
 
     /// Enters each child with this name.
@@ -119,7 +133,7 @@ impl<'t> Reader<'t> {
 
     /// The text of an element, which must have some.
     pub fn value(&mut self, node: Node<'_, '_>) -> Result<String> {
-        self.settled.extend(node.children().filter(Node::is_text).map(|text| text.id()));
+        self.accounted_for.extend(node.children().filter(Node::is_text).map(|text| text.id()));
         let text = own_text(node);
         if text.is_empty() { Err(self.error(node, format!("<{}> is empty", name(node)))) } else { Ok(text) }
     }
@@ -153,7 +167,7 @@ impl<'t> Reader<'t> {
 
     /// Warns of a whole element, so that its parts need no warning of their own.
     pub fn leave_out(&mut self, node: Node<'_, '_>, name: &'static str, message: impl Into<String>) {
-        self.settle(node);
+        self.account_for(node);
         self.warn(node, name, message);
     }
 
@@ -162,13 +176,13 @@ impl<'t> Reader<'t> {
         if let Some(start) = self.text.ignored_dtd {
             self.warn_at(self.text.line_at(start), "doctype", "the DTD is not read, so its defaults do not apply");
         }
-        self.sweep(root);
+        self.warn_of_unread(root);
         self.warnings.into_iter().collect()
     }
 
-    fn sweep(&mut self, node: Node<'_, '_>) {
+    fn warn_of_unread(&mut self, node: Node<'_, '_>) {
         let tag = node.tag_name().name();
-        if self.settled.contains(&node.id()) {
+        if self.accounted_for.contains(&node.id()) {
             return;
         }
         if node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()) {
@@ -180,7 +194,9 @@ impl<'t> Reader<'t> {
             for attribute in node.attributes().filter(|attribute| !KNOWN_ATTRIBUTES.contains(&attribute.name())) {
                 self.warn(node, "unread", format!("the attribute {} of <{tag}> is left out", attribute.name()));
             }
-            node.children().for_each(|child| self.sweep(child));
+            for child in node.children() {
+                self.warn_of_unread(child);
+            }
         }
     }
 }

@@ -10,7 +10,7 @@ use super::document::Grant;
 use super::reader::Reader;
 use crate::write::unused_name;
 
-pub fn settle(reader: &mut Reader<'_>, mut grants: Vec<Grant>) -> Vec<Policy> {
+pub fn from_grants(reader: &mut Reader<'_>, mut grants: Vec<Grant>) -> Vec<Policy> {
     // Whatever could win over a grant, or be displaced by it, is placed before it.
     grants.sort_by_key(|grant| (!grant.overrides, grant.table.forbidden.is_some(), grant.types.is_some()));
     let (mut tables, mut names) = (Vec::<Policy>::new(), BTreeSet::new());

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use roxmltree::Node;
 
-use super::Result;
 use super::reader::{Reader, elements, name, outline, own_text};
+use super::xml::Result;
 
 /// A set of names. `None` is all of them.
 pub type Names = Option<BTreeSet<String>>;
@@ -27,7 +27,7 @@ impl Scope {
         let mut scope = self.clone();
         let target = reader.one(holder, "Target")?;
         for section in target.into_iter().flat_map(elements).chain(reader.all(holder, "Condition")) {
-            reader.settle(section);
+            reader.account_for(section);
             let is_read = |actions: BTreeSet<String>| actions.contains("read");
             match (name(section), alternatives(section, &TYPE_IDS)) {
                 ("Resources", Some(types)) => {

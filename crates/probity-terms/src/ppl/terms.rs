@@ -1,16 +1,12 @@
 //! One set of authorizations and obligations, to one table. What is not authorized is forbidden.
 
-use std::collections::BTreeSet;
-
 use probity_model::policy::{Allowed, Storage, Terms};
 use probity_model::{Clause, Policy};
 use roxmltree::Node;
 
 use super::reader::{Reader, name};
-use super::target::Names;
-use super::{Result, downstream, obligations};
-
-const ANY_PURPOSE: &str = "http://www.primelife.eu/purposes/any";
+use super::xml::Result;
+use super::{downstream, obligations, purposes};
 
 pub fn read(reader: &mut Reader<'_>, node: Node<'_, '_>) -> Result<Policy> {
     let mut table = blank(reader, node);
@@ -25,7 +21,7 @@ pub fn read(reader: &mut Reader<'_>, node: Node<'_, '_>) -> Result<Policy> {
     if lists.is_empty() {
         reader.warn(node, "no-purposes", "no purpose is stated, so every use is forbidden");
     }
-    match purposes(reader, &lists)? {
+    match purposes::read(reader, &lists)? {
         Some(none) if none.is_empty() => table.usage = forbidden(&table.clause),
         listed => table.usage.purposes = listed.map(|names| Allowed::new(names, table.clause.clone())),
     }
@@ -34,7 +30,9 @@ pub fn read(reader: &mut Reader<'_>, node: Node<'_, '_>) -> Result<Policy> {
         obligations::read(reader, set, &mut table.obligations)?;
     }
     let mismatches = reader.all(node, "Mismatches");
-    mismatches.iter().for_each(|&record| reader.settle(record));
+    for &record in &mismatches {
+        reader.account_for(record);
+    }
     if !mismatches.is_empty()
         || node.descendants().any(|part| matches!(part.attribute("matching"), Some("false" | "0")))
     {
@@ -47,18 +45,6 @@ pub fn read(reader: &mut Reader<'_>, node: Node<'_, '_>) -> Result<Policy> {
 pub fn forbidding(reader: &Reader<'_>, rule: Node<'_, '_>) -> Policy {
     let table = blank(reader, rule);
     Policy { name: "denied".to_owned(), forbidden: Some(table.clause.clone()), ..table }
-}
-
-/// The purposes that `lists` name between them.
-pub fn purposes(reader: &mut Reader<'_>, lists: &[Node<'_, '_>]) -> Result<Names> {
-    let mut names = BTreeSet::new();
-    for &list in lists {
-        for purpose in reader.all(list, "Purpose") {
-            let text = reader.value(purpose)?;
-            names.insert(reader.literal(purpose, &text));
-        }
-    }
-    Ok(Some(names).filter(|names| !names.contains(ANY_PURPOSE)))
 }
 
 fn forbidden(clause: &Clause) -> Terms {

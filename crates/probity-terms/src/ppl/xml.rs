@@ -5,7 +5,7 @@ use std::ops::Range;
 use probity_model::Diagnostic;
 use roxmltree::{Document, Error};
 
-use super::Result;
+pub type Result<T> = std::result::Result<T, Diagnostic>;
 
 const MAX_BYTES: usize = 1 << 20;
 const MAX_DEPTH: usize = 64;

@@ -1,28 +1,16 @@
 //! A published hierarchy of purposes or types to a `[taxonomy]` table: W3C DPV, or fideslang.
 
+mod hierarchy;
 mod table;
 mod yaml;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use probity_model::{Diagnostic, PolicyFile};
 
+use hierarchy::Fault;
+
 use crate::write::{self, syntax::comment};
-
-/// A cause, and the line that it is on.
-type Fault = (usize, String);
-
-/// Each term with its parents.
-#[derive(Default)]
-struct Terms(BTreeMap<String, BTreeSet<String>>);
-
-impl Terms {
-    fn add<'a>(&mut self, term: &str, parents: impl IntoIterator<Item = &'a str>) {
-        let parents = parents.into_iter().filter(|&parent| !parent.is_empty() && parent != term);
-        self.0.entry(term.to_owned()).or_default().extend(parents.map(str::to_owned));
-    }
-}
 
 /// Translates `source` to text that can be appended to a policy. `file` names the table.
 pub fn import(file: &str, source: &str) -> Result<String, Diagnostic> {
@@ -31,7 +19,7 @@ pub fn import(file: &str, source: &str) -> Result<String, Diagnostic> {
         let start = source.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
         Diagnostic::new(file, source, start..source.len(), cause)
     };
-    let mut terms = table::read(source).unwrap_or_else(|| yaml::read(source)).map_err(fail)?.0;
+    let mut terms = table::read(source).unwrap_or_else(|| yaml::read(source)).map_err(fail)?.parents;
     terms.retain(|_, parents| !parents.is_empty());
     let name = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
     let table = write::taxonomy(&name, terms.iter().map(|(term, parents)| (term.as_str(), parents)));

@@ -1,27 +1,31 @@
 //! The CSV files of DPV and of fideslang.
 
-use csv::{ReaderBuilder, StringRecord, Trim};
+use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 
-use super::{Fault, Terms};
+use super::hierarchy::{Fault, Hierarchy};
 
 /// None if the first line is not the header of either.
-pub fn read(source: &str) -> Option<Result<Terms, Fault>> {
+pub fn read(source: &str) -> Option<Result<Hierarchy, Fault>> {
     b",;\t".iter().find_map(|&delimiter| {
         let mut reader =
             ReaderBuilder::new().delimiter(delimiter).trim(Trim::All).flexible(true).from_reader(source.as_bytes());
         let header = reader.headers().ok()?.clone();
-        let (columns, mut terms) = (Columns::of(&header)?, Terms::default());
-        let read = reader.records().try_for_each(|record| {
-            let record = record.map_err(|error| (1, error.to_string()))?;
-            if record.len() != header.len() && record.iter().any(|cell| !cell.is_empty()) {
-                let line = record.position().map_or(1, |position| position.line() as usize);
-                return Err((line, "this row does not have as many cells as the header".to_owned()));
-            }
-            columns.add(&record, &mut terms);
-            Ok(())
-        });
-        Some(read.map(|()| terms))
+        let columns = Columns::of(&header)?;
+        Some(rows(&mut reader, &columns, header.len()))
     })
+}
+
+fn rows(reader: &mut Reader<&[u8]>, columns: &Columns, width: usize) -> Result<Hierarchy, Fault> {
+    let mut terms = Hierarchy::default();
+    for record in reader.records() {
+        let record = record.map_err(|error| (1, error.to_string()))?;
+        if record.len() != width && record.iter().any(|cell| !cell.is_empty()) {
+            let line = record.position().map_or(1, |position| position.line() as usize);
+            return Err((line, "this row does not have as many cells as the header".to_owned()));
+        }
+        columns.add(&record, &mut terms);
+    }
+    Ok(terms)
 }
 
 struct Columns {
@@ -42,7 +46,7 @@ impl Columns {
         Some(Columns { term: find("term")?, parents, kind: find("type") })
     }
 
-    fn add(&self, record: &StringRecord, terms: &mut Terms) {
+    fn add(&self, record: &StringRecord, terms: &mut Hierarchy) {
         let cell = |column| record.get(column).unwrap_or_default();
         if !cell(self.term).is_empty() && self.kind.is_none_or(|kind| !cell(kind).eq_ignore_ascii_case("property")) {
             let parents = self.parents.iter().flat_map(|&column| cell(column).split([';', ',']));

@@ -3,14 +3,14 @@
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::TScalarStyle;
 
-use super::{Fault, Terms};
+use super::hierarchy::{Fault, Hierarchy};
 
 /// The depth of a term's own keys: in the document, in a list, in the term.
 const TERM_DEPTH: usize = 3;
 
 /// Reads events rather than a tree, so that neither nesting nor aliases can use up memory.
-pub fn read(source: &str) -> Result<Terms, Fault> {
-    let (mut parser, mut terms, mut depth) = (Parser::new_from_str(source), Terms::default(), 0);
+pub fn read(source: &str) -> Result<Hierarchy, Fault> {
+    let (mut parser, mut terms, mut depth) = (Parser::new_from_str(source), Hierarchy::default(), 0);
     let (mut root, mut key, mut term, mut parent) = (String::new(), None::<String>, None::<String>, None::<String>);
     loop {
         let (event, mark) = parser.next_token().map_err(|error| {
@@ -25,9 +25,12 @@ pub fn read(source: &str) -> Result<Terms, Fault> {
             Event::MappingEnd | Event::SequenceEnd => {
                 if depth == TERM_DEPTH {
                     let parent = parent.take().unwrap_or_else(|| root.clone());
-                    term.take().inspect(|term| terms.add(term, [parent.as_str()]));
+                    if let Some(term) = term.take() {
+                        terms.add(&term, [parent.as_str()]);
+                    }
                 }
-                (depth, key) = (depth - 1, None);
+                depth -= 1;
+                key = None;
             }
             Event::Scalar(text, ..) if depth == 1 => root = text,
             Event::Scalar(text, style, ..) if depth == TERM_DEPTH => {

@@ -5,8 +5,8 @@ pub mod syntax;
 use std::collections::BTreeSet;
 
 use probity_model::policy::{
-    Action, Allowed, BreakGlass, Cause, Delay, Liability, Moment, Obligation, Orders, Review, Stated, Terms, Trigger,
-    Unlinkable,
+    Action, Allowed, BreakGlass, Cause, Delay, Deletion, Keep, Liability, Moment, Obligation, Orders, Requests, Review,
+    Stated, Storage, Terms, Trigger, Unlinkable,
 };
 use probity_model::{Calendar, Clause, Period, Policy, Rule, RuleSet};
 use syntax::{Entry, array, inline, key, lines, string, strings};
@@ -23,59 +23,82 @@ pub fn preamble(controller: Option<&str>, calendar: &Calendar) -> String {
 }
 
 pub fn policy(policy: &Policy, calendar: &Calendar) -> String {
-    let (name, requests, delete) = (key(&policy.name), &policy.requests, &policy.delete);
+    let Policy {
+        name,
+        clause: _,
+        types,
+        forbidden,
+        holders,
+        declare,
+        collect,
+        usage,
+        forward,
+        store,
+        requests,
+        delete,
+        obligations,
+    } = policy;
+    let name = key(name);
     let mut text = format!("[policy.{name}]\n");
     text += &lines([
-        ("types", names(&policy.types)),
-        ("holders", names(&policy.holders)),
-        ("forbidden", switch(&policy.forbidden)),
-        ("declare", policy.declare.as_ref().map(|stages| strings(stages.value.iter().map(|stage| stage.name())))),
+        ("types", names(types)),
+        ("holders", names(holders)),
+        ("forbidden", switch(forbidden)),
+        ("declare", declare.as_ref().map(|stages| strings(stages.value.iter().map(|stage| stage.name())))),
     ]);
-    if policy.forbidden.is_none() {
-        let store = &policy.store;
-        let storage = [
-            ("places", names(&store.places)),
-            ("hidden", switch(&store.hidden)),
-            ("review", store.review.as_ref().map(review)),
-        ];
+    if forbidden.is_none() {
         text += &lines([
-            ("collect", terms(&policy.collect, "by")),
-            ("use", terms(&policy.usage, "by")),
-            ("store", stage(&store.forbidden, storage)),
-            ("forward", terms(&policy.forward, "to").or(Some("true".to_owned()))),
+            ("collect", terms(collect, "by")),
+            ("use", terms(usage, "by")),
+            ("store", storage(store)),
+            ("forward", terms(forward, "to").or(Some("true".to_owned()))),
         ]);
     }
-    let stated_delay = |stated: &Option<Stated<Delay>>| stated.as_ref().map(|stated| delay(&stated.value));
-    let stated_period = |stated: &Option<Stated<Period>>| stated.as_ref().map(|stated| period(stated.value));
-    let requests = [
-        ("within", stated_delay(&requests.within)),
-        ("extension", stated_period(&requests.extension)),
-        ("calendar", requests.eu_calendar.then(|| string("eu"))),
-    ];
-    let deletion = [
-        ("retention", stated_delay(&delete.retention)),
-        ("after_unregister", stated_delay(&delete.after_unregister)),
-        ("keep", inline([("places", names(&delete.keep.places)), ("purposes", names(&delete.keep.purposes))])),
-        ("notify_within", stated_period(&delete.notify_within)),
-        ("orders", (delete.orders() == Orders::Erasure).then(|| string("erasure"))),
-        ("after_hold", stated_period(&delete.after_hold)),
-    ];
-    text += &lines([("requests", inline(requests)), ("delete", inline(deletion))]);
-    for duty in &policy.obligations {
+    text += &lines([("requests", request_terms(requests)), ("delete", deletion(delete))]);
+    for duty in obligations {
         text += &format!("\n[[policy.{name}.obligation]]\n{}", lines(obligation(duty, calendar)));
     }
     text
 }
 
-pub fn break_glass(kind: &BreakGlass) -> String {
-    let is_default = kind.excuses == BreakGlass::DEFAULT_EXCUSES.into_iter().collect();
+fn storage(Storage { forbidden, places, hidden, review: reviews }: &Storage) -> Option<String> {
+    stage(forbidden, [("places", names(places)), ("hidden", switch(hidden)), ("review", reviews.as_ref().map(review))])
+}
+
+fn request_terms(Requests { within, extension, eu_calendar }: &Requests) -> Option<String> {
+    inline([
+        ("within", stated_delay(within)),
+        ("extension", stated_period(extension)),
+        ("calendar", eu_calendar.then(|| string("eu"))),
+    ])
+}
+
+fn deletion(delete: &Deletion) -> Option<String> {
+    let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = delete;
+    let Keep { places, purposes } = keep;
+    let orders = match orders.as_ref().map(|stated| stated.value) {
+        Some(Orders::Erasure) => Some(string("erasure")),
+        Some(Orders::Always) | None => None,
+    };
+    inline([
+        ("retention", stated_delay(retention)),
+        ("after_unregister", stated_delay(after_unregister)),
+        ("keep", inline([("places", names(places)), ("purposes", names(purposes))])),
+        ("notify_within", stated_period(notify_within)),
+        ("orders", orders),
+        ("after_hold", stated_period(after_hold)),
+    ])
+}
+
+pub fn break_glass(BreakGlass { kind, clause: _, window, excuses, contexts, basis }: &BreakGlass) -> String {
+    let is_default = *excuses == BreakGlass::DEFAULT_EXCUSES.into_iter().collect();
     let entries = [
-        ("window", kind.window.map(period)),
-        ("excuses", (!is_default).then(|| strings(kind.excuses.iter().map(Rule::name)))),
-        ("contexts", names(&kind.contexts)),
-        ("basis", kind.basis.as_deref().map(string)),
+        ("window", window.map(period)),
+        ("excuses", (!is_default).then(|| strings(excuses.iter().map(Rule::name)))),
+        ("contexts", names(contexts)),
+        ("basis", basis.as_deref().map(string)),
     ];
-    format!("[break_glass.{}]\n{}", key(&kind.kind), lines(entries))
+    format!("[break_glass.{}]\n{}", key(kind), lines(entries))
 }
 
 pub fn rules_off(off: RuleSet) -> Option<String> {
@@ -83,11 +106,11 @@ pub fn rules_off(off: RuleSet) -> Option<String> {
     (!entries.is_empty()).then(|| format!("[rules]\n{entries}"))
 }
 
-pub fn unlinkable(pair: &Unlinkable) -> [Entry; 3] {
+pub fn unlinkable(Unlinkable { entity, types, any_field, entity_clause: _, clause: _ }: &Unlinkable) -> [Entry; 3] {
     [
-        ("entity", Some(string(&pair.entity))),
-        ("types", Some(strings(pair.types.iter().map(String::as_str)))),
-        ("any_field", pair.any_field.then(|| "true".to_owned())),
+        ("entity", Some(string(entity))),
+        ("types", Some(strings(types.iter().map(String::as_str)))),
+        ("any_field", any_field.then(|| "true".to_owned())),
     ]
 }
 
@@ -110,18 +133,19 @@ pub fn delay(delay: &Delay) -> String {
     }
 }
 
-pub fn review(review: &Review) -> String {
-    inline([("every", Some(period(review.every))), ("within", review.within.map(period))]).unwrap_or_default()
+pub fn review(Review { every, within, clause: _ }: &Review) -> String {
+    inline([("every", Some(period(*every))), ("within", within.map(period))]).unwrap_or_default()
 }
 
 pub fn obligation(duty: &Obligation, calendar: &Calendar) -> [Entry; 6] {
+    let Obligation { id, clause: _, when, within, action: does, liability, doc } = duty;
     [
-        ("id", Some(string(&duty.id))),
-        ("when", trigger(&duty.when, calendar)),
-        ("within", duty.within.map(period)),
-        ("do", action(&duty.action)),
-        ("liability", (duty.liability == Liability::Performance).then(|| string("performance"))),
-        ("doc", duty.doc.as_deref().map(string)),
+        ("id", Some(string(id))),
+        ("when", trigger(when, calendar)),
+        ("within", within.map(period)),
+        ("do", action(does)),
+        ("liability", (*liability == Liability::Performance).then(|| string("performance"))),
+        ("doc", doc.as_deref().map(string)),
     ]
 }
 
@@ -154,18 +178,27 @@ fn action(action: &Action) -> Option<String> {
 }
 
 fn terms(terms: &Terms, parties_key: &'static str) -> Option<String> {
+    let Terms { forbidden, purposes, parties, contexts, consent, minimal } = terms;
     let entries = [
-        (parties_key, names(&terms.parties)),
-        ("purposes", names(&terms.purposes)),
-        ("contexts", names(&terms.contexts)),
-        ("consent", switch(&terms.consent)),
-        ("minimal", switch(&terms.minimal)),
+        (parties_key, names(parties)),
+        ("purposes", names(purposes)),
+        ("contexts", names(contexts)),
+        ("consent", switch(consent)),
+        ("minimal", switch(minimal)),
     ];
-    stage(&terms.forbidden, entries)
+    stage(forbidden, entries)
 }
 
 fn stage(forbidden: &Option<Clause>, entries: impl IntoIterator<Item = Entry>) -> Option<String> {
     if forbidden.is_some() { Some("false".to_owned()) } else { inline(entries) }
+}
+
+fn stated_delay(stated: &Option<Stated<Delay>>) -> Option<String> {
+    stated.as_ref().map(|stated| delay(&stated.value))
+}
+
+fn stated_period(stated: &Option<Stated<Period>>) -> Option<String> {
+    stated.as_ref().map(|stated| period(stated.value))
 }
 
 fn names(list: &Option<Allowed>) -> Option<String> {

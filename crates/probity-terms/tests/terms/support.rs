@@ -25,14 +25,18 @@ pub fn audit(policy: &Arc<PolicyFile>, log: &[String]) -> Outcome {
     for (number, line) in (1..).zip(log) {
         probity_input::parse_line(line.as_bytes(), 0, number, &policy.calendar, &mut batch).unwrap();
     }
-    batch.iter().for_each(|event| audit.feed(event));
+    for event in batch.iter() {
+        audit.feed(event);
+    }
     audit.finish(vec!["log".to_owned()]).unwrap()
 }
 
 /// `policy`, changed as a person would who followed each mend.
 pub fn mended(policy: &str, mismatches: &[Mismatch]) -> String {
     let mut root = Value::Table(policy.parse().unwrap());
-    mismatches.iter().flat_map(|mismatch| &mismatch.mend).for_each(|edit| apply(&mut root, edit));
+    for edit in mismatches.iter().flat_map(|mismatch| &mismatch.mend) {
+        apply(&mut root, edit);
+    }
     toml::to_string(&root).unwrap()
 }
 
