@@ -39,62 +39,76 @@ type Row<'a> = (Option<&'a Clause>, &'static [Rule], Test, Vec<Needs>);
 #[rustfmt::skip]
 fn clauses(policy: &Policy) -> Vec<Row<'_>> {
     use {Occasion::*, Rule::*, Test::{On, With}};
-    let Policy { collect, usage, forward, store, requests, delete, .. } = policy;
+    use probity_model::policy::{Deletion, Keep, Requests, Storage, Terms};
+    // No log shows `holders`, the types and the calendar only change how other clauses apply, and each obligation has a row of its own.
+    let Policy { name: _, clause: _, types: _, forbidden, holders: _, declare, collect, usage, forward, store, requests, delete, obligations: _ } = policy;
+    let Terms { forbidden: no_collect, purposes: collect_purposes, parties: _, contexts: _, consent: collect_consent, minimal } = collect;
+    let Terms { forbidden: no_use, purposes: use_purposes, parties: actors, contexts, consent: use_consent, minimal: _ } = usage;
+    let Terms { forbidden: no_forward, purposes: forward_purposes, parties: recipients, contexts: _, consent: forward_consent, minimal: _ } = forward;
+    let Storage { forbidden: no_store, places, hidden, review } = store;
+    let Requests { within, extension, eu_calendar: _ } = requests;
+    let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = delete;
+    let Keep { places: kept_places, purposes: kept_purposes } = keep;
     let consent: Needs = &[(Kind::Consent, &[]), (Kind::Withdraw, &[])];
-    let own = |clause: &&Clause| Some(*clause) != policy.forbidden.as_ref();
+    let own = |clause: &&Clause| Some(*clause) != forbidden.as_ref();
     vec![
-        (policy.forbidden.as_ref(), &[ForbiddenStage], Test::None, vec![&[(Kind::Collect, &[]), (Kind::Derive, &[]), (Kind::Use, &[]), (Kind::Store, &[]), (Kind::Forward, &[To])]]),
-        (collect.forbidden.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![&[(Kind::Collect, &[])]]),
-        (usage.forbidden.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![&[(Kind::Use, &[])]]),
-        (store.forbidden.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![PLACES]),
-        (forward.forbidden.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![&[(Kind::Forward, &[To])]]),
-        (stated(&policy.declare), &[Transparency], On(Collected), vec![&[(Kind::Declare, &[]), (Kind::Collect, &[])]]),
-        (list(&collect.purposes), &[CollectPurpose], On(Collected), vec![&[(Kind::Collect, &[Purpose])]]),
-        (collect.consent.as_ref(), &[CollectConsent], On(Collected), vec![consent, &[(Kind::Collect, &[Purpose])]]),
-        (collect.minimal.as_ref(), &[Minimisation], On(Collected), vec![&[(Kind::Register, &[Purpose]), (Kind::Unregister, &[]), (Kind::Collect, &[Purpose])]]),
-        (list(&usage.purposes), &[UsePurpose], On(Used), vec![&[(Kind::Use, &[Purpose])]]),
-        (list(&usage.parties), &[UseActor], On(Used), vec![&[(Kind::Use, &[By])]]),
-        (list(&usage.contexts), &[UseContext], On(Used), vec![&[(Kind::Use, &[Context]), (Kind::Context, &[])]]),
-        (usage.consent.as_ref(), &[UseConsent], On(Used), vec![consent, &[(Kind::Use, &[Purpose, By])]]),
-        (list(&store.places), &[StorePlace], On(Stored), vec![PLACES]),
-        (store.hidden.as_ref(), &[], Test::None, vec![]),
-        (store.review.as_ref().map(|review| &review.clause), &[StorageReview, ReviewWindow], With(Held, Kind::Review), vec![HOLDING, &[(Kind::Review, &[])]]),
-        (list(&forward.parties), &[ForwardRecipient, UseActor, DeleteOrder], On(Forwarded), vec![ORDERS, &[(Kind::Use, &[By])]]),
-        (list(&forward.purposes), &[ForwardPurpose], On(Forwarded), vec![&[(Kind::Forward, &[Purpose])]]),
-        (forward.consent.as_ref(), &[ForwardConsent], On(Forwarded), vec![consent, &[(Kind::Forward, &[To, Purpose])]]),
-        (stated(&requests.within), &[ErasureDeadline, AccessDeadline], On(Requested), vec![&[(Kind::DeleteRequest, &[]), (Kind::AccessRequest, &[]), (Kind::Forward, &[To])], HOLDING]),
-        (stated(&requests.extension), &[ErasureDeadline, AccessDeadline], With(Requested, Kind::Extend), vec![&[(Kind::Extend, &[])]]),
-        (stated(&delete.retention), &[Retention], On(Held), vec![HOLDING]),
-        (stated(&delete.after_unregister), &[UnregisterDeadline], On(Unregistered), vec![&[(Kind::Unregister, &[])], HOLDING]),
-        (delete.keep.places.as_ref().map(|places| &places.clause), &[ErasureDeadline, AfterErasure], With(Requested, Kind::DeleteRequest), vec![&[(Kind::DeleteRequest, &[])], PLACES]),
-        (list(&delete.keep.purposes), &[AfterErasure], On(UsedAfterErasure), vec![&[(Kind::Use, &[Purpose]), (Kind::Forward, &[Purpose])]]),
-        (stated(&delete.notify_within), &[DeleteOrder], On(LeftRecipients), vec![ORDERS]),
-        (stated(&delete.orders), &[DeleteOrder], On(LeftRecipients), vec![ORDERS]),
-        (stated(&delete.after_hold), &[Retention, ErasureDeadline, UnregisterDeadline], With(Held, Kind::Release), vec![&[(Kind::Hold, &[]), (Kind::Release, &[])]]),
+        (forbidden.as_ref(), &[ForbiddenStage], Test::None, vec![&[(Kind::Collect, &[]), (Kind::Derive, &[]), (Kind::Use, &[]), (Kind::Store, &[]), (Kind::Forward, &[To])]]),
+        (no_collect.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![&[(Kind::Collect, &[])]]),
+        (no_use.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![&[(Kind::Use, &[])]]),
+        (no_store.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![PLACES]),
+        (no_forward.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![&[(Kind::Forward, &[To])]]),
+        (stated(declare), &[Transparency], On(Collected), vec![&[(Kind::Declare, &[]), (Kind::Collect, &[])]]),
+        (list(collect_purposes), &[CollectPurpose], On(Collected), vec![&[(Kind::Collect, &[Purpose])]]),
+        (collect_consent.as_ref(), &[CollectConsent], On(Collected), vec![consent, &[(Kind::Collect, &[Purpose])]]),
+        (minimal.as_ref(), &[Minimisation], On(Collected), vec![&[(Kind::Register, &[Purpose]), (Kind::Unregister, &[]), (Kind::Collect, &[Purpose])]]),
+        (list(use_purposes), &[UsePurpose], On(Used), vec![&[(Kind::Use, &[Purpose])]]),
+        (list(actors), &[UseActor], On(Used), vec![&[(Kind::Use, &[By])]]),
+        (list(contexts), &[UseContext], On(Used), vec![&[(Kind::Use, &[Context]), (Kind::Context, &[])]]),
+        (use_consent.as_ref(), &[UseConsent], On(Used), vec![consent, &[(Kind::Use, &[Purpose, By])]]),
+        (list(places), &[StorePlace], On(Stored), vec![PLACES]),
+        (hidden.as_ref(), &[], Test::None, vec![]),
+        (review.as_ref().map(|review| &review.clause), &[StorageReview, ReviewWindow], With(Held, Kind::Review), vec![HOLDING, &[(Kind::Review, &[])]]),
+        (list(recipients), &[ForwardRecipient, UseActor, DeleteOrder], On(Forwarded), vec![ORDERS, &[(Kind::Use, &[By])]]),
+        (list(forward_purposes), &[ForwardPurpose], On(Forwarded), vec![&[(Kind::Forward, &[Purpose])]]),
+        (forward_consent.as_ref(), &[ForwardConsent], On(Forwarded), vec![consent, &[(Kind::Forward, &[To, Purpose])]]),
+        (stated(within), &[ErasureDeadline, AccessDeadline], On(Requested), vec![&[(Kind::DeleteRequest, &[]), (Kind::AccessRequest, &[]), (Kind::Forward, &[To])], HOLDING]),
+        (stated(extension), &[ErasureDeadline, AccessDeadline], With(Requested, Kind::Extend), vec![&[(Kind::Extend, &[])]]),
+        (stated(retention), &[Retention], On(Held), vec![HOLDING]),
+        (stated(after_unregister), &[UnregisterDeadline], On(Unregistered), vec![&[(Kind::Unregister, &[])], HOLDING]),
+        (kept_places.as_ref().map(|places| &places.clause), &[ErasureDeadline, AfterErasure], With(Requested, Kind::DeleteRequest), vec![&[(Kind::DeleteRequest, &[])], PLACES]),
+        (list(kept_purposes), &[AfterErasure], On(UsedAfterErasure), vec![&[(Kind::Use, &[Purpose]), (Kind::Forward, &[Purpose])]]),
+        (stated(notify_within), &[DeleteOrder], On(LeftRecipients), vec![ORDERS]),
+        (stated(orders), &[DeleteOrder], On(LeftRecipients), vec![ORDERS]),
+        (stated(after_hold), &[Retention, ErasureDeadline, UnregisterDeadline], With(Held, Kind::Release), vec![&[(Kind::Hold, &[]), (Kind::Release, &[])]]),
     ]
 }
 
 fn obligation_needs(obligation: &Obligation) -> Vec<Needs> {
-    let trigger: Needs = match &obligation.when {
-        Trigger::At(_) | Trigger::Every { .. } | Trigger::On { cause: Cause::Delete, .. } => HOLDING,
-        Trigger::On { cause: Cause::Collect, .. } => &[(Kind::Collect, &[])],
-        Trigger::On { cause: Cause::Update, .. } => &[(Kind::Update, &[])],
-        Trigger::On { cause: Cause::BreakGlass, .. } => &[(Kind::BreakGlass, &[])],
-        Trigger::On { cause: Cause::Lost, .. } => &[(Kind::Lost, &[])],
+    let Obligation { id: _, clause: _, when, within: _, action, liability, doc: _ } = obligation;
+    let trigger: Needs = match when {
+        Trigger::At(_) | Trigger::Every { period: _, from: _, until: _ } => HOLDING,
+        Trigger::On { cause: Cause::Delete, only: _ } => HOLDING,
+        Trigger::On { cause: Cause::Collect, only: _ } => &[(Kind::Collect, &[])],
+        Trigger::On { cause: Cause::Update, only: _ } => &[(Kind::Update, &[])],
+        Trigger::On { cause: Cause::BreakGlass, only: _ } => &[(Kind::BreakGlass, &[])],
+        Trigger::On { cause: Cause::Lost, only: _ } => &[(Kind::Lost, &[])],
         Trigger::On { cause: Cause::Use, only: Some(_) } => &[(Kind::Use, &[Purpose])],
         Trigger::On { cause: Cause::Use, only: None } => &[(Kind::Use, &[])],
-        Trigger::On { cause: Cause::Forward | Cause::Access, .. } => &[(Kind::Forward, &[To])],
-        Trigger::On { cause: Cause::Violation, .. } => &[],
+        Trigger::On { cause: Cause::Forward | Cause::Access, only: _ } => &[(Kind::Forward, &[To])],
+        Trigger::On { cause: Cause::Violation, only: _ } => &[],
     };
-    let action: Needs = match obligation.action {
+    let action: Needs = match action {
         Action::Notify { channel: Some(_) } => &[(Kind::Notify, &[Channel, For])],
         Action::Notify { channel: None } => &[(Kind::Notify, &[For])],
-        Action::Done { .. } => &[(Kind::Done, &[Name, For])],
+        Action::Done { name: _ } => &[(Kind::Done, &[Name, For])],
         Action::Delete | Action::Anonymize => HOLDING,
-        Action::Manual { .. } => &[],
+        Action::Manual { text: _ } => &[],
     };
-    let proof: Needs = &[(Kind::Notify, &[Id]), (Kind::Delivery, &[For, Status])];
-    [trigger, action].into_iter().chain((obligation.liability == Liability::Performance).then_some(proof)).collect()
+    let mut needs = vec![trigger, action];
+    if *liability == Liability::Performance {
+        needs.push(&[(Kind::Notify, &[Id]), (Kind::Delivery, &[For, Status])]);
+    }
+    needs
 }
 
 /// Every clause that some rule still judges, in the order of the file.

@@ -9,11 +9,10 @@ use std::io::{self, Write};
 use probity_model::{PolicyFile, Verdict};
 use record::{Cell, HEADINGS};
 pub(crate) use sentences::chapters;
+pub(crate) use words::NOT_STATED;
 
 use crate::csv::{BYTE_ORDER_MARK, as_text, write_row};
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
-
-pub(crate) const NOT_STATED: &str = "NOT STATED";
 
 pub fn write_text(page: &mut Page<'_>, policy: &PolicyFile) -> io::Result<()> {
     let gap = style_of(Verdict::Undecidable);
@@ -24,8 +23,8 @@ pub fn write_text(page: &mut Page<'_>, policy: &PolicyFile) -> io::Result<()> {
             let line = sentence.line.map(|line| format!("line {line}")).unwrap_or_default();
             page.hanging(&[(DIM, &format!("  {line:<10}  "))], PLAIN, &sentence.text)?;
         }
-        for silence in &chapter.gaps {
-            page.hanging(&[(PLAIN, "  "), (gap, NOT_STATED), (PLAIN, "  ")], PLAIN, silence)?;
+        for missing in &chapter.gaps {
+            page.hanging(&[(PLAIN, "  "), (gap, NOT_STATED), (PLAIN, "  ")], PLAIN, missing)?;
         }
     }
     page.section("Record of processing activities, GDPR Art. 30(1)")?;
@@ -49,7 +48,8 @@ pub fn write_csv(out: &mut dyn Write, policy: &PolicyFile) -> io::Result<()> {
     out.write_all(BYTE_ORDER_MARK.as_bytes())?;
     write_row(out, ["Activity"].into_iter().chain(HEADINGS).map(as_text))?;
     let text = |cell: Cell| Vec::from_iter(cell.stated_text().into_iter().chain(cell.gap_text())).join(". ");
-    record::activities(policy).try_for_each(|(name, cells)| {
-        write_row(out, [name.to_owned()].into_iter().chain(cells.map(text)).map(|text| as_text(&text)))
-    })
+    for (name, cells) in record::activities(policy) {
+        write_row(out, [name.to_owned()].into_iter().chain(cells.map(text)).map(|text| as_text(&text)))?;
+    }
+    Ok(())
 }

@@ -1,10 +1,10 @@
 //! The record of processing activities of GDPR Art. 30(1), as far as a policy can fill it in.
 
+use probity_model::policy::{Allowed, Deletion, Keep, Requests, Storage, Terms};
 use probity_model::text::listed;
-use probity_model::{Policy, PolicyFile, Rule};
+use probity_model::{Policy, PolicyFile, Rule, Stage};
 
-use super::NOT_STATED;
-use super::words::{delay, limit, names, types};
+use super::words::{NOT_STATED, delay, limit, names, types};
 
 /// With the point of Art. 30(1) that asks for each.
 pub const HEADINGS: [&str; 8] = [
@@ -25,8 +25,21 @@ pub struct Cell {
 }
 
 impl Cell {
-    fn new(stated: impl IntoIterator<Item = String>, gap: Option<&str>) -> Cell {
-        Cell { stated: stated.into_iter().collect(), gaps: gap.into_iter().map(str::to_owned).collect() }
+    fn stating(text: impl Into<String>) -> Cell {
+        Cell { stated: vec![text.into()], gaps: Vec::new() }
+    }
+
+    fn lacking(gap: &str) -> Cell {
+        Cell { stated: Vec::new(), gaps: vec![gap.to_owned()] }
+    }
+
+    /// A list would mislead if it did not say that an emergency can widen it.
+    fn note_emergencies(&mut self, file: &PolicyFile, rules: &[Rule]) {
+        let kinds = file.break_glass.iter().filter(|kind| rules.iter().any(|&rule| kind.excuses.contains(rule)));
+        let kinds = listed(kinds.map(|kind| &kind.kind), "or");
+        if !kinds.is_empty() {
+            self.stated.push(format!("others in an emergency ({kinds}), subject to review"));
+        }
     }
 
     pub fn stated_text(&self) -> Option<String> {
@@ -40,82 +53,117 @@ impl Cell {
 
 /// One for each policy under which data may be processed.
 pub fn activities(file: &PolicyFile) -> impl Iterator<Item = (&str, [Cell; 8])> {
-    file.policies.iter().filter(|policy| policy.forbidden.is_none()).map(|policy| {
-        let contact = "contact details, and any joint controller, representative or data protection officer";
-        let mut controller = Cell::new(file.controller.clone(), file.controller.is_none().then_some("its name"));
-        controller.gaps.push(contact.to_owned());
-        let data = types(&policy.types).filter(|_| limit(&policy.types).is_some());
-        let cells = [
-            controller,
-            purposes(policy, file),
-            Cell::new(None, Some("the categories of people")),
-            Cell::new(data.clone(), data.is_none().then_some("the categories of data")),
-            recipients(policy, file),
-            Cell::new(None, Some("any third country or international organisation, and the safeguards")),
-            erasure(policy),
-            security(policy, file),
-        ];
-        (policy.name.as_str(), cells)
-    })
+    let allowed = file.policies.iter().filter(|policy| policy.forbidden.is_none());
+    allowed.map(|policy| (policy.name.as_str(), cells(policy, file)))
 }
 
-fn purposes(policy: &Policy, file: &PolicyFile) -> Cell {
+/// A field that is bound to `_` here or below is one that the record leaves out.
+fn cells(policy: &Policy, file: &PolicyFile) -> [Cell; 8] {
+    let Policy {
+        name,
+        clause: _,
+        types,
+        forbidden: _,
+        holders: _,
+        declare: _,
+        collect,
+        usage,
+        forward,
+        store,
+        requests,
+        delete,
+        obligations: _,
+    } = policy;
+    [
+        controller(file),
+        purposes([(Stage::Collect, collect), (Stage::Use, usage), (Stage::Forward, forward)], file),
+        Cell::lacking("the categories of people"),
+        personal_data(types),
+        recipients(forward, file),
+        Cell::lacking("any third country or international organisation, and the safeguards"),
+        erasure(delete, requests),
+        security(name, usage, store, file),
+    ]
+}
+
+fn controller(file: &PolicyFile) -> Cell {
+    let mut cell = file.controller.as_ref().map_or_else(|| Cell::lacking("its name"), Cell::stating);
+    cell.gaps.push("contact details, and any joint controller, representative or data protection officer".to_owned());
+    cell
+}
+
+fn personal_data(list: &Option<Allowed>) -> Cell {
+    match types(list) {
+        Some(types) if limit(list).is_some() => Cell::stating(types),
+        _ => Cell::lacking("the categories of data"),
+    }
+}
+
+fn purposes(stages: [(Stage, &Terms); 3], file: &PolicyFile) -> Cell {
     let mut cell = Cell::default();
     let mut unlimited = Vec::new();
-    for (stage, terms) in policy.terms() {
-        match limit(&terms.purposes) {
-            _ if terms.forbidden.is_some() => {}
+    for (stage, Terms { forbidden, purposes, parties: _, contexts: _, consent: _, minimal: _ }) in stages {
+        match limit(purposes) {
+            _ if forbidden.is_some() => {}
             Some(list) => cell.stated.push(format!("{} for {}", stage.participle(), names(list, "and"))),
             None => unlimited.push(stage.participle()),
         }
     }
-    cell.gaps.extend((!unlimited.is_empty()).then(|| format!("why it is {}", listed(unlimited, "or"))));
-    cell.stated.extend(emergencies(file, &[Rule::UsePurpose, Rule::ForwardPurpose]));
+    if !unlimited.is_empty() {
+        cell.gaps.push(format!("why it is {}", listed(unlimited, "or")));
+    }
+    cell.note_emergencies(file, &[Rule::UsePurpose, Rule::ForwardPurpose]);
     if cell.stated.is_empty() && cell.gaps.is_empty() {
         cell.gaps.push("why it is stored".to_owned());
     }
     cell
 }
 
-fn recipients(policy: &Policy, file: &PolicyFile) -> Cell {
-    match limit(&policy.forward.parties) {
-        _ if policy.forward.forbidden.is_some() => {
-            Cell::new(["none".to_owned()].into_iter().chain(emergencies(file, &[Rule::ForbiddenStage])), None)
+fn recipients(forward: &Terms, file: &PolicyFile) -> Cell {
+    let (mut cell, rule) = match limit(&forward.parties) {
+        _ if forward.forbidden.is_some() => (Cell::stating("none"), Rule::ForbiddenStage),
+        Some(list) => (Cell::stating(names(list, "and")), Rule::ForwardRecipient),
+        None => return Cell::lacking("who receives it, though it may be forwarded"),
+    };
+    cell.note_emergencies(file, &[rule]);
+    cell
+}
+
+fn erasure(delete: &Deletion, requests: &Requests) -> Cell {
+    let Deletion { retention, after_unregister, keep, notify_within: _, orders: _, after_hold: _ } = delete;
+    let Keep { places, purposes: _ } = keep;
+    let Requests { within, extension: _, eu_calendar: _ } = requests;
+    let mut cell = Cell::default();
+    for (limit, start) in [(retention, "collection"), (after_unregister, "the person's leaving"), (within, "a request")]
+    {
+        if let Some(limit) = limit {
+            cell.stated.push(delay(&limit.value, start));
         }
-        Some(list) => {
-            Cell::new([names(list, "and")].into_iter().chain(emergencies(file, &[Rule::ForwardRecipient])), None)
-        }
-        None => Cell::new(None, Some("who receives it, though it may be forwarded")),
     }
+    if let Some(places) = places {
+        cell.stated.push(format!("a request may leave copies in {}", names(places, "or")));
+    }
+    if retention.is_none() {
+        cell.gaps.push("a time limit counted from collection".to_owned());
+    }
+    cell
 }
 
-/// A list would mislead if it did not say that an emergency can widen it.
-fn emergencies(file: &PolicyFile, rules: &[Rule]) -> Option<String> {
-    let kinds = file.break_glass.iter().filter(|kind| rules.iter().any(|&rule| kind.excuses.contains(rule)));
-    let kinds = listed(kinds.map(|kind| &kind.kind), "or");
-    (!kinds.is_empty()).then(|| format!("others in an emergency ({kinds}), subject to review"))
-}
-
-fn erasure(Policy { delete, requests, .. }: &Policy) -> Cell {
-    let limits = [
-        (&delete.retention, "collection"),
-        (&delete.after_unregister, "the person's leaving"),
-        (&requests.within, "a request"),
-    ];
-    let limits = limits.into_iter().filter_map(|(limit, start)| Some(delay(&limit.as_ref()?.value, start)));
-    let kept =
-        delete.keep.places.as_ref().map(|places| format!("a request may leave copies in {}", names(places, "or")));
-    Cell::new(limits.chain(kept), delete.retention.is_none().then_some("a time limit counted from collection"))
-}
-
-fn security(policy: &Policy, file: &PolicyFile) -> Cell {
-    let covers = |name: &String| file.default_for(name).is_some_and(|id| file[id].name == policy.name);
-    let pairs = file.unlinkable.iter().filter(|pair| pair.types.iter().any(covers));
-    let measures = [
-        limit(&policy.usage.parties).map(|list| format!("used only by {}", names(list, "or"))),
-        limit(&policy.store.places).map(|list| format!("stored only in {}", names(list, "or"))),
-        policy.store.hidden.as_ref().map(|_| "stored so that the controller cannot read it".to_owned()),
-    ];
-    let unlinkable = pairs.map(|pair| format!("{} cannot link {} with {}", pair.entity, pair.types[0], pair.types[1]));
-    Cell::new(measures.into_iter().flatten().chain(unlinkable), Some("a general description of the measures"))
+fn security(policy_name: &str, usage: &Terms, store: &Storage, file: &PolicyFile) -> Cell {
+    let Storage { forbidden: _, places, hidden, review: _ } = store;
+    let mut cell = Cell::lacking("a general description of the measures");
+    if let Some(list) = limit(&usage.parties) {
+        cell.stated.push(format!("used only by {}", names(list, "or")));
+    }
+    if let Some(list) = limit(places) {
+        cell.stated.push(format!("stored only in {}", names(list, "or")));
+    }
+    if hidden.is_some() {
+        cell.stated.push("stored so that the controller cannot read it".to_owned());
+    }
+    let covers = |name: &String| file.default_for(name).is_some_and(|id| file[id].name == policy_name);
+    for pair in file.unlinkable.iter().filter(|pair| pair.types.iter().any(covers)) {
+        cell.stated.push(format!("{} cannot link {} with {}", pair.entity, pair.types[0], pair.types[1]));
+    }
+    cell
 }

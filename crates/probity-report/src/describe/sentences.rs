@@ -1,6 +1,9 @@
 //! A sentence for each clause of a policy, and one for each thing on which it is silent.
 
-use probity_model::policy::{Action, BreakGlass, Cause, Delay, Liability, Obligation, Orders, Terms, Trigger};
+use probity_model::policy::{
+    Action, BreakGlass, Cause, Delay, Deletion, Keep, Liability, Obligation, Orders, Requests, Review, Storage, Terms,
+    Trigger, Unlinkable,
+};
 use probity_model::text::{counted, listed};
 use probity_model::{Clause, Policy, PolicyFile, Stage};
 
@@ -26,58 +29,87 @@ pub fn chapters(file: &PolicyFile) -> Vec<Chapter> {
 }
 
 fn general(file: &PolicyFile) -> Chapter {
+    // Each policy and each kind of emergency has a chapter of its own.
+    let PolicyFile {
+        file: _,
+        controller,
+        calendar,
+        policies: _,
+        break_glass: _,
+        unlinkable,
+        rules_off,
+        taxonomy,
+        warnings: _,
+        index: _,
+    } = file;
     let mut chapter = Chapter { title: "In general".to_owned(), ..Chapter::default() };
-    match &file.controller {
+    match controller {
         Some(name) => chapter.say(None, format!("The controller is {name}.")),
         None => chapter.gap("Who the controller is."),
     }
-    chapter.say(None, format!("Days and months are counted in the time zone {}.", file.calendar.zone_name()));
-    if !file.calendar.holidays().is_empty() {
-        chapter.say(None, format!("The holidays are {}.", listed(file.calendar.holidays(), "and")));
+    chapter.say(None, format!("Days and months are counted in the time zone {}.", calendar.zone_name()));
+    if !calendar.holidays().is_empty() {
+        chapter.say(None, format!("The holidays are {}.", listed(calendar.holidays(), "and")));
     }
     chapter.say(None, "A name includes those below it, as marketing includes marketing.email.");
-    if !file.taxonomy.is_empty() {
-        let terms = counted(file.taxonomy.terms().count() as u64, "term", "terms");
+    if !taxonomy.is_empty() {
+        let terms = counted(taxonomy.terms().count() as u64, "term", "terms");
         chapter.say(None, format!("A type or purpose also covers those below it in a taxonomy of {terms}."));
     }
-    for pair in &file.unlinkable {
-        let ([first, second], entity) = (&pair.types, &pair.entity);
-        let how = if pair.any_field { ", by any field that they share" } else { "" };
-        chapter.say(&pair.clause, format!("{entity} must not be able to tie {first} and {second} to one person{how}."));
+    for Unlinkable { entity, types: [first, second], any_field, entity_clause: _, clause } in unlinkable {
+        let how = if *any_field { ", by any field that they share" } else { "" };
+        chapter.say(clause, format!("{entity} must not be able to tie {first} and {second} to one person{how}."));
     }
-    if file.rules_off.iter().next().is_some() {
-        chapter.say(None, format!("These rules are off, and not checked: {}.", listed(file.rules_off.iter(), "and")));
+    if rules_off.iter().next().is_some() {
+        chapter.say(None, format!("These rules are off, and not checked: {}.", listed(rules_off.iter(), "and")));
     }
     chapter
 }
 
 fn of_policy(policy: &Policy, file: &PolicyFile) -> Chapter {
-    let mut chapter = Chapter { title: format!("Data under the policy \"{}\"", policy.name), ..Chapter::default() };
-    match policy.types.as_ref().zip(types(&policy.types)) {
+    let Policy {
+        name,
+        clause,
+        types: covered,
+        forbidden,
+        holders,
+        declare,
+        collect,
+        usage,
+        forward,
+        store,
+        requests,
+        delete,
+        obligations,
+    } = policy;
+    let mut chapter = Chapter { title: format!("Data under the policy \"{name}\""), ..Chapter::default() };
+    match covered.as_ref().zip(types(covered)) {
         Some((list, types)) => {
             chapter.say(&list.clause, format!("This covers {types}, unless a narrower policy does."))
         }
-        None => chapter.say(&policy.clause, "This covers only data that is collected under its name."),
+        None => chapter.say(clause, "This covers only data that is collected under its name."),
     }
-    if let Some(holders) = &policy.holders {
+    if let Some(holders) = holders {
         chapter.say(&holders.clause, format!("Besides the person, only these have it: {}.", names(holders, "and")));
     }
-    if let Some(clause) = &policy.forbidden {
+    if let Some(clause) = forbidden {
         chapter.say(clause, "It is never collected, used, stored or forwarded.");
     } else {
-        if let Some(declare) = policy.declare.as_ref().filter(|declare| !declare.value.is_empty()) {
+        if let Some(declare) = declare.as_ref().filter(|declare| !declare.value.is_empty()) {
             let stages = listed(declare.value.iter().map(|stage| stage.participle()), "and");
             chapter.say(&declare.clause, format!("Before it is collected, the person is told how it is {stages}."));
         }
-        chapter.terms(Stage::Collect, &policy.collect);
-        chapter.terms(Stage::Use, &policy.usage);
-        chapter.storage(policy);
-        chapter.terms(Stage::Forward, &policy.forward);
+        chapter.terms(Stage::Collect, collect);
+        chapter.terms(Stage::Use, usage);
+        chapter.storage(store);
+        chapter.terms(Stage::Forward, forward);
     }
-    chapter.deletion(policy);
-    chapter.requests(policy);
-    policy.obligations.iter().for_each(|obligation| chapter.say(&obligation.clause, duty(obligation, file)));
-    if policy.forbidden.is_some() {
+    chapter.deletion(delete, forward);
+    chapter.requests(requests);
+    for obligation in obligations {
+        chapter.say(&obligation.clause, duty(obligation, file));
+    }
+    if forbidden.is_some() {
         chapter.gaps.clear();
     }
     chapter
@@ -93,12 +125,13 @@ impl Chapter {
     }
 
     fn terms(&mut self, stage: Stage, terms: &Terms) {
+        let Terms { forbidden, purposes, parties, contexts, consent, minimal } = terms;
         let (done, is_forward) = (stage.participle(), stage == Stage::Forward);
-        if let Some(clause) = &terms.forbidden {
+        if let Some(clause) = forbidden {
             return self
                 .say(clause, format!("It is never {done}{}.", if is_forward { " to a third party" } else { "" }));
         }
-        match limit(&terms.parties) {
+        match limit(parties) {
             Some(list) => {
                 let word = if is_forward { "to" } else { "by" };
                 self.say(&list.clause, format!("It is {done} only {word} {}.", names(list, "or")));
@@ -106,57 +139,56 @@ impl Chapter {
             None if is_forward => self.gap("To whom it is forwarded: anyone may receive it."),
             None => {}
         }
-        match limit(&terms.purposes) {
+        match limit(purposes) {
             Some(list) => self.say(&list.clause, format!("It is {done} only for {}.", names(list, "or"))),
             None => self.gap(format!("For which purposes it is {done}.")),
         }
-        if let Some(list) = limit(&terms.contexts) {
+        if let Some(list) = limit(contexts) {
             self.say(&list.clause, format!("It is {done} only in the context {}.", names(list, "or")));
         }
-        match &terms.consent {
+        match consent {
             Some(clause) => {
                 self.say(clause, format!("It is {done} only with consent or another recorded legal basis."))
             }
             None => self.gap(format!("On which legal basis it is {done}.")),
         }
-        if let Some(clause) = &terms.minimal {
+        if let Some(clause) = minimal {
             self.say(clause, "Only what the person registered for is collected.");
         }
     }
 
-    fn storage(&mut self, Policy { store, .. }: &Policy) {
-        if let Some(clause) = &store.forbidden {
+    fn storage(&mut self, Storage { forbidden, places, hidden, review }: &Storage) {
+        if let Some(clause) = forbidden {
             return self.say(clause, "It is never stored.");
         }
-        match limit(&store.places) {
+        match limit(places) {
             Some(list) => self.say(&list.clause, format!("It is stored only in {}.", names(list, "or"))),
             None => self.gap("Where it is stored."),
         }
-        if let Some(clause) = &store.hidden {
+        if let Some(clause) = hidden {
             self.say(clause, "The controller cannot read it where it is stored.");
         }
-        if let Some(review) = &store.review {
-            let within = review.within.map(|within| format!(", within {}", period(within))).unwrap_or_default();
-            self.say(
-                &review.clause,
-                format!("The need to store it is reviewed every {}{within}.", period(review.every)),
-            );
+        if let Some(Review { every, within, clause }) = review {
+            let within = within.map(|within| format!(", within {}", period(within))).unwrap_or_default();
+            self.say(clause, format!("The need to store it is reviewed every {}{within}.", period(*every)));
         }
     }
 
-    fn deletion(&mut self, Policy { delete, forward, .. }: &Policy) {
-        match &delete.retention {
+    fn deletion(&mut self, delete: &Deletion, forward: &Terms) {
+        let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = delete;
+        let Keep { places, purposes } = keep;
+        match retention {
             Some(it) => self.say(&it.clause, format!("Every copy is deleted {}.", delay(&it.value, "collection"))),
             None => self.gap("How long it is kept."),
         }
-        if let Some(it) = &delete.after_unregister {
+        if let Some(it) = after_unregister {
             self.say(&it.clause, format!("Every copy is deleted {}.", delay(&it.value, "the person's leaving")));
         }
-        if let Some(places) = &delete.keep.places {
+        if let Some(places) = places {
             let places_text = if places.is_limiting() { names(places, "or") } else { "any place".to_owned() };
             self.say(&places.clause, format!("An erasure may leave copies in {places_text}."));
         }
-        if let Some(purposes) = &delete.keep.purposes {
+        if let Some(purposes) = purposes {
             let text = if purposes.is_limiting() {
                 format!("only for {}", names(purposes, "or"))
             } else {
@@ -169,37 +201,38 @@ impl Chapter {
                 Orders::Always => "it is erased on request or its last copy goes",
                 Orders::Erasure => "it is erased on request",
             };
-            let grace = delete.notify_within.as_ref();
+            let grace = notify_within.as_ref();
             let within = grace.map(|it| format!(" within {}", period(it.value))).unwrap_or_default();
-            let clause = grace.map(|it| &it.clause).or(delete.orders.as_ref().map(|it| &it.clause));
+            let clause = grace.map(|it| &it.clause).or(orders.as_ref().map(|it| &it.clause));
             self.say(clause, format!("When {when}, its recipients are told{within} to delete it."));
         }
-        if let Some(it) = &delete.after_hold {
+        if let Some(it) = after_hold {
             let text =
                 format!("A deletion that a legal hold delays is done within {} of the release.", period(it.value));
             self.say(&it.clause, text);
         }
     }
 
-    fn requests(&mut self, Policy { requests, .. }: &Policy) {
-        let Some(within) = &requests.within else {
+    fn requests(&mut self, Requests { within, extension, eu_calendar }: &Requests) {
+        let Some(within) = within else {
             return self.gap("How soon a request for access or erasure is met.");
         };
         let is_in_hours = matches!(within.value, Delay::Fixed(period) if period.is_in_hours());
-        let calendar = if requests.eu_calendar && !is_in_hours { ", counted to the end of a working day" } else { "" };
+        let calendar = if *eu_calendar && !is_in_hours { ", counted to the end of a working day" } else { "" };
         self.say(
             &within.clause,
             format!("Access or erasure is given {}{calendar}.", delay(&within.value, "a request")),
         );
-        if let Some(it) = &requests.extension {
+        if let Some(it) = extension {
             self.say(&it.clause, format!("That time may be extended once, by {}.", period(it.value)));
         }
     }
 }
 
 fn duty(obligation: &Obligation, file: &PolicyFile) -> String {
+    let Obligation { id, clause: _, when, within, action, liability, doc: _ } = obligation;
     let time = |time| local_time(file, time).trim_end_matches(" 00:00").to_owned();
-    let when = match &obligation.when {
+    let when = match when {
         Trigger::At(moment) => format!("On {}", time(moment.time)),
         Trigger::Every { period: length, from, until } => {
             let ends = [("from", from), ("until", until)].into_iter();
@@ -224,7 +257,7 @@ fn duty(obligation: &Obligation, file: &PolicyFile) -> String {
             )
         }
     };
-    let action = match &obligation.action {
+    let action = match action {
         Action::Notify { channel: Some(channel) } => format!("notifies the person by {channel}"),
         Action::Notify { channel: None } => "notifies the person".to_owned(),
         Action::Done { name } => format!("does \"{name}\""),
@@ -232,29 +265,29 @@ fn duty(obligation: &Obligation, file: &PolicyFile) -> String {
         Action::Anonymize => "anonymises it".to_owned(),
         Action::Manual { text } => format!("does what a person must check: \"{text}\""),
     };
-    let within = obligation.within.map(|within| format!(" within {}", period(within))).unwrap_or_default();
-    let arrival = if obligation.liability == Liability::Performance { ", and the notice must arrive" } else { "" };
-    format!("{when}, the controller {action}{within}{arrival} (obligation \"{}\").", obligation.id)
+    let within = within.map(|within| format!(" within {}", period(within))).unwrap_or_default();
+    let arrival = if *liability == Liability::Performance { ", and the notice must arrive" } else { "" };
+    format!("{when}, the controller {action}{within}{arrival} (obligation \"{id}\").")
 }
 
-fn emergency(kind: &BreakGlass) -> Chapter {
-    let mut chapter = Chapter { title: format!("In an emergency of the kind \"{}\"", kind.kind), ..Chapter::default() };
-    let text = match listed(kind.excuses.iter(), "or") {
+fn emergency(BreakGlass { kind, clause, window, excuses, contexts, basis }: &BreakGlass) -> Chapter {
+    let mut chapter = Chapter { title: format!("In an emergency of the kind \"{kind}\""), ..Chapter::default() };
+    let text = match listed(excuses.iter(), "or") {
         none if none.is_empty() => "It excuses nothing.".to_owned(),
         rules => {
             format!("A use or forward that breaks {rules} goes to a person for review, and is not yet a violation.")
         }
     };
-    chapter.say(&kind.clause, text);
-    if let Some(list) = limit(&kind.contexts) {
+    chapter.say(clause, text);
+    if let Some(list) = limit(contexts) {
         chapter.say(&list.clause, format!("That holds only in the context {}.", names(list, "or")));
     }
-    match kind.window {
-        Some(window) => chapter.say(&kind.clause, format!("It lasts {}.", period(window))),
+    match *window {
+        Some(window) => chapter.say(clause, format!("It lasts {}.", period(window))),
         None => chapter.gap("How long it lasts: it never ends."),
     }
-    match &kind.basis {
-        Some(basis) => chapter.say(&kind.clause, format!("Its legal basis is {basis}.")),
+    match basis {
+        Some(basis) => chapter.say(clause, format!("Its legal basis is {basis}.")),
         None => chapter.gap("Its legal basis."),
     }
     chapter

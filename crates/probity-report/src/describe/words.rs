@@ -4,6 +4,9 @@ use probity_model::Period;
 use probity_model::policy::{Allowed, Delay};
 use probity_model::text::{counted, listed};
 
+/// Marks a point on which a policy is silent.
+pub const NOT_STATED: &str = "NOT STATED";
+
 /// `1 year and 6 months`.
 pub fn period(period: Period) -> String {
     let (months, days, nanos) = period.parts();
