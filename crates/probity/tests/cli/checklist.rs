@@ -9,7 +9,7 @@ fn the_shop() {
 }
 
 #[test]
-fn every_key_of_a_policy_is_on_the_list() {
+fn the_example_of_the_manual() {
     let sandbox = Sandbox::with(&blocks("docs/policy.md", "toml")[0], "");
     insta::assert_snapshot!("every-key", sandbox.run("checklist").out.split("What the controller").next().unwrap());
 }

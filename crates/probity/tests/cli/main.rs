@@ -19,6 +19,7 @@ mod mappings;
 mod matching;
 mod minutes;
 mod obligations;
+mod policy_keys;
 mod ppl;
 mod presets;
 mod reading;

@@ -1,5 +1,6 @@
 //! The schemas accept and refuse what probity itself does.
 
+use probity_model::policy::keys::{Example, examples};
 use probity_model::{Batch, Calendar, Field, Kind, PolicyFile};
 use serde_json::{Value, json};
 
@@ -38,6 +39,24 @@ fn the_policy_schema_agrees_with_the_reader() {
             let mut changed = every_key.clone();
             *changed.pointer_mut(&pointer).unwrap() = value.clone();
             assert_eq!(is_valid(&changed), is_read(&changed), "{pointer} = {value}");
+        }
+    }
+}
+
+#[test]
+fn the_policy_schema_agrees_with_the_reader_on_every_declared_key() {
+    let is_valid = validator("policy");
+    let as_json = |source: &str| serde_json::to_value(source.parse::<toml::Table>().unwrap()).unwrap();
+    for Example { path, with, without } in examples() {
+        assert!(is_valid(&as_json(&with)) && is_valid(&as_json(&without)), "{path}");
+        let (line, _) = with.lines().zip(without.lines()).find(|(one, other)| one != other).unwrap();
+        let (key, _) = line.split_once(" = ").unwrap();
+        for value in ["true", "false", "7", "''"] {
+            let changed = with.replace(line, &format!("{key} = {value}"));
+            let is_read = PolicyFile::parse("p", &changed).is_ok();
+            // Editors differ in how they show a date to a schema, so it takes any text for one.
+            let is_empty_date = value == "''" && line.parse::<toml::Table>().unwrap()[key].is_datetime();
+            assert_eq!(is_valid(&as_json(&changed)), is_read || is_empty_date, "{path} = {value}");
         }
     }
 }

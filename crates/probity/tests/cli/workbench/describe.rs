@@ -5,7 +5,7 @@ use crate::docs::blocks;
 use crate::sandbox::{ANY_TYPE, Sandbox};
 
 #[test]
-fn every_key_is_put_in_words() {
+fn the_example_of_the_manual_is_put_in_words() {
     let sandbox = Sandbox::with(&blocks("docs/policy.md", "toml")[0], "");
     insta::assert_snapshot!("every-key", sandbox.run("describe").out);
 }
