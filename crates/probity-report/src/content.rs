@@ -1,30 +1,13 @@
 //! One shape for the findings on a log and those on a design, so that each format is written once.
 
-use std::fmt;
-
 use probity_design::{Assessment, Flaw, Step};
 use probity_model::decision::Decided;
 use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, Time, Verdict};
 
 use crate::assumptions::Assumed;
+use crate::citation::Citation;
 use crate::view::{View, file_name};
 use probity_model::baseline::Comparison;
-
-/// A line of a log or of a design. Displays as `log.jsonl:17`.
-#[derive(Clone, Copy)]
-pub struct Citation<'a> {
-    pub file: &'a str,
-    /// As much of `file` as tells it from the others.
-    pub name: &'a str,
-    pub line: u64,
-    pub time: Option<Time>,
-}
-
-impl fmt::Display for Citation<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.name, self.line)
-    }
-}
 
 pub struct Entry<'a> {
     pub id: FindingId,

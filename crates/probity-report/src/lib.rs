@@ -15,6 +15,7 @@
 pub mod assumptions;
 pub mod baseline;
 pub mod checklist;
+mod citation;
 mod content;
 pub mod csv;
 pub mod describe;
@@ -31,6 +32,7 @@ pub mod story;
 pub mod text;
 mod view;
 
-pub use content::{Citation, Content, Entry, Examined};
+pub use citation::Citation;
+pub use content::{Content, Entry, Examined};
 pub use page::Page;
 pub use view::{Filter, View, local_time};

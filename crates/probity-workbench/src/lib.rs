@@ -12,8 +12,10 @@ mod archive;
 mod decisions_file;
 mod drawing;
 mod http;
+mod index;
 mod pages;
 mod query;
+mod response;
 mod search;
 mod workbench;
 

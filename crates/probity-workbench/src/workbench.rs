@@ -10,7 +10,7 @@ use probity_model::{Counts, Finding, FindingId, Outcome, PolicyFile};
 use probity_report::{Filter, View};
 
 use crate::DecisionsFile;
-use crate::search::Index;
+use crate::index::Index;
 
 pub struct Design {
     pub assessment: Assessment,

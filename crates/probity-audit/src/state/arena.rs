@@ -1,90 +1,40 @@
 //! Values that refer to each other by small typed numbers.
 
-use std::marker::PhantomData;
-use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::ids::Id;
 use super::prefetch::prefetch;
 
 /// The values in one allocation. Growing by pages copies nothing, and touches no memory twice.
 const PAGE: usize = 256;
 
-/// Names a value in an [`Arena`], until that value is removed.
-#[derive(Serialize, Deserialize)]
-pub struct Id<T>(NonZeroU32, PhantomData<fn() -> T>);
-
-impl<T> Id<T> {
-    fn at(index: usize) -> Id<T> {
-        Id(NonZeroU32::MIN.saturating_add(index as u32), PhantomData)
-    }
-
-    fn index(self) -> usize {
-        self.0.get() as usize - 1
-    }
-}
-
-impl<T> Clone for Id<T> {
-    fn clone(&self) -> Id<T> {
-        *self
-    }
-}
-
-impl<T> Copy for Id<T> {}
-
-impl<T> PartialEq for Id<T> {
-    fn eq(&self, other: &Id<T>) -> bool {
-        self.0 == other.0
-    }
-}
-
-/// A bit for each id. It is small enough to stay in the processor's cache.
-#[derive(Serialize, Deserialize)]
-pub struct IdSet<T>(Vec<u64>, PhantomData<Id<T>>);
-
-impl<T> IdSet<T> {
-    pub fn new() -> IdSet<T> {
-        IdSet(Vec::new(), PhantomData)
-    }
-
-    #[inline]
-    pub fn contains(&self, id: Id<T>) -> bool {
-        self.0.get(id.index() / 64).is_some_and(|bits| bits >> (id.index() % 64) & 1 == 1)
-    }
-
-    pub fn set(&mut self, id: Id<T>, is_in: bool) {
-        if self.contains(id) != is_in {
-            self.0.resize(self.0.len().max(id.index() / 64 + 1), 0);
-            self.0[id.index() / 64] ^= 1 << (id.index() % 64);
-        }
-    }
-}
-
 /// The tag comes first and a slot starts a cache line, so a value's first fields share one with it.
 #[derive(Serialize, Deserialize)]
+#[serde(bound(serialize = "T: Serialize", deserialize = "T: Deserialize<'de>"))]
 #[repr(C, align(64))]
-enum Slot<T> {
+enum Slot<K, T> {
     Live(T),
     /// With the next free slot.
-    Free(Option<Id<T>>),
+    Free(Option<Id<K>>),
 }
 
-type Page<T> = Box<[Slot<T>; PAGE]>;
+type Page<K, T> = Box<[Slot<K, T>; PAGE]>;
 
-fn page<T>(number: usize) -> Page<T> {
+fn page<K, T>(number: usize) -> Page<K, T> {
     let slots = (1..=PAGE).map(|next| Slot::Free((next < PAGE).then(|| Id::at(number * PAGE + next))));
     slots.collect::<Box<[_]>>().try_into().unwrap_or_else(|_| dangling())
 }
 
 /// Reuses the room of removed values, so its size follows what is live.
-pub struct Arena<T> {
-    pages: Vec<Page<T>>,
-    free: Option<Id<T>>,
+pub struct Arena<K, T> {
+    pages: Vec<Page<K, T>>,
+    free: Option<Id<K>>,
 }
 
-impl<T> Default for Arena<T> {
-    fn default() -> Arena<T> {
+impl<K, T> Default for Arena<K, T> {
+    fn default() -> Arena<K, T> {
         Arena { pages: Vec::new(), free: None }
     }
 }
@@ -95,26 +45,26 @@ fn dangling() -> ! {
     panic!("an id outlived its value")
 }
 
-impl<T> Arena<T> {
+impl<K, T> Arena<K, T> {
     #[inline]
-    fn slot(&self, id: Id<T>) -> &Slot<T> {
+    fn slot(&self, id: Id<K>) -> &Slot<K, T> {
         &self.pages[id.index() / PAGE][id.index() % PAGE]
     }
 
     #[inline]
-    fn slot_mut(&mut self, id: Id<T>) -> &mut Slot<T> {
+    fn slot_mut(&mut self, id: Id<K>) -> &mut Slot<K, T> {
         &mut self.pages[id.index() / PAGE][id.index() % PAGE]
     }
 
     #[cold]
-    fn add_page(&mut self) -> Id<T> {
+    fn add_page(&mut self) -> Id<K> {
         let number = self.pages.len();
         self.pages.push(page(number));
         Id::at(number * PAGE)
     }
 
     #[inline(always)]
-    pub fn insert(&mut self, value: T) -> Id<T> {
+    pub fn insert(&mut self, value: T) -> Id<K> {
         let id = self.free.unwrap_or_else(|| self.add_page());
         let slot = self.slot_mut(id);
         let Slot::Free(next) = *slot else { dangling() };
@@ -127,31 +77,31 @@ impl<T> Arena<T> {
     }
 
     #[inline(always)]
-    pub fn remove(&mut self, id: Id<T>) -> T {
+    pub fn remove(&mut self, id: Id<K>) -> T {
         let next = self.free.replace(id);
         let Slot::Live(value) = std::mem::replace(self.slot_mut(id), Slot::Free(next)) else { dangling() };
         value
     }
 
     /// As [`Arena::remove`], with no copy of a large value.
-    pub fn discard(&mut self, id: Id<T>) {
+    pub fn discard(&mut self, id: Id<K>) {
         let next = self.free.replace(id);
         *self.slot_mut(id) = Slot::Free(next);
     }
 
     /// For an id that may be out of date. Its slot may hold another value by now.
     #[inline]
-    pub fn get(&self, id: Id<T>) -> Option<&T> {
+    pub fn get(&self, id: Id<K>) -> Option<&T> {
         if let Slot::Live(value) = self.slot(id) { Some(value) } else { None }
     }
 
     /// Starts loading the first `bytes` of a slot.
     #[inline]
-    pub fn prefetch(&self, id: Id<T>, bytes: usize) {
-        prefetch(self.slot(id), bytes.min(size_of::<Slot<T>>()));
+    pub fn prefetch(&self, id: Id<K>, bytes: usize) {
+        prefetch(self.slot(id), bytes.min(size_of::<Slot<K, T>>()));
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (Id<T>, &T)> {
+    pub fn iter(&self) -> impl Iterator<Item = (Id<K>, &T)> {
         let slots = self.pages.iter().flat_map(|page| page.iter()).enumerate();
         slots.filter_map(|(index, slot)| if let Slot::Live(value) = slot { Some((Id::at(index), value)) } else { None })
     }
@@ -167,33 +117,33 @@ impl<T> Arena<T> {
 }
 
 /// The free slots are saved too, so that every id stays good.
-impl<T: Serialize> Serialize for Arena<T> {
+impl<K, T: Serialize> Serialize for Arena<K, T> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let pages: Vec<&[Slot<T>]> = self.pages.iter().map(|page| page.as_slice()).collect();
+        let pages: Vec<&[Slot<K, T>]> = self.pages.iter().map(|page| page.as_slice()).collect();
         (pages, self.free).serialize(out)
     }
 }
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Arena<T> {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Arena<T>, D::Error> {
-        let (pages, free) = <(Vec<Box<[Slot<T>]>>, Option<Id<T>>)>::deserialize(input)?;
+impl<'de, K, T: Deserialize<'de>> Deserialize<'de> for Arena<K, T> {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Arena<K, T>, D::Error> {
+        let (pages, free) = <(Vec<Box<[Slot<K, T>]>>, Option<Id<K>>)>::deserialize(input)?;
         let pages: Result<_, _> = pages.into_iter().map(Page::try_from).collect();
         Ok(Arena { pages: pages.map_err(|_| serde::de::Error::custom("a page has the wrong length"))?, free })
     }
 }
 
-impl<T> Index<Id<T>> for Arena<T> {
+impl<K, T> Index<Id<K>> for Arena<K, T> {
     type Output = T;
 
     #[inline]
-    fn index(&self, id: Id<T>) -> &T {
+    fn index(&self, id: Id<K>) -> &T {
         self.get(id).unwrap_or_else(|| dangling())
     }
 }
 
-impl<T> IndexMut<Id<T>> for Arena<T> {
+impl<K, T> IndexMut<Id<K>> for Arena<K, T> {
     #[inline]
-    fn index_mut(&mut self, id: Id<T>) -> &mut T {
+    fn index_mut(&mut self, id: Id<K>) -> &mut T {
         if let Slot::Live(value) = self.slot_mut(id) { value } else { dangling() }
     }
 }
@@ -204,7 +154,7 @@ mod tests {
 
     #[test]
     fn values_keep_their_ids_as_pages_are_added_and_room_is_reused() {
-        let (mut arena, count) = (Arena::default(), 5 * PAGE);
+        let (mut arena, count) = (Arena::<(), _>::default(), 5 * PAGE);
         let mut ids = Vec::from_iter((0..count).map(|value| arena.insert(value)));
         for value in (0..count).step_by(3) {
             assert_eq!(arena.remove(ids[value]), value);

@@ -10,10 +10,11 @@ use smallstr::SmallString;
 use smallvec::SmallVec;
 
 use super::erasures::Erasures;
+use super::ids::{CollectionId, CopyId, DatumId, SubjectId};
 use super::location::Location;
 use super::name_map::NameMap;
 use super::names::Name;
-use super::{CollectionId, CopyId, DatumId, Origin, SubjectId};
+use super::origin::Origin;
 
 /// A ref. Most fit in place, which saves an allocation, and a wait for memory at each use.
 pub type Address = SmallString<[u8; 40]>;

@@ -12,6 +12,7 @@ mod deletions;
 mod erasures;
 mod history;
 mod holding;
+mod ids;
 mod location;
 mod lookup;
 mod name_map;
@@ -26,10 +27,12 @@ mod subject;
 
 use std::collections::BTreeMap;
 
-use arena::{Arena, Id, IdSet};
+use arena::Arena;
 pub use datum::{Collection, Datum, HeldCopy, Reviews};
 pub use deletions::{Deletion, Deletions, Key};
 pub use erasures::{Erased, Returned};
+pub use ids::{CollectionId, CopyId, DatumId, SubjectId};
+use ids::{IdSet, OfCollection, OfCopy, OfDatum, OfSubject};
 pub use location::Location;
 use lookup::Lookup;
 pub use name_map::{NameMap, Term};
@@ -47,11 +50,6 @@ pub use subject::{Duty, Emergency, OrderDuty, Registration, Subject};
 
 /// A delete that covers more of a subject's types than this finds them by place.
 const MANY_TYPES: usize = 12;
-
-pub type SubjectId = Id<Subject>;
-pub type DatumId = Id<Datum>;
-pub type CollectionId = Id<Collection>;
-pub type CopyId = Id<HeldCopy>;
 
 /// What an event points at, when that is held.
 #[derive(Clone, Copy)]
@@ -80,14 +78,14 @@ pub struct State {
     pub names: Names,
     #[serde(skip)]
     pub policy_names: PolicyNames,
-    pub subjects: Arena<Subject>,
-    pub data: Arena<Datum>,
-    pub collections: Arena<Collection>,
-    pub copies: Arena<HeldCopy>,
+    pub subjects: Arena<OfSubject, Subject>,
+    pub data: Arena<OfDatum, Datum>,
+    pub collections: Arena<OfCollection, Collection>,
+    pub copies: Arena<OfCopy, HeldCopy>,
     /// The context for all subjects, and the event that set it.
     pub context: Option<(Name, Mark)>,
     /// The subjects who have withdrawn a consent, had a restriction or hold, or had data kept after an erasure.
-    pub has_exceptions: IdSet<Subject>,
+    pub has_exceptions: IdSet<OfSubject>,
     pub deletions: Deletions,
     #[serde(skip)]
     subject_index: Lookup<SubjectId>,

@@ -7,9 +7,10 @@
 use probity_model::{Mark, PolicyId, Rule};
 use serde::{Deserialize, Serialize};
 
+use super::ids::DatumId;
 use super::name_map::{NameMap, Term};
 use super::names::{Name, Names};
-use super::{DatumId, Origin};
+use super::origin::Origin;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Request {

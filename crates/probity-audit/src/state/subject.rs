@@ -7,10 +7,12 @@ use serde::{Deserialize, Serialize};
 use super::bars::Bars;
 use super::consents::Consents;
 use super::history::{History, Holds, Switch};
+use super::ids::DatumId;
 use super::name_map::{NameMap, Term};
+use super::names::Name;
+use super::origin::Origin;
 use super::prefetch::prefetch;
 use super::requests::Requests;
-use super::{DatumId, Name, Origin};
 
 /// What the rules read most comes first, to share a cache line.
 #[derive(Serialize, Deserialize)]

@@ -5,10 +5,9 @@ use std::io::{self, Write};
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
-use probity_model::Counts;
+use probity_model::{Counts, Verdict};
 use serde_json::Value;
 
-use super::open_entries;
 use crate::json::write_value;
 use crate::{Content, Entry};
 
@@ -21,6 +20,11 @@ pub const MAX_RELATED_LOCATIONS: usize = 99;
 pub const MAX_DESCRIPTION: usize = 1000;
 /// In characters, so that no one result can take much of the room.
 pub const MAX_MESSAGE: usize = 2000;
+
+/// GitHub opens an alert for every result, suppressed or not, so a cleared finding must be none.
+pub fn open_entries<'a>(content: &Content<'a>) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    content.examined.entries().filter(|entry| entry.verdict != Verdict::Cleared)
+}
 
 pub struct Selection {
     /// As JSON, in the order of the report.

@@ -9,7 +9,7 @@ use probity_model::text::{counted, grouped, printable, shortened};
 use probity_model::{Rule, RuleDoc, Verdict};
 use serde_json::{Value, json};
 
-use self::limits::{MAX_DESCRIPTION, MAX_MESSAGE, MAX_RELATED_LOCATIONS, Selection};
+use self::limits::{MAX_DESCRIPTION, MAX_MESSAGE, MAX_RELATED_LOCATIONS, Selection, open_entries};
 use crate::json::{counts_json, write_value};
 use crate::manual;
 use crate::{Citation, Content, Entry, Examined, assumptions, ruling};
@@ -46,11 +46,6 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>) -> io::Result<Option<St
     }
     writeln!(out, "\n  ]\n}}]}}")?;
     Ok(warning)
-}
-
-/// GitHub opens an alert for every result, suppressed or not, so a cleared finding must be none.
-fn open_entries<'a>(content: &Content<'a>) -> impl Iterator<Item = Entry<'a>> + use<'a> {
-    content.examined.entries().filter(|entry| entry.verdict != Verdict::Cleared)
 }
 
 /// What the reader should know, and is no alert.

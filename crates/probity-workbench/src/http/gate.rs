@@ -3,7 +3,8 @@
 
 use std::io;
 
-use super::wire::{Request, Response, Status};
+use super::wire::Request;
+use crate::response::{Response, Status};
 
 pub struct Gate {
     port: u16,

@@ -10,7 +10,6 @@ use std::thread;
 use std::time::Duration;
 
 use gate::Gate;
-pub use wire::{Response, Status};
 
 use crate::{Workbench, pages};
 

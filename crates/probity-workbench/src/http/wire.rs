@@ -2,6 +2,8 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
+use crate::response::{Response, Status};
+
 /// Room for the longest subject in a URL, beside other sites' cookies.
 const MAX_HEAD_BYTES: usize = 64 << 10;
 const MAX_FORM_BYTES: usize = 64 << 10;
@@ -23,56 +25,6 @@ pub struct Request {
     pub origin: Option<String>,
     /// The body of a POST. A GET has none.
     pub form: Option<Vec<u8>>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Status {
-    Ok,
-    SeeOther,
-    BadRequest,
-    Forbidden,
-    NotFound,
-    TooLarge,
-    Failed,
-    NotImplemented,
-}
-
-impl Status {
-    fn line(self) -> &'static str {
-        match self {
-            Status::Ok => "200 OK",
-            Status::SeeOther => "303 See Other",
-            Status::BadRequest => "400 Bad Request",
-            Status::Forbidden => "403 Forbidden",
-            Status::NotFound => "404 Not Found",
-            Status::TooLarge => "413 Content Too Large",
-            Status::Failed => "500 Internal Server Error",
-            Status::NotImplemented => "501 Not Implemented",
-        }
-    }
-}
-
-pub struct Response {
-    status: Status,
-    /// The subtype of `text`.
-    media: &'static str,
-    location: Option<String>,
-    body: String,
-}
-
-impl Response {
-    pub fn new(status: Status, media: &'static str, body: String) -> Response {
-        Response { status, media, location: None, body }
-    }
-
-    pub fn text(status: Status, text: &str) -> Response {
-        Response::new(status, "plain", format!("{text}\n"))
-    }
-
-    /// `link` must be percent-encoded.
-    pub fn see(link: String) -> Response {
-        Response { location: Some(link), ..Response::text(Status::SeeOther, "Recorded.") }
-    }
 }
 
 /// The request, or the answer to one that cannot be served.

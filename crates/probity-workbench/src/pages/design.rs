@@ -6,7 +6,7 @@ use probity_model::text::counted;
 use probity_report::html::{design, findings, scope, sections};
 use probity_report::{Content, Examined};
 
-use super::{Page, Problem, missing};
+use super::page::{Page, Problem, missing};
 use crate::query::link;
 use crate::{Design, Workbench};
 

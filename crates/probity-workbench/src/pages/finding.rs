@@ -5,8 +5,9 @@ use probity_model::Finding;
 use probity_report::Entry;
 use probity_report::html::parts::{badge, name, prose, remarks, remedy, time};
 
+use super::decision_form::form;
+use super::page::{Page, Problem, missing};
 use super::widgets::person;
-use super::{Page, Problem, missing, review};
 use crate::Workbench;
 use crate::query::{Query, link};
 
@@ -18,7 +19,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
         div.with-aside {
             div {
                 (card(bench, finding))
-                @if finding.is_for_a_person() { (review::form(bench, finding)) }
+                @if finding.is_for_a_person() { (form(bench, finding)) }
             }
             aside.card {
                 h2 { "About this rule" }

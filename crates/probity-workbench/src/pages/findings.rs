@@ -7,7 +7,7 @@ use probity_model::text::{counted, grouped, shortened};
 use probity_model::{Counts, Verdict};
 use probity_report::html::parts::{badges, name};
 
-use super::Page;
+use super::page::Page;
 use super::widgets::{findings_table, paged};
 use crate::query::Query;
 use crate::{Workbench, search};

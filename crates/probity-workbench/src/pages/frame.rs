@@ -5,7 +5,7 @@ use probity_model::text::grouped;
 use probity_report::html::document;
 use probity_report::html::parts::name;
 
-use super::Page;
+use super::page::Page;
 use crate::Workbench;
 
 pub fn around(bench: &Workbench, page: Page) -> String {

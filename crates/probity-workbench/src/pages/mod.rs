@@ -1,34 +1,23 @@
 //! The routes. Each page is a file.
 
+mod decision_form;
 mod design;
 mod finding;
 mod findings;
 mod frame;
 mod overview;
+mod page;
 mod people;
 mod person;
 mod review;
 pub mod widgets;
 
-use maud::{Markup, html};
+use maud::html;
+use page::{Page, Problem, missing};
 
 use crate::Workbench;
-use crate::http::{Response, Status};
 use crate::query::Query;
-
-pub struct Page {
-    title: String,
-    /// The route of the tab that it is under.
-    tab: &'static str,
-    body: Markup,
-}
-
-/// Why there is no page.
-type Problem = (Status, String);
-
-fn missing(what: &str) -> Problem {
-    (Status::NotFound, what.to_owned())
-}
+use crate::response::{Response, Status};
 
 pub fn answer(bench: &mut Workbench, route: &str, query: &str, form: Option<&[u8]>) -> Response {
     if route == "style.css" && form.is_none() {

@@ -9,7 +9,7 @@ use probity_report::Examined;
 use probity_report::html::parts::{badge, name, time};
 use probity_report::html::scope;
 
-use super::Page;
+use super::page::Page;
 use super::widgets::{gravity, person, total};
 use crate::Workbench;
 use crate::drawing::{bars, patterns};

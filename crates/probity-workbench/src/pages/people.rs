@@ -4,7 +4,7 @@ use maud::html;
 use probity_model::text::{counted, grouped};
 use probity_report::html::parts::badges;
 
-use super::Page;
+use super::page::Page;
 use super::widgets::{gravity, paged, person};
 use crate::Workbench;
 use crate::query::Query;

@@ -7,12 +7,12 @@ use probity_report::View;
 use probity_report::html::parts::{badge, badges, name, time};
 use probity_report::story::{Fate, Story};
 
+use super::page::{Page, Problem, missing};
 use super::widgets::{finding_link, findings_table, paged};
-use super::{Page, Problem, missing};
 use crate::Workbench;
 use crate::drawing::timeline;
-use crate::http::Status;
 use crate::query::{Query, link};
+use crate::response::Status;
 
 const STEPS_SHOWN: usize = 200;
 /// Of findings, duties and other holders.

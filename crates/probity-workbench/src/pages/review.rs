@@ -7,11 +7,13 @@ use probity_model::decision::{Decision, Ruling};
 use probity_model::text::{counted, grouped};
 use probity_report::html::parts::{badge, name, prose, remarks};
 
+use super::decision_form::form;
+use super::finding;
+use super::page::{Page, Problem, missing};
 use super::widgets::finding_link;
-use super::{Page, Problem, finding, missing};
 use crate::Workbench;
-use crate::http::Status;
 use crate::query::Query;
+use crate::response::Status;
 
 /// How much of the queue is listed, and how many decisions.
 const LISTED: usize = 10;
@@ -62,35 +64,6 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
 }
 
 /// The ruling is a choice with no default, so that Enter in a text field cannot make one.
-pub fn form(bench: &Workbench, finding: &Finding) -> Markup {
-    html! {
-        form.card.decide method="post" action="review" {
-            input type="hidden" name="id" value=(finding.id);
-            fieldset {
-                legend { h2 { @if finding.decided.is_some() { "Decide again" } @else { "Decide" } } }
-                label {
-                    input type="radio" name="decision" value="upheld" required accesskey="u";
-                    span { b { "Uphold" } br; "It is a violation" }
-                }
-                label {
-                    input type="radio" name="decision" value="cleared" required accesskey="c";
-                    span { b { "Clear" } br; "It is no violation" }
-                }
-            }
-            div.filters {
-                label.wide { "Grounds" input name="note" maxlength="2000" autocomplete="off"; }
-                label { "Decided by" input name="by" value=(bench.decisions_file.by) required maxlength="200"; }
-                @if finding.is_open { label { "Cleared until" input type="date" name="until"; } }
-                button.primary { "Record" }
-            }
-            @if finding.is_open {
-                p.aside { "This is still open, so a clearance lapses: by default, a year after the instant judged." }
-            }
-            p.aside { "The decision is added to " code { (bench.decisions_file.path.display()) } "." }
-        }
-    }
-}
-
 fn decided(bench: &Workbench) -> Markup {
     let view = bench.view();
     let mut all: Vec<_> = view.shown().filter_map(|it| Some((it.decided.as_ref()?.decision.time, it))).collect();

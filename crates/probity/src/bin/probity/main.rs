@@ -9,6 +9,7 @@ mod draft;
 mod event_output;
 mod failure;
 mod files;
+mod help;
 mod inputs;
 mod logs;
 mod open_logs;
@@ -33,7 +34,7 @@ fn main() -> ExitCode {
         }
     }));
     let is_spark_step = std::env::args_os().nth(1).is_some_and(|first| first == spark::WORD);
-    let done = if is_spark_step { spark::run() } else { cli::parse().run() };
+    let done = if is_spark_step { spark::run() } else { cli::run() };
     done.unwrap_or_else(|failure| {
         terminal::tell(&format!("error: {failure}"));
         ExitCode::from(failure::STATUS)

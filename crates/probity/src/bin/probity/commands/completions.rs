@@ -3,7 +3,7 @@
 use clap_complete::Shell;
 
 use crate::failure::Result;
-use crate::{cli, terminal};
+use crate::terminal;
 
 const INSTALLING: &str = "\
 To install:
@@ -19,9 +19,9 @@ pub struct Arguments {
     shell: Shell,
 }
 
-pub fn run(Arguments { shell }: Arguments) -> Result<()> {
+pub fn run(Arguments { shell }: Arguments, mut root: clap::Command) -> Result<()> {
     // The generator panics if it cannot write.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut cli::command(), "probity", &mut script);
+    clap_complete::generate(shell, &mut root, "probity", &mut script);
     terminal::print(|out| out.write_all(&script))
 }

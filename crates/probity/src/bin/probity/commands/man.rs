@@ -6,18 +6,18 @@ use clap::Command;
 use clap_mangen::Man;
 
 use crate::failure::Result;
-use crate::{cli, terminal};
+use crate::{help, terminal};
 
-pub fn run() -> Result<()> {
-    let mut root = cli::command().disable_help_subcommand(true);
+pub fn run(root: Command) -> Result<()> {
+    let mut root = root.disable_help_subcommand(true);
     root.build();
     terminal::print(|out| {
         let man = Man::new(root.clone());
         man.render_title(out)?;
         man.render_name_section(out)?;
         man.render_synopsis_section(out)?;
-        writeln!(out, ".SH DESCRIPTION\n{}\n.PP\n{}", cli::ABOUT, cli::FIRST_STEPS)?;
-        for command in cli::groups(&root).flat_map(|(_, commands)| commands) {
+        writeln!(out, ".SH DESCRIPTION\n{}\n.PP\n{}", help::ABOUT, help::FIRST_STEPS)?;
+        for command in help::groups(&root).flat_map(|(_, commands)| commands) {
             write_command(out, command)?;
         }
         Ok(())
@@ -31,7 +31,7 @@ fn write_command(out: &mut dyn Write, command: &Command) -> io::Result<()> {
         }
         return Ok(());
     }
-    let (man, mut sections) = (Man::new(command.clone().mut_arg("help", |help| help.hide(true))), Vec::new());
+    let (man, mut sections) = (Man::new(command.clone().mut_arg("help", |flag| flag.hide(true))), Vec::new());
     man.render_description_section(&mut sections)?;
     man.render_options_section(&mut sections)?;
     writeln!(out, ".SH \"{}\"", command.get_bin_name().unwrap_or_default().to_uppercase())?;

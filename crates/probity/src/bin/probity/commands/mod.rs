@@ -70,7 +70,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self) -> Result<ExitCode> {
+    /// `root` makes the whole command line, for the commands that describe it.
+    pub fn run(self, root: fn() -> clap::Command) -> Result<ExitCode> {
         let done = |()| ExitCode::SUCCESS;
         match self {
             Command::Check(arguments) => check::run(arguments),
@@ -89,8 +90,8 @@ impl Command {
             Command::Rules(arguments) => rules::run(arguments).map(done),
             Command::Init(arguments) => init::run(arguments).map(done),
             Command::Schema(arguments) => schema::run(arguments).map(done),
-            Command::Completions(arguments) => completions::run(arguments).map(done),
-            Command::Man => man::run().map(done),
+            Command::Completions(arguments) => completions::run(arguments, root()).map(done),
+            Command::Man => man::run(root()).map(done),
         }
     }
 }
