@@ -81,19 +81,7 @@ impl<'a> Act<'a> {
             _ if self.event.kind == Kind::Collect => &forbidding.collect,
             _ => return None,
         };
-        self.policy.filter(|_| terms.forbidden.is_none())
-    }
-
-    /// Whether some actor may be one of the policy's third parties, however it is spelt. Most are quickly ruled out.
-    #[inline(always)]
-    pub fn may_be_by_third_party(&self, policy: &Policy) -> bool {
-        let Some(third_parties) = &policy.forward.parties else { return false };
-        for by in self.event.all(Field::By) {
-            if third_parties.may_resemble(by) {
-                return true;
-            }
-        }
-        false
+        if terms.forbidden.is_none() { self.policy } else { None }
     }
 
     #[inline]
