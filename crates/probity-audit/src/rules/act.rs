@@ -13,6 +13,12 @@ pub struct Act<'a> {
     pub data_type: &'a str,
     pub policy: Option<&'a Policy>,
     pub policy_id: Option<PolicyId>,
+    /// The policy that says which stages are forbidden.
+    pub policy_on_stages: Option<&'a Policy>,
+    /// `policy`, if this stage has terms and is not forbidden.
+    pub permitting: Option<&'a Policy>,
+    /// False only if no actor of a use is one of the policy's third parties, however it is spelt.
+    pub may_be_by_third_party: bool,
     pub subject_id: Option<SubjectId>,
     pub datum_id: Option<DatumId>,
     /// Known without reading the datum: it has had consent to every use.
@@ -26,7 +32,7 @@ pub struct Act<'a> {
 
 impl<'a> Act<'a> {
     /// An act on a datum of which nothing is known.
-    #[inline]
+    #[inline(always)]
     pub fn new(
         event: &'a Event<'a>,
         stage: Stage,
@@ -37,7 +43,21 @@ impl<'a> Act<'a> {
         partial: bool,
     ) -> Act<'a> {
         let policy = policy_id.map(|id| &file[id]);
+        let policy_on_stages = match policy {
+            Some(named) if stage == Stage::Collect && event.has(Field::Policy) => {
+                Some(stricter(named, data_type, file))
+            }
+            _ => policy,
+        };
+        let terms = policy_on_stages.and_then(|policy| match stage {
+            Stage::Use => Some(&policy.usage),
+            Stage::Forward => Some(&policy.forward),
+            _ => (event.kind == Kind::Collect).then_some(&policy.collect),
+        });
         Act {
+            policy_on_stages,
+            permitting: if terms.is_some_and(|terms| terms.forbidden.is_none()) { policy } else { None },
+            may_be_by_third_party: stage == Stage::Use && may_name_third_party(event, policy),
             event,
             stage,
             subject_name,
@@ -54,34 +74,11 @@ impl<'a> Act<'a> {
         }
     }
 
-    /// The policy that says which stages are forbidden. One that a `collect` or `derive` names lifts
-    /// `forbidden = true` from its type only if it has no `types`, or they cover it.
-    #[inline(always)]
-    pub fn policy_on_stages(&self) -> Option<&'a Policy> {
-        let named = self.policy?;
-        if self.stage != Stage::Collect || !self.event.has(Field::Policy) {
-            return Some(named);
-        }
-        let is_lifted = named.types.as_ref().is_none_or(|types| types.is_empty() || types.covers(self.data_type));
-        let default = self.file.default_for(self.data_type).map(|id| &self.file[id]);
-        default.filter(|default| default.forbidden.is_some() && !is_lifted).or(Some(named))
-    }
-
     /// The policy, if this is a `collect`, `use` or `forward` as `stage` says, and that is not forbidden.
     /// A forbidden act is one finding, however many other terms it breaks.
     #[inline(always)]
     pub fn policy_at(&self, stage: Stage) -> Option<&'a Policy> {
-        if self.stage != stage {
-            return None;
-        }
-        let forbidding = self.policy_on_stages()?;
-        let terms = match stage {
-            Stage::Use => &forbidding.usage,
-            Stage::Forward => &forbidding.forward,
-            _ if self.event.kind == Kind::Collect => &forbidding.collect,
-            _ => return None,
-        };
-        if terms.forbidden.is_none() { self.policy } else { None }
+        if self.stage == stage { self.permitting } else { None }
     }
 
     #[inline]
@@ -139,4 +136,22 @@ impl<'a> Act<'a> {
     pub fn is_use_or_forward(&self) -> bool {
         matches!(self.stage, Stage::Use | Stage::Forward)
     }
+}
+
+/// A policy that an event names lifts `forbidden = true` from a type only if it has no `types`, or they cover it.
+fn stricter<'a>(named: &'a Policy, data_type: &str, file: &'a PolicyFile) -> &'a Policy {
+    let is_lifted = named.types.as_ref().is_none_or(|types| types.is_empty() || types.covers(data_type));
+    let default = file.default_for(data_type).map(|id| &file[id]);
+    default.filter(|default| default.forbidden.is_some() && !is_lifted).unwrap_or(named)
+}
+
+#[inline(always)]
+fn may_name_third_party(event: &Event<'_>, policy: Option<&Policy>) -> bool {
+    let Some(third_parties) = policy.and_then(|policy| policy.forward.parties.as_ref()) else { return false };
+    for by in event.all(Field::By) {
+        if third_parties.may_resemble(by) {
+            return true;
+        }
+    }
+    false
 }

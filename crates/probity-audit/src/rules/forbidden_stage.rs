@@ -26,7 +26,7 @@ pub struct ForbiddenStage;
 impl Check for ForbiddenStage {
     #[inline(always)]
     fn on_act(act: &Act<'_>) -> Option<Flag> {
-        let policy = act.policy_on_stages()?;
+        let policy = act.policy_on_stages?;
         let forbidden = match act.event.kind {
             Kind::Collect => policy.collect.forbidden.as_ref(),
             Kind::Derive => policy.forbidden.as_ref(),

@@ -161,22 +161,10 @@ fn check_collection(data_type: &str, names: &PolicyNames) -> Option<Flag> {
 /// For a use or a forward, whose `terms` these are.
 #[inline(always)]
 fn check_act(act: &Act<'_>, policy: &Policy, terms: &Terms) -> Option<Flag> {
-    let may_escape = act.stage == Stage::Use && may_be_by_third_party(act, policy)
+    let may_escape = act.may_be_by_third_party
         || !policy.obligations.is_empty()
         || terms.consent.is_some() && act.may_have_exceptions();
     if may_escape { escape(act, policy, terms) } else { None }
-}
-
-/// Whether some actor may be one of the policy's third parties, however it is spelt. Most are quickly ruled out.
-#[inline(always)]
-fn may_be_by_third_party(act: &Act<'_>, policy: &Policy) -> bool {
-    let Some(third_parties) = &policy.forward.parties else { return false };
-    for by in act.event.all(Field::By) {
-        if third_parties.may_resemble(by) {
-            return true;
-        }
-    }
-    false
 }
 
 #[inline(never)]

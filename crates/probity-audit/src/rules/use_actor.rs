@@ -38,9 +38,9 @@ impl Check for UseActor {
         {
             return Some(unlisted);
         }
-        let third_parties = policy.forward.parties.as_ref()?;
+        let third_parties = policy.forward.parties.as_ref().filter(|_| act.may_be_by_third_party)?;
         for by in act.event.all(Field::By) {
-            if third_parties.may_resemble(by) && third_parties.lists(by) && act.datum()?.recipients.get(by).is_none() {
+            if third_parties.lists(by) && act.datum()?.recipients.get(by).is_none() {
                 return Some(stranger(by).against(&third_parties.clause));
             }
         }
