@@ -89,7 +89,8 @@ impl Drift {
                 permits.entry(data_type).or_default().push(permit.clone());
             }
         };
-        for act in acts(&design, &file) {
+        // A computation with no purpose would otherwise allow a use for any.
+        for act in acts(&design, &file).iter().filter(|act| act.makes.is_none() || !act.purposes.is_empty()) {
             allow(act.name, Action::Handle(act.stage), &act.purposes, &[act.holder]);
         }
         let (any, is_subject) = (&Purposes::default(), |id| design.entities.is_subject(id));
@@ -98,12 +99,9 @@ impl Drift {
                 Deed::Transfers(it) if is_subject(it.to) && !is_subject(it.from) => {
                     allow(it.name, Action::Answer, any, &[])
                 }
-                // No rule calls these a collection or a forward, but a log has no other word for them.
+                // No rule calls this a forward, but a log has no other word for it.
                 Deed::Transfers(it) => {
                     let (from, to) = (design.entities.role(it.from), design.entities.role(it.to));
-                    if from == Role::Party && to == Role::Controller {
-                        allow(it.name, Action::Handle(Stage::Collect), &it.purposes, &[it.to]);
-                    }
                     if it.verb == Verb::Forwards && to == Role::Controller && from != Role::Subject {
                         allow(it.name, Action::Handle(Stage::Forward), &it.purposes, &[it.to]);
                     }

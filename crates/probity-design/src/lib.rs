@@ -1,7 +1,8 @@
 //! A system's design, and what follows from it.
 //!
 //! [`Design::parse`] reads the `language`. `deduction` works out what an entity has and can link,
-//! with proofs. `acts` says which statements count as a collection, use, store or forward.
+//! with proofs. `acts` says which statements count as a collection, use, store or forward, and
+//! `erasure` when each copy is gone.
 //! [`conform`] holds all that against a policy, [`census`] and [`why`] answer `probity who`,
 //! [`diagram`] prepares a picture, and [`Drift`] holds a log against the design. [`import`]
 //! writes designs and policies from the files of other tools.
@@ -14,6 +15,7 @@ mod deduction;
 mod design;
 mod diagram;
 mod drift;
+mod erasure;
 mod ids;
 pub mod import;
 mod language;
@@ -23,10 +25,10 @@ mod site;
 mod spelling;
 mod who;
 
-pub use conform::{Assessment, Conformance, Flaw, conform};
+pub use conform::{Assessment, Conformance, Flaw, Unchecked, conform};
 pub use deduction::Step;
 pub use design::{Design, Role};
-pub use diagram::{Diagram, Flow, Node, diagram};
+pub use diagram::{Diagram, Fault, Flow, Node, diagram};
 pub use drift::Drift;
 pub use site::Line;
 pub use who::{Census, Possession, census, why};

@@ -1,12 +1,14 @@
 //! Who has what, who never does, and who still does after a deletion (H10–H14).
 
 use foldhash::HashSet;
-use probity_model::PolicyFile;
+use probity_model::policy::Taxonomy;
+use probity_model::{PolicyFile, Stage};
 
-use crate::acts::places;
-use crate::deduction::{Grant, Grants, Knowledge, Means, Proof, Step};
+use crate::acts::{places, stage_of};
+use crate::deduction::{Grant, Grants, Knowledge, Proof, Step};
 use crate::design::{Deed, Design, Trigger};
-use crate::ids::{EntityId, NameId, Symbols, TypeId};
+use crate::erasure::{Deletions, Erasure, Lifetime, Occasion};
+use crate::ids::{Symbols, TypeId};
 use crate::spelling::hint;
 
 /// Who has one type: a row of `probity who`.
@@ -28,10 +30,51 @@ pub struct Census {
 }
 
 /// The design once every deletion of one trigger is done.
-struct AfterDeletion {
+struct AfterDeletion<'a> {
+    erasure: &'a Erasure<'a>,
     trigger: Trigger,
-    deleted: HashSet<(NameId, EntityId)>,
+    is_place: Vec<bool>,
+    /// Those that are deleted from somewhere, or whose key is.
     types: HashSet<TypeId>,
+}
+
+impl<'a> AfterDeletion<'a> {
+    fn new(erasure: &'a Erasure<'a>, mut is_place: Vec<bool>, trigger: Trigger) -> AfterDeletion<'a> {
+        let (design, occasion) = (erasure.deletions.design, Occasion { trigger, counts_expiry: false });
+        let mut types = HashSet::default();
+        for activity in &design.activities {
+            // These statements too show what the design takes for a place.
+            if let Deed::Reviews { place, .. } | Deed::Deletes { place, .. } = activity.deed {
+                is_place[place] = true;
+            }
+            match &activity.deed {
+                Deed::Deletes { name, trigger: own, .. } if *own == trigger => types.extend(&design.concerns[*name]),
+                Deed::Transfers(it) => {
+                    let loses_key =
+                        |&&inside: &&TypeId| erasure.by_keys(it.name, inside, occasion) != Lifetime::Forever;
+                    types.extend(design.concerns[it.name].iter().filter(loses_key));
+                }
+                _ => {}
+            }
+        }
+        AfterDeletion { erasure, trigger, is_place, types }
+    }
+
+    fn leaves(&self, &Grant { means, activity, holder, name }: &Grant) -> bool {
+        let (deletions, design) = (&self.erasure.deletions, self.erasure.deletions.design);
+        let mut deleted_types = design.concerns[name].iter().filter(|it| self.types.contains(it)).peekable();
+        // Keys and other data that the deletion is not about stay where they were.
+        if deleted_types.peek().is_none() {
+            return true;
+        }
+        let Deed::Transfers(transfer) = &design.activities[activity].deed else { return false };
+        if !means.is_arrival() || deletions.of_copy(name, holder).any(|it| it.trigger == self.trigger) {
+            return false;
+        }
+        let is_recipient = stage_of(design, transfer) == Some(Stage::Forward);
+        self.is_place[holder]
+            || is_recipient && !deleted_types.all(|&it| deletions.requests.is_told(it, transfer.from, holder))
+    }
 }
 
 /// A table of every outermost entity and every type, or of only those named.
@@ -47,19 +90,10 @@ pub fn census(
         None => design.entities.roots().collect(),
     };
     let wanted = data_type.map(|name| find(&design.types, name, "type")).transpose()?;
-    let (grants, concerns, mut is_place) = (Grants::new(design), &design.concerns, places(design, policy));
-    let mut deletions =
-        Trigger::ALL.map(|trigger| AfterDeletion { trigger, deleted: HashSet::default(), types: HashSet::default() });
-    for activity in &design.activities {
-        // These statements too show what the design takes for one.
-        if let Deed::Reviews { place, .. } | Deed::Deletes { place, .. } = activity.deed {
-            is_place[place] = true;
-        }
-        if let Deed::Deletes { name, place, trigger, .. } = activity.deed {
-            deletions[trigger as usize].deleted.insert((name, place));
-            deletions[trigger as usize].types.extend(&concerns[name]);
-        }
-    }
+    let (grants, is_place, no_taxonomy) = (Grants::new(design), places(design, policy), Taxonomy::default());
+    let taxonomy = policy.map_or(&no_taxonomy, |policy| &policy.taxonomy);
+    let erasure = Erasure::new(Deletions::new(design, taxonomy), &grants, &is_place);
+    let deletions = Trigger::ALL.map(|trigger| AfterDeletion::new(&erasure, is_place.clone(), trigger));
     let row = |id: TypeId| Possession {
         data_type: design.types[id].to_owned(),
         holders: Vec::new(),
@@ -71,15 +105,9 @@ pub fn census(
         for &id in Knowledge::given(&grants, entity, given.clone()).types().keys() {
             rows[id].holders.push(position);
         }
-        for AfterDeletion { trigger, deleted, types } in deletions.iter().filter(|it| !it.types.is_empty()) {
-            let remains = |&Grant { means, holder, name, .. }: &Grant| {
-                let is_kept = is_place[holder]
-                    && matches!(means, Means::Received | Means::Collected | Means::Forwarded | Means::Stored)
-                    && design.entities.upwards(holder).all(|place| !deleted.contains(&(name, place)));
-                // Keys and other data that the deletion is not about stay where they were.
-                is_kept || concerns[name].iter().all(|data_type| !types.contains(data_type))
-            };
-            for &id in Knowledge::given(&grants, entity, given.iter().copied().filter(remains)).types().keys() {
+        for deletion in deletions.iter().filter(|it| !it.types.is_empty()) {
+            let (trigger, left) = (deletion.trigger, given.iter().copied().filter(|grant| deletion.leaves(grant)));
+            for &id in Knowledge::given(&grants, entity, left).types().keys() {
                 if let Some((_, holders)) = rows[id].after.iter_mut().find(|(name, _)| *name == trigger.name()) {
                     holders.push(position);
                 }

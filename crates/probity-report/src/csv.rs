@@ -51,14 +51,15 @@ fn note(decided: &Decided) -> String {
 /// Each assumption heads an empty column after the others. As a row it would be counted as a finding,
 /// and in a cell it would be missing from the report that most needs it: one with no findings.
 pub fn write(out: &mut dyn Write, content: &Content<'_>) -> io::Result<()> {
-    let assumptions = content.examined.assumptions();
+    let mut notes: Vec<_> = content.examined.assumptions().iter().map(|assumed| assumed.summary()).collect();
+    notes.extend(crate::design::unchecked::summaries(content.examined));
     out.write_all(BYTE_ORDER_MARK.as_bytes())?;
     let names = COLUMNS.iter().map(|(name, _)| as_text(name));
-    write_row(out, names.chain(assumptions.iter().map(|assumed| as_text(&assumed.summary()))))?;
+    write_row(out, names.chain(notes.iter().map(|note| as_text(note))))?;
     for entry in content.examined.entries() {
         let cells = COLUMNS.iter().map(|(name, cell)| (*name, cell(&entry, content).unwrap_or_default()));
         let cells = cells.map(|(name, text)| if name == "line" { text } else { as_text(&text) });
-        write_row(out, cells.chain(assumptions.iter().map(|_| as_text(""))))?;
+        write_row(out, cells.chain(notes.iter().map(|_| as_text(""))))?;
     }
     Ok(())
 }

@@ -4,7 +4,9 @@ use probity_model::text::listed;
 use probity_model::{Assumption, Clause, Counts, FindingId, Rule, RuleSet, Strictness, Verdict};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::unchecked::Unchecked;
 use crate::deduction::Step;
+use crate::ids::ActivityId;
 use crate::site::Line;
 
 /// One way in which a design and a policy disagree.
@@ -21,7 +23,7 @@ pub struct Flaw {
     pub advice: &'static str,
     pub clause: Option<Clause>,
     pub proof: Vec<Step>,
-    /// The activities that the proof rests on, by their position in the design.
+    /// The activities that are at fault, or that the proof rests on, by their position in the design.
     pub path: Vec<usize>,
 }
 
@@ -31,12 +33,16 @@ pub struct Assessment {
     pub files: Vec<String>,
     pub entities: usize,
     pub activities: usize,
-    /// The functions that nothing is assumed to undo, sorted.
+    /// The functions that nothing is assumed to undo and that no `oneway` statement names, sorted.
     pub one_way: Vec<String>,
     /// The first statement about data that one of them made.
     pub first_one_way: Option<Line>,
     /// Sorted by file, line, rule and type.
     pub flaws: Vec<Flaw>,
+    /// What the verdict does not vouch for.
+    pub unchecked: Vec<Unchecked>,
+    /// The activity at `first_one_way`.
+    pub(super) first_reliance: Option<ActivityId>,
 }
 
 /// Ta's kinds of conformance.
@@ -61,7 +67,7 @@ impl Conformance {
             Rule::Privacy | Rule::Linkage => self == Conformance::Privacy,
             Rule::Functional => self == Conformance::Functional,
             Rule::HiddenStorage => self == Conformance::DprStrict,
-            Rule::Unrealisable | Rule::Assumption => false,
+            Rule::Unrealisable | Rule::Assumption | Rule::NearMiss => false,
             _ => matches!(self, Conformance::DprStrict | Conformance::DprLoose),
         }
     }
@@ -90,7 +96,7 @@ impl Assessment {
             advice: assumption.remedy(),
             clause: None,
             proof: Vec::new(),
-            path: Vec::new(),
+            path: self.first_reliance.into_iter().map(usize::from).collect(),
         };
         fn place(flaw: &Flaw) -> (bool, &Option<Line>, &str) {
             (flaw.line.is_none(), &flaw.line, flaw.rule.name())

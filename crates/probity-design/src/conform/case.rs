@@ -3,10 +3,21 @@
 use foldhash::HashSet;
 use probity_model::{Clause, Diagnostic, Policy, PolicyFile, Stage};
 
-use crate::acts::{Act, acts};
+use crate::acts::{Act, acts, places};
 use crate::deduction::Grants;
-use crate::design::Design;
-use crate::ids::{EntityId, NameId, TypeId};
+use crate::design::{Computation, Deed, Design};
+use crate::erasure::{Deletions, Erasure};
+use crate::ids::{ActivityId, EntityId, IndexMap, IndexSet, NameId, TypeId};
+
+/// A name at an entity, and the first statement that puts it there.
+#[derive(Clone, Copy)]
+pub(super) struct Holding {
+    pub activity: ActivityId,
+    pub name: NameId,
+    pub holder: EntityId,
+    /// If not, the data only arrives or comes to be there.
+    pub is_stored: bool,
+}
 
 /// What every rule may ask about the design and the policy.
 pub(super) struct Case<'a> {
@@ -18,6 +29,9 @@ pub(super) struct Case<'a> {
     pub policies: Vec<Option<&'a Policy>>,
     /// The outermost entities that each type is forwarded to.
     pub recipients: HashSet<(TypeId, EntityId)>,
+    pub erasure: Erasure<'a>,
+    /// Where the controller keeps each type: where it stores it or sends it to be stored, or else where it gets it.
+    pub holdings: IndexMap<TypeId, Vec<Holding>>,
 }
 
 impl<'a> Case<'a> {
@@ -27,13 +41,28 @@ impl<'a> Case<'a> {
         for act in acts.iter().filter(|act| act.stage == Stage::Forward) {
             recipients.extend(design.concerns[act.name].iter().map(|&it| (it, design.entities.outermost(act.holder))));
         }
+        let grants = Grants::new(design);
+        let erasure = Erasure::new(Deletions::new(design, &file.taxonomy), &grants, &places(design, Some(file)));
+        let holdings = holdings(design, &acts);
         let policies = design.types.words().map(|name| file.default_for(name).map(|id| &file[id])).collect();
-        Case { design, file, grants: Grants::new(design), acts, policies, recipients }
+        Case { design, file, grants, acts, policies, recipients, erasure, holdings }
     }
 
     /// The types with a policy that an activity on `name` concerns.
     pub fn personal(&self, name: NameId) -> impl Iterator<Item = (TypeId, &'a Policy)> {
         self.design.concerns[name].iter().filter_map(|&data_type| Some((data_type, self.policies[data_type]?)))
+    }
+
+    /// The other types with a policy that went into `name`, through results that have no policy of their own.
+    pub fn sources(&self, name: NameId) -> IndexMap<TypeId, &'a Policy> {
+        let design = self.design;
+        let has_no_policy = |term| design.types_of(term).all(|it| self.policies[it].is_none());
+        let types = design.lineage.origins(design, name, has_no_policy).into_iter().flat_map(|it| design.types_of(it));
+        types.filter(|&it| !self.concerns(name, it)).filter_map(|it| Some((it, self.policies[it]?))).collect()
+    }
+
+    fn concerns(&self, name: NameId, data_type: TypeId) -> bool {
+        self.design.concerns[name].binary_search(&data_type).is_ok()
     }
 
     pub fn stores(&self) -> impl Iterator<Item = &Act> {
@@ -44,11 +73,12 @@ impl<'a> Case<'a> {
         &self.design.entities.names[id]
     }
 
-    /// `email`, or `email (in box)` where the name is not the type itself.
+    /// `email`, or `email (in box)` or `email (through score)` where the name is not the type itself.
     pub fn datum(&self, name: NameId, data_type: TypeId) -> String {
+        let relation = if self.concerns(name, data_type) { "in" } else { "through" };
         match (&self.design.types[data_type], &self.design.names[name]) {
             (data_type, name) if data_type == name => name.to_owned(),
-            (data_type, name) => format!("{data_type} (in {name})"),
+            (data_type, name) => format!("{data_type} ({relation} {name})"),
         }
     }
 
@@ -63,4 +93,47 @@ impl<'a> Case<'a> {
             message,
         )
     }
+}
+
+fn holdings(design: &Design, acts: &[Act]) -> IndexMap<TypeId, Vec<Holding>> {
+    let is_controller = |entity| design.entities.is_controller(entity);
+    let (mut stored, mut arriving) = (Vec::new(), Vec::new());
+    for &Act { activity, stage, name, holder, .. } in acts {
+        let Deed::Transfers(transfer) = &design.activities[activity].deed else { continue };
+        let holding = Holding { activity, name, holder, is_stored: stage == Stage::Store };
+        match stage {
+            Stage::Store if is_controller(holder) || is_controller(transfer.from) => stored.push(holding),
+            Stage::Collect if is_controller(holder) && !is_controller(transfer.from) => arriving.push(holding),
+            _ => {}
+        }
+    }
+    let mut holdings = IndexMap::<_, Vec<_>>::default();
+    let mut seen = HashSet::default();
+    let mut add = |data_type, holding: Holding| {
+        let list = holdings.entry(data_type).or_default();
+        let is_superseded = !holding.is_stored && list.first().is_some_and(|first: &Holding| first.is_stored);
+        if !is_superseded && seen.insert((data_type, holding.name, holding.holder)) {
+            list.push(holding);
+        }
+    };
+    for holding in stored.into_iter().chain(arriving) {
+        for &data_type in &design.concerns[holding.name] {
+            add(data_type, holding);
+        }
+    }
+    for (activity, statement) in design.activities().filter(|(_, it)| is_controller(it.actor)) {
+        let (name, inputs) = match &statement.deed {
+            Deed::Owns(name) => (*name, &[][..]),
+            Deed::Computes(Computation { name, inputs, .. }) => (*name, &inputs[..]),
+            Deed::CanCompute(it) if design.lineage.computations.binary_search(&activity).is_ok() => {
+                (it.name, &it.inputs[..])
+            }
+            _ => continue,
+        };
+        let had_before: IndexSet<_> = inputs.iter().flat_map(|&input| &design.concerns[input]).collect();
+        for &data_type in design.concerns[name].iter().filter(|it| !had_before.contains(it)) {
+            add(data_type, Holding { activity, name, holder: statement.actor, is_stored: false });
+        }
+    }
+    holdings
 }

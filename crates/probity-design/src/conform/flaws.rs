@@ -5,6 +5,7 @@ use probity_model::{Clause, FindingId, Rule, RuleSet, Verdict};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::assessment::Flaw;
+use super::unchecked::{Unchecked, UncheckedList};
 use crate::deduction::Proof;
 use crate::design::Design;
 use crate::ids::ActivityId;
@@ -45,7 +46,15 @@ impl Flag {
     }
 
     pub fn at(self, activity: ActivityId) -> Flag {
-        Flag { activity: Some(activity), ..self }
+        Flag { activity: Some(activity), ..self.also_at(Some(activity)) }
+    }
+
+    /// Another statement that is at fault, for the picture to mark.
+    pub fn also_at(mut self, activity: Option<ActivityId>) -> Flag {
+        if let Some(activity) = activity {
+            self.flaw.path.push(activity.into());
+        }
+        self
     }
 
     /// Tells this finding from others of the same rule, type and entity.
@@ -70,11 +79,12 @@ pub(super) struct Flaws<'a> {
     off: RuleSet,
     list: Vec<Flaw>,
     repeats: HashMap<String, u64>,
+    pub unchecked: UncheckedList,
 }
 
 impl<'a> Flaws<'a> {
-    pub fn new(design: &'a Design, off: RuleSet) -> Flaws<'a> {
-        Flaws { design, off, list: Vec::new(), repeats: HashMap::default() }
+    pub fn new(design: &'a Design, off: RuleSet, unchecked: UncheckedList) -> Flaws<'a> {
+        Flaws { design, off, list: Vec::new(), repeats: HashMap::default(), unchecked }
     }
 
     pub fn add(&mut self, data_type: &str, entity: Option<&str>, Flag { flaw, activity, detail }: Flag) {
@@ -93,12 +103,12 @@ impl<'a> Flaws<'a> {
         });
     }
 
-    pub fn finish(mut self) -> Vec<Flaw> {
+    pub fn finish(mut self) -> (Vec<Flaw>, Vec<Unchecked>) {
         fn order(flaw: &Flaw) -> Order<'_> {
             (flaw.line.is_none(), &flaw.line, flaw.rule.name(), &flaw.data_type, &flaw.entity, &flaw.message)
         }
         self.list.sort_by(|a, b| order(a).cmp(&order(b)));
         self.list.dedup_by(|a, b| order(a) == order(b));
-        self.list
+        (self.list, self.unchecked.finish())
     }
 }

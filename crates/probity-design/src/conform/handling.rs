@@ -17,27 +17,59 @@ const CHANGE: &str = "Take this activity out of the design, or change the policy
 const MINIMISE: &str = "Collect only what a service that the subject `registers for` needs.";
 
 pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Flaws<'_>) {
-    let (design, mut handled) = (case.design, HashSet::default());
+    let mut handled = HashSet::default();
+    let mut judge = |act, data_type, policy, flaws: &mut Flaws<'_>| {
+        let handling = Handling { case, statements, act, data_type, policy };
+        let entity = if matches!(act.stage, Stage::Store | Stage::Forward) { act.holder } else { act.actor };
+        for flag in handling.flags().into_iter().flatten() {
+            report(case, act, data_type, Some(entity), flag, flaws);
+        }
+        if handled.insert(data_type)
+            && let Some(flag) = handling.transparency()
+        {
+            report(case, act, data_type, None, flag, flaws);
+        }
+    };
     for act in &case.acts {
-        let entity = Some(case.entity(if act.stage == Stage::Store { act.holder } else { act.actor }));
-        let mut report = |data_type: TypeId, entity, flag: Flag| {
-            let detail = [act.stage.name(), &design.names[act.name], case.entity(act.holder)].join(" ");
-            flaws.add(&design.types[data_type], entity, flag.at(act.activity).concerning(detail));
-        };
         if let Some(flag) = no_policy(case, act) {
-            report(design.type_of[act.name], entity, flag);
+            report(case, act, case.design.type_of[act.name], Some(act.actor), flag, flaws);
         }
         for (data_type, policy) in case.personal(act.name) {
-            let handling = Handling { case, statements, act, data_type, policy };
-            let entity = if act.stage == Stage::Forward { Some(case.entity(act.holder)) } else { entity };
-            for flag in handling.flags().into_iter().flatten() {
-                report(data_type, entity, flag);
-            }
-            if handled.insert(data_type)
-                && let Some(flag) = handling.transparency()
-            {
-                report(data_type, None, flag);
-            }
+            judge(act, data_type, policy, flaws);
+        }
+    }
+    // A result with no policy of its own is used under those of its inputs.
+    for act in case.acts.iter().filter(|act| act.stage == Stage::Use) {
+        for (data_type, policy) in case.sources(act.name) {
+            judge(act, data_type, policy, flaws);
+        }
+    }
+    check_forbidden_results(case, flaws);
+}
+
+fn report(case: &Case<'_>, act: &Act, data_type: TypeId, entity: Option<EntityId>, flag: Flag, flaws: &mut Flaws<'_>) {
+    let design = case.design;
+    let mut detail = vec![act.stage.name(), &design.names[act.name], case.entity(act.holder)];
+    if let Some(product) = act.makes {
+        detail.push(&design.names[product.name]);
+    }
+    let entity = entity.map(|id| case.entity(id));
+    flaws.add(&design.types[data_type], entity, flag.at(act.activity).concerning(detail.join(" ")));
+}
+
+/// As in a log, a `forbidden` type may not be derived. Unless `holders` lets someone have it, `privacy` says so.
+fn check_forbidden_results(case: &Case<'_>, flaws: &mut Flaws<'_>) {
+    let design = case.design;
+    for &id in &design.lineage.computations {
+        let activity = &design.activities[id];
+        if let Some(name) = activity.deed.name()
+            && let Some(Policy { forbidden: Some(clause), holders: Some(_), clause: table, .. }) =
+                case.policies[design.type_of[name]]
+        {
+            let (actor, datum) = (case.entity(activity.actor), case.datum(name, design.type_of[name]));
+            let message = format!("{actor} computes {datum}, but {table} forbids that");
+            let flag = Flag::violation(Rule::ForbiddenStage, clause, message, CHANGE).at(id);
+            flaws.add(&design.types[design.type_of[name]], Some(actor), flag.concerning(format!("compute {datum}")));
         }
     }
 }
@@ -83,11 +115,18 @@ impl Handling<'_> {
     fn deed(&self) -> String {
         let (actor, holder) = (self.case.entity(self.act.actor), self.case.entity(self.act.holder));
         let datum = self.case.datum(self.act.name, self.data_type);
+        if let Some(product) = self.act.makes {
+            return format!("{actor} uses {datum} to compute {}", &self.case.design.names[product.name]);
+        }
         match self.act.stage {
             Stage::Forward => format!("{actor} forwards {datum} to {holder}"),
             Stage::Store => format!("{datum} is stored in {holder}"),
             stage => format!("{actor} {}s {datum}", stage.name()),
         }
+    }
+
+    fn is_packaging(&self) -> bool {
+        self.act.makes.is_some_and(|product| product.is_packaging)
     }
 
     fn forbidden(&self, clause: &Clause) -> Flag {
@@ -98,12 +137,15 @@ impl Handling<'_> {
 
     fn lacks_purpose(&self, rule: Rule, clause: &Clause, limiter: &str) -> Flag {
         let message = format!("{} for no stated purpose, and {limiter} limits purposes", self.deed());
-        let advice = "State the purpose: write the transfer as `collects … for` or `forwards … for`.";
+        let advice = match self.act.makes {
+            Some(_) => "State the purpose: end the statement with `for …`, or say what its result is used for.",
+            None => "State the purpose: write the transfer as `collects … for` or `forwards … for`.",
+        };
         Flag::new(rule, Verdict::Undecidable, message, advice).against(clause)
     }
 
     fn purpose(&self, terms: &Terms, rule: Rule) -> Option<Flag> {
-        let allowed = terms.purposes.as_ref().filter(|allowed| allowed.is_limiting())?;
+        let allowed = terms.purposes.as_ref().filter(|allowed| allowed.is_limiting() && !self.is_packaging())?;
         let clause = &allowed.clause;
         if self.act.purposes.is_empty() {
             return Some(self.lacks_purpose(rule, clause, clause.key()));
@@ -153,7 +195,7 @@ impl Handling<'_> {
         advice: &'static str,
     ) -> Option<Flag> {
         let purposes = match &*self.act.purposes {
-            [] if is_given(Some(EVERYTHING)) => return None,
+            [] if is_given(Some(EVERYTHING)) || self.is_packaging() && is_given(None) => return None,
             [] if is_given(None) => {
                 return Some(self.lacks_purpose(rule, clause, &format!("the {what}")));
             }

@@ -2,11 +2,11 @@
 
 use foldhash::{HashMap, HashSet};
 use probity_model::policy::Unlinkable;
-use probity_model::{Diagnostic, Rule, RuleDoc};
+use probity_model::{Diagnostic, Rule, RuleDoc, Verdict};
 
 use super::case::Case;
 use super::flaws::{Flag, Flaws};
-use crate::deduction::{Knowledge, Links};
+use crate::deduction::{Joins, Knowledge, Links};
 use crate::ids::{IndexMap, TypeId};
 use crate::manual_entry::Entry;
 use crate::spelling::hint;
@@ -17,7 +17,9 @@ pub const MANUAL: Entry = Entry {
         summary: "In a design, what must stay apart cannot be joined",
         checks: "The entity of an `[[unlinkable]]` table cannot bring its two types out of one record, or out of records \
             joined by a chain of shared identifiers. A term built on an identifier joins its equals, and joins the \
-            identifier if the entity can rebuild it.",
+            identifier if the entity can rebuild it. Signatures under one key join each other and its public key, \
+            for whoever has that; this is only for review if the key is neither the subject's nor an identifier. The \
+            entity may be a `coalition`.",
         why: "Data with no name on it is still personal if a join puts the name back.",
         policy: "[policy.trips]\ntypes = [\"name\", \"location\"]\n\n[[unlinkable]]\nentity = \"maps\"\n\
             types = [\"name\", \"location\"]",
@@ -35,6 +37,8 @@ maps receives account, trip from user",
 };
 
 const ADVICE: &str = "Take a shared identifier out of one of the records, or replace it with a keyed pseudonym.";
+
+const SHARED_KEY: &str = "Sign the two with different keys, or make sure that this key is not one person's alone.";
 
 pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) -> Result<(), Diagnostic> {
     let (names, kinds) = (&case.design.entities.names, kinds(case));
@@ -58,11 +62,20 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) -> Result<(), Diagno
         let links = Links::new(Knowledge::of(&case.grants, entity));
         for (Unlinkable { entity, types: [first, second], any_field, clause, .. }, kinds) in pairs {
             let kinds = kinds.map(|types| move |term| case.design.types_of(term).any(|it| types.contains(&it)));
-            if let Some(proof) = links.prove(kinds, *any_field) {
+            let joins = Joins { any_field: *any_field, any_signer: false };
+            let flag = if let Some(proof) = links.prove(kinds, joins) {
                 let message = format!("{entity} can link {first} to {second}, which {clause} forbids");
-                let flag = Flag::violation(Rule::Linkage, clause, message, ADVICE);
-                flaws.add(first, Some(entity), flag.concerning(second.clone()).proved(proof));
-            }
+                Flag::violation(Rule::Linkage, clause, message, ADVICE).proved(proof)
+            } else if links.has_doubtful_signers()
+                && let Some(proof) = links.prove(kinds, Joins { any_signer: true, ..joins })
+            {
+                let message =
+                    format!("{entity} can link {first} to {second}, unless the signing key serves many people");
+                Flag::new(Rule::Linkage, Verdict::Review, message, SHARED_KEY).against(clause).proved(proof)
+            } else {
+                continue;
+            };
+            flaws.add(first, Some(entity), flag.concerning(second.clone()));
         }
     }
     Ok(())

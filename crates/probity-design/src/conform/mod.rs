@@ -1,15 +1,21 @@
 //! Holds a design against a policy. Each file has one family of rules.
 
+mod after_erasure;
 mod assessment;
 mod case;
+mod deadlines;
+mod delete_order;
 mod flaws;
 pub(crate) mod functional;
 mod handling;
 pub(crate) mod hidden_storage;
 pub(crate) mod linkage;
+mod near_miss;
+mod one_way;
 pub(crate) mod privacy;
+mod reviews;
 mod statements;
-mod storage;
+mod unchecked;
 pub(crate) mod unrealisable;
 
 use probity_model::{Diagnostic, PolicyFile};
@@ -18,13 +24,16 @@ pub use self::assessment::{Assessment, Conformance, Flaw};
 use self::case::Case;
 use self::flaws::Flaws;
 use self::statements::Statements;
+pub use self::unchecked::Unchecked;
+use self::unchecked::UncheckedList;
 use crate::deduction::Knowledge;
 use crate::design::Design;
 
 /// Every way in which `design` breaks `file`. It is an error if the policy names what the design cannot supply.
 pub fn conform(design: &Design, file: &PolicyFile) -> Result<Assessment, Diagnostic> {
     let case = Case::new(design, file);
-    let mut flaws = Flaws::new(design, file.rules_off);
+    let unchecked = UncheckedList::of(file, |obligation| deadlines::delay_of(obligation).is_some());
+    let mut flaws = Flaws::new(design, file.rules_off, unchecked);
     privacy::require_outermost_holders(&case)?;
     linkage::check(&case, &mut flaws)?;
     let mut types_had = vec![Vec::new(); design.entities.names.count()];
@@ -40,14 +49,22 @@ pub fn conform(design: &Design, file: &PolicyFile) -> Result<Assessment, Diagnos
     functional::check(&case, &types_had, &mut flaws);
     let statements = Statements::new(&case);
     handling::check(&case, &statements, &mut flaws);
-    storage::check(&case, &statements, &mut flaws);
+    reviews::check(&case, &mut flaws);
+    deadlines::check(&case, &mut flaws);
+    delete_order::check(&case, &mut flaws);
+    after_erasure::check(&case, &mut flaws);
+    one_way::check(&case, &mut flaws);
+    near_miss::check(&case, &mut flaws);
     unrealisable::check(&case, &mut flaws);
+    let ((flaws, unchecked), first_reliance) = (flaws.finish(), one_way::first_reliance(design));
     Ok(Assessment {
         files: design.sources.iter().map(|source| source.file.clone()).collect(),
-        entities: design.entities.names.count(),
+        entities: design.entities.count,
         activities: design.activities.len(),
-        one_way: design.openings.one_way.clone(),
-        first_one_way: design.first_one_way(),
-        flaws: flaws.finish(),
+        one_way: one_way::assumed(design),
+        first_one_way: first_reliance.map(|activity| design.line(activity)),
+        flaws,
+        unchecked,
+        first_reliance,
     })
 }

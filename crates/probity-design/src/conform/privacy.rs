@@ -39,6 +39,11 @@ pub(super) fn require_outermost_holders(case: &Case<'_>) -> Result<(), Diagnosti
     let entities = &case.design.entities;
     for holders in case.file.policies.iter().filter_map(|policy| policy.holders.as_ref()) {
         let mut named = holders.names().filter_map(|name| entities.names.find(name));
+        if let Some(coalition) = named.clone().find(|&id| entities.is_coalition(id)).map(|id| case.entity(id)) {
+            let error =
+                case.policy_error(&holders.clause, coalition, format!("`holders` names the coalition \"{coalition}\""));
+            return Err(error.help("name its members; only [[unlinkable]] can name a coalition"));
+        }
         if let Some(part) = named.find(|&id| entities.whole(id).is_some()) {
             let (part, whole) = (case.entity(part), case.entity(entities.outermost(part)));
             let error =

@@ -1,15 +1,13 @@
-//! Consents, declarations, registrations and requests, found by the type that they speak of.
+//! Consents, declarations and registrations, found by the type that they speak of.
 //!
 //! Thousands of names may share a type, so repeats are dropped and nothing is found by a scan of statements.
-
-use std::cell::OnceCell;
 
 use foldhash::{HashMap, HashSet};
 use probity_model::Stage;
 
 use super::case::Case;
 use crate::design::{Activity, Consent, Deed};
-use crate::ids::{EntityId, IndexSet, TypeId};
+use crate::ids::{IndexSet, TypeId};
 
 /// What is said of one type.
 #[derive(Default)]
@@ -18,8 +16,6 @@ struct SaidOfType {
     consents: HashSet<usize>,
     is_declared: [bool; Stage::ALL.len()],
     is_registered: bool,
-    /// Requests to delete it, from one outermost entity to another.
-    requests: HashSet<(EntityId, EntityId)>,
 }
 
 pub(super) struct Statements<'a> {
@@ -29,8 +25,6 @@ pub(super) struct Statements<'a> {
     consents_for: HashMap<&'a str, HashSet<usize>>,
     /// As in a log, the subject's services are one set, whichever types each came with.
     services: HashSet<&'a str>,
-    reached: Vec<OnceCell<HashSet<EntityId>>>,
-    pub can_unregister: bool,
 }
 
 impl<'a> Statements<'a> {
@@ -41,8 +35,6 @@ impl<'a> Statements<'a> {
             consents: IndexSet::default(),
             consents_for: HashMap::default(),
             services: HashSet::default(),
-            reached: vec![OnceCell::new(); case.design.types.count()],
-            can_unregister: false,
         };
         for activity in &case.design.activities {
             statements.add(activity);
@@ -69,12 +61,8 @@ impl<'a> Statements<'a> {
                 self.services.extend(purposes.iter().map(String::as_str));
                 say(&|said| said.is_registered = true);
             }
-            (Deed::Unregisters, true) => self.can_unregister = true,
             (&Deed::Declares { stage, to, .. }, false) if entities.is_subject(to) => {
                 say(&|said| said.is_declared[stage as usize] = true);
-            }
-            (&Deed::Requests { from, .. }, _) => {
-                say(&|said| said.requests.extend([(entities.outermost(*actor), entities.outermost(from))]));
             }
             _ => {}
         }
@@ -106,27 +94,5 @@ impl<'a> Statements<'a> {
             let mut covering = self.case.file.taxonomy.ancestors(purpose).filter_map(|it| self.consents_for.get(it));
             covering.any(|others| consents.intersection(others).any(fits))
         })
-    }
-
-    /// Whether a chain of requests to delete the type leads from the subject to the whole of `deleter`.
-    pub fn request_reaches(&self, data_type: TypeId, deleter: EntityId) -> bool {
-        let reached = self.reached[data_type].get_or_init(|| self.follow_requests(data_type));
-        reached.contains(&self.case.design.entities.outermost(deleter))
-    }
-
-    fn follow_requests(&self, data_type: TypeId) -> HashSet<EntityId> {
-        let (mut onward, mut pending) = (HashMap::<_, Vec<_>>::default(), Vec::new());
-        for &(sender, recipient) in self.on(data_type).flat_map(|said| &said.requests) {
-            onward.entry(sender).or_default().push(recipient);
-            if self.case.design.entities.is_subject(sender) {
-                pending.push(sender);
-            }
-        }
-        let mut reached = HashSet::default();
-        while let Some(entity) = pending.pop() {
-            reached.insert(entity);
-            pending.extend(onward.remove(&entity).unwrap_or_default());
-        }
-        reached
     }
 }

@@ -33,7 +33,7 @@ const ADVICE: &str = "Add the statement by which it gets this data, or correct t
 /// Who must have which names before the activity can happen, and what it does with them.
 fn needs(activity: &Activity) -> (EntityId, &[NameId], &'static str) {
     match &activity.deed {
-        Deed::Computes { inputs, .. } => (activity.actor, inputs, "computes from"),
+        Deed::Computes(it) => (activity.actor, &it.inputs, "computes from"),
         Deed::Uses { name, .. } => (activity.actor, std::slice::from_ref(name), "uses"),
         Deed::Transfers(it) => {
             (it.from, std::slice::from_ref(&it.name), if it.verb == Verb::Stores { "stores" } else { "sends" })
@@ -81,7 +81,7 @@ fn run<'a>(case: &Case<'a>) -> HashMap<EntityId, Knowledge<'a>> {
         let Activity { actor, deed, .. } = &design.activities[activity];
         let (holder, name, means, is_overheard) = match deed {
             Deed::Owns(name) => (*actor, *name, Means::Owned, false),
-            Deed::Computes { name, .. } => (*actor, *name, Means::Computed, false),
+            Deed::Computes(it) => (*actor, it.name, Means::Computed, false),
             Deed::Transfers(it) => (it.to, it.name, Means::of_arrival(it.verb), it.is_overheard()),
             _ => continue,
         };

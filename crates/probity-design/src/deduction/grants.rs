@@ -1,6 +1,6 @@
 //! What each statement hands to whom, before anything is opened (H1–H6 and H9).
 
-use crate::design::{Deed, Design, Verb};
+use crate::design::{Computation, Deed, Design, Verb};
 use crate::ids::{ActivityId, EntityId, NameId};
 
 /// How a statement gives a name. Between proofs of one length, the earlier kind is shown.
@@ -19,6 +19,10 @@ pub(crate) enum Means {
 }
 
 impl Means {
+    pub fn is_arrival(self) -> bool {
+        matches!(self, Means::Received | Means::Collected | Means::Forwarded | Means::Stored)
+    }
+
     pub fn rule(self) -> &'static str {
         ["H3", "H5", "H6", "H4", "H1", "H2", "eavesdropping", "H9", "sender", "input"][self as usize]
     }
@@ -60,7 +64,7 @@ impl<'a> Grants<'a> {
                 Deed::Owns(name) => give(actor, *name, Means::Owned),
                 Deed::Uses { name, .. } => give(actor, *name, Means::Used),
                 Deed::CanCompute(_) => abilities[actor].push(activity),
-                Deed::Computes { name, inputs } => {
+                Deed::Computes(Computation { name, inputs, .. }) => {
                     give(actor, *name, Means::Computed);
                     for &input in inputs {
                         give(actor, input, Means::Input);
@@ -80,7 +84,7 @@ impl<'a> Grants<'a> {
     pub fn pooled(&self, entity: EntityId) -> Vec<Grant> {
         let members = self.design.entities.members(entity);
         let mut grants: Vec<_> = members.iter().flat_map(|&member| &self.by_holder[member]).copied().collect();
-        if self.design.entities.is_attacker(entity) {
+        if members.iter().any(|&member| self.design.entities.is_attacker(member)) {
             let overheard = self.design.transfers().filter(|(_, transfer)| transfer.is_overheard());
             grants.extend(overheard.map(|(activity, it)| Grant {
                 means: Means::Overheard,

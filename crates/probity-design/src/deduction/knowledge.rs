@@ -46,10 +46,8 @@ pub(crate) struct Knowledge<'a> {
 }
 
 impl<'a> Knowledge<'a> {
-    /// An entity that has its abilities and no data yet.
-    pub fn blank(grants: &Grants<'a>, entity: EntityId) -> Knowledge<'a> {
-        let design = grants.design;
-        let mut knowledge = Knowledge {
+    pub fn empty(design: &'a Design, entity: EntityId) -> Knowledge<'a> {
+        Knowledge {
             design,
             entity,
             inferences: Vec::new(),
@@ -57,13 +55,22 @@ impl<'a> Knowledge<'a> {
             ready: BinaryHeap::new(),
             known: IndexMap::default(),
             wanted: HashSet::default(),
-        };
+        }
+    }
+
+    /// An entity that has its abilities and no data yet.
+    pub fn blank(grants: &Grants<'a>, entity: EntityId) -> Knowledge<'a> {
+        let mut knowledge = Knowledge::empty(grants.design, entity);
         for activity in grants.abilities(entity) {
-            for (result, inputs) in design.compute_steps.get(&activity).into_iter().flatten() {
-                knowledge.infer(*result, Cause::Computed(activity), inputs.iter().copied().collect());
-            }
+            knowledge.give_ability(activity);
         }
         knowledge
+    }
+
+    pub fn give_ability(&mut self, activity: ActivityId) {
+        for (result, inputs) in self.design.compute_steps.get(&activity).into_iter().flatten() {
+            self.infer(*result, Cause::Computed(activity), inputs.iter().copied().collect());
+        }
     }
 
     pub fn of(grants: &Grants<'a>, entity: EntityId) -> Knowledge<'a> {
@@ -120,7 +127,8 @@ impl<'a> Knowledge<'a> {
         self.queue_if_ready(index);
     }
 
-    fn want(&mut self, fact: Fact) {
+    /// Makes it look for a way to build a key, which it otherwise does only when it has something to open.
+    pub fn want(&mut self, fact: Fact) {
         if matches!(fact, Fact::Has(_)) || !self.wanted.insert(fact) {
             return;
         }
@@ -155,6 +163,11 @@ impl<'a> Knowledge<'a> {
 
     pub fn knows(&self, fact: Fact) -> bool {
         self.known.contains_key(&fact)
+    }
+
+    /// All that it knows but the first `count` facts, in the order of learning.
+    pub fn facts_after(&self, count: usize) -> impl Iterator<Item = Fact> {
+        self.known[count..].keys().copied()
     }
 
     pub(super) fn reason(&self, fact: Fact) -> Option<&Inference<'a>> {

@@ -11,6 +11,6 @@ mod proof;
 
 pub(crate) use grants::{Grant, Grants, Means};
 pub(crate) use knowledge::Knowledge;
-pub(crate) use linkage::Links;
+pub(crate) use linkage::{Joins, Links};
 pub(crate) use proof::Proof;
 pub use proof::Step;

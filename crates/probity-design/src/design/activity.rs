@@ -68,13 +68,17 @@ impl Trigger {
     }
 }
 
+pub(crate) struct Computation {
+    pub name: NameId,
+    pub inputs: Vec<NameId>,
+    /// Empty if the design does not say.
+    pub purposes: Purposes,
+}
+
 pub(crate) enum Deed {
     Owns(NameId),
-    Computes {
-        name: NameId,
-        inputs: Vec<NameId>,
-    },
-    CanCompute(NameId),
+    Computes(Computation),
+    CanCompute(Computation),
     Transfers(Transfer),
     Uses {
         name: NameId,
@@ -113,14 +117,21 @@ pub(crate) enum Deed {
 }
 
 impl Deed {
+    pub fn computation(&self) -> Option<&Computation> {
+        match self {
+            Deed::Computes(computation) | Deed::CanCompute(computation) => Some(computation),
+            _ => None,
+        }
+    }
+
     /// The data that it is about.
     pub fn name(&self) -> Option<NameId> {
         match *self {
             Deed::Unregisters => None,
             Deed::Owns(name)
-            | Deed::CanCompute(name)
+            | Deed::CanCompute(Computation { name, .. })
             | Deed::Transfers(Transfer { name, .. })
-            | Deed::Computes { name, .. }
+            | Deed::Computes(Computation { name, .. })
             | Deed::Uses { name, .. }
             | Deed::Reviews { name, .. }
             | Deed::Consents { name, .. }

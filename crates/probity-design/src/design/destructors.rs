@@ -27,6 +27,11 @@ impl Pattern {
             || self.arguments().iter().any(|argument| argument.mentions(variable))
     }
 
+    pub fn applies(&self, function: FunctionId) -> bool {
+        matches!(self, Pattern::Apply(own, _) if *own == function)
+            || self.arguments().iter().any(|argument| argument.applies(function))
+    }
+
     /// Whether `term` has this shape. `bindings` may be changed even if it has not.
     pub fn matches(&self, term: TermId, terms: &Terms, bindings: &mut Bindings) -> bool {
         match self {

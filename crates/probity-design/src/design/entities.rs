@@ -18,9 +18,11 @@ impl Role {
     }
 }
 
-/// A forest of wholes and parts. An attacker may also include entities of other trees.
+/// A forest of wholes and parts. An attacker or a coalition may also include entities of other trees.
 pub(crate) struct Entities {
     pub names: Symbols<EntityId>,
+    /// Of the entities proper. The coalitions take the ids after theirs.
+    pub count: usize,
     pub controller: EntityId,
     pub roles: Vec<Role>,
     pub wholes: Vec<Option<EntityId>>,
@@ -29,6 +31,21 @@ pub(crate) struct Entities {
 }
 
 impl Entities {
+    pub fn add_coalition(&mut self, name: &str, members: Vec<EntityId>) {
+        self.outermost.push(self.names.intern(name));
+        self.roles.push(Role::Party);
+        self.wholes.push(None);
+        self.included.push(members);
+    }
+
+    pub fn is_coalition(&self, id: EntityId) -> bool {
+        usize::from(id) >= self.count
+    }
+
+    pub fn is_controller(&self, id: EntityId) -> bool {
+        self.roles[id] == Role::Controller
+    }
+
     /// The role of its outermost whole.
     pub fn role(&self, id: EntityId) -> Role {
         self.roles[id]
@@ -47,7 +64,7 @@ impl Entities {
     }
 
     pub fn roots(&self) -> impl Iterator<Item = EntityId> + Clone {
-        self.names.ids().filter(|&id| self.wholes[id].is_none())
+        self.names.ids().take(self.count).filter(|&id| self.wholes[id].is_none())
     }
 
     pub fn is_attacker(&self, id: EntityId) -> bool {

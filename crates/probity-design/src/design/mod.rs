@@ -9,14 +9,45 @@ mod terms;
 use foldhash::{HashMap, HashSet};
 use probity_model::TextFile;
 
-pub(crate) use self::activity::{Activity, Consent, Deed, Purposes, Transfer, Trigger, Verb};
+pub(crate) use self::activity::{Activity, Computation, Consent, Deed, Purposes, Transfer, Trigger, Verb};
 pub(crate) use self::destructors::{Destructor, Pattern, built_in_destructors};
 pub(crate) use self::entities::Entities;
 pub use self::entities::Role;
 pub(crate) use self::openings::{Opening, Openings};
-pub(crate) use self::terms::{BUILT_IN, ComputeStep, Fact, RECORD, Term, Terms};
-use crate::ids::{ActivityId, FunctionId, NameId, Symbols, TermId, TypeId};
+pub(crate) use self::terms::{BUILT_IN, ComputeStep, Fact, PUB, RECORD, SIGN, Term, Terms};
+use crate::ids::{ActivityId, FunctionId, IndexSet, NameId, Symbols, TermId, TypeId};
 use crate::site::Line;
+
+/// The computations that are carried out away from the subject, and what each result was made from.
+#[derive(Default)]
+pub(crate) struct Lineage {
+    pub computations: Vec<ActivityId>,
+    inputs: HashMap<TermId, IndexSet<TermId>>,
+}
+
+impl Lineage {
+    pub fn add(&mut self, design: &Design, activity: ActivityId, Computation { name, inputs, .. }: &Computation) {
+        self.computations.push(activity);
+        self.inputs.entry(design.term_of[*name]).or_default().extend(inputs.iter().map(|&it| design.term_of[it]));
+    }
+
+    pub fn is_result(&self, term: TermId) -> bool {
+        self.inputs.contains_key(&term)
+    }
+
+    /// What `name` holds, and what went into each result among that which `is_traced`, and so on back.
+    pub fn origins(&self, design: &Design, name: NameId, is_traced: impl Fn(TermId) -> bool) -> IndexSet<TermId> {
+        let (mut found, mut next) = (IndexSet::from_iter([design.term_of[name]]), 0);
+        while let Some(&term) = found.get_index(next) {
+            found.extend(design.openings.contents(term));
+            if let Some(inputs) = self.inputs.get(&term).filter(|_| is_traced(term)) {
+                found.extend(inputs);
+            }
+            next += 1;
+        }
+        found
+    }
+}
 
 /// The entities of a system, its data, and what each entity does.
 pub struct Design {
@@ -32,7 +63,11 @@ pub struct Design {
     /// For each name, its type and every type inside it that some destructor could bring out.
     pub(crate) concerns: Vec<Vec<TypeId>>,
     pub(crate) identifiers: HashSet<TermId>,
+    /// The functions that `oneway` statements name.
+    pub(crate) one_way: HashSet<FunctionId>,
+    pub(crate) destructors: Vec<Destructor>,
     pub(crate) openings: Openings,
+    pub(crate) lineage: Lineage,
     pub(crate) compute_steps: HashMap<ActivityId, Vec<ComputeStep>>,
 }
 
@@ -52,18 +87,10 @@ impl Design {
         self.activities[activity].site.cite(&self.sources)
     }
 
-    /// The first statement about data that a function which nothing undoes went into.
-    pub(crate) fn first_one_way(&self) -> Option<Line> {
-        // A term's arguments come before it.
-        let mut rests_on_one: Vec<bool> = Vec::new();
-        for term in self.terms.ids() {
-            let inherits = self.terms.arguments(term).iter().any(|&argument| rests_on_one[argument]);
-            rests_on_one.push(inherits || self.openings.is_one_way(term, &self.terms));
-        }
-        let is_about_one = |it: &&Activity| it.deed.name().is_some_and(|name| rests_on_one[self.term_of[name]]);
-        let computes = |it: &&Activity| matches!(it.deed, Deed::Computes { .. } | Deed::CanCompute(_));
-        let first = self.activities.iter().filter(is_about_one).min_by_key(|it| (!computes(it), it.site))?;
-        Some(first.site.cite(&self.sources))
+    /// The function that `term` applies, if nothing opens it and no `oneway` statement vouches for that.
+    pub(crate) fn assumed_one_way(&self, term: TermId) -> Option<FunctionId> {
+        let is_assumed = |function: &FunctionId| *function != PUB.into() && !self.one_way.contains(function);
+        self.terms.function(term).filter(|function| is_assumed(function) && self.openings.of(term).is_empty())
     }
 
     /// What its author may not have meant, each with its file and line.
@@ -86,9 +113,17 @@ impl Design {
 
     /// A term by its name, or spelt out if it has none.
     pub(crate) fn show(&self, term: TermId) -> String {
-        match (self.terms.names(term).first(), self.terms.get(term)) {
-            (_, &Term::Atom(name)) | (Some(&name), _) => self.names[name].to_owned(),
-            (None, Term::Apply(function, arguments)) => {
+        match (self.terms.get(term), self.terms.names(term).first()) {
+            (Term::Apply(..), Some(&name)) => self.names[name].to_owned(),
+            _ => self.spell_out(term),
+        }
+    }
+
+    /// A term by its function and arguments, whether or not it has a name.
+    pub(crate) fn spell_out(&self, term: TermId) -> String {
+        match self.terms.get(term) {
+            Term::Atom(name) => self.names[*name].to_owned(),
+            Term::Apply(function, arguments) => {
                 let arguments: Vec<_> = arguments.iter().map(|&argument| self.show(argument)).collect();
                 format!("{}({})", &self.functions[*function], arguments.join(", "))
             }

@@ -1,13 +1,11 @@
 //! Every way to take each of a design's terms apart.
 
-use std::collections::BTreeSet;
-
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::destructors::{Bindings, Destructor, Pattern};
-use super::terms::{AENC, Fact, PUB, RECORD, Terms};
-use crate::ids::{FunctionId, Symbols, TermId};
+use super::terms::{AENC, Fact, RECORD, Terms};
+use crate::ids::{FunctionId, TermId};
 use crate::site::Site;
 
 /// How many steps the search for keys may take, beyond a few for each term.
@@ -25,7 +23,6 @@ pub(crate) struct Openings {
     by_container: Vec<Vec<Opening>>,
     /// What is in an `aenc` whose private key the design never names.
     sealed: HashMap<TermId, TermId>,
-    pub one_way: Vec<String>,
 }
 
 /// A part of a destructor's arguments that a term may match, and all that must be built around it.
@@ -37,17 +34,13 @@ struct Anchor<'a> {
 
 impl Openings {
     /// The error is the destructor whose keys took too long to find.
-    pub fn find(
-        terms: &Terms,
-        destructors: &[Destructor],
-        functions: &Symbols<FunctionId>,
-    ) -> Result<Openings, Option<Site>> {
+    pub fn find(terms: &Terms, destructors: &[Destructor]) -> Result<Openings, Option<Site>> {
         let mut anchors = HashMap::default();
         for destructor in destructors {
             gather_anchors(destructor, &destructor.arguments, &[], &mut anchors);
         }
         let mut search = Search::new(terms);
-        let (mut by_container, mut sealed, mut one_way) = (Vec::new(), HashMap::default(), BTreeSet::new());
+        let (mut by_container, mut sealed) = (Vec::new(), HashMap::default());
         for term in terms.ids() {
             let (function, mut openings) = (terms.function(term), Vec::new());
             if function == Some(RECORD.into()) {
@@ -63,20 +56,12 @@ impl Openings {
                     search.keys(rest.clone(), &bindings, Vec::new(), &mut found).ok_or(origin.map(|(_, site)| site))?;
                 }
             }
-            if let Some(function) = function.filter(|&function| openings.is_empty() && function != PUB.into()) {
-                one_way.insert(&functions[function]);
-                if function == AENC.into() {
-                    sealed.insert(term, terms.arguments(term)[0]);
-                }
+            if function == Some(AENC.into()) && openings.is_empty() {
+                sealed.insert(term, terms.arguments(term)[0]);
             }
             by_container.push(openings);
         }
-        Ok(Openings { by_container, sealed, one_way: one_way.into_iter().map(str::to_owned).collect() })
-    }
-
-    /// Whether `term` applies a function that nothing undoes.
-    pub fn is_one_way(&self, term: TermId, terms: &Terms) -> bool {
-        terms.function(term).is_some_and(|function| function != PUB.into()) && self.of(term).is_empty()
+        Ok(Openings { by_container, sealed })
     }
 
     pub fn of(&self, container: TermId) -> &[Opening] {

@@ -9,7 +9,7 @@ pub(crate) const BUILT_IN: [(&str, Option<usize>); 5] =
     [("enc", Some(2)), ("aenc", Some(2)), ("sign", Some(2)), ("pub", Some(1)), ("record", None)];
 pub(super) const ENC: usize = 0;
 pub(crate) const AENC: usize = 1;
-pub(super) const SIGN: usize = 2;
+pub(crate) const SIGN: usize = 2;
 pub(crate) const PUB: usize = 3;
 pub(crate) const RECORD: usize = 4;
 

@@ -1,5 +1,7 @@
 //! What an import gives, with a warning for all that it could not carry over.
 
+use std::collections::BTreeSet;
+
 use probity_model::text::{printable, shortened};
 
 use super::source_line::SourceLine;
@@ -22,16 +24,29 @@ pub struct Warning {
 
 /// The warnings so far, each once.
 #[derive(Default)]
-pub(super) struct Notes(IndexMap<(&'static str, String), Line>);
+pub(super) struct Notes {
+    warnings: IndexMap<(&'static str, String), Line>,
+    /// The positions of those that name a rule which the policy lacks.
+    omitted_rules: BTreeSet<usize>,
+}
 
 impl Notes {
-    fn add(&mut self, name: &'static str, spot: SourceLine<'_>, message: &str) {
+    fn add(&mut self, name: &'static str, spot: SourceLine<'_>, message: &str) -> usize {
         let line = || Line { file: spot.source.file.clone(), number: spot.line as u32 };
-        self.0.entry((name, printable(&shortened(message, 400)).into_owned())).or_insert_with(line);
+        let entry = self.warnings.entry((name, printable(&shortened(message, 400)).into_owned()));
+        let position = entry.index();
+        entry.or_insert_with(line);
+        position
     }
 
     pub fn left_out(&mut self, spot: SourceLine<'_>, message: impl AsRef<str>) {
         self.add("left-out", spot, message.as_ref());
+    }
+
+    /// Something that the other tool enforces and the new policy does not.
+    pub fn rule_left_out(&mut self, spot: SourceLine<'_>, message: impl AsRef<str>) {
+        let position = self.add("left-out", spot, message.as_ref());
+        self.omitted_rules.insert(position);
     }
 
     pub fn changed(&mut self, spot: SourceLine<'_>, message: impl AsRef<str>) {
@@ -42,16 +57,28 @@ impl Notes {
         self.add("assumed", spot, message.as_ref());
     }
 
-    /// The warnings also end the first file, where they outlast the terminal.
+    /// The warnings also end the first file, where they outlast the terminal. The policy names the rules that it lacks.
     pub fn finish(self, mut design: Option<String>, mut policy: Option<String>) -> Import {
         let warnings: Vec<_> =
-            self.0.into_iter().map(|((name, message), line)| Warning { name, line, message }).collect();
-        if let Some(text) = design.as_mut().or(policy.as_mut()).filter(|_| !warnings.is_empty()) {
-            text.push_str("\n# To check after the import:\n");
-            for Warning { name, line, message } in &warnings {
-                text.push_str(&format!("# {name}, {}: {message}\n", printable(&line.to_string())));
-            }
+            self.warnings.into_iter().map(|((name, message), line)| Warning { name, line, message }).collect();
+        if let Some(text) = &mut policy {
+            let heading = "These rules were left out of this policy, so a pass says nothing about them:";
+            comment(text, heading, self.omitted_rules.iter().map(|&position| &warnings[position]).collect());
+        }
+        let is_repeated = design.is_some();
+        if let Some(text) = design.as_mut().or(policy.as_mut()) {
+            let others = warnings.iter().enumerate().filter(|(at, _)| is_repeated || !self.omitted_rules.contains(at));
+            comment(text, "To check after the import:", others.map(|(_, warning)| warning).collect());
         }
         Import { design, policy, warnings }
+    }
+}
+
+fn comment(text: &mut String, heading: &str, warnings: Vec<&Warning>) {
+    if !warnings.is_empty() {
+        text.push_str(&format!("\n# {heading}\n"));
+    }
+    for Warning { name, line, message } in warnings {
+        text.push_str(&format!("# {name}, {}: {message}\n", printable(&line.to_string())));
     }
 }

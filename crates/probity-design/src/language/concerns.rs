@@ -3,26 +3,26 @@
 use probity_model::text::grouped;
 
 use super::cursor::Result;
+use super::limits::MAX_CONCERNED;
 use crate::design::Design;
 use crate::ids::{IndexSet, NameId, TypeId};
 
-/// How many values all activities together may concern. Each is judged, so this bounds time and memory.
-const MAX_CONCERNED: usize = 10_000_000;
-
-/// Empty for a name that no activity is about.
+/// Empty for a name that no activity is about, or computes from.
 pub(super) fn find(design: &Design) -> Result<Vec<Vec<TypeId>>> {
     let mut found = vec![(Vec::new(), 0); design.names.count()];
     let mut total = 0;
     for activity in &design.activities {
-        let Some(name) = activity.deed.name() else { continue };
-        if found[name].0.is_empty() {
-            found[name] = types_inside(design, name);
-        }
-        total += found[name].1;
-        if total > MAX_CONCERNED {
-            let limit = grouped(MAX_CONCERNED as u64);
-            let message = format!("with its records spelt out, the design is over the limit of {limit} values");
-            return Err(activity.site.error(&design.sources, message));
+        let inputs = activity.deed.computation().into_iter().flat_map(|it| it.inputs.iter().copied());
+        for name in activity.deed.name().into_iter().chain(inputs) {
+            if found[name].0.is_empty() {
+                found[name] = types_inside(design, name);
+            }
+            total += found[name].1;
+            if total > MAX_CONCERNED {
+                let limit = grouped(MAX_CONCERNED as u64);
+                let message = format!("with its records spelt out, the design is over the limit of {limit} values");
+                return Err(activity.site.error(&design.sources, message));
+            }
         }
     }
     Ok(found.into_iter().map(|(types, _)| types).collect())

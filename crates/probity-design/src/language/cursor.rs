@@ -8,6 +8,19 @@ use crate::spelling::{hint, is_name_char};
 
 pub(super) type Result<T> = std::result::Result<T, Diagnostic>;
 
+/// A line up to its comment. A `#` between quotes starts none.
+pub(super) fn without_comment(line: &str) -> &str {
+    let mut is_quoted = false;
+    for (at, byte) in line.bytes().enumerate() {
+        match byte {
+            b'"' => is_quoted = !is_quoted,
+            b'#' if !is_quoted => return &line[..at],
+            _ => {}
+        }
+    }
+    line
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Word<'a> {
     pub text: &'a str,
@@ -28,9 +41,10 @@ impl<'a> Cursor<'a> {
         Cursor { sources, statement: Site { start: line.end - rest.len() as u32, ..line }, rest }
     }
 
-    /// The next name or mark; empty at the end of the line.
+    /// The next name or mark; empty at the end of the line. A quoted name has its quotes, so it is never a keyword.
     pub fn peek(&self) -> Word<'a> {
         let length = match self.rest.find(|c| !is_name_char(c)) {
+            Some(0) if self.is_at_quote() => self.rest[1..].find('"').map_or(self.rest.len(), |end| end + 2),
             Some(0) => self.rest.ceil_char_boundary(1),
             end => end.unwrap_or(self.rest.len()),
         };
@@ -46,6 +60,10 @@ impl<'a> Cursor<'a> {
 
     pub fn is_at_end(&self) -> bool {
         self.rest.is_empty()
+    }
+
+    pub fn is_at_quote(&self) -> bool {
+        self.rest.starts_with('"')
     }
 
     pub fn error(&self, site: Site, message: impl Into<String>) -> Diagnostic {
@@ -96,7 +114,16 @@ impl<'a> Cursor<'a> {
         if self.rest.starts_with(is_name_char) {
             return Ok(self.take());
         }
-        Err(self.expected(what).help("a name is made of letters, digits, `_`, `.` and `-`"))
+        if !self.is_at_quote() {
+            let help = "a name is made of letters, digits, `_`, `.` and `-`, or is any text in double quotes";
+            return Err(self.expected(what).help(help));
+        }
+        let Word { text, site } = self.take();
+        match text[1..].strip_suffix('"') {
+            None => Err(self.error(site, "this name has no closing quote").help("a name cannot itself hold a `\"`")),
+            Some(inner) if inner.trim().is_empty() => Err(self.error(site, "this name is empty")),
+            Some(inner) => Ok(Word { text: inner, site: Site { start: site.start + 1, end: site.end - 1, ..site } }),
+        }
     }
 
     /// One or more items with commas between.

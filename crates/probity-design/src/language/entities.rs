@@ -5,7 +5,7 @@ use probity_model::TextFile;
 use super::cursor::{Result, Word};
 use super::limits::MAX_DEPTH;
 use crate::design::{Entities, Role};
-use crate::ids::{EntityId, IndexSet, Symbols};
+use crate::ids::{EntityId, IndexMap, IndexSet, Symbols};
 use crate::site::Site;
 use crate::spelling::hint;
 
@@ -16,6 +16,7 @@ pub(super) struct MentionedEntities {
     first_mention: Vec<Site>,
     roles: Vec<Option<Role>>,
     inclusions: Vec<(EntityId, EntityId, Site)>,
+    coalitions: IndexMap<String, Vec<EntityId>>,
 }
 
 impl MentionedEntities {
@@ -46,6 +47,10 @@ impl MentionedEntities {
     pub fn include(&mut self, whole: EntityId, part: Word<'_>) {
         let id = self.mention(part);
         self.inclusions.push((whole, id, part.site));
+    }
+
+    pub fn add_coalition(&mut self, name: Word<'_>, members: Vec<EntityId>) {
+        self.coalitions.entry(name.text.to_owned()).or_default().extend(members);
     }
 
     fn with_role(&self, role: Role) -> Option<EntityId> {
@@ -88,7 +93,10 @@ impl MentionedEntities {
             }
         }
         let wholes = wholes.into_iter().map(|whole| whole.map(|(id, _)| id)).collect();
-        let entities = Entities { names: self.names, controller, roles, wholes, outermost, included };
+        let mut entities = Entities { names: self.names, count, controller, roles, wholes, outermost, included };
+        for (name, members) in self.coalitions {
+            entities.add_coalition(&name, members);
+        }
         let is_cycle = |&&(whole, part, _): &&(EntityId, EntityId, Site)| {
             entities.role(part) == Role::Attacker && entities.members(part).contains(&whole)
         };
@@ -101,6 +109,11 @@ impl MentionedEntities {
     }
 
     fn require_declarations(&self, sources: &[TextFile]) -> Result<()> {
+        if let Some(id) = self.coalitions.keys().find_map(|name| self.names.find(name)) {
+            let message = format!("`{}` is a coalition, so it cannot also be an entity", &self.names[id]);
+            let help = "a coalition does nothing by itself; name one of its members here";
+            return Err(self.first_mention[id].error(sources, message).help(help));
+        }
         let mut is_declared: Vec<_> = self.roles.iter().map(Option::is_some).collect();
         for &(_, part, _) in &self.inclusions {
             is_declared[part] = true;

@@ -4,3 +4,6 @@
 pub(super) const MAX_DEPTH: usize = 256;
 /// How many activities a design may have once its lists are spelt out.
 pub(super) const MAX_ACTIVITIES: usize = 2_000_000;
+
+/// How many values all activities together may concern. Each is judged, so this bounds time and memory.
+pub(super) const MAX_CONCERNED: usize = 10_000_000;

@@ -6,15 +6,16 @@ mod definitions;
 mod destructors;
 mod entities;
 mod limits;
+mod lineage;
 mod statements;
 
 use foldhash::HashSet;
 use probity_model::TextFile;
 
-use self::cursor::{Cursor, Result};
+use self::cursor::{Cursor, Result, without_comment};
 use self::statements::Draft;
-use crate::design::{Deed, Design, Openings};
-use crate::ids::{NameId, Symbols, TypeId};
+use crate::design::{Deed, Design, Lineage, Openings};
+use crate::ids::{NameId, Symbols, TermId, TypeId};
 use crate::site::{Site, tidied};
 
 impl Design {
@@ -28,7 +29,7 @@ impl Design {
         for (file, source) in (0..).zip(&sources) {
             let mut start = 0;
             for (line, text) in (1..).zip(source.text.split('\n')) {
-                let code = text.split('#').next().unwrap_or_default().trim_end();
+                let code = without_comment(text).trim_end();
                 let site = Site { file, line, start: start as u32, end: (start + code.len()) as u32 };
                 draft.read(&mut Cursor::new(&sources, site))?;
                 start += text.len() + 1;
@@ -40,14 +41,20 @@ impl Design {
             return Err(top.error(&sources, "the design has no activity, so there is nothing to judge"));
         }
         let definitions::Meaning { terms, term_of, compute_steps } = definitions::resolve(&draft, &sources)?;
-        let openings = Openings::find(&terms, &draft.destructors, &draft.functions).map_err(|site| {
+        let openings = Openings::find(&terms, &draft.destructors).map_err(|site| {
             site.unwrap_or(top).error(&sources, "this destructor matches in too many ways to follow")
         })?;
+        let is_opened = |&term: &TermId| !openings.of(term).is_empty();
+        if let Some(&site) = terms.ids().filter(is_opened).find_map(|term| draft.one_way.get(&terms.function(term)?)) {
+            let message = format!("`{}` is not one-way: it is built in, or a destructor opens it", site.text(&sources));
+            return Err(site.error(&sources, message));
+        }
         let mut types = Symbols::default();
         let stated = |name| draft.types.get(&name).map_or(&draft.names[name], |site| site.text(&sources));
         let type_of: Vec<_> = draft.names.ids().map(|name| types.intern(stated(name))).collect();
         let identifiers = identifiers(&draft, &types, &type_of).map(|name| term_of[name]).collect();
-        let Draft { activities, names, functions, .. } = draft;
+        let one_way = draft.one_way.keys().copied().collect();
+        let Draft { activities, names, functions, destructors, .. } = draft;
         let mut design = Design {
             sources,
             entities,
@@ -60,10 +67,14 @@ impl Design {
             terms,
             concerns: Vec::new(),
             identifiers,
+            one_way,
+            destructors,
+            lineage: Lineage::default(),
             openings,
             compute_steps,
         };
         design.concerns = concerns::find(&design)?;
+        design.lineage = lineage::find(&design)?;
         Ok(design)
     }
 }
@@ -73,10 +84,7 @@ impl Design {
 fn identifiers(draft: &Draft, types: &Symbols<TypeId>, type_of: &[TypeId]) -> impl Iterator<Item = NameId> {
     let inputs = draft.definitions.iter().flat_map(|definition| definition.inputs.iter().copied());
     let held = draft.activities.iter().map(|activity| &activity.deed).filter(|deed| {
-        matches!(
-            deed,
-            Deed::Owns(_) | Deed::Computes { .. } | Deed::CanCompute(_) | Deed::Transfers(_) | Deed::Uses { .. }
-        )
+        matches!(deed, Deed::Owns(_) | Deed::Computes(_) | Deed::CanCompute(_) | Deed::Transfers(_) | Deed::Uses { .. })
     });
     let values: HashSet<_> = held.filter_map(Deed::name).chain(inputs).collect();
     let unused = draft.identifiers.iter().filter(|name| !values.contains(name));

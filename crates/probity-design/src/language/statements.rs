@@ -12,12 +12,14 @@ use super::destructors;
 use super::entities::MentionedEntities;
 use super::limits::{MAX_ACTIVITIES, MAX_DEPTH};
 use crate::design::{
-    Activity, BUILT_IN, Consent, Deed, Destructor, Purposes, Role, Transfer, Trigger, Verb, built_in_destructors,
+    Activity, BUILT_IN, Computation, Consent, Deed, Destructor, Purposes, Role, Transfer, Trigger, Verb,
+    built_in_destructors,
 };
 use crate::ids::{ActivityId, EntityId, FunctionId, NameId, Symbols};
 use crate::site::Site;
 
-const DECLARATIONS: [&str; 7] = ["controller", "subject", "party", "attacker", "data", "identifier", "destructor"];
+const DECLARATIONS: [&str; 9] =
+    ["controller", "subject", "party", "attacker", "coalition", "data", "identifier", "destructor", "oneway"];
 const VERBS: [&str; 16] = [
     "includes",
     "owns",
@@ -74,6 +76,7 @@ pub(super) struct Draft {
     pub types: HashMap<NameId, Site>,
     pub identifiers: Vec<NameId>,
     pub destructors: Vec<Destructor>,
+    pub one_way: HashMap<FunctionId, Site>,
     pub definitions: Vec<Definition>,
     pub activities: Vec<Activity>,
 }
@@ -92,16 +95,18 @@ impl Draft {
         if line.is_at_end() {
             return Ok(());
         }
+        let is_quoted = line.is_at_quote();
         let first = line.name("an entity or a declaration")?;
         // No word is reserved: `controller owns key` is about an entity of that name.
         let mut ahead = line.clone();
         let has_verb = VERBS.contains(&ahead.take().text);
         let is_activity = has_verb && (line.peek().text == "unregisters" || ahead.name("").is_ok());
-        if DECLARATIONS.contains(&first.text) && !is_activity {
+        if DECLARATIONS.contains(&first.text) && !is_activity && !is_quoted {
             self.declaration(first, line)?;
             return line.finish(&[]);
         }
         if !has_verb
+            && !is_quoted
             && nearest(line.peek().text, VERBS).is_none()
             && let Some(keyword) = nearest(first.text, DECLARATIONS)
         {
@@ -121,6 +126,16 @@ impl Draft {
             "party" => {
                 for party in line.list(|line| line.name("an entity"))? {
                     self.entities.declare(party, Role::Party, line.sources())?;
+                }
+            }
+            "coalition" => {
+                let name = line.name("the coalition's name")?;
+                let members = self.entities_after("of", line)?;
+                self.entities.add_coalition(name, members);
+            }
+            "oneway" => {
+                for function in line.list(|line| line.name("a function"))? {
+                    self.one_way.insert(self.functions.intern(function.text), function.site);
                 }
             }
             "identifier" => {
@@ -160,10 +175,10 @@ impl Draft {
                 let names = self.data(line)?;
                 self.add(line, actor, &names, &[()], |name, ()| Deed::Owns(name))?;
             }
-            "computes" => self.computation(line, actor, |name, inputs| Deed::Computes { name, inputs })?,
+            "computes" => return self.computation(line, actor, Deed::Computes),
             "can" => {
                 line.expect("compute")?;
-                self.computation(line, actor, |name, _| Deed::CanCompute(name))?;
+                return self.computation(line, actor, Deed::CanCompute);
             }
             "receives" => return self.transfer(line, actor, Verb::Receives),
             "collects" => return self.transfer(line, actor, Verb::Collects),
@@ -242,8 +257,8 @@ impl Draft {
         &mut self,
         line: &mut Cursor<'_>,
         actor: EntityId,
-        deed: fn(NameId, Vec<NameId>) -> Deed,
-    ) -> Result<()> {
+        deed: fn(Computation) -> Deed,
+    ) -> Result<&'static [&'static str]> {
         let Word { text, site } = line.name("a data name")?;
         let name = self.names.intern(text);
         line.expect("=")?;
@@ -251,10 +266,12 @@ impl Draft {
         expression.gather_names(&mut inputs);
         inputs.sort_unstable();
         inputs.dedup();
-        let activity = self.activities.len().into();
-        self.activities.push(Activity { site: line.statement, actor, deed: deed(name, inputs.clone()) });
+        let purposes = if line.peek().text == "for" { purposes(line)? } else { Arc::default() };
+        let (activity, computation) =
+            (self.activities.len().into(), Computation { name, inputs: inputs.clone(), purposes });
+        self.activities.push(Activity { site: line.statement, actor, deed: deed(computation) });
         self.definitions.push(Definition { name, site, expression, inputs, activity });
-        Ok(())
+        Ok(&["for"])
     }
 
     fn expression(&mut self, line: &mut Cursor<'_>, depth: usize) -> Result<Expression> {

@@ -4,46 +4,60 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 
 use probity_design::{Diagram, Flow, Node};
-use probity_model::text::{listed, printable};
+use probity_model::Verdict;
 
-pub(super) const RED: &str = "#c62828";
+use super::captions::{colour, footnotes, label, note, verdict, wrapped};
 
-pub(super) fn title(node: &Node) -> String {
-    let role = (node.depth == 0).then(|| node.role.name().to_owned());
-    let taken = (!node.attackers.is_empty()).then(|| format!("taken by {}", listed(&node.attackers, "and")));
-    let notes: Vec<_> = role.into_iter().chain(taken).collect();
-    if notes.is_empty() { node.name.clone() } else { format!("{} ({})", node.name, notes.join(", ")) }
+/// In characters. A long label on an arrow would push its two ends apart.
+const ARROW_WIDTH: usize = 36;
+const BOX_WIDTH: usize = 64;
+const FOOTNOTE_WIDTH: usize = 140;
+
+/// An entity, with what it does by itself, as loops would overlap.
+struct EntityBox<'a> {
+    node: &'a Node,
+    lines: Vec<String>,
+    verdict: Option<Verdict>,
 }
 
-pub(super) fn label(flow: &Flow) -> String {
-    let leaks = if flow.leaks.is_empty() { String::new() } else { format!("  {:?}", flow.leaks) };
-    format!("{}{leaks}", flow.label)
+/// The transfers, each once.
+fn arrows(diagram: &Diagram) -> Vec<&Flow> {
+    let (mut arrows, mut seen) = (Vec::new(), HashSet::new());
+    for flow in diagram.flows.iter().filter(|flow| flow.from != flow.to) {
+        if seen.insert((flow.from, flow.to, flow.is_private, label(flow))) {
+            arrows.push(flow);
+        }
+    }
+    arrows
 }
 
-/// The transfers, each once. What an entity does by itself goes in its box, as loops would overlap.
-fn arrows(diagram: &Diagram) -> impl Iterator<Item = &Flow> {
-    let mut seen = HashSet::new();
-    diagram.flows.iter().filter(move |it| it.from != it.to && seen.insert((it.from, it.to, it.is_private, label(it))))
-}
-
-/// Writes each node with the lines of its box, inside a group if it has parts.
+/// Writes each entity, inside a group if it has parts. `text` gives the group's first line, and the entity's.
 fn write_nodes(
     out: &mut dyn Write,
     diagram: &Diagram,
-    text: impl Fn(usize, &Node, &[String], bool) -> [String; 2],
+    text: impl Fn(usize, &EntityBox<'_>) -> [String; 2],
     close: &str,
 ) -> io::Result<()> {
-    let mut boxes: Vec<_> = diagram.nodes.iter().map(|node| (vec![title(node)], node.is_exposed)).collect();
+    let mut boxes = Vec::new();
+    for node in &diagram.nodes {
+        let title = note(node).map_or(node.name.clone(), |note| format!("{} ({note})", node.name));
+        boxes.push(EntityBox {
+            node,
+            lines: wrapped(&title, BOX_WIDTH),
+            verdict: node.is_exposed.then_some(Verdict::Violation),
+        });
+    }
     for flow in diagram.flows.iter().filter(|flow| flow.from == flow.to) {
-        boxes[flow.to].0.push(label(flow));
-        boxes[flow.to].1 |= !flow.leaks.is_empty();
+        let entity = &mut boxes[flow.to];
+        entity.lines.extend(wrapped(&label(flow), BOX_WIDTH));
+        entity.verdict = entity.verdict.into_iter().chain(flow.verdict).min();
     }
     let mut ends = Vec::new();
-    for (at, node) in diagram.nodes.iter().enumerate() {
-        let [open, shape] = text(at, node, &boxes[at].0, boxes[at].1);
-        if node.end > at + 1 {
+    for (at, entity) in boxes.iter().enumerate() {
+        let [open, shape] = text(at, entity);
+        if entity.node.end > at + 1 {
             writeln!(out, "  {open}")?;
-            ends.push(node.end);
+            ends.push(entity.node.end);
         }
         writeln!(out, "  {shape}")?;
         while ends.pop_if(|end| *end == at + 1).is_some() {
@@ -54,23 +68,24 @@ fn write_nodes(
 }
 
 pub fn write_dot(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
-    let safe = |text: &str| printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-    let red = |is_red: bool| {
-        if is_red { format!(", color=\"{RED}\", fontcolor=\"{RED}\", penwidth=2") } else { String::new() }
+    let escape = |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let safe = |lines: &[String], end: &str| Vec::from_iter(lines.iter().map(escape)).join(end);
+    let marked = |verdict: Option<Verdict>| {
+        verdict.map(colour).map_or(String::new(), |it| format!(", color=\"{it}\", fontcolor=\"{it}\", penwidth=2"))
     };
-    let leaks: String =
-        (1..).zip(&diagram.leaks).map(|(number, leak)| format!("[{number}] {}\\l", safe(leak))).collect();
-    writeln!(out, "digraph design {{\n  rankdir=LR; label=\"{leaks}\"; labeljust=l")?;
-    let text = |at, node: &Node, lines: &[String], is_red| {
-        let lines = Vec::from_iter(lines.iter().map(|line| safe(line))).join("\\n");
+    let mut caption = vec![verdict(diagram).0];
+    caption.extend(footnotes(diagram).iter().flat_map(|(text, _)| wrapped(text, FOOTNOTE_WIDTH)));
+    writeln!(out, "digraph design {{\n  rankdir=LR; label=\"{}\\l\"; labeljust=l; labelloc=t", safe(&caption, "\\l"))?;
+    let text = |at, EntityBox { node, lines, verdict }: &EntityBox<'_>| {
         let shape = if node.is_store { "cylinder" } else { "box" };
-        let line = format!("n{at} [label=\"{lines}\", shape={shape}{}]", red(is_red));
+        let line = format!("n{at} [label=\"{}\", shape={shape}{}]", safe(lines, "\\n"), marked(*verdict));
         [format!("subgraph cluster{at} {{ label=\"\""), line]
     };
     write_nodes(out, diagram, text, "}")?;
     for flow @ Flow { from, to, .. } in arrows(diagram) {
-        let style = if flow.is_private { ", style=dashed" } else { "" };
-        writeln!(out, "  n{from} -> n{to} [label=\"{}\"{style}{}]", safe(&label(flow)), red(!flow.leaks.is_empty()))?;
+        let (text, style) =
+            (safe(&wrapped(&label(flow), ARROW_WIDTH), "\\n"), if flow.is_private { ", style=dashed" } else { "" });
+        writeln!(out, "  n{from} -> n{to} [label=\"{text}\"{style}{}]", marked(flow.verdict))?;
     }
     writeln!(out, "}}")
 }
@@ -79,23 +94,27 @@ pub fn write_mermaid(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
     let escape = |c: char| {
         if c.is_alphanumeric() || " .,-_()=".contains(c) { c.to_string() } else { format!("#{};", u32::from(c)) }
     };
-    let safe = |text: &str| printable(text).chars().map(escape).collect::<String>();
-    writeln!(out, "flowchart LR\n  classDef leak stroke:{RED},color:{RED},stroke-width:2px")?;
-    let text = |at, node: &Node, lines: &[String], is_red| {
-        let lines = Vec::from_iter(lines.iter().map(|line| safe(line))).join("<br>");
+    let safe = |lines: &[String]| {
+        Vec::from_iter(lines.iter().map(|line| line.chars().map(escape).collect::<String>())).join("<br>")
+    };
+    let style = |colour: &str| format!("stroke:{colour},color:{colour},stroke-width:2px");
+    let (overall, overall_colour) = verdict(diagram);
+    writeln!(out, "flowchart LR\n  verdict[\"{}\"]\n  style verdict {}", safe(&[overall]), style(overall_colour))?;
+    let text = |at, EntityBox { node, lines, verdict }: &EntityBox<'_>| {
         let (open, close) = if node.is_store { ("[(", ")]") } else { ("[", "]") };
-        let class = if is_red { ":::leak" } else { "" };
-        [format!("subgraph g{at} [\" \"]"), format!("n{at}{open}\"{lines}\"{close}{class}")]
+        let mark = verdict.map_or(String::new(), |it| format!("\n  style n{at} {}", style(colour(it))));
+        [format!("subgraph g{at} [\" \"]"), format!("n{at}{open}\"{}\"{close}{mark}", safe(lines))]
     };
     write_nodes(out, diagram, text, "end")?;
-    for (index, flow @ Flow { from, to, .. }) in arrows(diagram).enumerate() {
-        writeln!(out, "  n{from} {}|\"{}\"| n{to}", if flow.is_private { "-.->" } else { "-->" }, safe(&label(flow)))?;
-        if !flow.leaks.is_empty() {
-            writeln!(out, "  linkStyle {index} stroke:{RED},color:{RED},stroke-width:2px")?;
+    for (index, flow @ Flow { from, to, .. }) in arrows(diagram).into_iter().enumerate() {
+        let arrow = if flow.is_private { "-.->" } else { "-->" };
+        writeln!(out, "  n{from} {arrow}|\"{}\"| n{to}", safe(&wrapped(&label(flow), ARROW_WIDTH)))?;
+        if let Some(verdict) = flow.verdict {
+            writeln!(out, "  linkStyle {index} {}", style(colour(verdict)))?;
         }
     }
-    for (n, leak) in (1..).zip(&diagram.leaks) {
-        writeln!(out, "  leak{n}[\"{}\"]:::leak", safe(&format!("[{n}] {leak}")))?;
+    for (index, (text, colour)) in footnotes(diagram).iter().enumerate() {
+        writeln!(out, "  note{index}[\"{}\"]\n  style note{index} color:{colour}", safe(&wrapped(text, BOX_WIDTH)))?;
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ use probity_design::{Assessment, Conformance, Flaw};
 use probity_model::{PolicyFile, Verdict};
 use serde_json::{Value, json};
 
+use super::unchecked;
 use crate::assumptions::{self, Assumed};
 use crate::json::{counts_json, write_object};
 
@@ -37,6 +38,7 @@ pub fn write(out: &mut dyn Write, assessment: &Assessment, policy: &PolicyFile) 
         ("conformance", Conformance::ALL.into_iter().map(conforms).collect()),
         ("one_way", json!(assessment.one_way)),
         ("assumptions", assumptions::json(&Assumed::of_design(assessment))),
+        ("not_checked", unchecked::json(&assessment.unchecked, policy)),
         ("counts", counts_json(assessment.counts(), false)),
         ("rules_off", policy.rules_off.iter().map(|rule| rule.name()).collect()),
     ];

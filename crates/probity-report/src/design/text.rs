@@ -7,6 +7,7 @@ use probity_design::{Assessment, Conformance, Flaw, Step};
 use probity_model::text::{counted, listed};
 use probity_model::{Counts, PolicyFile, Verdict};
 
+use super::unchecked;
 use crate::assumptions::{self, Assumed};
 use crate::page::{BOLD, DIM, GOOD, PLAIN, Page, style_of};
 use crate::text::summary::{tally, verdict};
@@ -19,6 +20,9 @@ pub fn write(page: &mut Page<'_>, assessment: &Assessment, policy: &PolicyFile) 
     page.field("Design", PLAIN, &format!("{}: {entities}, {activities}", listed(&assessment.files, "and")))?;
     page.field("Policy", PLAIN, &policy.file)?;
     assumptions::write_fields(page, &Assumed::of_design(assessment))?;
+    for (index, clauses) in assessment.unchecked.iter().enumerate() {
+        page.field(if index == 0 { "Unchecked" } else { "" }, PLAIN, &unchecked::sentence(clauses))?;
+    }
     if policy.rules_off.iter().next().is_some() {
         page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
     }

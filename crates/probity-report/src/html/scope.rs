@@ -19,8 +19,9 @@ pub fn banner(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
         count => format!(" The verdict rests on {}.", counted(count, "assumption", "assumptions")),
     };
     match examined {
-        Examined::Design(_) => {
-            let caveat = html! { "Judged as described, not as built." (off) (assumed) };
+        Examined::Design(assessment) => {
+            let caveat =
+                html! { "Judged as described, not as built." (off) (super::design::caveat(assessment)) (assumed) };
             parts::banner("design", "the policy", examined.counts(), caveat)
         }
         Examined::Logs(view, design) => {
@@ -168,6 +169,7 @@ fn limits_of_design(assessment: &Assessment) -> Markup {
         li {
             b { "The running system. " } "The verdict is about the design as written. Only its logs show what it does."
         }
+        (super::design::unchecked(assessment))
         li { b { "Data with no policy. " } "Such a type is taken not to be personal data." }
         li {
             b { "Cryptography. " } "It is taken to be perfect"

@@ -63,6 +63,9 @@ fn invocation(content: &Content<'_>, warning: Option<&str>) -> Value {
         let message = message(&assumed.summary());
         notifications.push(json!({"level": "note", "message": message, "locations": Value::from_iter(locations)}));
     }
+    for summary in crate::design::unchecked::summaries(content.examined) {
+        notifications.push(json!({"level": "note", "message": message(&summary)}));
+    }
     json!({"executionSuccessful": true, "toolExecutionNotifications": notifications})
 }
 
@@ -75,6 +78,9 @@ fn properties(content: &Content<'_>) -> Value {
         "rulesOff": Vec::from_iter(content.policy.rules_off.iter().map(Rule::name)),
         "assumptions": assumptions::json(&content.examined.assumptions()),
     });
+    if let Examined::Design(assessment) = content.examined {
+        properties["notChecked"] = crate::design::unchecked::json(&assessment.unchecked, content.policy);
+    }
     if let Examined::Logs(view, _) = content.examined {
         properties["asOf"] = json!(view.outcome.as_of.to_string());
         properties["filtered"] = json!(!view.filter.is_empty());

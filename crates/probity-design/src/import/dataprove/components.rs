@@ -28,12 +28,18 @@ impl Components {
         components.all.insert(PROVIDER.to_owned());
         match policy {
             Some(slots) => {
-                components.all.extend(slots.map(0)?.iter().map(|(id, _)| word(id)).filter(|it| !it.is_empty()))
+                components.all.extend(slots.map(0)?.iter().map(|(id, _)| word(id)).filter(|it| !it.is_empty()));
             }
             None => components.all.extend([ATTACKER.to_owned()]),
         }
         if let Some(architecture) = architecture {
             components.add_architecture(architecture, notes)?;
+        }
+        if let Some(slots) = policy.filter(|_| !components.all.contains(ATTACKER)) {
+            notes.changed(
+                slots.spot,
+                format!("nobody eavesdrops, as no file names `{ATTACKER}`; to check that, add `attacker {ATTACKER}`"),
+            );
         }
         for store in STORES.into_iter().filter(|store| components.all.contains(*store)) {
             components.wholes.entry(store.to_owned()).or_insert(PROVIDER.to_owned());

@@ -5,11 +5,11 @@ use foldhash::{HashMap, HashSet};
 use super::architecture::{Action, Architecture, Verb};
 use super::components::Components;
 use super::naming::{Naming, PSEUDONYM_KEY, is_record};
-use super::reserved::{ATTACKER, PROVIDER, STORES, SUBJECT};
+use super::reserved::{ATTACKER, PROVIDER, STORES, SUBJECT, TRUSTED};
 use super::term::{Term, duration, word};
 use crate::ids::{IndexMap, IndexSet};
 use crate::import::notes::Notes;
-use crate::import::script::DesignText;
+use crate::import::script::{DesignText, commas};
 use crate::import::source_line::{Result, SourceLine};
 
 const CONSENTS: [&str; 4] = ["cconsent", "uconsent", "sconsent", "fwconsent"];
@@ -27,6 +27,8 @@ struct Writer<'a> {
     /// The names that each component has.
     had: HashMap<&'a str, IndexSet<String>>,
     sent_by_subject: IndexSet<String>,
+    /// What each component calculates from each input.
+    results: IndexMap<(&'a str, String), IndexSet<String>>,
 }
 
 fn is_consent(action: &Action<'_>) -> bool {
@@ -49,6 +51,7 @@ pub(super) fn write<'a>(
         timed: HashSet::default(),
         had: HashMap::default(),
         sent_by_subject: IndexSet::default(),
+        results: IndexMap::default(),
     };
     let (actions, top) = (&architecture.actions, architecture.top);
     for action in actions.iter().filter(|action| !is_consent(action)) {
@@ -59,6 +62,9 @@ pub(super) fn write<'a>(
     for action in actions {
         if is_consent(action) { writer.write_consent(action) } else { writer.write_action(action) }?;
     }
+    writer.write_calculations(top)?;
+    writer.write_resolutions(architecture)?;
+    writer.note_unlinked_possessions(actions);
     writer.script.heading("Access to a component that is not a part");
     for (reader, other) in &components.readers {
         writer.script.say_of(
@@ -119,7 +125,7 @@ impl<'a> Writer<'a> {
         }
         let keeper = if STORES.contains(&component.as_str()) { PROVIDER } else { component };
         let statement = match verb {
-            Verb::Receive => self.receipt(action, name),
+            Verb::Receive => self.receipt(action, name.clone()),
             Verb::Store => format!("{keeper} stores {name} in {component} privately"),
             Verb::Delete => format!("{keeper} deletes {name} from {component} {} on collection", self.delay(action)),
             _ => format!("{component} owns {name}"),
@@ -133,16 +139,70 @@ impl<'a> Writer<'a> {
         };
         let inputs: Vec<_> = inputs.iter().map(|input| self.naming.name(spot, input, self.notes)).collect();
         self.had.entry(component).or_default().extend(inputs.iter().cloned());
-        // A policy's purposes bind only the provider.
-        if self.is_provider(component) {
-            self.script.say_of(
-                spot,
-                &format!("{component} uses"),
-                inputs,
-                &format!("for {purpose}.{}", word(&data.head)),
-            )
-        } else {
-            self.script.say_of(spot, &format!("{component} owns"), inputs, "")
+        if verb == Verb::CalculateFrom || verb == Verb::Calculate && !is_record(data) {
+            // A second argument is a key, which links nothing.
+            self.results.entry((component, inputs.first().unwrap_or(&name).clone())).or_default().insert(name);
+        }
+        if !self.is_provider(component) {
+            self.script.say_of(spot, &format!("{component} owns"), &inputs, "")?;
+        }
+        self.script.say_of(spot, &format!("{component} uses"), inputs, &format!("for {purpose}.{}", word(&data.head)))
+    }
+
+    /// Whoever calculates values from one input knows that they belong together, as if it had them in a record.
+    fn write_calculations(&mut self, top: SourceLine<'_>) -> Result<()> {
+        self.script.heading("What is calculated from one input is linked");
+        for ((component, input), results) in std::mem::take(&mut self.results) {
+            if results.iter().all(|result| *result == input) {
+                continue;
+            }
+            let definition = format!("record({input}, {})", commas(&results));
+            let name = self.naming.define(format!("calculated_from.{input}"), definition);
+            self.script.say(top, format!("{component} owns {name}"))?;
+            self.had.entry(component).or_default().insert(name);
+        }
+        Ok(())
+    }
+
+    /// With a record that has pseudonyms, `trusted` has the one with the real values, if anything names that.
+    fn write_resolutions(&mut self, architecture: &'a Architecture<'a>) -> Result<()> {
+        if !self.naming.has_pseudonyms || !self.components.all.contains(TRUSTED) {
+            return Ok(());
+        }
+        self.script.heading("Pseudonyms");
+        self.script.say(architecture.top, format!("{TRUSTED} owns {PSEUDONYM_KEY}"))?;
+        self.had.entry(TRUSTED).or_default().insert(PSEUDONYM_KEY.to_owned());
+        let readers = self.components.readers.iter().filter(|(_, other)| other == TRUSTED);
+        let resolvers: Vec<_> = [TRUSTED].into_iter().chain(readers.map(|(reader, _)| reader.as_str())).collect();
+        for Action { spot, data, input, .. } in &architecture.actions {
+            for term in data.parts().into_iter().chain(input.iter().flat_map(Term::parts)).filter(|it| is_record(it)) {
+                let (Some(name), Some(real)) = (self.naming.find(term), self.naming.find(&term.resolved())) else {
+                    continue;
+                };
+                if name == real {
+                    continue;
+                }
+                self.script.say(*spot, "destructor unresolve(resolve(x, k)) = x".to_owned())?;
+                self.script.say(*spot, format!("data resolved_from.{name}: {real}"))?;
+                for resolver in &resolvers {
+                    self.script.say(
+                        *spot,
+                        format!("{resolver} can compute resolved_from.{name} = resolve({name}, {PSEUDONYM_KEY})"),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn note_unlinked_possessions(&mut self, actions: &[Action<'_>]) {
+        let mut first_owned = HashMap::default();
+        for Action { spot, component, data, .. } in actions.iter().filter(|action| action.verb == Verb::Own) {
+            let whole = self.components.outermost(component);
+            if *first_owned.entry(whole).or_insert(data) != data && self.naming.linkers.contains(whole) {
+                self.notes
+                    .changed(*spot, format!("what {whole} owns is not linked for that alone; records must join it"));
+            }
         }
     }
 
@@ -203,9 +263,6 @@ impl<'a> Writer<'a> {
         }
         script.heading("Data");
         script.say_of(top, &format!("{SUBJECT} owns"), &self.sent_by_subject, "")?;
-        if naming.has_pseudonyms && self.components.all.contains("trusted") {
-            script.say(top, format!("trusted owns {PSEUDONYM_KEY}"))?;
-        }
         for name in &naming.identifiers {
             script.say(top, format!("identifier {name}"))?;
         }

@@ -46,7 +46,7 @@ impl Naming {
         for (group, members) in &groups {
             for member in members.iter().filter(|&member| member != group) {
                 if groups.contains_key(member) || !group.arguments.is_empty() || naming.groups.contains_key(member) {
-                    notes.left_out(slots.spot, format!("{member} as a member of {group}: a type has one policy"));
+                    notes.rule_left_out(slots.spot, format!("{member} as a member of {group}: a type has one policy"));
                 } else {
                     naming.groups.insert(member.clone(), group.clone());
                 }
@@ -77,12 +77,31 @@ impl Naming {
         name
     }
 
+    /// The name of a term that the policy or an action has already named.
+    pub fn find(&self, term: &Term) -> Option<&String> {
+        self.names.get(term)
+    }
+
+    /// Names a term of the import's own making.
+    pub fn define(&mut self, name: String, definition: String) -> String {
+        let name = unique(name, &mut self.taken);
+        self.definitions.insert(name.clone(), definition);
+        name
+    }
+
     fn definition(&mut self, spot: SourceLine<'_>, term: &Term, notes: &mut Notes) -> Option<String> {
         let head = term.head.as_str();
         let arguments: Vec<_> = term.arguments.iter().map(|it| self.name(spot, it, notes)).collect();
         Some(match (head, &arguments[..]) {
             // Anyone could apply a function to the public key, so the private one is a plain name.
-            (_, []) | ("sk", [_]) => return None,
+            (_, []) => return None,
+            ("sk", [public]) => {
+                // Its holder can make the public key, which may also serve as a symmetric one.
+                if term.arguments[0].arguments.is_empty() {
+                    self.definitions.insert(public.clone(), format!("pub({})", self.names[term]));
+                }
+                return None;
+            }
             ("senc" | "homenc", [data, key]) => format!("enc({data}, {key})"),
             ("aenc", [data, _]) => {
                 let private = Term { head: "sk".to_owned(), arguments: term.arguments[1..].into() };

@@ -66,8 +66,10 @@ impl<'a> Reader<'a> {
     fn rows<const N: usize>(&mut self, slot: usize, what: &str) -> Result<Vec<(Term, [&'a str; N])>> {
         let (own, others): (Vec<_>, Vec<_>) = self.slots.rows(slot)?.into_iter().partition(|row| row.0 == PROVIDER);
         for (entity, data, _) in others {
-            self.notes
-                .left_out(self.slots.spot, format!("the {what} policy of {entity} on {data}: it is not the provider"));
+            self.notes.rule_left_out(
+                self.slots.spot,
+                format!("the {what} policy of {entity} on {data}: it is not the provider"),
+            );
         }
         Ok(own.into_iter().map(|(_, data, texts)| (data, texts)).collect())
     }
@@ -84,7 +86,9 @@ impl<'a> Reader<'a> {
                             let results = results.split(',').map(word).filter(|result| !result.is_empty());
                             terms.purposes.extend(results.map(|result| format!("{action}.{result}")));
                         }
-                        _ => self.notes.left_out(self.slots.spot, format!("the {what} purpose \"{line}\" of {data}")),
+                        _ => self
+                            .notes
+                            .rule_left_out(self.slots.spot, format!("the {what} purpose \"{line}\" of {data}")),
                     }
                 }
             }
@@ -95,7 +99,7 @@ impl<'a> Reader<'a> {
     fn read_storage(&mut self) -> Result<()> {
         for (data, [flag, option]) in self.rows(4, "storage")? {
             if is_yes(flag) {
-                self.notes.left_out(self.slots.spot, format!("the need for consent to store {data}"));
+                self.notes.rule_left_out(self.slots.spot, format!("the need for consent to store {data}"));
             }
             let places: Vec<_> = match option.trim() {
                 "Service Provider (Main & Backup Storage)" => STORES.map(str::to_owned).into(),
@@ -107,7 +111,7 @@ impl<'a> Reader<'a> {
                     outside.cloned().collect()
                 }
                 other => {
-                    self.notes.left_out(self.slots.spot, format!("the storage option \"{other}\" of {data}"));
+                    self.notes.rule_left_out(self.slots.spot, format!("the storage option \"{other}\" of {data}"));
                     continue;
                 }
             };
@@ -129,7 +133,8 @@ impl<'a> Reader<'a> {
             if let [(short, _), (long, _)] = &delays[..]
                 && short != long
             {
-                self.notes.left_out(self.slots.spot, format!("the delay {short} for {data}: every place has {long}"));
+                self.notes
+                    .rule_left_out(self.slots.spot, format!("the delay {short} for {data}: every place has {long}"));
             }
             self.tables.entry(data).or_default().retention = delays.pop().map(|(text, _)| text);
         }
@@ -155,11 +160,13 @@ impl<'a> Reader<'a> {
         for part in components.wholes.keys() {
             match (components.outermost(part), may_have(part)) {
                 (whole, true) if !may_have(whole) => {
-                    self.notes
-                        .left_out(spot, format!("the leave for {part} to have {data}, which its whole {whole} lacks"));
+                    self.notes.rule_left_out(
+                        spot,
+                        format!("the leave for {part} to have {data}, which its whole {whole} lacks"),
+                    );
                 }
                 (whole, false) if may_have(whole) => {
-                    self.notes.left_out(spot, format!("any limit on {part}, which may have all that {whole} may"));
+                    self.notes.rule_left_out(spot, format!("any limit on {part}, which may have all that {whole} may"));
                 }
                 _ => {}
             }
@@ -168,6 +175,9 @@ impl<'a> Reader<'a> {
         let list = |key: &str, names: &IndexSet<_>| (!names.is_empty()).then(|| format!("{key} = {}", array(names)));
         let [collect, usage, forward] = terms.consents.map(|is_asked| is_asked.then(|| "consent = true".to_owned()));
         let forward = Some(inline("forward", [list("to", &terms.recipients), forward])).filter(|it| !it.is_empty());
+        let retention = terms.retention.as_ref().map(|delay| format!("retention = \"{delay}\""));
+        // DataProVe never asks that a recipient be told of a deletion, and has no erasure on request.
+        let orders = Some("orders = \"erasure\"".to_owned());
         [
             table(&self.naming.name(spot, data, self.notes)),
             format!("holders = {}\n", array(holders)),
@@ -176,7 +186,7 @@ impl<'a> Reader<'a> {
             inline("store", [terms.places.as_ref().map(|places| format!("places = {}", array(places)))]),
             // With no transfer policy, `holders` alone says who may get the data.
             forward.unwrap_or("forward = true\n".to_owned()),
-            inline("delete", [terms.retention.as_ref().map(|delay| format!("retention = \"{delay}\""))]),
+            inline("delete", [retention, orders]),
         ]
         .concat()
     }
@@ -192,11 +202,15 @@ impl<'a> Reader<'a> {
                 if slot < 14 || first == second {
                     let why =
                         if slot < 14 { "probity does not check that a link can be made" } else { "it has one type" };
-                    self.notes.left_out(spot, format!("{link}: {why}"));
+                    self.notes.rule_left_out(spot, format!("{link}: {why}"));
                     continue;
                 }
                 let (entity, types) =
                     (word(&entity.head), [first, second].map(|it| self.naming.name(spot, it, self.notes)));
+                if let Some(unique) = types.iter().find(|it| self.naming.identifiers.contains(*it)) {
+                    let message = format!("{link}: that {unique} is unique makes no link; records must join the two");
+                    self.notes.changed(spot, message);
+                }
                 let any_field = if slot == 15 { "any_field = true\n" } else { "" };
                 tables
                     .insert(format!("\n[[unlinkable]]\nentity = \"{entity}\"\ntypes = {}\n{any_field}", array(&types)));

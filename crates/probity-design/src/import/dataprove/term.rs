@@ -30,6 +30,14 @@ impl Term {
         })
     }
 
+    /// With the real value in place of each pseudonym.
+    pub fn resolved(&self) -> Term {
+        match (self.head.as_str(), &self.arguments[..]) {
+            ("p", [real]) => real.resolved(),
+            _ => Term { head: self.head.clone(), arguments: self.arguments.iter().map(Term::resolved).collect() },
+        }
+    }
+
     /// Itself and every term in it.
     pub fn parts(&self) -> Vec<&Term> {
         [self].into_iter().chain(self.arguments.iter().flat_map(Term::parts)).collect()

@@ -2,7 +2,7 @@
 
 use super::categories::{SUBJECT, is_personal};
 use super::flows::{Move, Plan, Step};
-use super::manifest::Names;
+use super::rules::Names;
 use crate::ids::IndexMap;
 use crate::import::script::{DesignText, commas};
 use crate::import::source_line::{Result, SourceLine};
@@ -46,8 +46,7 @@ fn write_move(
     Move { spot, actor, step, categories }: &Move<'_>,
 ) -> Result<()> {
     match step {
-        Step::Uses(declaration) => {
-            let purpose = &declaration.purpose;
+        Step::Uses { declaration, purpose, .. } => {
             if declaration.rests_on_consent {
                 let terms = format!("for {purpose} by {actor}");
                 script.say_of(*spot, &format!("{SUBJECT} consents to use"), categories, &terms)?;

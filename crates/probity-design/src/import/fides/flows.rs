@@ -1,16 +1,23 @@
 //! Turns systems, declarations and flows into who does what with which categories.
 
 use foldhash::{HashMap, HashSet};
+use probity_model::name::ancestors;
 
 use super::categories::{CategoryCount, SUBJECT, is_personal};
-use super::manifest::{Declaration, Flow, Kind, Manifest, Names, System, is_in};
+use super::manifest::{Declaration, Flow, Kind, Manifest, System};
+use super::rules::{Names, is_in};
 use crate::ids::IndexMap;
 use crate::import::notes::Notes;
 use crate::import::script::{commas, unique};
 use crate::import::source_line::{Result, SourceLine};
 
 pub(super) enum Step<'a> {
-    Uses(&'a Declaration<'a>),
+    Uses {
+        declaration: &'a Declaration<'a>,
+        /// The declaration's, unless that had to be narrowed.
+        purpose: String,
+        is_rejected: bool,
+    },
     Stores {
         place: String,
     },
@@ -57,14 +64,15 @@ impl<'a> Plan<'a> {
         for (key, system) in &manifest.systems {
             planner.add_declarations(key, system)?;
         }
+        planner.narrow_purposes();
         let mut held = HashMap::<String, Names>::default();
         for Move { actor, categories, .. } in &planner.plan.moves {
             held.entry(actor.clone()).or_default().extend(categories.iter().cloned());
         }
         planner.add_flows(&held)?;
-        for (key, (spot, _)) in &manifest.datasets {
+        for (key, dataset) in &manifest.datasets {
             if !planner.names.contains_key(&(Kind::Dataset, key.clone())) {
-                planner.notes.left_out(*spot, format!("the dataset {key}, which no system refers to"));
+                planner.notes.left_out(dataset.spot, format!("the dataset {key}, which no system refers to"));
             }
         }
         planner.add_origins()?;
@@ -104,7 +112,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn fields(&self, dataset: &str) -> impl Iterator<Item = String> + use<'a> {
-        self.manifest.datasets.get(dataset).into_iter().flat_map(|(_, names)| names).cloned()
+        self.manifest.datasets.get(dataset).into_iter().flat_map(|it| &it.categories).cloned()
     }
 
     fn add(&mut self, spot: SourceLine<'a>, actor: &str, step: Step<'a>, categories: Names) -> Result<()> {
@@ -125,16 +133,17 @@ impl<'a> Planner<'a, '_> {
         let actor = self.entity(system.spot, Kind::System, key);
         for declaration @ Declaration { spot, purpose, datasets, .. } in &system.declarations {
             let mut categories = declaration.categories.clone();
-            if categories.is_empty() {
-                categories.extend(datasets.iter().flat_map(|dataset| self.fields(dataset)));
-            }
+            categories.extend(datasets.iter().flat_map(|dataset| self.fields(dataset)));
             if categories.is_empty() {
                 self.notes.left_out(*spot, format!("a declaration of {key} for {purpose}, which has no categories"));
             }
             for category in &categories {
                 self.plan.purposes.entry((actor.clone(), category.clone())).or_default().insert(purpose.clone());
             }
-            self.add(*spot, &actor, Step::Uses(declaration), categories)?;
+            let rejected = self.rejected(declaration);
+            for (is_rejected, categories) in [(false, &categories - &rejected), (true, rejected)] {
+                self.add(*spot, &actor, Step::Uses { declaration, purpose: purpose.clone(), is_rejected }, categories)?;
+            }
             for dataset in datasets {
                 self.add_store(*spot, &actor, dataset, &declaration.categories)?;
             }
@@ -143,6 +152,60 @@ impl<'a> Planner<'a, '_> {
             self.add_store(system.spot, &actor, dataset, &Names::new())?;
         }
         Ok(())
+    }
+
+    /// The categories, of its own or of its datasets, for which some rule rejects a declaration.
+    fn rejected(&self, Declaration { categories, purpose, subjects, datasets, .. }: &Declaration<'_>) -> Names {
+        let of_datasets = datasets.iter().filter_map(|key| self.manifest.datasets.get(key)).flat_map(|it| &it.lists);
+        let mut rejected = Names::new();
+        for list in of_datasets.chain([categories]) {
+            for rule in &self.manifest.rules {
+                rejected.extend(
+                    rule.rejected(list.iter().map(String::as_str), purpose, subjects).into_iter().map(str::to_owned),
+                );
+            }
+        }
+        rejected
+    }
+
+    /// A policy that allows a purpose allows all below it. So one that covers a rejected purpose moves below itself.
+    fn narrow_purposes(&mut self) {
+        let mut covering = HashSet::default();
+        for Move { step, categories, .. } in &self.plan.moves {
+            if let Step::Uses { purpose, is_rejected: true, .. } = step {
+                for category in categories {
+                    covering.extend(ancestors(purpose).map(|wide| (category.clone(), wide.to_owned())));
+                }
+            }
+        }
+        for old in std::mem::take(&mut self.plan.moves) {
+            let Step::Uses { declaration, purpose, is_rejected: false } = &old.step else {
+                self.plan.moves.push(old);
+                continue;
+            };
+            let (too_wide, others): (Names, Names) = old.categories.iter().cloned().partition(|category| {
+                covering.contains(&(category.clone(), purpose.clone()))
+                    || self
+                        .manifest
+                        .rules
+                        .iter()
+                        .any(|rule| rule.rejects_below(category, purpose, &declaration.subjects))
+            });
+            let narrow = format!("{purpose}.other");
+            if !too_wide.is_empty() {
+                let message = format!(
+                    "{purpose} is written {narrow} for {}, so that it allows no use that a rule rejects",
+                    commas(&too_wide)
+                );
+                self.notes.changed(old.spot, message);
+            }
+            for (purpose, categories) in [(purpose.clone(), others), (narrow, too_wide)] {
+                if !categories.is_empty() {
+                    let step = Step::Uses { declaration, purpose, is_rejected: false };
+                    self.plan.moves.push(Move { spot: old.spot, actor: old.actor.clone(), step, categories });
+                }
+            }
+        }
     }
 
     /// `held` is what each system uses or stores.

@@ -2,22 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use probity_model::name::{ancestors, covers};
+use probity_model::name::covers;
 use probity_model::text::suggestion;
 
 use super::categories::{CategoryCount, SUBJECT};
+use super::rules::{Matches, Names, Rule, Test};
 use crate::ids::IndexMap;
 use crate::import::notes::Notes;
 use crate::import::source_line::{Result, SourceLine};
 use crate::import::yaml::Node;
 use crate::spelling::is_name_char;
-
-pub(super) type Names = BTreeSet<String>;
-
-/// Whether a name on the list covers `name`.
-pub(super) fn is_in(list: &Names, name: &str) -> bool {
-    ancestors(name).any(|wide| list.contains(wide))
-}
 
 /// Keys that only label an entry.
 const LABELS: [&str; 4] = ["fides_key", "organization_fides_key", "name", "description"];
@@ -53,21 +47,19 @@ pub(super) struct System<'a> {
     pub flows: Vec<Flow<'a>>,
 }
 
-/// Rejects a declaration that has one of each.
-pub(super) struct Rejection<'a> {
+pub(super) struct Dataset<'a> {
     pub spot: SourceLine<'a>,
+    /// The categories of itself, of each collection and of each field. A rule tests each list by itself.
+    pub lists: BTreeSet<Names>,
     pub categories: Names,
-    pub purposes: Names,
-    pub subjects: Names,
 }
 
 #[derive(Default)]
 pub(super) struct Manifest<'a> {
     pub organization: Option<String>,
     pub systems: IndexMap<String, System<'a>>,
-    /// The categories of each dataset's fields.
-    pub datasets: IndexMap<String, (SourceLine<'a>, Names)>,
-    pub rejections: Vec<Rejection<'a>>,
+    pub datasets: IndexMap<String, Dataset<'a>>,
+    pub rules: Vec<Rule>,
     listed: CategoryCount,
 }
 
@@ -91,14 +83,16 @@ impl<'a> Manifest<'a> {
         match kind {
             "system" => is_repeat = self.systems.insert(key.clone(), system(entry, &mut self.listed, notes)?).is_some(),
             "dataset" => {
-                let mut categories = Names::new();
-                gather_categories(entry, &mut categories, notes)?;
-                is_repeat = self.datasets.insert(key.clone(), (entry.spot, categories)).is_some();
+                let mut lists = BTreeSet::new();
+                gather_categories(entry, &mut lists, notes)?;
+                let categories = lists.iter().flatten().cloned().collect();
+                is_repeat =
+                    self.datasets.insert(key.clone(), Dataset { spot: entry.spot, lists, categories }).is_some();
             }
             "policy" => {
                 skip_others(entry, "a policy", &["rules"], notes)?;
-                for rule in entry.list("rules")? {
-                    self.rejections.extend(rejection(rule, notes)?);
+                for node in entry.list("rules")? {
+                    self.rules.push(rule(node, notes)?);
                 }
             }
             "organization" => {
@@ -112,7 +106,8 @@ impl<'a> Manifest<'a> {
                 if let Some(parent) = entry.get("parent_key").map(Node::text).transpose()?
                     && !covers(parent, &key)
                 {
-                    notes.left_out(entry.spot, format!("the parent {parent} of {key}, which its dots do not show"));
+                    notes
+                        .rule_left_out(entry.spot, format!("the parent {parent} of {key}, which its dots do not show"));
                 }
             }
         }
@@ -122,7 +117,12 @@ impl<'a> Manifest<'a> {
 
 fn skip_others(entry: &Node<'_>, what: &str, read: &[&str], notes: &mut Notes) -> Result<()> {
     for (key, value) in entry.entries()?.filter(|(key, _)| !read.contains(key) && !LABELS.contains(key)) {
-        notes.left_out(value.spot, format!("`{key}` of {what}"));
+        let message = format!("`{key}` of {what}");
+        if key.starts_with("retention") {
+            notes.rule_left_out(value.spot, message)
+        } else {
+            notes.left_out(value.spot, message)
+        }
     }
     Ok(())
 }
@@ -210,29 +210,36 @@ fn declaration<'a>(entry: &Node<'a>, notes: &mut Notes) -> Result<Declaration<'a
     })
 }
 
-fn gather_categories(entry: &Node<'_>, categories: &mut Names, notes: &mut Notes) -> Result<()> {
+fn gather_categories(entry: &Node<'_>, lists: &mut BTreeSet<Names>, notes: &mut Notes) -> Result<()> {
     skip_others(entry, "a dataset", &["data_categories", "collections", "fields"], notes)?;
-    categories.extend(names(entry, "data_categories", notes)?);
+    lists.insert(names(entry, "data_categories", notes)?);
     for inner in entry.list("collections")?.iter().chain(entry.list("fields")?) {
-        gather_categories(inner, categories, notes)?;
+        gather_categories(inner, lists, notes)?;
     }
     Ok(())
 }
 
-fn rejection<'a>(rule: &Node<'a>, notes: &mut Notes) -> Result<Option<Rejection<'a>>> {
-    let keys = ["data_categories", "data_uses", "data_subjects"];
-    skip_others(rule, "a rule", &keys, notes)?;
-    let mut lists = <[Names; 3]>::default();
-    for (key, list) in keys.into_iter().zip(&mut lists) {
-        let test = rule.require(key)?;
-        *list = names(test, "values", notes)?;
-        let mode = test.require("matches")?.text()?;
-        if mode != "ANY" && (mode, list.len()) != ("ALL", 1) {
-            let name = rule.get("name").map(Node::text).transpose()?.unwrap_or_default();
-            notes.left_out(test.spot, format!("the rule \"{name}\", whose `{key}` matches {mode}"));
-            return Ok(None);
+fn rule(entry: &Node<'_>, notes: &mut Notes) -> Result<Rule> {
+    skip_others(entry, "a rule", &["data_categories", "data_uses", "data_subjects"], notes)?;
+    Ok(Rule {
+        categories: test(entry.require("data_categories")?, notes)?,
+        purposes: test(entry.require("data_uses")?, notes)?,
+        subjects: test(entry.require("data_subjects")?, notes)?,
+    })
+}
+
+fn test(entry: &Node<'_>, notes: &mut Notes) -> Result<Test> {
+    skip_others(entry, "a rule's test", &["matches", "values"], notes)?;
+    let node = entry.require("matches")?;
+    let matches = match node.text()? {
+        "ANY" => Matches::Any,
+        "ALL" => Matches::All,
+        "NONE" => Matches::None,
+        "OTHER" => Matches::Other,
+        other => {
+            let error = node.spot.error(other, format!("unknown way of matching `{other}`"));
+            return Err(error.help(suggestion(other, ["ANY", "ALL", "NONE", "OTHER"])));
         }
-    }
-    let [categories, purposes, subjects] = lists;
-    Ok(Some(Rejection { spot: rule.spot, categories, purposes, subjects }))
+    };
+    Ok(Test { matches, values: names(entry, "values", notes)? })
 }

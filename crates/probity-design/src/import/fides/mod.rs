@@ -1,10 +1,12 @@
-//! Fides manifests. `manifest` reads them, `flows` works out what moves, and `design` and `policy` write.
+//! Fides manifests. `manifest` reads them, `rules` judges their declarations,
+//! `flows` works out what moves, and `design` and `policy` write.
 
 mod categories;
 mod design;
 mod flows;
 mod manifest;
 mod policy;
+mod rules;
 
 use probity_model::TextFile;
 

@@ -1,20 +1,22 @@
 //! Writes a policy that allows what the systems declare, less what Fides's rules reject.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use probity_model::name::{ancestors, covers};
+use probity_model::name::{EVERYTHING, ancestors, covers};
 
 use super::categories::{SUBJECT, is_personal};
 use super::flows::{Move, Plan, Step};
-use super::manifest::{Manifest, Names, Rejection, is_in};
+use super::manifest::Manifest;
+use super::rules::Names;
 use crate::import::notes::Notes;
 use crate::import::script::{array, inline, table};
 use crate::import::source_line::SourceLine;
 
-#[derive(Default)]
-struct Terms {
-    purposes: Names,
-    rejected: Names,
+#[derive(Clone, Default)]
+struct Terms<'a> {
+    /// Each with the kinds of subject that it is declared for.
+    purposes: BTreeSet<(&'a str, &'a Names)>,
+    rejected: BTreeSet<&'a str>,
     with_consent: bool,
     without_consent: bool,
     holders: Names,
@@ -22,27 +24,24 @@ struct Terms {
     recipients: Names,
 }
 
+type Tables<'a> = BTreeMap<&'a str, Terms<'a>>;
+
 pub(super) fn write(manifest: &Manifest<'_>, plan: &Plan<'_>, top: SourceLine<'_>, notes: &mut Notes) -> String {
     let mut text =
         "# Imported from Fides: what the systems declare, less what its rules reject.\nversion = 1\n".to_owned();
-    let mut tables = gather(manifest, plan, notes);
+    let mut tables = gather(plan, notes);
+    add_narrow_tables(manifest, &mut tables);
     inherit(manifest, &mut tables);
     if tables.is_empty() {
         text += "\n[policy.none]\n";
     }
     for (category, terms) in &tables {
-        let allowed = Names::from_iter(terms.purposes.difference(&terms.rejected).cloned());
-        let is_governed = |narrow: &String| covers(category, narrow) && !tables.contains_key(narrow.as_str());
-        for rule in &manifest.rejections {
-            let is_about = is_in(&rule.categories, category) || rule.categories.iter().any(is_governed);
-            let wider = rule.purposes.iter().filter(|it| is_in(&allowed, it));
-            for purpose in wider.chain(allowed.iter().filter(|it| is_in(&rule.purposes, it))).filter(|_| is_about) {
-                let message = format!("the rule against {purpose} of {category}, which a declared use covers");
-                notes.left_out(rule.spot, message);
-            }
-        }
+        let allowed = BTreeSet::from_iter(terms.purposes.iter().map(|&(purpose, _)| purpose));
         if terms.with_consent && terms.without_consent {
-            notes.left_out(top, format!("the need for consent to use {category}, as only some of its uses have it"));
+            notes.rule_left_out(
+                top,
+                format!("the need for consent to use {category}, as only some of its uses have it"),
+            );
         }
         let list = |key: &str, names: &Names| (!names.is_empty()).then(|| format!("{key} = {}", array(names)));
         let consent = (terms.with_consent && !terms.without_consent).then(|| "consent = true".to_owned());
@@ -58,52 +57,69 @@ pub(super) fn write(manifest: &Manifest<'_>, plan: &Plan<'_>, top: SourceLine<'_
     text
 }
 
-/// A type has only its narrowest table, so that one must also allow what is declared for a wider category.
-fn inherit(manifest: &Manifest<'_>, tables: &mut BTreeMap<&str, Terms>) {
-    // A wider name sorts first, so the nearest has already inherited.
-    for category in Vec::from_iter(tables.keys().copied()) {
-        let Some(wider) = ancestors(category).skip(1).find_map(|wide| tables.get(wide)) else { continue };
-        let is_rejected = |purpose: &str| {
-            manifest.rejections.iter().any(|rule| is_in(&rule.categories, category) && is_in(&rule.purposes, purpose))
-        };
-        let purposes = Names::from_iter(wider.purposes.iter().filter(|it| !is_rejected(it)).cloned());
-        let (places, recipients) = (wider.places.clone(), wider.recipients.clone());
-        let (with_consent, without_consent) = (wider.with_consent, wider.without_consent);
-        let terms = tables.entry(category).or_default();
-        terms.purposes.extend(purposes);
-        terms.places.extend(places);
-        terms.recipients.extend(recipients);
-        terms.with_consent |= with_consent;
-        terms.without_consent |= without_consent;
+/// A rule against a category that only a wider one stands for needs a table, or the wider one's would allow it.
+fn add_narrow_tables<'a>(manifest: &'a Manifest<'_>, tables: &mut Tables<'a>) {
+    let mut narrow = BTreeSet::new();
+    for (&wide, terms) in tables.iter() {
+        for rule in &manifest.rules {
+            for category in rule.categories.below(wide) {
+                let is_limited = |&(purpose, subjects): &(&str, &Names)| {
+                    rule.rejects(category, purpose, subjects) || rule.rejects_below(category, purpose, subjects)
+                };
+                if terms.purposes.iter().any(is_limited) {
+                    narrow.insert(category);
+                }
+            }
+        }
+    }
+    for category in narrow {
+        // No system is known to have it, so none must.
+        let holders = Names::from([EVERYTHING.to_owned()]);
+        tables.entry(category).or_insert(Terms { holders, ..Terms::default() });
     }
 }
 
-fn gather<'p>(manifest: &Manifest<'_>, plan: &'p Plan<'_>, notes: &mut Notes) -> BTreeMap<&'p str, Terms> {
-    let mut tables = BTreeMap::<_, Terms>::new();
-    let whole = |entity: &String| if plan.is_inside(entity) { plan.controller.clone() } else { entity.clone() };
-    for Move { spot, actor, step, categories } in &plan.moves {
-        for category in categories {
-            let rejects = |rule: &Rejection<'_>| {
-                matches!(step, Step::Uses(it) if is_in(&rule.categories, category)
-                    && is_in(&rule.purposes, &it.purpose)
-                    && it.subjects.iter().any(|subject| is_in(&rule.subjects, subject)))
-            };
-            let is_rejected = manifest.rejections.iter().any(rejects);
-            if !is_personal(category) {
-                if is_rejected {
-                    notes.left_out(*spot, format!("a rule against this use of {category}, which is not personal"));
-                }
+/// A type has only its narrowest table, so that one must also allow what is declared for a wider category.
+fn inherit(manifest: &Manifest<'_>, tables: &mut Tables<'_>) {
+    // A wider name sorts first, so the nearest has already inherited.
+    for category in Vec::from_iter(tables.keys().copied()) {
+        let Some(wider) = ancestors(category).skip(1).find_map(|wide| tables.get(wide)).cloned() else { continue };
+        let terms = tables.entry(category).or_default();
+        for (purpose, subjects) in wider.purposes {
+            let mut rules = manifest.rules.iter();
+            if rules.any(|it| it.rejects(category, purpose, subjects) || it.rejects_below(category, purpose, subjects))
+            {
                 continue;
             }
+            if !terms.rejected.iter().any(|rejected| covers(purpose, rejected)) {
+                terms.purposes.insert((purpose, subjects));
+            }
+        }
+        terms.places.extend(wider.places);
+        terms.recipients.extend(wider.recipients);
+        terms.with_consent |= wider.with_consent;
+        terms.without_consent |= wider.without_consent;
+    }
+}
+
+/// A table for each category that is personal, or that a rule is broken on.
+fn gather<'a>(plan: &'a Plan<'a>, notes: &mut Notes) -> Tables<'a> {
+    let mut tables = Tables::new();
+    let whole = |entity: &String| if plan.is_inside(entity) { plan.controller.clone() } else { entity.clone() };
+    let rejections = plan.moves.iter().filter(|it| matches!(it.step, Step::Uses { is_rejected: true, .. }));
+    let rejected = BTreeSet::from_iter(rejections.flat_map(|it| &it.categories));
+    for Move { spot, actor, step, categories } in &plan.moves {
+        for category in categories.iter().filter(|it| is_personal(it) || rejected.contains(it)) {
             let terms = tables.entry(category.as_str()).or_default();
             if actor != SUBJECT {
                 terms.holders.insert(whole(actor));
             }
             match step {
-                Step::Uses(declaration) => {
-                    terms.purposes.insert(declaration.purpose.clone());
-                    if is_rejected {
-                        terms.rejected.insert(declaration.purpose.clone());
+                Step::Uses { declaration, purpose, is_rejected } => {
+                    if *is_rejected {
+                        terms.rejected.insert(purpose);
+                    } else {
+                        terms.purposes.insert((purpose, &declaration.subjects));
                     }
                     terms.with_consent |= declaration.rests_on_consent;
                     terms.without_consent |= !declaration.rests_on_consent;

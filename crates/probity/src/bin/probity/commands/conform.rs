@@ -20,7 +20,7 @@ pub struct Arguments {
     policy: PolicyArgument,
     #[command(flatten)]
     assuming: Assuming,
-    /// A report, or a picture with the leaks marked [default: as the extension of --output says, or text]
+    /// A report, or a picture with the findings marked [default: as the extension of --output says, or text]
     #[arg(long, value_enum)]
     format: Option<Format>,
     #[command(flatten)]

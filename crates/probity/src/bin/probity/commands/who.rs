@@ -17,7 +17,7 @@ pub struct Arguments {
     /// Only this type; with --entity, also the proof
     #[arg(long = "type", value_name = "TYPE")]
     data_type: Option<String>,
-    /// Only this entity, which may be a part
+    /// Only this entity, which may be a part or a coalition
     #[arg(long)]
     entity: Option<String>,
     /// A policy whose `store.places` also keep what is sent to them
