@@ -4,6 +4,7 @@ Each time is the median of several runs of the whole process.
 """
 
 import json
+import math
 import random
 import sys
 from collections import Counter
@@ -14,7 +15,7 @@ from harness import measure, parse_options
 ENTITIES = 500
 PARTIES = 97
 # Activities for each type of data; see `flow`.
-EACH = 20
+EACH = 21
 # One type in this many has its key stored beside it, and one is joined to a name by a third party.
 FAULTY = 50
 
@@ -37,6 +38,7 @@ def flow(n: int, app: str, db: str, party: str) -> list[str]:
         f"{party} uses d{n} for care",
         f"{app} reviews box{n} in {db} every 1y",
         f"user requests deletion of d{n} from {app}",
+        f"{app} requests deletion of d{n} from {party}",
         f"{app} deletes box{n} from {db} within 1d on request",
         f"{app} deletes box{n} from {db} within 1y on collection",
     ]
@@ -76,7 +78,7 @@ def generate_distinct(folder: Path, activities: int) -> tuple[Path, Path, dict[s
         design += [f"user receives pub_{party} from {party}"]
     policy = ["version = 1"]
     faults = 0
-    for n in range(activities // EACH):
+    for n in range(math.ceil(activities / EACH)):
         app, db, party = rng.choice(parts[:200]), rng.choice(parts[200:]), rng.choice(parties)
         design += flow(n, app, db, party)
         policy.append(terms(n, party))
@@ -110,13 +112,38 @@ def generate_shared(folder: Path, activities: int) -> tuple[Path, Path, dict[str
     return *write(folder / f"shared-{activities}", design, policy), {"collect-consent": len(range(0, count, FAULTY))}
 
 
+def generate_sealed(folder: Path, activities: int) -> tuple[Path, Path, dict[str, int]]:
+    """Each type is scored, and backed up under a key of its own, whose deletion is what erases the backup."""
+    parts = [f"part{n}" for n in range(ENTITIES - 4)]
+    design = ["controller sp", "subject user", f"sp includes kms, backup, {', '.join(parts)}", "oneway score"]
+    policy = ["version = 1"]
+    count = activities // 10
+    for n in range(count):
+        app = parts[n % len(parts)]
+        design += [
+            f"user owns d{n}",
+            f"kms owns k{n}",
+            f"{app} collects d{n} from user for care",
+            f"{app} computes s{n} = score(d{n})",
+            f"{app} uses s{n} for {'ads' if n % FAULTY == 1 else 'care'}",
+            f"{app} computes box{n} = enc(d{n}, k{n})",
+            f"{app} stores box{n} in backup",
+            f"kms stores k{n} in {'kms' if n % FAULTY else 'backup'}",
+            f"user requests deletion of d{n} from {app}",
+            f"{app} deletes k{n} from kms within {1 + n % 20}d on request",
+        ]
+        policy += [f"[policy.p{n}]", f'types = ["d{n}"]', 'use.purposes = ["care"]', 'requests.within = "30d"']
+    planted = {"erasure-deadline": len(range(0, count, FAULTY)), "use-purpose": len(range(1, count, FAULTY))}
+    return *write(folder / f"sealed-{activities}", design, policy), planted
+
+
 def main() -> None:
     options = parse_options(__doc__, unit="activities", size=10_000)
     folder: Path = options.folder
     sizes = options.activities, options.activities * 10
     commands: dict[str, list[str]] = {}
     planted: dict[str, dict[str, int]] = {}
-    shapes = {"distinct": generate_distinct, "shared": generate_shared}
+    shapes = {"distinct": generate_distinct, "shared": generate_shared, "sealed": generate_sealed}
     for shape, generate in shapes.items():
         for size in sizes:
             design, policy, planted[f"{shape}-{size}"] = generate(folder, size)

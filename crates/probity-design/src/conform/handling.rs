@@ -17,9 +17,11 @@ const CHANGE: &str = "Take this activity out of the design, or change the policy
 const MINIMISE: &str = "Collect only what a service that the subject `registers for` needs.";
 
 pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Flaws<'_>) {
-    let mut handled = HashSet::default();
-    let mut judge = |act, data_type, policy, flaws: &mut Flaws<'_>| {
-        let handling = Handling { case, statements, act, data_type, policy };
+    let (mut handled, stated) = (HashSet::default(), stated_uses(case));
+    let mut judge = |act: &Act, data_type, policy, flaws: &mut Flaws<'_>| {
+        let is_stated = |purpose: &String| stated.contains(&(act.actor, data_type, purpose.as_str()));
+        let repeats_purposes = act.makes.is_some() && !act.purposes.is_empty() && act.purposes.iter().all(is_stated);
+        let handling = Handling { case, statements, act, data_type, policy, repeats_purposes };
         let entity = if matches!(act.stage, Stage::Store | Stage::Forward) { act.holder } else { act.actor };
         for flag in handling.flags().into_iter().flatten() {
             report(case, act, data_type, Some(entity), flag, flaws);
@@ -45,6 +47,20 @@ pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Fl
         }
     }
     check_forbidden_results(case, flaws);
+}
+
+/// Who uses which type for which purpose, by a `uses` statement. Only computations ask.
+fn stated_uses<'a>(case: &'a Case<'_>) -> HashSet<(EntityId, TypeId, &'a str)> {
+    let computers: HashSet<_> = case.acts.iter().filter(|act| act.makes.is_some()).map(|act| act.actor).collect();
+    let mut stated = HashSet::default();
+    for act in
+        case.acts.iter().filter(|it| it.stage == Stage::Use && it.makes.is_none() && computers.contains(&it.actor))
+    {
+        for (data_type, _) in case.personal(act.name).chain(case.sources(act.name)) {
+            stated.extend(act.purposes.iter().map(|purpose| (act.actor, data_type, purpose.as_str())));
+        }
+    }
+    stated
 }
 
 fn report(case: &Case<'_>, act: &Act, data_type: TypeId, entity: Option<EntityId>, flag: Flag, flaws: &mut Flaws<'_>) {
@@ -92,6 +108,8 @@ struct Handling<'a> {
     act: &'a Act,
     data_type: TypeId,
     policy: &'a Policy,
+    /// A computation whose purposes are all judged at the same actor's `uses` statements.
+    repeats_purposes: bool,
 }
 
 impl Handling<'_> {
@@ -107,6 +125,7 @@ impl Handling<'_> {
         };
         match &terms.forbidden {
             Some(clause) => [Some(self.forbidden(clause)), None, None],
+            None if self.repeats_purposes => [None, None, own(self)],
             None => [self.purpose(terms, purpose), self.consent(terms, consent), own(self)],
         }
     }

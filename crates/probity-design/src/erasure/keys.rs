@@ -53,20 +53,35 @@ impl<'a> Erasure<'a> {
         self.deletions.lifetime(name, place, occasion, is_asked).shorter(self.by_keys(name, data_type, occasion))
     }
 
-    /// Whether anything in the design ever takes the type out of that copy.
+    /// Whether anything in the design ever takes the type out of that copy, even a request about other data.
     pub fn ever_goes(&self, name: NameId, place: EntityId, data_type: TypeId) -> bool {
-        let after = |trigger| self.lifetime(name, place, data_type, Occasion { trigger, counts_expiry: false });
-        Trigger::ALL.into_iter().any(|trigger| after(trigger) != Lifetime::Forever)
+        Trigger::ALL.into_iter().map(|trigger| Occasion { trigger, counts_expiry: false }).any(|occasion| {
+            self.deletions.lifetime(name, place, occasion, |_| true) != Lifetime::Forever
+                || self.by_keys_if_asked(name, data_type, occasion, |_| true) != Lifetime::Forever
+        })
     }
 
     /// How long some key is left that opens `name` as far as the type.
     pub fn by_keys(&self, name: NameId, data_type: TypeId, occasion: Occasion) -> Lifetime {
+        self.by_keys_if_asked(name, data_type, occasion, |deleter| self.deletions.requests.reaches(data_type, deleter))
+    }
+
+    fn by_keys_if_asked(
+        &self,
+        name: NameId,
+        data_type: TypeId,
+        occasion: Occasion,
+        is_asked: impl Fn(EntityId) -> bool,
+    ) -> Lifetime {
         if self.key_deleters.is_empty() {
             return Lifetime::Forever;
         }
-        let is_asked =
-            |&it: &EntityId| occasion.trigger == Trigger::Request && self.deletions.requests.reaches(data_type, it);
-        let asked = self.key_deleters.iter().copied().filter(is_asked).collect();
+        let asked = self
+            .key_deleters
+            .iter()
+            .copied()
+            .filter(|&it| occasion.trigger == Trigger::Request && is_asked(it))
+            .collect();
         let mut known = self.known.borrow_mut();
         let KeyLifetimes { keys, contents } = known.entry((occasion, asked)).or_insert_with_key(|(_, asked)| {
             KeyLifetimes { keys: self.key_lifetimes(occasion, asked), contents: HashMap::default() }

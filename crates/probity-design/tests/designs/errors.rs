@@ -42,6 +42,13 @@ fn an_error_underlines_the_fault_and_suggests_a_word() {
         ("destructor grow(f(x)) = f(f(x))", "f(f(x))", "might never terminate"),
         ("destructor open(f(value)) = valeu", "valeu", "did you mean `value`?"),
         ("destructor enc(f(x)) = x", "enc", "built in"),
+        ("oneway hash, enc\napp computes a = enc(note, key)", "enc", "not one-way"),
+        ("app owns \"a, b # c", "\"a, b # c", "no closing quote"),
+        ("app owns \"", "\"", "no closing quote"),
+        ("app owns \"\"", "\"\"", "name is empty"),
+        ("coalition both of lab, bnak", "bnak", "did you mean `bank`?"),
+        ("coalition both of lab, bank\nboth owns note", "both", "is a coalition"),
+        ("app computes a = f(note) fro care", "fro", "did you mean `for`?"),
     ] {
         let error = refusal(statements);
         assert!(error.contains(words) && error.contains("d.arch:"), "{error}");
@@ -89,6 +96,7 @@ fn each_limit_is_reached_before_it_is_refused() {
     assert!(refusal(&format!("app stores {0} in {0}", list(1500))).contains("limit of 2,000,000 activities"));
     let wide = format!("app computes r = record({})\n{}", list(4000), "app uses r for p\n".repeat(3000));
     assert!(refusal(&wide).contains("limit of 10,000,000 values"));
+    assert!(refusal(&wide.replace("record", "f")).contains("computations spelt out"));
 }
 
 #[test]
@@ -107,7 +115,7 @@ fn a_damaged_design_is_judged_or_refused_at_one_of_its_lines() {
         let mut text: Vec<_> = world(seed).text().chars().collect();
         let at = rng.usize(..text.len());
         let end = (at + rng.usize(..4)).min(text.len());
-        text.splice(at..end, rng.choice("(),=:#*é\u{2028}\0\n ".chars().collect::<Vec<_>>()));
+        text.splice(at..end, rng.choice("(),=:#*\"é\u{2028}\0\n ".chars().collect::<Vec<_>>()));
         let text = String::from_iter(text);
         if let Err(error) = assess("[policy.p]\ntypes = ['*']", &text) {
             assert!((1..=text.lines().count()).contains(&error.line()) && error.to_string().contains("d.arch"));

@@ -68,7 +68,7 @@ fn definitions(rng: &mut Rng, names: &[String]) -> Vec<Term> {
         1 => vec![format!("enc({a}, {b})")],
         2 => vec![format!("enc({a}, kdf({key}, {b}))")],
         3 => vec![format!("aenc({a}, pub({key}))")],
-        4 => vec![format!("sign({a}, {key})")],
+        4 => vec![format!("sign({a}, {key})"), format!("sign({field}, {key})"), format!("pub({key})")],
         5 => vec![format!("mask({a}, {key})")],
         6 => vec![format!("wrap({a}, {key})"), format!("token({key})")],
         7 => vec![format!("left({a})"), format!("right({a})")],

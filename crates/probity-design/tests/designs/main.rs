@@ -3,11 +3,14 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
 mod drafts;
+mod erasure;
 mod errors;
 mod generate;
 mod imports;
 mod naive;
+mod names;
 mod random;
 mod replay;
 mod rules;
+mod uses;
 mod world;

@@ -68,9 +68,25 @@ pub fn contents(has: &Sizes, container: &Term) -> Sizes {
     settle(Sizes::from([(container.clone(), 0)]), |inside| opened(has, inside))
 }
 
+/// The key behind a signature or a public key, and the steps to verify with it, if that joins records.
+pub fn signer(world: &World, has: &Sizes, term: &Term, any_signer: bool) -> Option<(Term, u64)> {
+    let (("sign", [_, key]) | ("pub", [key])) = (term.0.as_str(), &term.1[..]) else { return None };
+    let is_subjects = |it: &Statement| matches!(it, Statement::Owns(owner, name) if world.outermost(owner) == "user" && *name == key.0);
+    let counts = any_signer || world.statements.iter().any(is_subjects);
+    let is_signing = has.keys().any(|it| it.0 == "sign" && it.1[1] == *key);
+    let public = has.get(&Term("pub".to_owned(), vec![key.clone()]));
+    let size = public.into_iter().chain(has.get(key)).min()?;
+    (counts && is_signing && has.contains_key(term)).then(|| (key.clone(), *size))
+}
+
 /// Everything that `start` is linked to.
-pub fn links(world: &World, has: &Sizes, start: &Term, any_field: bool) -> Sizes {
+pub fn links(world: &World, has: &Sizes, start: &Term, any_field: bool, any_signer: bool) -> Sizes {
+    let signer = |term| signer(world, has, term, any_field || any_signer);
     let mut hops = Vec::new();
+    for (one, (key, size)) in has.keys().filter_map(|term| Some((term, signer(term)?))) {
+        let others = has.keys().filter(|other| signer(other).is_some_and(|(other, _)| other == key));
+        hops.extend(others.map(|other| (one.clone(), other.clone(), size + 1)));
+    }
     for (record, size) in has {
         let inside = contents(has, record);
         for (a, to_a) in &inside {
@@ -85,7 +101,9 @@ pub fn links(world: &World, has: &Sizes, start: &Term, any_field: bool) -> Sizes
             rebuilt.push(part);
         }
     }
-    hops.retain(|(from, ..)| any_field || from == start || world.is_identifying(from));
+    hops.retain(|(from, ..)| {
+        any_field || from == start || world.is_identifying(from) || self::signer(world, has, from, any_signer).is_some()
+    });
     settle(has.get(start).map(|_| (start.clone(), 0)).into_iter().collect(), |linked| {
         hops.iter().filter_map(|(from, to, size)| Some((to.clone(), linked.get(from)? + size))).collect()
     })

@@ -74,7 +74,9 @@ fn every_link_is_reported_with_a_shortest_proof() {
         let flaws = flaws(&world, &entities.map(pair).concat(), Rule::Linkage);
         for entity in entities {
             let has = naive::has(&world, entity);
-            let size = naive::links(&world, &has, &start, any_field).get(&end).copied();
+            let size = [false, true]
+                .into_iter()
+                .find_map(|any_signer| naive::links(&world, &has, &start, any_field, any_signer).remove(&end));
             let expected = size.map(|size| Ok((Claim::Links(start.clone(), end.clone()), size)));
             let proof = flaws.iter().find(|flaw| flaw.entity.as_deref() == Some(entity)).map(|flaw| &flaw.proof);
             let checker = Checker { world: &world, entity, any_field };
@@ -86,7 +88,10 @@ fn every_link_is_reported_with_a_shortest_proof() {
             }
         }
     }
-    assert!(["record", "join", "rebuild", "apart"].iter().all(|&kind| seen.get(kind) > Some(&2)), "{seen:?}");
+    assert!(
+        ["record", "join", "rebuild", "signature", "apart"].iter().all(|&kind| seen.get(kind) > Some(&2)),
+        "{seen:?}"
+    );
 }
 
 #[test]

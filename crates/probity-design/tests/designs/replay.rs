@@ -77,7 +77,9 @@ impl Checker<'_> {
                 };
                 self.world.includes(self.entity, actor).then(|| made.1.iter().map(input).sum())?
             }
-            ("record" | "join" | "rebuild", Claim::Links(start, end)) => self.links(&step.rule, start, end, premises),
+            ("record" | "join" | "rebuild" | "signature", Claim::Links(start, end)) => {
+                self.links(&step.rule, start, end, premises)
+            }
             ("storage", Claim::Reads(term, place)) => {
                 let Statement::Transfer { name, to, .. } = statement? else { return None };
                 (to == place && located(&premises.first()?.0)? == (term, &self.world.value(name)))
@@ -91,12 +93,19 @@ impl Checker<'_> {
     }
 
     fn links(&self, rule: &str, start: &Term, end: &Term, premises: &[Proved]) -> Option<u64> {
+        let has = crate::naive::has(self.world, self.entity);
+        let signer = |term| crate::naive::signer(self.world, &has, term, true).map(|(key, _)| key);
         let (last, so_far, rest) = match premises {
             [(Claim::Links(first, last), size), rest @ ..] => (first == start
-                && (self.any_field || self.world.is_identifying(last)))
+                && (self.any_field || self.world.is_identifying(last) || signer(last).is_some()))
             .then_some((last, *size, rest))?,
             _ => (start, 0, premises),
         };
+        if rule == "signature" {
+            let key = signer(last).filter(|key| signer(end).as_ref() == Some(key))?;
+            let public = Term("pub".to_owned(), vec![key.clone()]);
+            return Some(so_far + supplied(&[key], rest).or(supplied(&[public], rest))?);
+        }
         if rule == "rebuild" {
             let (built, part) = if end.1.contains(last) { (end, last) } else { (last, end) };
             return (built.1.contains(part) && self.world.is_identifying(part))
@@ -105,7 +114,7 @@ impl Checker<'_> {
         let [(one, one_size), (other, other_size)] = rest else { return None };
         let ((a, record), (b, same)) = (located(one)?, located(other)?);
         // Both premises count the proof of having the record, which a join needs only once.
-        let shared = *crate::naive::has(self.world, self.entity).get(record)?;
+        let shared = *has.get(record)?;
         ((a, b, record) == (last, end, same)).then(|| so_far + one_size + other_size - shared)
     }
 }

@@ -1,27 +1,9 @@
 //! Each sentence of the manual, on a design that breaks it and one that nearly does.
 
 use probity_design::census;
-use probity_model::{PolicyFile, Verdict};
+use probity_model::PolicyFile;
 
-use crate::drafts::{CAST, assess, design};
-
-/// Holds `note` to `terms`, and compares the findings of the rules whose names contain `about`.
-/// `;` separates lines. A finding is `rule type entity`, with `?` if it is no violation.
-#[track_caller]
-fn check(about: &str, terms: &str, statements: &str, expected: &[&str]) {
-    let policy = format!("[policy.p]\ntypes = ['note']\n{}", terms.replace(';', "\n"));
-    let flaws = assess(&policy, &(CAST.to_owned() + &statements.replace(';', "\n"))).unwrap().flaws;
-    let mut found = Vec::new();
-    for flaw in flaws.iter().filter(|flaw| flaw.rule.name().contains(about)) {
-        let (entity, mark) =
-            (flaw.entity.as_deref().unwrap_or("-"), if flaw.verdict == Verdict::Violation { "" } else { "?" });
-        found.push(format!("{} {} {entity}{mark}", flaw.rule, flaw.data_type));
-    }
-    found.sort();
-    assert_eq!(found, expected, "{terms} / {statements}");
-}
-
-const BOX: &str = "user computes box = enc(note, key);";
+use crate::drafts::{BOX, CAST, assess, check, design};
 
 #[test]
 fn who_may_have_a_type() {
@@ -268,6 +250,7 @@ fn after_a_deletion_only_other_places_keep_the_data() {
         app receives box, key from user
         app stores box in db, vault
         lab receives note from app
+        app requests deletion of note from lab
         app deletes box from db within 1d on request
         app deletes box from db, vault within 1d on unregister";
     let design = design(&format!("{CAST}{text}")).unwrap();
@@ -286,4 +269,35 @@ fn a_design_and_its_drift_can_go_to_another_thread() {
     fn is_shareable<T: Send + Sync + 'static>() {}
     is_shareable::<probity_design::Design>();
     is_shareable::<probity_design::Drift>();
+}
+
+#[test]
+fn signatures_under_one_key_are_linked_for_whoever_can_verify_them() {
+    let apart = "[[unlinkable]]; entity = 'sp'; types = ['note', 'spot']";
+    let signed = |signer: &str, second_key: &str, sent: &str| {
+        format!(
+            "{signer} owns k1, k2; {signer} computes pk = pub(k1); {signer} computes pk2 = pub(k2);\
+            {signer} computes a = sign(note, k1); {signer} computes b = sign(spot, {second_key});\
+            {signer} computes card = record(spot, pk); app receives {sent} from {signer}"
+        )
+    };
+    check("linkage", apart, &signed("user", "k1", "a, b, pk"), &["linkage note sp"]);
+    check("linkage", apart, &signed("user", "k1", "a, card"), &["linkage note sp"]);
+    check("linkage", apart, &signed("user", "k1", "a, b"), &[]);
+    check("linkage", apart, &signed("user", "k2", "a, b, pk, pk2"), &[]);
+    check("linkage", apart, &signed("bank", "k1", "a, b, pk"), &["linkage note sp?"]);
+    check("linkage", apart, &(signed("bank", "k1", "a, b, pk") + "; identifier pk"), &["linkage note sp"]);
+}
+
+#[test]
+fn a_coalition_pools_what_its_members_have_and_is_held_only_to_links() {
+    let apart = "holders = ['user']; [[unlinkable]]; entity = 'both'; types = ['note', 'spot']";
+    let split = "user owns spot; user computes box = enc(record(note, spot), key); lab receives box from user;\
+        bank receives key from user privately; attacker eve;";
+    check("", apart, &format!("{split} coalition both of lab, bank"), &["linkage note both"]);
+    check("", apart, &format!("{split} coalition both of eve, bank"), &["linkage note both"]);
+    check("", apart, &format!("{split} coalition both of lab, db"), &[]);
+    let design = design(&format!("{CAST}{split} coalition both of lab, bank").replace(';', "\n")).unwrap();
+    assert_eq!(census(&design, None, Some("note"), Some("both")).unwrap().rows[0].holders, [0]);
+    assert!(!census(&design, None, None, None).unwrap().entities.contains(&"both".to_owned()));
 }

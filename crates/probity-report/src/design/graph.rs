@@ -70,22 +70,24 @@ fn write_nodes(
 pub fn write_dot(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
     let escape = |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     let safe = |lines: &[String], end: &str| Vec::from_iter(lines.iter().map(escape)).join(end);
-    let marked = |verdict: Option<Verdict>| {
-        verdict.map(colour).map_or(String::new(), |it| format!(", color=\"{it}\", fontcolor=\"{it}\", penwidth=2"))
+    // The words in a box stay black, since only those with a number are at fault.
+    let outline = |verdict: Option<Verdict>| {
+        verdict.map_or(String::new(), |it| format!(", color=\"{}\", penwidth=2", colour(it)))
     };
     let mut caption = vec![verdict(diagram).0];
     caption.extend(footnotes(diagram).iter().flat_map(|(text, _)| wrapped(text, FOOTNOTE_WIDTH)));
     writeln!(out, "digraph design {{\n  rankdir=LR; label=\"{}\\l\"; labeljust=l; labelloc=t", safe(&caption, "\\l"))?;
     let text = |at, EntityBox { node, lines, verdict }: &EntityBox<'_>| {
         let shape = if node.is_store { "cylinder" } else { "box" };
-        let line = format!("n{at} [label=\"{}\", shape={shape}{}]", safe(lines, "\\n"), marked(*verdict));
+        let line = format!("n{at} [label=\"{}\", shape={shape}{}]", safe(lines, "\\n"), outline(*verdict));
         [format!("subgraph cluster{at} {{ label=\"\""), line]
     };
     write_nodes(out, diagram, text, "}")?;
     for flow @ Flow { from, to, .. } in arrows(diagram) {
         let (text, style) =
             (safe(&wrapped(&label(flow), ARROW_WIDTH), "\\n"), if flow.is_private { ", style=dashed" } else { "" });
-        writeln!(out, "  n{from} -> n{to} [label=\"{text}\"{style}{}]", marked(flow.verdict))?;
+        let ink = flow.verdict.map_or(String::new(), |it| format!(", fontcolor=\"{}\"", colour(it)));
+        writeln!(out, "  n{from} -> n{to} [label=\"{text}\"{style}{ink}{}]", outline(flow.verdict))?;
     }
     writeln!(out, "}}")
 }
@@ -102,7 +104,8 @@ pub fn write_mermaid(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
     writeln!(out, "flowchart LR\n  verdict[\"{}\"]\n  style verdict {}", safe(&[overall]), style(overall_colour))?;
     let text = |at, EntityBox { node, lines, verdict }: &EntityBox<'_>| {
         let (open, close) = if node.is_store { ("[(", ")]") } else { ("[", "]") };
-        let mark = verdict.map_or(String::new(), |it| format!("\n  style n{at} {}", style(colour(it))));
+        let mark =
+            verdict.map_or(String::new(), |it| format!("\n  style n{at} stroke:{},stroke-width:2px", colour(it)));
         [format!("subgraph g{at} [\" \"]"), format!("n{at}{open}\"{}\"{close}{mark}", safe(lines))]
     };
     write_nodes(out, diagram, text, "end")?;

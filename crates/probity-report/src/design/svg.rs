@@ -28,8 +28,7 @@ const LABEL_WIDTH: usize = 72;
 const NAME_WIDTH: usize = 28;
 /// After this many rows, the names of the columns are given again.
 const ROWS_A_HEADING: usize = 14;
-const KEY: &str = "Solid arrow: a transfer. Dashed: a private one. Cylinder: a store. \
-    Red: a violation [n] is at this statement, or rests on it. Amber: undecidable, or for review.";
+const KEY: &str = "Dashed: a private transfer. Cylinder: a store. Red: a violation [n]. Amber: in doubt.";
 
 fn width_of(text: &str) -> usize {
     display_width(&printable(text)) * CHARACTER
@@ -122,7 +121,7 @@ pub fn write(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
     let layout = Layout::new(diagram);
     let (width, characters) = (layout.width, (layout.width - 2 * EDGE) / CHARACTER);
     let mut notes = Vec::new();
-    for (note, colour) in footnotes(diagram).into_iter().chain([(KEY.to_owned(), QUIET)]) {
+    for (note, colour) in [(KEY.to_owned(), QUIET)].into_iter().chain(footnotes(diagram)) {
         for (index, line) in wrapped(&note, characters - 4).into_iter().enumerate() {
             notes.push((if index == 0 { EDGE } else { EDGE + 4 * CHARACTER }, line, colour));
         }

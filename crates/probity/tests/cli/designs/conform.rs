@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{METER, PAPER, REPAIRED};
+use super::{METER, PAPER, REPAIRED, SERVICE, SHORTCUTS};
 use crate::sandbox::{Run, Sandbox, copy_folder, repository};
 
 fn all(value: bool) -> Value {
@@ -78,5 +78,37 @@ fn a_version_1_design_gives_its_frozen_findings() {
         let findings = run.findings(&["id", "rule", "verdict", "file", "line", "type", "entity"]);
         (run.status, ["verdict", "conformance", "one_way"].map(|key| run.json()[key].clone()), findings)
     };
-    assert_eq!(facts(&run), facts(&frozen));
+    // The design deletes an address that it has forwarded, which version 1 wrongly let pass.
+    let (status, summary, findings) = facts(&run);
+    let (corrected, same): (Vec<_>, Vec<_>) = findings.into_iter().partition(|it| it.contains(" delete-order "));
+    assert_eq!(((status, summary, same), corrected.len()), (facts(&frozen), 1));
+}
+
+#[test]
+fn the_web_service_conforms_until_it_takes_shortcuts() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.run(&format!("conform --strict {SERVICE}")).status, 0);
+    let findings =
+        sandbox.run(&format!("conform --format json {SERVICE} {SHORTCUTS}")).findings(&["file", "line", "rule"]);
+    assert!(findings.iter().all(|it| it.starts_with(SHORTCUTS)), "{findings:?}");
+    for finding in ["5 linkage", "5 delete-order", "8 use-purpose", "12 erasure-deadline", "17 assumption"] {
+        assert!(findings.contains(&format!("{SHORTCUTS} {finding}")), "{finding} in {findings:?}");
+    }
+}
+
+#[test]
+fn who_fits_its_columns() {
+    let parties = Vec::from_iter((0..11).map(|n| format!("provider_{n}"))).join(", ");
+    let design = format!(
+        "controller shop\nparty {parties}\ndata a: \"https://example.org/vocabulary/personal-data#EmailAddress\"\n\
+        shop forwards a to {parties} for p\nshop owns 住所\nshop deletes a from shop within 1d on request"
+    );
+    let table = Sandbox::new().write("d.arch", design).run("who d.arch").out;
+    assert!(
+        table.lines().all(|line| line.chars().count() <= 100) && table.matches("provider_10").count() == 3,
+        "{table}"
+    );
+    let column = table.find("has").unwrap();
+    assert!(table.lines().filter(|line| line.is_ascii()).all(|line| line[column - 2..].starts_with("  ")), "{table}");
+    assert!(table.contains(&format!("住所{}shop", " ".repeat(column - 4))), "{table}");
 }

@@ -138,3 +138,51 @@ fn a_bad_file_is_refused_at_its_line() {
     import("OWN(sp,a)", &[(7, json!({EMAIL: [1]}))]).1.assert_refused(&["p.pol:1", "slot 7"]);
     import("OWN(sp,a)", &[(5, json!({EMAIL: ["", "soon", ""]}))]).1.assert_refused(&["p.pol:1", "not a duration"]);
 }
+
+#[test]
+fn what_is_calculated_from_one_input_is_linked_and_what_is_owned_is_not() {
+    let apart = [(14, json!(["LinkUnique(lab,a,b)"])), (17, json!(["Unique(a)"]))];
+    check("CALCULATEFROM(lab,a,seed) CALCULATEFROM(lab,b,seed)", &apart, &["linkage a lab"]);
+    check("CALCULATEFROM(lab,a,seed) CALCULATEFROM(lab,b,other)", &apart, &[]);
+    let warnings = check("OWN(lab,a) OWN(lab,b)", &apart, &[]);
+    assert!(
+        warnings.contains("what lab owns is not linked") && warnings.contains("a is unique makes no link"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn trusted_has_the_record_behind_a_pseudonym() {
+    let groups = [(1, json!({"email": [""], "Visit(clinic,ds)": [""]}))];
+    check("RECEIVE(trusted,Visit(clinic,P(ds)))", &groups, &["privacy visit.clinic_ds trusted"]);
+    check("RECEIVE(lab,Visit(clinic,P(ds))) OWN(trusted,clinic) OWN(trusted,ds)", &groups, &[]);
+}
+
+#[test]
+fn a_private_key_gives_its_public_one() {
+    check("OWN(lab,Sk(k)) OWN(lab,Senc(email,k))", &[], &["privacy email lab"]);
+    check("OWN(lab,k) OWN(lab,Aenc(email,k)) OWN(other,Sk(k))", &[], &[]);
+}
+
+#[test]
+fn anyones_calculation_is_a_use() {
+    let slots = [(3, json!({EMAIL: ["N\n", "create:bill\n"]}))];
+    check("CALCULATE(lab,Risk(email))", &slots, &["privacy email lab", "use-purpose email lab"]);
+}
+
+#[test]
+fn what_is_not_carried_over_is_named() {
+    let (sandbox, run) =
+        import("OWN(sp,email)", &[(0, json!({"sp": "provider, in Leeds (UK)"})), (4, json!({EMAIL: ["Y\n", MAIN]}))]);
+    assert!(run.err.contains("nobody eavesdrops"), "{run:?}");
+    assert!(sandbox.read("policy.toml").contains("# left-out, p.pol:1: the need for consent to store email"));
+}
+
+#[test]
+fn a_deletion_needs_no_delete_order() {
+    check(
+        "RECEIVE(lab,Senc(email,k)) OWN(sp,Senc(email,k)) STORE(mainstorage,email) DELETE(mainstorage,email)",
+        &[],
+        &[],
+    );
+}

@@ -38,8 +38,9 @@ fn a_rule_rejects_only_what_it_matches() {
     for (from, to, warning) in [
         ("values: [customer]", "values: [employee]", ""),
         ("values: [marketing]", "values: [marketing.communications]", ""),
-        ("ANY, values: [marketing]", "NONE, values: [essential]", "whose `data_uses` matches NONE"),
-        ("values: [marketing]", "values: [marketing.advertising.first_party.targeted]", "a declared use covers"),
+        ("ANY, values: [marketing]", "NONE, values: [marketing]", ""),
+        ("ANY, values: [customer]", "OTHER, values: [customer]", ""),
+        ("values: [marketing]", "values: [marketing.advertising.first_party.targeted]", "first_party.other"),
     ] {
         let (sandbox, run) = import(&example().replace(from, to));
         assert!(judged(&sandbox).is_empty() && run.err.contains(warning), "{to}: {run:?}");
@@ -116,4 +117,62 @@ fn a_folder_is_read_and_no_file_is_overwritten() {
     assert!(sandbox.read("policy.toml") == "mine" && !sandbox.path("design.arch").exists());
     assert_eq!(sandbox.run("import fides examples/smart-meter --out new/place").status, 0);
     assert!(sandbox.read("new/place/design.arch").contains("party mailer"));
+}
+
+/// The categories whose use is faulted, for one declaration with a dataset of two fields, and one rule.
+fn rejected(declared: &str, test: &str) -> Vec<String> {
+    let (sandbox, run) = import(&format!(
+        "dataset:
+  - fides_key: db
+    collections:
+      - fields: [{{data_categories: [user.name]}}, {{fields: [{{data_categories: [system.operations]}}]}}]
+system:
+  - fides_key: s
+    privacy_declarations:
+      - {{data_categories: [{declared}], data_use: ads, data_subjects: [customer], dataset_references: [db]}}
+policy:
+  - fides_key: p
+    rules:
+      - data_categories: {{matches: {test}}}
+        data_uses: {{matches: OTHER, values: [essential]}}
+        data_subjects: {{matches: ALL, values: [customer, employee]}}"
+    ));
+    assert_eq!(run.status, 0, "{run:?}");
+    judged(&sandbox).iter().map(|it| it.replace("use-purpose ", "").replace(" s", "")).collect()
+}
+
+#[test]
+fn a_rule_tests_the_declaration_and_each_field_of_its_datasets() {
+    assert_eq!(rejected("user", "ANY, values: [user.name]"), ["user.name"]);
+    assert_eq!(rejected("user", "OTHER, values: [user]"), ["system.operations"]);
+    assert_eq!(rejected("user.a, user.b", "ALL, values: [user.a]"), [""; 0]);
+    assert_eq!(rejected("user.a, user.b", "ALL, values: [user.a, user.b]"), ["user.a", "user.b"]);
+    assert_eq!(rejected("user.a, user.b", "NONE, values: [user.a, user.name, system]"), [""; 0]);
+    assert_eq!(rejected("user.a, user.b", "OTHER, values: [user.a, user.name, system]"), ["user.b"]);
+}
+
+#[test]
+fn a_broad_declaration_leaves_a_narrow_rule_in_force() {
+    let broad = example()
+        .replace(
+            "[user.sensor]\n        data_use: marketing.advertising.first_party",
+            "[user]\n        data_use: marketing",
+        )
+        .replace("user.contact.email, user.sensor]", "user.contact.email]")
+        .replace("values: [marketing]", "values: [marketing.advertising]");
+    let (sandbox, _) = import(&broad);
+    assert_eq!(judged(&sandbox), [""; 0]);
+    for (used, expected) in [("user.name", &[][..]), ("user.sensor", &["use-purpose"])] {
+        sandbox.write("more.arch", format!("billing owns {used}\nbilling uses {used} for marketing.advertising"));
+        assert_eq!(sandbox.run("conform --format json design.arch more.arch").findings(&["rule"]), expected);
+    }
+}
+
+#[test]
+fn the_policy_names_a_rule_that_it_lacks() {
+    let (sandbox, run) =
+        import(&example().replace("dataset_references:", "retention_period: 30 days\n        dataset_references:"));
+    assert!(run.err.contains("warning[left-out]: m.yml:25: `retention_period`"), "{run:?}");
+    let policy = sandbox.read("policy.toml");
+    assert!(policy.contains("# left-out, m.yml:25: `retention_period`") && !policy.contains("department"), "{policy}");
 }
