@@ -9,6 +9,7 @@ use probity_model::{Rule, Stage, Verdict};
 
 use super::case::Case;
 use super::flaws::{Flag, Flaws};
+use crate::ids::IndexMap;
 
 const ADVICE: &str = "Use a copy that the erasure removes, or make sure that this passes over erased data.";
 
@@ -27,7 +28,7 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
     for act in &case.acts {
         let (verb, sources) = match act.stage {
             Stage::Use if !act.makes.is_some_and(|product| product.is_packaging) => ("uses", case.sources(act.name)),
-            Stage::Forward => ("forwards", Default::default()),
+            Stage::Forward => ("forwards", IndexMap::default()),
             _ => continue,
         };
         for (data_type, policy) in case.personal(act.name).chain(sources) {

@@ -13,6 +13,8 @@ use crate::erasure::{Lifetime, Occasion};
 use crate::ids::TypeId;
 
 const ADD: &str = "Add a `deletes` statement for this name, place and trigger.";
+const ADD_OR_DELETE_KEY: &str = "Add a `deletes` statement for this name, place and trigger. Or delete its key from \
+    everyone who owns or stores it, or has had it outside the controller.";
 const UNSTORED: &str = "Say where it is kept with `stores`. If it is not kept, say when it goes with `deletes`.";
 
 /// A time by which a policy wants a type gone.
@@ -208,7 +210,13 @@ fn fault(case: &Case<'_>, copy: Holding, data_type: TypeId, deadline: &Deadline<
             format!("the last copy of its key goes {}, which is later than {clause} allows", when(by_keys)),
             "Shorten the delay in which each copy of the key is deleted.",
         ),
-        (None, _) => (format!("nothing deletes it from there on {}", trigger.name()), ADD),
+        (None, _) => {
+            let may_be_sealed = erasure.deletes_keys() && case.design.type_of[copy.name] != data_type;
+            (
+                format!("nothing deletes it from there on {}", trigger.name()),
+                if may_be_sealed { ADD_OR_DELETE_KEY } else { ADD },
+            )
+        }
         (Some(slow), None) => (
             format!(
                 "{} deletes it {}, which is later than {clause} allows",

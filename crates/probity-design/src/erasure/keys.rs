@@ -47,6 +47,10 @@ impl<'a> Erasure<'a> {
         Erasure { deletions, key_deleters, key_copies, known: RefCell::default() }
     }
 
+    pub fn deletes_keys(&self) -> bool {
+        !self.key_deleters.is_empty()
+    }
+
     /// How long the type can still be read in the copy of `name` at `place`.
     pub fn lifetime(&self, name: NameId, place: EntityId, data_type: TypeId, occasion: Occasion) -> Lifetime {
         let is_asked = |deleter| self.deletions.requests.reaches(data_type, deleter);
@@ -73,7 +77,7 @@ impl<'a> Erasure<'a> {
         occasion: Occasion,
         is_asked: impl Fn(EntityId) -> bool,
     ) -> Lifetime {
-        if self.key_deleters.is_empty() {
+        if !self.deletes_keys() {
             return Lifetime::Forever;
         }
         let asked = self

@@ -74,7 +74,10 @@ fn require_within_limit(design: &Design, lineage: &Lineage) -> Result<()> {
             _ => continue,
         };
         for &name in names {
-            let size = *sizes.entry(name).or_insert_with(|| lineage.origins(design, name, |_| true).len());
+            let size = *sizes.entry(name).or_insert_with(|| {
+                let origins = lineage.origins(design, name, |_| true);
+                if origins.iter().any(|&term| lineage.is_result(term)) { origins.len() } else { 0 }
+            });
             total = total.saturating_add(size.saturating_mul(purposes.len().max(1)));
             if total > MAX_CONCERNED {
                 let limit = grouped(MAX_CONCERNED as u64);
