@@ -15,11 +15,22 @@ use crate::deduction::{Grant, Grants, Knowledge, Means};
 use crate::design::{Deed, Design, Fact, Trigger};
 use crate::ids::{EntityId, IndexSet, NameId, TermId, TypeId};
 
-/// How long each key lasts after one occasion, and so each type that is sealed in a name.
+/// How long each key lasts after one occasion. There may be hundreds of these tables, so each is kept small.
+#[derive(Default)]
 struct KeyLifetimes {
-    keys: HashMap<Fact, Lifetime>,
-    contents: HashMap<NameId, HashMap<TypeId, Lifetime>>,
+    distinct: Vec<Lifetime>,
+    /// Positions in `distinct`.
+    of_key: HashMap<Fact, u32>,
 }
+
+impl KeyLifetimes {
+    fn get(&self, key: Fact) -> Option<Lifetime> {
+        self.of_key.get(&key).map(|&position| self.distinct[position as usize])
+    }
+}
+
+/// For each name that has been asked about, how long each type in it can be read.
+type ContentLifetimes = HashMap<NameId, HashMap<TypeId, Lifetime>>;
 
 /// An occasion, and those deleters of keys whom the request reaches.
 type Circumstances = (Occasion, Vec<EntityId>);
@@ -30,7 +41,7 @@ pub(crate) struct Erasure<'a> {
     key_deleters: IndexSet<EntityId>,
     /// The copies of such things that outlast their use, and whether a deletion can reach each.
     key_copies: Vec<(Grant, bool)>,
-    known: RefCell<HashMap<Circumstances, KeyLifetimes>>,
+    known: RefCell<HashMap<Circumstances, (KeyLifetimes, ContentLifetimes)>>,
 }
 
 impl<'a> Erasure<'a> {
@@ -87,15 +98,15 @@ impl<'a> Erasure<'a> {
             .filter(|&it| occasion.trigger == Trigger::Request && is_asked(it))
             .collect();
         let mut known = self.known.borrow_mut();
-        let KeyLifetimes { keys, contents } = known.entry((occasion, asked)).or_insert_with_key(|(_, asked)| {
-            KeyLifetimes { keys: self.key_lifetimes(occasion, asked), contents: HashMap::default() }
-        });
+        let (keys, contents) = known
+            .entry((occasion, asked))
+            .or_insert_with_key(|(_, asked)| (self.key_lifetimes(occasion, asked), HashMap::default()));
         let contents = contents.entry(name).or_insert_with(|| content_lifetimes(self.deletions.design, name, keys));
         // What nobody could open in the first place has not been erased.
         contents.get(&data_type).copied().unwrap_or(Lifetime::Forever)
     }
 
-    fn key_lifetimes(&self, occasion: Occasion, asked: &[EntityId]) -> HashMap<Fact, Lifetime> {
+    fn key_lifetimes(&self, occasion: Occasion, asked: &[EntityId]) -> KeyLifetimes {
         let (deletions, design) = (&self.deletions, self.deletions.design);
         let mut copies = Vec::new();
         for &(grant, is_deletable) in &self.key_copies {
@@ -114,14 +125,23 @@ impl<'a> Erasure<'a> {
         for (id, _) in design.activities().filter(|(_, it)| matches!(it.deed, Deed::CanCompute(_))) {
             knowledge.give_ability(id);
         }
-        for key in keys(design) {
+        let wanted: IndexSet<_> = keys(design).collect();
+        for &key in &wanted {
             knowledge.want(key);
         }
-        let mut lifetimes = HashMap::default();
-        for (lifetime, grant) in copies {
-            knowledge.give(grant);
+        let (mut lifetimes, mut facts_seen) = (KeyLifetimes::default(), 0);
+        for (position, equals) in (0..).zip(copies.chunk_by(|one, other| one.0 == other.0)) {
+            lifetimes.distinct.push(equals[0].0);
+            for &(_, grant) in equals {
+                knowledge.give(grant);
+            }
             while knowledge.learn().is_some() {}
-            lifetimes.extend(knowledge.facts_after(lifetimes.len()).map(|fact| (fact, lifetime)));
+            for fact in knowledge.facts_after(facts_seen) {
+                facts_seen += 1;
+                if wanted.contains(&fact) {
+                    lifetimes.of_key.insert(fact, position);
+                }
+            }
         }
         lifetimes
     }
@@ -175,7 +195,7 @@ fn lasting_copies(grants: &Grants<'_>, is_place: &[bool], is_key: impl Fn(NameId
 }
 
 /// Each type in `name` lasts as long as its longest-lived way in, and a way as long as its shortest-lived key.
-fn content_lifetimes(design: &Design, name: NameId, keys: &HashMap<Fact, Lifetime>) -> HashMap<TypeId, Lifetime> {
+fn content_lifetimes(design: &Design, name: NameId, keys: &KeyLifetimes) -> HashMap<TypeId, Lifetime> {
     let mut lifetimes = HashMap::<TypeId, Lifetime>::default();
     // A part has a smaller id than its term, so each term is settled before it is opened.
     let mut unopened = BTreeMap::<TermId, Lifetime>::from([(design.term_of[name], Lifetime::Forever)]);
@@ -186,7 +206,7 @@ fn content_lifetimes(design: &Design, name: NameId, keys: &HashMap<Fact, Lifetim
         }
         let mut ways = Vec::new();
         for opening in design.openings.of(term) {
-            if let Some(way) = opening.keys.iter().try_fold(lifetime, |way, key| Some(way.shorter(*keys.get(key)?))) {
+            if let Some(way) = opening.keys.iter().try_fold(lifetime, |way, key| Some(way.shorter(keys.get(*key)?))) {
                 ways.push((opening.content, way));
             }
         }

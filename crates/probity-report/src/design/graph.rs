@@ -99,9 +99,12 @@ pub fn write_mermaid(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
     let safe = |lines: &[String]| {
         Vec::from_iter(lines.iter().map(|line| line.chars().map(escape).collect::<String>())).join("<br>")
     };
-    let style = |colour: &str| format!("stroke:{colour},color:{colour},stroke-width:2px");
-    let (overall, overall_colour) = verdict(diagram);
-    writeln!(out, "flowchart LR\n  verdict[\"{}\"]\n  style verdict {}", safe(&[overall]), style(overall_colour))?;
+    // The title holds only the verdict and numbers, so it needs no escaping.
+    writeln!(
+        out,
+        "---\ntitle: \"{}\"\nconfig:\n  flowchart:\n    wrappingWidth: 600\n---\nflowchart LR",
+        verdict(diagram).0
+    )?;
     let text = |at, EntityBox { node, lines, verdict }: &EntityBox<'_>| {
         let (open, close) = if node.is_store { ("[(", ")]") } else { ("[", "]") };
         let mark =
@@ -112,12 +115,13 @@ pub fn write_mermaid(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
     for (index, flow @ Flow { from, to, .. }) in arrows(diagram).into_iter().enumerate() {
         let arrow = if flow.is_private { "-.->" } else { "-->" };
         writeln!(out, "  n{from} {arrow}|\"{}\"| n{to}", safe(&wrapped(&label(flow), ARROW_WIDTH)))?;
-        if let Some(verdict) = flow.verdict {
-            writeln!(out, "  linkStyle {index} {}", style(colour(verdict)))?;
+        if let Some(colour) = flow.verdict.map(colour) {
+            writeln!(out, "  linkStyle {index} stroke:{colour},color:{colour},stroke-width:2px")?;
         }
     }
-    for (index, (text, colour)) in footnotes(diagram).iter().enumerate() {
-        writeln!(out, "  note{index}[\"{}\"]\n  style note{index} color:{colour}", safe(&wrapped(text, BOX_WIDTH)))?;
+    let notes: Vec<_> = footnotes(diagram).iter().flat_map(|(text, _)| wrapped(text, BOX_WIDTH)).collect();
+    if !notes.is_empty() {
+        writeln!(out, "  notes[\"{}\"]\n  style notes text-align:left,fill:none,stroke:none", safe(&notes))?;
     }
     Ok(())
 }
