@@ -31,6 +31,7 @@ def test_every_rule(agreed, folder):
         {"time": "2026-03-01T00:00:00Z", "event": "consent", "subject": "s2", "purposes": ["ads"]},
     ]
     log.write_text("".join([*lines[:2500], "not JSON\n", "\n", *lines[2500:], generated.lines(slips), "not JSON"]))
+    (folder / "policy.toml").write_text(f'{generated.POLICY}[[left_out]]\nrule = "no ads for children"\n')
     report = agreed(POLICY, JSON, "--design=design.arch", "--sample=5", "--skip-invalid", "--strict", log, partitions=5)
     every_rule = set(re.findall(r"^## (.+)", probity("rules", "--markdown").out, re.MULTILINE))
     assert {finding["rule"] for finding in json.loads(report.out)["findings"]} == every_rule - ABOUT_DESIGNS

@@ -41,5 +41,6 @@ pub use obligations::{DutyFacts, Fate};
 pub use observer::Observer;
 pub use refusal::Refusal;
 pub use results::{Options, Results, Totals};
+pub use rules::left_out::LeftOut;
 pub use rules::spot_check::Sampling;
 pub use state::{Deletion, Location};

@@ -63,7 +63,9 @@ impl Assumption {
             Assumption::Utc => "Set `timezone` in the policy or the mapping.",
             Assumption::ClockChange => "Log each time with its offset.",
             Assumption::BlankMeansAll => "Give the field a value: `*` for everything, or an empty list for nothing.",
-            Assumption::OneWay => "Give each function that can be undone a `destructor`.",
+            Assumption::OneWay => {
+                "Give each function that can be undone a `destructor`, and list the others under `oneway`."
+            }
         }
     }
 }

@@ -16,6 +16,7 @@ pub mod event;
 mod finding;
 mod finding_id;
 pub mod intake;
+pub mod left_out;
 pub mod name;
 mod outcome;
 mod period;

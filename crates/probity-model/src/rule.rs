@@ -17,6 +17,7 @@ macro_rules! rule_registry {
                 DoubtfulEvent "doubtful-event" doubtful_event,
                 NearMiss "near-miss" near_miss,
                 Assumption "assumption" assumption,
+                LeftOut "left-out" left_out,
                 NoPolicy "no-policy" no_policy,
                 UntrackedData "untracked-data" untracked_data,
                 ForbiddenStage "forbidden-stage" forbidden_stage,

@@ -41,9 +41,9 @@ fn clauses(policy: &Policy) -> Vec<Row<'_>> {
     use probity_model::policy::{Deletion, Keep, Requests, Storage, Terms};
     // No log shows `holders`, the types and the calendar only change how other clauses apply, and each obligation has a row of its own.
     let Policy { name: _, clause: _, types: _, forbidden, holders: _, declare, collect, usage, forward, store, requests, delete, obligations: _ } = policy;
-    let Terms { forbidden: no_collect, purposes: collect_purposes, parties: _, contexts: _, consent: collect_consent, minimal } = collect;
-    let Terms { forbidden: no_use, purposes: use_purposes, parties: actors, contexts, consent: use_consent, minimal: _ } = usage;
-    let Terms { forbidden: no_forward, purposes: forward_purposes, parties: recipients, contexts: _, consent: forward_consent, minimal: _ } = forward;
+    let Terms { forbidden: no_collect, purposes: collect_purposes, parties: _, optional_parties: _, contexts: _, consent: collect_consent, minimal } = collect;
+    let Terms { forbidden: no_use, purposes: use_purposes, parties: actors, optional_parties: _, contexts, consent: use_consent, minimal: _ } = usage;
+    let Terms { forbidden: no_forward, purposes: forward_purposes, parties: recipients, optional_parties: _, contexts: _, consent: forward_consent, minimal: _ } = forward;
     let Storage { forbidden: no_store, places, hidden, review } = store;
     let Requests { within, extension, eu_calendar: _ } = requests;
     let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = delete;

@@ -6,7 +6,8 @@ pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::Assumption,
     summary: "With --strict, each assumption goes to a person",
     checks: "Every report lists the assumptions that it relied on. With `--strict`, each one that `--assume NAME` does \
-        not accept is also for review, once, at the first line that relied on it.",
+        not accept is also for review, once, at the first line that relied on it. On a design, a function that looks like \
+        an encoding or a cipher, such as `json`, is for review even without `--strict`.",
     why: "A reading that is usually right is still a guess, and someone should own it.",
     policy: r#"[policy.contact]
 types = ["email"]"#,

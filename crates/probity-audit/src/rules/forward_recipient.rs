@@ -8,7 +8,7 @@ use crate::findings::Flag;
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::ForwardRecipient,
     summary: "Data goes only to the listed recipients",
-    checks: "`forward.to` must cover each third party in the `to` of a `forward`. No forward rule applies to the subject \
+    checks: "`forward.to` or `forward.may` must cover each third party in the `to` of a `forward`. No forward rule applies to the subject \
         as recipient.",
     why: "Subjects were told who would receive their data.",
     policy: r#"[policy.contact]

@@ -67,7 +67,7 @@ impl Conformance {
             Rule::Privacy | Rule::Linkage => self == Conformance::Privacy,
             Rule::Functional => self == Conformance::Functional,
             Rule::HiddenStorage => self == Conformance::DprStrict,
-            Rule::Unrealisable | Rule::Assumption | Rule::NearMiss => false,
+            Rule::Unrealisable | Rule::Assumption | Rule::NearMiss | Rule::LeftOut => false,
             _ => matches!(self, Conformance::DprStrict | Conformance::DprLoose),
         }
     }

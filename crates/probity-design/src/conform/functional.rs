@@ -15,7 +15,7 @@ pub const MANUAL: Entry = Entry {
         rule: Rule::Functional,
         summary: "In a design, data reaches those who need it",
         checks: "Each type of a policy that is not `forbidden` is had by all who must have it: the `holders`, or else \
-            the controller (unless `store.hidden` is set) and those in `forward.to`.",
+            the controller (unless `store.hidden` is set) and those in `forward.to`. Those in `forward.may` need not.",
         why: "A design that moves no data keeps every privacy promise, and delivers no service.",
         policy: "[policy.orders]\ntypes = [\"address\"]\nforward = { to = [\"courier\"] }",
         log: "",
@@ -59,7 +59,8 @@ fn needs<'a>(case: &Case<'a>, policy: &'a Policy, types: &'a Allowed) -> Vec<Nee
         needs.push((case.entity(entities.controller), vec![entities.controller], &types.clause));
     }
     let Some(list) = policy.holders.as_ref().or(policy.forward.parties.as_ref()) else { return needs };
-    for name in list.names().filter(|&name| name != EVERYTHING) {
+    let is_optional = |name: &str| policy.holders.is_none() && policy.forward.optional_parties.contains(name);
+    for name in list.names().filter(|&name| name != EVERYTHING && !is_optional(name)) {
         needs.push(match entities.names.find(name).map(|id| entities.outermost(id)) {
             Some(whole) => (case.entity(whole), vec![whole], &list.clause),
             None => {

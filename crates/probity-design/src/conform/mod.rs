@@ -9,6 +9,7 @@ mod flaws;
 pub(crate) mod functional;
 mod handling;
 pub(crate) mod hidden_storage;
+mod left_out;
 pub(crate) mod linkage;
 mod near_miss;
 mod one_way;
@@ -56,6 +57,7 @@ pub fn conform(design: &Design, file: &PolicyFile) -> Result<Assessment, Diagnos
     one_way::check(&case, &mut flaws);
     near_miss::check(&case, &mut flaws);
     unrealisable::check(&case, &mut flaws);
+    left_out::check(file, &mut flaws);
     let ((flaws, unchecked), first_reliance) = (flaws.finish(), one_way::first_reliance(design));
     Ok(Assessment {
         files: design.sources.iter().map(|source| source.file.clone()).collect(),

@@ -15,7 +15,7 @@ pub const MANUAL: Entry = Entry {
         rule: Rule::Privacy,
         summary: "In a design, only those who may have data can get it",
         checks: "No outermost entity can derive a type that it may not have. The subject may have any. So may those in \
-            `holders`, or with no `holders`, the controller unless the type is `forbidden`, and those in `forward.to`. A \
+            `holders`, or with no `holders`, the controller unless the type is `forbidden`, and those in `forward.to` or `forward.may`. A \
             whole pools what its parts have. The finding gives the shortest derivation.",
         why: "Encryption protects nothing from an organisation that holds the key in another of its systems.",
         policy: "[policy.notes]\ntypes = [\"note\"]\nholders = [\"user\"]",

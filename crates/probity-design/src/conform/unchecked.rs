@@ -71,7 +71,7 @@ impl UncheckedList {
         if types.as_ref().is_none_or(|types| types.is_empty()) {
             return self.add(NO_TYPES, table);
         }
-        for Terms { forbidden: _, purposes: _, parties: _, contexts, consent: _, minimal: _ } in
+        for Terms { forbidden: _, purposes: _, parties: _, optional_parties: _, contexts, consent: _, minimal: _ } in
             [collect, usage, forward]
         {
             if let Some(contexts) = contexts.as_ref().filter(|contexts| contexts.is_limiting()) {

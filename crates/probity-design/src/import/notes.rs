@@ -62,8 +62,9 @@ impl Notes {
         let warnings: Vec<_> =
             self.warnings.into_iter().map(|((name, message), line)| Warning { name, line, message }).collect();
         if let Some(text) = &mut policy {
-            let heading = "These rules were left out of this policy, so a pass says nothing about them:";
-            comment(text, heading, self.omitted_rules.iter().map(|&position| &warnings[position]).collect());
+            for &position in &self.omitted_rules {
+                text.push_str(&left_out_table(&warnings[position]));
+            }
         }
         let is_repeated = design.is_some();
         if let Some(text) = design.as_mut().or(policy.as_mut()) {
@@ -72,6 +73,12 @@ impl Notes {
         }
         Import { design, policy, warnings }
     }
+}
+
+fn left_out_table(Warning { name: _, line, message }: &Warning) -> String {
+    // JSON's escapes are TOML's too.
+    let rule = serde_json::Value::from(message.as_str());
+    format!("\n# From {}.\n[[left_out]]\nrule = {rule}\n", printable(&line.to_string()))
 }
 
 fn comment(text: &mut String, heading: &str, warnings: Vec<&Warning>) {

@@ -11,7 +11,7 @@ mod obligation;
 mod taxonomy;
 mod unlinkable;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
@@ -36,8 +36,10 @@ pub struct Terms {
     /// The clause that forbids the stage altogether.
     pub forbidden: Option<Clause>,
     pub purposes: Option<Allowed>,
-    /// `use.by` or `forward.to`.
+    /// `use.by`, or all in `forward.to` and `forward.may`.
     pub parties: Option<Allowed>,
+    /// Those of `parties` that only `forward.may` lists. A design need not send them anything.
+    pub optional_parties: BTreeSet<String>,
     pub contexts: Option<Allowed>,
     pub consent: Option<Clause>,
     pub minimal: Option<Clause>,
@@ -166,7 +168,8 @@ impl Policy {
         let Keep { places: _, purposes } = keep;
         let mut lists = vec![types, purposes];
         for terms in [collect, usage, forward] {
-            let Terms { forbidden: _, purposes, parties: _, contexts: _, consent: _, minimal: _ } = terms;
+            let Terms { forbidden: _, purposes, parties: _, optional_parties: _, contexts: _, consent: _, minimal: _ } =
+                terms;
             lists.push(purposes);
         }
         for obligation in obligations {
@@ -232,6 +235,8 @@ pub struct PolicyFile {
     pub unlinkable: Vec<Unlinkable>,
     pub rules_off: RuleSet,
     pub taxonomy: Arc<Taxonomy>,
+    /// The rules that an import could not carry over, in words.
+    pub left_out: Vec<Stated<String>>,
     /// What its author may not have meant, each with its file and line.
     pub warnings: Vec<String>,
     pub index: PolicyIndex,

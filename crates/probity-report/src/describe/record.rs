@@ -102,7 +102,9 @@ fn personal_data(list: &Option<Allowed>) -> Cell {
 fn purposes(stages: [(Stage, &Terms); 3], file: &PolicyFile) -> Cell {
     let mut cell = Cell::default();
     let mut unlimited = Vec::new();
-    for (stage, Terms { forbidden, purposes, parties: _, contexts: _, consent: _, minimal: _ }) in stages {
+    for (stage, Terms { forbidden, purposes, parties: _, optional_parties: _, contexts: _, consent: _, minimal: _ }) in
+        stages
+    {
         match limit(purposes) {
             _ if forbidden.is_some() => {}
             Some(list) => cell.stated.push(format!("{} for {}", stage.participle(), names(list, "and"))),

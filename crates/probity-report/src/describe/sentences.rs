@@ -39,6 +39,7 @@ fn general(file: &PolicyFile) -> Chapter {
         unlinkable,
         rules_off,
         taxonomy,
+        left_out,
         warnings: _,
         index: _,
     } = file;
@@ -59,6 +60,9 @@ fn general(file: &PolicyFile) -> Chapter {
     for Unlinkable { entity, types: [first, second], any_field, entity_clause: _, clause } in unlinkable {
         let how = if *any_field { ", by any field that they share" } else { "" };
         chapter.say(clause, format!("{entity} must not be able to tie {first} and {second} to one person{how}."));
+    }
+    for rule in left_out {
+        chapter.say(&rule.clause, format!("This was left out of the policy, and is not checked: {}.", rule.value));
     }
     if rules_off.iter().next().is_some() {
         chapter.say(None, format!("These rules are off, and not checked: {}.", listed(rules_off.iter(), "and")));
@@ -125,7 +129,7 @@ impl Chapter {
     }
 
     fn terms(&mut self, stage: Stage, terms: &Terms) {
-        let Terms { forbidden, purposes, parties, contexts, consent, minimal } = terms;
+        let Terms { forbidden, purposes, parties, optional_parties: _, contexts, consent, minimal } = terms;
         let (done, is_forward) = (stage.participle(), stage == Stage::Forward);
         if let Some(clause) = forbidden {
             return self

@@ -12,6 +12,7 @@ use crate::write::syntax::{inline, string, strings};
 
 pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
     // The calendar and the taxonomy bear on how the tables are compared. No rule reads the controller's name.
+    // A rule that was left out cannot be compared, so the sticky policy keeps it for review.
     let PolicyFile {
         file: _,
         controller: _,
@@ -21,6 +22,7 @@ pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
         unlinkable,
         rules_off,
         taxonomy: _,
+        left_out: _,
         warnings: _,
         index: _,
     } = files.policy;
@@ -129,6 +131,7 @@ fn can_break(file: &PolicyFile, rule: Rule) -> bool {
         Rule::UnregisterDeadline => delete.after_unregister.is_some(),
         Rule::Obligation => !obligations.is_empty(),
         Rule::Linkage => !file.unlinkable.is_empty(),
+        Rule::LeftOut => !file.left_out.is_empty(),
         _ => true,
     })
 }

@@ -17,7 +17,7 @@ impl Judge<'_> {
         [preferred, offered]: [&Terms; 2],
         declared: [Option<&Stated<Vec<Stage>>>; 2],
     ) {
-        let Terms { forbidden, purposes, parties: _, contexts: _, consent, minimal } = preferred;
+        let Terms { forbidden, purposes, parties: _, optional_parties: _, contexts: _, consent, minimal } = preferred;
         self.compare_prohibition(Stage::Collect, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("collect.purposes", Rule::CollectPurpose, [purposes, &offered.purposes]);
@@ -28,7 +28,7 @@ impl Judge<'_> {
     }
 
     pub fn compare_use(&mut self, [preferred, offered]: [&Terms; 2]) {
-        let Terms { forbidden, purposes, parties, contexts, consent, minimal: _ } = preferred;
+        let Terms { forbidden, purposes, parties, optional_parties: _, contexts, consent, minimal: _ } = preferred;
         self.compare_prohibition(Stage::Use, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("use.purposes", Rule::UsePurpose, [purposes, &offered.purposes]);
@@ -39,13 +39,28 @@ impl Judge<'_> {
     }
 
     pub fn compare_forwarding(&mut self, [preferred, offered]: [&Terms; 2]) {
-        let Terms { forbidden, purposes, parties, contexts: _, consent, minimal: _ } = preferred;
+        let Terms { forbidden, purposes, parties, optional_parties: _, contexts: _, consent, minimal: _ } = preferred;
         self.compare_prohibition(Stage::Forward, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("forward.purposes", Rule::ForwardPurpose, [purposes, &offered.purposes]);
             self.compare_switch("forward.consent", Rule::ForwardConsent, [consent, &offered.consent]);
-            self.compare_list("forward.to", Rule::ForwardRecipient, [parties, &offered.parties]);
+            if offered.optional_parties.is_empty() {
+                self.compare_list("forward.to", Rule::ForwardRecipient, [parties, &offered.parties]);
+            } else {
+                self.compare_both_lists_of_recipients(parties.as_ref(), offered);
+            }
         }
+    }
+
+    /// `forward.to` and `forward.may` allow the same, so both are held to the one preferred list.
+    fn compare_both_lists_of_recipients(&mut self, preferred: Option<&Allowed>, offered: &Terms) {
+        let both = [preferred, offered.parties.as_ref()];
+        let Some(problem) = widening(both).filter(|_| self.asks(Rule::ForwardRecipient)) else { return };
+        let is_optional = |name: &&str| offered.optional_parties.iter().any(|optional| covers(optional, name));
+        let (may, to): (Vec<_>, Vec<_>) = lists::common(both[1], preferred).into_iter().partition(is_optional);
+        let edit = |key, names| self.edit(&["forward", key], Change::Set(strings(names)));
+        let mend = vec![edit("to", to), edit("may", may)];
+        self.report("forward.to", clauses_of(both), &problem, mend);
     }
 
     fn compare_prohibition(&mut self, stage: Stage, forbidden: [&Option<Clause>; 2]) {

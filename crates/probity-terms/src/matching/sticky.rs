@@ -34,6 +34,7 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
         unlinkable,
         rules_off,
         taxonomy,
+        left_out,
         warnings: _,
         index: _,
     } = policy;
@@ -71,6 +72,9 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
     if has_other_taxonomy {
         notes.push("the two files have different taxonomies, and only that of the preferences applies".to_owned());
     }
+    if !preferences.left_out.is_empty() {
+        notes.push("the preferences lack some rules, which were not compared and stay for review".to_owned());
+    }
     notes.dedup();
     let mut head = comment(&format!("The sticky policy agreed between {} and {file}.", preferences.file));
     head.extend(notes.iter().map(|note| comment(&format!("Note: {note}."))));
@@ -78,7 +82,9 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
     let kinds = break_glass.iter().map(write::break_glass);
     let last = [write::rules_off(*rules_off), write::taxonomy("agreed", taxonomy.terms())];
     let pairs = unlinkable.iter().map(|pair| format!("[[unlinkable]]\n{}", lines(write::unlinkable(pair))));
+    let lacking = BTreeSet::from_iter(left_out.iter().chain(&preferences.left_out).map(|rule| &rule.value));
     let parts = [head].into_iter().chain(tables).chain(kinds).chain(pairs).chain(last.into_iter().flatten());
+    let parts = parts.chain(lacking.into_iter().map(|rule| write::left_out(rule)));
     Sticky { toml: Vec::from_iter(parts).join("\n"), notes }
 }
 

@@ -189,7 +189,7 @@ impl Walk<'_, '_> {
 
     fn denial(&mut self, rule: Node<'_, '_>, scope: Scope) {
         if scope.is_conditional {
-            return self.reader.leave_out(rule, "denial", "a rule that denies only some requests is left out");
+            return self.reader.leave_out_rule(rule, "denial", "a rule that denies only some requests is left out");
         }
         let yields = |holder: Node<'_, '_>| {
             let algorithm = holder.attribute("RuleCombiningAlgId").or(holder.attribute("PolicyCombiningAlgId"));

@@ -41,7 +41,7 @@ pub fn import(file: &str, source: &str) -> Result<Import> {
     if tables.is_empty() {
         return Err(reader.error(root, "the document has no data handling policy, preferences or sticky policy"));
     }
-    let (warnings, calendar) = (reader.finish(root), Calendar::default());
+    let ((warnings, omitted_rules), calendar) = (reader.finish(root), Calendar::default());
     let mut toml = comment(&format!("Imported from {file}. Names are as PPL has them; rename them to suit your logs."));
     toml += &comment("Unlike in PPL, a name also covers those that continue it with a dot.");
     for Warning { line, name, message } in &warnings {
@@ -50,6 +50,9 @@ pub fn import(file: &str, source: &str) -> Result<Import> {
     toml += &write::preamble(contents.controller.as_deref(), &calendar);
     for table in &tables {
         toml += &format!("\n# From line {}.\n{}", table.clause.line(), write::policy(table, &calendar));
+    }
+    for (line, element) in omitted_rules {
+        toml += &format!("\n{}", write::left_out(&format!("<{element}> on line {line} of {file}")));
     }
     match PolicyFile::parse(file, &toml) {
         Ok(_) => Ok(Import { toml, warnings }),

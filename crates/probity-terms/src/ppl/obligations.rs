@@ -33,6 +33,9 @@ pub fn read(reader: &mut Reader<'_>, set: Node<'_, '_>, duties: &mut Vec<Obligat
             }
         }
     }
+    for inner in reader.all(set, "ObligationsSet") {
+        read(reader, inner, duties)?;
+    }
     Ok(())
 }
 

@@ -56,6 +56,8 @@ pub struct Reader<'t> {
     /// Nodes that were accounted for with all that is in them.
     accounted_for: HashSet<NodeId>,
     warnings: BTreeSet<Warning>,
+    /// The rules that the policy will lack, by line and element.
+    omitted_rules: BTreeSet<(usize, String)>,
     pub obligations_made: usize,
 }
 
@@ -103,6 +105,7 @@ impl<'t> Reader<'t> {
             entered: HashSet::new(),
             accounted_for: HashSet::new(),
             warnings: BTreeSet::new(),
+            omitted_rules: BTreeSet::new(),
             obligations_made: 0,
         }
     }
@@ -171,13 +174,19 @@ impl<'t> Reader<'t> {
         self.warn(node, name, message);
     }
 
-    /// The warnings, with one for everything that nobody accounted for.
-    pub fn finish(mut self, root: Node<'_, '_>) -> Vec<Warning> {
+    /// As [`Reader::leave_out`], for an element that may set a limit.
+    pub fn leave_out_rule(&mut self, node: Node<'_, '_>, name: &'static str, message: impl Into<String>) {
+        self.omitted_rules.insert((self.line(node), shortened(node.tag_name().name(), 200).into_owned()));
+        self.leave_out(node, name, message);
+    }
+
+    /// The warnings, with one for everything that nobody accounted for, and the omitted rules.
+    pub fn finish(mut self, root: Node<'_, '_>) -> (Vec<Warning>, BTreeSet<(usize, String)>) {
         if let Some(start) = self.text.ignored_dtd {
             self.warn_at(self.text.line_at(start), "doctype", "the DTD is not read, so its defaults do not apply");
         }
         self.warn_of_unread(root);
-        self.warnings.into_iter().collect()
+        (self.warnings.into_iter().collect(), self.omitted_rules)
     }
 
     fn warn_of_unread(&mut self, node: Node<'_, '_>) {
@@ -189,7 +198,7 @@ impl<'t> Reader<'t> {
             let parent = node.parent_element().map_or("", name);
             self.warn(node, "unread", format!("text in <{parent}> is left out"));
         } else if node.is_element() && !self.entered.contains(&node.id()) {
-            self.warn(node, "unread", format!("<{tag}> is left out, with any limit that it sets"));
+            self.leave_out_rule(node, "unread", format!("<{tag}> is left out, with any limit that it sets"));
         } else {
             for attribute in node.attributes().filter(|attribute| !KNOWN_ATTRIBUTES.contains(&attribute.name())) {
                 self.warn(node, "unread", format!("the attribute {} of <{tag}> is left out", attribute.name()));

@@ -61,6 +61,10 @@ pub fn policy(policy: &Policy, calendar: &Calendar) -> String {
     text
 }
 
+pub fn left_out(rule: &str) -> String {
+    format!("[[left_out]]\nrule = {}\n", string(rule))
+}
+
 fn storage(Storage { forbidden, places, hidden, review: reviews }: &Storage) -> Option<String> {
     stage(forbidden, [("places", names(places)), ("hidden", switch(hidden)), ("review", reviews.as_ref().map(review))])
 }
@@ -178,9 +182,11 @@ fn action(action: &Action) -> Option<String> {
 }
 
 fn terms(terms: &Terms, parties_key: &'static str) -> Option<String> {
-    let Terms { forbidden, purposes, parties, contexts, consent, minimal } = terms;
+    let Terms { forbidden, purposes, parties, optional_parties, contexts, consent, minimal } = terms;
+    let is_required = |name: &&str| !optional_parties.contains(*name);
     let entries = [
-        (parties_key, names(parties)),
+        (parties_key, parties.as_ref().map(|parties| strings(parties.names().filter(is_required)))),
+        ("may", (!optional_parties.is_empty()).then(|| strings(optional_parties.iter().map(String::as_str)))),
         ("purposes", names(purposes)),
         ("contexts", names(contexts)),
         ("consent", switch(consent)),

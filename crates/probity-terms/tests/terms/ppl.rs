@@ -154,3 +154,18 @@ fn a_document_cut_short_anywhere_is_refused() {
     let source = format!("<!DOCTYPE é ['é']>\n{}", obligation("Update", DELAY, "<Actioné/>"));
     assert!(source.char_indices().all(|(end, _)| import("in.xml", &source[..end]).is_err()));
 }
+
+#[test]
+fn an_obligation_in_a_set_within_a_set_is_kept() {
+    let flat = obligation("Update", DELAY, "<ActionLog/>");
+    let nested = flat.replace("<ObligationsSet>", &"<ObligationsSet>".repeat(3));
+    let nested = nested.replace("</ObligationsSet>", &"</ObligationsSet>".repeat(3));
+    assert_eq!(assert_imports(&nested, &["name = \"log\""], &[]).toml, import("in.xml", &flat).unwrap().toml);
+}
+
+#[test]
+fn the_policy_names_each_rule_that_was_left_out() {
+    let unknown = email_policy(&terms(&format!("{USE}<AuthzOnlyOnSundays/>"), ""));
+    assert_imports(&unknown, &["[[left_out]]\nrule = \"<AuthzOnlyOnSundays> on line 1 of in.xml\""], &["unread"]);
+    assert!(!assert_imports(&email_policy(&terms(USE, "")), &[], &[]).toml.contains("left_out"));
+}

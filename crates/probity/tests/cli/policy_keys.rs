@@ -24,6 +24,7 @@ fn the_record_of_processing_has_every_key_that_it_asks_for() {
     let exempt: &[Exemption] = &[
         ("Art. 30(1) does not ask for a legal basis", &["collect.consent", "use.consent", "forward.consent"]),
         ("nor for duties to the subject", &["declare", "collect.minimal", "obligation", "obligation.*"]),
+        ("nor for what the policy does not state", &["left_out", "left_out.rule"]),
         ("nor how time is counted", &["timezone", "holidays", "requests.calendar"]),
         ("nor how the policy is checked", &["rules", "taxonomy", "holders", "unlinkable.any_field"]),
         (
@@ -50,6 +51,7 @@ fn the_record_of_processing_has_every_key_that_it_asks_for() {
 fn every_key_of_a_policy_is_on_the_list() {
     let exempt: &[Exemption] = &[
         ("only a design can be held to these", &["holders", "unlinkable", "unlinkable.*"]),
+        ("no log can show a rule that the policy lacks", &["left_out", "left_out.rule"]),
         ("these promise nothing", &["controller", "types", "taxonomy", "obligation.doc", "obligation.do.doc"]),
         ("they change how time is counted, not what is logged", &["timezone", "holidays", "requests.calendar"]),
         (
@@ -82,6 +84,7 @@ fn match_compares_every_key() {
     let exempt: &[Exemption] = &[
         ("no rule reads the controller's name", &["controller"]),
         ("the taxonomy of the preferences replaces the policy's", &["taxonomy"]),
+        ("the sticky policy keeps those of both files for review", &["left_out", "left_out.rule"]),
         ("the sticky policy takes the id in the preferences", &["obligation.id"]),
         ("a link matters only if it defines a manual action", &["obligation.doc"]),
     ];

@@ -69,8 +69,8 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         DeleteOrder => &[Violation, Pending],
         UnregisterDeadline => &[Violation, Review, Pending],
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
-        // Obligations have their own cases and coverage. The others need options that no case sets.
-        Obligation | SpotCheck | UnreadableRecord | Assumption => &[],
+        // Obligations have their own cases and coverage. The others need options or keys that no case sets.
+        Obligation | SpotCheck | UnreadableRecord | Assumption | LeftOut => &[],
         DesignDrift | Privacy | Linkage | HiddenStorage | Functional | Unrealisable => &[],
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use jiff::civil::Date;
 
 use super::break_glass::BREAK_GLASS;
+use super::left_out::LEFT_OUT;
 use super::policy::POLICY;
 use super::reader::{Entry, Key, key, value};
 use super::spec::{KeySpec, Shape};
@@ -28,6 +29,7 @@ pub const FILE: &[KeySpec] = &[
     UNLINKABLE.spec,
     RULES.spec,
     TAXONOMY.spec,
+    LEFT_OUT.spec,
 ];
 /// [`Node::require_version`] checks it, as for every TOML file of probity.
 const VERSION: Key<()> =
@@ -77,6 +79,7 @@ impl PolicyFile {
             unlinkable,
             rules_off,
             taxonomy,
+            left_out: table.get_or_default(&LEFT_OUT)?,
             warnings: warnings::of(file, &root, shape),
             index,
         };

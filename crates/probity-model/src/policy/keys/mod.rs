@@ -13,6 +13,7 @@ mod break_glass;
 mod deletion;
 mod examples;
 mod file;
+mod left_out;
 mod obligation;
 mod policy;
 mod reader;

@@ -53,22 +53,29 @@ fn usage(entry: &Entry<'_>) -> Result<Terms> {
 }
 
 pub const FORWARD: Key<Terms> =
-    key("forward", value(Shape::FlagOrTable(&[TO.spec, PURPOSES.spec, CONSENT.spec]), forward))
+    key("forward", value(Shape::FlagOrTable(&[TO.spec, MAY.spec, PURPOSES.spec, CONSENT.spec]), forward))
         .about("Terms of forwarding. Left out, it is forbidden.")
         .example("true");
 const TO: Key<Allowed> = key("to", NAMES).about("Who may receive the data.").example("['psp']");
+const MAY: Key<Allowed> =
+    key("may", NAMES).about("Who else may receive the data, though a design need not send it.").example("['police']");
 
 fn forward(entry: &Entry<'_>) -> Result<Terms> {
     if !entry.is_table() {
         return Ok(Terms { forbidden: prohibition(entry)?, ..Terms::default() });
     }
     let table = entry.table()?;
-    Ok(Terms {
-        purposes: table.get(&PURPOSES)?,
-        parties: table.get(&TO)?,
-        consent: table.get_or_default(&CONSENT)?,
-        ..Terms::default()
-    })
+    let purposes = table.get(&PURPOSES)?;
+    let (to, may) = (table.get(&TO)?, table.get(&MAY)?);
+    let is_optional = |name: &&str| !to.as_ref().is_some_and(|to| to.lists(name));
+    let optional_parties = may.iter().flat_map(Allowed::names).filter(is_optional).map(str::to_owned).collect();
+    let parties = match (to, may) {
+        (Some(to), Some(may)) => {
+            Some(Allowed::new(to.names().chain(may.names()).map(str::to_owned), to.clause.clone()))
+        }
+        (to, may) => to.or(may),
+    };
+    Ok(Terms { purposes, parties, optional_parties, consent: table.get_or_default(&CONSENT)?, ..Terms::default() })
 }
 
 pub const STORE: Key<Storage> =

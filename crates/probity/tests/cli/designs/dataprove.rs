@@ -175,7 +175,8 @@ fn what_is_not_carried_over_is_named() {
     let (sandbox, run) =
         import("OWN(sp,email)", &[(0, json!({"sp": "provider, in Leeds (UK)"})), (4, json!({EMAIL: ["Y\n", MAIN]}))]);
     assert!(run.err.contains("nobody eavesdrops"), "{run:?}");
-    assert!(sandbox.read("policy.toml").contains("# left-out, p.pol:1: the need for consent to store email"));
+    let table = "# From p.pol:1.\n[[left_out]]\nrule = \"the need for consent to store email\"";
+    assert!(sandbox.read("policy.toml").contains(table));
 }
 
 #[test]

@@ -38,6 +38,7 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("store.hidden", "store.hidden = true", "hidden-storage"),
     ("store.review.every store.review.within", "store.review = { every = '1y', within = '1d' }", "storage-review"),
     ("forward.to", "forward.to = ['x']", "forward-recipient"),
+    ("forward.may", "forward.may = ['x']", "forward-recipient"),
     ("forward.purposes", "forward.purposes = ['x']", "forward-purpose"),
     ("forward.consent", "forward.consent = true", "forward-consent"),
     ("requests.within", "requests.within = '1d'", "erasure-deadline"),
@@ -62,6 +63,7 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("obligation", "obligation = [{ id = 'o', when.on = 'collect', within = '1d', do.event = 'notify' }]", UNCHECKED),
     ("obligation", "obligation = [{ id = 'o', when.on = 'lost', within = '1d', do.event = 'delete' }]", UNCHECKED),
     ("break_glass", "[break_glass.fraud]\nwindow = '1h'", UNCHECKED),
+    ("left_out.rule", "[[left_out]]\nrule = 'x'", "left-out"),
     ("unlinkable", "[[unlinkable]]\nentity = 'shop'\ntypes = ['email', 'name']", "linkage"),
 ];
 
