@@ -1,4 +1,7 @@
 //! Values that refer to each other by small typed numbers.
+//!
+//! `slotmap` gives no slot's address without reading the slot, which defeats prefetching. With it, the plain
+//! benchmark took 7% more processor time (the median of 15 pairs of runs), for 8% less memory.
 
 use std::ops::{Index, IndexMut};
 

@@ -184,8 +184,9 @@ fn action(action: &Action) -> Option<String> {
 fn terms(terms: &Terms, parties_key: &'static str) -> Option<String> {
     let Terms { forbidden, purposes, parties, optional_parties, contexts, consent, minimal } = terms;
     let is_required = |name: &&str| !optional_parties.contains(*name);
+    let required = parties.as_ref().map(|parties| Vec::from_iter(parties.names().filter(is_required)));
     let entries = [
-        (parties_key, parties.as_ref().map(|parties| strings(parties.names().filter(is_required)))),
+        (parties_key, required.filter(|names| !names.is_empty() || optional_parties.is_empty()).map(strings)),
         ("may", (!optional_parties.is_empty()).then(|| strings(optional_parties.iter().map(String::as_str)))),
         ("purposes", names(purposes)),
         ("contexts", names(contexts)),

@@ -86,7 +86,7 @@ fn stages(rng: &mut Rng) -> Vec<String> {
         ("collect", &[("purposes", &PURPOSES[..4]), ("consent", TRUE), ("minimal", TRUE)]),
         ("use", &[("purposes", PURPOSES), ("by", PARTIES), ("contexts", PLACES), ("consent", TRUE)]),
         ("store", &[("places", PLACES), ("hidden", TRUE), ("review", &reviews)]),
-        ("forward", &[("to", PARTIES), ("purposes", PURPOSES), ("consent", TRUE)]),
+        ("forward", &[("to", PARTIES), ("may", PARTIES), ("purposes", PURPOSES), ("consent", TRUE)]),
     ];
     let mut lines = some(rng, 6, &[("declare", &["true", "['use']"])]);
     for (stage, keys) in stages {

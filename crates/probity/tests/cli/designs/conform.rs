@@ -112,3 +112,18 @@ fn who_fits_its_columns() {
     assert!(table.lines().filter(|line| line.is_ascii()).all(|line| line[column - 2..].starts_with("  ")), "{table}");
     assert!(table.contains(&format!("住所{}shop", " ".repeat(column - 4))), "{table}");
 }
+
+#[test]
+fn a_recipient_in_forward_may_is_allowed_and_need_not_get_the_data() {
+    let policy = "version = 1\n[policy.p]\ntypes = ['email']\nforward = { to = ['psp'], may = ['police', 'psp'] }";
+    let sandbox = Sandbox::with(policy, "");
+    let findings = |recipients: &str| {
+        let start = "controller shop\nsubject user\nparty psp, police, ads\nuser owns email";
+        let flows = format!("shop collects email from user for p\nshop forwards email to {recipients} for p");
+        sandbox.write("design.arch", format!("{start}\n{flows}"));
+        sandbox.run("conform --format json design.arch").findings(&["rule"])
+    };
+    assert!(findings("psp").is_empty() && findings("psp, police").is_empty());
+    assert_eq!(findings("police"), ["functional"]);
+    assert_eq!(findings("psp, ads"), ["forward-recipient", "privacy"]);
+}
