@@ -10,6 +10,7 @@ use probity_seal::personal::PersonalValueDetector;
 use serde::{Deserialize, Serialize};
 
 use crate::plan::Plan;
+use crate::route::Group;
 
 pub struct Part {
     /// Their decisions are applied. They have no order yet.
@@ -62,6 +63,19 @@ impl Part {
         let decided = decisions(plan).apply(&mut findings, totals.as_of);
         let summary = Summary { totals, noticed, decided, draws, ..Summary::counting(plan, &findings) };
         Part { findings, summary }
+    }
+
+    /// Adds what was upheld against the subjects of `group` and is no longer found, so that no subject is in two parts.
+    /// Only the whole log shows whether a spot check, or a finding about no one, is still found.
+    pub(crate) fn restore_upheld(&mut self, plan: &Plan, group: Group, names: &[String]) {
+        let (rules_off, as_of) = (plan.policy.parsed.rules_off, self.summary.totals.as_of);
+        let mut findings = decisions(plan).restore(&self.summary.decided, as_of, names, rules_off);
+        findings.retain(|finding| {
+            finding.rule != Rule::SpotCheck && finding.subject.as_deref().is_some_and(|name| group.has_subject(name))
+        });
+        let decided = findings.iter().map(|finding| finding.id).collect();
+        let summary = Summary { decided, ..Summary::counting(plan, &findings) };
+        self.absorb(Part { findings, summary }, plan);
     }
 
     pub fn absorb(&mut self, other: Part, plan: &Plan) {

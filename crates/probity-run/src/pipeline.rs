@@ -152,7 +152,7 @@ impl Pipeline {
     pub fn part(&mut self, intake: &Intake) -> Result<Part> {
         self.cite_deletions()?;
         let results = self.audit.results().map_err(|refusal| Error::refused(refusal, intake))?;
-        Ok(own_part(&self.plan, self.group, results, self.noticed()))
+        Ok(own_part(&self.plan, self.group, results, self.noticed(), intake))
     }
 
     /// As [`Pipeline::part`], with no copy of the findings.
@@ -166,7 +166,7 @@ impl Pipeline {
             }
         });
         let results = results.map_err(|refusal| Error::refused(refusal, intake))?;
-        Ok(own_part(&self.plan, self.group, results, noticed))
+        Ok(own_part(&self.plan, self.group, results, noticed, intake))
     }
 
     /// Ends a pipeline that has had every event of the logs that `intake` names.
@@ -213,7 +213,11 @@ fn is_own(group: Option<Group>, finding: &Finding) -> bool {
     group.zip(finding.subject.as_deref()).is_none_or(|(group, subject)| group.has_subject(subject))
 }
 
-fn own_part(plan: &Plan, group: Option<Group>, mut results: Results, noticed: Noticed) -> Part {
+fn own_part(plan: &Plan, group: Option<Group>, mut results: Results, noticed: Noticed, intake: &Intake) -> Part {
     results.findings.retain(|finding| is_own(group, finding));
-    Part::new(plan, results, noticed)
+    let mut part = Part::new(plan, results, noticed);
+    if let Some(group) = group {
+        part.restore_upheld(plan, group, &intake.names);
+    }
+    part
 }
