@@ -59,7 +59,7 @@ fn needs<'a>(case: &Case<'a>, policy: &'a Policy, types: &'a Allowed) -> Vec<Nee
         needs.push((case.entity(entities.controller), vec![entities.controller], &types.clause));
     }
     let Some(list) = policy.holders.as_ref().or(policy.forward.parties.as_ref()) else { return needs };
-    let is_optional = |name: &str| policy.holders.is_none() && policy.forward.optional_parties.contains(name);
+    let is_optional = |name: &str| policy.holders.is_none() && !policy.forward.requires(name);
     for name in list.names().filter(|&name| name != EVERYTHING && !is_optional(name)) {
         needs.push(match entities.names.find(name).map(|id| entities.outermost(id)) {
             Some(whole) => (case.entity(whole), vec![whole], &list.clause),

@@ -11,7 +11,7 @@ mod obligation;
 mod taxonomy;
 mod unlinkable;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
@@ -38,11 +38,19 @@ pub struct Terms {
     pub purposes: Option<Allowed>,
     /// `use.by`, or all in `forward.to` and `forward.may`.
     pub parties: Option<Allowed>,
-    /// Those of `parties` that only `forward.may` lists. A design need not send them anything.
-    pub optional_parties: BTreeSet<String>,
+    /// `forward.may`, less those in `forward.to`. A design need not send them anything.
+    pub optional_parties: Option<Allowed>,
     pub contexts: Option<Allowed>,
     pub consent: Option<Clause>,
     pub minimal: Option<Clause>,
+}
+
+impl Terms {
+    /// Whether `name` is an entry of `forward.to` or `use.by`.
+    pub fn requires(&self, name: &str) -> bool {
+        let lists = |list: &Option<Allowed>| list.as_ref().is_some_and(|list| list.lists(name));
+        lists(&self.parties) && !lists(&self.optional_parties)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -44,7 +44,7 @@ impl Judge<'_> {
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("forward.purposes", Rule::ForwardPurpose, [purposes, &offered.purposes]);
             self.compare_switch("forward.consent", Rule::ForwardConsent, [consent, &offered.consent]);
-            if offered.optional_parties.is_empty() {
+            if offered.optional_parties.is_none() {
                 self.compare_list("forward.to", Rule::ForwardRecipient, [parties, &offered.parties]);
             } else {
                 self.compare_both_lists_of_recipients(parties.as_ref(), offered);
@@ -56,7 +56,8 @@ impl Judge<'_> {
     fn compare_both_lists_of_recipients(&mut self, preferred: Option<&Allowed>, offered: &Terms) {
         let both = [preferred, offered.parties.as_ref()];
         let Some(problem) = widening(both).filter(|_| self.asks(Rule::ForwardRecipient)) else { return };
-        let is_optional = |name: &&str| offered.optional_parties.iter().any(|optional| covers(optional, name));
+        let is_optional =
+            |name: &&str| !offered.requires(name) && lists::covers(offered.optional_parties.as_ref(), name);
         let (may, to): (Vec<_>, Vec<_>) = lists::common(both[1], preferred).into_iter().partition(is_optional);
         let edit = |key, names| self.edit(&["forward", key], Change::Set(strings(names)));
         let mend = vec![edit("to", to), edit("may", may)];

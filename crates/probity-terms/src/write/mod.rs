@@ -183,11 +183,10 @@ fn action(action: &Action) -> Option<String> {
 
 fn terms(terms: &Terms, parties_key: &'static str) -> Option<String> {
     let Terms { forbidden, purposes, parties, optional_parties, contexts, consent, minimal } = terms;
-    let is_required = |name: &&str| !optional_parties.contains(*name);
-    let required = parties.as_ref().map(|parties| Vec::from_iter(parties.names().filter(is_required)));
+    let required = parties.as_ref().map(|parties| Vec::from_iter(parties.names().filter(|name| terms.requires(name))));
     let entries = [
-        (parties_key, required.filter(|names| !names.is_empty() || optional_parties.is_empty()).map(strings)),
-        ("may", (!optional_parties.is_empty()).then(|| strings(optional_parties.iter().map(String::as_str)))),
+        (parties_key, required.filter(|names| !names.is_empty() || optional_parties.is_none()).map(strings)),
+        ("may", names(optional_parties)),
         ("purposes", names(purposes)),
         ("contexts", names(contexts)),
         ("consent", switch(consent)),

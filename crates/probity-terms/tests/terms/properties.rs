@@ -70,6 +70,12 @@ fn is_hurried_return(finding: &Finding, preferences: &PolicyFile) -> bool {
         && preferences.policies.iter().any(|policy| finding.clause.as_ref() == Some(&policy.clause))
 }
 
+/// The fifth: the loss of data that is not held, where the preferences have a duty on loss only for other types.
+fn is_unmatched_loss(finding: &Finding, log: &[String]) -> bool {
+    let line = &log[finding.mark.line as usize - 1];
+    finding.rule == Rule::UnmatchedRequest && line.contains("\"lost\"") && line.contains("\"type\"")
+}
+
 /// Grows a log with each random event that the sticky policy lets through, and audits every step.
 /// Returns the rules under which the preferences refused some event, and how many logs were kept.
 fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>) -> Result<(Vec<Rule>, u64), String> {
@@ -89,6 +95,7 @@ fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>)
         let is_allowed = |finding: &Finding| {
             is_vagueness(finding, &agreed)
                 || is_foreign_loss(finding, sticky, &log)
+                || is_unmatched_loss(finding, &log)
                 || is_hurried_return(finding, preferences)
         };
         if let Some(fault) = faults.find(|finding| !is_allowed(finding)) {

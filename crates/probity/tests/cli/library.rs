@@ -159,7 +159,8 @@ fn a_bad_mapping_design_or_file_is_an_error_with_its_place() {
         Options::new().baseline(sandbox.path("earlier.json")).unwrap_err(),
     ];
     assert_eq!(errors.each_ref().map(probity::Error::line), [Some(2); 3]);
-    assert!(Mapping::load("pgaudit").is_ok());
+    assert!(Mapping::load("otlp").is_ok());
+    assert!(Mapping::load("pgaudit").unwrap_err().to_string().contains("replace EDIT_ME"));
     assert!(Mapping::load("pgadit").unwrap_err().to_string().contains("the presets are"));
     assert!(Options::new().decisions(sandbox.path("none.jsonl")).is_err());
     assert!(Options::new().encoding("latin-99").is_err());

@@ -165,6 +165,9 @@ impl<'a> Reader<'a> {
                         format!("the leave for {part} to have {data}, which its whole {whole} lacks"),
                     );
                 }
+                (whole, false) if may_have(whole) && STORES.contains(&part.as_str()) => {
+                    self.notes.changed(spot, format!("{part} may have all that {whole} may, within `store.places`"));
+                }
                 (whole, false) if may_have(whole) => {
                     self.notes.rule_left_out(spot, format!("any limit on {part}, which may have all that {whole} may"));
                 }

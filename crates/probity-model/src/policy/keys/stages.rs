@@ -68,7 +68,8 @@ fn forward(entry: &Entry<'_>) -> Result<Terms> {
     let purposes = table.get(&PURPOSES)?;
     let (to, may) = (table.get(&TO)?, table.get(&MAY)?);
     let is_optional = |name: &&str| !to.as_ref().is_some_and(|to| to.lists(name));
-    let optional_parties = may.iter().flat_map(Allowed::names).filter(is_optional).map(str::to_owned).collect();
+    let optional_parties =
+        may.as_ref().map(|may| Allowed::new(may.names().filter(is_optional).map(str::to_owned), may.clause.clone()));
     let parties = match (to, may) {
         (Some(to), Some(may)) => {
             Some(Allowed::new(to.names().chain(may.names()).map(str::to_owned), to.clause.clone()))

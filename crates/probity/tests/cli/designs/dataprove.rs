@@ -34,7 +34,9 @@ fn import(architecture: &str, slots: &[(usize, Value)]) -> (Sandbox, Run) {
 fn check(architecture: &str, slots: &[(usize, Value)], expected: &[&str]) -> String {
     let (sandbox, run) = import(&format!("OWN(sp,email) {architecture}"), slots);
     assert_eq!(run.status, 0, "{run:?}");
-    assert_eq!(judged(&sandbox), expected, "{}", sandbox.read("design.arch"));
+    let (left_out, others): (Vec<_>, Vec<_>) = judged(&sandbox).into_iter().partition(|it| it.starts_with("left-out"));
+    assert_eq!(others, expected, "{}", sandbox.read("design.arch"));
+    assert_eq!(left_out.len(), sandbox.read("policy.toml").matches("[[left_out]]").count());
     run.err
 }
 

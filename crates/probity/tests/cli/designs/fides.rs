@@ -175,7 +175,7 @@ fn the_policy_names_a_rule_that_it_lacks() {
     assert!(run.err.contains("warning[left-out]: m.yml:25: `retention_period`"), "{run:?}");
     let policy = sandbox.read("policy.toml");
     assert!(policy.contains("# From m.yml:25.\n[[left_out]]") && !policy.contains("department"), "{policy}");
-    sandbox.write("log.jsonl", r#"{"time":"2026-01-05T09:00:00Z","event":"register","subject":"u1","service":"s"}"#);
+    sandbox.write("log.jsonl", r#"{"time":"2026-01-05T09:00:00Z","event":"consent","subject":"u1"}"#);
     for command in ["conform --format json design.arch", "check --format json log.jsonl"] {
         let findings = sandbox.run(command).findings(&["rule", "verdict", "message"]);
         let is_repeated = |it: &&String| it.starts_with("left-out review") && it.contains("`retention_period`");
