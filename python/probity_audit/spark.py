@@ -40,6 +40,7 @@ def check(
     *,
     as_of: str | datetime | None = None,
     partial: bool = False,
+    preexisting: bool = False,
     mapping: _Path | None = None,
     skip_invalid: bool = False,
     date_order: str | None = None,
@@ -71,7 +72,8 @@ def check(
     accepted = [assume] if isinstance(assume, str) else assume
     pairs = [*options.items(), *(("design", path) for path in designs), *(("assume", name) for name in accepted)]
     flags = [f"--{name}={value}" for name, value in pairs if value is not None]
-    flags += ["--partial"] * partial + ["--skip-invalid"] * skip_invalid + ["--strict"] * strict
+    flags += ["--partial"] * partial + ["--preexisting"] * preexisting
+    flags += ["--skip-invalid"] * skip_invalid + ["--strict"] * strict
 
     places = [sql.col("file").cast("string"), sql.col("line").cast("bigint")] * ({"file", "line"} <= {*events.columns})
     names = _file_names(events.select(places)) if places else []

@@ -1,8 +1,8 @@
 //! A log to its abstract trace: the same story with no refs, places or copies.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use probity_model::{Batch, Event, Field, Kind, PolicyFile};
+use probity_model::{Batch, Event, Field, Kind, Mark, PolicyFile};
 
 use crate::audit::Audit;
 use crate::effect::{Effect, EffectKind};
@@ -15,6 +15,10 @@ pub struct Losses {
     pub untracked: u64,
     /// Collections made during an erasure that the log never completes.
     pub collections: u64,
+    /// Derives whose `from` the trace cannot keep, since it has no refs. It shows a use of each source.
+    pub lineages: u64,
+    /// The first `present` event. An inventory is about copies, so a log that has one has no trace.
+    pub inventory: Option<Mark>,
 }
 
 /// Turns events, given in order, into abstract events.
@@ -22,44 +26,78 @@ pub struct Abstraction {
     audit: Audit,
     output: Batch,
     /// By datum, the collections that wait for an erasure to be met.
-    waiting: HashMap<(String, String), Batch>,
-    untracked: u64,
+    waiting: BTreeMap<(String, String), Batch>,
+    losses: Losses,
 }
 
 impl Abstraction {
     pub fn new(file: &PolicyFile) -> Abstraction {
-        Abstraction {
-            audit: Audit::without_rules(file),
-            output: Batch::default(),
-            waiting: HashMap::new(),
-            untracked: 0,
-        }
+        let mut audit = Audit::without_rules(file, false);
+        audit.forget_the_past();
+        Abstraction { audit, output: Batch::default(), waiting: BTreeMap::new(), losses: Losses::default() }
     }
 
     /// The abstract events that `event` amounts to.
     pub fn feed(&mut self, event: Event<'_>) -> &Batch {
         self.output.clear();
         match event.kind {
+            Kind::Present => self.losses.inventory = self.losses.inventory.or(Some(event.mark)),
+            _ if event.is_on_whole_place() => {}
             Kind::Use | Kind::Forward | Kind::Review | Kind::Copy | Kind::Store => self.resolve_target(&event),
             Kind::Collect | Kind::Derive | Kind::Delete | Kind::Anonymize => {}
-            _ => self.output.push(event.kind, event.mark, event.values()),
+            _ => self.output.push(event.kind, event.mark, without_location(&event)),
         }
         self.audit.feed(event);
+        let mut handled = BTreeSet::new();
         for Effect { subject, data_type, kind } in self.audit.core.effects.take().unwrap_or_default() {
             match kind {
                 EffectKind::ErasureMet => self.stop_waiting(&subject, &data_type, &event),
                 EffectKind::HoldingEnded(_) => self.delete(&subject, &data_type, &event),
-                EffectKind::HoldingBegan(_) | EffectKind::CopyRemoved(_) => {}
+                EffectKind::Handled { is_binding: false, .. }
+                    if handled.insert((subject.clone(), data_type.clone())) =>
+                {
+                    let kind = if event.kind == Kind::Derive { Kind::Use } else { event.kind };
+                    self.push_on(kind, (&subject, &data_type), &event);
+                }
+                _ => {}
             }
         }
-        if matches!(event.kind, Kind::Collect | Kind::Derive) {
-            self.collect(&event);
+        match event.kind {
+            Kind::Collect | Kind::Derive => self.collect(&event),
+            Kind::Cancel | Kind::Refuse => self.admit_freed(&event),
+            _ => {}
         }
         &self.output
     }
 
     pub fn losses(&self) -> Losses {
-        Losses { untracked: self.untracked, collections: self.waiting.values().map(|batch| batch.len() as u64).sum() }
+        Losses { collections: self.waiting.values().map(|batch| batch.len() as u64).sum(), ..self.losses }
+    }
+
+    /// Adds an event of `kind` on one datum, with what else `event` says that it can have.
+    fn push_on(&mut self, kind: Kind, (subject, data_type): (&str, &str), event: &Event<'_>) {
+        let is_foreign = |field| matches!(field, Field::Subject | Field::Type | Field::From | Field::Policy);
+        let rest = without_location(event).filter(|&(field, _)| !is_foreign(field));
+        self.output.push(
+            kind,
+            event.mark,
+            [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(rest),
+        );
+    }
+
+    /// What waited for an erasure comes in once that is called off.
+    fn admit_freed(&mut self, cause: &Event<'_>) {
+        let (state, subject) = (&self.audit.core.state, cause.required(Field::Subject));
+        let is_free = |(_, data_type): &(String, String), _: &mut Batch| {
+            let erasures = state.find_datum(subject, data_type).and_then(|id| state.data[id].erasures.as_ref());
+            erasures.is_none_or(|erasures| !erasures.has_open(Request::Erasure))
+        };
+        let theirs = (subject.to_owned(), String::new())..(format!("{subject}\0"), String::new());
+        for (_, collections) in self.waiting.extract_if(theirs, is_free) {
+            for collection in collections.iter() {
+                self.output.push(collection.kind, cause.mark, collection.values());
+            }
+        }
     }
 
     fn resolve_target(&mut self, event: &Event<'_>) {
@@ -70,17 +108,14 @@ impl Abstraction {
         // Without its ref, an event on an unheld ref would act on the datum's other copies.
         let stated_and_unheld = stated.filter(|(subject, data_type)| state.find_datum(subject, data_type).is_none());
         match held.or(stated_and_unheld).filter(|_| is_shown) {
-            _ if is_shown && !event.has(Field::Ref) => self.output.push(event.kind, event.mark, event.values()),
-            Some((subject, data_type)) => {
-                let rest =
-                    event.values().filter(|(field, _)| !matches!(field, Field::Ref | Field::Subject | Field::Type));
-                self.output.push(
-                    event.kind,
-                    event.mark,
-                    [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(rest),
-                );
+            _ if is_shown && !event.has(Field::Ref) => {
+                self.output.push(event.kind, event.mark, without_location(event))
             }
-            None => self.untracked += u64::from(held.is_none()),
+            Some((subject, data_type)) => {
+                let (subject, data_type) = (subject.to_owned(), data_type.to_owned());
+                self.push_on(event.kind, (&subject, &data_type), event);
+            }
+            None => self.losses.untracked += u64::from(held.is_none()),
         }
     }
 
@@ -91,7 +126,8 @@ impl Abstraction {
             (&self.audit.core.state, event.required(Field::Subject), event.required(Field::Type));
         let erasures = state.find_datum(subject, data_type).and_then(|id| state.data[id].erasures.as_ref());
         let must_wait = erasures.is_some_and(|it| it.has_open(Request::Erasure) && it.age(event.mark) == event.mark);
-        let values = event.values().filter(|(field, _)| !matches!(field, Field::Ref | Field::Place));
+        self.losses.lineages += u64::from(event.has(Field::From));
+        let values = without_location(event).filter(|&(field, _)| field != Field::From);
         let batch = match must_wait {
             true => self.waiting.entry((subject.to_owned(), data_type.to_owned())).or_default(),
             false => &mut self.output,
@@ -123,12 +159,17 @@ impl Abstraction {
         });
         let kind = if cause.kind == Kind::Anonymize { Kind::Anonymize } else { Kind::Delete };
         let exact = spares_narrower.then_some((Field::TypeMatch, "exact"));
+        let deleters = cause.all(Field::By).filter(|_| cause.kind == kind).map(|by| (Field::By, by));
         self.output.push(
             kind,
             cause.mark,
-            [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(exact),
+            [(Field::Subject, subject), (Field::Type, data_type)].into_iter().chain(exact).chain(deleters),
         );
     }
+}
+
+fn without_location<'e>(event: &Event<'e>) -> impl Iterator<Item = (Field, &'e str)> + use<'e> {
+    event.values().filter(|(field, _)| !matches!(field, Field::Ref | Field::Place))
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use probity_model::{Finding, FindingId, Time};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::findings::id_of_repeat;
+use crate::findings::{Findings, id_of_repeat};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Change {
@@ -41,7 +41,9 @@ struct OpenFindings {
 pub struct Told {
     /// How many of the settled findings.
     settled: usize,
-    /// Their positions, by the id that repeats share.
+    /// How many retractions of those.
+    retracted: usize,
+    /// The positions of those that stand, by the id that repeats share.
     settled_by_id: HashMap<FindingId, SmallVec<[usize; 1]>>,
     open: HashMap<String, OpenFindings>,
     timers: BTreeSet<(Time, String)>,
@@ -61,17 +63,21 @@ impl Told {
     pub fn update(
         &mut self,
         judged: &BTreeSet<String>,
-        settled: &[Finding],
+        settled: &Findings,
         open: Vec<Finding>,
         timers: HashMap<String, Time>,
         sink: &mut dyn Sink,
     ) {
+        let (newly_retracted, settled) = (BTreeSet::from_iter(&settled.retracted()[self.retracted..]), &settled.list);
         let were_open: Vec<Finding> = judged.iter().flat_map(|subject| self.forget(subject)).collect();
         // The open findings before and after, under each id that may have changed.
         let mut by_id = BTreeMap::<FindingId, [Vec<&Finding>; 2]>::new();
         for (position, finding) in settled.iter().enumerate().skip(self.settled) {
             self.settled_by_id.entry(finding.id).or_default().push(position);
             by_id.entry(finding.id).or_default();
+        }
+        for &&position in &newly_retracted {
+            by_id.entry(settled[position].id).or_default();
         }
         for (side, findings) in [&were_open, &open].into_iter().enumerate() {
             for finding in findings {
@@ -81,10 +87,13 @@ impl Told {
         for (id, [open_before, open_after]) in by_id {
             let positions = || self.settled_by_id.get(&id).into_iter().flatten().copied();
             let before = positions().filter(|&at| at < self.settled).map(|at| &settled[at]).chain(open_before);
-            let after = positions().map(|at| &settled[at]).chain(open_after);
+            let after = positions().filter(|at| !newly_retracted.contains(at)).map(|at| &settled[at]).chain(open_after);
             tell_differences(id, before.collect(), after.collect(), sink);
         }
-        self.settled = settled.len();
+        (self.settled, self.retracted) = (settled.len(), self.retracted + newly_retracted.len());
+        for &position in newly_retracted {
+            self.settled_by_id.entry(settled[position].id).or_default().retain(|at| *at != position);
+        }
         for finding in open {
             self.open.entry(finding.subject.clone().unwrap_or_default()).or_default().findings.push(finding);
         }

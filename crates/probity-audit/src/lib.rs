@@ -15,6 +15,7 @@
 mod abstraction;
 mod apply;
 mod audit;
+mod census;
 mod changes;
 mod coverage;
 mod effect;
@@ -31,10 +32,11 @@ mod state;
 
 pub use abstraction::{Abstraction, Losses};
 pub use audit::Audit;
+pub use census::Censuses;
 pub use changes::{Change, Sink};
 pub use coverage::requirements;
 pub use effect::{Effect, EffectKind};
-pub use facts::{CopyFacts, DatumFacts, DeletionLimit, Facts};
+pub use facts::{BondFacts, CopyFacts, DatumFacts, DeletionLimit, Facts};
 pub use findings::{Anchor, Findings, Flag};
 pub use monitor::{Monitor, Subjects};
 pub use obligations::{DutyFacts, Fate};
@@ -43,4 +45,4 @@ pub use refusal::Refusal;
 pub use results::{Options, Results, Totals};
 pub use rules::left_out::LeftOut;
 pub use rules::spot_check::Sampling;
-pub use state::{Deletion, Location};
+pub use state::{Adoption, Deletion, Location};

@@ -21,6 +21,11 @@ pub enum Refusal {
         request: Mark,
         limit: u64,
     },
+    /// The result of `derive` would be bound by more than `limit` types and policies.
+    TooManyBonds {
+        derive: Mark,
+        limit: u64,
+    },
 }
 
 impl Refusal {
@@ -42,7 +47,11 @@ impl Refusal {
             Refusal::TooManyWindows { file, clause, windows, limit } => {
                 let (windows, limit) = (grouped(windows), grouped(limit));
                 let cause = format!("{clause} would open {windows} windows, and this log allows {limit} in all");
-                (file, Some(clause.line() as u64), cause + "; lengthen `every`, set `until`, or judge an earlier time")
+                (
+                    file,
+                    Some(clause.line() as u64),
+                    cause + "; lengthen `every`, set `until`, narrow the trigger, or judge an earlier time",
+                )
             }
             Refusal::TooManyDuties { request, limit } => {
                 let cause = format!(
@@ -51,6 +60,14 @@ impl Refusal {
                     grouped(limit)
                 );
                 (name(request), Some(request.line), cause)
+            }
+            Refusal::TooManyBonds { derive, limit } => {
+                let cause = format!(
+                    "through its chain of sources, this result is bound by over the limit of {} types; \
+                     give the steps of the computation fewer types",
+                    grouped(limit)
+                );
+                (name(derive), Some(derive.line), cause)
             }
         }
     }

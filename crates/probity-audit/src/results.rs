@@ -1,5 +1,6 @@
 //! What an audit has found, in a form that merges with what audits of other subjects have.
 
+use crate::census::Censuses;
 use probity_model::intake::Intake;
 use probity_model::{Counts, Deadline, Finding, Outcome, PolicyFile, Reliances, Time, sort_findings};
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,14 @@ pub struct Options {
     pub as_of: Option<Time>,
     /// The log starts in the middle of the system's life.
     pub partial: bool,
+    /// Data that the log never showed coming in is adopted where it is first handled. It implies `partial`.
+    pub preexisting: bool,
+}
+
+impl Options {
+    pub fn is_partial(self) -> bool {
+        self.partial || self.preexisting
+    }
 }
 
 /// How many events an audit has had.
@@ -32,7 +41,7 @@ impl Default for EventCount {
     }
 }
 
-/// All but the findings. It is small, however long the log.
+/// All but the findings. It is small, however many the subjects.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Totals {
     pub as_of: Time,
@@ -40,6 +49,7 @@ pub struct Totals {
     pub assumptions: Reliances,
     pub(crate) next_deadline: Option<Deadline>,
     pub(crate) coverage: Coverage,
+    pub censuses: Censuses,
 }
 
 pub struct Results {
@@ -52,12 +62,19 @@ impl Totals {
     /// Those of no events.
     pub fn empty(file: &PolicyFile, as_of: Time) -> Totals {
         let (events, assumptions) = (EventCount::default(), Reliances::default());
-        Totals { as_of, events, assumptions, next_deadline: None, coverage: Coverage::new(file) }
+        Totals {
+            as_of,
+            events,
+            assumptions,
+            next_deadline: None,
+            coverage: Coverage::new(file),
+            censuses: Censuses::default(),
+        }
     }
 
     /// Adds those of other subjects, who were judged at the same instant.
     pub fn absorb(&mut self, other: Totals) {
-        let Totals { as_of, events, assumptions, next_deadline, coverage } = other;
+        let Totals { as_of, events, assumptions, next_deadline, coverage, censuses } = other;
         self.as_of = self.as_of.max(as_of);
         self.events = EventCount {
             judged: self.events.judged + events.judged,
@@ -68,13 +85,17 @@ impl Totals {
         self.assumptions.absorb(&assumptions);
         self.next_deadline = self.next_deadline.take().into_iter().chain(next_deadline).min();
         self.coverage.absorb(coverage);
+        self.censuses.absorb(censuses);
     }
 }
 
 impl Results {
     /// Takes these as the results on the whole of the logs that `intake` names.
     pub fn into_outcome(self, file: &PolicyFile, options: Options, intake: &Intake) -> Result<Outcome, Refusal> {
-        let Results { mut findings, totals: Totals { as_of, events, assumptions, next_deadline, coverage } } = self;
+        let Results {
+            mut findings,
+            totals: Totals { as_of, events, assumptions, next_deadline, coverage, censuses: _ },
+        } = self;
         if events.judged == 0 {
             return Err(Refusal::NoEvents { before: (events.ignored > 0).then_some(as_of) });
         }
@@ -83,7 +104,8 @@ impl Results {
             sources: intake.names.clone(),
             as_of,
             as_of_given: options.as_of.is_some(),
-            partial: options.partial,
+            partial: options.is_partial(),
+            preexisting: options.preexisting,
             events: events.judged,
             first_event: events.first,
             last_event: events.last,

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{LazyLock, OnceLock};
 
 use probity_model::text::shortened;
-use probity_model::{Batch, Calendar, Time, TimeReading};
+use probity_model::{Batch, Calendar, Field, Time, TimeReading};
 use regex_lite::Regex;
 use serde::{Deserialize, Serialize};
 
@@ -87,6 +87,17 @@ impl Dates {
             self.calendar.read(text).or_else(|_| self.spelt(text))
         };
         time.map_err(|cause| format!("\"{}\" {cause}", shortened(text, 60)))
+    }
+
+    /// Rewrites the value of a `since` or `until` as RFC 3339. One that cannot be read is left for its event to doubt.
+    pub fn respell(&self, field: Field, text: &mut String) -> Option<TimeReading> {
+        let reading = self.read(text).ok().filter(|reading| !reading.is_placeholder)?;
+        let is_count = text.bytes().all(|byte| byte.is_ascii_digit()) && (self.unit.is_some() || text.len() > 8);
+        let is_whole_day = !is_count && !text.contains(':') && self.calendar.show(reading.time).ends_with(" 00:00:00");
+        let time =
+            if field == Field::Until && is_whole_day { self.calendar.end_of_day(reading.time) } else { reading.time };
+        *text = time.to_string();
+        Some(reading)
     }
 
     fn number(&self, digits: &str, fraction: &str) -> Result<TimeReading, String> {

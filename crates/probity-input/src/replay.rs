@@ -22,6 +22,8 @@ const CHUNKS_IN_ALL: usize = 8 << 20;
 pub struct Logs {
     pub(crate) logs: Vec<Log>,
     finder: Finder,
+    /// Whether a pass has found them out of order.
+    must_sort: bool,
 }
 
 impl Logs {
@@ -94,13 +96,12 @@ impl Logs {
         mut start: impl FnMut() -> C,
         mut feed: impl FnMut(&mut C, &[Event<'_>]),
     ) -> Result<(C, Intake), InputError> {
-        let mut must_sort = false;
         loop {
             let mut consumer = start();
-            match self.pass(settings, progress, must_sort, &mut |events| feed(&mut consumer, events)) {
+            match self.pass(settings, progress, &mut |events| feed(&mut consumer, events)) {
                 Ok(intake) => return Ok((consumer, intake)),
                 Err(Stop::Failed(error)) => return Err(error),
-                Err(Stop::Unsorted) => must_sort = true,
+                Err(Stop::Unsorted) => self.must_sort = true,
                 Err(Stop::NeedsSurvey(asking)) => {
                     // The other logs are likely to be alike, and one restart is cheaper than many.
                     for (log, index) in self.logs.iter_mut().zip(0..) {
@@ -117,7 +118,6 @@ impl Logs {
         &mut self,
         settings: &Settings,
         progress: &dyn Progress,
-        must_sort: bool,
         feed: &mut dyn FnMut(&[Event<'_>]),
     ) -> Result<Intake, Stop> {
         progress.start(self.logs.iter().map(|log| log.source.size).sum());
@@ -129,7 +129,7 @@ impl Logs {
             .zip(&contexts)
             .map(|(opened, context)| Ok(Reader::new(opened.container(context, chunk_bytes)?, context, chunk_bytes)));
         let readers = readers.collect::<Result<Vec<_>, Stop>>()?;
-        let mut intake = order::in_order(readers, &contexts, settings, must_sort, feed)?;
+        let mut intake = order::in_order(readers, &contexts, settings, self.must_sort, feed)?;
         let warnings = contexts.iter().filter_map(|context| context.warnings.lock().ok()).flat_map(|all| all.clone());
         intake.warnings.splice(..0, self.finder.warnings.iter().cloned().chain(warnings));
         Ok(intake)

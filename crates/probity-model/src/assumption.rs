@@ -10,15 +10,21 @@ pub enum Assumption {
     Utc,
     ClockChange,
     BlankMeansAll,
+    UnknownAge,
+    OldOptOuts,
+    NoLineage,
     OneWay,
 }
 
 impl Assumption {
-    pub const ALL: [Assumption; 5] = [
+    pub const ALL: [Assumption; 8] = [
         Assumption::ReusedRefs,
         Assumption::Utc,
         Assumption::ClockChange,
         Assumption::BlankMeansAll,
+        Assumption::UnknownAge,
+        Assumption::OldOptOuts,
+        Assumption::NoLineage,
         Assumption::OneWay,
     ];
 
@@ -28,6 +34,9 @@ impl Assumption {
             Assumption::Utc => "utc",
             Assumption::ClockChange => "clock-change",
             Assumption::BlankMeansAll => "blank-means-all",
+            Assumption::UnknownAge => "unknown-age",
+            Assumption::OldOptOuts => "old-opt-outs",
+            Assumption::NoLineage => "no-lineage",
             Assumption::OneWay => "one-way",
         }
     }
@@ -47,6 +56,9 @@ impl Assumption {
             Assumption::BlankMeansAll => {
                 "a consent, declare or delete covers everything in a field that its record leaves blank"
             }
+            Assumption::UnknownAge => "data that is older than the log was collected when the log first showed it",
+            Assumption::OldOptOuts => "nobody opted out before the log began",
+            Assumption::NoLineage => "a derive with no `from` was made from nothing that limits it",
             Assumption::OneWay => "nothing undoes a function that has no destructor",
         }
     }
@@ -63,6 +75,11 @@ impl Assumption {
             Assumption::Utc => "Set `timezone` in the policy or the mapping.",
             Assumption::ClockChange => "Log each time with its offset.",
             Assumption::BlankMeansAll => "Give the field a value: `*` for everything, or an empty list for nothing.",
+            Assumption::UnknownAge => {
+                "Add an inventory: a `present` event for each row, with the time of its collection as `since`."
+            }
+            Assumption::OldOptOuts => "Start the log with a `withdraw` for each person who had opted out by then.",
+            Assumption::NoLineage => "Log `from` on each derive: the refs or types that it was computed from.",
             Assumption::OneWay => {
                 "Give each function that can be undone a `destructor`, and list the others under `oneway`."
             }

@@ -43,6 +43,15 @@ fn is_placeholder(local: DateTime) -> bool {
     local.year() <= 1 || is_zero && local.time() == jiff::civil::Time::midnight()
 }
 
+fn is_weekend(day: Date) -> bool {
+    matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday)
+}
+
+/// Whether a time in the form of RFC 3339 has no time of day.
+pub fn is_bare_date(text: &str) -> bool {
+    !text.contains([':', 'T', 't'])
+}
+
 impl Default for Calendar {
     fn default() -> Calendar {
         Calendar { zone: TimeZone::UTC, is_utc: true, is_named: false, holidays: BTreeSet::new() }
@@ -110,7 +119,7 @@ impl Calendar {
     #[inline]
     pub fn add(&self, time: Time, period: Period) -> Time {
         // The commonest deadline, which needs no division.
-        if self.is_utc && period.months == 0 && period.nanos == 0 {
+        if self.is_utc && period.months == 0 && period.nanos == 0 && period.business_days == 0 {
             let (second, nano) = time.unix();
             let later = second.saturating_add(period.days.saturating_mul(86_400));
             return Time::from_unix(later, nano).clamp(Time::MIN, Time::MAX);
@@ -118,7 +127,19 @@ impl Calendar {
         self.add_any(time, period)
     }
 
+    /// `time` plus both periods, counted as one. Business days make no sum with other units, so then `first` comes first.
+    pub fn add_both(&self, time: Time, first: Period, second: Period) -> Time {
+        if (first.business_days > 0) == (second.business_days > 0) {
+            self.add(time, first.plus(second))
+        } else {
+            self.add(self.add(time, first), second)
+        }
+    }
+
     fn add_any(&self, time: Time, period: Period) -> Time {
+        if period.business_days > 0 {
+            return self.add_business_days(time, period.business_days).unwrap_or(Time::MAX);
+        }
         let start = if period.months == 0 && (self.is_utc || period.days == 0) {
             time.nanos() + i128::from(period.days) * DAY
         } else {
@@ -133,20 +154,40 @@ impl Calendar {
         self.zone.to_timestamp(local).ok().map(Time::from_timestamp)
     }
 
+    /// The same time of day, on the `count`th later day that is a working day.
+    fn add_business_days(&self, time: Time, count: i64) -> Option<Time> {
+        let local = self.zone.to_datetime(time.timestamp());
+        let (mut day, mut left) = (local.date(), count);
+        while left > 0 {
+            // Counting from a weekend is counting from its Friday.
+            let weekday = i64::from(day.weekday().to_monday_zero_offset());
+            let from_monday = weekday.min(4) + left;
+            let days = from_monday / 5 * 7 + from_monday % 5 - weekday;
+            let reached = day.checked_add(Span::new().try_days(days).ok()?).ok()?;
+            let passed = self.holidays.range(day.tomorrow().ok()?..=reached);
+            (day, left) = (reached, passed.filter(|&&holiday| !is_weekend(holiday)).count() as i64);
+        }
+        self.zone.to_timestamp(day.to_datetime(local.time())).ok().map(Time::from_timestamp)
+    }
+
     /// No sooner than `time` plus `period`, however that is counted. Unlike the sum, it never falls as `time` rises.
     pub fn at_the_earliest(&self, time: Time, period: Period) -> Time {
-        let slack = match (period.months, period.days) {
-            (0, 0) => 0,
+        let slack = match period.is_in_hours() {
+            true => 0,
             // A day may be counted to its last whole second, and elsewhere the clocks may jump by one.
-            _ if self.is_utc => SECOND,
-            _ => DAY,
+            false if self.is_utc => SECOND,
+            false => DAY,
         };
         Time::from_nanos(time.nanos().saturating_add(period.length(28)) - slack)
     }
 
     /// When `period` from `start` ends, as Article 3 of Regulation 1182/71 counts it.
     pub fn eu_deadline(&self, start: Time, period: Period) -> Time {
-        let reached = self.add(start, period);
+        self.eu_end(start, period, self.add(start, period))
+    }
+
+    /// The same, for a period that has been counted to the instant `reached`.
+    pub fn eu_end(&self, start: Time, period: Period, reached: Time) -> Time {
         if period.is_in_hours() {
             return reached;
         }
@@ -163,7 +204,7 @@ impl Calendar {
 
     fn working_days(&self, from: Date) -> impl Iterator<Item = Date> {
         let days = std::iter::successors(Some(from), |day| day.tomorrow().ok());
-        days.filter(|day| !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday) && !self.holidays.contains(day))
+        days.filter(|day| !is_weekend(*day) && !self.holidays.contains(day))
     }
 
     /// The last second of the day that `time` is in.
@@ -224,6 +265,20 @@ mod tests {
     fn a_day_follows_the_clocks_and_24_hours_do_not() {
         assert_eq!(sum(&paris(), "2026-03-28T12:00:00", "1d"), "2026-03-29T10:00:00Z");
         assert_eq!(sum(&paris(), "2026-03-28T12:00:00", "24h"), "2026-03-29T11:00:00Z");
+    }
+
+    #[test]
+    fn business_days_are_counted_as_a_loop_would_count_them() {
+        let holidays = ["2026-03-27", "2026-03-28", "2026-03-30", "2026-04-06"].map(|day| day.parse().unwrap());
+        let calendar = Calendar { holidays: holidays.into(), ..paris() };
+        for first in 20..=31 {
+            let start = calendar.parse(&format!("2026-03-{first}T09:30:00")).unwrap();
+            let later_days = calendar.working_days(calendar.date(start).tomorrow().unwrap());
+            for (count, day) in (1..30).zip(later_days) {
+                let reached = calendar.add(start, format!("{count}bd").parse().unwrap());
+                assert_eq!(calendar.show(reached), format!("{day} 09:30:00"));
+            }
+        }
     }
 
     #[test]

@@ -34,7 +34,7 @@ pub mod toml_reader;
 mod verdict;
 
 pub use assumption::Assumption;
-pub use calendar::{Calendar, TimeReading};
+pub use calendar::{Calendar, TimeReading, is_bare_date};
 pub use deciding::{Answer, LatestDecisions};
 pub use diagnostic::Diagnostic;
 pub use event::{Batch, Event, Field, Kind, Mark};

@@ -12,6 +12,8 @@ pub struct Outcome {
     /// Whether `as_of` was asked for, rather than taken from the last event.
     pub as_of_given: bool,
     pub partial: bool,
+    /// Whether data that is older than the log was adopted where the log first shows it.
+    pub preexisting: bool,
     /// How many events were judged, and the times of the first and last.
     pub events: u64,
     pub first_event: Time,

@@ -155,6 +155,13 @@ impl<'a> Node<'a> {
         self.as_flag().ok_or_else(|| self.expected("`true` or `false`"))
     }
 
+    /// A whole number, of one or more.
+    pub fn count(&self) -> Result<u64> {
+        let number = self.value.get_ref().as_integer().ok_or_else(|| self.expected("a whole number"))?;
+        let count = u64::from_str_radix(number.as_str(), number.radix()).ok().filter(|&count| count > 0);
+        count.ok_or_else(|| self.error(format!("`{}` must be a whole number of 1 or more", self.key())))
+    }
+
     pub fn as_text(&self) -> Option<&'a str> {
         self.value.get_ref().as_str()
     }
@@ -186,7 +193,8 @@ impl<'a> Node<'a> {
     }
 
     pub fn period(&self) -> Result<Period> {
-        let example = "write it like \"90s\", \"60m\", \"24h\", \"30d\", \"2w\", \"1mo\", \"1y 6mo\" or \"P30D\"";
+        let example =
+            "write it like \"90s\", \"60m\", \"24h\", \"30d\", \"2w\", \"1mo\", \"1y 6mo\", \"10bd\" or \"P30D\"";
         let text = self.as_text().ok_or_else(|| self.expected("a duration in quotes").help(example))?;
         text.parse().map_err(|message: String| self.error(message).help(example))
     }

@@ -171,6 +171,7 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         ("skipped_records", json!(outcome.skipped_records)),
         ("repeated_events", json!(outcome.repeated_events)),
         ("partial", json!(outcome.partial)),
+        ("preexisting", json!(outcome.preexisting)),
         ("counts", counts_json(counts, outcome.unmatched_decisions.is_some())),
         ("rules_off", view.policy.rules_off.iter().map(|rule| rule.name()).collect()),
         ("assumptions", assumptions::json(&Assumed::of_audit(view))),

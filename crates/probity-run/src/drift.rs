@@ -12,7 +12,7 @@ impl Monitor for DriftMonitor {
             return;
         }
         // An event that must state its type brings new data, whatever its ref held.
-        let acts_on_ref = event.has(Field::Ref) && !event.kind.shape().required.contains(Field::Type);
+        let acts_on_ref = event.target_ref().is_some() && !event.kind.shape().required.contains(Field::Type);
         let held = if acts_on_ref { facts.target_of(event) } else { None };
         let Some(Objection { rule, verdict, message, advice, missing }) = self.0.judge(event, held) else { return };
         let mut flag = Flag::new(rule, verdict, message, advice);

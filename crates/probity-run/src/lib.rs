@@ -31,5 +31,5 @@ pub use local::{Listener, run, run_observed};
 pub use part::{Part, Summary};
 pub use pipeline::Pipeline;
 pub use plan::{LoadedDesign, LoadedPolicy, Plan};
-pub use route::{Group, Router};
+pub use route::{Group, Router, is_for_every_group};
 pub use sources::{Sources, preset, read_mapping};

@@ -50,12 +50,27 @@ fn read<O>(
         Some(key) => Some(Box::new(provenance::require(&mut logs, key, &plan.policy.source.text, warn)?)),
         None => None,
     };
-    let ((mut pipeline, observer), intake) = logs.replay(
-        &Settings { keeps_repeats: true, ..settings },
-        progress,
-        || (Pipeline::new(plan.clone()), start()),
-        |(pipeline, observer), events| feed(pipeline, observer, events),
-    )?;
+    // Few logs have an inventory, so the first reading is as if there were none. One that has is read again.
+    let (settings, mut has_inventory) = (Settings { keeps_repeats: true, ..settings }, false);
+    let ((mut pipeline, observer), intake) = loop {
+        let begin = || {
+            let mut pipeline = Pipeline::new(plan.clone());
+            if !has_inventory {
+                pipeline.forget_the_past();
+            }
+            (pipeline, start())
+        };
+        let ((pipeline, observer), intake) =
+            logs.replay(&settings, progress, begin, |(pipeline, observer), events| {
+                if !pipeline.audit().has_missed_the_past() {
+                    feed(pipeline, observer, events);
+                }
+            })?;
+        if !pipeline.audit().has_missed_the_past() {
+            break ((pipeline, observer), intake);
+        }
+        has_inventory = true;
+    };
     for record in &intake.notes.unreadable {
         pipeline.note_unreadable(record);
     }

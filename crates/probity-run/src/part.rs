@@ -120,13 +120,14 @@ impl Summary {
     }
 
     /// Once every group is merged in, gives the findings that no group can: the spot checks, the assumptions,
-    /// the rules left out, and what was upheld and is no longer found. `names` are those of the logs.
+    /// those on whole places, the rules left out, and what was upheld and is no longer found. `names` are those of the logs.
     /// The caller merges them in too.
     pub fn whole_log_part(&mut self, plan: &Plan, names: &[String]) -> Part {
         let (rules_off, as_of, decisions) = (plan.policy.parsed.rules_off, self.totals.as_of, decisions(plan));
         let mut findings = std::mem::take(&mut self.draws);
         plan.sampling().thin(&mut findings);
         findings.extend(plan.strictness.findings(&self.totals.assumptions, rules_off));
+        findings.extend(self.totals.censuses.findings(&plan.policy.parsed, plan.options.is_partial()));
         findings.extend(LeftOut::findings(&plan.policy.parsed));
         self.decided.extend(decisions.apply(&mut findings, as_of));
         let restored = decisions.restore(&self.decided, as_of, names, rules_off);

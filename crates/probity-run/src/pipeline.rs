@@ -73,6 +73,9 @@ impl Pipeline {
         let as_of = group.map(|group| group.router.as_of).or(plan.options.as_of);
         let mut audit = Audit::new(plan.policy.parsed.clone(), Options { as_of, ..plan.options });
         audit.hand_out_deletions();
+        if group.is_some() {
+            audit.share_places();
+        }
         if let Some(design) = &plan.design {
             audit.plug_in(DriftMonitor(Drift::new(design.parsed.clone(), plan.policy.parsed.clone())));
         }
@@ -80,6 +83,12 @@ impl Pipeline {
             audit.plug_in(sample);
         }
         Pipeline { plan, group, screening: Screening::default(), audit, journal: DeletionJournal::default() }
+    }
+
+    /// Says, before the first event, that there will be no `present` event. That saves time and memory.
+    /// [`Audit::has_missed_the_past`] tells if it proves false.
+    pub fn forget_the_past(&mut self) {
+        self.audit.forget_the_past();
     }
 
     pub fn audit(&self) -> &Audit {

@@ -1,6 +1,7 @@
 //! Which group of subjects each event goes to.
 //!
-//! No rule relates two subjects except through a `context`, a break-glass or a ref. The first two go to
+//! No rule relates two subjects except through a `context`, an event on a whole place, a break-glass or a ref.
+//! The first three go to
 //! each group that needs them. A log whose subjects share a ref, or whose events omit them, cannot be split.
 
 use std::collections::BTreeSet;
@@ -16,6 +17,11 @@ pub struct Router {
     pub groups: u32,
     /// The instant at which all are judged. A group cannot tell it from its own events.
     pub as_of: Time,
+}
+
+#[inline]
+pub fn is_for_every_group(event: &Event<'_>) -> bool {
+    event.kind == Kind::Context || event.is_on_whole_place()
 }
 
 impl Router {
@@ -43,7 +49,7 @@ impl Router {
         let home = self.home_of(event);
         let others: BTreeSet<u32> = match event.kind {
             _ if event.mark.time > self.as_of => BTreeSet::new(),
-            Kind::Context => (0..self.groups).collect(),
+            _ if is_for_every_group(event) => (0..self.groups).collect(),
             Kind::BreakGlass => event.all(Field::Subject).map(|subject| self.group_of(subject)).collect(),
             _ => BTreeSet::new(),
         };
@@ -66,6 +72,6 @@ impl Group {
     /// Whether an event that came here has its home in another group.
     #[inline]
     pub(crate) fn is_guest(self, event: &Event<'_>) -> bool {
-        matches!(event.kind, Kind::Context | Kind::BreakGlass) && self.router.home_of(event) != self.index
+        (is_for_every_group(event) || event.kind == Kind::BreakGlass) && self.router.home_of(event) != self.index
     }
 }

@@ -23,7 +23,7 @@ fn conditions(plan: &Plan) -> postcard::Result<[(&'static str, u128); 5]> {
         ("another policy", digest(&plan.policy.source.text)?),
         ("another design", digest(&design)?),
         ("other mappings or settings for reading", digest(&plan.sources.reading)?),
-        ("another --as-of or --partial", digest(&plan.options)?),
+        ("another --as-of, --partial or --preexisting", digest(&plan.options)?),
         ("other spot checks", digest(&(sampling.size, sampling.seed, BTreeSet::from_iter(sampling.decided)))?),
     ])
 }

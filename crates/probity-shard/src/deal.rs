@@ -108,7 +108,7 @@ pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
         for event in batch.iter() {
             columns.event(&event, placed(event.mark), schedule.router)?;
             if event.mark.time <= schedule.router.as_of {
-                claims.see(&event, placed(event.mark), schedule.router.groups);
+                claims.see(&event, placed(event.mark), schedule.router.groups, job.plan.options.preexisting);
             }
         }
         columns.claims(&mut claims, CLAIMS_HELD)?;

@@ -4,8 +4,8 @@ use std::io::{Read, Write};
 
 use probity_input::InputError;
 use probity_model::intake::Intake;
-use probity_model::{Batch, Kind, Mark};
-use probity_run::{Group, Pipeline};
+use probity_model::{Batch, Mark};
+use probity_run::{Group, Pipeline, is_for_every_group};
 
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
@@ -27,7 +27,7 @@ struct Receiver<'a> {
     running: Option<(u32, Pipeline)>,
     owners: RefOwners,
     latest: Option<Mark>,
-    contexts: u64,
+    broadcasts: u64,
 }
 
 impl Receiver<'_> {
@@ -59,8 +59,13 @@ impl Receiver<'_> {
 
     fn pipeline_of(&mut self, shard: u32) -> Result<&mut Pipeline> {
         let group = Group { router: self.schedule.router, index: shard };
-        let (own, pipeline) =
-            self.running.get_or_insert_with(|| (shard, Pipeline::for_group(self.job.plan.clone(), group)));
+        let (own, pipeline) = self.running.get_or_insert_with(|| {
+            let mut pipeline = Pipeline::for_group(self.job.plan.clone(), group);
+            if !self.schedule.has_inventory {
+                pipeline.forget_the_past();
+            }
+            (shard, pipeline)
+        });
         ensure(*own == shard, "Spark put two shards in one partition")?;
         Ok(pipeline)
     }
@@ -73,8 +78,8 @@ impl Receiver<'_> {
                 return Err(InputError::at(&self.intake.names[mark.source as usize], mark.line, cause).into());
             }
             ensure(previous < Some(mark), "Spark did not sort a shard")?;
-            if event.kind == Kind::Context && mark.time <= self.schedule.router.as_of {
-                self.contexts += 1;
+            if is_for_every_group(&event) && mark.time <= self.schedule.router.as_of {
+                self.broadcasts += 1;
             }
         }
         Ok(())
@@ -82,7 +87,10 @@ impl Receiver<'_> {
 
     fn finish(self, out: &mut dyn Write) -> Result<Share> {
         let Some((_, pipeline)) = self.running else { return Ok(Share::empty(self.job)) };
-        ensure(self.contexts == self.schedule.contexts, "a `context` did not reach every shard")?;
+        ensure(
+            self.broadcasts == self.schedule.broadcasts,
+            "a `context` or an event on a whole place did not reach every shard",
+        )?;
         Share::of(self.job, pipeline.into_part(&self.intake)?, out)
     }
 }
@@ -97,7 +105,7 @@ pub fn judge(input: impl Read, out: &mut dyn Write) -> Result<()> {
         running: None,
         owners: RefOwners::default(),
         latest: None,
-        contexts: 0,
+        broadcasts: 0,
     };
     let (mut batch, mut judged) = (Batch::default(), Ok(()));
     // The input is read to its end even after a fault, or Spark would see a broken pipe.

@@ -7,7 +7,7 @@ use std::io::{self, Read, Seek, Write};
 use probity_input::{InputError, Readers};
 use probity_model::intake::{Notes, Unreadable};
 use probity_model::{Batch, Field, Kind, Mark, Time};
-use probity_run::provenance;
+use probity_run::{is_for_every_group, provenance};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -39,9 +39,11 @@ pub(crate) struct Summary {
     /// Of the blocks, to tell whether a retry read the same.
     pub digest: u64,
     pub events: u64,
-    /// These two leave out the events after `--as-of`.
+    /// These three leave out the events after `--as-of`.
     pub latest: Option<Time>,
-    pub contexts: u64,
+    /// How many events go to every shard.
+    pub broadcasts: u64,
+    pub has_inventory: bool,
     pub skipped: u64,
     pub unreadable: u64,
     pub first_unreadable: Option<Unreadable>,
@@ -76,8 +78,9 @@ impl<'a, W: Write> Packer<'a, W> {
                 continue;
             }
             self.summary.latest = self.summary.latest.max(Some(mark.time));
-            if event.kind == Kind::Context {
-                self.summary.contexts += 1;
+            self.summary.has_inventory |= event.kind == Kind::Present;
+            if is_for_every_group(&event) {
+                self.summary.broadcasts += 1;
             } else if !event.has(Field::Subject) {
                 self.refuse(mark.source, Some(mark.line), || format!("this `{}` {NO_SUBJECT}", event.kind.name()));
             }

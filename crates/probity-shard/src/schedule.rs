@@ -25,7 +25,8 @@ pub(crate) struct Schedule {
     pub pieces: BTreeMap<Piece, (u64, u64)>,
     /// What was read, for the later steps to account for.
     pub events: u64,
-    pub contexts: u64,
+    pub broadcasts: u64,
+    pub has_inventory: bool,
     pub unreadable: u64,
     pub skipped: u64,
 }
@@ -74,8 +75,12 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
     // A multiple of the cores leaves none idle in the last round of judges.
     let shards = job.shards.unwrap_or((events.div_ceil(EVENTS_PER_SHARD) as u32).next_multiple_of(job.cores.max(1)));
     let router = Router { groups: shards, as_of: job.plan.options.as_of.unwrap_or(latest) };
-    let contexts = sum(|it| it.contexts);
-    send_message(out, Tag::Schedule, &Schedule { router, pieces, events, contexts, unreadable, skipped })?;
+    let (broadcasts, has_inventory) = (sum(|it| it.broadcasts), sum(|it| it.has_inventory.into()) > 0);
+    send_message(
+        out,
+        Tag::Schedule,
+        &Schedule { router, pieces, events, broadcasts, has_inventory, unreadable, skipped },
+    )?;
     send_json(out, Tag::Shards, &shards)?;
     wire::end(out)?;
     Ok(job.plan.warnings().into_iter().chain(summaries.into_iter().flat_map(|summary| summary.warnings)).collect())

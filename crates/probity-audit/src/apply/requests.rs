@@ -1,13 +1,13 @@
-//! Events that open, extend and answer duties towards a subject or a recipient.
+//! Events that open and extend duties towards a subject, and that meet those towards a recipient.
 
-use probity_model::{Event, Field, Rule};
+use probity_model::{Event, Field, Kind, Rule};
 
 use super::core::Core;
 use crate::coverage::Occasion;
 use crate::findings::Anchor;
 use crate::rules::deadline::{Clock, Moment};
-use crate::rules::{access_deadline, delete_order, near_miss, unmatched_request};
-use crate::state::{DatumId, Name, Origin, Request, Run, SubjectId};
+use crate::rules::{delete_order, near_miss, unmatched_request};
+use crate::state::{DatumId, Origin, Request, Run, SubjectId};
 
 impl Core {
     /// Whether an event's `type` covers any data that is held on `subject`.
@@ -29,8 +29,8 @@ impl Core {
         if kind == Request::Erasure {
             self.state.subjects[subject].bars.get_or_insert_default().bar(kind, event, &mut self.state.names);
         }
-        if self.covers_held_data(Some(subject), event) {
-            return self.open_duties(subject, event, kind);
+        if self.open_duties(subject, event, kind) {
+            return;
         }
         let flag = unmatched_request::flag(event, meant.as_deref()).stating(event.get(Field::Reason));
         self.findings.add(Anchor::stated(event, name), Some(flag));
@@ -46,13 +46,22 @@ impl Core {
         let subject = self.state.subject_or_new(event.required(Field::Subject));
         let bars = self.state.subjects[subject].bars.get_or_insert_default();
         bars.bar(Request::Unregister, event, &mut self.state.names);
-        if self.covers_held_data(Some(subject), event) {
-            self.open_duties(subject, event, Request::Unregister);
+        self.open_duties(subject, event, Request::Unregister);
+    }
+
+    /// Opens a duty for each datum that a request covers. Returns whether there is any.
+    fn open_duties(&mut self, subject: SubjectId, event: &Event<'_>, kind: Request) -> bool {
+        let (covers_own_types, has_bonds) =
+            (self.covers_held_data(Some(subject), event), self.state.subjects[subject].has_bonds);
+        if covers_own_types || has_bonds || self.state.past.is_some() {
+            self.log_request(subject, event, kind);
         }
+        let covers_bonds = has_bonds && kind != Request::Access && self.open_bound_duties(subject, event, kind);
+        covers_own_types || covers_bonds
     }
 
     /// Logs a request, which joins the runs that its data have, and starts one for each datum that has none.
-    fn open_duties(&mut self, subject: SubjectId, event: &Event<'_>, kind: Request) {
+    fn log_request(&mut self, subject: SubjectId, event: &Event<'_>, kind: Request) {
         let (person, names) = (&mut self.state.subjects[subject], &mut self.state.names);
         let (log, request) = (person.requests.get_or_insert_default().of_mut(kind), Origin::of(event));
         for scope in event.scope(Field::Type) {
@@ -66,9 +75,9 @@ impl Core {
     fn start_run(&mut self, id: DatumId, event: &Event<'_>, kind: Request) {
         let run = Run { policy: self.state.newest_policy(id), from: event.mark, until: None };
         let terms = run.policy.map(|policy| &self.file[policy].delete);
-        self.coverage
-            .note(run.policy, if kind == Request::Unregister { Occasion::Unregistered } else { Occasion::Requested });
-        let outlives_the_datum = kind == Request::Access || kind == Request::Erasure && self.is_partial;
+        self.coverage.note(run.policy, Occasion::of_request(kind));
+        let outlives_the_datum =
+            kind == Request::Access || kind == Request::Erasure && self.is_partial && !self.is_preexisting;
         let datum = &self.state.data[id];
         if outlives_the_datum
             && run.policy.is_some()
@@ -94,39 +103,15 @@ impl Core {
         self.state.tidy_subject(subject);
     }
 
-    /// A forward to the subject, with no ref, answers for every type that it covers.
-    pub(super) fn answer_access(&mut self, name: &str, event: &Event<'_>) {
-        let Some(subject) = self.state.find_subject(name) else { return };
-        let Some(requests) = &mut self.state.subjects[subject].requests else { return };
-        let open = &mut requests.of_mut(Request::Access).runs;
-        let answered: Vec<_> =
-            self.file.taxonomy.scope(event, Field::Type).flat_map(|scope| open.take_covered_by(scope)).collect();
-        for (data_type, runs) in answered {
-            self.close_access_duties(subject, &data_type, runs, event);
+    /// A `pause` or a `resume`, which is likewise only noted.
+    pub(super) fn pause(&mut self, event: &Event<'_>) {
+        let Some(subject) = self.state.find_subject(event.required(Field::Subject)) else { return };
+        let pauses = self.state.subjects[subject].details_mut().pauses.get_or_insert_default();
+        let history = if event.kind == Kind::Pause { &mut pauses.on } else { &mut pauses.off };
+        for scope in event.scope(Field::Type) {
+            history.record(scope, event.mark, &mut self.state.names);
         }
         self.state.tidy_subject(subject);
-    }
-
-    pub(super) fn answer_access_to_datum(&mut self, id: DatumId, event: &Event<'_>) {
-        let (subject, data_type) = (self.state.data[id].subject, self.state.data[id].data_type.clone());
-        if let Some(requests) = &mut self.state.subjects[subject].requests
-            && let Some(runs) = requests.of_mut(Request::Access).runs.remove(&data_type)
-        {
-            self.close_access_duties(subject, &data_type, runs, event);
-        }
-    }
-
-    fn close_access_duties(&mut self, subject: SubjectId, data_type: &Name, runs: Vec<Run>, event: &Event<'_>) {
-        if let Some(requests) = &mut self.state.subjects[subject].requests {
-            requests.of_mut(Request::Access).end_run(data_type, event.mark, &mut self.state.names);
-        }
-        let clock = Clock { file: &self.file, subject: &self.state.subjects[subject], data_type };
-        for run in runs {
-            let duties = clock.duties_that_may_be_late(Request::Access, run, event.mark.time);
-            self.findings.add_for_each(clock.identity(), duties, |duty| {
-                access_deadline::check(&clock, duty, Moment::Met(event.mark))
-            });
-        }
     }
 
     pub(super) fn delete_order(&mut self, event: &Event<'_>) {
@@ -143,7 +128,7 @@ impl Core {
                 details.order_duties.remove(recipient);
             }
             for (data_type, duties) in met {
-                let clock = Clock { file: &self.file, subject: &self.state.subjects[id], data_type: &data_type };
+                let clock = Clock::new(&self.file, &self.state.subjects[id], &data_type);
                 for duty in duties {
                     let flag = delete_order::check(&clock, recipient, duty, Moment::Met(event.mark));
                     self.findings.add(clock.anchor(duty.duty.opened), flag);

@@ -1,21 +1,27 @@
 //! Events that change what is permitted for a subject: consent, notices, holds and the like.
 
+use crate::rules::deadline::Clock;
+use crate::rules::inactivity;
 use std::collections::BTreeSet;
 
 use probity_model::name::{EVERYTHING, covers};
 use probity_model::text::shortened;
-use probity_model::{Event, Field, Kind, Stage, Time};
+use probity_model::{Event, Field, Kind, Mark, Stage, Time, is_bare_date};
 
 use super::core::Core;
-use crate::state::consents::Statement;
-use crate::state::{Emergency, Name, NameMap, Registration};
+use crate::state::consents::{Graces, Statement};
+use crate::state::{Emergency, Name, NameMap, Registration, Request};
 
 impl Core {
     pub(super) fn consent(&mut self, event: &Event<'_>) {
         let is_consent = event.kind == Kind::Consent;
         let is_doubted = !is_consent && self.note_near_miss(event);
         let subject = self.state.subject_or_new(event.required(Field::Subject));
-        if !is_consent {
+        let until = self.read_time(event, Field::Until).map(|until| match is_bare_date(event.required(Field::Until)) {
+            true => self.file.calendar.end_of_day(until),
+            false => until,
+        });
+        if !is_consent || until.is_some() {
             self.state.has_exceptions.set(subject, true);
         }
         let (consents, names) = (&mut self.state.subjects[subject].consents, &mut self.state.names);
@@ -26,11 +32,25 @@ impl Core {
             is_doubted,
             was_consent: is_consent,
             basis: event.get(Field::Basis).map_or(Name::CONSENT, |basis| names.intern(basis)),
+            until: until.map(Box::new),
         };
+        let is_past_every_grace = |withdrawn: Mark| {
+            self.needs
+                .graces
+                .iter()
+                .flatten()
+                .all(|&grace| self.file.calendar.add(withdrawn.time, grace) < event.mark.time)
+        };
+        let graces: Graces<'_> = if self.needs.graces.is_some() { Some(&is_past_every_grace) } else { None };
         let mut record = |stages: u8, party: &str| {
             for data_type in event.scope(Field::Type) {
                 for purpose in event.scope(Field::Purpose) {
-                    consents.record([data_type, purpose, party], Statement { stages, ..statement.clone() }, names);
+                    consents.record(
+                        [data_type, purpose, party],
+                        Statement { stages, ..statement.clone() },
+                        graces,
+                        names,
+                    );
                 }
             }
         };
@@ -66,7 +86,27 @@ impl Core {
     pub(super) fn register(&mut self, event: &Event<'_>) {
         self.change_registration(event);
         if let Some(subject) = self.state.find_subject(event.required(Field::Subject)) {
+            self.close_duties_to_delete(subject, Request::Unregister, event);
             self.come_back(subject, event);
+        }
+    }
+
+    /// Starts the clock of inactivity again, for each datum that is not overdue.
+    pub(super) fn active(&mut self, event: &Event<'_>) {
+        if !self.needs.activity {
+            return;
+        }
+        let name = event.required(Field::Subject);
+        if let Some(past) = &mut self.state.past {
+            past.note_active(name, event.mark);
+        }
+        let Some(subject) = self.state.find_subject(name) else { return };
+        for (data_type, &id) in self.state.subjects[subject].held.iter() {
+            let (clock, datum) =
+                (Clock::new(&self.file, &self.state.subjects[subject], data_type), &mut self.state.data[id]);
+            if inactivity::can_restart(&clock, datum, event.mark.time) {
+                datum.details_mut().active = Some((event.mark.time, event.mark));
+            }
         }
     }
 

@@ -11,7 +11,7 @@ impl Audit {
     /// Call it before the first event, then [`Audit::take_deletions`] now and again, and
     /// [`Audit::cite_deletions`] before findings are asked for.
     pub fn hand_out_deletions(&mut self) {
-        if !self.options.partial && matches!(self.core.state.deletions, Deletions::Indexed(_)) {
+        if !self.options.is_partial() && matches!(self.core.state.deletions, Deletions::Indexed(_)) {
             self.core.state.deletions = Deletions::HandedOut(Vec::new());
         }
     }

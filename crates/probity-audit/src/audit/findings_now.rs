@@ -1,5 +1,6 @@
 //! The second door: time passes, and the findings are asked for.
 
+use crate::apply::MAX_BONDS;
 use std::any::Any;
 use std::collections::{BTreeSet, HashMap};
 
@@ -39,13 +40,7 @@ impl Audit {
         let settled = &mut self.core.findings;
         settled.stop_awaiting();
         settled.touched = Some(BTreeSet::new());
-        self.told.get_or_insert_default().update(
-            &stale,
-            &settled.list,
-            open.list,
-            open.timers.unwrap_or_default(),
-            sink,
-        );
+        self.told.get_or_insert_default().update(&stale, settled, open.list, open.timers.unwrap_or_default(), sink);
         Ok(())
     }
 
@@ -55,6 +50,9 @@ impl Audit {
     }
 
     fn judge_open(&self, subjects: &Subjects, now: Time, open: &mut Findings) -> Result<(), Refusal> {
+        if let Some(derive) = self.core.overbound {
+            return Err(Refusal::TooManyBonds { derive, limit: MAX_BONDS as u64 });
+        }
         open_matters::judge(subjects, now, self.facts(), open);
         if let Some((request, limit)) = open.budget.overrun {
             return Err(Refusal::TooManyDuties { request, limit });
@@ -70,7 +68,7 @@ impl Audit {
         let (open, totals) = self.open_findings_and_totals()?;
         let settled = &self.core.findings;
         let awaiting = settled.awaiting_deletions.iter().map(|(_, finding)| finding);
-        Ok(combine(settled.list.iter().chain(awaiting).cloned().collect(), open, totals))
+        Ok(combine(settled.standing(settled.list.iter().chain(awaiting).cloned().collect()), open, totals))
     }
 
     /// As [`Audit::results`], with no copy of the findings. `dispose` gets the state, which is slow to free.
@@ -78,6 +76,7 @@ impl Audit {
         let (open, totals) = self.open_findings_and_totals()?;
         self.core.findings.stop_awaiting();
         let settled = std::mem::take(&mut self.core.findings.list);
+        let settled = self.core.findings.standing(settled);
         dispose(Box::new(self));
         Ok(combine(settled, open, totals))
     }
@@ -93,8 +92,9 @@ impl Audit {
         self.judge_open(&Subjects::All, as_of, &mut open)?;
         let mut coverage = self.core.coverage.clone();
         coverage.clauses.extend(open.exercised.into_iter().chain(self.core.findings.exercised.iter().cloned()));
-        let (events, assumptions) = (self.events, self.core.assumptions.clone());
-        Ok((open.list, Totals { as_of, events, assumptions, next_deadline: open.next_deadline, coverage }))
+        let (events, assumptions) = (self.events, self.core.assumptions_now());
+        let censuses = self.core.censuses.clone().unwrap_or_default();
+        Ok((open.list, Totals { as_of, events, assumptions, next_deadline: open.next_deadline, coverage, censuses }))
     }
 
     /// Every duty that obligations have opened for `subject`, met or not.

@@ -4,10 +4,11 @@ mod deletions;
 mod findings_now;
 mod saving;
 
+use crate::census::Censuses;
 use std::sync::Arc;
 
 use probity_model::intake::Unreadable;
-use probity_model::{Batch, Event, Field, PolicyFile, Rule, Time};
+use probity_model::{Batch, Event, Field, Kind, PolicyFile, Rule, Time};
 
 use crate::apply::Core;
 use crate::changes::Told;
@@ -40,7 +41,7 @@ impl Audit {
     pub fn new(file: Arc<PolicyFile>, options: Options) -> Audit {
         let has_obligations = Obligations::are_in(&file);
         let mut audit = Audit {
-            core: Core::new(file, options.partial),
+            core: Core::new(file, options),
             options,
             monitors: Vec::new(),
             events: EventCount::default(),
@@ -48,16 +49,35 @@ impl Audit {
             told: None,
         };
         if has_obligations {
-            audit.plug_in(Obligations::default());
+            audit.plug_in(Obligations::new(&audit.core.file));
         }
         audit
     }
 
     /// One that only follows the data, for a caller who asks what is held. It finds nothing.
-    pub fn without_rules(file: &PolicyFile) -> Audit {
+    pub fn without_rules(file: &PolicyFile, preexisting: bool) -> Audit {
         let mut file = file.clone();
         file.rules_off = Rule::ALL.iter().copied().collect();
-        Audit::new(Arc::new(file), Options::default())
+        Audit::new(Arc::new(file), Options { preexisting, ..Options::default() })
+    }
+
+    /// Says, before the first event, that the log has no `present` event. Only those and `preexisting` ask what
+    /// was once held or requested, which takes time to note and memory that grows with the log.
+    pub fn forget_the_past(&mut self) {
+        if !self.options.preexisting {
+            (self.core.state.past, self.core.findings.retractions) = (None, None);
+        }
+    }
+
+    /// Whether it was told to forget the past, and has had a `present` event all the same. Its findings are then wrong.
+    pub fn has_missed_the_past(&self) -> bool {
+        self.core.state.past.is_none() && self.core.coverage.saw(Kind::Present)
+    }
+
+    /// Says, before the first event, that other audits have the other subjects. What is found at a whole place
+    /// then goes to [`crate::Totals::censuses`], to be added up.
+    pub fn share_places(&mut self) {
+        self.core.censuses = Some(Censuses::default());
     }
 
     /// Adds a monitor, before the first event.
@@ -140,7 +160,7 @@ impl Audit {
         core.effects.get_or_insert_default().clear();
         let facts = Facts { file: &core.file, state: &core.state };
         if self.told.is_some() {
-            let holder = event.get(Field::Ref).and_then(|address| facts.held_at(address));
+            let holder = event.target_ref().and_then(|address| facts.held_at(address));
             for subject in event.all(Field::Subject).chain(holder.map(|(subject, _)| subject)) {
                 core.findings.touch(subject);
             }
@@ -170,7 +190,13 @@ impl Audit {
     ///
     /// A log that renames or leaves out that other subject could not show the near miss.
     pub fn with_doubt_on_subject<'e>(&self, event: Event<'e>, room: &'e mut Batch) -> Event<'e> {
-        if !near_miss::may_miss_its_subject(&event) || near_miss::subject_meant(&event, &self.core.state).is_none() {
+        let state = &self.core.state;
+        let may_adopt = event.kind == Kind::Present || self.options.preexisting && self.core.may_adopt(&event);
+        let misses_statements = may_adopt
+            && event.has(Field::Type)
+            && event.get(Field::Subject).is_some_and(|name| near_miss::check_adoption(name, state).is_some());
+        let misses_data = near_miss::may_miss_its_subject(&event) && near_miss::subject_meant(&event, state).is_some();
+        if !misses_statements && !misses_data {
             return event;
         }
         room.clear();

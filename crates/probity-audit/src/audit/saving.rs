@@ -11,9 +11,34 @@ impl Audit {
     pub fn save(&self) -> postcard::Result<Vec<u8>> {
         // With no `..`, so that a new field cannot be forgotten.
         let Audit { core, options: _, monitors, events, clock, told } = self;
-        let Core { file: _, is_partial: _, needs: _, state, findings, coverage, assumptions, effects: _ } = core;
+        let Core {
+            file: _,
+            is_partial: _,
+            is_preexisting: _,
+            needs: _,
+            state,
+            findings,
+            coverage,
+            assumptions,
+            censuses,
+            overbound,
+            last_opt_out: _,
+            effects: _,
+        } = core;
         let monitors = monitors.iter().map(|monitor| monitor.save()).collect::<postcard::Result<Vec<_>>>()?;
-        postcard::to_stdvec(&(state.names.all(), state, findings, coverage, assumptions, events, clock, told, monitors))
+        postcard::to_stdvec(&(
+            state.names.all(),
+            state,
+            findings,
+            coverage,
+            assumptions,
+            censuses,
+            overbound,
+            events,
+            clock,
+            told,
+            monitors,
+        ))
     }
 
     /// Takes up where a saved audit stopped. This one must be new, and made as that one was. The caller
@@ -28,6 +53,8 @@ impl Audit {
             core.findings,
             core.coverage,
             core.assumptions,
+            core.censuses,
+            core.overbound,
             self.events,
             self.clock,
             self.told,

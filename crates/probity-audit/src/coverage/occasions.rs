@@ -1,8 +1,9 @@
 //! What has happened so far under each policy.
 
+use crate::state::Request;
 use std::collections::BTreeSet;
 
-use probity_model::{Clause, Field, Kind, PolicyFile, PolicyId, Stage};
+use probity_model::{Clause, Kind, PolicyFile, PolicyId, Stage};
 use serde::{Deserialize, Serialize};
 
 use crate::rules::Act;
@@ -20,6 +21,17 @@ pub(crate) enum Occasion {
     Unregistered,
     UsedAfterErasure,
     LeftRecipients,
+    Deleted,
+    KeptCopies,
+    /// It was a source of a `derive`, or bound one.
+    Derived,
+    AnonymisedWhole,
+}
+
+impl Occasion {
+    pub fn of_request(kind: Request) -> Occasion {
+        if kind == Request::Unregister { Occasion::Unregistered } else { Occasion::Requested }
+    }
 }
 
 const _: () = assert!(Kind::ALL.len() <= u64::BITS as usize, "`Coverage::kinds` has a bit for each kind");
@@ -69,7 +81,7 @@ impl Coverage {
         self.note(act.policy_id, occasion);
         if act.stage == Stage::Collect {
             self.note(act.policy_id.filter(|_| act.event.kind == Kind::Collect), Occasion::Collected);
-            self.note(act.policy_id.filter(|_| act.event.has(Field::Place)), Occasion::Stored);
+            self.note(act.policy_id.filter(|_| act.place.is_some()), Occasion::Stored);
         } else if let Some(erased) = act.erasure().filter(|_| act.is_use_or_forward()) {
             self.note(erased.policy, Occasion::UsedAfterErasure);
         }

@@ -2,7 +2,7 @@
 
 use probity_model::Field::{self, *};
 use probity_model::Requirement;
-use probity_model::policy::{Action, Allowed, Cause, Liability, Obligation, Policy, Stated, Trigger};
+use probity_model::policy::{Action, Allowed, Cause, ConsentTerms, Liability, Obligation, Policy, Stated, Trigger};
 use probity_model::{Clause, Kind, PolicyFile, Rule};
 
 use super::occasions::{Coverage, Occasion};
@@ -11,6 +11,7 @@ type Needs = &'static [(Kind, &'static [Field])];
 
 const HOLDING: Needs = &[(Kind::Collect, &[]), (Kind::Copy, &[]), (Kind::Delete, &[])];
 const PLACES: Needs = &[(Kind::Collect, &[Place]), (Kind::Copy, &[Place]), (Kind::Store, &[Place])];
+const LINEAGE: Needs = &[(Kind::Derive, &[From])];
 const ORDERS: Needs = &[(Kind::Forward, &[To]), (Kind::Delete, &[]), (Kind::DeleteOrder, &[To])];
 
 /// What shows that a clause was put to the test.
@@ -32,23 +33,37 @@ fn stated<T>(stated: &Option<Stated<T>>) -> Option<&Clause> {
     stated.as_ref().map(|stated| &stated.clause)
 }
 
+fn consent(terms: &Option<ConsentTerms>) -> Option<&Clause> {
+    terms.as_ref().map(|terms| &terms.clause)
+}
+
+/// What subjects must be logged as saying. The times are those of the events.
+fn statements(terms: &Option<ConsentTerms>) -> Needs {
+    match terms {
+        Some(ConsentTerms { clause: _, bases: Some(_), lasts: _, since: _, grace: _, opt_out: _ }) => {
+            &[(Kind::Consent, &[Basis]), (Kind::Withdraw, &[])]
+        }
+        _ => &[(Kind::Consent, &[]), (Kind::Withdraw, &[])],
+    }
+}
+
 /// A clause if the policy has it, its rules, its test, and what it needs of a log.
 type Row<'a> = (Option<&'a Clause>, &'static [Rule], Test, Vec<Needs>);
 
 #[rustfmt::skip]
 fn clauses(policy: &Policy) -> Vec<Row<'_>> {
     use {Occasion::*, Rule::*, Test::{On, With}};
-    use probity_model::policy::{Deletion, Keep, Requests, Storage, Terms};
-    // No log shows `holders`, the types and the calendar only change how other clauses apply, and each obligation has a row of its own.
-    let Policy { name: _, clause: _, types: _, forbidden, holders: _, declare, collect, usage, forward, store, requests, delete, obligations: _ } = policy;
+    use probity_model::policy::{Deletion, Derivation, Keep, Requests, Storage, Terms};
+    // No log shows `holders`, the types, `from` and the calendar only change how other clauses apply, and each obligation has a row of its own.
+    let Policy { name: _, clause: _, types: _, from: _, forbidden, holders: _, declare, collect, usage, forward, store, requests, delete, derive, obligations: _ } = policy;
     let Terms { forbidden: no_collect, purposes: collect_purposes, parties: _, optional_parties: _, contexts: _, consent: collect_consent, minimal } = collect;
     let Terms { forbidden: no_use, purposes: use_purposes, parties: actors, optional_parties: _, contexts, consent: use_consent, minimal: _ } = usage;
     let Terms { forbidden: no_forward, purposes: forward_purposes, parties: recipients, optional_parties: _, contexts: _, consent: forward_consent, minimal: _ } = forward;
     let Storage { forbidden: no_store, places, hidden, review } = store;
-    let Requests { within, extension, eu_calendar: _ } = requests;
-    let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = delete;
-    let Keep { places: kept_places, purposes: kept_purposes } = keep;
-    let consent: Needs = &[(Kind::Consent, &[]), (Kind::Withdraw, &[])];
+    let Requests { within, extension, pause, calendar: _ } = requests;
+    let Deletion { retention, after_unregister, after_inactivity, not_before, by: deleters, keep, notify_within, orders, after_hold } = delete;
+    let Keep { places: kept_places, purposes: kept_purposes, lasts: kept_for } = keep;
+    let Derivation { forbidden: no_deriving, into, with, frees, min_group } = derive;
     let own = |clause: &&Clause| Some(*clause) != forbidden.as_ref();
     vec![
         (forbidden.as_ref(), &[ForbiddenStage], Test::None, vec![&[(Kind::Collect, &[]), (Kind::Derive, &[]), (Kind::Use, &[]), (Kind::Store, &[]), (Kind::Forward, &[To])]]),
@@ -58,20 +73,30 @@ fn clauses(policy: &Policy) -> Vec<Row<'_>> {
         (no_forward.as_ref().filter(own), &[ForbiddenStage], Test::None, vec![&[(Kind::Forward, &[To])]]),
         (stated(declare), &[Transparency], On(Collected), vec![&[(Kind::Declare, &[]), (Kind::Collect, &[])]]),
         (list(collect_purposes), &[CollectPurpose], On(Collected), vec![&[(Kind::Collect, &[Purpose])]]),
-        (collect_consent.as_ref(), &[CollectConsent], On(Collected), vec![consent, &[(Kind::Collect, &[Purpose])]]),
+        (consent(collect_consent), &[CollectConsent], On(Collected), vec![statements(collect_consent), &[(Kind::Collect, &[Purpose])]]),
         (minimal.as_ref(), &[Minimisation], On(Collected), vec![&[(Kind::Register, &[Purpose]), (Kind::Unregister, &[]), (Kind::Collect, &[Purpose])]]),
         (list(use_purposes), &[UsePurpose], On(Used), vec![&[(Kind::Use, &[Purpose])]]),
         (list(actors), &[UseActor], On(Used), vec![&[(Kind::Use, &[By])]]),
         (list(contexts), &[UseContext], On(Used), vec![&[(Kind::Use, &[Context]), (Kind::Context, &[])]]),
-        (use_consent.as_ref(), &[UseConsent], On(Used), vec![consent, &[(Kind::Use, &[Purpose, By])]]),
+        (consent(use_consent), &[UseConsent], On(Used), vec![statements(use_consent), &[(Kind::Use, &[Purpose, By])]]),
         (list(places), &[StorePlace], On(Stored), vec![PLACES]),
         (hidden.as_ref(), &[], Test::None, vec![]),
         (review.as_ref().map(|review| &review.clause), &[StorageReview, ReviewWindow], With(Held, Kind::Review), vec![HOLDING, &[(Kind::Review, &[])]]),
         (list(recipients), &[ForwardRecipient, UseActor, DeleteOrder], On(Forwarded), vec![ORDERS, &[(Kind::Use, &[By])]]),
         (list(forward_purposes), &[ForwardPurpose], On(Forwarded), vec![&[(Kind::Forward, &[Purpose])]]),
-        (forward_consent.as_ref(), &[ForwardConsent], On(Forwarded), vec![consent, &[(Kind::Forward, &[To, Purpose])]]),
+        (consent(forward_consent), &[ForwardConsent], On(Forwarded), vec![statements(forward_consent), &[(Kind::Forward, &[To, Purpose])]]),
         (stated(within), &[ErasureDeadline, AccessDeadline], On(Requested), vec![&[(Kind::DeleteRequest, &[]), (Kind::AccessRequest, &[]), (Kind::Forward, &[To])], HOLDING]),
         (stated(extension), &[ErasureDeadline, AccessDeadline], With(Requested, Kind::Extend), vec![&[(Kind::Extend, &[])]]),
+        (stated(pause), &[ErasureDeadline, AccessDeadline], With(Requested, Kind::Pause), vec![&[(Kind::Pause, &[]), (Kind::Resume, &[])]]),
+        (stated(after_inactivity), &[Inactivity], On(Held), vec![&[(Kind::Active, &[])], HOLDING]),
+        (stated(not_before), &[EarlyDeletion], On(Held), vec![HOLDING]),
+        (list(deleters), &[DeleteActor], On(Deleted), vec![&[(Kind::Delete, &[By]), (Kind::Anonymize, &[By])]]),
+        (stated(kept_for), &[KeepDeadline], On(KeptCopies), vec![&[(Kind::DeleteRequest, &[]), (Kind::Delete, &[Place])], PLACES]),
+        (no_deriving.as_ref(), &[Rule::Derivation], Test::None, vec![LINEAGE]),
+        (list(into), &[Rule::Derivation], On(Derived), vec![LINEAGE]),
+        (list(with), &[Rule::Derivation], On(Derived), vec![LINEAGE]),
+        (frees.as_ref().map(|frees| &frees.clause), &[Rule::Derivation], On(Derived), vec![LINEAGE]),
+        (stated(min_group), &[SmallGroup], On(AnonymisedWhole), vec![&[(Kind::Anonymize, &[Place])], LINEAGE, PLACES]),
         (stated(retention), &[Retention], On(Held), vec![HOLDING]),
         (stated(after_unregister), &[UnregisterDeadline], On(Unregistered), vec![&[(Kind::Unregister, &[])], HOLDING]),
         (kept_places.as_ref().map(|places| &places.clause), &[ErasureDeadline, AfterErasure], With(Requested, Kind::DeleteRequest), vec![&[(Kind::DeleteRequest, &[])], PLACES]),
@@ -83,18 +108,24 @@ fn clauses(policy: &Policy) -> Vec<Row<'_>> {
 }
 
 fn obligation_needs(obligation: &Obligation) -> Vec<Needs> {
-    let Obligation { id: _, clause: _, when, within: _, action, liability, doc: _ } = obligation;
+    let Obligation { id: _, clause: _, when, each_recipient, within: _, action, liability, doc: _ } = obligation;
     let trigger: Needs = match when {
         Trigger::At(_) | Trigger::Every { period: _, from: _, until: _ } => HOLDING,
-        Trigger::On { cause: Cause::Delete, only: _ } => HOLDING,
-        Trigger::On { cause: Cause::Collect, only: _ } => &[(Kind::Collect, &[])],
-        Trigger::On { cause: Cause::Update, only: _ } => &[(Kind::Update, &[])],
-        Trigger::On { cause: Cause::BreakGlass, only: _ } => &[(Kind::BreakGlass, &[])],
-        Trigger::On { cause: Cause::Lost, only: _ } => &[(Kind::Lost, &[])],
-        Trigger::On { cause: Cause::Use, only: Some(_) } => &[(Kind::Use, &[Purpose])],
-        Trigger::On { cause: Cause::Use, only: None } => &[(Kind::Use, &[])],
-        Trigger::On { cause: Cause::Forward | Cause::Access, only: _ } => &[(Kind::Forward, &[To])],
-        Trigger::On { cause: Cause::Violation, only: _ } => &[],
+        Trigger::On { cause, only, contexts: _ } => match cause {
+            Cause::Delete => HOLDING,
+            Cause::Collect => &[(Kind::Collect, &[])],
+            Cause::Update => &[(Kind::Update, &[])],
+            Cause::BreakGlass => &[(Kind::BreakGlass, &[])],
+            Cause::Lost => &[(Kind::Lost, &[])],
+            Cause::Use if only.is_some() => &[(Kind::Use, &[Purpose])],
+            Cause::Use => &[(Kind::Use, &[])],
+            Cause::Forward | Cause::Access => &[(Kind::Forward, &[To])],
+            Cause::Violation => &[],
+            Cause::Withdraw => &[(Kind::Withdraw, &[])],
+            Cause::Unregister => &[(Kind::Unregister, &[])],
+            Cause::Restrict => &[(Kind::Restrict, &[])],
+            Cause::DeleteRequest => &[(Kind::DeleteRequest, &[])],
+        },
     };
     let action: Needs = match action {
         Action::Notify { channel: Some(_) } => &[(Kind::Notify, &[Channel, For])],
@@ -104,6 +135,17 @@ fn obligation_needs(obligation: &Obligation) -> Vec<Needs> {
         Action::Manual { text: _ } => &[],
     };
     let mut needs = vec![trigger, action];
+    if matches!(when, Trigger::On { contexts: Some(_), .. }) {
+        needs.push(&[(Kind::Context, &[])]);
+    }
+    if each_recipient.is_some() {
+        needs.push(&[(Kind::Forward, &[To])]);
+        match obligation.action {
+            Action::Notify { .. } => needs.push(&[(Kind::Notify, &[To])]),
+            Action::Done { .. } => needs.push(&[(Kind::Done, &[To])]),
+            _ => {}
+        }
+    }
     if *liability == Liability::Performance {
         needs.push(&[(Kind::Notify, &[Id]), (Kind::Delivery, &[For, Status])]);
     }

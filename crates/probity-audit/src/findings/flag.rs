@@ -13,7 +13,7 @@ pub(super) struct Draft {
     pub finding: Finding,
     pub party: String,
     pub policy: Option<PolicyId>,
-    pub awaited_deletion: Option<Key>,
+    pub awaited_deletion: Option<[Key; 2]>,
 }
 
 impl Flag {
@@ -33,6 +33,10 @@ impl Flag {
 
     pub fn rule(&self) -> Rule {
         self.0.finding.rule
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        self.0.finding.verdict
     }
 
     pub fn against(mut self, clause: &Clause) -> Flag {
@@ -95,9 +99,9 @@ impl Flag {
         self
     }
 
-    /// Holds the finding back until it is known whether `key` was deleted before it.
-    pub(crate) fn awaiting_deletion_of(mut self, key: Key) -> Flag {
-        self.0.awaited_deletion = Some(key);
+    /// Holds the finding back until it is known whether either of `keys` was deleted before it.
+    pub(crate) fn awaiting_deletion_of(mut self, keys: [Key; 2]) -> Flag {
+        self.0.awaited_deletion = Some(keys);
         self
     }
 

@@ -1,17 +1,20 @@
 //! Collects what the rules find.
 //!
 //! A *settled* finding is one that no later event can take back. The audit keeps one list of those, and only
-//! adds to it. A finding on what is *open* holds only for the instant judged, so it goes to a list made for that.
+//! adds to it. The one exception is a finding on a request, which the adoption of older data can retract.
+//! A finding on what is *open* holds only for the instant judged, so it goes to a list made for that.
 
 mod anchor;
 mod flag;
+mod revision;
 
 use std::collections::{BTreeSet, HashMap};
 
 pub use anchor::{Anchor, digest, id_of_repeat, number_repeats};
 use flag::Draft;
 pub use flag::Flag;
-use probity_model::{Clause, Deadline, Finding, Mark, PolicyId, Rule, RuleSet, Time, Verdict};
+use probity_model::{Clause, Deadline, Finding, FindingId, Mark, PolicyId, Rule, RuleSet, Time, Verdict};
+use revision::Retractions;
 use serde::{Deserialize, Serialize};
 
 use crate::state::{Duty, Key, Origin};
@@ -23,6 +26,7 @@ const DUTIES_PER_EVENT: u64 = 10;
 /// A violation under a policy, which may trigger that policy's obligations.
 #[derive(Serialize, Deserialize)]
 pub struct Violation {
+    id: FindingId,
     pub origin: Origin,
     pub subject: String,
     pub data_type: String,
@@ -39,13 +43,26 @@ pub(crate) struct DutyBudget {
     pub overrun: Option<(Mark, u64)>,
 }
 
+impl DutyBudget {
+    /// Counts findings on a request, or duties of its own that it opened.
+    pub fn spend(&mut self, count: u64, request: Mark) {
+        let limit = FREE_DUTIES + DUTIES_PER_EVENT * self.events;
+        self.spent += count;
+        if self.spent > limit {
+            self.overrun.get_or_insert((request, limit));
+        }
+    }
+}
+
 #[derive(Default, Serialize, Deserialize)]
 pub struct Findings {
     off: RuleSet,
     /// Repeats still share an id here.
     pub(crate) list: Vec<Finding>,
     /// The findings that are settled but for a deletion that they may have to cite.
-    pub(crate) awaiting_deletions: Vec<(Key, Finding)>,
+    pub(crate) awaiting_deletions: Vec<([Key; 2], Finding)>,
+    /// None if nothing can be retracted.
+    pub(crate) retractions: Option<Retractions>,
     /// The recent violations, if a monitor may ask.
     pub(crate) violations: Option<Vec<Violation>>,
     pub(crate) budget: DutyBudget,
@@ -66,7 +83,8 @@ impl Findings {
     /// An empty list, for the findings on what is open.
     pub(crate) fn for_open_matters(&self) -> Findings {
         let violations = self.violations.as_ref().map(|_| Vec::new());
-        Findings { violations, budget: self.budget, ..Findings::new(self.off) }
+        let retractions = self.retractions.as_ref().and_then(Retractions::for_open_matters);
+        Findings { violations, retractions, budget: self.budget, ..Findings::new(self.off) }
     }
 
     /// The violations found for the current event, or so far for what is open.
@@ -88,17 +106,13 @@ impl Findings {
         duties: impl Iterator<Item = Duty>,
         check: impl Fn(Duty) -> Option<Flag>,
     ) {
-        let limit = FREE_DUTIES + DUTIES_PER_EVENT * self.budget.events;
         for duty in duties {
             if self.budget.overrun.is_some() {
                 return;
             }
             let before = self.list.len();
             self.add(Anchor::datum(duty.opened, identity), check(duty));
-            self.budget.spent += (self.list.len() - before) as u64;
-            if self.budget.spent > limit {
-                self.budget.overrun = Some((duty.opened.mark, limit));
-            }
+            self.budget.spend((self.list.len() - before) as u64, duty.opened.mark);
         }
     }
 
@@ -111,12 +125,15 @@ impl Findings {
         if let (Verdict::Pending, Some(deadline)) = (verdict, deadline) {
             self.expect(anchor, rule, deadline);
         }
+        let id = anchor.id(rule, &party);
+        let has_fired = self.retractions.as_ref().is_some_and(|retractions| retractions.was_violation(id, origin.mark));
         if verdict == Verdict::Violation
+            && !has_fired
             && let Some(violations) = &mut self.violations
             && let (Some(policy), Some(subject), Some(data_type)) = (policy, anchor.subject, anchor.data_type)
         {
             let (subject, data_type) = (subject.to_owned(), data_type.to_owned());
-            violations.push(Violation { origin, subject, data_type, policy, deadline });
+            violations.push(Violation { id, origin, subject, data_type, policy, deadline });
         }
         finding.evidence.retain(|evidence| evidence.mark != origin.mark);
         finding.evidence.sort_by_key(|evidence| evidence.mark);
@@ -124,9 +141,12 @@ impl Findings {
         finding.evidence.shrink_to_fit();
         finding.message.shrink_to_fit();
         let (subject, data_type) = (anchor.subject.map(str::to_owned), anchor.data_type.map(str::to_owned));
-        let finding = Finding { id: anchor.id(rule, &party), mark: origin.mark, subject, data_type, ..finding };
+        let finding = Finding { id, mark: origin.mark, subject, data_type, ..finding };
+        if let Some(retractions) = &mut self.retractions {
+            retractions.index(&finding, self.list.len());
+        }
         match awaited_deletion {
-            Some(key) => self.awaiting_deletions.push((key, finding)),
+            Some(keys) => self.awaiting_deletions.push((keys, finding)),
             None => self.list.push(finding),
         }
     }

@@ -45,7 +45,6 @@ pub enum Fate {
     Manual,
 }
 
-#[derive(Default)]
 pub struct Obligations(Ledger);
 
 impl Monitor for Obligations {
@@ -93,6 +92,11 @@ impl Monitor for Obligations {
 }
 
 impl Obligations {
+    pub fn new(file: &PolicyFile) -> Obligations {
+        let mut all = file.policies.iter().flat_map(|policy| &policy.obligations);
+        Obligations(Ledger { follows_recipients: all.any(|it| it.each_recipient.is_some()), ..Ledger::default() })
+    }
+
     pub fn are_in(file: &PolicyFile) -> bool {
         file.policies.iter().any(|policy| !policy.obligations.is_empty()) && !file.rules_off.contains(Rule::Obligation)
     }
@@ -182,7 +186,7 @@ fn describe(file: &PolicyFile, settled: &Settled<'_>) -> impl Iterator<Item = Du
     };
     settled.duties.iter().map(move |duty| DutyFacts {
         id: duty.obligation.of(file).id.clone(),
-        task: obligation::task(duty.obligation.of(file)),
+        task: obligation::task(file, duty),
         data_type: settled.data_type.to_owned(),
         opens: duty.opens.time,
         closes: duty.closes,

@@ -6,7 +6,7 @@ use std::ops::Range;
 use probity_model::policy::{Obligation, Trigger};
 use probity_model::{Calendar, Mark, Period, PolicyFile, Time};
 
-use super::ledger::{DatumRecord, Duty, Holding, ObligationId};
+use super::ledger::{DatumRecord, Doubts, Duty, Holding, ObligationId};
 
 /// Window `n` of a timed obligation opens at `start + n × period`.
 struct Windows<'a> {
@@ -107,7 +107,8 @@ impl DatumRecord {
                 origin: holding.began,
                 opens: Mark::first_at(windows.opens(window)),
                 closes: windows.closes(window),
-                is_certain: true,
+                doubts: Doubts::default(),
+                recipient: None,
                 trigger_id: None,
                 reason: None,
             }));
@@ -121,11 +122,18 @@ impl DatumRecord {
         running.filter_map(|(_, it)| Some(it.opens(it.due.end)).filter(|&opens| opens <= it.until)).min()
     }
 
-    /// Adds to `counts` how many windows each timed obligation would open, without opening them.
+    /// Adds to `counts` how many duties each obligation with a clock or an `each` would open, without opening them.
     pub fn count_windows(&self, file: &PolicyFile, as_of: Time, counts: &mut BTreeMap<ObligationId, u64>) {
-        for (_, windows) in self.windows(file, as_of) {
-            let count = counts.entry(windows.id).or_default();
-            *count = count.saturating_add(windows.due.end - windows.due.start);
+        let recipients = self.recipients.iter().map(|all| all.since.len() as u64).max().unwrap_or(0);
+        let timed = self.windows(file, as_of).map(|(_, windows)| (windows.id, windows.due.end - windows.due.start));
+        let for_each = self.duties.iter().map(|duty| duty.obligation).filter(|id| id.of(file).each_recipient.is_some());
+        for (id, firings) in timed.chain(for_each.map(|id| (id, 1))) {
+            let count = counts.entry(id).or_default();
+            *count = count.saturating_add(firings.saturating_mul(if id.of(file).each_recipient.is_some() {
+                recipients
+            } else {
+                1
+            }));
         }
     }
 }

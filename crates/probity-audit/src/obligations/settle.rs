@@ -60,6 +60,12 @@ impl DatumDuties<'_> {
         let DatumDuties { subject, data_type, record, datum, provisional } = *self;
         let timed = datum.timed_duties(file, as_of);
         let mut duties: Vec<&Duty> = datum.duties.iter().chain(provisional).chain(&timed).collect();
+        let mut towards_recipients = Vec::new();
+        for firing in duties.extract_if(.., |duty| duty.obligation.of(file).each_recipient.is_some()) {
+            let recipients = datum.recipients_at(firing.opens);
+            towards_recipients.extend(recipients.map(|it| Duty { recipient: Some(it.clone()), ..firing.clone() }));
+        }
+        duties.extend(&towards_recipients);
         duties.sort_by_key(|duty| (duty.opens, duty.obligation));
         let mut report =
             |duties: Vec<&Duty>, actions, standing| report(Settled { subject, data_type, duties, actions, standing });
@@ -83,7 +89,7 @@ impl DatumDuties<'_> {
 }
 
 fn is_missed(duty: &Duty, as_of: Time) -> bool {
-    duty.is_certain && duty.closes < as_of
+    duty.is_certain() && duty.closes < as_of
 }
 
 impl DatumRecord {
@@ -96,7 +102,7 @@ impl DatumRecord {
 
 /// One datum's duties to notify or do, and the actions that could meet them.
 ///
-/// Each obligation has a lane, and one more for each id of a triggering event. A span runs from a
+/// Each obligation has a lane for each recipient or for none, and one more for each id of a triggering event. A span runs from a
 /// position among the actions to a time: a duty's to its deadline, an action's to its delivery.
 struct Contest<'a> {
     duties: Vec<&'a Duty>,
@@ -121,7 +127,7 @@ impl<'a> Contest<'a> {
         }
         actions.sort_by_key(|action| action.mark);
 
-        let mut lanes = HashMap::<(ObligationId, Option<&str>), u32>::new();
+        let mut lanes = HashMap::<(ObligationId, Option<&str>, Option<&str>), u32>::new();
         let mut obligations = BTreeMap::new();
         let spans_of = |duty: &&'a Duty| {
             obligations.insert(duty.obligation, duty.obligation.of(file));
@@ -129,7 +135,7 @@ impl<'a> Contest<'a> {
             let keys = duty.trigger_id.as_deref().map(Some).into_iter().chain([None]);
             let lane = |key| {
                 let next = lanes.len() as u32;
-                *lanes.entry((duty.obligation, key)).or_insert(next)
+                *lanes.entry((duty.obligation, duty.recipient.as_deref(), key)).or_insert(next)
             };
             keys.map(lane).map(|lane| Span { lane, start, end: duty.closes.nanos() }).collect()
         };
@@ -139,7 +145,10 @@ impl<'a> Contest<'a> {
             let mut reach = Reach::default();
             for (&id, obligation) in &obligations {
                 let trigger = action.target.as_deref().filter(|&target| target != obligation.id);
-                if let Some(&lane) = lanes.get(&(id, trigger)) {
+                let recipient = action.to.as_deref().filter(|_| obligation.each_recipient.is_some());
+                if let Some(&lane) =
+                    lanes.get(&(id, recipient, trigger)).filter(|_| recipient.is_some() || action.is_for_subject)
+                {
                     reach.extend(Span { lane, start, end: action.mark.time.nanos() }, action, obligation, record);
                 }
             }

@@ -1,15 +1,16 @@
-use probity_model::{Rule, RuleDoc};
+use probity_model::{Rule, RuleDoc, Time};
 
 use super::check::Check;
 use super::deadline::{Clock, Moment, Wording};
 use crate::findings::Flag;
-use crate::state::Duty;
+use crate::state::{Duty, Reply};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::AccessDeadline,
     summary: "Access requests are answered in time",
     checks: "An `access_request` opens a duty for each covered datum then held. A `forward` of it to the subject must \
-        follow within `requests.within`. Deleting the datum does not answer the request.",
+        follow within `requests.within`. Deleting the datum does not answer the request. A `cancel` in time closes it. \
+        A `refuse` in time is for review, or undecidable if it has no `reason`.",
     why: "People can use their other rights only once they know what is held on them.",
     policy: r#"[policy.contact]
 types = ["email"]
@@ -31,13 +32,14 @@ const WORDING: Wording = Wording {
     pending: "Send the data to the subject before the deadline.",
 };
 
-pub fn check(clock: &Clock<'_>, duty: Duty, moment: Moment) -> Option<Flag> {
+pub fn closed(clock: &Clock<'_>, duty: Duty, reply: &Reply) -> Option<Flag> {
     let due = clock.for_request(duty.opened.mark, &clock.file[duty.policy]);
-    let judge = |state: &str| {
-        due.judge(Rule::AccessDeadline, moment, &WORDING, || state.to_owned()).map(|flag| flag.under(Some(duty.policy)))
-    };
-    match moment {
-        Moment::Met(sent) => Some(judge("the request was answered")?.citing(sent, "sent to the subject")),
-        Moment::Open(_) => judge("the request was still unanswered"),
-    }
+    Some(due.judge_reply(Rule::AccessDeadline, reply, &WORDING)?.under(Some(duty.policy)))
+}
+
+pub fn open(clock: &Clock<'_>, duty: Duty, as_of: Time) -> Option<Flag> {
+    let due = clock.for_request(duty.opened.mark, &clock.file[duty.policy]);
+    let flag = due
+        .judge(Rule::AccessDeadline, Moment::Open(as_of), &WORDING, || "the request was still unanswered".to_owned());
+    Some(flag?.under(Some(duty.policy)))
 }

@@ -1,13 +1,15 @@
 //! An event that handles data, with everything that a rule may ask about it.
 
+use std::cell::Cell;
+
 use probity_model::{Event, Field, Kind, Mark, Policy, PolicyFile, PolicyId, Stage};
 
-use crate::state::{CollectionId, Datum, DatumId, Erased, State, Subject, SubjectId, Term};
+use crate::state::{Bond, Collection, CollectionId, Datum, DatumId, Erased, State, Subject, SubjectId, Term};
 
 /// A collect, derive, copy, store, use or forward, seen before it changes the state.
 pub struct Act<'a> {
     pub event: &'a Event<'a>,
-    /// `Collect` for a derive too, and `Store` for a copy.
+    /// `Collect` for a derive or an adoption too, and `Store` for a copy. A derive is also a `Use` of each source.
     pub stage: Stage,
     pub subject_name: &'a str,
     pub data_type: &'a str,
@@ -25,6 +27,12 @@ pub struct Act<'a> {
     pub any_use_allowed: bool,
     /// The target, if it is held.
     pub collection: Option<CollectionId>,
+    /// Where the act puts the data.
+    pub place: Option<&'a str>,
+    /// Set if `data_type` and `policy` are not the target's own, but those of data that it was derived from.
+    pub bond: Option<&'a Bond>,
+    /// Set by a rule that allows the act only because the subject has not opted out.
+    pub rests_on_opt_out: Cell<bool>,
     pub file: &'a PolicyFile,
     pub partial: bool,
     pub state: &'a State,
@@ -45,7 +53,7 @@ impl<'a> Act<'a> {
         let policy = policy_id.map(|id| &file[id]);
         let policy_on_stages = match policy {
             Some(named) if stage == Stage::Collect && event.has(Field::Policy) => {
-                Some(stricter(named, data_type, file))
+                Some(stricter(named, data_type, event, file))
             }
             _ => policy,
         };
@@ -68,6 +76,9 @@ impl<'a> Act<'a> {
             datum_id: None,
             any_use_allowed: false,
             collection: None,
+            place: None,
+            bond: None,
+            rests_on_opt_out: Cell::new(false),
             file,
             partial,
             state,
@@ -121,15 +132,17 @@ impl<'a> Act<'a> {
         self.event.get(Field::Context).map(|own| (own, None)).or_else(current)
     }
 
-    /// The latest erasure met that covers the target.
+    /// The latest erasure met that covers the target. That of data which binds it does not matter.
     #[inline(always)]
-    pub fn erasure(&self) -> Option<&'a Erased> {
-        if self.may_have_exceptions() { self.datum()?.erasures.as_ref()?.erasure_of(self.collected()?) } else { None }
+    pub fn erasure(&self) -> Option<Erased> {
+        if !self.may_have_exceptions() || self.bond.is_some() {
+            return None;
+        }
+        self.datum()?.erasures.as_ref()?.erasure_of(self.target()?.origin.mark)
     }
 
-    /// When the target was collected, if it is held.
-    pub fn collected(&self) -> Option<Mark> {
-        Some(self.state.collections[self.collection?].origin.mark)
+    pub fn target(&self) -> Option<&'a Collection> {
+        Some(&self.state.collections[self.collection?])
     }
 
     #[inline]
@@ -139,9 +152,9 @@ impl<'a> Act<'a> {
 }
 
 /// A policy that an event names lifts `forbidden = true` from a type only if it has no `types`, or they cover it.
-fn stricter<'a>(named: &'a Policy, data_type: &str, file: &'a PolicyFile) -> &'a Policy {
+fn stricter<'a>(named: &'a Policy, data_type: &str, event: &Event<'_>, file: &'a PolicyFile) -> &'a Policy {
     let is_lifted = named.types.as_ref().is_none_or(|types| types.is_empty() || types.covers(data_type));
-    let default = file.default_for(data_type).map(|id| &file[id]);
+    let default = file.default_at(data_type, event.mark.time).map(|id| &file[id]);
     default.filter(|default| default.forbidden.is_some() && !is_lifted).unwrap_or(named)
 }
 

@@ -1,4 +1,4 @@
-use probity_model::{Field, Rule, RuleDoc};
+use probity_model::{Rule, RuleDoc};
 
 use super::act::Act;
 use super::check::Check;
@@ -34,9 +34,10 @@ pub struct AfterErasure;
 impl Check for AfterErasure {
     #[inline(always)]
     fn on_act(act: &Act<'_>) -> Option<Flag> {
-        let erased = act.erasure().filter(|_| act.policy.is_some())?;
+        let erased =
+            act.erasure().filter(|_| act.policy.is_some() || act.target().is_some_and(|it| !it.bonds().is_empty()))?;
         let policy = &act.file[erased.policy?];
-        let (keep, place) = (&policy.delete.keep, act.event.get(Field::Place));
+        let (keep, place) = (&policy.delete.keep, act.place);
         let flag = if act.is_use_or_forward() {
             match keep.purposes.as_ref().filter(|purposes| !purposes.is_empty()) {
                 Some(purposes) => limit::check(Rule::AfterErasure, purposes, act.purposes(), &WORDING)?,

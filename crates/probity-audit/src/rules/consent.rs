@@ -1,48 +1,51 @@
 //! What the three rules on consent share: whether an act has it, and how to say that it has not.
 
 use probity_model::name::EVERYTHING;
-use probity_model::policy::{Taxonomy, Terms};
-use probity_model::{Clause, Field, Rule, Stage};
+use probity_model::policy::{ConsentTerms, Taxonomy, Terms};
+use probity_model::{Field, Rule, Stage};
 
 use super::act::Act;
 use crate::findings::Flag;
-use crate::state::consents::{Answer, Consents, Exception, Leeway, Question};
+use crate::state::consents::{Answer, Consents, Exception, Flaw, Leeway, Question, Standard};
 use crate::state::{Datum, Subject};
 
 #[inline(always)]
 pub fn check(act: &Act<'_>, terms: &Terms, rule: Rule) -> Option<Flag> {
-    let clause = terms.consent.as_ref()?;
+    let terms = terms.consent.as_ref()?;
     let is_allowed = act.stage == Stage::Use
+        && terms.is_plain()
         && (act.any_use_allowed && !act.may_have_exceptions()
-            || act
-                .subject()
-                .zip(act.datum())
-                .is_some_and(|(subject, datum)| allows_any_use(subject, datum, &act.file.taxonomy)));
-    if is_allowed { None } else { check_each_pair(act, clause, rule) }
+            || act.bond.is_none()
+                && act
+                    .subject()
+                    .zip(act.datum())
+                    .is_some_and(|(subject, datum)| allows_any_use(subject, datum, &act.file.taxonomy)));
+    if is_allowed { None } else { check_each_pair(act, terms, rule) }
 }
 
 #[inline(always)]
 fn allows_any_use(subject: &Subject, datum: &Datum, taxonomy: &Taxonomy) -> bool {
     work_out_any_use(subject, datum, taxonomy);
-    !subject.consents.has_withdrawal && datum.any_use_allowed.get()
+    !subject.consents.may_have_ended() && datum.any_use_allowed.get()
 }
 
 /// Most subjects consent to every use at once, and never withdraw. That is noted on the datum, once.
 #[inline(always)]
 pub fn work_out_any_use(subject: &Subject, datum: &Datum, taxonomy: &Taxonomy) {
-    if !subject.consents.has_withdrawal && !datum.any_use_allowed.get() {
+    if !subject.consents.may_have_ended() && !datum.any_use_allowed.get() {
         let any_use = Question {
             data_type: &datum.data_type,
             stage: Stage::Use,
             purpose: EVERYTHING,
             party: EVERYTHING,
             taxonomy,
+            standard: None,
         };
         datum.any_use_allowed.set(subject.consents.answer(any_use).is_yes());
     }
 }
 
-fn check_each_pair(act: &Act<'_>, clause: &Clause, rule: Rule) -> Option<Flag> {
+fn check_each_pair(act: &Act<'_>, terms: &ConsentTerms, rule: Rule) -> Option<Flag> {
     let silence;
     let consents = match act.subject() {
         Some(subject) => &subject.consents,
@@ -53,27 +56,50 @@ fn check_each_pair(act: &Act<'_>, clause: &Clause, rule: Rule) -> Option<Flag> {
     };
     let lacking =
         Leeway { purpose: !act.event.has(Field::Purpose), party: act.stage == Stage::Use && !act.event.has(Field::By) };
-    let mut doubt = None;
-    for question in questions(act) {
+    let (standard, mut doubt, mut rests_on_opt_out) = (standard(act, terms, consents), None, false);
+    for question in questions(act, standard.as_ref()) {
         let ruling = consents.rule_on(question, lacking);
-        match ruling.exception {
-            Some(exception) => doubt = doubt.or(Some((question, ruling.answer, exception))),
-            None if ruling.answer.is_yes() => {}
-            None => {
-                let flag = refused(rule, question, ruling.answer);
-                return Some(flag.unless_unseen(act.partial && !consents.has_statement()).against(clause));
+        match (ruling.exception, ruling.answer) {
+            (Some(exception), answer) => doubt = doubt.or(Some((question, answer, exception))),
+            (None, Answer::Yes(_)) => {}
+            (None, Answer::NoObjection) => rests_on_opt_out = true,
+            (None, answer) => {
+                // A withdrawal in its grace has no effect yet, and speaks of an earlier consent.
+                let is_unseen =
+                    !consents.has_statement() || !consents.has_consent && matches!(answer, Answer::WithdrawnLately);
+                return Some(refused(rule, terms, question, answer).unless_unseen(act.partial && is_unseen));
             }
         }
     }
-    doubt.map(|(question, answer, exception)| undecided(rule, question, answer, &exception).against(clause))
+    act.rests_on_opt_out.set(rests_on_opt_out && doubt.is_none());
+    doubt.map(|(question, answer, exception)| undecided(rule, question, answer, &exception).against(&terms.clause))
+}
+
+/// None if neither the policy nor the time can change an answer.
+pub fn standard<'a>(act: &Act<'a>, terms: &'a ConsentTerms, consents: &Consents) -> Option<Standard<'a>> {
+    (consents.has_until || !terms.is_plain()).then(|| Standard {
+        terms,
+        calendar: &act.file.calendar,
+        now: act.event.mark.time,
+    })
 }
 
 /// One for each party and purpose of the act.
-pub fn questions<'a>(act: &Act<'a>) -> impl Iterator<Item = Question<'a>> + use<'a> {
+pub fn questions<'a>(
+    act: &Act<'a>,
+    standard: Option<&'a Standard<'a>>,
+) -> impl Iterator<Item = Question<'a>> + use<'a> {
     let (event, data_type, stage, taxonomy) = (act.event, act.data_type, act.stage, &*act.file.taxonomy);
     let anyone = stage == Stage::Collect || stage == Stage::Use && !event.has(Field::By);
     act.parties().chain(anyone.then_some(EVERYTHING)).flat_map(move |party| {
-        event.scope(Field::Purpose).map(move |purpose| Question { data_type, stage, purpose, party, taxonomy })
+        event.scope(Field::Purpose).map(move |purpose| Question {
+            data_type,
+            stage,
+            purpose,
+            party,
+            taxonomy,
+            standard,
+        })
     })
 }
 
@@ -87,16 +113,41 @@ fn deed(question: Question<'_>) -> String {
 }
 
 #[cold]
-fn refused(rule: Rule, question: Question<'_>, answer: Answer) -> Flag {
+fn refused(rule: Rule, terms: &ConsentTerms, question: Question<'_>, answer: Answer) -> Flag {
+    let violation = |cause: &str, advice| {
+        Flag::violation(rule, format!("{} {cause}", deed(question)), advice).against(&terms.clause)
+    };
+    let renew = "Stop this processing until the subject consents again, and log that as a new `consent`.";
     match answer {
         Answer::Withdrawn(mark) => {
             let advice = "Stop this processing, and make withdrawals reach the system that did it.";
-            Flag::violation(rule, format!("{} after consent was withdrawn", deed(question)), advice)
-                .citing(mark, "withdrawn")
+            let what = if terms.opt_out.is_some() { "the subject opted out" } else { "consent was withdrawn" };
+            let grace =
+                terms.grace.as_ref().map(|grace| format!(", and after the {} allowed to honour that", grace.value));
+            violation(&format!("after {what}{}", grace.unwrap_or_default()), advice).citing(mark, "withdrawn")
+        }
+        Answer::Flawed(mark, flaw) => {
+            let (cause, advice, clause) = match flaw {
+                Flaw::Basis => (
+                    "under a legal basis that the policy does not accept for this".to_owned(),
+                    "Get consent under one of the bases that the policy lists.",
+                    terms.bases.as_ref().map(|bases| &bases.clause),
+                ),
+                Flaw::Ended(until) => (format!("after consent ended, at {until}"), renew, None),
+                Flaw::Lapsed(last) => {
+                    (format!("after consent lapsed, at {last}"), renew, terms.lasts.as_ref().map(|it| &it.clause))
+                }
+                Flaw::Outdated(since) => (
+                    format!("with a consent from before the notice changed, at {since}"),
+                    renew,
+                    terms.since.as_ref().map(|it| &it.clause),
+                ),
+            };
+            violation(&cause, advice).against(clause.unwrap_or(&terms.clause)).citing(mark, "consent given")
         }
         _ => {
             let advice = "Get consent first. If another legal basis applies, log it as a `consent` with that `basis`.";
-            Flag::violation(rule, format!("{} with no consent or other legal basis on record", deed(question)), advice)
+            violation("with no consent or other legal basis on record", advice)
         }
     }
 }
@@ -120,7 +171,8 @@ fn undecided(rule: Rule, question: Question<'_>, answer: Answer, exception: &Exc
         flag = match answer {
             Answer::Yes(mark) => flag.citing(mark, "consent given"),
             Answer::Withdrawn(mark) => flag.citing(mark, "withdrawn"),
-            Answer::NeverGiven => flag,
+            Answer::Flawed(mark, _) => flag.citing(mark, "consent given, which no longer counts"),
+            Answer::NoObjection | Answer::WithdrawnLately | Answer::NeverGiven => flag,
         };
     }
     flag

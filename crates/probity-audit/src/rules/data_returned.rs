@@ -11,7 +11,8 @@ pub const DOC: RuleDoc = RuleDoc {
     checks: "A `delete_request` bars the types that it covers, and so does an `unregister` under `after_unregister`, until \
         the subject comes back with a `register`, a `consent`, or a `collect` whose `origin` is the subject. What is \
         collected or derived of a barred type must be gone, or in `keep.places`, a day later, or by the end of the time \
-        allowed for the request if that is later. If not, it is for review.",
+        allowed for the request if that is later. If not, it is for review. What is derived from a barred type counts as barred. \
+        A `cancel` or `refuse` of the erasure ends its bar, but for data that was erased with nothing kept.",
     why: "A restore, a nightly sync or a slow export can undo an erasure that was done in time.",
     policy: r#"[policy.contact]
 types = ["email"]

@@ -7,7 +7,7 @@ pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::DoubtfulEvent,
     summary: "Each event means what it says",
     checks: "An event is undecidable if it lacks a field and has a key that looks like a slip for it, such as `purposes`; \
-        if its subject is `*`; if its row ends before a cell that would limit it; if its time is a placeholder, such as \
+        if its subject is `*` and it is not on a whole place; if a field such as `until` or `since` cannot be read; if its row ends before a cell that would limit it; if its time is a placeholder, such as \
         the year 1 or the start of 1970; if its `status` does not say whether it happened; or if it has a `doubt`. It \
         still has its usual effect.",
     why: "A field that is left out covers everything, so one slip can turn a narrow consent or deletion into a total one.",

@@ -1,9 +1,11 @@
+use probity_model::text::quoted;
 use probity_model::{Mark, Rule, RuleDoc, Time};
 
 use super::check::Check;
 use super::deadline::{self, Clock, Due, Limit, Moment, Wording};
+use super::{evidence, keep_deadline};
 use crate::findings::Flag;
-use crate::state::{Collection, Duty, HeldCopy, Request};
+use crate::state::{CopyView, Duty, HeldCopy, Name, Reply, Request};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::ErasureDeadline,
@@ -11,7 +13,9 @@ pub const DOC: RuleDoc = RuleDoc {
     checks: "A `delete_request` opens a duty for each covered datum then held. It is met once no copy of an older \
         collection is left outside `delete.keep.places`; copies made after the request count, and so does \
         a collection that overwrites one. That must happen within `requests.within`. With no such key, a request still \
-        open at the end is undecidable. With `--partial`, so is a late `delete` that removes nothing known.",
+        open at the end is undecidable. With `--partial`, so is a late `delete` that removes nothing known. \
+        The request also reaches what was derived from a covered type. A `cancel` in time closes the duty. A `refuse` in \
+        time is for review, or undecidable if it has no `reason`.",
     why: "Erasure is the right that people use most, and one forgotten copy defeats it.",
     policy: r#"[policy.contact]
 types = ["email"]
@@ -37,9 +41,32 @@ pub fn due<'a>(clock: &Clock<'a>, kind: Request, duty: Duty) -> Option<Due<'a>> 
     let (policy, opened) = (&clock.file[duty.policy], duty.opened.mark);
     let due = match kind {
         Request::Erasure => clock.for_request(opened, policy),
+        Request::KeptCopies => {
+            let (period, clause) = deadline::period_for(kind, policy)?;
+            clock.after_period(opened.time, period, clause)
+        }
         _ => clock.after(opened.time, policy.delete.after_unregister.as_ref()?),
     };
     Some(clock.past_holds(due, policy))
+}
+
+fn wording(kind: Request) -> &'static Wording {
+    if kind == Request::KeptCopies { &keep_deadline::WORDING } else { &WORDING }
+}
+
+/// Says why a request reaches a type that it does not name.
+fn with_bonds(flag: Flag, clock: &Clock<'_>) -> Flag {
+    if clock.bound_by.is_empty() {
+        return flag;
+    }
+    let sources = quoted(clock.bound_by.iter().map(Name::as_str));
+    flag.amended(|finding| finding.message += &format!("; this data was derived from {sources}"))
+}
+
+/// `reply` closed the duty, with nothing deleted.
+pub fn closed(clock: &Clock<'_>, kind: Request, duty: Duty, reply: &Reply) -> Option<Flag> {
+    let flag = due(clock, kind, duty)?.judge_reply(kind.rule(), reply, wording(kind))?;
+    Some(with_bonds(flag, clock).under(Some(duty.policy)))
 }
 
 /// The duty was met at `now`, by removing `last` or else by moving a copy to a kept place.
@@ -49,21 +76,15 @@ pub fn met(clock: &Clock<'_>, kind: Request, duty: Duty, last: Option<&HeldCopy>
             format!("{} was deleted", last.location())
         })
     };
-    let flag = due(clock, kind, duty)?.judge(kind.rule(), Moment::Met(now), &WORDING, state)?;
-    Some(flag.under(Some(duty.policy)).citing(now, if last.is_some() { "deleted" } else { "moved" }))
+    let flag = due(clock, kind, duty)?.judge(kind.rule(), Moment::Met(now), wording(kind), state)?;
+    Some(with_bonds(flag, clock).under(Some(duty.policy)).citing(now, if last.is_some() { "deleted" } else { "moved" }))
 }
 
 /// The duty is open at the instant judged, because of the copies `left`.
-pub fn open(
-    clock: &Clock<'_>,
-    kind: Request,
-    duty: Duty,
-    left: &[(&Collection, &HeldCopy)],
-    as_of: Time,
-) -> Option<Flag> {
-    let flag =
-        due(clock, kind, duty)?.judge(kind.rule(), Moment::Open(as_of), &WORDING, || deadline::still_held(left))?;
-    Some(deadline::citing_copies(flag.under(Some(duty.policy)), left.iter().map(|&(_, copy)| copy)))
+pub fn open(clock: &Clock<'_>, kind: Request, duty: Duty, left: &[CopyView<'_>], as_of: Time) -> Option<Flag> {
+    let flag = due(clock, kind, duty)?
+        .judge(kind.rule(), Moment::Open(as_of), wording(kind), || evidence::still_held(left))?;
+    Some(evidence::citing_copies(with_bonds(flag, clock).under(Some(duty.policy)), left))
 }
 
 /// The deadline of an erasure, if it is before `now` and no hold has suspended it.

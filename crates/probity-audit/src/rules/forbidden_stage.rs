@@ -1,5 +1,5 @@
 use probity_model::text::quoted;
-use probity_model::{Field, Kind, Rule, RuleDoc};
+use probity_model::{Kind, Rule, RuleDoc, Stage};
 
 use super::act::Act;
 use super::check::Check;
@@ -27,20 +27,21 @@ impl Check for ForbiddenStage {
     #[inline(always)]
     fn on_act(act: &Act<'_>) -> Option<Flag> {
         let policy = act.policy_on_stages?;
-        let forbidden = match act.event.kind {
-            Kind::Collect => policy.collect.forbidden.as_ref(),
-            Kind::Derive => policy.forbidden.as_ref(),
-            Kind::Use => policy.usage.forbidden.as_ref(),
-            Kind::Forward => policy.forward.forbidden.as_ref(),
+        let forbidden = match (act.stage, act.event.kind) {
+            (Stage::Collect, Kind::Collect) => policy.collect.forbidden.as_ref(),
+            (Stage::Collect, _) => policy.forbidden.as_ref(),
+            (Stage::Use, _) => policy.usage.forbidden.as_ref(),
+            (Stage::Forward, _) => policy.forward.forbidden.as_ref(),
             _ => None,
         };
-        let (deed, clause) = match (forbidden, act.event.kind) {
-            (Some(clause), Kind::Forward) => (format!("forwarded to {}", quoted(act.parties())), clause),
-            (Some(clause), Kind::Derive) => ("derived".to_owned(), clause),
-            (Some(clause), _) => (act.stage.participle().to_owned(), clause),
-            (None, _) => {
+        let (deed, clause) = match (forbidden, act.stage, act.event.kind) {
+            (Some(clause), Stage::Forward, _) => (format!("forwarded to {}", quoted(act.parties())), clause),
+            (Some(clause), Stage::Collect, Kind::Derive) => ("derived".to_owned(), clause),
+            (Some(clause), Stage::Collect, kind) if kind != Kind::Collect => ("held".to_owned(), clause),
+            (Some(clause), ..) => (act.stage.participle().to_owned(), clause),
+            (None, ..) => {
                 let clause = policy.store.forbidden.as_ref()?;
-                (format!("stored in \"{}\"", act.event.get(Field::Place)?), clause)
+                (format!("stored in \"{}\"", act.place?), clause)
             }
         };
         let reason =

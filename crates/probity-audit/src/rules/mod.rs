@@ -5,6 +5,7 @@ mod act;
 mod check;
 pub(crate) mod consent;
 pub(crate) mod deadline;
+mod evidence;
 mod limit;
 
 pub(crate) use act::Act;
@@ -13,7 +14,7 @@ use deadline::Clock;
 use probity_model::{Event, Field, PolicyFile, PolicyId, RuleDoc, Time};
 
 use crate::findings::{Anchor, Findings, Flag};
-use crate::state::{Collection, Datum, HeldCopy, Origin, State};
+use crate::state::{CopyView, Datum, Origin, State};
 
 /// Declares each rule's module, and asks all the rules in turn at each moment of [`Check`].
 /// The calls are static, so a rule costs nothing at a moment that it does not answer.
@@ -42,12 +43,11 @@ macro_rules! ask_every_rule {
         #[inline]
         pub(crate) fn on_collection_end(
             clock: &Clock<'_>,
-            collection: &Collection,
-            last: &HeldCopy,
+            last: CopyView<'_>,
             event: &Event<'_>,
             findings: &mut Findings,
         ) {
-            $($file::$rule::on_collection_end(clock, collection, last, event, findings);)*
+            $($file::$rule::on_collection_end(clock, last, event, findings);)*
         }
 
         #[inline]
@@ -64,7 +64,7 @@ macro_rules! ask_every_rule {
         #[inline]
         pub(crate) fn while_collection_held(
             clock: &Clock<'_>,
-            copies: &[(&Collection, &HeldCopy)],
+            copies: &[CopyView<'_>],
             now: Time,
             findings: &mut Findings,
         ) {
@@ -83,9 +83,17 @@ probity_model::rule_registry!(ask_every_rule);
 /// Reports a finding on an act, with where its data came from and any break-glass that excuses it.
 #[cold]
 pub(crate) fn report(act: &Act<'_>, mut flag: Flag, findings: &mut Findings) {
-    if let Some(collected) = act.collected() {
-        let policy = act.policy.map_or("with no policy".to_owned(), |policy| format!("under {}", policy.clause));
-        flag = flag.citing(collected, format!("collected {policy}"));
+    let under = |policy: Option<PolicyId>| {
+        policy.map_or("with no policy".to_owned(), |id| format!("under {}", act.file[id].clause))
+    };
+    if let Some(collection) = act.target() {
+        flag = flag
+            .citing(collection.origin.mark, format!("{} {}", evidence::arrival(collection), under(collection.policy)));
+    }
+    if let Some(bond) = act.bond {
+        let result = act.datum().map_or(act.event.required(Field::Type), |datum| &datum.data_type);
+        let note = format!("; the data is \"{result}\", which was derived from \"{}\"", bond.data_type);
+        flag = evidence::citing_bond(flag.amended(|finding| finding.message += &note), bond, act.target());
     }
     let anchor = Anchor::datum(Origin::of(act.event), (act.subject_name, act.data_type));
     let flag = break_glass::excuse(act, flag).under(act.policy_id).stating(act.event.get(Field::Reason));

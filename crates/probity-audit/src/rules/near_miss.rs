@@ -1,5 +1,5 @@
 use probity_model::name::{EVERYTHING, ancestors};
-use probity_model::policy::{Cause, Taxonomy, Terms};
+use probity_model::policy::{Cause, ConsentTerms, Taxonomy, Terms};
 use probity_model::spelling::{folded_forms, is_plain, nearly_match};
 use probity_model::{Event, Field, Kind, Policy, Rule, RuleDoc, Stage};
 
@@ -7,7 +7,7 @@ use super::act::Act;
 use super::check::Check;
 use super::consent;
 use crate::findings::Flag;
-use crate::state::consents::Question;
+use crate::state::consents::{Answer, Question};
 use crate::state::{COMPARED_FIELDS, Names, PolicyNames, State, Subject, trigger_limits};
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -68,7 +68,7 @@ pub fn may_miss_its_subject(event: &Event<'_>) -> bool {
         Kind::Withdraw | Kind::Restrict | Kind::Hold | Kind::Unregister | Kind::DeleteRequest | Kind::AccessRequest => {
             true
         }
-        Kind::Delete | Kind::Anonymize => !event.has(Field::Ref) && !event.is_void(),
+        Kind::Delete | Kind::Anonymize => !event.has(Field::Ref) && !event.is_void() && !event.is_on_whole_place(),
         _ => false,
     }
 }
@@ -124,8 +124,7 @@ pub fn check_deletion(event: &Event<'_>, state: &State, taxonomy: &Taxonomy) -> 
     let would_remove = |subject: &Subject, scope: &str, place: Option<&str>| {
         let covered = taxonomy.spread(scope).flat_map(|scope| subject.held.covered_by(scope));
         covered.map(|(_, &id)| &state.data[id]).any(|datum| {
-            let has_duty =
-                datum.erasures.as_ref().is_some_and(|it| it.purges.iter().any(|purge| !purge.open.is_empty()));
+            let has_duty = datum.erasures.as_ref().is_some_and(|erasures| erasures.has_any_open());
             !has_duty && datum.copies_at(place).next().is_some()
         })
     };
@@ -141,6 +140,25 @@ pub fn check_deletion(event: &Event<'_>, state: &State, taxonomy: &Taxonomy) -> 
     }
     let meant = state.names.near_matches(place?).into_iter().find(|near| would_remove(subject, scope, Some(near)))?;
     Some(flag(Field::Place, place?, &meant, whose))
+}
+
+/// For a subject whose data is about to be adopted. A withdrawal, restriction or hold that missed them
+/// came when they were not known, so it could not be doubted then.
+pub fn check_adoption(name: &str, state: &State) -> Option<Flag> {
+    if state.find_subject(name).is_some_and(|id| state.subjects[id].is_known()) {
+        return None;
+    }
+    let missed = state.subjects_near(name).filter(|it| !it.is_known() && (it.consents.has_withdrawal || it.has_switch));
+    let other = missed.min_by_key(|subject| &subject.name)?;
+    Some(
+        flag(
+            Field::Subject,
+            name,
+            &other.name,
+            "whose earlier withdrawal, restriction or hold does not reach this data",
+        )
+        .concerning(name),
+    )
 }
 
 /// For the type of a `collect` or `derive`.
@@ -169,15 +187,17 @@ fn check_act(act: &Act<'_>, policy: &Policy, terms: &Terms) -> Option<Flag> {
 
 #[inline(never)]
 fn escape(act: &Act<'_>, policy: &Policy, terms: &Terms) -> Option<Flag> {
-    let withdrawal = || terms.consent.as_ref().and_then(|clause| Some(escaped_withdrawal(act)?.against(clause)));
+    let withdrawal =
+        || terms.consent.as_ref().and_then(|terms| Some(escaped_withdrawal(act, terms)?.against(&terms.clause)));
     withdrawal().or_else(|| escaped_obligation(act, policy)).or_else(|| escaped_third_party(act, policy))
 }
 
 /// The act has consent as it is spelt, and a later withdrawal covers another spelling.
-fn escaped_withdrawal(act: &Act<'_>) -> Option<Flag> {
+fn escaped_withdrawal(act: &Act<'_>, terms: &ConsentTerms) -> Option<Flag> {
     let consents = act.subject().map(|subject| &subject.consents).filter(|consents| consents.has_withdrawal)?;
     let party_field = act.stage.party_field()?;
-    for question in consent::questions(act) {
+    let standard = consent::standard(act, terms, consents);
+    for question in consent::questions(act, standard.as_ref()) {
         let names =
             [(Field::Type, question.data_type), (Field::Purpose, question.purpose), (party_field, question.party)];
         for (field, name) in names {
@@ -188,9 +208,8 @@ fn escaped_withdrawal(act: &Act<'_>) -> Option<Flag> {
                     Field::Purpose => Question { purpose: &whole, ..question },
                     _ => Question { party: &whole, ..question },
                 };
-                if let Some((consent, withdrawal)) = consents.decisive(question).zip(consents.decisive(respelt))
-                    && consent.is_consent
-                    && withdrawal.overrides(consent)
+                if let Answer::Withdrawn(withdrawal) = consents.decisive(respelt)
+                    && consents.decisive(question).is_ended_by(withdrawal, question.standard)
                     && !withdrawal.is_doubted
                 {
                     let flag = flag(field, given, &near, "for which consent was withdrawn");

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use probity_model::policy::{self, Action};
+use probity_model::policy::Action;
 use probity_model::text::{counted, listed, quoted};
 use probity_model::{PolicyFile, Rule, RuleDoc, Time, Verdict};
 
@@ -13,7 +13,7 @@ pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::Obligation,
     summary: "Each duty that a trigger opens is met in time",
     checks: "Each firing of an `[[obligation]]` opens a duty, which its action must meet inside its window. A `notify` or \
-        `done` meets one duty for each datum. Duties that compete for too few actions are one finding: a violation if \
+        `done` meets one duty for each datum, or with `each = \"recipient\"`, one for each name in its `to`. Duties that compete for too few actions are one finding: a violation if \
         the overdue ones cannot all be met, otherwise undecidable if one is overdue, otherwise pending.",
     why: "A promise to tell people something is kept only if each occasion gets its own notice.",
     policy: r#"[policy.contact]
@@ -27,8 +27,8 @@ do = { event = "notify" }"#,
     log: r#"{"time":"2026-01-05T09:00:00Z","event":"collect","subject":"u1","type":"email"}
 {"time":"2026-02-01T09:00:00Z","event":"lost","subject":"u1"}
 {"time":"2026-02-09T09:00:00Z","event":"notify","subject":"u1"}"#,
-    papers: "Butin, Chicote and Le Métayer, §III-B, §III-C and §III-E",
-    gdpr: "Art. 5(2), Art. 34",
+    papers: "Butin, Chicote and Le Métayer, §III-B, §III-C, §III-E and §IV",
+    gdpr: "Art. 5(2), Art. 19, Art. 34",
 };
 
 pub struct Obligation;
@@ -39,14 +39,17 @@ impl Check for Obligation {}
 const CITED: usize = 4;
 
 /// `notify the subject by post`.
-pub fn task(obligation: &policy::Obligation) -> String {
-    match &obligation.action {
-        Action::Notify { channel: Some(channel) } => format!("notify the subject by {channel}"),
-        Action::Notify { channel: None } => "notify the subject".to_owned(),
-        Action::Done { name } => format!("do \"{name}\""),
+pub fn task(file: &PolicyFile, duty: &Duty) -> String {
+    let recipient = duty.recipient.as_ref().map(|recipient| format!("\"{recipient}\""));
+    let whom = recipient.as_deref().unwrap_or("the subject");
+    let for_whom = recipient.as_ref().map(|recipient| format!(", for {recipient}")).unwrap_or_default();
+    match &duty.obligation.of(file).action {
+        Action::Notify { channel: Some(channel) } => format!("notify {whom} by {channel}"),
+        Action::Notify { channel: None } => format!("notify {whom}"),
+        Action::Done { name } => format!("do \"{name}\"{for_whom}"),
         Action::Delete => "delete the data".to_owned(),
         Action::Anonymize => "anonymise the data".to_owned(),
-        Action::Manual { text } => text.clone(),
+        Action::Manual { text } => format!("{text}{for_whom}"),
     }
 }
 
@@ -57,14 +60,16 @@ pub fn check(file: &PolicyFile, settled: &Settled<'_>, as_of: Time) -> Option<Fl
     let obligation = first.obligation.of(file);
     let ids = || duties.iter().map(|duty| duty.obligation.of(file).id.as_str());
     let what = match duties.len() {
-        1 => format!("the duty \"{}\" ({})", obligation.id, task(obligation)),
+        1 => format!("the duty \"{}\" ({})", obligation.id, task(file, first)),
         count => format!("{} of {}", counted(count as u64, "duty", "duties"), quoted(ids().collect::<BTreeSet<_>>())),
     };
     let mut flag = verdict(settled, &what, as_of).against(&obligation.clause).listing(ids());
     flag = flag.open_if(matches!(standing, Standing::Short { .. }));
     // A decision on a group must not carry over to a group that has since grown.
-    flag =
-        flag.concerning(&ids().zip(duties).map(|(id, duty)| format!("{id}@{};", duty.opens.time)).collect::<String>());
+    let name = |(id, duty): (&str, &&Duty)| {
+        format!("{id}@{};{}", duty.opens.time, duty.recipient.as_deref().unwrap_or_default())
+    };
+    flag = flag.concerning(&ids().zip(duties).map(name).collect::<String>());
     flag = flag.stating(duties.iter().find_map(|duty| duty.reason.as_deref()));
     flag = flag.linking(duties.iter().find_map(|duty| duty.obligation.of(file).doc.as_deref()));
     for (id, duty) in ids().zip(duties).take(CITED) {
@@ -123,19 +128,23 @@ fn verdict(settled: &Settled<'_>, what: &str, as_of: Time) -> Flag {
             };
             flag(Verdict::Undecidable, format!("meeting {what} rests on a notice with {lack}"), advice).lacking(field)
         }
-        Standing::Short { .. } if overdue.iter().all(|duty| !duty.is_certain) => {
+        Standing::Short { .. } if overdue.iter().all(|duty| duty.doubts.purpose) => {
             let message = format!(
                 "a use with no purpose may have opened {what}, with too few actions to follow; log `purpose` on each use"
             );
             flag(Verdict::Undecidable, message, "Log `purpose` on these events.").lacking("purpose")
         }
-        Standing::Short { .. } => {
-            let fields = listed(
-                ["`for` on each action"]
-                    .into_iter()
-                    .chain(duties.iter().any(|duty| !duty.is_certain).then_some("`purpose` on each use")),
-                "and",
+        Standing::Short { .. } if overdue.iter().all(|duty| !duty.is_certain()) => {
+            let message = format!(
+                "an event in no known context may have opened {what}, with too few actions to follow; log `context`"
             );
+            let advice = "Log `context` on these events, or a `context` event whenever it changes.";
+            flag(Verdict::Undecidable, message, advice).lacking("context")
+        }
+        Standing::Short { .. } => {
+            let purpose = duties.iter().any(|duty| duty.doubts.purpose).then_some("`purpose` on each use");
+            let context = duties.iter().any(|duty| duty.doubts.context).then_some("`context`");
+            let fields = listed(["`for` on each action"].into_iter().chain(purpose).chain(context), "and");
             let message =
                 format!("{rivalry}, and the log does not say whether the overdue ones were met; log {fields}");
             let advice = "Log `for` on each action: the obligation's id, or the id of the event that triggered it.";

@@ -1,15 +1,18 @@
-use probity_model::{Event, Rule, RuleDoc, Time};
+use probity_model::policy::Delay;
+use probity_model::{Event, PolicyFile, PolicyId, Rule, RuleDoc, Time};
 
 use super::check::Check;
-use super::deadline::{self, Clock, Due, Moment, Wording};
-use crate::findings::Findings;
-use crate::state::{Collection, HeldCopy};
+use super::deadline::{Clock, Due, Moment, Wording};
+use super::evidence;
+use crate::findings::{Findings, Flag};
+use crate::state::{Adoption, Bond, Collection, CopyView};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::Retention,
     summary: "Every copy is deleted within the retention period",
     checks: "No copy of a collection may exist after its collection time plus `delete.retention`. A copy inherits its \
-        collection's clock. There is one finding for each collection, at its line, and it is never pending.",
+        collection's clock. There is one finding for each collection, at its line, and it is never pending. \
+        Derived data must go by the earliest deadline of the data that binds it.",
     why: "Data kept past its time can still leak, and the forgotten copy is usually a backup.",
     policy: r#"[policy.contact]
 types = ["email"]
@@ -28,47 +31,89 @@ const WORDING: Wording = Wording {
     pending: "",
 };
 
+/// When data that was collected at `collected` must be gone under `policy`, before holds, if that fixes a time.
+pub fn deadline(file: &PolicyFile, policy: PolicyId, collected: Time) -> Option<Time> {
+    match file[policy].delete.retention.as_ref()?.value {
+        Delay::Fixed(period) => Some(file.calendar.add(collected, period)),
+        Delay::Manual(_) => None,
+    }
+}
+
+/// A limit on a collection, and the bond that sets it if it is not the collection's own.
+pub type Limited<'a> = (Due<'a>, Option<&'a Bond>);
+
+/// The earliest of a collection's own deadline and those of its bonds. With none, a condition in words.
 #[inline]
-pub fn due<'a>(clock: &Clock<'a>, collection: &Collection) -> Option<Due<'a>> {
-    let policy = &clock.file[collection.policy?];
-    Some(clock.past_holds(clock.after(collection.origin.mark.time, policy.delete.retention.as_ref()?), policy))
+pub fn due<'a>(clock: &Clock<'a>, collection: &'a Collection) -> Option<Limited<'a>> {
+    let (mut policy, mut start, mut setter) = (collection.policy, collection.collected().0, None);
+    for bond in collection.bonds() {
+        let ends = |policy: Option<PolicyId>, start| deadline(clock.file, policy?, start);
+        if let Some(sooner) = ends(bond.policy, bond.collected)
+            && ends(policy, start).is_none_or(|later| sooner < later)
+        {
+            (policy, start, setter) = (bond.policy, bond.collected, Some(bond));
+        }
+    }
+    let fixed = policy.map(|policy| &clock.file[policy]).and_then(|policy| {
+        Some((clock.past_holds(clock.after(start, policy.delete.retention.as_ref()?), policy), setter))
+    });
+    fixed.or_else(|| in_words(clock, collection))
+}
+
+/// The first condition in words that limits a collection.
+fn in_words<'a>(clock: &Clock<'a>, collection: &'a Collection) -> Option<Limited<'a>> {
+    let bonds = collection.bonds().iter().map(|bond| (bond.policy, Some(bond)));
+    [(collection.policy, None)].into_iter().chain(bonds).find_map(|(policy, bond)| {
+        let retention =
+            clock.file[policy?].delete.retention.as_ref().filter(|it| matches!(it.value, Delay::Manual(_)))?;
+        Some((clock.after(Time::MIN, retention), bond))
+    })
+}
+
+/// Says where the clock starts, if that is not at the finding's own line.
+fn with_start(flag: Flag, collection: &Collection, bond: Option<&Bond>) -> Flag {
+    let say = |flag: Flag, text: String| flag.amended(|finding| finding.message += &text);
+    match (bond, collection.adoption()) {
+        (Some(bond), _) => {
+            let flag = say(flag, format!("; it must go with the \"{}\" that it was derived from", bond.data_type));
+            evidence::citing_bond(flag.citing(bond.source, "the clock of that source"), bond, None)
+        }
+        (None, Some(Adoption::Dated { since, by })) => {
+            say(flag, format!("; an inventory dates it from {since}")).citing(by, "dated by this row")
+        }
+        (None, Some(Adoption::Undated)) => say(flag, "; that is counted from when the log first showed it".to_owned()),
+        (None, None) => flag,
+    }
 }
 
 pub struct Retention;
 
 impl Check for Retention {
     #[inline]
-    fn on_collection_end(
-        clock: &Clock<'_>,
-        collection: &Collection,
-        last: &HeldCopy,
-        event: &Event<'_>,
-        findings: &mut Findings,
-    ) {
-        let Some(due) = due(clock, collection) else { return };
+    fn on_collection_end(clock: &Clock<'_>, last: CopyView<'_>, event: &Event<'_>, findings: &mut Findings) {
+        let collection = last.collection;
+        let Some((due, bond)) = due(clock, collection) else { return };
         let state = || format!("{} was deleted", last.location());
         if let Some(flag) = due.judge(Rule::Retention, Moment::Met(event.mark), &WORDING, state) {
-            let flag = deadline::citing_copies(flag, [last]).citing(event.mark, "deleted");
+            let flag =
+                evidence::citing_copies(with_start(flag, collection, bond), &[last]).citing(event.mark, "deleted");
             findings.add(clock.anchor(collection.origin), Some(flag.under(collection.policy)));
         }
     }
 
     #[inline]
-    fn while_collection_held(
-        clock: &Clock<'_>,
-        copies: &[(&Collection, &HeldCopy)],
-        now: Time,
-        findings: &mut Findings,
-    ) {
-        let (collection, _) = copies[0];
-        let Some(due) = due(clock, collection) else { return };
+    fn while_collection_held(clock: &Clock<'_>, copies: &[CopyView<'_>], now: Time, findings: &mut Findings) {
+        let collection = copies[0].collection;
+        let Some(mut limited) = due(clock, collection) else { return };
         let anchor = clock.anchor(collection.origin);
-        if let Some(deadline) = due.ahead_of(now) {
+        if let Some(deadline) = limited.0.ahead_of(now) {
             findings.expect(anchor, Rule::Retention, deadline);
-        } else if let Some(flag) =
-            due.judge(Rule::Retention, Moment::Open(now), &WORDING, || deadline::still_held(copies))
-        {
-            let flag = deadline::citing_copies(flag, copies.iter().map(|&(_, copy)| copy));
+            let Some(in_words) = in_words(clock, collection) else { return };
+            limited = in_words;
+        }
+        let (due, bond) = limited;
+        if let Some(flag) = due.judge(Rule::Retention, Moment::Open(now), &WORDING, || evidence::still_held(copies)) {
+            let flag = evidence::citing_copies(with_start(flag, collection, bond), copies);
             findings.add(anchor, Some(flag.under(collection.policy)));
         }
     }

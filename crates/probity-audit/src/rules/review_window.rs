@@ -42,5 +42,6 @@ fn untimely(file: &PolicyFile, datum: &Datum, now: Time) -> Option<Flag> {
         _ => return None,
     };
     let flag = Flag::violation(Rule::ReviewWindow, format!("reviewed {gap}"), "Schedule reviews inside their windows.");
+    let flag = flag.unless_unseen(storage_review::has_unknown_windows(datum));
     Some(flag.against(&schedule.review.clause).citing(datum.began.mark, "held since").under(datum.first_policy))
 }

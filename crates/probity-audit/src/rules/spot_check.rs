@@ -1,3 +1,4 @@
+use probity_model::name::EVERYTHING;
 use std::collections::{BTreeMap, HashSet};
 
 use probity_model::decision::Decision;
@@ -89,7 +90,8 @@ impl Monitor for Sample {
             return;
         }
         let Some(reason) = event.get(Field::Reason).filter(|reason| !reason.is_empty()) else { return };
-        let stated = event.get(Field::Subject).zip(event.get(Field::Type));
+        let all_types = event.is_on_whole_place().then_some(EVERYTHING);
+        let stated = event.get(Field::Subject).zip(event.get(Field::Type).or(all_types));
         let Some((subject, data_type)) = facts.target_of(event).or(stated) else { return };
         let origin = Origin::of(event);
         let id = Anchor::datum(origin, (subject, data_type)).id(Rule::SpotCheck, "");

@@ -4,7 +4,7 @@ use probity_model::{Calendar, Event, PolicyFile, PolicyId, Rule, RuleDoc, Time};
 use super::check::Check;
 use super::deadline::Clock;
 use crate::findings::{Findings, Flag};
-use crate::state::{Datum, Reviews};
+use crate::state::{Adoption, Datum, Reviews};
 
 pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::StorageReview,
@@ -33,7 +33,11 @@ impl<'a> Schedule<'a> {
     #[inline]
     pub fn of(file: &'a PolicyFile, datum: &Datum) -> Option<Schedule<'a>> {
         let review = file[datum.first_policy?].store.review.as_ref()?;
-        Some(Schedule { calendar: &file.calendar, review, start: datum.began.mark.time })
+        let start = match datum.details().and_then(|details| details.adoption) {
+            Some(Adoption::Dated { since, .. }) => since,
+            _ => datum.began.mark.time,
+        };
+        Some(Schedule { calendar: &file.calendar, review, start })
     }
 
     pub fn opens(&self, window: u64) -> Time {
@@ -83,6 +87,16 @@ impl Check for StorageReview {
     }
 }
 
+/// How the reviews of a holding stand when it is adopted. A window that has opened may have had its review.
+pub fn at_adoption(file: &PolicyFile, datum: &Datum) -> Reviews {
+    Reviews::Due { window: Schedule::of(file, datum).map_or(0, |schedule| schedule.latest(datum.began.mark.time)) + 1 }
+}
+
+/// Whether a holding began before the log, at an unknown time. Its true windows may then be others.
+pub fn has_unknown_windows(datum: &Datum) -> bool {
+    datum.details().is_some_and(|details| matches!(details.adoption, Some(Adoption::Undated)))
+}
+
 /// How a datum's reviews stand after one more at `now`.
 pub fn after_review(file: &PolicyFile, datum: &Datum, now: Time) -> Reviews {
     let Some(schedule) = Schedule::of(file, datum) else { return datum.reviews };
@@ -101,6 +115,7 @@ fn missed(file: &PolicyFile, datum: &Datum, now: Time) -> Option<Flag> {
     let advice = "Review whether this data is still needed, then log a `review` or delete it.";
     Some(
         Flag::violation(Rule::StorageReview, message, advice)
+            .unless_unseen(has_unknown_windows(datum) && datum.details().is_some_and(|details| details.was_reviewed))
             .due(closed)
             .under(datum.first_policy)
             .against(&schedule.review.clause),

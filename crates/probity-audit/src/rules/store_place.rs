@@ -1,4 +1,4 @@
-use probity_model::{Field, Rule, RuleDoc, Stage};
+use probity_model::{Rule, RuleDoc, Stage};
 
 use super::act::Act;
 use super::check::Check;
@@ -33,8 +33,7 @@ impl Check for StorePlace {
     #[inline(always)]
     fn on_act(act: &Act<'_>) -> Option<Flag> {
         let policy = act.policy?;
-        let places =
-            policy.store.places.as_ref().filter(|_| act.stage == Stage::Store || act.event.has(Field::Place))?;
-        limit::check(Rule::StorePlace, places, act.event.all(Field::Place), &WORDING)
+        let places = policy.store.places.as_ref().filter(|_| act.stage == Stage::Store || act.place.is_some())?;
+        limit::check(Rule::StorePlace, places, act.place.into_iter(), &WORDING)
     }
 }

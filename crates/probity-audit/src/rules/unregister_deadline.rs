@@ -9,7 +9,7 @@ pub const DOC: RuleDoc = RuleDoc {
     summary: "Data is deleted in time after its subject leaves",
     checks: "An `unregister` opens a duty for each datum held of the types that it names, or of all types if it names \
         neither type nor purpose. Every copy of an older collection must be gone within `delete.after_unregister`. \
-        Nothing may be kept.",
+        Nothing may be kept. It also reaches what was derived from those types. A `register` in time closes the duty.",
     why: "When someone leaves a service, the reason for holding their data leaves with them.",
     policy: r#"[policy.contact]
 types = ["email"]

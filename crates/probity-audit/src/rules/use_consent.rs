@@ -10,7 +10,9 @@ pub const DOC: RuleDoc = RuleDoc {
     summary: "Using has consent or another legal basis",
     checks: "With `use.consent`, each purpose and `by` of a `use` needs some `basis` under which the latest statement \
         that covers it is a `consent`, not a `withdraw` of that basis or a wider one. The event is undecidable if the answer depends on a field that \
-        it lacks, or if a narrower purpose than it states was withdrawn.",
+        it lacks, or if a narrower purpose than it states was withdrawn. The table form of `consent` limits the bases \
+        that count and how long a consent lasts, allows time to honour a withdrawal, or allows the act until the subject \
+        opts out. A consent also ends at its own `until`.",
     why: "Processing needs a legal basis at the moment it happens, and a withdrawal takes effect at once.",
     policy: r#"[policy.contact]
 types = ["email"]

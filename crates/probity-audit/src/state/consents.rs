@@ -10,8 +10,9 @@ use probity_model::{Field, Mark};
 use serde::{Deserialize, Serialize};
 
 use super::names::Names;
+pub use super::standard::{Flaw, Standard};
 use super::statements::Statements;
-pub use super::statements::{Leeway, Question, Statement};
+pub use super::statements::{Graces, Leeway, Question, Statement};
 
 /// The most rulings that are remembered for one subject.
 const REMEMBERED: usize = 4096;
@@ -21,6 +22,8 @@ const REMEMBERED: usize = 4096;
 pub struct Consents {
     pub has_withdrawal: bool,
     pub has_consent: bool,
+    /// Whether any consent has had an `until`.
+    pub has_until: bool,
     statements: Statements,
     /// For a subject with many statements, the rulings made since the last one.
     #[serde(skip)]
@@ -32,24 +35,54 @@ type Asked = (u8, Leeway, [String; 3]);
 
 /// The answer to a [`Question`], and the statement that settles it.
 #[derive(Clone, Copy)]
-pub enum Answer {
-    Yes(Mark),
-    Withdrawn(Mark),
+pub enum Answer<S = Mark> {
+    Yes(S),
+    /// The policy has `opt_out`, and no withdrawal covers the act.
+    NoObjection,
+    Withdrawn(S),
+    Flawed(S, Flaw),
+    /// There is only a withdrawal, which is still in its grace.
+    WithdrawnLately,
     NeverGiven,
 }
 
-impl Answer {
-    fn of(decisive: Option<&Statement>) -> Answer {
-        match decisive {
-            Some(statement) if statement.is_consent => Answer::Yes(statement.mark),
-            Some(statement) => Answer::Withdrawn(statement.mark),
-            None => Answer::NeverGiven,
+impl<S> Answer<S> {
+    pub fn is_yes(&self) -> bool {
+        matches!(self, Answer::Yes(_) | Answer::NoObjection)
+    }
+}
+
+impl Answer<&Statement> {
+    fn marked(self) -> Answer {
+        match self {
+            Answer::Yes(consent) => Answer::Yes(consent.mark),
+            Answer::NoObjection => Answer::NoObjection,
+            Answer::Withdrawn(withdrawal) => Answer::Withdrawn(withdrawal.mark),
+            Answer::Flawed(consent, flaw) => Answer::Flawed(consent.mark, flaw),
+            Answer::WithdrawnLately => Answer::WithdrawnLately,
+            Answer::NeverGiven => Answer::NeverGiven,
         }
     }
 
-    pub fn is_yes(self) -> bool {
-        matches!(self, Answer::Yes(_))
+    /// Whether `statement` takes this yes away, where it covers the act.
+    pub fn is_ended_by(self, statement: &Statement, standard: Option<&Standard<'_>>) -> bool {
+        match self {
+            Answer::Yes(consent) if statement.is_consent => {
+                statement.mark > consent.mark && statement.basis == consent.basis && flaw(statement, standard).is_some()
+            }
+            Answer::Yes(consent) => statement.overrides(consent) && is_in_effect(statement, standard),
+            Answer::NoObjection => !statement.is_consent && is_in_effect(statement, standard),
+            _ => false,
+        }
     }
+}
+
+fn is_in_effect(statement: &Statement, standard: Option<&Standard<'_>>) -> bool {
+    statement.is_consent || standard.is_none_or(|standard| standard.has_taken_effect(statement.mark))
+}
+
+fn flaw(consent: &Statement, standard: Option<&Standard<'_>>) -> Option<Flaw> {
+    standard?.flaw(consent.mark.time, &consent.basis, consent.until.as_deref().copied())
 }
 
 /// The answer to a question, and a narrower one that gets the opposite answer, if there is one.
@@ -71,11 +104,18 @@ impl Consents {
         self.has_consent || self.has_withdrawal
     }
 
+    /// Whether a consent that was once found may since have stopped granting anything.
+    #[inline]
+    pub fn may_have_ended(&self) -> bool {
+        self.has_withdrawal || self.has_until
+    }
+
     /// `scope` is the type, purpose and party.
-    pub fn record(&mut self, scope: [&str; 3], statement: Statement, names: &mut Names) {
+    pub fn record(&mut self, scope: [&str; 3], statement: Statement, graces: Graces<'_>, names: &mut Names) {
         self.has_consent |= statement.is_consent;
         self.has_withdrawal |= !statement.is_consent;
-        self.statements.record(scope, statement, names);
+        self.has_until |= statement.until.is_some();
+        self.statements.record(scope, statement, graces, names);
         self.reset_rulings();
     }
 
@@ -91,41 +131,52 @@ impl Consents {
     }
 
     pub fn answer(&self, question: Question<'_>) -> Answer {
-        Answer::of(self.decisive(question))
+        self.decisive(question).marked()
     }
 
-    /// The newest consent that covers `question` and has not been withdrawn for it, or else the newest withdrawal.
-    pub fn decisive<'a>(&'a self, question: Question<'a>) -> Option<&'a Statement> {
+    /// The newest consent that covers `question` and still grants it, or else the newest statement that says why none does.
+    pub fn decisive<'a>(&'a self, question: Question<'a>) -> Answer<&'a Statement> {
         let mut newest: Option<&Statement> = None;
         self.statements.overlapping(question, Leeway::default(), |_, statements| {
             let last = statements.iter().rfind(|statement| statement.is_about(question.stage));
             newest = newest.into_iter().chain(last).max_by_key(|statement| statement.mark);
         });
-        let newest = newest?;
-        if newest.is_consent { Some(newest) } else { self.surviving_consent(question).or(Some(newest)) }
+        match newest {
+            Some(newest) if newest.is_consent && flaw(newest, question.standard).is_none() => Answer::Yes(newest),
+            _ => self.weigh_all(question),
+        }
     }
 
-    /// A consent that covers `question`, under a basis that no later withdrawal of it covers.
-    fn surviving_consent<'a>(&'a self, question: Question<'a>) -> Option<&'a Statement> {
+    /// Under each basis, the latest statement in effect decides.
+    fn weigh_all<'a>(&'a self, question: Question<'a>) -> Answer<&'a Statement> {
         let mut covering = Vec::new();
         self.statements.overlapping(question, Leeway::default(), |_, statements| {
             covering.extend(statements.iter().filter(|statement| statement.is_about(question.stage)));
         });
+        let silence = if covering.is_empty() { Answer::NeverGiven } else { Answer::WithdrawnLately };
+        covering.retain(|statement| is_in_effect(statement, question.standard));
         covering.sort_by_key(|statement| Reverse(statement.mark));
-        let mut withdrawn = HashSet::new();
+        let (mut withdrawn, mut flawed, mut refusal) = (HashSet::new(), HashSet::new(), None);
         for statement in covering {
+            let basis = statement.basis.as_str();
             if !statement.is_consent {
-                withdrawn.insert(statement.basis.as_str());
-            } else if !ancestors(&statement.basis).any(|basis| withdrawn.contains(basis)) {
-                return Some(statement);
+                withdrawn.insert(basis);
+                refusal.get_or_insert(Answer::Withdrawn(statement));
+            } else if !flawed.contains(basis) && !ancestors(basis).any(|wider| withdrawn.contains(wider)) {
+                let Some(flaw) = flaw(statement, question.standard) else { return Answer::Yes(statement) };
+                flawed.insert(basis);
+                refusal.get_or_insert(Answer::Flawed(statement, flaw));
             }
         }
-        None
+        let is_opt_out = question.standard.is_some_and(|standard| standard.terms.opt_out.is_some());
+        if is_opt_out && withdrawn.is_empty() { Answer::NoObjection } else { refusal.unwrap_or(silence) }
     }
 
     /// `lacking` are the fields that the event does not state.
     pub fn rule_on(&self, question: Question<'_>, lacking: Leeway) -> Ruling {
-        let Some(rulings) = &self.rulings else { return self.work_out(question, lacking) };
+        let Some(rulings) = self.rulings.as_ref().filter(|_| question.standard.is_none()) else {
+            return self.work_out(question, lacking);
+        };
         let mut rulings = rulings.borrow_mut();
         if rulings.len() == REMEMBERED {
             rulings.clear();
@@ -139,15 +190,15 @@ impl Consents {
 
     fn work_out(&self, question: Question<'_>, lacking: Leeway) -> Ruling {
         let decisive = self.decisive(question);
-        let other = match decisive.filter(|statement| statement.is_consent) {
-            Some(consent) => self.narrower_refusal(question, consent, Leeway { purpose: true, ..lacking }),
-            None => self.narrower_consent(question, lacking),
+        let other = match decisive.is_yes() {
+            true => self.narrower_refusal(question, decisive, Leeway { purpose: true, ..lacking }),
+            false => self.narrower_consent(question, lacking),
         };
         let exception = other.map(|other| {
             let (purpose, party) = (other.purpose.to_owned(), other.party.to_owned());
             Box::new(Exception { purpose, party, answer: self.answer(other) })
         });
-        Ruling { answer: Answer::of(decisive), exception }
+        Ruling { answer: decisive.marked(), exception }
     }
 
     /// A narrower question whose answer is yes.
@@ -165,33 +216,40 @@ impl Consents {
         found
     }
 
-    /// A narrower question whose answer is no, though `consent` allows `question`.
+    /// A narrower question whose answer is no, though that to `question` is `yes`.
     ///
-    /// It must lie within a withdrawal that overrides that consent. Another consent may allow that
+    /// It must lie within a statement that ends that yes. Another consent may allow that
     /// part, and then the search goes on within it.
     fn narrower_refusal<'a>(
         &'a self,
         question: Question<'a>,
-        consent: &'a Statement,
+        yes: Answer<&'a Statement>,
         leeway: Leeway,
     ) -> Option<Question<'a>> {
-        if !self.has_withdrawal || !self.statements.may_override(consent) {
+        let may_end = |yes: Answer<&Statement>| match yes {
+            Answer::Yes(consent) => self.has_until || self.has_withdrawal && self.statements.may_override(consent),
+            _ => self.has_withdrawal,
+        };
+        if !may_end(yes) {
             return None;
         }
-        let (mut allowed, mut seen) = (VecDeque::from([(question, consent)]), HashSet::new());
-        while let Some((question, consent)) = allowed.pop_front() {
-            let mut withdrawn = Vec::new();
+        let (mut allowed, mut seen) = (VecDeque::from([(question, yes)]), HashSet::new());
+        while let Some((question, yes)) = allowed.pop_front() {
+            let given = if let Answer::Yes(consent) = yes { Some(consent.mark) } else { None };
+            let mut ended = Vec::new();
             self.statements.overlapping(question, leeway, |narrowed, statements| {
-                let mut later = statements.iter().rev().take_while(|statement| statement.mark > consent.mark);
-                if later.any(|statement| statement.is_about(question.stage) && statement.overrides(consent)) {
-                    withdrawn.push(narrowed);
+                let mut later = statements.iter().rev().take_while(|statement| Some(statement.mark) > given);
+                if later.any(|statement| {
+                    statement.is_about(question.stage) && yes.is_ended_by(statement, question.standard)
+                }) {
+                    ended.push(narrowed);
                 }
             });
-            for narrowed in withdrawn.into_iter().filter(|narrowed| seen.insert((narrowed.purpose, narrowed.party))) {
-                match self.decisive(narrowed).filter(|statement| statement.is_consent) {
-                    None => return Some(narrowed),
-                    Some(other) if self.statements.may_override(other) => allowed.push_back((narrowed, other)),
-                    Some(_) => {}
+            for narrowed in ended.into_iter().filter(|narrowed| seen.insert((narrowed.purpose, narrowed.party))) {
+                match self.decisive(narrowed) {
+                    other if !other.is_yes() => return Some(narrowed),
+                    other if may_end(other) => allowed.push_back((narrowed, other)),
+                    _ => {}
                 }
             }
         }

@@ -12,10 +12,19 @@ pub struct Key([u8; 16]);
 impl Key {
     /// Of the event's target.
     pub fn of(event: &Event<'_>) -> Key {
-        match event.get(Field::Ref) {
+        match event.target_ref() {
             Some(address) => Key::of_ref(address),
             None => Key::of_datum(event.required(Field::Subject), event.required(Field::Type)),
         }
+    }
+
+    /// Of any list of names.
+    pub fn of_parts(parts: &[&str]) -> Key {
+        let mut hash = parts.len() as u128;
+        for part in parts {
+            hash = xxh3_128_with_seed(part.as_bytes(), hash as u64) ^ hash >> 64 << 64;
+        }
+        Key(hash.to_le_bytes())
     }
 
     pub fn of_ref(address: &str) -> Key {

@@ -1,5 +1,6 @@
 //! When events of one kind happened to a subject, by the types that they covered.
 
+use probity_model::policy::Taxonomy;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
@@ -33,6 +34,16 @@ impl History {
         let first = |marks: &Vec<Mark>| marks.get(marks.partition_point(|&mark| mark <= after)).copied();
         self.0.covering_term(data_type).filter_map(|(_, marks)| first(marks)).min()
     }
+
+    /// The first event after `after` that covered every one of `types`. None if there are no types.
+    pub fn first_for_all(&self, types: &[Name], taxonomy: &Taxonomy, after: Mark) -> Option<Mark> {
+        let (first, rest) = types.split_first()?;
+        let next = |&previous: &Mark| self.first_after(Term { name: first, taxonomy }, previous);
+        let covers = |name: &Name, mark: Mark| {
+            self.0.covering_term(Term { name, taxonomy }).any(|(_, marks)| marks.binary_search(&mark).is_ok())
+        };
+        std::iter::successors(next(&after), next).find(|&mark| rest.iter().all(|name| covers(name, mark)))
+    }
 }
 
 /// Something that is switched on and off, such as a legal hold. The latest covering event decides.
@@ -59,7 +70,7 @@ pub struct Postponement {
 }
 
 /// The names under which holds and releases cover a type, and the grace after each release.
-type Chain = (Vec<Name>, (i64, i64, i128));
+type Chain = (Vec<Name>, (i64, i64, i128), i64);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Holds {
@@ -92,7 +103,9 @@ impl Holds {
         let histories = [&self.switch.on, &self.switch.off];
         let names = histories.into_iter().flat_map(|history| history.0.covering_term(data_type));
         let mut chains = self.shortcuts.borrow_mut();
-        let shortcuts = chains.entry((names.map(|(name, _)| name.clone()).collect(), grace.parts())).or_default();
+        let shortcuts = chains
+            .entry((names.map(|(name, _)| name.clone()).collect(), grace.parts(), grace.business_days()))
+            .or_default();
         let mut passed = Vec::new();
         let unreleased = loop {
             passed.push(reached.hold);

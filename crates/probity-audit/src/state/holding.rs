@@ -1,11 +1,13 @@
 //! How collections and copies come, move and go.
 
+use super::past::Pointer;
 use probity_model::name::Digest;
-use probity_model::{Mark, PolicyFile, PolicyId};
+use probity_model::{Event, Mark, PolicyFile, PolicyId};
 
-use super::datum::{Collection, CopiesAtPlace, Datum, HeldCopy, Reviews};
+use super::collection::Collection;
+use super::datum::{CopiesAtPlace, Datum, HeldCopy, Reviews};
 use super::deletions::Key;
-use super::erasures::kept_under;
+use super::erasures::{Erasures, kept_under};
 use super::name_map::NameMap;
 use super::origin::Origin;
 use super::requests::{Request, Run};
@@ -34,12 +36,14 @@ impl State {
                 recipients: NameMap::default(),
                 reviews: Reviews::Due { window: 1 },
                 erasures: None,
+                details: None,
             });
             self.subjects[subject].held.get_or_add(data_type, || self.data[datum].data_type.clone(), || datum);
             datum
         });
         let older = self.data[datum].newest;
-        let id = self.collections.insert(Collection { origin, policy, datum, copies: 0, older, newer: None });
+        let id =
+            self.collections.insert(Collection { origin, policy, datum, copies: 0, older, newer: None, details: None });
         if let Some(older) = older {
             self.collections[older].newer = Some(id);
         }
@@ -76,9 +80,13 @@ impl State {
             subject,
             policy,
             any_use_allowed: any_use_allowed.get(),
+            is_bound: !self.collections[collection].bonds().is_empty(),
+            is_snapshot: false,
             index_at_place: 0,
             place: None,
             made,
+            cohort: None,
+            index_in_cohort: 0,
         });
         if let Some(digest) = digest {
             self.ref_index.insert(digest, id);
@@ -88,9 +96,19 @@ impl State {
 
     /// Moves a copy, and returns the copy that it replaces, which the caller removes.
     pub fn move_copy(&mut self, id: CopyId, place: &str, moved: Mark) -> Option<CopyId> {
+        self.remember_removal(id, false, moved);
         self.take_from_place(id);
         self.copies[id].made = moved;
         self.put_at_place(id, Some(place))
+    }
+
+    /// Gives a copy that has no ref one that holds nothing.
+    pub fn give_ref(&mut self, id: CopyId, address: &str) {
+        self.take_from_place(id);
+        self.copies[id].address = Some(address.into());
+        self.ref_index.insert(Digest::of(address), id);
+        let place = self.copies[id].place.clone();
+        self.put_at_place(id, place.as_deref());
     }
 
     fn put_at_place(&mut self, id: CopyId, place: Option<&str>) -> Option<CopyId> {
@@ -110,16 +128,26 @@ impl State {
         };
         copy.index_at_place = there.copies.len() as u32;
         there.copies.push(id);
-        if copy.address.is_none() { there.refless.replace(id) } else { None }
+        let replaced = if copy.address.is_none() { there.refless.replace(id) } else { None };
+        if self.has_cohorts {
+            self.join_cohort(id);
+        }
+        replaced
     }
 
     fn take_from_place(&mut self, id: CopyId) {
+        if self.has_cohorts {
+            self.leave_cohort(id);
+        }
         let copy = &self.copies[id];
         let (place, index) = (copy.place.as_deref(), copy.index_at_place);
         let collection = &self.collections[copy.collection];
         let datum = &mut self.data[collection.datum];
         if let Some(erasures) = &mut datum.erasures {
             erasures.count(collection.origin.mark, place, -1);
+        }
+        if copy.is_snapshot {
+            return;
         }
         let there = place.and_then(|place| datum.placed.get_mut(place)).unwrap_or(&mut datum.unplaced);
         if there.refless == Some(id) {
@@ -147,6 +175,7 @@ impl State {
     /// The copy itself stays readable, for findings to cite, until the caller discards it.
     #[inline]
     pub fn detach_copy(&mut self, id: CopyId, removed: Mark) -> Option<Collection> {
+        self.remember_removal(id, true, removed);
         self.take_from_place(id);
         let HeldCopy { ref address, collection, .. } = self.copies[id];
         if let Some(address) = address {
@@ -155,6 +184,25 @@ impl State {
         }
         self.collections[collection].copies -= 1;
         (self.collections[collection].copies == 0).then(|| self.remove_collection(collection, removed))
+    }
+
+    /// Notes that a copy has left its place, and perhaps its ref.
+    #[inline]
+    fn remember_removal(&mut self, id: CopyId, leaves_ref: bool, removed: Mark) {
+        if let Some(past) = &mut self.past {
+            let HeldCopy { subject_name, data_type, address, place, .. } = &self.copies[id];
+            let (address, place) = (address.as_deref().filter(|_| leaves_ref), place.as_deref());
+            past.note_removal(Pointer { subject: subject_name, data_type, address, place }, removed);
+        }
+    }
+
+    /// Call it before a whole place is deleted.
+    pub fn remember_place_delete(&mut self, event: &Event<'_>) {
+        if let Some(mut past) = self.past.take() {
+            past.forget_reports(|subject, data_type, place| self.holds(subject, data_type, Some(place)));
+            past.note_delete(event, &mut self.names);
+            self.past = Some(past);
+        }
     }
 
     fn remove_collection(&mut self, id: CollectionId, removed: Mark) -> Collection {
@@ -186,7 +234,7 @@ impl State {
             erasures.end_runs(now);
         }
         if let Some(requests) = &mut self.subjects[datum.subject].requests {
-            for kind in Request::ALL {
+            for kind in Request::LOGGED {
                 requests.of_mut(kind).end_run(&datum.data_type, now, &mut self.names);
             }
         }
@@ -206,16 +254,19 @@ impl State {
         self.collections[self.data[datum].newest?].policy
     }
 
-    /// Opens a run of duties to delete what has been collected so far, but for what the policy keeps.
+    /// What is kept of a datum once something asks for its deletion.
+    pub fn erasures_mut(&mut self, id: DatumId) -> &mut Erasures {
+        if self.data[id].erasures.is_none() {
+            self.watch_rows(id);
+        }
+        self.data[id].erasures.get_or_insert_default()
+    }
+
+    /// Opens a run of duties to delete what was collected before them, but for what the policy keeps.
     pub fn open_purge(&mut self, id: DatumId, kind: Request, run: Run, file: &PolicyFile) {
+        self.erasures_mut(id);
         let mut erasures = self.data[id].erasures.take().unwrap_or_default();
-        let copies = self.data[id].copies().map(|copy| &self.copies[copy]);
-        erasures.open(
-            kind,
-            run,
-            kept_under(file, kind, run.policy),
-            copies.map(|copy| (self.collections[copy.collection].origin.mark, copy.place.as_deref())),
-        );
+        erasures.open(kind, run, kept_under(file, kind, run.policy), || self.counted_copies(&self.data[id]));
         self.data[id].erasures = Some(erasures);
     }
 }

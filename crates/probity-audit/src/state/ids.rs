@@ -1,5 +1,6 @@
 //! The small numbers by which the values of the state refer to each other.
 
+use std::cmp::Ordering;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 
@@ -10,11 +11,13 @@ pub enum OfSubject {}
 pub enum OfDatum {}
 pub enum OfCollection {}
 pub enum OfCopy {}
+pub enum OfCohort {}
 
 pub type SubjectId = Id<OfSubject>;
 pub type DatumId = Id<OfDatum>;
 pub type CollectionId = Id<OfCollection>;
 pub type CopyId = Id<OfCopy>;
+pub type CohortId = Id<OfCohort>;
 
 /// Names a value in an arena, until that value is removed.
 #[derive(Serialize, Deserialize)]
@@ -41,6 +44,21 @@ impl<K> Copy for Id<K> {}
 impl<K> PartialEq for Id<K> {
     fn eq(&self, other: &Id<K>) -> bool {
         self.0 == other.0
+    }
+}
+
+impl<K> Eq for Id<K> {}
+
+/// The order means nothing, and differs between audits of the same subject.
+impl<K> Ord for Id<K> {
+    fn cmp(&self, other: &Id<K>) -> Ordering {
+        self.0.cmp(&other.0)
+    }
+}
+
+impl<K> PartialOrd for Id<K> {
+    fn partial_cmp(&self, other: &Id<K>) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

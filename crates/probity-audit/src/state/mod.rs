@@ -1,11 +1,14 @@
 //! What the log has established so far.
 //!
 //! A [`Subject`] holds a [`Datum`] for each type, which lists its [`Collection`]s, each with at
-//! least one [`HeldCopy`]. Whatever is deleted leaves the state. Every operation here takes
+//! least one [`HeldCopy`] or snapshot. Whatever is deleted leaves the state. Every operation here takes
 //! constant or logarithmic time for each thing that it touches.
 
 mod arena;
 mod bars;
+mod bound_duties;
+mod cohorts;
+mod collection;
 pub mod consents;
 mod datum;
 mod deletions;
@@ -18,33 +21,42 @@ mod lookup;
 mod name_map;
 mod names;
 mod origin;
+mod past;
 mod policy_names;
 mod prefetch;
 mod prefetcher;
 mod requests;
+mod snapshots;
+mod standard;
 mod statements;
 mod subject;
 
 use std::collections::BTreeMap;
 
 use arena::Arena;
-pub use datum::{Collection, Datum, HeldCopy, Reviews};
+pub use bound_duties::BoundDuty;
+use cohorts::Cohorts;
+pub use cohorts::{Snapshot, Traits};
+pub use collection::{Adoption, Bond, Collection, MinimumClock};
+pub use datum::{CopyView, Datum, HeldCopy, Reviews};
 pub use deletions::{Deletion, Deletions, Key};
-pub use erasures::{Erased, Returned};
-pub use ids::{CollectionId, CopyId, DatumId, SubjectId};
+pub use erasures::{Erased, Returned, kept_under};
+pub use history::History;
+pub use ids::{CohortId, CollectionId, CopyId, DatumId, SubjectId};
 use ids::{IdSet, OfCollection, OfCopy, OfDatum, OfSubject};
 pub use location::Location;
 use lookup::Lookup;
 pub use name_map::{NameMap, Term};
 pub use names::{Name, Names};
 pub use origin::Origin;
+pub use past::{Past, Pointer};
 pub use policy_names::{COMPARED_FIELDS, PolicyNames, trigger_limits};
 pub use prefetcher::Prefetcher;
 use probity_model::name::{Digest, same};
 use probity_model::policy::Taxonomy;
 use probity_model::spelling::{folded, folded_forms, is_plain, nearly_match};
 use probity_model::{Event, Field, Mark, PolicyFile, PolicyId, Rule};
-pub use requests::{Request, Run};
+pub use requests::{Closing, Reply, Request, Run};
 use serde::{Deserialize, Serialize};
 pub use subject::{Duty, Emergency, OrderDuty, Registration, Subject};
 
@@ -69,6 +81,7 @@ pub struct Found<'a> {
     pub identity: (&'a str, &'a str),
     /// If false, it may still be so.
     pub any_use_allowed: bool,
+    pub is_bound: bool,
 }
 
 /// What is not saved is worked out again by [`State::restore`].
@@ -87,6 +100,10 @@ pub struct State {
     /// The subjects who have withdrawn a consent, had a restriction or hold, or had data kept after an erasure.
     pub has_exceptions: IdSet<OfSubject>,
     pub deletions: Deletions,
+    /// None if the audit's owner has said that no inventory will ask.
+    pub past: Option<Box<Past>>,
+    has_cohorts: bool,
+    cohorts: Cohorts,
     #[serde(skip)]
     subject_index: Lookup<SubjectId>,
     /// By folded name, the subjects whose name may not be its own folded form.
@@ -113,6 +130,9 @@ impl State {
             context: None,
             has_exceptions: IdSet::new(),
             deletions: if asks_about_deletions { Deletions::Indexed(Default::default()) } else { Deletions::Unneeded },
+            past: Some(Box::default()),
+            has_cohorts: false,
+            cohorts: Cohorts::default(),
             subject_index: Lookup::default(),
             folded_subjects: Lookup::default(),
             ref_index: Lookup::default(),
@@ -163,7 +183,7 @@ impl State {
 
     /// Forgets a subject once nothing about them can affect a verdict.
     pub fn tidy_subject(&mut self, id: SubjectId) {
-        if self.subjects[id].tidy() {
+        if self.subjects[id].tidy(self.past.is_some()) {
             self.has_exceptions.set(id, false);
             let name = self.subjects.remove(id).name;
             self.subject_index.remove(Digest::of(&name), id);
@@ -225,18 +245,29 @@ impl State {
     pub fn find(&self, event: &Event<'_>) -> Option<Found<'_>> {
         let Some(address) = event.bytes(Field::Ref) else { return self.newest_collection(event) };
         let (id, copy) = self.copy_at(address)?;
-        let HeldCopy { collection, datum, subject, policy, any_use_allowed, .. } = *copy;
+        let HeldCopy { collection, datum, subject, policy, any_use_allowed, is_bound, .. } = *copy;
         let identity = (copy.subject_name.as_str(), copy.data_type.as_str());
         let agrees = event.is_or_omits(Field::Subject, identity.0) && event.is_or_omits(Field::Type, identity.1);
         let target = Target { collection, datum, policy, copy: Some(id) };
-        agrees.then_some(Found { target, subject, identity, any_use_allowed })
+        agrees.then_some(Found { target, subject, identity, any_use_allowed, is_bound })
     }
 
     fn newest_collection(&self, event: &Event<'_>) -> Option<Found<'_>> {
         let datum = self.find_datum(event.get(Field::Subject)?, event.get(Field::Type)?)?;
         let (collection, subject) = (self.data[datum].newest?, self.data[datum].subject);
-        let target = Target { collection, datum, policy: self.collections[collection].policy, copy: None };
-        Some(Found { target, subject, identity: self.identity(datum), any_use_allowed: false })
+        let (target, is_bound) = (self.target_in(collection), !self.collections[collection].bonds().is_empty());
+        Some(Found { target, subject, identity: self.identity(datum), any_use_allowed: false, is_bound })
+    }
+
+    #[inline]
+    pub fn target_in(&self, collection: CollectionId) -> Target {
+        let Collection { datum, policy, .. } = self.collections[collection];
+        Target { collection, datum, policy, copy: None }
+    }
+
+    /// A datum's collections, newest first.
+    pub fn collections_of(&self, datum: DatumId) -> impl Iterator<Item = CollectionId> {
+        std::iter::successors(self.data[datum].newest, |&id| self.collections[id].older)
     }
 
     /// The subject's held data that `scopes` cover, each once.
@@ -246,6 +277,27 @@ impl State {
         covered.sort_by_key(|&(data_type, _)| data_type);
         covered.dedup();
         covered.into_iter().map(|(_, &datum)| datum).collect()
+    }
+
+    /// The subject's held data that an event's `type` does not cover, though it covers a type that binds some of it.
+    pub fn data_covered_by_bonds(&self, subject: SubjectId, event: &Event<'_>, taxonomy: &Taxonomy) -> Vec<DatumId> {
+        let (person, mut found) = (&self.subjects[subject], Vec::new());
+        for (data_type, &datum) in person.held.iter().take_while(|_| person.has_bonds) {
+            let mut bonds = self.collections_of(datum).flat_map(|id| self.collections[id].bonds());
+            if !taxonomy.is_in_scope(event, data_type) && bonds.any(|bond| taxonomy.is_in_scope(event, &bond.data_type))
+            {
+                found.push(datum);
+            }
+        }
+        found
+    }
+
+    /// Whether a datum has a copy of either kind under `place`, or with none, anywhere.
+    pub fn holds(&self, subject: &str, data_type: &str, place: Option<&str>) -> bool {
+        let Some(datum) = self.find_datum(subject, data_type).map(|id| &self.data[id]) else { return false };
+        place.is_none_or(|it| {
+            datum.copies_at(place).next().is_some() || self.snapshots_under(datum, it).next().is_some()
+        })
     }
 
     /// The data of `subject` that a `delete` with no ref could remove a copy of.
@@ -259,7 +311,9 @@ impl State {
         else {
             return self.covered_data(subject, scopes());
         };
-        if scopes().flat_map(|scope| person.held.covered_by(scope)).nth(MANY_TYPES).is_none() {
+        if self.cohorts.has_snapshot_under(place)
+            || scopes().flat_map(|scope| person.held.covered_by(scope)).nth(MANY_TYPES).is_none()
+        {
             return self.covered_data(subject, scopes());
         }
         let places = by_place.covered_by(place);
@@ -281,19 +335,5 @@ impl State {
             }
         }
         subject.details_mut().by_place = Some(Box::new(by_place));
-    }
-
-    /// A datum's copies with their collections, oldest collection first.
-    pub fn copies_by_age(&self, datum: &Datum) -> Vec<(&Collection, &HeldCopy)> {
-        let mut copies = Vec::with_capacity(4);
-        let placed = datum.placed.iter().map(|(_, there)| there);
-        for there in std::iter::once(&datum.unplaced).chain(placed) {
-            for &id in &there.copies {
-                let copy = &self.copies[id];
-                copies.push((&self.collections[copy.collection], copy));
-            }
-        }
-        copies.sort_by_key(|(collection, copy)| (collection.origin.mark, copy.made));
-        copies
     }
 }

@@ -53,6 +53,13 @@ fn lists(policy: &Policy, field: Field) -> Vec<&Allowed> {
         }
         Field::By => (vec![&usage.parties], None),
         Field::To => (vec![&forward.parties], Some(Cause::Forward)),
+        Field::Basis => {
+            return policy
+                .terms()
+                .into_iter()
+                .filter_map(|(_, terms)| terms.consent.as_ref()?.bases.as_ref())
+                .collect();
+        }
         _ => (Vec::new(), None),
     };
     own.into_iter().flatten().chain(cause.into_iter().flat_map(|cause| trigger_limits(policy, cause))).collect()
@@ -61,7 +68,7 @@ fn lists(policy: &Policy, field: Field) -> Vec<&Allowed> {
 /// The purposes or recipients that each obligation on `wanted` is limited to.
 pub fn trigger_limits(policy: &Policy, wanted: Cause) -> impl Iterator<Item = &Allowed> {
     policy.obligations.iter().filter_map(move |obligation| match &obligation.when {
-        Trigger::On { cause, only } if *cause == wanted => only.as_ref(),
+        Trigger::On { cause, only, contexts: _ } if *cause == wanted => only.as_ref(),
         _ => None,
     })
 }

@@ -4,6 +4,7 @@
 //! many requests times many types would fill memory. Each request is logged once, and a datum has
 //! a [`Run`]: all the requests that cover it between two marks. A later request joins the run by itself.
 
+use probity_model::name::EVERYTHING;
 use probity_model::{Mark, PolicyId, Rule};
 use serde::{Deserialize, Serialize};
 
@@ -17,18 +18,47 @@ pub enum Request {
     Access,
     Erasure,
     Unregister,
+    /// An erasure request once more, for the copies that it let the controller keep for a time.
+    KeptCopies,
 }
 
 impl Request {
-    pub const ALL: [Request; 3] = [Request::Access, Request::Erasure, Request::Unregister];
+    /// Those that have a log of their own.
+    pub const LOGGED: [Request; 3] = [Request::Access, Request::Erasure, Request::Unregister];
 
     pub fn rule(self) -> Rule {
         match self {
             Request::Access => Rule::AccessDeadline,
             Request::Erasure => Rule::ErasureDeadline,
             Request::Unregister => Rule::UnregisterDeadline,
+            Request::KeptCopies => Rule::KeepDeadline,
         }
     }
+
+    fn log(self) -> usize {
+        if self == Request::KeptCopies { Request::Erasure as usize } else { self as usize }
+    }
+}
+
+/// An event that closes duties without deleting anything.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Reply {
+    pub mark: Mark,
+    pub closing: Closing,
+    /// Whether it is for one type alone, and not the narrower ones.
+    pub is_exact: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Closing {
+    /// The data went to the subject.
+    Sent,
+    Cancelled,
+    /// The subject registered again.
+    Reopened,
+    Refused {
+        reason: Option<String>,
+    },
 }
 
 /// One datum's duties under one policy: a duty for each request that covers it in this stretch of the log.
@@ -41,6 +71,11 @@ pub struct Run {
 }
 
 impl Run {
+    /// The duty of one request.
+    pub fn of_one(request: Mark, policy: Option<PolicyId>) -> Run {
+        Run { policy, from: request, until: Some(request.next()) }
+    }
+
     pub fn reaches(&self, mark: Mark) -> bool {
         self.until.is_none_or(|until| mark < until)
     }
@@ -55,11 +90,33 @@ pub struct RequestLog {
     without_run: Option<NameMap<()>>,
     /// By type, the runs that outlive their datum: open access duties, or past erasures in a partial log.
     pub runs: NameMap<Vec<Run>>,
+    /// By the type that they name, in order. They are kept only for data that may yet be adopted.
+    replies: Option<Box<NameMap<Vec<Reply>>>>,
 }
 
 impl RequestLog {
     pub fn record(&mut self, scope: &str, request: Origin, names: &mut Names) {
         self.by_scope.entry(scope, names).push(request);
+    }
+
+    pub fn record_reply(&mut self, scope: &str, reply: Reply, names: &mut Names) {
+        if !self.by_scope.is_empty() {
+            self.replies.get_or_insert_default().entry(scope, names).push(reply);
+        }
+    }
+
+    /// The first reply after `request` that covers `data_type`.
+    pub fn reply_after<'a>(&'a self, data_type: Term<'a>, request: Mark) -> Option<&'a Reply> {
+        let firsts = self.replies.as_ref()?.covering_term(data_type).filter_map(|(scope, all)| {
+            let mut later = all[all.partition_point(|reply| reply.mark < request)..].iter();
+            later.find(|reply| !reply.is_exact || scope.as_str() == data_type.name)
+        });
+        firsts.min_by_key(|reply| reply.mark)
+    }
+
+    /// Whether the request at this mark covers every type.
+    pub fn is_for_everything(&self, request: Mark) -> bool {
+        self.by_scope.get(EVERYTHING).is_some_and(|all| all.binary_search_by_key(&request, |it| it.mark).is_ok())
     }
 
     /// Takes the held data within `scopes` that have no run, for the caller to start one.
@@ -115,11 +172,11 @@ pub struct Requests([RequestLog; 3]);
 
 impl Requests {
     pub fn of(&self, kind: Request) -> &RequestLog {
-        &self.0[kind as usize]
+        &self.0[kind.log()]
     }
 
     pub fn of_mut(&mut self, kind: Request) -> &mut RequestLog {
-        &mut self.0[kind as usize]
+        &mut self.0[kind.log()]
     }
 
     /// Whether any of them matters even with no data held.

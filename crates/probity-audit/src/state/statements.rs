@@ -1,8 +1,9 @@
 //! A subject's consents and withdrawals, stored so that those which bear on an act are quickly found.
 
+use super::standard::Standard;
 use probity_model::name::{EVERYTHING, covers, same};
 use probity_model::policy::Taxonomy;
-use probity_model::{Field, Mark, Stage};
+use probity_model::{Field, Mark, Stage, Time};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -20,6 +21,8 @@ pub struct Question<'a> {
     pub purpose: &'a str,
     pub party: &'a str,
     pub taxonomy: &'a Taxonomy,
+    /// None if the answer cannot depend on the time or the policy.
+    pub standard: Option<&'a Standard<'a>>,
 }
 
 /// The fields of a [`Question`] that may stand for something narrower.
@@ -41,6 +44,25 @@ pub struct Statement {
     /// Whether this, or a statement that it replaced, was a consent.
     pub was_consent: bool,
     pub basis: Name,
+    /// The last instant of a consent. Boxed, because few have one.
+    pub until: Option<Box<Time>>,
+}
+
+/// Says whether a withdrawal is past every grace. There is one only if some policy has a `grace` or an
+/// `opt_out`, under which a statement can matter after it has been repeated.
+pub type Graces<'a> = Option<&'a dyn Fn(Mark) -> bool>;
+
+/// Which of the statements in one scope can no longer matter, now that it has `new`.
+fn obsolete<'s>(
+    new: &'s Statement,
+    older: impl Iterator<Item = &'s Statement>,
+    has_taken_effect: &dyn Fn(Mark) -> bool,
+) -> Vec<Mark> {
+    let repeats: Vec<&Statement> = older.filter(|old| new.repeats(old)).collect();
+    let withdrawals = repeats.iter().copied().chain([new]).filter(|it| !it.is_consent).map(|it| it.mark);
+    let in_effect = withdrawals.filter(|&mark| has_taken_effect(mark)).max();
+    let is_obsolete = |old: &&Statement| if old.is_consent { new.is_consent } else { Some(old.mark) < in_effect };
+    repeats.into_iter().filter(is_obsolete).map(|old| old.mark).collect()
 }
 
 impl Statement {
@@ -65,7 +87,7 @@ impl Statement {
     }
 }
 
-/// A repeat replaces the statement that it repeats.
+/// A repeat replaces the statement that it repeats, unless that can still matter.
 #[derive(Default, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Statements {
@@ -85,7 +107,13 @@ struct Index {
 }
 
 impl Index {
-    fn add(&mut self, scope @ [data_type, purpose, party]: [&str; 3], statement: Statement, names: &mut Names) {
+    fn add(
+        &mut self,
+        scope @ [data_type, purpose, party]: [&str; 3],
+        statement: Statement,
+        graces: Graces<'_>,
+        names: &mut Names,
+    ) {
         if statement.was_consent {
             for (field, name) in statement.names(scope) {
                 self.consented.entry(field.name(), names).insert(name, names, ());
@@ -95,8 +123,11 @@ impl Index {
             self.last_withdrawals.insert(&statement.basis, names, statement.mark);
         }
         let alike = self.by_scope.entry(data_type, names).entry(purpose, names).entry(party, names);
-        // A repeat that stays changes no answer, and a long search for it would not pay.
-        if alike.len() <= FEW {
+        if let Some(has_taken_effect) = graces {
+            let obsolete = obsolete(&statement, alike.iter(), has_taken_effect);
+            alike.retain(|old| !statement.repeats(old) || !obsolete.contains(&old.mark));
+        } else if alike.len() <= FEW {
+            // A repeat that stays changes no answer, and a long search for it would not pay.
             alike.retain(|old| !statement.repeats(old));
         }
         alike.push(statement);
@@ -108,13 +139,17 @@ impl Statements {
         self.index.is_some()
     }
 
-    pub fn record(&mut self, scope: [&str; 3], statement: Statement, names: &mut Names) {
+    pub fn record(&mut self, scope: [&str; 3], statement: Statement, graces: Graces<'_>, names: &mut Names) {
         if let Some(index) = &mut self.index {
-            return index.add(scope, statement, names);
+            return index.add(scope, statement, graces, names);
         }
         let is_same =
             |keys: &[Name; 3]| keys.iter().zip(scope).all(|(key, name)| same(key.as_bytes(), name.as_bytes()));
-        if let Some((_, old)) = self.few.iter_mut().find(|(keys, old)| statement.repeats(old) && is_same(keys)) {
+        if let Some(has_taken_effect) = graces {
+            let alike = self.few.iter().filter(|(keys, _)| is_same(keys)).map(|(_, old)| old);
+            let obsolete = obsolete(&statement, alike, has_taken_effect);
+            self.few.retain(|(keys, old)| !(is_same(keys) && statement.repeats(old) && obsolete.contains(&old.mark)));
+        } else if let Some((_, old)) = self.few.iter_mut().find(|(keys, old)| statement.repeats(old) && is_same(keys)) {
             *old = Statement { was_consent: old.was_consent || statement.was_consent, ..statement };
             return;
         }
@@ -123,7 +158,7 @@ impl Statements {
             let index = self.index.insert(Box::default());
             self.few.sort_by_key(|(_, statement)| statement.mark);
             for (keys, statement) in std::mem::take(&mut self.few) {
-                index.add(keys.each_ref().map(Name::as_str), statement, names);
+                index.add(keys.each_ref().map(Name::as_str), statement, graces, names);
             }
         }
     }

@@ -23,6 +23,8 @@ pub struct Subject {
     details: Option<Box<SubjectDetails>>,
     /// Whether a restriction or hold was ever logged, known without reading the details.
     pub has_switch: bool,
+    /// Whether any of their data has been bound by other data.
+    pub has_bonds: bool,
     pub requests: Option<Box<Requests>>,
     pub bars: Option<Box<Bars>>,
     pub consents: Consents,
@@ -39,6 +41,8 @@ pub struct SubjectDetails {
     pub restriction: Switch,
     pub holds: Option<Box<Holds>>,
     pub extensions: History,
+    /// Each `pause` and `resume`.
+    pub pauses: Option<Box<Switch>>,
     /// By type, the latest break-glass of each declared kind.
     pub emergencies: NameMap<Vec<Emergency>>,
     /// By recipient and type, the latest delete order.
@@ -89,6 +93,7 @@ impl Subject {
             requests: None,
             bars: None,
             has_switch: false,
+            has_bonds: false,
         }
     }
 
@@ -140,15 +145,16 @@ impl Subject {
     }
 
     /// Drops what can no longer affect a verdict, and says whether that was everything.
-    pub fn tidy(&mut self) -> bool {
+    /// If data `may_be_adopted`, every request can still matter.
+    pub fn tidy(&mut self, may_be_adopted: bool) -> bool {
         if !self.held.is_empty() {
             return false;
         }
-        self.requests.take_if(|requests| !requests.outlive_the_data());
+        self.requests.take_if(|requests| !may_be_adopted && !requests.outlive_the_data());
         if let Some(details) = &mut self.details {
             (details.orders, details.by_place) = (NameMap::default(), None);
             if self.requests.is_none() {
-                details.extensions = History::default();
+                (details.extensions, details.pauses) = (History::default(), None);
             }
         }
         self.details.take_if(|details| details.is_empty());
@@ -164,6 +170,7 @@ impl SubjectDetails {
             restriction,
             holds,
             extensions,
+            pauses,
             emergencies,
             orders,
             by_place,
@@ -174,6 +181,7 @@ impl SubjectDetails {
             && restriction.on.is_empty()
             && holds.as_ref().is_none_or(|holds| holds.switch.on.is_empty())
             && extensions.is_empty()
+            && pauses.is_none()
             && emergencies.is_empty()
             && orders.is_empty()
             && by_place.is_none()

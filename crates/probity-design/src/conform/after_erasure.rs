@@ -32,7 +32,7 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
             _ => continue,
         };
         for (data_type, policy) in case.personal(act.name).chain(sources) {
-            let Keep { places: Some(spared), purposes: kept } = &policy.delete.keep else { continue };
+            let Keep { places: Some(spared), purposes: kept, lasts: _ } = &policy.delete.keep else { continue };
             let stores_it = wholes_of_places.contains(&(data_type, act.actor))
                 || entities.upwards(act.actor).any(|whole| places.contains(&(data_type, whole)));
             if !stores_it || !entities.is_listed(act.actor, spared) {

@@ -47,9 +47,11 @@ impl Deadline<'_> {
 pub(super) fn delay_of(Obligation { when, within, action, .. }: &Obligation) -> Option<Period> {
     let within = within.filter(|_| matches!(action, Action::Delete | Action::Anonymize))?;
     match when {
-        policy::Trigger::On { cause: Cause::Collect | Cause::Use | Cause::Forward | Cause::Access, only: _ } => {
-            Some(within)
-        }
+        policy::Trigger::On {
+            cause: Cause::Collect | Cause::Use | Cause::Forward | Cause::Access,
+            only: _,
+            contexts: _,
+        } => Some(within),
         policy::Trigger::Every { period, from: None, until: None } => Some(period.plus(within)),
         policy::Trigger::On { .. } | policy::Trigger::Every { .. } | policy::Trigger::At(_) => None,
     }
@@ -132,7 +134,7 @@ fn fired_obligations(case: &Case<'_>) -> HashSet<(TypeId, usize)> {
     let mut fired = HashSet::default();
     let mut fire = |data_type, policy: &Policy, happening, is_meant: &dyn Fn(&Allowed) -> bool| {
         for (index, obligation) in policy.obligations.iter().enumerate() {
-            if let policy::Trigger::On { cause, only } = &obligation.when
+            if let policy::Trigger::On { cause, only, contexts: _ } = &obligation.when
                 && *cause == happening
                 && only.as_ref().is_none_or(is_meant)
             {

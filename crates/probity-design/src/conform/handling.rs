@@ -175,7 +175,7 @@ impl Handling<'_> {
     }
 
     fn consent(&self, terms: &Terms, rule: Rule) -> Option<Flag> {
-        let (clause, act) = (terms.consent.as_ref()?, self.act);
+        let (clause, act) = (&terms.consent.as_ref()?.clause, self.act);
         let admits = |limit: &[EntityId], entity| {
             let is_named = |&named: &EntityId| {
                 let mut wholes = self.case.design.entities.upwards(entity);

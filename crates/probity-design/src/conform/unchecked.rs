@@ -67,6 +67,8 @@ impl UncheckedList {
             requests,
             delete,
             obligations,
+            from: _,
+            derive: _,
         } = policy;
         if types.as_ref().is_none_or(|types| types.is_empty()) {
             return self.add(NO_TYPES, table);
@@ -84,12 +86,12 @@ impl UncheckedList {
             hidden: _,
             review: None | Some(Review { every: _, within: _, clause: _ }),
         } = store;
-        let Requests { within, extension, eu_calendar } = requests;
+        let Requests { within, extension, pause: _, calendar } = requests;
         if let Some(within) = within {
             self.add(ACCESS, &within.clause);
         }
         self.add_period(LONGER, extension);
-        if *eu_calendar {
+        if *calendar == probity_model::policy::Counting::Eu {
             let beside = within.as_ref().map_or(table, |within| &within.clause);
             self.add(
                 LONGER,
@@ -99,10 +101,13 @@ impl UncheckedList {
         let Deletion {
             retention,
             after_unregister,
-            keep: Keep { places: _, purposes: _ },
+            keep: Keep { places: _, purposes: _, lasts: _ },
             notify_within,
             orders: _,
             after_hold,
+            after_inactivity: _,
+            not_before: _,
+            by: _,
         } = delete;
         for delay in [within, retention, after_unregister].into_iter().flatten() {
             match delay.value {
@@ -113,7 +118,8 @@ impl UncheckedList {
         self.add_period(ORDER_DELAY, notify_within);
         self.add_period(HOLDS, after_hold);
         for obligation in obligations {
-            let Obligation { id: _, clause, when: _, within: _, action: _, liability: _, doc: _ } = obligation;
+            let Obligation { id: _, clause, when: _, within: _, action: _, liability: _, doc: _, each_recipient: _ } =
+                obligation;
             if !is_checked(obligation) {
                 self.add(OBLIGATION, clause);
             }

@@ -94,7 +94,7 @@ impl Mapping {
             }
         }
         let stated = |wanted| fields.iter().find(|(field, ..)| *field == wanted).map_or(&[][..], |(.., values)| values);
-        let (subjects, has_ref) = (stated(Field::Subject), !stated(Field::Ref).is_empty());
+        let (subjects, has_ref) = (stated(Field::Subject), !stated(Field::Ref).is_empty() && kind != Kind::Update);
         let needs_subject =
             shape.required.contains(Field::Subject) || kind.needs_without_ref().contains(Field::Subject) && !has_ref;
         if needs_subject && subjects.is_empty() && !self.is_native {
@@ -106,7 +106,11 @@ impl Mapping {
         let subject = subjects.first().cloned();
         let (mut draft, mut doubts) = (output.batch.draft(), doubts.to_vec());
         let (mut given, mut has_blank_scope, mut slips) = (FieldSet::default(), false, Vec::new());
-        for (field, template, values) in fields {
+        let mut readings = vec![reading];
+        for (field, template, mut values) in fields {
+            if matches!(field, Field::Since | Field::Until) {
+                readings.extend(values.iter_mut().filter_map(|text| output.dates.respell(field, text)));
+            }
             if !values.is_empty() {
                 if let Some(doubt) = rounded_identifier(field, template, &values, scope) {
                     doubts.push(doubt);
@@ -140,7 +144,9 @@ impl Mapping {
             draft.unknown_key(key, kind, true);
         }
         draft.finish(kind, Mark { time: reading.time, ..*output.mark })?;
-        dates::qualify(output.batch, reading);
+        for reading in readings {
+            dates::qualify(output.batch, reading);
+        }
         for doubt in doubts.iter().chain(&keys.doubts) {
             output.batch.doubt(doubt);
         }

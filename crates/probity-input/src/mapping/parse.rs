@@ -302,7 +302,10 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
         }
     }
     let lacks = |field: &Field| emit.fields.iter().all(|(given, template)| given != field || template.0.is_empty());
-    let needed = kind.and_then(|kind| kind.shape().required.iter().find(lacks)).map(Field::name);
+    let is_copy_of_place = kind == Some(Kind::Copy) && !lacks(&Field::FromPlace) && lacks(&Field::ToRef);
+    let required =
+        |kind: Kind| kind.needs_on_whole_place().filter(|_| is_copy_of_place).unwrap_or(kind.shape().required);
+    let needed = kind.and_then(|kind| required(kind).iter().find(lacks)).map(Field::name);
     let head = [("time", &emit.time), ("event", &emit.kind)].into_iter().find(|(_, template)| template.0.is_empty());
     if let Some(name) = head.map(|(name, _)| name).or(needed) {
         return Err(table.error(format!("this event has no `{name}`")).help("give it here or under [fields]"));

@@ -39,6 +39,10 @@ fn may_be_slip(key: &str, seen_keys: &mut Vec<(String, bool)>) -> bool {
     may_be
 }
 
+fn is_foreign(field: Field, kind: Kind) -> bool {
+    matches!(field, Field::Request | Field::From | Field::Since | Field::Until) && !kind.shape().known.contains(field)
+}
+
 impl Line {
     /// Reads the line at `start`. Returns its kind and the start of the next line, or none if unsure.
     #[inline(always)]
@@ -71,6 +75,11 @@ impl Line {
                 }
                 name => match Field::from_bytes(name) {
                     Some(field) if seen.contains(field) => return None,
+                    // Many logs have a key of their own by one of these names, often with an object in it.
+                    Some(field) if kind.is_some_and(|kind| is_foreign(field, kind)) => {
+                        seen.insert(field);
+                        self.skip_value(&mut cursor)?;
+                    }
                     Some(field) => {
                         seen.insert(field);
                         self.value(&mut cursor, field)?;
@@ -157,6 +166,10 @@ impl Line {
             return None;
         }
         self.ignored.push(key);
+        self.skip_value(cursor)
+    }
+
+    fn skip_value(&mut self, cursor: &mut Cursor<'_>) -> Option<()> {
         let start = cursor.at;
         cursor.skip_ignored()?;
         self.holes.push((Hole::Ignored, start..cursor.at));

@@ -132,12 +132,14 @@ impl Batch {
         self.annotate(Field::Doubt, doubt);
     }
 
-    /// Doubts the event just added if its subject is `*`.
+    /// Doubts the event just added if its subject is `*`, unless it acts on a whole place.
     #[inline(never)]
     pub(super) fn doubt_a_star(&mut self) {
-        if self.last().is_some_and(|event| event.all(Field::Subject).any(|subject| subject == EVERYTHING)) {
-            self.doubt("its subject `*` was read as one person of that name; log an event for each person");
+        let Some(event) = self.last() else { return };
+        if event.all(Field::Subject).all(|subject| subject != EVERYTHING) || event.is_on_whole_place() {
+            return;
         }
+        self.doubt("its subject `*` was read as one person of that name; log an event for each person");
     }
 
     fn annotate(&mut self, field: Field, value: &str) {

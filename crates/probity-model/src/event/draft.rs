@@ -6,7 +6,9 @@ use super::mark::Mark;
 use super::scanned::{MAX_NAME_BYTES, Scanned, Summary};
 use super::slice::Slice;
 use super::status::Status;
-use super::validity::{check_combinations, check_forms, check_presence, check_values, is_plainly_valid};
+use super::validity::{
+    check_combinations, check_forms, check_presence, check_values, is_never, is_plainly_valid, is_readable,
+};
 use super::view::Event;
 use super::vocabulary::{Field, FieldSet, Kind, NOTES};
 use crate::name::Digest;
@@ -120,6 +122,7 @@ impl<'b> Draft<'b> {
         if !self.malformed.or(self.empty).or(self.cut).is_empty() || !is_plainly_valid(kind, &self.summary) {
             kind = self.read_status(kind);
             self.drop_foreign_fields(kind);
+            self.drop_unreadable_fields(kind, mark);
             self.note_gaps(kind, mark);
             self.validate(kind, mark)?;
         }
@@ -162,6 +165,30 @@ impl<'b> Draft<'b> {
         }
     }
 
+    /// Leaves out each field that was added after the first release and cannot be read, and doubts the event for it.
+    fn drop_unreadable_fields(&mut self, kind: Kind, mark: Mark) {
+        let shape = kind.shape();
+        let lenient = shape.added.or(FieldSet::of(&[Field::Since])).and(shape.known);
+        for field in lenient.and(self.summary.present.or(self.malformed)).iter() {
+            let event = self.view(kind, mark);
+            let has_wrong_form = self.malformed.or(self.summary.lists.without(shape.lists)).contains(field);
+            let never_ends = field == Field::Until && !has_wrong_form && event.all(field).all(is_never);
+            if !has_wrong_form && !never_ends && event.all(field).all(|text| is_readable(field, text, mark.time)) {
+                continue;
+            }
+            self.remove(FieldSet::of(&[field]));
+            let remedy = match field {
+                // Many logs keep an object of their own under this key. The current context then applies.
+                Field::Context => continue,
+                Field::Until if never_ends => continue,
+                Field::Until => "write a time like 2026-03-01T10:00:00Z there, or rename that key",
+                Field::Since => "write a time like 2026-03-01T10:00:00Z there, no later than the event",
+                _ => "write a name there, or rename that key",
+            };
+            self.doubt(&format!("its `{}` cannot be read, and was left out; {remedy}", field.name()));
+        }
+    }
+
     /// Notes what it means that some fields are empty, cut off or unreadable.
     fn note_gaps(&mut self, kind: Kind, mark: Mark) {
         let is_unfit = |doubt: &str| doubt.is_empty() || doubt.len() > MAX_NAME_BYTES;
@@ -171,7 +198,8 @@ impl<'b> Draft<'b> {
         }
         let lacking = kind.shape().known.without(self.summary.present);
         // A ref alone says what is covered.
-        let scope = if self.summary.present.contains(Field::Ref) { FieldSet::default() } else { kind.scope_fields() };
+        let has_ref = self.view(kind, mark).target_ref().is_some();
+        let scope = if has_ref { FieldSet::default() } else { kind.scope_fields() };
         let meets_a_duty = matches!(kind, Kind::Delete | Kind::Anonymize | Kind::Forward | Kind::Notify | Kind::Done);
         for field in self.empty.and(lacking).iter() {
             let name = field.name();
@@ -181,8 +209,10 @@ impl<'b> Draft<'b> {
                 self.doubt(&format!("its `{name}` is an empty list, which was read as everything; give a value"));
             }
         }
-        let widens =
-            |&field: &Field| scope.contains(field) || matches!(field, Field::Status | Field::Basis | Field::Doubt);
+        let widens = |&field: &Field| {
+            scope.contains(field)
+                || matches!(field, Field::Status | Field::Basis | Field::Doubt | Field::Until | Field::From)
+        };
         if let Some(field) = self.cut.and(lacking).iter().find(widens) {
             return self.doubt(&cut_off(field));
         }

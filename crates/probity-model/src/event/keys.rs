@@ -16,14 +16,18 @@ impl Field {
         match self {
             Field::ToRef => &["toref", "to ref", "to-ref"],
             Field::TypeMatch => &["typematch", "type match", "type-match"],
+            Field::FromPlace => &["fromplace", "from place", "from-place"],
             _ => &[],
         }
     }
 
     /// The field that a key in lower case means.
     pub fn from_key(key: &str) -> Option<Field> {
-        let spelt_otherwise =
-            || [Field::ToRef, Field::TypeMatch].into_iter().find(|it| it.other_spellings().contains(&key));
+        let spelt_otherwise = || {
+            [Field::ToRef, Field::TypeMatch, Field::FromPlace]
+                .into_iter()
+                .find(|it| it.other_spellings().contains(&key))
+        };
         Field::from_name(key).or_else(spelt_otherwise)
     }
 }
@@ -34,7 +38,9 @@ pub fn slip_for(key: &str, kind: Kind, present: FieldSet) -> Option<Field> {
     if ORDINARY.contains(&key.as_str()) {
         return None;
     }
-    let lacking = kind.shape().known.without(present);
+    // Of the fields added later, only these two can give a pass by being left out.
+    let harmless = kind.shape().added.without(FieldSet::of(&[Field::Until, Field::From]));
+    let lacking = kind.shape().known.without(present).without(harmless);
     lacking.iter().find(|&field| field != Field::Doubt && is_slip(&key, field, kind))
 }
 
@@ -82,7 +88,11 @@ mod tests {
             assert_eq!(slip(key, Kind::Delete), Some(Field::Type), "{key}");
         }
         assert_eq!(["refs", "rfe", "reff"].map(|key| slip(key, Kind::Delete)), [Some(Field::Ref); 3]);
-        assert_eq!(slip("purposes", Kind::Delete), None);
+        assert_eq!([Kind::Delete, Kind::Derive].map(|kind| slip("purposes", kind)), [None; 2]);
+        assert_eq!(
+            [slip("untill", Kind::Consent), slip("form", Kind::Derive)],
+            [Some(Field::Until), Some(Field::From)]
+        );
         assert!(is_slip_on_some_kind("purposes") && !is_slip_on_some_kind("region"));
         assert_eq!(slip_for("purposes", Kind::Use, FieldSet::of(&[Field::Purpose])), None);
     }
@@ -92,7 +102,7 @@ mod tests {
         #[rustfmt::skip]
         let keys = [
             "state", "ts", "ip", "uid", "pid", "_id", "_type", "tz", "db", "rev", "href", "url", "user", "object", "event_type",
-            "content", "region", "level", "host", "page", "date", "from", "top", "app", "version", "source", "project", "",
+            "content", "region", "level", "host", "page", "date", "top", "app", "version", "source", "project", "",
         ];
         for (key, &kind) in keys.into_iter().flat_map(|key| Kind::ALL.iter().map(move |kind| (key, kind))) {
             assert_eq!(slip_for(key, kind, FieldSet::default()), None, "{key} on {kind:?}");

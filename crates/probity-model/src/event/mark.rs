@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Time;
 
 /// When an event happened and where it is written. Events apply in the order of their marks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Mark {
     pub time: Time,
     /// Which log, counted in the order they were given.

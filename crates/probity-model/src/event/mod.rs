@@ -17,6 +17,6 @@ pub use draft::{Draft, cut_off};
 pub use keys::{is_slip_on_some_kind, slip_for};
 pub use mark::Mark;
 pub use scanned::{MAX_NAME_BYTES, Outline, Scanned};
-pub use validity::MAX_COMBINATIONS;
+pub use validity::{MAX_COMBINATIONS, MAX_SOURCES};
 pub use view::Event;
 pub use vocabulary::{Field, FieldSet, Kind, Shape};

@@ -34,6 +34,7 @@ fn succeeded_as(kind: Kind) -> &'static [&'static str] {
         Kind::Delete | Kind::Anonymize => &[
             "anonymised", "anonymized", "deleted", "destroyed", "dropped", "erased", "purged", "removed", "wiped",
         ],
+        Kind::Active => &["active", "allowed", "authenticated", "granted"],
         Kind::Review => &["approved", "pass", "passed", "reviewed"],
         _ => &["acknowledged", "confirmed", "delivered", "notified", "opened", "published", "received", "sent"],
     }

@@ -4,9 +4,13 @@ use super::scanned::{MAX_NAME_BYTES, Summary};
 use super::view::Event;
 use super::vocabulary::{EXAMINED, Field, FieldSet, Kind};
 use crate::text::{grouped, listed, shortened, suggestion};
+use crate::{Calendar, Period, Time};
 
 /// The most that the lengths of one event's lists may multiply to.
 pub const MAX_COMBINATIONS: u64 = 1_000_000;
+
+/// The most sources that one `derive` may name.
+pub const MAX_SOURCES: usize = 1000;
 
 /// Whether an event has just the fields that it should, and nothing that needs a closer look.
 #[inline(always)]
@@ -52,8 +56,33 @@ pub(super) fn check_values(event: &Event<'_>) -> Result<(), String> {
     Ok(())
 }
 
+/// Whether an `until` is in the year 9999, which is how many systems write "never".
+pub(super) fn is_never(text: &str) -> bool {
+    text.starts_with("9999-")
+}
+
+/// Whether `text` will do as a value of `field`, which is one that its kind tolerates.
+pub(super) fn is_readable(field: Field, text: &str, now: Time) -> bool {
+    // The policy's zone is not known here, and no zone is a day from UTC.
+    let time = || Calendar::default().read(text).ok().filter(|reading| !reading.is_placeholder).map(|it| it.time);
+    match field {
+        Field::Until => time().is_some(),
+        Field::Since => time().is_some_and(|since| since <= Calendar::default().add(now, Period::days(1))),
+        _ => (1..=MAX_NAME_BYTES).contains(&text.len()),
+    }
+}
+
 pub(super) fn check_presence(event: &Event<'_>) -> Result<(), String> {
     let names = |set: FieldSet| listed(set.iter().map(|field| format!("\"{}\"", field.name())), "and");
+    if event.is_on_whole_place() {
+        return Ok(());
+    }
+    if event.has(Field::FromPlace) && !event.has(Field::Ref) {
+        return Err(
+            "a `copy` of a whole place needs the subject \"*\", \"from_place\" and \"place\", and has no \"to_ref\""
+                .to_owned(),
+        );
+    }
     let missing = event.kind.shape().required.without(event.present).without(event.empty_lists());
     if !missing.is_empty() {
         return Err(format!("{} needs {}", an_event(event.kind), names(missing)));
@@ -72,6 +101,9 @@ pub(super) fn check_presence(event: &Event<'_>) -> Result<(), String> {
 }
 
 pub(super) fn check_combinations(event: &Event<'_>) -> Result<(), String> {
+    if event.all(Field::From).count() > MAX_SOURCES {
+        return Err(format!("its \"from\" is over the limit of {} sources", grouped(MAX_SOURCES as u64)));
+    }
     let lengths = event.kind.shape().lists.iter().map(|field| event.scope(field).count() as u64);
     if lengths.fold(1, u64::saturating_mul) > MAX_COMBINATIONS {
         return Err(format!("the lengths of its lists multiply to over the limit of {}", grouped(MAX_COMBINATIONS)));

@@ -123,6 +123,21 @@ impl<'a> Event<'a> {
         !self.present.and(QUALIFIERS).is_empty()
     }
 
+    /// Whether it acts on everyone's data at a place.
+    #[inline(always)]
+    pub fn is_on_whole_place(&self) -> bool {
+        self.present.and(const { FieldSet::of(&[Field::Place, Field::Ref, Field::ToRef]) })
+            == const { FieldSet::of(&[Field::Place]) }
+            && self.bytes(Field::Subject) == Some(EVERYTHING.as_bytes())
+            && self.kind.needs_on_whole_place().is_some_and(|needed| needed.without(self.present).is_empty())
+    }
+
+    /// The ref that it acts on. That of an `update` only says where the copy is.
+    #[inline]
+    pub fn target_ref(&self) -> Option<&'a str> {
+        self.get(Field::Ref).filter(|_| self.kind != Kind::Update)
+    }
+
     /// Whether its `status` says that it did not happen.
     pub fn has_failed(&self) -> bool {
         self.has(Field::Status) && self.kind != Kind::Delivery
@@ -153,7 +168,7 @@ impl<'a> Event<'a> {
     /// names of kinds and fields, not their numbers, and leaves out the fields that were once ignored.
     pub fn fingerprint(&self) -> u64 {
         let status = if self.kind == Kind::Delivery { FieldSet::of(&[Field::Status]) } else { FieldSet::default() };
-        self.digest_without(QUALIFIERS.or(NOTES).without(status))
+        self.digest_without(QUALIFIERS.or(NOTES).or(self.kind.shape().added).without(status))
     }
 
     /// Unlike the fingerprint, this tells an attempt that failed from its retry.

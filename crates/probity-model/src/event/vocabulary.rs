@@ -63,7 +63,7 @@ macro_rules! fields {
 }
 
 fields! {
-    Subject "subject" "The person whom the data is about, as an opaque identifier.",
+    Subject "subject" "The person whom the data is about, as an opaque identifier. With a place, `*` stands for everyone there.",
     Type "type" "The kind of data, as a dotted name.",
     Ref "ref" "The storage address of one copy.",
     ToRef "to_ref" "The storage address of the new copy.",
@@ -72,8 +72,8 @@ fields! {
     Origin "origin" "Who sent the data.",
     Stage "stage" "A stage of the data's life: collect, use, store, delete or forward.",
     Purpose "purpose" "Why, as a dotted name.",
-    By "by" "Who uses the data, as a dotted name.",
-    To "to" "Who receives the data or the order.",
+    By "by" "Who uses or deletes the data, as a dotted name.",
+    To "to" "Who receives the data, the order or the notice.",
     Context "context" "The circumstances, such as a region, as a dotted name.",
     Basis "basis" "The legal basis. The default is consent.",
     Kind "kind" "The kind of emergency: the name of a [break_glass] table.",
@@ -82,6 +82,11 @@ fields! {
     Via "via" "The carrier that a notice is handed to.",
     Name "name" "The name of the action that was done.",
     For "for" "The id of the obligation or triggering event that an action meets, or of the notice delivered.",
+    Until "until" "The last instant of a consent. A bare date means the end of that day.",
+    Request "request" "Which kind of request is meant: erasure or access.",
+    From "from" "What the data was computed from: refs that hold the subject's data, or types of theirs.",
+    FromPlace "from_place" "The place that is copied whole, as a dotted name.",
+    Since "since" "When the data in an inventory was collected.",
     Status "status" "Whether the action worked, or the notice arrived.",
     Id "id" "The event's own identifier.",
     Reason "reason" "Free text for an auditor. It must hold no personal value.",
@@ -91,12 +96,23 @@ fields! {
 impl Field {
     /// Whether the field may be an identifier that a database writes as a whole number.
     pub fn takes_integers(self) -> bool {
-        matches!(self, Field::Subject | Field::Ref | Field::ToRef | Field::To | Field::Origin | Field::Id | Field::For)
+        matches!(
+            self,
+            Field::Subject
+                | Field::Ref
+                | Field::ToRef
+                | Field::To
+                | Field::Origin
+                | Field::Id
+                | Field::For
+                | Field::From
+        )
     }
 }
 
 /// The fields whose values must be looked at before an event is accepted.
-pub(super) const EXAMINED: FieldSet = FieldSet::of(&[Field::Stage, Field::Status, Field::TypeMatch]);
+pub(super) const EXAMINED: FieldSet =
+    FieldSet::of(&[Field::Stage, Field::Status, Field::TypeMatch, Field::Until, Field::Request, Field::Since]);
 
 /// What the reader notes on an event, beside what the log states.
 pub(super) const NOTES: FieldSet = FieldSet::of(&[Field::Ignored, Field::Empty, Field::Cut, Field::Assumed]);
@@ -104,6 +120,8 @@ pub(super) const NOTES: FieldSet = FieldSet::of(&[Field::Ignored, Field::Empty, 
 /// A set of fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FieldSet(pub(super) u32);
+
+const _: () = assert!((Field::Assumed as u32) < u32::BITS, "a `FieldSet` has a bit for each field");
 
 impl FieldSet {
     pub const fn of(fields: &[Field]) -> FieldSet {
@@ -155,10 +173,13 @@ pub struct Shape {
     /// Every field that means something on this kind. Others are ignored.
     pub known: FieldSet,
     pub lists: FieldSet,
+    /// Those that this kind ignored in the first release. Logs may use their names for something else,
+    /// so one that cannot be read stops no run, and no finding's id depends on them.
+    pub added: FieldSet,
 }
 
 macro_rules! kinds {
-    ($($variant:ident $name:literal [$($required:ident)*] [$($optional:ident)*] [$($list:ident)*],)*) => {
+    ($($variant:ident $name:literal [$($required:ident)*] [$($optional:ident)*] [$($added:ident)*] [$($list:ident)*],)*) => {
         /// What happened: the value of an event's `event` field.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Kind { $($variant,)* }
@@ -190,8 +211,9 @@ macro_rules! kinds {
             pub fn shape(self) -> Shape {
                 const SHAPES: &[Shape] = &[$(Shape {
                     required: FieldSet::of(&[$(Field::$required),*]),
-                    known: FieldSet::of(&[Field::Id, Field::Reason, Field::Doubt, $(Field::$required,)* $(Field::$optional,)*]),
+                    known: FieldSet::of(&[Field::Id, Field::Reason, Field::Doubt, $(Field::$required,)* $(Field::$optional,)* $(Field::$added,)*]),
                     lists: FieldSet::of(&[Field::Doubt, $(Field::$list),*]),
+                    added: FieldSet::of(&[$(Field::$added),*]),
                 },)*];
                 SHAPES[self as usize]
             }
@@ -199,38 +221,44 @@ macro_rules! kinds {
     };
 }
 
-// Each line: the required fields, the optional ones, and those of both that may be lists.
+// Each line: the required fields, the optional ones, those added later, and those of all three that may be lists.
 kinds! {
-    Collect "collect" [Subject Type] [Ref Place Policy Origin Purpose] [Purpose],
-    Derive "derive" [Subject Type] [Ref Place Policy] [],
-    Copy "copy" [Ref ToRef] [Subject Type Place] [],
-    Store "store" [Place] [Ref Subject Type] [],
-    Use "use" [] [Ref Subject Type Purpose By Context] [Purpose By],
-    Forward "forward" [To] [Ref Subject Type Purpose Context Status] [To Purpose],
-    Delete "delete" [] [Ref Subject Type Place TypeMatch Status] [],
-    Anonymize "anonymize" [] [Ref Subject Type Place TypeMatch Status] [],
-    DeleteRequest "delete_request" [Subject] [Type] [Type],
-    AccessRequest "access_request" [Subject] [Type] [Type],
-    Extend "extend" [Subject] [Type] [Type],
-    DeleteOrder "delete_order" [Subject To] [Type Status] [Type To],
-    Consent "consent" [Subject] [Type Stage Purpose By To Basis Status] [Type Stage Purpose By To],
-    Withdraw "withdraw" [Subject] [Type Stage Purpose By To Basis] [Type Stage Purpose By To],
-    Declare "declare" [Subject] [Type Stage Status] [Type Stage],
-    Register "register" [Subject Purpose Type] [] [Purpose Type],
-    Unregister "unregister" [Subject] [Purpose Type] [Purpose Type],
-    Review "review" [] [Ref Subject Type Status] [],
-    Restrict "restrict" [Subject] [Type] [Type],
-    Unrestrict "unrestrict" [Subject] [Type] [Type],
-    Hold "hold" [Subject] [Type] [Type],
-    Release "release" [Subject] [Type] [Type],
-    BreakGlass "break_glass" [Subject Kind] [Type] [Subject Type],
-    Context "context" [Context] [] [],
-    Own "own" [Subject] [Type] [],
-    Update "update" [Subject] [Type] [],
-    Notify "notify" [Subject] [Type Channel For Via Status] [],
-    Delivery "delivery" [Subject] [Type For Status] [],
-    Lost "lost" [Subject] [Type] [],
-    Done "done" [Subject] [Type Name For Status] [],
+    Collect "collect" [Subject Type] [Ref Place Policy Origin Purpose] [Context] [Purpose],
+    Derive "derive" [Subject Type] [Ref Place Policy] [From Purpose By Context] [From Purpose By],
+    Copy "copy" [Ref ToRef] [Subject Type Place] [FromPlace] [],
+    Store "store" [Place] [Ref Subject Type] [] [],
+    Use "use" [] [Ref Subject Type Purpose By Context] [Place] [Purpose By],
+    Forward "forward" [To] [Ref Subject Type Purpose Context Status] [Place] [To Purpose],
+    Delete "delete" [] [Ref Subject Type Place TypeMatch Status] [By Context] [By],
+    Anonymize "anonymize" [] [Ref Subject Type Place TypeMatch Status] [By Context] [By],
+    DeleteRequest "delete_request" [Subject] [Type] [Context] [Type],
+    AccessRequest "access_request" [Subject] [Type] [] [Type],
+    Extend "extend" [Subject] [Type] [] [Type],
+    DeleteOrder "delete_order" [Subject To] [Type Status] [] [Type To],
+    Consent "consent" [Subject] [Type Stage Purpose By To Basis Status] [Until] [Type Stage Purpose By To],
+    Withdraw "withdraw" [Subject] [Type Stage Purpose By To Basis] [Context] [Type Stage Purpose By To],
+    Declare "declare" [Subject] [Type Stage Status] [] [Type Stage],
+    Register "register" [Subject Purpose Type] [] [] [Purpose Type],
+    Unregister "unregister" [Subject] [Purpose Type] [Context] [Purpose Type],
+    Review "review" [] [Ref Subject Type Status] [Place] [],
+    Restrict "restrict" [Subject] [Type] [Context] [Type],
+    Unrestrict "unrestrict" [Subject] [Type] [] [Type],
+    Hold "hold" [Subject] [Type] [] [Type],
+    Release "release" [Subject] [Type] [] [Type],
+    BreakGlass "break_glass" [Subject Kind] [Type] [Context] [Subject Type],
+    Context "context" [Context] [] [] [],
+    Own "own" [Subject] [Type] [] [],
+    Update "update" [Subject] [Type] [Ref Place Context] [],
+    Notify "notify" [Subject] [Type Channel For Via Status] [To] [To],
+    Delivery "delivery" [Subject] [Type For Status] [] [],
+    Lost "lost" [Subject] [Type] [Context] [],
+    Done "done" [Subject] [Type Name For Status] [To] [To],
+    Cancel "cancel" [Subject Request] [Type] [] [Type],
+    Refuse "refuse" [Subject Request] [Type] [] [Type],
+    Pause "pause" [Subject] [Type] [] [Type],
+    Resume "resume" [Subject] [Type] [] [Type],
+    Active "active" [Subject] [Status] [] [],
+    Present "present" [Subject Type] [Ref Place Since] [] [],
 }
 
 impl Kind {
@@ -244,13 +272,16 @@ impl Kind {
             Field::Stage => Some(&crate::Stage::NAMES),
             Field::Status if self == Kind::Delivery => Some(&["delivered", "failed"]),
             Field::TypeMatch => Some(&["exact"]),
+            Field::Request => Some(&["erasure", "access"]),
             _ => None,
         }
     }
 
     /// Whether a value of `field` that cannot be read is only a doubt. Older logs may use its name for something else.
     pub fn tolerates(self, field: Field) -> bool {
-        field == Field::Doubt || field == Field::Status && self != Kind::Delivery
+        matches!(field, Field::Doubt | Field::Since)
+            || field == Field::Status && self != Kind::Delivery
+            || self.shape().added.contains(field)
     }
 
     /// The fields in which an empty list covers nothing. These events give the controller leave or time.
@@ -260,7 +291,9 @@ impl Kind {
             Kind::Consent => const { FieldSet::of(&[Type, Stage, Purpose, By, To, Basis]) },
             Kind::Declare => const { FieldSet::of(&[Type, Stage]) },
             Kind::DeleteOrder => const { FieldSet::of(&[Type, To]) },
-            Kind::Extend | Kind::Unrestrict | Kind::Release => const { FieldSet::of(&[Type]) },
+            Kind::Extend | Kind::Unrestrict | Kind::Release | Kind::Cancel | Kind::Refuse | Kind::Pause => {
+                const { FieldSet::of(&[Type]) }
+            }
             _ => FieldSet(0),
         }
     }
@@ -281,8 +314,20 @@ impl Kind {
             Kind::Restrict | Kind::Unrestrict | Kind::Hold | Kind::Release | Kind::Update | Kind::Lost => {
                 const { FieldSet::of(&[Type]) }
             }
+            Kind::Cancel | Kind::Refuse | Kind::Pause | Kind::Resume => const { FieldSet::of(&[Type]) },
             Kind::Collect | Kind::Derive | Kind::Copy | Kind::Store | Kind::Use | Kind::Review => FieldSet(0),
-            Kind::Register | Kind::Context | Kind::Own | Kind::Delivery => FieldSet(0),
+            Kind::Register | Kind::Context | Kind::Own | Kind::Delivery | Kind::Active | Kind::Present => FieldSet(0),
+        }
+    }
+
+    /// The fields that an event of this kind needs to act on a whole place, beside the subject `*`. None if it cannot.
+    #[inline]
+    pub fn needs_on_whole_place(self) -> Option<FieldSet> {
+        match self {
+            Kind::Use | Kind::Delete | Kind::Anonymize => Some(const { FieldSet::of(&[Field::Place]) }),
+            Kind::Forward => Some(const { FieldSet::of(&[Field::Place, Field::To]) }),
+            Kind::Copy => Some(const { FieldSet::of(&[Field::Place, Field::FromPlace]) }),
+            _ => None,
         }
     }
 

@@ -5,6 +5,8 @@
 
 mod allowed;
 mod clause;
+mod defaults;
+mod id;
 pub mod keys;
 mod minutes;
 mod obligation;
@@ -12,23 +14,20 @@ mod taxonomy;
 mod unlinkable;
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU32;
 use std::ops::Index;
 use std::sync::Arc;
 
 pub use allowed::Allowed;
 pub use clause::{Clause, Stated};
+use defaults::Defaults;
+pub use id::PolicyId;
 pub use keys::values::time_zone;
 pub use minutes::{Horizon, doubtful_minutes};
 pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
 pub use taxonomy::Taxonomy;
 pub use unlinkable::Unlinkable;
 
-use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
-
-use crate::name::ancestors;
-use crate::{Calendar, Event, Field, Period, Rule, RuleSet, Stage};
+use crate::{Calendar, Event, Field, Period, Rule, RuleSet, Stage, Time};
 
 /// The terms for collecting, using or forwarding. A stage leaves out what it has no key for.
 #[derive(Clone, Debug, Default)]
@@ -41,8 +40,53 @@ pub struct Terms {
     /// `forward.may`, less those in `forward.to`. A design need not send them anything.
     pub optional_parties: Option<Allowed>,
     pub contexts: Option<Allowed>,
-    pub consent: Option<Clause>,
+    pub consent: Option<ConsentTerms>,
     pub minimal: Option<Clause>,
+}
+
+/// What counts as consent to a stage.
+#[derive(Clone, Debug)]
+pub struct ConsentTerms {
+    /// The `consent` key.
+    pub clause: Clause,
+    /// The only legal bases that grant anything.
+    pub bases: Option<Allowed>,
+    /// How long a consent lasts whose basis is `consent`, or below it.
+    pub lasts: Option<Stated<Period>>,
+    /// From this time on, such a consent grants nothing if it was given before.
+    pub since: Option<Stated<Moment>>,
+    /// How long a withdrawal has no effect.
+    pub grace: Option<Stated<Period>>,
+    /// The clause that allows an act until some withdrawal covers it.
+    pub opt_out: Option<Clause>,
+}
+
+impl ConsentTerms {
+    /// `consent = true`.
+    pub fn plain(clause: Clause) -> ConsentTerms {
+        ConsentTerms { clause, bases: None, lasts: None, since: None, grace: None, opt_out: None }
+    }
+
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        let ConsentTerms { clause: _, bases, lasts, since, grace, opt_out } = self;
+        bases.is_none() && lasts.is_none() && since.is_none() && grace.is_none() && opt_out.is_none()
+    }
+}
+
+/// What may be computed from the data, and which results it binds.
+#[derive(Clone, Debug, Default)]
+pub struct Derivation {
+    /// The clause `derive = false`.
+    pub forbidden: Option<Clause>,
+    /// The types that may be made from it.
+    pub into: Option<Allowed>,
+    /// The other types that it may be combined with.
+    pub with: Option<Allowed>,
+    /// The types of result that it does not bind.
+    pub frees: Option<Allowed>,
+    /// The fewest subjects that an `anonymize` of a whole place may cover.
+    pub min_group: Option<Stated<u64>>,
 }
 
 impl Terms {
@@ -82,14 +126,32 @@ pub enum Delay {
 pub struct Requests {
     pub within: Option<Stated<Delay>>,
     pub extension: Option<Stated<Period>>,
-    /// Whether deadlines are counted as Regulation 1182/71 counts them.
-    pub eu_calendar: bool,
+    /// The most that a `pause` event moves a deadline.
+    pub pause: Option<Stated<Period>>,
+    pub calendar: Counting,
+}
+
+/// How the deadline of a request is counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Counting {
+    /// To the instant.
+    #[default]
+    Exact,
+    /// To the last second of the day reached.
+    Days,
+    /// As Regulation 1182/71 counts it.
+    Eu,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Deletion {
     pub retention: Option<Stated<Delay>>,
     pub after_unregister: Option<Stated<Delay>>,
+    pub after_inactivity: Option<Stated<Period>>,
+    /// The least time for which a collection must be kept.
+    pub not_before: Option<Stated<Period>>,
+    /// Who may delete.
+    pub by: Option<Allowed>,
     pub keep: Keep,
     pub notify_within: Option<Stated<Period>>,
     pub orders: Option<Stated<Orders>>,
@@ -119,6 +181,8 @@ pub enum Orders {
 pub struct Keep {
     pub places: Option<Allowed>,
     pub purposes: Option<Allowed>,
+    /// `keep.for`: how long after the request those copies may stay.
+    pub lasts: Option<Stated<Period>>,
 }
 
 impl Keep {
@@ -134,6 +198,8 @@ pub struct Policy {
     /// The table's own header.
     pub clause: Clause,
     pub types: Option<Allowed>,
+    /// When it became the default for its types. With none, it always was.
+    pub from: Option<Stated<Moment>>,
     /// The clause `forbidden = true`.
     pub forbidden: Option<Clause>,
     /// Who may and must have the data in a design.
@@ -145,6 +211,7 @@ pub struct Policy {
     pub store: Storage,
     pub requests: Requests,
     pub delete: Deletion,
+    pub derive: Derivation,
     pub obligations: Vec<Obligation>,
 }
 
@@ -154,12 +221,17 @@ impl Policy {
         [(Stage::Collect, &self.collect), (Stage::Use, &self.usage), (Stage::Forward, &self.forward)]
     }
 
+    pub fn in_force_from(&self) -> Time {
+        self.from.as_ref().map_or(Time::MIN, |from| from.value.time)
+    }
+
     /// The lists that a taxonomy widens.
     fn lists_of_types_or_purposes(&mut self) -> Vec<&mut Allowed> {
         let Policy {
             name: _,
             clause: _,
             types,
+            from: _,
             forbidden: _,
             holders: _,
             declare: _,
@@ -169,19 +241,31 @@ impl Policy {
             store,
             requests: _,
             delete,
+            derive,
             obligations,
         } = self;
         let Storage { forbidden: _, places: _, hidden: _, review: _ } = store;
-        let Deletion { retention: _, after_unregister: _, keep, notify_within: _, orders: _, after_hold: _ } = delete;
-        let Keep { places: _, purposes } = keep;
-        let mut lists = vec![types, purposes];
+        let Deletion {
+            retention: _,
+            after_unregister: _,
+            after_inactivity: _,
+            not_before: _,
+            by: _,
+            keep,
+            notify_within: _,
+            orders: _,
+            after_hold: _,
+        } = delete;
+        let Keep { places: _, purposes, lasts: _ } = keep;
+        let Derivation { forbidden: _, into, with, frees, min_group: _ } = derive;
+        let mut lists = vec![types, purposes, into, with, frees];
         for terms in [collect, usage, forward] {
             let Terms { forbidden: _, purposes, parties: _, optional_parties: _, contexts: _, consent: _, minimal: _ } =
                 terms;
             lists.push(purposes);
         }
         for obligation in obligations {
-            if let Trigger::On { cause: Cause::Use, only } = &mut obligation.when {
+            if let Trigger::On { cause: Cause::Use, only, contexts: _ } = &mut obligation.when {
                 lists.push(only);
             }
         }
@@ -217,21 +301,6 @@ impl BreakGlass {
     ];
 }
 
-/// Names a [`Policy`] within its [`PolicyFile`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct PolicyId(NonZeroU32);
-
-impl PolicyId {
-    fn at(index: usize) -> PolicyId {
-        PolicyId(NonZeroU32::MIN.saturating_add(index as u32))
-    }
-
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0.get() as usize - 1
-    }
-}
-
 /// A whole policy file.
 #[derive(Clone, Debug)]
 pub struct PolicyFile {
@@ -254,7 +323,7 @@ pub struct PolicyFile {
 #[derive(Clone, Debug, Default)]
 pub struct PolicyIndex {
     by_name: BTreeMap<String, PolicyId>,
-    by_type: HashMap<String, PolicyId>,
+    defaults: Defaults,
 }
 
 impl PolicyFile {
@@ -276,26 +345,34 @@ impl PolicyFile {
     pub fn of_collection(&self, event: &Event<'_>) -> Option<PolicyId> {
         match event.get(Field::Policy) {
             Some(named) => self.named(named),
-            None => self.default_for(event.required(Field::Type)),
+            None => self.default_at(event.required(Field::Type), event.mark.time),
         }
     }
 
-    /// The policy with the narrowest `types` entry that covers `data_type`.
+    /// Of the policies in force at `time`, the newest with the narrowest `types` entry that covers `data_type`.
+    #[inline]
+    pub fn default_at(&self, data_type: &str, time: Time) -> Option<PolicyId> {
+        self.index.defaults.at(data_type, time)
+    }
+
+    /// The same, once every `from` has come.
     pub fn default_for(&self, data_type: &str) -> Option<PolicyId> {
-        ancestors(data_type).find_map(|entry| self.index.by_type.get(entry).copied())
+        self.default_at(data_type, Time::MAX)
     }
 
     /// The same tables, read under another taxonomy.
     pub fn under(&self, taxonomy: &Arc<Taxonomy>) -> Result<PolicyFile, String> {
-        let entries = self.iter().flat_map(|(id, policy)| {
-            policy.types.iter().flat_map(Allowed::names).map(move |entry| (entry.to_owned(), id))
-        });
         let mut file = PolicyFile { taxonomy: taxonomy.clone(), ..self.clone() };
-        file.index.by_type = entries.collect();
+        file.index.defaults = Defaults::default();
+        for (id, policy) in self.iter() {
+            for entry in policy.types.iter().flat_map(Allowed::names) {
+                file.index.defaults.insert(entry, policy.in_force_from(), id);
+            }
+        }
         file.adopt_taxonomy().map(|()| file)
     }
 
-    /// Gives each term its default policy. With several parents, two may have an equal claim.
+    /// Gives each term its default policies. With several parents, two may have an equal claim.
     fn adopt_taxonomy(&mut self) -> Result<(), String> {
         let taxonomy = Some(&self.taxonomy).filter(|taxonomy| !taxonomy.is_empty());
         for policy in &mut self.policies {
@@ -303,23 +380,11 @@ impl PolicyFile {
                 list.taxonomy = taxonomy.cloned();
             }
         }
-        let mut defaults = Vec::new();
-        for (term, _) in self.taxonomy.terms() {
-            let entries: BTreeMap<_, _> =
-                self.taxonomy.ancestors(term).filter_map(|name| Some((name, *self.index.by_type.get(name)?))).collect();
-            let is_narrowest = |entry: &str| entries.keys().all(|&other| other == entry || !self.covers(entry, other));
-            let mut claims = entries.iter().filter(|(entry, _)| is_narrowest(entry));
-            let Some((entry, &id)) = claims.next() else { continue };
-            if let Some((other, &rival)) = claims.find(|(_, rival)| **rival != id) {
-                return Err(format!(
-                    "\"{term}\" is below both \"{entry}\" of {} and \"{other}\" of {}",
-                    self[id].clause, self[rival].clause
-                ));
-            }
-            defaults.push((term.to_owned(), id));
-        }
-        self.index.by_type.extend(defaults);
-        Ok(())
+        self.index.defaults.add_terms(&self.taxonomy).map_err(|clash| {
+            let [one, other] =
+                clash.claims.map(|(entry, id)| format!("\"{entry}\" of {}", self.policies[id.index()].clause));
+            format!("\"{}\" is below both {one} and {other}", clash.term)
+        })
     }
 }
 

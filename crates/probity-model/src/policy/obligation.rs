@@ -10,6 +10,8 @@ pub struct Obligation {
     pub id: String,
     pub clause: Clause,
     pub when: Trigger,
+    /// The clause `each = "recipient"`, which makes a firing open one duty for each recipient.
+    pub each_recipient: Option<Clause>,
     /// Only a manual action may have none.
     pub within: Option<Period>,
     pub action: Action,
@@ -31,6 +33,7 @@ pub enum Trigger {
     On {
         cause: Cause,
         only: Option<Allowed>,
+        contexts: Option<Allowed>,
     },
 }
 
@@ -54,15 +57,46 @@ pub enum Cause {
     Access,
     Delete,
     Violation,
+    Withdraw,
+    Unregister,
+    Restrict,
+    DeleteRequest,
 }
 
 impl Cause {
-    pub const ALL: [Cause; 9] = {
+    pub const ALL: [Cause; 13] = {
         use Cause::*;
-        [Collect, Update, BreakGlass, Lost, Use, Forward, Access, Delete, Violation]
+        [
+            Collect,
+            Update,
+            BreakGlass,
+            Lost,
+            Use,
+            Forward,
+            Access,
+            Delete,
+            Violation,
+            Withdraw,
+            Unregister,
+            Restrict,
+            DeleteRequest,
+        ]
     };
-    pub const NAMES: [&str; 9] =
-        ["collect", "update", "break_glass", "lost", "use", "forward", "access", "delete", "violation"];
+    pub const NAMES: [&str; 13] = [
+        "collect",
+        "update",
+        "break_glass",
+        "lost",
+        "use",
+        "forward",
+        "access",
+        "delete",
+        "violation",
+        "withdraw",
+        "unregister",
+        "restrict",
+        "delete_request",
+    ];
 
     pub fn name(self) -> &'static str {
         Cause::NAMES[self as usize]

@@ -102,6 +102,11 @@ impl Taxonomy {
         std::iter::once(name).chain(self.narrower.get(name).map_or(&[][..], Vec::as_slice).iter().map(String::as_str))
     }
 
+    /// Whether an event's `type`, which covers everything if it is left out, covers `data_type`.
+    pub fn is_in_scope(&self, event: &Event<'_>, data_type: &str) -> bool {
+        event.scope(Field::Type).any(|scope| self.covers(scope, data_type))
+    }
+
     /// [`Event::scope`], with each name spread.
     #[inline]
     pub fn scope<'a>(&'a self, event: &Event<'a>, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {

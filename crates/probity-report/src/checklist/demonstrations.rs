@@ -6,7 +6,7 @@ use probity_model::Kind;
 pub fn assumption(kind: Kind) -> &'static str {
     match kind {
         Kind::Collect => "Every way in which personal data enters the system logs it, with its true type and time.",
-        Kind::Derive => "Every computation whose result is personal data logs that result.",
+        Kind::Derive => "Every computation whose result is personal data logs that result, with all of its sources.",
         Kind::Copy => "Every duplicate is logged: backups, caches, replicas, exports and test data.",
         Kind::Store => "Every move of data is logged, and each `place` names where the data really is.",
         Kind::Use => "Every read goes through code that logs it, and the purpose logged is the one served.",
@@ -33,6 +33,15 @@ pub fn assumption(kind: Kind) -> &'static str {
         Kind::Notify => "It is logged only once the notice has left, and its content is what the duty calls for.",
         Kind::Delivery => "It comes from the carrier, unaltered.",
         Kind::Lost => "A loss or breach would be detected, and is logged when it is.",
+        Kind::Cancel => "It was the subject who took the request back, and freely.",
+        Kind::Refuse => "The subject was told of the refusal, why, and how to complain.",
+        Kind::Pause | Kind::Resume => {
+            "The clock stops only while the subject owes an answer, and starts when that comes."
+        }
+        Kind::Active => "It is logged only for what the subject does, and not for what the system does in their name.",
+        Kind::Present => {
+            "The inventory is read from the store itself, and includes rows that are only marked as deleted."
+        }
         Kind::Done => "It is logged only once the action is complete.",
     }
 }

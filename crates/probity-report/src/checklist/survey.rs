@@ -101,6 +101,8 @@ fn spare_fields(kind: Kind, requirements: &[Requirement]) -> Vec<Field> {
     let is_asked_for = |field| needs().any(|(needed, fields)| *needed == kind && fields.contains(field));
     let is_needed = |field| match field {
         Field::Via => false,
+        Field::To if matches!(kind, Kind::Notify | Kind::Done) => is_asked_for(field),
+        Field::Context if kind != Kind::Use && needs().any(|&(needed, _)| needed == Kind::Context) => true,
         // It shows that an erased subject has come back.
         Field::Origin => needs().any(|&(needed, _)| matches!(needed, Kind::DeleteRequest | Kind::Unregister)),
         Field::Status if kind != Kind::Delivery => true,
@@ -112,7 +114,11 @@ fn spare_fields(kind: Kind, requirements: &[Requirement]) -> Vec<Field> {
             needs().any(|&(needed, _)| needed == kind)
         }
         Field::Id => is_asked_for(field) || needs().any(|(_, fields)| fields.contains(Field::For)),
-        Field::Reason => matches!(kind, Kind::Use | Kind::BreakGlass),
+        Field::Reason => matches!(kind, Kind::Use | Kind::BreakGlass | Kind::Refuse),
+        // The sources of a derive are used, so their policies judge these too.
+        Field::Purpose | Field::By | Field::Context if kind == Kind::Derive => {
+            needs().any(|(_, fields)| fields.contains(field))
+        }
         Field::Purpose | Field::By | Field::Context | Field::Channel | Field::Name | Field::For | Field::Status => {
             is_asked_for(field)
         }

@@ -73,6 +73,8 @@ fn cells(policy: &Policy, file: &PolicyFile) -> [Cell; 8] {
         requests,
         delete,
         obligations: _,
+        from: _,
+        derive: _,
     } = policy;
     [
         controller(file),
@@ -132,9 +134,19 @@ fn recipients(forward: &Terms, file: &PolicyFile) -> Cell {
 }
 
 fn erasure(delete: &Deletion, requests: &Requests) -> Cell {
-    let Deletion { retention, after_unregister, keep, notify_within: _, orders: _, after_hold: _ } = delete;
-    let Keep { places, purposes: _ } = keep;
-    let Requests { within, extension: _, eu_calendar: _ } = requests;
+    let Deletion {
+        retention,
+        after_unregister,
+        keep,
+        notify_within: _,
+        orders: _,
+        after_hold: _,
+        after_inactivity: _,
+        not_before: _,
+        by: _,
+    } = delete;
+    let Keep { places, purposes: _, lasts: _ } = keep;
+    let Requests { within, extension: _, pause: _, calendar: _ } = requests;
     let mut cell = Cell::default();
     for (limit, start) in [(retention, "collection"), (after_unregister, "the person's leaving"), (within, "a request")]
     {

@@ -85,6 +85,8 @@ fn of_policy(policy: &Policy, file: &PolicyFile) -> Chapter {
         requests,
         delete,
         obligations,
+        from: _,
+        derive: _,
     } = policy;
     let mut chapter = Chapter { title: format!("Data under the policy \"{name}\""), ..Chapter::default() };
     match covered.as_ref().zip(types(covered)) {
@@ -152,7 +154,7 @@ impl Chapter {
         }
         match consent {
             Some(clause) => {
-                self.say(clause, format!("It is {done} only with consent or another recorded legal basis."))
+                self.say(&clause.clause, format!("It is {done} only with consent or another recorded legal basis."))
             }
             None => self.gap(format!("On which legal basis it is {done}.")),
         }
@@ -179,8 +181,18 @@ impl Chapter {
     }
 
     fn deletion(&mut self, delete: &Deletion, forward: &Terms) {
-        let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = delete;
-        let Keep { places, purposes } = keep;
+        let Deletion {
+            retention,
+            after_unregister,
+            keep,
+            notify_within,
+            orders,
+            after_hold,
+            after_inactivity: _,
+            not_before: _,
+            by: _,
+        } = delete;
+        let Keep { places, purposes, lasts: _ } = keep;
         match retention {
             Some(it) => self.say(&it.clause, format!("Every copy is deleted {}.", delay(&it.value, "collection"))),
             None => self.gap("How long it is kept."),
@@ -217,12 +229,16 @@ impl Chapter {
         }
     }
 
-    fn requests(&mut self, Requests { within, extension, eu_calendar }: &Requests) {
+    fn requests(&mut self, Requests { within, extension, pause: _, calendar }: &Requests) {
         let Some(within) = within else {
             return self.gap("How soon a request for access or erasure is met.");
         };
         let is_in_hours = matches!(within.value, Delay::Fixed(period) if period.is_in_hours());
-        let calendar = if *eu_calendar && !is_in_hours { ", counted to the end of a working day" } else { "" };
+        let calendar = if *calendar == probity_model::policy::Counting::Eu && !is_in_hours {
+            ", counted to the end of a working day"
+        } else {
+            ""
+        };
         self.say(
             &within.clause,
             format!("Access or erasure is given {}{calendar}.", delay(&within.value, "a request")),
@@ -234,7 +250,7 @@ impl Chapter {
 }
 
 fn duty(obligation: &Obligation, file: &PolicyFile) -> String {
-    let Obligation { id, clause: _, when, within, action, liability, doc: _ } = obligation;
+    let Obligation { id, clause: _, when, within, action, liability, doc: _, each_recipient: _ } = obligation;
     let time = |time| local_time(file, time).trim_end_matches(" 00:00").to_owned();
     let when = match when {
         Trigger::At(moment) => format!("On {}", time(moment.time)),
@@ -243,7 +259,7 @@ fn duty(obligation: &Obligation, file: &PolicyFile) -> String {
             let ends = ends.filter_map(|(word, moment)| Some(format!(" {word} {}", time(moment.as_ref()?.time))));
             format!("Every {}{}", period(*length), ends.collect::<String>())
         }
-        Trigger::On { cause, only } => {
+        Trigger::On { cause, only, contexts: _ } => {
             let (event, word) = match cause {
                 Cause::Collect => ("it is collected", ""),
                 Cause::Update => ("it is updated", ""),
@@ -253,6 +269,10 @@ fn duty(obligation: &Obligation, file: &PolicyFile) -> String {
                 Cause::Forward => ("it is forwarded", "to"),
                 Cause::Access => ("it is sent to the person", ""),
                 Cause::Delete => ("its last copy goes", ""),
+                Cause::Withdraw => ("the person withdraws consent or objects", ""),
+                Cause::Unregister => ("the person leaves", ""),
+                Cause::Restrict => ("its processing is restricted", ""),
+                Cause::DeleteRequest => ("the person asks for its erasure", ""),
                 Cause::Violation => ("this policy is broken", ""),
             };
             format!(

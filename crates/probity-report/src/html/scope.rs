@@ -151,6 +151,7 @@ fn limits_of_logs(outcome: &Outcome, policy: &PolicyFile, lacks_design: bool) ->
             li {
                 b { "What came earlier. " }
                 "The log starts mid-life, so what earlier events could excuse is undecidable."
+                @if outcome.preexisting { " Older data counts from where the log first shows it, and not at all if it never does." }
             }
         }
         @if !left_out.is_empty() { li { b { "Left out: " } (left_out) "." } }

@@ -42,6 +42,11 @@ fn one_kind(kind: Kind) -> Value {
     if kind.needs_without_ref().iter().next().is_some() {
         needs.push(json!({"anyOf": [present([Field::Ref].into_iter()), present(kind.needs_without_ref().iter())]}));
     }
+    if let Some(fields) = kind.needs_on_whole_place() {
+        let everyone = json!({"required": ["subject"], "properties": {"subject": {"const": "*"}}});
+        let no_refs = json!({"properties": {"ref": {"$ref": "#/definitions/nothing"}, "to_ref": {"$ref": "#/definitions/nothing"}}});
+        needs = vec![json!({"anyOf": [{"allOf": needs}, {"allOf": [everyone, no_refs, present(fields.iter())]}]})];
+    }
     json!({
         "if": {"required": ["event"], "properties": {"event": {"const": kind.name()}}},
         "then": {"properties": shape.known.iter().map(property).collect::<Value>(), "allOf": needs},

@@ -54,6 +54,7 @@ fn value(key: &KeySpec) -> Value {
     match key.shape {
         Shape::Version => described(about, json!({"const": 1})),
         Shape::Flag => described(about, boolean),
+        Shape::Count => described(about, json!({"type": "integer", "minimum": 1})),
         Shape::Text => text(about),
         Shape::Word(word) => described(about, json!({"const": word})),
         Shape::Choice(words) => described(about, json!({"enum": words})),

@@ -1,6 +1,6 @@
 //! What the log says about one person.
 
-use probity_audit::{CopyFacts, DeletionLimit, DutyFacts};
+use probity_audit::{Adoption, CopyFacts, DeletionLimit, DutyFacts};
 use probity_model::{Kind, Mark, Rule, Time};
 
 /// One person's events, and where they leave that person's data.
@@ -33,10 +33,46 @@ pub struct Stay {
     pub data_type: String,
     pub address: Option<String>,
     pub place: Option<String>,
+    pub is_snapshot: bool,
+    pub provenance: Provenance,
     pub began: Mark,
     pub ended: Option<(Mark, Ending)>,
     /// As it stood when the stay ended, or at the instant judged.
     pub until: Until,
+}
+
+/// Where a copy's collection came from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    Collected,
+    /// It is older than the log. It has the time of its collection, if an inventory gives that.
+    Adopted(Option<Time>),
+    Derived(Vec<Binding>),
+}
+
+/// Data that a result was derived from, and whose policy limits it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    pub data_type: String,
+    pub policy: Option<String>,
+    /// The `derive` that named it.
+    pub derived: Mark,
+}
+
+impl Provenance {
+    pub(super) fn of(copy: &CopyFacts<'_>) -> Provenance {
+        let bindings = copy.bonds.iter().map(|bond| Binding {
+            data_type: bond.data_type.to_owned(),
+            policy: bond.policy.map(|policy| policy.clause.to_string()),
+            derived: bond.derived,
+        });
+        match copy.adoption {
+            Some(Adoption::Undated) => Provenance::Adopted(None),
+            Some(Adoption::Dated { since, .. }) => Provenance::Adopted(Some(since)),
+            None if copy.bonds.is_empty() => Provenance::Collected,
+            None => Provenance::Derived(bindings.collect()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +97,7 @@ impl Stay {
     }
 }
 
-/// The time for which a consent, a legal hold or a restriction stood.
+/// The time for which a consent, a legal hold, a restriction or a pause stood.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PeriodInForce {
     /// The kind of the event that began it.
@@ -74,6 +110,22 @@ pub struct PeriodInForce {
     /// The first event that lifted only a part of it.
     pub narrowed: Option<Mark>,
     pub ended: Option<Mark>,
+    pub lapse: Option<Lapse>,
+}
+
+/// When a consent or a pause runs out by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lapse {
+    pub time: Time,
+    /// False if it may stand for longer under some policy, or for some stage.
+    pub is_whole: bool,
+}
+
+impl PeriodInForce {
+    /// Its lapse, if that came before `as_of` and before any event ended it.
+    pub fn lapsed(&self, as_of: Time) -> Option<Lapse> {
+        self.lapse.filter(|lapse| lapse.time < self.ended.map_or(as_of, |ended| ended.time))
+    }
 }
 
 /// Who has one datum at the instant judged (Ta's Has).
@@ -94,6 +146,7 @@ pub struct HeldCopy {
     /// Its ref and place, in words.
     pub location: String,
     pub collected: Mark,
+    pub provenance: Provenance,
     pub policy: Option<String>,
     /// Whether the policy says that the controller cannot read what it stores.
     pub hidden: bool,
@@ -117,6 +170,7 @@ impl Until {
         let worded = copy.limits.iter().map(|(rule, limit)| match (limit, rule) {
             (DeletionLimit::At(time), Rule::ErasureDeadline) => Until::Deadline(*time, "erasure request"),
             (DeletionLimit::At(time), Rule::UnregisterDeadline) => Until::Deadline(*time, "unregistering"),
+            (DeletionLimit::At(time), Rule::KeepDeadline) => Until::Deadline(*time, "kept after an erasure"),
             (DeletionLimit::At(time), rule) => Until::Deadline(*time, rule.name()),
             (DeletionLimit::AfterHold, _) => Until::Release,
             (DeletionLimit::Manual(words), _) => Until::Manual((*words).to_owned()),

@@ -1,4 +1,4 @@
-//! How long each consent, legal hold and restriction stood.
+//! How long each consent, legal hold, restriction and pause stood.
 
 use std::collections::BTreeMap;
 
@@ -6,6 +6,7 @@ use probity_model::name::{EVERYTHING, covers};
 use probity_model::text::listed;
 use probity_model::{Event, Field, Kind, PolicyFile};
 
+use super::lapses;
 use super::parts::PeriodInForce;
 
 const FIELDS: [(Field, &str); 5] =
@@ -23,7 +24,8 @@ pub struct PeriodsInForce {
 impl PeriodsInForce {
     pub fn follow(&mut self, event: &Event<'_>, file: &PolicyFile) {
         match event.kind {
-            Kind::Consent | Kind::Hold | Kind::Restrict => self.begin(event),
+            Kind::Consent | Kind::Hold | Kind::Restrict | Kind::Pause => self.begin(event, file),
+            Kind::Resume => self.lift(event, Kind::Pause, file),
             Kind::Withdraw => self.lift(event, Kind::Consent, file),
             Kind::Release => self.lift(event, Kind::Hold, file),
             Kind::Unrestrict => self.lift(event, Kind::Restrict, file),
@@ -31,9 +33,14 @@ impl PeriodsInForce {
         }
     }
 
-    fn begin(&mut self, event: &Event<'_>) {
-        let scope = scope(event, event.kind);
-        if self.open.get(&scope).is_some_and(|period| period.narrowed.is_none()) {
+    fn begin(&mut self, event: &Event<'_>, file: &PolicyFile) {
+        let (scope, lapse) = (scope(event, event.kind), lapses::of(event, file));
+        if let Some(period) =
+            self.open.get_mut(&scope).filter(|it| it.narrowed.is_none() && it.lapsed(event.mark.time).is_none())
+        {
+            if event.kind == Kind::Consent {
+                period.lapse = lapse;
+            }
             return;
         }
         let stated = FIELDS.iter().filter(|(field, _)| event.has(*field));
@@ -47,6 +54,7 @@ impl PeriodsInForce {
             began: event.mark,
             narrowed: None,
             ended: None,
+            lapse,
         };
         let renewed = self.open.insert(scope, period);
         self.ended.extend(renewed.map(|period| PeriodInForce { ended: Some(event.mark), ..period }));

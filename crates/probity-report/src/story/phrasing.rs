@@ -7,22 +7,56 @@ use probity_model::{Event, Field, Kind};
 /// What `event` did to `data`, which is `subject`'s.
 pub fn deed(event: &Event<'_>, subject: &str, data: String) -> String {
     use Field::{Basis, By, Context, Origin, Place, Policy, Purpose, Ref, Stage, To, ToRef};
-    let consent_parts = [(Stage, "to"), (Purpose, "for"), (By, "by"), (To, "sent to"), (Basis, "on the basis")];
+    let consent_parts = [
+        (Stage, "to"),
+        (Purpose, "for"),
+        (By, "by"),
+        (To, "sent to"),
+        (Basis, "on the basis"),
+        (Field::Until, "until"),
+    ];
+    let request = event.required(Field::Request);
     let (start, parts): (String, &[(Field, &str)]) = match event.kind {
+        Kind::Copy if event.is_on_whole_place() => {
+            (format!("copied {data} with the rest"), &[(Field::FromPlace, "of"), (Place, "to")])
+        }
+        Kind::Use if event.is_on_whole_place() => {
+            (format!("used {data} with the rest"), &[(Place, "of"), (Purpose, "for"), (By, "by")])
+        }
+        Kind::Forward if event.is_on_whole_place() => {
+            (format!("forwarded {data} with the rest"), &[(Place, "of"), (To, "to"), (Purpose, "for")])
+        }
+        Kind::Delete if event.is_on_whole_place() => {
+            (format!("deleted {data} with the rest"), &[(Place, "of"), (By, "by")])
+        }
+        Kind::Anonymize if event.is_on_whole_place() => {
+            (format!("anonymised {data} with the rest"), &[(Place, "of"), (By, "by")])
+        }
         Kind::Collect => (
             format!("collected {data}"),
             &[(Origin, "from"), (Purpose, "for"), (Ref, "at"), (Place, "in"), (Policy, "under the policy")],
         ),
-        Kind::Derive => (format!("derived {data}"), &[(Ref, "at"), (Place, "in"), (Policy, "under the policy")]),
+        Kind::Derive => (
+            format!("derived {data}"),
+            &[
+                (Field::From, "from"),
+                (Purpose, "for"),
+                (By, "by"),
+                (Ref, "at"),
+                (Place, "in"),
+                (Policy, "under the policy"),
+            ],
+        ),
         Kind::Copy => (format!("copied {data}"), &[(Ref, "from"), (ToRef, "to"), (Place, "in")]),
         Kind::Store => (format!("stored {data}"), &[(Ref, "at"), (Place, "in")]),
-        Kind::Use => {
-            (format!("used {data}"), &[(Ref, "at"), (Purpose, "for"), (By, "by"), (Context, "in the context")])
-        }
+        Kind::Use => (
+            format!("used {data}"),
+            &[(Ref, "at"), (Place, "in"), (Purpose, "for"), (By, "by"), (Context, "in the context")],
+        ),
         Kind::Forward if event.all(To).all(|to| to == subject) => (format!("sent {data} to the subject"), &[]),
         Kind::Forward => (format!("forwarded {data}"), &[(To, "to"), (Purpose, "for")]),
-        Kind::Delete => (format!("deleted {data}"), &[(Ref, "at"), (Place, "in")]),
-        Kind::Anonymize => (format!("anonymised {data}"), &[(Ref, "at"), (Place, "in")]),
+        Kind::Delete => (format!("deleted {data}"), &[(Ref, "at"), (Place, "in"), (By, "by")]),
+        Kind::Anonymize => (format!("anonymised {data}"), &[(Ref, "at"), (Place, "in"), (By, "by")]),
         Kind::DeleteRequest => (format!("erasure of {data} requested"), &[]),
         Kind::AccessRequest => (format!("access to {data} requested"), &[]),
         Kind::Extend => (format!("extended the open requests on {data}"), &[]),
@@ -41,14 +75,26 @@ pub fn deed(event: &Event<'_>, subject: &str, data: String) -> String {
         Kind::BreakGlass => (format!("break-glass on {data}"), &[(Field::Kind, "of kind")]),
         Kind::Context => ("set the context".to_owned(), &[(Context, "to")]),
         Kind::Own => (format!("the subject owns {data}"), &[]),
-        Kind::Update => (format!("updated {data}"), &[]),
+        Kind::Update => (format!("updated {data}"), &[(Ref, "at"), (Place, "in")]),
         Kind::Notify => (
-            format!("notified the subject about {data}"),
+            format!(
+                "notified {} about {data}",
+                if event.has(To) { listed(event.all(To), "and") } else { "the subject".to_owned() }
+            ),
             &[(Field::Channel, "by"), (Field::Via, "via"), (Field::For, "for")],
         ),
         Kind::Delivery => ("the carrier reported".to_owned(), &[(Field::For, "on the notice"), (Field::Status, "as")]),
         Kind::Lost => (format!("lost {data}"), &[]),
-        Kind::Done => (format!("carried out an action on {data}"), &[(Field::Name, "named"), (Field::For, "for")]),
+        Kind::Done => (
+            format!("carried out an action on {data}"),
+            &[(Field::Name, "named"), (To, "towards"), (Field::For, "for")],
+        ),
+        Kind::Cancel => (format!("the subject cancelled the {request} request on {data}"), &[]),
+        Kind::Refuse => (format!("refused the {request} request on {data}"), &[]),
+        Kind::Pause => (format!("paused the clock of the open requests on {data}"), &[]),
+        Kind::Resume => (format!("resumed the clock of the open requests on {data}"), &[]),
+        Kind::Active => ("the subject was active".to_owned(), &[]),
+        Kind::Present => (format!("an inventory found {data}"), &[(Ref, "at"), (Place, "in"), (Field::Since, "dated")]),
     };
     let stated = parts.iter().filter(|(field, _)| event.has(*field));
     let mut text =
@@ -68,7 +114,9 @@ pub fn deed(event: &Event<'_>, subject: &str, data: String) -> String {
 pub(super) fn step(event: &Event<'_>, deed: Option<String>, effects: &[&Effect]) -> Option<String> {
     let is_deletion = matches!(event.kind, Kind::Delete | Kind::Anonymize);
     let consequences = effects.iter().filter_map(|Effect { data_type, kind, .. }| match kind {
-        EffectKind::HoldingBegan(_) => None,
+        EffectKind::HoldingBegan(_) | EffectKind::Handled { .. } => None,
+        EffectKind::RecipientAdded(_) | EffectKind::RecipientsForgotten => None,
+        EffectKind::Adopted(copy) => Some(format!("{copy} is older than the log, and first shows here")),
         EffectKind::CopyRemoved(_) if is_deletion => None,
         EffectKind::CopyRemoved(copy) if deed.is_some() => Some(format!("this replaced {copy} held before")),
         EffectKind::CopyRemoved(copy) => Some(format!("{copy} of {data_type} was overwritten")),

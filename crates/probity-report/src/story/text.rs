@@ -7,7 +7,7 @@ use probity_audit::{DutyFacts, Fate};
 use probity_model::text::counted;
 use probity_model::{Counts, Finding, Mark, Outcome, PolicyFile, Time, Verdict};
 
-use super::parts::{HeldCopy, Holder, Story, Until, Whereabouts};
+use super::parts::{HeldCopy, Holder, Provenance, Story, Until, Whereabouts};
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
 use crate::text::summary::{judged, tally};
 use crate::view::{Filter, View};
@@ -125,11 +125,21 @@ fn held(page: &mut Page<'_>, view: &View<'_>, datum: &Whereabouts) -> io::Result
 fn held_copy(page: &mut Page<'_>, view: &View<'_>, copy: &HeldCopy) -> io::Result<()> {
     let policy = copy.policy.as_ref().map_or("with no policy".to_owned(), |policy| format!("under {policy}"));
     let hidden = if copy.hidden { ", which promises that the controller cannot read it" } else { "" };
-    page.hanging(
-        &[(PLAIN, "    ")],
-        PLAIN,
-        &format!("{}, collected {} {policy}{hidden}", copy.location, view.time(copy.collected.time)),
-    )?;
+    let when = view.time(copy.collected.time);
+    let arrival = match &copy.provenance {
+        Provenance::Collected => format!("collected {when}"),
+        Provenance::Adopted(None) => format!("of unknown age, first seen {when},"),
+        Provenance::Adopted(Some(since)) => format!("dated {}, first seen {when},", view.time(*since)),
+        Provenance::Derived(_) => format!("derived {when}"),
+    };
+    page.hanging(&[(PLAIN, "    ")], PLAIN, &format!("{}, {arrival} {policy}{hidden}", copy.location))?;
+    if let Provenance::Derived(bindings) = &copy.provenance {
+        for binding in bindings {
+            let policy = binding.policy.as_ref().map(|policy| format!(" under {policy}")).unwrap_or_default();
+            let bond = format!("bound by {}{policy} ({})", binding.data_type, view.cite(binding.derived));
+            page.hanging(&[(PLAIN, "      ")], PLAIN, &bond)?;
+        }
+    }
     let (style, until) = match &copy.until {
         Until::Deadline(time, reason) if *time < view.outcome.as_of => {
             (style_of(Verdict::Violation), format!("overdue: it should have gone by {} ({reason})", view.time(*time)))

@@ -61,7 +61,11 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64, now: Tim
         few => listed(few.iter().map(|name| if name == "-" { "standard input" } else { name }), "and"),
     };
     let [from, to] = [outcome.first_event, outcome.last_event].map(|time| view.time(time)[..10].to_owned());
-    let partial = if outcome.partial { ", taken as starting mid-life (--partial)" } else { "" };
+    let partial = match (outcome.preexisting, outcome.partial) {
+        (true, _) => ", with data older than the log (--preexisting)",
+        (false, true) => ", taken as starting mid-life (--partial)",
+        (false, false) => "",
+    };
     page.field(
         "Log",
         PLAIN,

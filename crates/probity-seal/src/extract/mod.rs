@@ -8,4 +8,4 @@ mod redact;
 mod select;
 
 pub use redact::{Entry, Redaction};
-pub use select::Selection;
+pub use select::{Reach, Selection};

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 use probity_model::name::ancestors;
-use probity_model::{Batch, Event, Field};
+use probity_model::{Batch, Event, Field, Kind};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
@@ -14,7 +14,7 @@ use super::select::Selection;
 use crate::hiding::distinct::{Distinct, Values};
 use crate::hiding::identifiers::{Identifiers, is_number};
 use crate::hiding::mask::{Mask, PolicyNames};
-use crate::hiding::role::{Role, SOME_DOUBT};
+use crate::hiding::role::{Role, SOME_DOUBT, SOME_REASON};
 use crate::personal::likeness;
 
 /// What would give someone else away.
@@ -98,10 +98,16 @@ impl Redaction {
             other_refs.remove(address);
         }
         let others = Others { person, people: other_people, refs: other_refs };
+        let types: HashSet<_> = events.iter().flat_map(|event| event.all(Field::Type)).collect();
+        let role_of = |field, value: &str| match Role::of(field) {
+            Role::Source if types.contains(value) => Role::Label,
+            Role::Source => Role::Ref,
+            role => role,
+        };
         let mask = |role, reveals: &dyn Fn(&str) -> bool| {
             let values = events.iter().flat_map(|event| event.values());
             let names: HashSet<_> =
-                values.filter(|&(field, _)| Role::of(field) == role).map(|(_, name)| name).collect();
+                values.filter(|&(field, name)| role_of(field, name) == role).map(|(_, name)| name).collect();
             Mask::new(policy, names.into_iter(), reveals)
         };
         let parties = mask(Role::Party, &|name| others.are_party(name));
@@ -115,14 +121,17 @@ impl Redaction {
             let is_shared = is_overwriting || event.all(Field::Subject).any(|name| name != others.person);
             let redact = |(field, value)| {
                 let alias = |name: &str| aliases.of(name);
-                let shown: Cow<'_, str> = match Role::of(field) {
-                    Role::Subject if value != others.person => return None,
+                let shown: Cow<'_, str> = match role_of(field, value) {
+                    Role::Subject if value != others.person && !event.is_on_whole_place() => return None,
+                    Role::FreeText if event.kind == Kind::Refuse && others.are_in_text(value) => {
+                        Cow::Borrowed(SOME_REASON)
+                    }
                     Role::FreeText if is_shared || others.are_in_text(value) => return None,
                     Role::Id if is_overwriting && !answered.contains(value) => return None,
                     Role::Doubt if is_shared || others.are_in_text(value) => Cow::Borrowed(SOME_DOUBT),
                     Role::Subject | Role::FreeText | Role::Doubt | Role::Choice => Cow::Borrowed(value),
                     Role::Party => parties.apply(value, alias),
-                    Role::Ref => refs.apply(value, alias),
+                    Role::Ref | Role::Source => refs.apply(value, alias),
                     Role::Id => ids.apply(value, alias),
                     Role::Label => labels.apply(value, alias),
                 };

@@ -1,16 +1,26 @@
 //! Picks the events that bear on one person.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
-use probity_model::{Batch, Event, Field, Kind, Mark};
+use probity_model::name::ancestors;
+use probity_model::policy::Trigger;
+use probity_model::{Batch, Event, Field, Kind, Mark, PolicyFile};
 
 use crate::hiding::identifiers::Identifiers;
+
+/// How an event on a whole place bears on the person.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    Nothing,
+    Copies,
+    Snapshots,
+}
 
 pub struct Selection {
     pub(super) person: String,
     pub(super) events: Batch,
-    /// The events that stand for someone else's overwriting of the person's copy.
+    /// The events that stand for ones about other people: an overwriting of the person's copy, or a group's anonymising.
     pub(super) overwritings: BTreeSet<Mark>,
     /// Each ref that has held the person's data, and whether no other data has been put there since.
     pub(super) own_refs: HashMap<String, bool>,
@@ -18,10 +28,25 @@ pub struct Selection {
     pub(super) other_refs: Identifiers,
     /// The latest `context` event, until an event of the person's needs it.
     context: Batch,
+    /// By place, the deletions of it that found nothing of theirs. One may yet explain a row of an inventory.
+    idle_deletions: BTreeMap<String, Batch>,
+    /// The person's ref that the current event may overwrite.
+    at_stake: Option<String>,
+    /// The first event that an extract cannot stand for, and why.
+    pub obstacle: Option<(Mark, &'static str)>,
+    limits_triggers_by_context: bool,
+    limits_deleters: bool,
+    limits_groups: bool,
 }
 
+const SHARED_REF: &str = "a backup is copied here, and this person's data has shared a ref with someone else's, \
+    which an extract cannot show without them; give each subject's copies their own refs";
+const OVERWRITTEN: &str = "someone else's data overwrites this person's here, which an extract can only show as a \
+    deletion, and `delete.by` would judge that; give each subject's copies their own refs";
+
 impl Selection {
-    pub fn new(person: &str) -> Selection {
+    pub fn new(person: &str, file: &PolicyFile) -> Selection {
+        let mut obligations = file.policies.iter().flat_map(|policy| &policy.obligations);
         Selection {
             person: person.to_owned(),
             events: Batch::default(),
@@ -30,6 +55,12 @@ impl Selection {
             other_people: Identifiers::default(),
             other_refs: Identifiers::default(),
             context: Batch::default(),
+            idle_deletions: BTreeMap::new(),
+            at_stake: None,
+            obstacle: None,
+            limits_triggers_by_context: obligations.any(|it| matches!(it.when, Trigger::On { contexts: Some(_), .. })),
+            limits_deleters: file.policies.iter().any(|policy| policy.delete.by.is_some()),
+            limits_groups: file.policies.iter().any(|policy| policy.derive.min_group.is_some()),
         }
     }
 
@@ -37,8 +68,8 @@ impl Selection {
         self.events.is_empty()
     }
 
-    /// Takes each event in order. `held_at` gives the subject and type at a ref just before it.
-    pub fn see<'h>(&mut self, event: &Event<'_>, held_at: impl Fn(&str) -> Option<(&'h str, &'h str)>) {
+    /// Takes an event that is not on a whole place. `held_at` gives the subject at a ref just before it.
+    pub fn see<'h>(&mut self, event: &Event<'_>, held_at: impl Fn(&str) -> Option<&'h str>) {
         if event.kind == Kind::Context {
             self.context.clear();
             return self.context.push(event.kind, event.mark, event.values());
@@ -55,31 +86,9 @@ impl Selection {
         if is_own {
             self.keep(event);
         }
-        let agrees = |(subject, data_type): (&str, &str)| {
-            event.all(Field::Subject).all(|name| name == subject)
-                && event.all(Field::Type).all(|name| name == data_type)
-        };
-        let written = match event.kind {
-            Kind::Collect | Kind::Derive => address,
-            Kind::Copy if address.and_then(&held_at).is_some_and(agrees) => event.get(Field::ToRef),
-            _ => None,
-        };
-        match written {
-            Some(address) if is_own => {
-                self.own_refs.insert(address.to_owned(), true);
-            }
-            Some(address) => {
-                if let Some(is_latest) = self.own_refs.get_mut(address) {
-                    *is_latest = false;
-                }
-                if held_at(address).is_some_and(|(subject, _)| subject == self.person) {
-                    let id = event.get(Field::Id).map(|id| (Field::Id, id));
-                    self.events.push(Kind::Delete, event.mark, [(Field::Ref, address)].into_iter().chain(id));
-                    self.overwritings.insert(event.mark);
-                }
-            }
-            None => {}
-        }
+        let written =
+            if matches!(event.kind, Kind::Collect | Kind::Derive) { address } else { event.get(Field::ToRef) };
+        self.at_stake = written.filter(|address| held_at(address) == Some(&self.person)).map(str::to_owned);
         if !is_own {
             for address in event.all(Field::Ref).chain(event.all(Field::ToRef)) {
                 self.other_refs.insert(address);
@@ -87,12 +96,67 @@ impl Selection {
         }
     }
 
+    pub fn see_place(&mut self, event: &Event<'_>, reach: Reach) {
+        let is_deletion = matches!(event.kind, Kind::Delete | Kind::Anonymize);
+        if reach == Reach::Nothing {
+            if is_deletion {
+                let idle = self.idle_deletions.entry(event.required(Field::Place).to_owned()).or_default();
+                idle.push(event.kind, event.mark, event.values());
+            }
+        } else if event.kind == Kind::Anonymize && self.limits_groups {
+            // In an extract, every group is one person.
+            let rest = event.values().filter(|&(field, _)| !matches!(field, Field::Subject | Field::Reason));
+            self.events.push(event.kind, event.mark, [(Field::Subject, self.person.as_str())].into_iter().chain(rest));
+            self.overwritings.insert(event.mark);
+        } else {
+            let has_shared_ref = || self.own_refs.keys().any(|address| self.other_refs.contains(address));
+            if event.kind == Kind::Copy && reach == Reach::Snapshots && has_shared_ref() {
+                self.obstacle.get_or_insert((event.mark, SHARED_REF));
+            }
+            self.keep(event);
+        }
+    }
+
+    /// Call it when each event has had its effect. `held_at` gives the subject at a ref now.
+    pub fn follow_refs<'h>(&mut self, event: &Event<'_>, held_at: impl Fn(&str) -> Option<&'h str>) {
+        let is_others = |address: &str| held_at(address).is_some_and(|subject| subject != self.person);
+        if let Some(address) = self.at_stake.take().filter(|address| is_others(address)) {
+            let id = event.get(Field::Id).map(|id| (Field::Id, id));
+            self.events.push(Kind::Delete, event.mark, [(Field::Ref, address.as_str())].into_iter().chain(id));
+            self.overwritings.insert(event.mark);
+            if self.limits_deleters {
+                self.obstacle.get_or_insert((event.mark, OVERWRITTEN));
+            }
+        }
+        if event.is_on_whole_place()
+            && self.own_refs.iter().any(|(address, &is_latest)| is_latest && is_others(address))
+        {
+            self.obstacle.get_or_insert((event.mark, SHARED_REF));
+        }
+        for address in event.all(Field::Ref).chain(event.all(Field::ToRef)) {
+            match (held_at(address), self.own_refs.get_mut(address)) {
+                (Some(subject), Some(is_latest)) => *is_latest = subject == self.person,
+                (Some(subject), None) if subject == self.person => {
+                    self.own_refs.insert(address.to_owned(), true);
+                }
+                _ => {}
+            }
+        }
+    }
+
     fn keep(&mut self, event: &Event<'_>) {
-        if matches!(event.kind, Kind::Use | Kind::Forward) && !event.has(Field::Context) {
+        let is_judged_in_context = matches!(event.kind, Kind::Use | Kind::Forward) || event.has(Field::From);
+        if (is_judged_in_context || self.limits_triggers_by_context) && !event.has(Field::Context) {
             for context in self.context.iter() {
                 self.events.push(context.kind, context.mark, context.values());
             }
             self.context.clear();
+        }
+        let looks_at_place = !matches!(event.kind, Kind::Collect | Kind::Derive | Kind::Copy | Kind::Store);
+        for place in event.all(Field::Place).filter(|_| looks_at_place).flat_map(ancestors) {
+            for deletion in self.idle_deletions.remove(place).iter().flat_map(Batch::iter) {
+                self.events.push(deletion.kind, deletion.mark, deletion.values());
+            }
         }
         self.events.push(event.kind, event.mark, event.values());
     }

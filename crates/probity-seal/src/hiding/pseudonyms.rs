@@ -12,7 +12,7 @@ use sha2::Sha256;
 use super::distinct::Distinct;
 use super::identifiers::{Identifiers, is_number};
 use super::mask::{Mask, PolicyNames};
-use super::role::{Role, SOME_DOUBT};
+use super::role::{Role, SOME_DOUBT, SOME_REASON};
 use crate::PrivateKey;
 
 /// A first pass over a log. A recipient may turn out to be a subject only on a later line.
@@ -21,12 +21,17 @@ pub struct Census {
     identifiers: Identifiers,
     parties: HashSet<String>,
     labels: HashSet<String>,
+    types: HashSet<String>,
 }
 
 impl Census {
     pub fn see(&mut self, event: &Event<'_>) {
         for (field, value) in event.values() {
+            if field == Field::Type && !self.types.contains(value) {
+                self.types.insert(value.to_owned());
+            }
             match Role::of(field) {
+                Role::Subject if event.is_on_whole_place() => {}
                 Role::Subject | Role::Ref => self.identifiers.insert(value),
                 Role::Party if !self.parties.contains(value) => {
                     self.parties.insert(value.to_owned());
@@ -40,7 +45,7 @@ impl Census {
     }
 
     pub fn pseudonymiser(self, key: &PrivateKey, policy: PolicyNames) -> Pseudonymiser {
-        let Census { identifiers, parties, labels } = self;
+        let Census { identifiers, parties, labels, types } = self;
         let mentions = |name: &str| {
             identifiers.occur_in(name, |part| !is_number(name, part)) || crate::personal::likeness(name).is_some()
         };
@@ -51,6 +56,7 @@ impl Census {
             // Signatures and pseudonyms do not share a key.
             mac: keyed(&keyed(key.seed()).chain_update("probity pseudonyms 1").finalize().into_bytes().into()),
             policy,
+            types,
         }
     }
 }
@@ -67,6 +73,7 @@ pub struct Pseudonymiser {
     policy: PolicyNames,
     parties: Mask,
     labels: Mask,
+    types: HashSet<String>,
 }
 
 /// What one pass remembers from event to event.
@@ -83,17 +90,27 @@ impl Pseudonymiser {
         format!("{letter}{hash:.32x}")
     }
 
-    /// `holder` is the subject whose data the event's `ref` holds.
-    pub fn apply<'p>(&self, event: &Event<'_>, holder: Option<&str>, pass: &'p mut Pass) -> Option<Event<'p>> {
-        let owner = event.get(Field::Subject).or(holder).filter(|_| event.kind == Kind::Forward);
+    /// `holder_of` gives the subject whose data a ref holds.
+    pub fn apply<'p, 'e, 'h>(
+        &self,
+        event: &Event<'e>,
+        holder_of: impl Fn(&str) -> Option<&'h str>,
+        pass: &'p mut Pass,
+    ) -> Option<Event<'p>> {
+        let subject = event.get(Field::Subject).or_else(|| holder_of(event.get(Field::Ref)?));
+        let owner = subject.filter(|_| matches!(event.kind, Kind::Forward | Kind::Notify));
         let person = |name: &str| self.pseudonym("s-", name);
-        let hide = |(field, value)| {
+        let hide = |(field, value): (Field, &'e str)| {
             let hidden: Cow<'_, str> = match Role::of(field) {
+                Role::Subject if event.is_on_whole_place() => value.into(),
                 Role::Subject => person(value).into(),
                 Role::Party if Some(value) == owner => person(value).into(),
                 Role::Party => self.parties.apply(value, person),
                 Role::Label => self.labels.apply(value, person),
-                Role::Ref => self.pseudonym("r-", value).into(),
+                Role::Source if self.types.contains(value) && holder_of(value) != subject => {
+                    self.labels.apply(value, person)
+                }
+                Role::Ref | Role::Source => self.pseudonym("r-", value).into(),
                 Role::Id if value.is_empty() => return None,
                 // A `for` may name an obligation.
                 Role::Id if !self.policy.contains(value) => self.pseudonym("e-", value).into(),
@@ -102,6 +119,7 @@ impl Pseudonymiser {
                 Role::FreeText if field == Field::Origin && Some(value) == event.get(Field::Subject) => {
                     person(value).into()
                 }
+                Role::FreeText if event.kind == Kind::Refuse && !value.trim().is_empty() => SOME_REASON.into(),
                 Role::Doubt => SOME_DOUBT.into(),
                 Role::FreeText => return None,
             };

@@ -6,14 +6,16 @@ use probity_model::Field;
 pub enum Role {
     Subject,
     Ref,
+    /// A ref or a type.
+    Source,
     Id,
     /// Who acts or receives, which may be a subject.
     Party,
     /// Any other name that rules compare.
     Label,
-    /// One of a few fixed words.
+    /// One of a few fixed words, or a time.
     Choice,
-    /// No rule decides anything by it, unless it is an `origin` that names the subject.
+    /// No rule decides anything by it, unless it is an `origin` that names the subject, or the `reason` of a refusal.
     FreeText,
     /// Free text whose presence is a finding.
     Doubt,
@@ -22,16 +24,22 @@ pub enum Role {
 /// Stands for a doubt whose own words could give someone away.
 pub const SOME_DOUBT: &str = "it was in doubt in the log that it came from; `probity check` on that log says why";
 
+/// Stands for the reason of a refusal. One with no reason would get another verdict.
+pub const SOME_REASON: &str = "stated in the log that it came from";
+
 impl Role {
     pub fn of(field: Field) -> Role {
         match field {
             Field::Subject => Role::Subject,
             Field::Ref | Field::ToRef => Role::Ref,
+            Field::From => Role::Source,
             Field::Id | Field::For => Role::Id,
             Field::To | Field::By => Role::Party,
             Field::Type | Field::Place | Field::Policy | Field::Purpose | Field::Context => Role::Label,
-            Field::Basis | Field::Kind | Field::Channel | Field::Name => Role::Label,
-            Field::Stage | Field::Status | Field::TypeMatch => Role::Choice,
+            Field::Basis | Field::Kind | Field::Channel | Field::Name | Field::FromPlace => Role::Label,
+            Field::Stage | Field::Status | Field::TypeMatch | Field::Request | Field::Since | Field::Until => {
+                Role::Choice
+            }
             Field::Empty | Field::Cut | Field::Assumed => Role::Choice,
             Field::Doubt => Role::Doubt,
             Field::Reason | Field::Origin | Field::Via | Field::Ignored => Role::FreeText,

@@ -13,7 +13,17 @@ use crate::write::syntax::{string, strings};
 
 impl Judge<'_> {
     pub fn compare_deletion(&mut self, both @ [preferred, offered]: [&Deletion; 2]) {
-        let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = preferred;
+        let Deletion {
+            retention,
+            after_unregister,
+            keep,
+            notify_within,
+            orders,
+            after_hold,
+            after_inactivity: _,
+            not_before: _,
+            by: _,
+        } = preferred;
         if self.asks(Rule::Retention) {
             self.compare_delay("delete.retention", [retention.as_ref(), offered.retention.as_ref()]);
         }
@@ -63,7 +73,7 @@ impl Judge<'_> {
 
     /// Keeping less is not stricter. The erasure is then met later, and until it is, the data may be
     /// used freely and its recipients need not be told.
-    fn compare_keep(&mut self, [Keep { places, purposes }, offered]: [&Keep; 2]) {
+    fn compare_keep(&mut self, [Keep { places, purposes, lasts: _ }, offered]: [&Keep; 2]) {
         let places = [places.as_ref(), offered.places.as_ref()];
         let purposes = [purposes.as_ref(), offered.purposes.as_ref()];
         let nothing = Allowed::new([], self.offered.clause.clone());
@@ -107,7 +117,17 @@ fn stated_at<T>(both: [&Option<Stated<T>>; 2]) -> Clauses<'_> {
 
 /// The deadlines that a legal hold moves.
 fn deadlines(table: &Policy) -> [Option<&Delay>; 3] {
-    let Deletion { retention, after_unregister, keep: _, notify_within: _, orders: _, after_hold: _ } = &table.delete;
+    let Deletion {
+        retention,
+        after_unregister,
+        keep: _,
+        notify_within: _,
+        orders: _,
+        after_hold: _,
+        after_inactivity: _,
+        not_before: _,
+        by: _,
+    } = &table.delete;
     [retention, after_unregister, &table.requests.within].map(|stated| stated.as_ref().map(|stated| &stated.value))
 }
 
@@ -121,7 +141,7 @@ pub fn grace_can_overshoot(files: &Files<'_>, preferred: &Policy, offered: &Poli
     let (wanted, grace) = (deadlines(preferred), offered.delete.grace_after_hold());
     let same_holidays = files.preferences.calendar.holidays() == files.policy.calendar.holidays();
     let same_requests = requests::are_alike([&preferred.requests, &offered.requests])
-        && (same_holidays || !preferred.requests.eu_calendar);
+        && (same_holidays || !preferred.requests.calendar.eq(&probity_model::policy::Counting::Eu));
     let are_equal = files.clocks.is_one_zone()
         && grace == preferred.delete.grace_after_hold()
         && wanted.iter().zip(deadlines(offered)).all(|(&wanted, given)| !is_fixed(wanted) || wanted == given)

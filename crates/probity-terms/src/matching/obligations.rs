@@ -61,7 +61,7 @@ impl Judge<'_> {
 
     fn shortfalls(&self, preferred: &Obligation, offered: &Obligation) -> Vec<Shortfall> {
         // The sticky policy takes the preferred id.
-        let Obligation { id: _, clause: _, when, within, action, liability, doc } = preferred;
+        let Obligation { id: _, clause: _, when, within, action, liability, doc, each_recipient: _ } = preferred;
         let mut shortfalls = Vec::new();
         if !fires_whenever(&offered.when, when) {
             shortfalls.push(("when", "it does not fire in every case"));
@@ -208,7 +208,7 @@ fn fires_whenever(offered: &Trigger, preferred: &Trigger) -> bool {
                 .is_none_or(|until| end.is_some_and(|end| until.time >= end.time && (until.is_date || !end.is_date)));
             divides(*period, *wanted) && from == start && lasts
         }
-        (Trigger::On { cause, only }, Trigger::On { cause: wanted, only: cases }) => {
+        (Trigger::On { cause, only, contexts: _ }, Trigger::On { cause: wanted, only: cases, contexts: _ }) => {
             cause == wanted && lists::excess(cases.as_ref(), only.as_ref()).is_empty()
         }
         _ => false,

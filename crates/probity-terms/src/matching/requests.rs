@@ -13,7 +13,7 @@ impl Judge<'_> {
         if !self.asks(Rule::ErasureDeadline) && !self.asks(Rule::AccessDeadline) {
             return;
         }
-        let Requests { within, extension: offered_extension, eu_calendar } = offered;
+        let Requests { within, extension: offered_extension, pause: _, calendar } = offered;
         let within = [preferred.within.as_ref(), within.as_ref()];
         let Some((first, most_first)) = self.compare_delay("requests.within", within) else { return };
         let extension = |requests: &Requests| requests.extension.as_ref().map_or(Period::default(), |more| more.value);
@@ -26,7 +26,7 @@ impl Judge<'_> {
             self.demand("requests.extension", clauses, &problem, fitting.map(write::period));
             last = first.plus(fitting.unwrap_or_default());
         }
-        if *eu_calendar {
+        if *calendar == probity_model::policy::Counting::Eu {
             self.compare_calendars([(first, most_first), (last, most_last)]);
         }
     }
@@ -45,7 +45,8 @@ impl Judge<'_> {
         if tight.is_empty() {
             return;
         }
-        let moves_alike = self.preferred.requests.eu_calendar && tight.iter().all(|&(_, most)| follows_calendar(most));
+        let moves_alike = self.preferred.requests.calendar.eq(&probity_model::policy::Counting::Eu)
+            && tight.iter().all(|&(_, most)| follows_calendar(most));
         let is_shared = |day: &&Date| is_weekend(**day) || preferred.calendar.holidays().contains(day);
         let problem = match offered.calendar.holidays().iter().find(|day| !is_shared(day)) {
             _ if !moves_alike => "the EU calendar can move a deadline past the preferred one".to_owned(),
@@ -59,8 +60,8 @@ impl Judge<'_> {
 
 /// Whether two tables give every request the same deadline, given one calendar.
 pub fn are_alike(both: [&Requests; 2]) -> bool {
-    let [preferred, offered] = both.map(|Requests { within, extension, eu_calendar }| {
-        (within.as_ref().map(|within| &within.value), extension.as_ref().map(|more| more.value), eu_calendar)
+    let [preferred, offered] = both.map(|Requests { within, extension, pause: _, calendar }| {
+        (within.as_ref().map(|within| &within.value), extension.as_ref().map(|more| more.value), calendar)
     });
     preferred == offered
 }

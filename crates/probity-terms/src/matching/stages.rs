@@ -21,7 +21,11 @@ impl Judge<'_> {
         self.compare_prohibition(Stage::Collect, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("collect.purposes", Rule::CollectPurpose, [purposes, &offered.purposes]);
-            self.compare_switch("collect.consent", Rule::CollectConsent, [consent, &offered.consent]);
+            self.compare_switch(
+                "collect.consent",
+                Rule::CollectConsent,
+                [&consent.as_ref().map(|it| it.clause.clone()), &offered.consent.as_ref().map(|it| it.clause.clone())],
+            );
             self.compare_switch("collect.minimal", Rule::Minimisation, [minimal, &offered.minimal]);
             self.compare_declarations(declared);
         }
@@ -32,7 +36,11 @@ impl Judge<'_> {
         self.compare_prohibition(Stage::Use, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("use.purposes", Rule::UsePurpose, [purposes, &offered.purposes]);
-            self.compare_switch("use.consent", Rule::UseConsent, [consent, &offered.consent]);
+            self.compare_switch(
+                "use.consent",
+                Rule::UseConsent,
+                [&consent.as_ref().map(|it| it.clause.clone()), &offered.consent.as_ref().map(|it| it.clause.clone())],
+            );
             self.compare_list("use.contexts", Rule::UseContext, [contexts, &offered.contexts]);
             self.compare_actors([parties.as_ref(), offered.parties.as_ref()]);
         }
@@ -43,7 +51,11 @@ impl Judge<'_> {
         self.compare_prohibition(Stage::Forward, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("forward.purposes", Rule::ForwardPurpose, [purposes, &offered.purposes]);
-            self.compare_switch("forward.consent", Rule::ForwardConsent, [consent, &offered.consent]);
+            self.compare_switch(
+                "forward.consent",
+                Rule::ForwardConsent,
+                [&consent.as_ref().map(|it| it.clause.clone()), &offered.consent.as_ref().map(|it| it.clause.clone())],
+            );
             if offered.optional_parties.is_none() {
                 self.compare_list("forward.to", Rule::ForwardRecipient, [parties, &offered.parties]);
             } else {

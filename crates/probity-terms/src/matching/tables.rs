@@ -23,6 +23,8 @@ impl Judge<'_> {
             requests,
             delete,
             obligations,
+            from: _,
+            derive: _,
         } = self.preferred;
         let offered = self.offered;
         // Data that is never held needs no other promise.

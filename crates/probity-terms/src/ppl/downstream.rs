@@ -39,7 +39,7 @@ pub fn read(reader: &mut Reader<'_>, usage: Node<'_, '_>, table: &mut Policy) ->
     table.forward.parties = list(recipients);
     table.forward.purposes = list(allowed);
     let text = format!("Confirm that the recipient is allowed and bound by this: {}", outline(policy));
-    let when = Trigger::On { cause: Cause::Forward, only: None };
+    let when = Trigger::On { cause: Cause::Forward, only: None, contexts: None };
     table.obligations.push(obligations::manual(reader.clause(policy), "downstream".to_owned(), when, text));
     let message = "the recipient's own conditions and duties are not in this log, so each forward is for review";
     reader.leave_out(policy, "downstream", message);

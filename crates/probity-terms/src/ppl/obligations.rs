@@ -10,7 +10,7 @@ use super::xml::Result;
 
 /// Triggers times actions could otherwise make a small file fill the memory.
 const MAX_OBLIGATIONS: usize = 5000;
-const ON_COLLECTION: Trigger = Trigger::On { cause: Cause::Collect, only: None };
+const ON_COLLECTION: Trigger = Trigger::On { cause: Cause::Collect, only: None, contexts: None };
 
 pub fn read(reader: &mut Reader<'_>, set: Node<'_, '_>, duties: &mut Vec<Obligation>) -> Result<()> {
     for node in reader.all(set, "Obligation") {
@@ -41,7 +41,7 @@ pub fn read(reader: &mut Reader<'_>, set: Node<'_, '_>, duties: &mut Vec<Obligat
 
 pub fn manual(clause: Clause, id: String, when: Trigger, text: String) -> Obligation {
     let action = Action::Manual { text };
-    Obligation { id, clause, when, within: None, action, liability: Liability::Means, doc: None }
+    Obligation { id, clause, when, each_recipient: None, within: None, action, liability: Liability::Means, doc: None }
 }
 
 fn translate(
@@ -96,7 +96,7 @@ fn firings(reader: &mut Reader<'_>, node: Node<'_, '_>) -> Result<Vec<Trigger>> 
     let clause = reader.clause(node);
     let on = |cause, only: Option<Vec<String>>| {
         let only = only.filter(|names| !names.is_empty()).map(|names| Allowed::new(names, clause));
-        vec![Trigger::On { cause, only }]
+        vec![Trigger::On { cause, only, contexts: None }]
     };
     Ok(match name(node) {
         "TriggerAtTime" => match moment(reader, node, "Start")? {

@@ -55,6 +55,8 @@ fn blank(reader: &Reader<'_>, node: Node<'_, '_>) -> Policy {
     let clause = reader.clause(node);
     Policy {
         holders: None,
+        from: None,
+        derive: Default::default(),
         name: label(node),
         types: None,
         forbidden: None,

@@ -37,6 +37,8 @@ pub fn policy(policy: &Policy, calendar: &Calendar) -> String {
         requests,
         delete,
         obligations,
+        from: _,
+        derive: _,
     } = policy;
     let name = key(name);
     let mut text = format!("[policy.{name}]\n");
@@ -69,17 +71,27 @@ fn storage(Storage { forbidden, places, hidden, review: reviews }: &Storage) -> 
     stage(forbidden, [("places", names(places)), ("hidden", switch(hidden)), ("review", reviews.as_ref().map(review))])
 }
 
-fn request_terms(Requests { within, extension, eu_calendar }: &Requests) -> Option<String> {
+fn request_terms(Requests { within, extension, pause: _, calendar }: &Requests) -> Option<String> {
     inline([
         ("within", stated_delay(within)),
         ("extension", stated_period(extension)),
-        ("calendar", eu_calendar.then(|| string("eu"))),
+        ("calendar", (*calendar == probity_model::policy::Counting::Eu).then(|| string("eu"))),
     ])
 }
 
 fn deletion(delete: &Deletion) -> Option<String> {
-    let Deletion { retention, after_unregister, keep, notify_within, orders, after_hold } = delete;
-    let Keep { places, purposes } = keep;
+    let Deletion {
+        retention,
+        after_unregister,
+        keep,
+        notify_within,
+        orders,
+        after_hold,
+        after_inactivity: _,
+        not_before: _,
+        by: _,
+    } = delete;
+    let Keep { places, purposes, lasts: _ } = keep;
     let orders = match orders.as_ref().map(|stated| stated.value) {
         Some(Orders::Erasure) => Some(string("erasure")),
         Some(Orders::Always) | None => None,
@@ -142,7 +154,7 @@ pub fn review(Review { every, within, clause: _ }: &Review) -> String {
 }
 
 pub fn obligation(duty: &Obligation, calendar: &Calendar) -> [Entry; 6] {
-    let Obligation { id, clause: _, when, within, action: does, liability, doc } = duty;
+    let Obligation { id, clause: _, when, within, action: does, liability, doc, each_recipient: _ } = duty;
     [
         ("id", Some(string(id))),
         ("when", trigger(when, calendar)),
@@ -163,7 +175,7 @@ fn trigger(when: &Trigger, calendar: &Calendar) -> Option<String> {
         Trigger::Every { period: every, from, until } => {
             inline([("every", Some(period(*every))), ("from", from.map(moment)), ("until", until.map(moment))])
         }
-        Trigger::On { cause, only } => inline([
+        Trigger::On { cause, only, contexts: _ } => inline([
             ("on", Some(string(cause.name()))),
             (if *cause == Cause::Use { "purpose" } else { "to" }, names(only)),
         ]),
@@ -189,7 +201,7 @@ fn terms(terms: &Terms, parties_key: &'static str) -> Option<String> {
         ("may", names(optional_parties)),
         ("purposes", names(purposes)),
         ("contexts", names(contexts)),
-        ("consent", switch(consent)),
+        ("consent", switch(&consent.as_ref().map(|it| it.clause.clone()))),
         ("minimal", switch(minimal)),
     ];
     stage(forbidden, entries)

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use compact_str::CompactString;
 use foldhash::HashMap;
-use probity_audit::{Audit, Facts, Observer, Options, Refusal};
+use probity_audit::{Audit, Effect, EffectKind, Facts, Observer, Options, Refusal};
 use probity_model::{Batch, Deadline, Event, Field, Finding, Kind, Mark, Outcome, PolicyFile, Time};
 use probity_report::story::phrasing::{self, held_type_or_all};
 use probity_report::story::{Narrator, Story};
@@ -39,6 +39,8 @@ pub struct Archive {
     words: WordTable,
     pages: Vec<Vec<u8>>,
     people: HashMap<Word, Person>,
+    /// The events on whole places. Each may be part of anyone's story.
+    everyone: Person,
     /// For each ref, the person whose data it last held.
     owners: HashMap<Word, Word>,
     /// In order: the events that name only a ref which is no longer held, and whose that ref was.
@@ -56,6 +58,9 @@ impl Observer for Archive {
         if event.kind == Kind::Context {
             self.context = Some(record);
         }
+        if event.is_on_whole_place() {
+            return self.everyone.file(record, self.context, true);
+        }
         for subject in event.all(Field::Subject) {
             let subject = self.words.add(subject);
             self.file(subject, record, true);
@@ -67,14 +72,41 @@ impl Observer for Archive {
                 self.strays.push((event.mark, owner));
             }
         }
-        let Some((address, (subject, data_type))) = written(facts, event) else { return };
-        let owner = self.words.add(subject);
-        if let Some(ousted) = self.owners.insert(self.words.add(address), owner).filter(|&earlier| earlier != owner) {
-            // A `copy` would overwrite nothing in a story that lacks its source, so a collection stands in.
-            let values = [(Field::Subject, subject), (Field::Type, data_type), (Field::Ref, address)];
-            let stand_in = self.write(Kind::Derive, event.mark, values.into_iter());
-            self.file(ousted, stand_in, false);
+    }
+
+    /// Notes whose data each ref that it names now holds, or that a restore has written to.
+    fn after(&mut self, event: &Event<'_>, effects: &[Effect], facts: Facts<'_>) {
+        let overwritten = effects.iter().filter_map(|effect| match &effect.kind {
+            EffectKind::CopyRemoved(copy) if event.is_on_whole_place() => copy.address.as_deref(),
+            _ => None,
+        });
+        let may_write = event.has(Field::Subject) || event.kind == Kind::Copy;
+        for address in event.all(Field::Ref).chain(event.all(Field::ToRef)).filter(|_| may_write).chain(overwritten) {
+            let Some((subject, data_type)) = facts.held_at(address) else { continue };
+            let owner = self.words.add(subject);
+            if let Some(ousted) = self.owners.insert(self.words.add(address), owner).filter(|&earlier| earlier != owner)
+            {
+                // A `copy` would overwrite nothing in a story that lacks its source, so a collection stands in.
+                let values = [(Field::Subject, subject), (Field::Type, data_type), (Field::Ref, address)];
+                let stand_in = self.write(Kind::Derive, event.mark, values.into_iter());
+                self.file(ousted, stand_in, false);
+            }
         }
+    }
+}
+
+impl Person {
+    /// `context` is the latest `context` event.
+    fn file(&mut self, record: Address, context: Option<Address>, is_theirs: bool) {
+        if self.records.last() == Some(&record) {
+            return;
+        }
+        if self.context != context {
+            self.context = context;
+            self.records.extend(context);
+        }
+        self.records.push(record);
+        self.events += u64::from(is_theirs);
     }
 }
 
@@ -86,7 +118,7 @@ impl Archive {
         self.roll.sort_unstable();
     }
 
-    /// The next few deadlines of retention and storage review.
+    /// The next few deadlines of retention, inactivity and storage review.
     pub fn upcoming(&self) -> &[Deadline] {
         &self.upcoming
     }
@@ -99,10 +131,11 @@ impl Archive {
     /// One person's story, judged as `outcome` was.
     pub fn story(&self, subject: &str, file: &Arc<PolicyFile>, outcome: &Outcome) -> Option<Result<Story, Refusal>> {
         let person = self.people.get(&self.words.find(subject)?)?;
-        let options = Options { as_of: Some(outcome.as_of), partial: outcome.partial };
+        let options =
+            Options { as_of: Some(outcome.as_of), partial: outcome.partial, preexisting: outcome.preexisting };
         let (mut audit, mut narrator, mut batch) =
             (Audit::new(file.clone(), options), Narrator::new(subject), Batch::default());
-        for &record in &person.records {
+        for record in self.records_of(person) {
             self.read(record, &mut batch);
             audit.feed_observed(&[batch.get(0)?], &mut narrator);
         }
@@ -120,13 +153,16 @@ impl Archive {
     /// The event that a finding on a person is reported at, in words.
     pub fn deed(&self, finding: &Finding) -> Option<String> {
         let (subject, mut batch) = (self.person_of(finding)?, Batch::default());
-        let records = &self.people.get(&self.words.find(subject)?)?.records;
+        let records = self.records_of(self.people.get(&self.words.find(subject)?)?);
         let position = records.partition_point(|&record| {
             self.read(record, &mut batch);
             batch.iter().all(|event| event.mark < finding.mark)
         });
         self.read(*records.get(position)?, &mut batch);
         let event = batch.get(0).filter(|event| event.mark == finding.mark)?;
+        if event.is_on_whole_place() {
+            return Some(phrasing::deed(&event, subject, finding.data_type.clone()?));
+        }
         // An event about someone else only overwrote this person's copy.
         if event.has(Field::Subject) && event.all(Field::Subject).all(|name| name != subject) {
             return Some(format!("overwrote {}", event.get(Field::Ref)?));
@@ -135,17 +171,16 @@ impl Archive {
         Some(phrasing::deed(&event, subject, held_type_or_all(&event, held)))
     }
 
+    /// In the order of the log, with the events on whole places.
+    fn records_of(&self, person: &Person) -> Vec<Address> {
+        let mut records = [&person.records[..], &self.everyone.records].concat();
+        records.sort();
+        records.dedup();
+        records
+    }
+
     fn file(&mut self, subject: Word, record: Address, is_theirs: bool) {
-        let person = self.people.entry(subject).or_default();
-        if person.records.last() == Some(&record) {
-            return;
-        }
-        if person.context != self.context {
-            person.context = self.context;
-            person.records.extend(self.context);
-        }
-        person.records.push(record);
-        person.events += u64::from(is_theirs);
+        self.people.entry(subject).or_default().file(record, self.context, is_theirs);
     }
 
     fn write<'v>(&mut self, kind: Kind, mark: Mark, values: impl Iterator<Item = (Field, &'v str)>) -> Address {
@@ -182,14 +217,6 @@ impl Archive {
 }
 
 const BILLION: i128 = 1_000_000_000;
-
-/// The ref that an event writes to, and the datum that it puts there.
-fn written<'a>(facts: Facts<'a>, event: &Event<'a>) -> Option<(&'a str, (&'a str, &'a str))> {
-    if matches!(event.kind, Kind::Collect | Kind::Derive) {
-        return Some((event.get(Field::Ref)?, (event.required(Field::Subject), event.required(Field::Type))));
-    }
-    Some((event.get(Field::ToRef)?, facts.target_of(event)?))
-}
 
 /// Seven bits a byte, lowest first.
 fn put(page: &mut Vec<u8>, mut number: u64) {

@@ -39,7 +39,7 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile, a
     let (lanes, omitted_types) = keep_first(Vec::from_iter(stays), MAX_TYPES, |(name, _)| !accused.contains(name));
     let has_lane = |name: &str| lanes.iter().any(|(lane, _)| *lane == name);
     let is_on = |step: &Step, lane: &str| match step.kind {
-        Some(Kind::Use | Kind::Forward | Kind::Review) if !step.types.is_empty() => step.types[0] == lane,
+        Some(Kind::Use | Kind::Forward | Kind::Review | Kind::Present) => step.types.iter().any(|name| name == lane),
         Some(Kind::DeleteRequest | Kind::AccessRequest | Kind::DeleteOrder) => {
             step.types.is_empty() || step.types.iter().any(|scope| policy.covers(scope, lane))
         }
@@ -58,7 +58,7 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile, a
     periods.sort_by_key(|row| row[0].began);
     let (periods, omitted) = keep_first(periods, MAX_PERIODS, |it| it[0].kind == Kind::Consent);
     rows.extend(periods.into_iter().map(Row::PeriodsInForce));
-    rows.extend((omitted > 0).then_some(Row::Omitted(omitted, "consents, holds or restrictions")));
+    rows.extend((omitted > 0).then_some(Row::Omitted(omitted, "consents, holds, restrictions or pauses")));
     if matches!(&rows[..], [Row::Events { steps, findings, .. }] if steps.is_empty() && findings.is_empty()) {
         rows.clear();
     }
@@ -83,7 +83,7 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile, a
 /// Bars show the rest.
 fn needs_marker(kind: Kind) -> bool {
     use Kind::*;
-    !matches!(kind, Collect | Derive | Copy | Store | Delete | Anonymize | Consent | Hold | Restrict)
+    !matches!(kind, Collect | Derive | Copy | Store | Delete | Anonymize | Consent | Hold | Restrict | Pause | Resume)
 }
 
 /// The `most` items with the least `rank`, still in their order, and how many are left out.

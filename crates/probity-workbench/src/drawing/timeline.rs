@@ -1,13 +1,13 @@
 //! One person's timeline: a bar for each copy, and above the bars what was done with the data.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use maud::{Markup, html};
 use probity_model::text::{grouped, listed, shortened};
 use probity_model::{Finding, Kind, Time};
 use probity_report::View;
 use probity_report::html::parts::sign;
-use probity_report::story::{DutyFacts, Fate, PeriodInForce, Stay, Step, Story, Until};
+use probity_report::story::{DutyFacts, Fate, PeriodInForce, Provenance, Stay, Step, Story, Until};
 
 use super::axis::{self, DAY};
 use super::patterns;
@@ -136,9 +136,21 @@ impl<'a> Plot<'a> {
         let label = match (&stay.address, &stay.place) {
             (Some(address), Some(place)) => format!("{address} in {place}"),
             (Some(name), None) => name.clone(),
+            (None, Some(place)) if stay.is_snapshot => format!("snapshot in {place}"),
             (None, Some(place)) => format!("in {place}"),
             (None, None) => "copy".to_owned(),
         };
+        let (label, is_older) = match &stay.provenance {
+            Provenance::Derived(bindings) => {
+                let types = BTreeSet::from_iter(bindings.iter().map(|binding| binding.data_type.as_str()));
+                (format!("{label}, bound by {}", listed(types, "and")), false)
+            }
+            Provenance::Adopted(_) if stay.is_snapshot => (label, false),
+            Provenance::Adopted(Some(since)) => (format!("{label}, since {}", self.date(*since)), true),
+            Provenance::Adopted(None) => (format!("{label}, age unknown"), true),
+            Provenance::Collected => (label, false),
+        };
+        let height = if stay.is_snapshot { 8 } else { 14 };
         let fate = match (stay.ended, overdue, &stay.until) {
             (Some((_, ending)), Some(due), _) => format!("{} {} late", ending.name(), end.since(due)),
             (Some((_, ending)), None, _) => format!("{} {}", ending.name(), self.date(end)),
@@ -154,8 +166,9 @@ impl<'a> Plot<'a> {
                     (label) ": from " (self.view.time(stay.began.time)) " (" (self.view.cite(stay.began)) "); " (fate)
                 }
                 text x="12" y=(y + 4) { (shortened(&label, 34)) }
-                (self.bar(if stay.ended.is_some() { "gone" } else { "held" }, [stay.began.time, end], y, 14))
-                @if let Some(due) = overdue { (self.bar("late", [due.max(stay.began.time), end], y, 14)) }
+                @if is_older { line.older x1=(LEFT) x2=(self.x(stay.began.time)) y1=(y) y2=(y) {} }
+                (self.bar(if stay.ended.is_some() { "gone" } else { "held" }, [stay.began.time, end], y, height))
+                @if let Some(due) = overdue { (self.bar("late", [due.max(stay.began.time), end], y, height)) }
                 @if stay.ended.is_none() {
                     path.(if overdue.is_some() { "tone violation" } else { "held" }) d="M-3-7h3l7 7-7 7h-3z"
                         transform=(shift(self.x(end), y)) {}
@@ -171,14 +184,17 @@ impl<'a> Plot<'a> {
         let (title, class, lifted) = match latest.kind {
             Kind::Hold => ("Legal hold", "spell hold", "released"),
             Kind::Restrict => ("Restriction", "spell hold", "lifted"),
+            Kind::Pause => ("Requests paused", "spell hold", "resumed"),
             _ => ("Consent", "spell consent", "withdrawn"),
         };
         let title = latest.basis.as_ref().map_or(title.to_owned(), |basis| format!("Basis \"{basis}\""));
         let label = format!("{title} {}", latest.scope);
-        let fate = match (latest.ended, latest.narrowed) {
-            (Some(mark), _) => format!("{lifted} {}", self.date(mark.time)),
-            (None, Some(mark)) => format!("partly {lifted} {}", self.date(mark.time)),
-            (None, None) => "in force".to_owned(),
+        let fate = match (latest.lapsed(as_of), latest.ended, latest.narrowed) {
+            (Some(lapse), ..) if lapse.is_whole => format!("lapsed {}", self.date(lapse.time)),
+            (_, Some(mark), _) => format!("{lifted} {}", self.date(mark.time)),
+            (_, None, Some(mark)) => format!("partly {lifted} {}", self.date(mark.time)),
+            (Some(lapse), None, None) => format!("partly lapsed {}", self.date(lapse.time)),
+            (None, None, None) => "in force".to_owned(),
         };
         let mut drawn = HashSet::new();
         html! {
@@ -186,12 +202,14 @@ impl<'a> Plot<'a> {
                 title { (label) ": " (fate) }
                 text x="12" y=(y + 4) { (shortened(&label, 34)) }
                 @for period in periods {
-                    @let end = period.ended.map_or(as_of, |mark| mark.time);
+                    @let lapse = period.lapsed(as_of);
+                    @let stopped = period.ended.map_or(as_of, |mark| mark.time);
+                    @let end = lapse.filter(|lapse| lapse.is_whole).map_or(stopped, |lapse| lapse.time);
+                    @let narrowings = [period.narrowed.map(|mark| mark.time), lapse.map(|lapse| lapse.time)];
+                    @let narrowed = narrowings.into_iter().flatten().min().filter(|&time| time < end);
                     @if drawn.insert((self.x(period.began.time), self.x(end))) {
-                        (self.bar(class, [period.began.time, period.narrowed.map_or(end, |mark| mark.time)], y, 8))
-                        @if let Some(mark) = period.narrowed {
-                            (self.bar(&format!("{class} partial"), [mark.time, end], y, 8))
-                        }
+                        (self.bar(class, [period.began.time, narrowed.unwrap_or(end)], y, 8))
+                        @if let Some(time) = narrowed { (self.bar(&format!("{class} partial"), [time, end], y, 8)) }
                     }
                 }
                 text.fate x=(RIGHT + 14) y=(y + 4) { (fate) }
@@ -295,6 +313,7 @@ fn legend() -> Markup {
         ul.legend {
             (key("copy, now gone", html! { rect.gone x="-10" y="-6" width="20" height="12" rx="3" {} }))
             (key("still held", html! { path.held d="M-10-6h14l6 6-6 6h-14z" {} }))
+            (key("older than the log", html! { line.older x1="-10" x2="10" y1="0" y2="0" {} }))
             (key("overdue", html! { rect.late x="-10" y="-6" width="20" height="12" rx="3" {} }))
             (key("deadline", html! { path.deadline d=(DEADLINE) {} }))
             @for (index, (word, shape)) in MARKERS.into_iter().enumerate() {

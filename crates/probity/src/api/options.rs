@@ -55,6 +55,14 @@ impl Options {
         self
     }
 
+    /// Says whether some data is older than the log. If it is, data that the log never showed coming in is
+    /// taken as held from the event that first shows it. This implies [`Options::partial`].
+    #[must_use]
+    pub fn preexisting(mut self, preexisting: bool) -> Options {
+        self.engine.preexisting = preexisting;
+        self
+    }
+
     /// Says whether each [assumption](Report::assumptions) that was not accepted is also a finding for review.
     #[must_use]
     pub fn strict(mut self, strict: bool) -> Options {

@@ -41,7 +41,7 @@ const TIMEZONE: Key<Calendar> = key("timezone", value(Shape::Text, |entry| time_
     .example("'Europe/Paris'")
     .matters_with(&["policy.*.delete.retention"]);
 const HOLIDAYS: Key<BTreeSet<Date>> = key("holidays", value(Shape::Dates, holidays))
-    .about("Dates that requests.calendar skips.")
+    .about("Dates that are no business days, and that requests.calendar = \"eu\" skips.")
     .example("[2026-12-25]")
     .matters_with(&["policy.*.requests.within", "policy.*.requests.calendar"]);
 const RULES: Key<RuleSet> = key("rules", value(Shape::RuleSwitches, rules_off))

@@ -10,7 +10,9 @@
 //! minutes and the JSON Schema. So do the [`examples`], with which tests ask every command about every key.
 
 mod break_glass;
+mod consent;
 mod deletion;
+mod derive;
 mod examples;
 mod file;
 mod left_out;

@@ -4,20 +4,25 @@ use std::collections::BTreeSet;
 
 use super::reader::{Entry, Key, Value, key, value};
 use super::spec::{Form, KeySpec, Shape};
-use super::values::{MOMENT, TEXT, dotted_name, dotted_names, duration, positive_duration};
+use super::values::{MOMENT, TEXT, dotted_name, dotted_names, duration, interval};
 use crate::Period;
-use crate::policy::{Action, Allowed, Cause, Horizon, Liability, Moment, Obligation, Trigger};
+use crate::policy::{Action, Allowed, Cause, Clause, Horizon, Liability, Moment, Obligation, Trigger};
 use crate::toml_reader::Result;
 
 pub const OBLIGATION: Key<Vec<Obligation>> = key("obligation", value(Shape::ListOfTables(KEYS), obligations))
     .about("A duty that a trigger opens.")
     .example("[{ id = 'tell', when = { on = 'lost' }, within = '72h', do = { event = 'notify' } }]");
-const KEYS: &[KeySpec] = &[ID.spec, WHEN.spec, WITHIN.spec, DO.spec, LIABILITY.spec, DOC.spec];
+const KEYS: &[KeySpec] = &[ID.spec, WHEN.spec, EACH.spec, WITHIN.spec, DO.spec, LIABILITY.spec, DOC.spec];
 const ID: Key<String> = key("id", TEXT)
     .about("Its name, which an action's `for` may give.")
     .required()
     .example("'tell'")
     .other_example("'warn'");
+const EACH: Key<Clause> =
+    key("each", value(Shape::Choice(&["recipient"]), |entry| entry.position().map(|_| entry.clause())))
+        .about("Opens one duty for each recipient of the datum, which an action's `to` must name.")
+        .example("'recipient'")
+        .matters_with(&["policy.*.forward"]);
 /// Required unless the action is manual.
 const WITHIN: Key<Period> = key("within", duration(Horizon::Days))
     .about("How long each duty's window lasts.")
@@ -62,8 +67,16 @@ fn obligation(entry: &Entry<'_>) -> Result<Obligation> {
         let message = "only a `notify` is delivered by someone else, so only it can be a duty of performance";
         return Err(table.require_entry(&LIABILITY.spec)?.error(message));
     }
+    let each_recipient = table.get(&EACH)?;
+    if each_recipient.is_some() && matches!(action, Action::Delete | Action::Anonymize) {
+        let message = "data is deleted once, and not for each recipient";
+        return Err(table
+            .require_entry(&EACH.spec)?
+            .key_error(message)
+            .help("to tell each recipient, use `notify` or `done`"));
+    }
     let doc = action_doc.or(table.get(&DOC)?);
-    Ok(Obligation { id, clause, when, within, action, liability, doc })
+    Ok(Obligation { id, clause, when, each_recipient, within, action, liability, doc })
 }
 
 fn liability(entry: &Entry<'_>) -> Result<Liability> {
@@ -78,25 +91,26 @@ const AT: Key<Moment> =
     key("at", MOMENT).about("When it fires.").required().example("2026-03-01").other_example("2026-04-01");
 
 const REPEATEDLY: Form = Form { about: "Fires again and again.", keys: &[EVERY.spec, FROM.spec, UNTIL.spec] };
-const EVERY: Key<Period> = key("every", positive_duration(Horizon::Years))
-    .about("The period.")
-    .required()
-    .example("'1y'")
-    .other_example("'2y'");
+const EVERY: Key<Period> =
+    key("every", interval(Horizon::Years)).about("The period.").required().example("'1y'").other_example("'2y'");
 const FROM: Key<Moment> =
     key("from", MOMENT).about("The first firing. The default is one period after collection.").example("2026-03-01");
 const UNTIL: Key<Moment> = key("until", MOMENT).about("The last time it may fire.").example("2030-03-01");
 
-const ON_EVENT: Form = Form { about: "Fires at each such event.", keys: &[ON.spec] };
+const ON_EVENT: Form = Form { about: "Fires at each such event.", keys: &[ON.spec, CONTEXTS.spec] };
 const ON: Key<Cause> = key("on", value(Shape::Choice(&Cause::NAMES), |entry| Ok(Cause::ALL[entry.position()?])))
     .required()
     .example("'lost'")
     .other_example("'update'");
 
-const ON_USE: Form = Form { about: PURPOSE.spec.about, keys: &[word("on", "use").required().spec, PURPOSE.spec] };
+const CONTEXTS: Key<Allowed> = key("contexts", CASES).about("Fires only in these contexts.").example("['eu']");
+
+const ON_USE: Form =
+    Form { about: PURPOSE.spec.about, keys: &[word("on", "use").required().spec, PURPOSE.spec, CONTEXTS.spec] };
 const PURPOSE: Key<Allowed> = key("purpose", CASES).about("Fires only for these purposes.").example("'marketing'");
 
-const ON_FORWARD: Form = Form { about: TO.spec.about, keys: &[word("on", "forward").required().spec, TO.spec] };
+const ON_FORWARD: Form =
+    Form { about: TO.spec.about, keys: &[word("on", "forward").required().spec, TO.spec, CONTEXTS.spec] };
 const TO: Key<Allowed> = key("to", CASES).about("Fires only for these recipients.").example("'psp'");
 
 /// The one or more names that a trigger is limited to.
@@ -133,7 +147,7 @@ fn trigger(when: &Entry<'_>) -> Result<Trigger> {
             None
         }
     };
-    Ok(Trigger::On { cause, only })
+    Ok(Trigger::On { cause, only, contexts: any_form.get(&CONTEXTS)? })
 }
 
 /// The action, and a manual one's own document.

@@ -26,6 +26,8 @@ pub enum Shape {
     /// The number 1.
     Version,
     Flag,
+    /// A whole number, of one or more.
+    Count,
     Text,
     /// Exactly this text.
     Word(&'static str),
@@ -79,6 +81,7 @@ impl Shape {
             Shape::OneOf(forms) => forms.iter().map(|form| form.keys).collect(),
             Shape::Version
             | Shape::Flag
+            | Shape::Count
             | Shape::Text
             | Shape::Word(_)
             | Shape::Choice(_)

@@ -1,15 +1,14 @@
 //! `collect`, `use`, `store` and `forward`. Each is `true`, `false` or a table.
 
+use super::consent::CONSENT;
 use super::reader::{Entry, Key, key, value};
 use super::spec::Shape;
-use super::values::{NAMES, SWITCH, duration, positive_duration, table};
+use super::values::{NAMES, SWITCH, duration, interval, table};
 use crate::Period;
 use crate::policy::{Allowed, Clause, Horizon, Review, Storage, Terms};
 use crate::toml_reader::Result;
 
 pub const PURPOSES: Key<Allowed> = key("purposes", NAMES).about("The purposes allowed.").example("['billing']");
-const CONSENT: Key<Option<Clause>> =
-    key("consent", SWITCH).about("Whether consent or another legal basis must be on record.").example("true");
 
 pub const COLLECT: Key<Terms> =
     key("collect", value(Shape::FlagOrTable(&[PURPOSES.spec, CONSENT.spec, MINIMAL.spec]), collect))
@@ -103,7 +102,7 @@ fn store(entry: &Entry<'_>) -> Result<Storage> {
 const REVIEW: Key<Review> = key("review", table(&[EVERY.spec, WITHIN.spec], review))
     .about("How often the need to store is reviewed.")
     .example("{ every = '2y' }");
-const EVERY: Key<Period> = key("every", positive_duration(Horizon::Years))
+const EVERY: Key<Period> = key("every", interval(Horizon::Years))
     .about("The time between review windows.")
     .required()
     .example("'2y'")
@@ -117,7 +116,7 @@ fn review(entry: &Entry<'_>) -> Result<Review> {
 }
 
 /// For a stage that is not a table: its clause, if it is `false`.
-fn prohibition(entry: &Entry<'_>) -> Result<Option<Clause>> {
+pub fn prohibition(entry: &Entry<'_>) -> Result<Option<Clause>> {
     match entry.as_flag() {
         Some(true) => Ok(None),
         Some(false) => Ok(Some(entry.clause())),

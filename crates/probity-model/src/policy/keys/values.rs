@@ -6,7 +6,7 @@ use crate::name::EVERYTHING;
 use crate::policy::{Allowed, Clause, Delay, Horizon, Moment, Stated};
 use crate::text::nearest;
 use crate::toml_reader::{Node, Result};
-use crate::{Calendar, Period};
+use crate::{Calendar, Period, is_bare_date};
 
 pub const TEXT: Value<String> = value(Shape::Text, |entry| entry.text().map(str::to_owned));
 
@@ -17,11 +17,15 @@ pub const SWITCH: Value<Option<Clause>> = value(Shape::Flag, |entry| Ok(entry.fl
 
 pub const NAMES: Value<Allowed> = value(Shape::Names, |list| Ok(Allowed::new(dotted_names(list)?, list.clause())));
 
-pub const MOMENT: Value<Moment> = value(Shape::Moment, |entry| {
+pub const MOMENT: Value<Moment> = value(Shape::Moment, moment);
+
+pub const STATED_MOMENT: Value<Stated<Moment>> = value(Shape::Moment, |entry| Ok(stated(entry, moment(entry)?)));
+
+fn moment(entry: &Entry<'_>) -> Result<Moment> {
     let text = entry.moment()?;
     let time = entry.calendar.parse(&text).map_err(|cause| entry.error(cause))?;
-    Ok(Moment { time, is_date: !text.contains([':', 'T', 't']) })
-});
+    Ok(Moment { time, is_date: is_bare_date(&text) })
+}
 
 /// A duration in a place where minutes are no surprise.
 pub const SHORT_DURATION: Value<Period> = value(Shape::Duration(None), |entry| entry.period());
@@ -34,11 +38,17 @@ pub const fn stated_duration(horizon: Horizon) -> Value<Stated<Period>> {
     value(Shape::Duration(Some(horizon)), |entry| Ok(stated(entry, entry.period()?)))
 }
 
-pub const fn positive_duration(horizon: Horizon) -> Value<Period> {
+/// The time between repeats of something.
+pub const fn interval(horizon: Horizon) -> Value<Period> {
     value(Shape::Duration(Some(horizon)), |entry| {
         let period = entry.period()?;
         if period.is_zero() {
             return Err(entry.error(format!("`{}` must be longer than zero", entry.key())));
+        }
+        if period.business_days() > 0 {
+            return Err(
+                entry.error(format!("`{}` cannot be in business days, which only count to a deadline", entry.key()))
+            );
         }
         Ok(period)
     })

@@ -37,7 +37,16 @@ pub struct Judging {
     #[arg(long)]
     partial: bool,
     #[command(flatten)]
+    adopting: Adopting,
+    #[command(flatten)]
     pub assuming: Assuming,
+}
+
+#[derive(clap::Args)]
+pub struct Adopting {
+    /// Some data is older than the log: take it as held from where the log first shows it. Implies --partial
+    #[arg(long)]
+    pub preexisting: bool,
 }
 
 #[derive(clap::Args)]
@@ -74,7 +83,7 @@ impl Judging {
         let as_of =
             self.as_of.as_deref().map(parse).transpose().map_err(|cause| Failure::new(format!("--as-of: {cause}")))?;
         Ok(Plan {
-            options: Options { as_of, partial: self.partial },
+            options: Options { as_of, partial: self.partial, preexisting: self.adopting.preexisting },
             strictness: self.assuming.strictness(),
             sources: logs.sources()?,
             ..Plan::new(policy)

@@ -1,6 +1,8 @@
 //! `probity abstract`.
 
 use probity_audit::Abstraction;
+use probity_input::InputError;
+use probity_model::log_of;
 use probity_model::text::counted;
 
 use crate::event_output::EventOutput;
@@ -24,8 +26,17 @@ pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
                 output.extend(abstraction.feed(event).iter());
             }
         })?;
-    output.print(intake)?;
     let losses = abstraction.losses();
+    if let Some(row) = losses.inventory {
+        let cause = "`abstract` cannot take a `present` event, since an inventory is about copies and a trace has none; \
+            leave the inventory out";
+        return Err(InputError::at(log_of(row, &intake.names), row.line, cause).into());
+    }
+    output.print(intake)?;
+    if losses.lineages > 0 {
+        let derives = counted(losses.lineages, "derive", "derives");
+        terminal::warn(format!("the trace leaves out the `from` of {derives}, so nothing binds their results there"));
+    }
     if losses.untracked > 0 {
         let events = counted(losses.untracked, "event", "events");
         terminal::warn(format!(

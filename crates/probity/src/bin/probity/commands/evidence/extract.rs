@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 use std::io::BufRead;
 
 use probity_audit::Audit;
-use probity_input::MAX_LINE_BYTES;
+use probity_input::{InputError, MAX_LINE_BYTES};
 use probity_model::text::{counted, grouped};
-use probity_model::{Batch, Calendar, Event, Time};
+use probity_model::{Batch, Calendar, Event, Time, log_of};
 use probity_report::json::write_event;
 use probity_seal::extract::format::{self, Unproved};
-use probity_seal::extract::{Entry, Redaction, Selection};
+use probity_seal::extract::{Entry, Reach, Redaction, Selection};
 use probity_seal::{Checkpoint, Hash, Prover};
 
 use crate::event_output::warn_of_gaps;
 use crate::failure::{Failure, Result};
-use crate::inputs::Inputs;
+use crate::inputs::{Adopting, Inputs};
 use crate::open_logs::OpenLogs;
 use crate::terminal;
 use probity_run::seals::{LogFile, fault};
@@ -26,27 +26,38 @@ pub struct Arguments {
     subject: String,
     #[command(flatten)]
     inputs: Inputs,
+    #[command(flatten)]
+    adopting: Adopting,
 }
 
 /// By line number: its bytes, and its proof.
 type Sealed = BTreeMap<u64, (Vec<u8>, Vec<Hash>)>;
 
-pub fn run(Arguments { subject, inputs }: Arguments) -> Result<()> {
+pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
     let (policy, names) = super::policy_and_names(&inputs)?;
     let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar)?;
     let files: Vec<_> = logs.logs.paths().map(LogFile::new).collect();
     let mut notes = files.iter().map(|log| Ok(log.note()?)).collect::<Result<Vec<_>>>()?;
     // The audit knows whose data a ref holds.
-    let start = || (Audit::without_rules(&policy), Selection::new(&subject), Time::MIN);
+    let start = || (Audit::without_rules(&policy, adopting.preexisting), Selection::new(&subject, &policy), Time::MIN);
     let ((_, selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
         let mut room = Batch::default();
         for event in events {
-            selection.see(&audit.with_doubt_on_subject(*event, &mut room), |address| audit.facts().held_at(address));
+            if event.is_on_whole_place() {
+                selection.see_place(event, reach(audit, event, &subject));
+            } else {
+                selection
+                    .see(&audit.with_doubt_on_subject(*event, &mut room), |address| audit.facts().holder_of(address));
+            }
             audit.feed(*event);
+            selection.follow_refs(event, |address| audit.facts().holder_of(address));
             *end = event.mark.time;
         }
     })?;
     warn_of_gaps(&intake);
+    if let Some((mark, cause)) = selection.obstacle {
+        return Err(InputError::at(log_of(mark, &intake.names), mark.line, cause).into());
+    }
     if selection.is_empty() {
         return Err(Failure::new(format!("no event is about \"{subject}\"; subjects are compared exactly")));
     }
@@ -80,6 +91,14 @@ pub fn run(Arguments { subject, inputs }: Arguments) -> Result<()> {
     let events = counted(entries.len() as u64, "event", "events");
     terminal::tell(&format!("note: extracted {events}, {} with a proof", grouped(proved)));
     Ok(())
+}
+
+fn reach(audit: &Audit, event: &Event<'_>, subject: &str) -> Reach {
+    match &audit.facts().copies_reached(event, subject)[..] {
+        [] => Reach::Nothing,
+        copies if copies.iter().any(|copy| copy.location.is_snapshot) => Reach::Snapshots,
+        _ => Reach::Copies,
+    }
 }
 
 fn prove(log: &LogFile, checkpoint: &Checkpoint, wanted: impl Iterator<Item = u64>) -> Result<Sealed> {

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use probity_audit::Audit;
-use probity_model::{Batch, Field};
+use probity_model::Batch;
 use probity_seal::{Census, Pass};
 
 use crate::event_output::EventOutput;
 use crate::failure::{Failure, Result};
-use crate::inputs::Inputs;
+use crate::inputs::{Adopting, Inputs};
 use crate::open_logs::OpenLogs;
 use probity_run::seals;
 
@@ -19,9 +19,11 @@ pub struct Arguments {
     key: PathBuf,
     #[command(flatten)]
     inputs: Inputs,
+    #[command(flatten)]
+    adopting: Adopting,
 }
 
-pub fn run(Arguments { key, inputs }: Arguments) -> Result<()> {
+pub fn run(Arguments { key, inputs, adopting }: Arguments) -> Result<()> {
     let (key, (policy, names)) = (seals::private_key(&key)?, super::policy_and_names(&inputs)?);
     let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar)?;
     let ((census, counted), _) = logs.replay(<(Census, usize)>::default, |(census, count), events| {
@@ -32,13 +34,12 @@ pub fn run(Arguments { key, inputs }: Arguments) -> Result<()> {
     })?;
     let pseudonymiser = census.pseudonymiser(&key, names);
     // The audit knows whose data a ref holds, and so whether a `to` is its subject.
-    let start = || (Audit::without_rules(&policy), Pass::default(), EventOutput::new(), 0);
+    let start = || (Audit::without_rules(&policy, adopting.preexisting), Pass::default(), EventOutput::new(), 0);
     let ((.., output, count), intake) = logs.replay(start, |(audit, pass, output, count), events| {
         let mut room = Batch::default();
         for event in events {
-            let held = event.get(Field::Ref).and_then(|address| audit.facts().held_at(address));
             let doubted = audit.with_doubt_on_subject(*event, &mut room);
-            output.extend(pseudonymiser.apply(&doubted, held.map(|(subject, _)| subject), pass));
+            output.extend(pseudonymiser.apply(&doubted, |address| audit.facts().holder_of(address), pass));
             audit.feed(*event);
         }
         *count += events.len();
