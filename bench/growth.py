@@ -30,7 +30,7 @@ DAILY = '[[policy.p.obligation]]\nid = "o"\nwhen = { every = "1d" }\nwithin = "1
 Shape = Callable[[int], Iterator[str]]
 
 
-def event(kind: str, days: float = 0, **fields: str) -> str:
+def event(kind: str, days: float = 0, /, **fields: str) -> str:
     time = (START + timedelta(days=days)).strftime("%Y-%m-%dT%H:%M:%SZ")
     return json.dumps({"time": time, "event": kind, "subject": "u", **fields}) + "\n"
 
@@ -84,6 +84,23 @@ def missed_windows(n: int) -> Iterator[str]:
     yield event("own", 1000)
 
 
+def backups_of_many_places(n: int) -> Iterator[str]:
+    for i in range(n):
+        yield event("collect", subject=f"u{i}", type="d", place=f"db.t{i}")
+        yield event("copy", subject="*", from_place=f"db.t{i}", place=f"backup.t{i}")
+    yield from (event("delete", subject="*", place=f"backup.t{i}") for i in range(n))
+
+
+def a_long_chain_of_derives(n: int) -> Iterator[str]:
+    yield from (event("consent"), event("collect", type="d", ref="r0"))
+    yield from (event("derive", type=f"d.t{i % 10}", ref=f"r{i + 1}", **{"from": f"r{i}"}) for i in range(n))
+
+
+def an_inventory_of_one_subject(n: int) -> Iterator[str]:
+    yield event("delete_request")
+    yield from (event("present", type="d", ref=f"r{i}", place="db", since="2020-01-01") for i in range(n))
+
+
 SHAPES: list[tuple[Shape, str]] = [
     (statements_under_a_taxonomy, TAXONOMY),
     (withdrawals_between_uses, ""),
@@ -93,6 +110,9 @@ SHAPES: list[tuple[Shape, str]] = [
     (requests_times_types, ""),
     (chained_holds, ""),
     (missed_windows, DAILY),
+    (backups_of_many_places, ""),
+    (a_long_chain_of_derives, ""),
+    (an_inventory_of_one_subject, ""),
 ]
 
 

@@ -16,7 +16,16 @@ use = { purposes = ["billing", "ads"], by = ["crm"], contexts = ["eu"], consent 
 store = { places = ["main", "backup"], review = { every = "20d", within = "5d" } }
 forward = { to = ["psp"], purposes = ["billing"], consent = true }
 requests = { within = "10d", extension = "5d" }
-delete = { retention = "40d", after_unregister = "5d", notify_within = "1d", keep = { places = ["backup"] } }
+derive = { into = ["contact"], min_group = 1000 }
+
+[policy.contact.delete]
+retention = "40d"
+after_unregister = "5d"
+after_inactivity = "30d"
+not_before = "2d"
+notify_within = "1d"
+by = ["crm"]
+keep = { places = ["backup"], for = "10d" }
 
 [[policy.contact.obligation]]
 id = "tell-of-loss"
@@ -74,6 +83,24 @@ KINDS = {
     **{kind: (1, "type?") for kind in ("access_request", "extend", "withdraw", "declare", "unregister")},
     **{kind: (1, "type?") for kind in ("restrict", "unrestrict", "hold", "release", "lost", "notify")},
 }
+
+ROW = {"subject": "old", "type": "contact.email"}
+LIFE_CYCLE = [
+    {"time": f"2026-02-{day:02}T12:00:00Z", **event}
+    for day, event in enumerate(
+        [
+            {"event": "collect", **ROW, "place": "main"},
+            {"event": "derive", "subject": "old", "type": "health", "from": "contact.email"},
+            {"event": "copy", "subject": "*", "from_place": "main", "place": "backup.1"},
+            {"event": "delete_request", **ROW},
+            {"event": "delete", **ROW},
+            {"event": "present", **ROW, "place": "main"},
+            {"event": "use", "subject": "*", "place": "nowhere"},
+            {"event": "anonymize", "subject": "*", "place": "laptop"},
+        ],
+        start=1,
+    )
+]
 
 
 def events(seed, count=3000):

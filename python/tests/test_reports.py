@@ -30,12 +30,20 @@ def test_every_rule(agreed, folder):
         {"time": "2026-03-01T00:00:00Z", "event": "withdraw", "subject": "S1"},
         {"time": "2026-03-01T00:00:00Z", "event": "consent", "subject": "s2", "purposes": ["ads"]},
     ]
-    log.write_text("".join([*lines[:2500], "not JSON\n", "\n", *lines[2500:], generated.lines(slips), "not JSON"]))
+    more = generated.lines(slips) + generated.lines(generated.LIFE_CYCLE)
+    log.write_text("".join([*lines[:2500], "not JSON\n", "\n", *lines[2500:], more, "not JSON"]))
     (folder / "policy.toml").write_text(f'{generated.POLICY}[[left_out]]\nrule = "no ads for children"\n')
     report = agreed(POLICY, JSON, "--design=design.arch", "--sample=5", "--skip-invalid", "--strict", log, partitions=5)
     every_rule = set(re.findall(r"^## (.+)", probity("rules", "--markdown").out, re.MULTILINE))
     assert {finding["rule"] for finding in json.loads(report.out)["findings"]} == every_rule - ABOUT_DESIGNS
     assert report.status == 1
+
+
+def test_data_that_is_older_than_the_log(agreed, folder):
+    log = folder / "log.jsonl"
+    log.write_text(log.read_text() + generated.lines(generated.LIFE_CYCLE))
+    report = json.loads(agreed(POLICY, JSON, "--preexisting", log, partitions=3).out)
+    assert "unknown-age" in {assumption["name"] for assumption in report["assumptions"]}
 
 
 def test_a_folder_of_every_kind_of_file(agreed, folder):

@@ -14,6 +14,7 @@ mod evidence;
 mod formats;
 mod lapses;
 mod library;
+mod lifecycle;
 mod limits;
 mod mappings;
 mod matching;

@@ -1,5 +1,6 @@
-//! Assumptions and decisions give the same report when the steps of a cluster judge the log.
+//! Assumptions, decisions and the life cycle give the same report when the steps of a cluster judge the log.
 
+use probity_audit::Options;
 use std::collections::BTreeMap;
 
 use probity_model::{Strictness, TextFile};
@@ -7,6 +8,7 @@ use probity_run::Plan;
 use probity_shard::wire::{self, Frames, Tag};
 use probity_shard::{Error, Job, Log, Wanted};
 
+use crate::evidence::random;
 use crate::sandbox::{ANY_TYPE, Run, Sandbox, event};
 
 type Frame = (Tag, Vec<u8>);
@@ -51,6 +53,7 @@ fn on_shards(sandbox: &Sandbox, shards: u32, wanted: Wanted, arguments: &str) ->
     let plan = Plan {
         strictness: Strictness { is_strict: true, accepted: Vec::new() },
         decisions: Some(probity_input::decisions::read(&sandbox.path("decisions.jsonl")).unwrap()),
+        options: Options { preexisting: arguments.contains("--preexisting"), ..Options::default() },
         ..Plan::new(policy.try_into().unwrap())
     };
     let logs = vec![Log::new("log.jsonl".to_owned(), None, Some(log.len() as u64))];
@@ -102,4 +105,18 @@ fn copies_count_once_and_upheld_findings_are_restored_once() {
             }
         }
     }
+}
+
+#[test]
+fn events_on_a_whole_place_reach_every_shard() {
+    let mut rules = std::collections::BTreeSet::new();
+    for seed in 0..12 {
+        let sandbox = Sandbox::with(&random::lived_policy(), random::log(seed, true));
+        let flags = if seed % 2 == 0 { "--preexisting" } else { "" };
+        let arguments = format!("check --format json --strict --decisions decisions.jsonl {flags} log.jsonl");
+        let whole = sandbox.write("decisions.jsonl", "").run(&arguments);
+        assert_eq!(on_shards(&sandbox, 7, Wanted::AllAndNew, &arguments).out, whole.out, "seed {seed}");
+        rules.extend(whole.findings(&["rule", "subject"]).into_iter().filter(|finding| finding.ends_with(" null")));
+    }
+    assert!(rules.contains("small-group null") && rules.contains("untracked-data null"), "{rules:?}");
 }

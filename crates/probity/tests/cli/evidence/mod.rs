@@ -4,7 +4,7 @@ mod checking;
 mod extracts;
 mod frozen;
 mod properties;
-mod random;
+pub mod random;
 mod sealing;
 #[cfg(unix)]
 mod survival;

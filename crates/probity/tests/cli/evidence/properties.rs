@@ -11,9 +11,16 @@ use crate::sandbox::{Sandbox, event};
 const COMPARED: [&str; 8] = ["subject", "rule", "verdict", "time", "type", "deadline", "policy", "obligations"];
 
 /// Each finding, after the line that it is reported at.
-fn findings(sandbox: &Sandbox, log: &str) -> Vec<(usize, String)> {
-    let run = sandbox.run(&format!("check --format json {log}"));
+fn findings(sandbox: &Sandbox, log: &str, flags: &str) -> Vec<(usize, String)> {
+    let run = sandbox.run(&format!("check --format json {flags} {log}"));
     run.findings(&["line"]).iter().map(|line| line.parse().unwrap()).zip(run.findings(&COMPARED)).collect()
+}
+
+/// A policy, a log and flags. Every other seed has the whole life cycle, and half of those have older data.
+fn case(seed: u64) -> (String, String, &'static str) {
+    let is_lived = seed % 2 == 1;
+    let policy = if is_lived { random::lived_policy() } else { POLICY.to_owned() };
+    (policy, random::log(seed, is_lived), if seed % 4 == 1 { "--preexisting" } else { "" })
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
@@ -34,7 +41,9 @@ fn pseudonyms_keep_every_finding_and_name_nobody() {
     sandbox.run("keygen other");
     assert_ne!(events(&sandbox.pipe("pseudonymise --key other.key -", &roll).out)[0], pseudonyms[0]);
     for seed in 0..30 {
-        let hidden = sandbox.write("log.jsonl", random::log(seed)).run("pseudonymise --key acme.key log.jsonl").out;
+        let (policy, log, flags) = case(seed);
+        sandbox.write("policy.toml", policy).write("log.jsonl", log);
+        let hidden = sandbox.run(&format!("pseudonymise --key acme.key {flags} log.jsonl")).out;
         let secrets = ["ann_a", "bob_b", "cy_c", "db/", "id/", "routine", "via", "note"];
         assert!(secrets.iter().all(|secret| !hidden.contains(secret)), "seed {seed}: {hidden}");
         let has_foreign_origin = |event: &Value| event.get("origin").is_some_and(|origin| *origin != event["subject"]);
@@ -44,21 +53,22 @@ fn pseudonyms_keep_every_finding_and_name_nobody() {
             let pairs = PEOPLE.iter().zip(&pseudonyms);
             pairs.fold(finding, |finding, (name, event)| finding.replace(name, event["subject"].as_str().unwrap()))
         };
-        let expected = sorted(findings(&sandbox, "log.jsonl").into_iter().map(rename));
-        let found = findings(sandbox.write("hidden.jsonl", hidden), "hidden.jsonl");
+        let expected = sorted(findings(&sandbox, "log.jsonl", flags).into_iter().map(rename));
+        let found = findings(sandbox.write("hidden.jsonl", hidden), "hidden.jsonl", flags);
         assert_eq!(sorted(found.into_iter().map(|(_, finding)| finding)), expected, "seed {seed}");
     }
-    assert!(rules.len() >= 18, "{rules:?}");
+    assert!(rules.len() >= 26, "{rules:?}");
 }
 
 #[test]
 fn an_extract_keeps_its_persons_findings_and_names_nobody_else() {
     let (mut overwritings, mut shared_alarms, mut proved) = (0, 0, 0);
     for seed in 100..125 {
-        let (sandbox, source) = (sealed(POLICY, random::log(seed)), events(&random::log(seed)));
-        let all = findings(&sandbox, "log.jsonl");
+        let (policy, log, flags) = case(seed);
+        let (sandbox, source) = (sealed(&policy, &log), events(&log));
+        let all = findings(&sandbox, "log.jsonl", flags);
         for person in PEOPLE {
-            let extract = sandbox.run(&format!("extract --subject {person} log.jsonl")).out;
+            let extract = sandbox.run(&format!("extract --subject {person} {flags} log.jsonl")).out;
             let mut others = PEOPLE.iter().filter(|&&other| other != person);
             assert!(
                 others.all(|other| !extract.contains(other.trim_start_matches("staff."))),
@@ -66,13 +76,14 @@ fn an_extract_keeps_its_persons_findings_and_names_nobody_else() {
             );
             let lines = events(&extract);
             let line_in_log = |event: &Value| event["extract"]["line"].as_u64().unwrap() as usize;
-            let found = findings(sandbox.write("one.jsonl", &extract), "one.jsonl");
+            let found = findings(sandbox.write("one.jsonl", &extract), "one.jsonl", flags);
             let found = sorted(found.into_iter().map(|(line, finding)| (line_in_log(&lines[line - 1]), finding)));
             // A finding with no subject is on a ref. It belongs here if its event does, and not only as an overwriting.
             let is_theirs = |(line, finding): &&(usize, String)| {
                 let is_its_event =
                     |it: &Value| it["extract"]["line"] == *line && it["event"] == source[line - 1]["event"];
-                finding.starts_with(person) || finding.starts_with("null") && lines.iter().any(is_its_event)
+                finding.starts_with(person)
+                    || finding.starts_with("null") && !finding.contains("small-group") && lines.iter().any(is_its_event)
             };
             assert_eq!(found, sorted(all.iter().filter(is_theirs).cloned()), "seed {seed}, {person}");
             for event in &lines[..lines.len() - 1] {
@@ -84,5 +95,5 @@ fn an_extract_keeps_its_persons_findings_and_names_nobody_else() {
             assert_says(&sandbox.run("verify --key acme.pub one.jsonl"), 3, "rewritten");
         }
     }
-    assert!(overwritings > 100 && shared_alarms > 50 && proved > 1000, "{overwritings} {shared_alarms} {proved}");
+    assert!(overwritings > 50 && shared_alarms > 25 && proved > 1000, "{overwritings} {shared_alarms} {proved}");
 }

@@ -28,6 +28,21 @@ window = "1d"
 contexts = ["eu"]
 "#;
 
+/// The same, with the life cycle's keys.
+pub fn lived_policy() -> String {
+    let more = r#"derive = { into = ["mail"], min_group = 3 }
+obligation = [
+  { id = "moved", when = { on = "update", contexts = ["eu"] }, each = "recipient", within = "1d", do = { event = "notify" } },"#;
+    POLICY
+        .replace("obligation = [", more)
+        .replace(r#"["eu"], consent = true"#, r#"["eu"], consent = { opt_out = true, grace = "3h", lasts = "1d" }"#)
+        .replace("extension =", r#"pause = "1d", extension ="#)
+        .replace(
+            r#"keep = { places"#,
+            r#"after_inactivity = "9h", not_before = "5h", by = ["crm"], keep = { for = "1d", places"#,
+        )
+}
+
 fn value(rng: &mut Rng, field: Field) -> &'static str {
     let choices: &[&str] = match field {
         Field::Subject | Field::Origin | Field::Via => &PEOPLE,
@@ -43,16 +58,23 @@ fn value(rng: &mut Rng, field: Field) -> &'static str {
         Field::Policy => &["p"],
         Field::Kind => &["fire"],
         Field::Name => &["log"],
+        Field::From => &["db/1", "db/2", "home/bob_b", "mail", "card"],
+        Field::Since | Field::Until => &["2025-12-01", "2026-01-01T00:00:00Z", "2026-01-04"],
         _ => Kind::Delivery.choices(field).unwrap_or(&["consent"]),
     };
     choices[rng.usize(..choices.len())]
 }
 
-fn event(rng: &mut Rng, hour: usize) -> Value {
+fn event(rng: &mut Rng, hour: usize, is_lived: bool) -> Value {
     use Kind::*;
     let common =
         [Collect, Collect, Collect, Copy, Copy, Use, Use, Forward, Forward, Notify, BreakGlass, Consent, Context];
-    let kinds = if rng.u8(..3) > 0 { &common } else { Kind::ALL };
+    let lived = [Derive, Derive, Present, Present, Delete, Anonymize, DeleteRequest, Update];
+    let kinds = match rng.u8(..3) {
+        0 => Kind::ALL,
+        1 if is_lived => &lived,
+        _ => &common,
+    };
     let kind = kinds[rng.usize(..kinds.len())];
     let offset = if rng.u8(..9) > 0 { "" } else { "Z" };
     let mut event =
@@ -63,6 +85,7 @@ fn event(rng: &mut Rng, hour: usize) -> Value {
         let is_stated = match field {
             _ if shape.required.contains(field) => true,
             Field::Ref => has_ref,
+            Field::FromPlace => false,
             // A doubt about several people is reported under whichever name sorts first.
             Field::Doubt => kind != BreakGlass && rng.u8(..20) == 0,
             Field::Subject | Field::Type if shape.known.contains(Field::Ref) => !has_ref || rng.u8(..5) == 0,
@@ -77,14 +100,35 @@ fn event(rng: &mut Rng, hour: usize) -> Value {
     if rng.u8(..8) == 0 {
         event["note"] = json!(value(rng, Field::Reason));
     }
+    if is_lived {
+        make_lived(rng, kind, &mut event);
+    }
     event
 }
 
+/// Gives each subject refs of their own, and makes some events act on a whole place.
+fn make_lived(rng: &mut Rng, kind: Kind, event: &mut Value) {
+    if kind.needs_on_whole_place().is_some() && rng.u8(..3) == 0 {
+        (event["subject"], event["ref"], event["to_ref"]) = (json!("*"), Value::Null, Value::Null);
+        (event["place"], event["from_place"]) = (json!(value(rng, Field::Place)), json!(value(rng, Field::Place)));
+        return;
+    }
+    if kind.shape().known.contains(Field::Ref) && event.get("subject").is_none() {
+        (event["subject"], event["type"]) = (json!(value(rng, Field::Subject)), json!(value(rng, Field::Type)));
+    }
+    let owner = PEOPLE.iter().position(|name| event["subject"] == *name).unwrap_or(0);
+    for key in ["ref", "to_ref", "from"] {
+        if let Some(refs) = event.get_mut(key) {
+            *refs = refs.to_string().replace('/', &format!("/{owner}/")).parse().unwrap();
+        }
+    }
+}
+
 /// Times tie and step back, and some events come again: unchanged, or changed only in what must be hidden.
-pub fn log(seed: u64) -> String {
+pub fn log(seed: u64, is_lived: bool) -> String {
     let (mut rng, mut lines) = (Rng::with_seed(seed), String::new());
     for step in 0..200 {
-        let mut event = event(&mut rng, step / 3 * 2);
+        let mut event = event(&mut rng, step / 3 * 2, is_lived);
         lines += &format!("{event}\n");
         while rng.u8(..8) == 0 {
             event["reason"] = json!(value(&mut rng, Field::Reason));
