@@ -9,7 +9,7 @@ use crate::rules::{Act, consent, early_deletion};
 use crate::state::{Bond, CollectionId, CopyId, Origin};
 
 impl Core {
-    #[inline]
+    #[inline(always)]
     pub(super) fn collect(&mut self, event: &Event<'_>, bonds: Vec<Bond>) {
         let (name, data_type) = (event.required(Field::Subject), event.required(Field::Type));
         let (policy, place) = (self.file.of_collection(event), event.get(Field::Place));

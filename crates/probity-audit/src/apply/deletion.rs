@@ -34,7 +34,9 @@ impl Core {
 
     fn delete_ref(&mut self, event: &Event<'_>) -> bool {
         let Some(Target { datum, copy: Some(copy), .. }) = self.state.target(event) else { return false };
-        self.judge_deleter(datum, &[copy], event);
+        if self.needs.deleters {
+            self.judge_deleter(datum, &[copy], event);
+        }
         self.remove_and_settle(datum, &[copy], event);
         true
     }
@@ -59,17 +61,15 @@ impl Core {
             copies.extend(self.state.take_out_snapshots(id, place));
         }
         copies.sort_by_key(|&copy| self.state.copies[copy].made);
-        self.judge_deleter(id, &copies, event);
+        if self.needs.deleters {
+            self.judge_deleter(id, &copies, event);
+        }
         self.remove_and_settle(id, &copies, event);
         !copies.is_empty()
     }
 
     /// One finding for the datum, if the event's `by` may not delete some of `copies`.
-    #[inline]
     fn judge_deleter(&mut self, id: DatumId, copies: &[CopyId], event: &Event<'_>) {
-        if !self.needs.deleters {
-            return;
-        }
         let mut flag = None;
         for policy in
             copies.iter().filter_map(|&copy| self.state.collections[self.state.copies[copy].collection].policy)
@@ -133,6 +133,7 @@ impl Core {
     }
 
     /// Closes the runs of duties to delete that are now met. Returns the oldest run of such erasures.
+    #[inline(never)]
     fn meet_purges(&mut self, id: DatumId, last_removed: Option<CopyId>, now: Mark) -> Option<Run> {
         let datum = &mut self.state.data[id];
         let person = &mut self.state.subjects[datum.subject];

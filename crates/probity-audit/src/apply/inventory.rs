@@ -92,6 +92,7 @@ impl Core {
     }
 
     /// The value of `since` or `until`. The reader has doubted one that is no time.
+    #[inline(always)]
     pub(super) fn read_time(&mut self, event: &Event<'_>, field: Field) -> Option<Time> {
         let reading = self.file.calendar.read(event.get(field)?).ok()?;
         if let Some(assumption) = reading.assumption.filter(|&it| !event.assumptions().any(|noted| noted == it)) {

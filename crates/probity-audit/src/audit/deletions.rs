@@ -37,6 +37,6 @@ impl Audit {
 
     /// Takes back `all` that were taken, and keeps the record itself from now on.
     pub fn take_back_deletions(&mut self, all: impl Iterator<Item = Deletion>) {
-        self.core.state.deletions = Deletions::Indexed(all.map(|deletion| (deletion.key, deletion.mark)).collect());
+        self.core.state.deletions = Deletions::Indexed(all.collect());
     }
 }

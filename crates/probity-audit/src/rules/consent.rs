@@ -2,7 +2,7 @@
 
 use probity_model::name::EVERYTHING;
 use probity_model::policy::{ConsentTerms, Taxonomy, Terms};
-use probity_model::{Field, Rule, Stage};
+use probity_model::{Field, Rule, Stage, Time};
 
 use super::act::Act;
 use crate::findings::Flag;
@@ -127,18 +127,19 @@ fn refused(rule: Rule, terms: &ConsentTerms, question: Question<'_>, answer: Ans
             violation(&format!("after {what}{}", grace.unwrap_or_default()), advice).citing(mark, "withdrawn")
         }
         Answer::Flawed(mark, flaw) => {
+            let ago = |time: Time| question.standard.map(|standard| standard.now.since(time)).unwrap_or_default();
             let (cause, advice, clause) = match flaw {
                 Flaw::Basis => (
                     "under a legal basis that the policy does not accept for this".to_owned(),
                     "Get consent under one of the bases that the policy lists.",
                     terms.bases.as_ref().map(|bases| &bases.clause),
                 ),
-                Flaw::Ended(until) => (format!("after consent ended, at {until}"), renew, None),
+                Flaw::Ended(until) => (format!("{} after consent ended", ago(until)), renew, None),
                 Flaw::Lapsed(last) => {
-                    (format!("after consent lapsed, at {last}"), renew, terms.lasts.as_ref().map(|it| &it.clause))
+                    (format!("{} after consent lapsed", ago(last)), renew, terms.lasts.as_ref().map(|it| &it.clause))
                 }
                 Flaw::Outdated(since) => (
-                    format!("with a consent from before the notice changed, at {since}"),
+                    format!("{} after the notice changed, with a consent from before that", ago(since)),
                     renew,
                     terms.since.as_ref().map(|it| &it.clause),
                 ),

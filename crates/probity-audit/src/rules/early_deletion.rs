@@ -37,13 +37,16 @@ pub struct EarlyDeletion;
 impl Check for EarlyDeletion {
     #[inline]
     fn on_collection_end(clock: &Clock<'_>, last: CopyView<'_>, event: &Event<'_>, findings: &mut Findings) {
-        if let Some(flag) = check(clock.file, last, event) {
+        let has_limit = last.collection.policy.is_some_and(|policy| clock.file[policy].delete.not_before.is_some());
+        if (has_limit || last.collection.details().is_some())
+            && let Some(flag) = check(clock.file, last, event)
+        {
             findings.add(clock.anchor(Origin::of(event)), Some(flag));
         }
     }
 }
 
-#[inline]
+#[inline(never)]
 fn check(file: &PolicyFile, last: CopyView<'_>, event: &Event<'_>) -> Option<Flag> {
     let collection = last.collection;
     let MinimumClock { start, is_known, shown, policy } = clock_of(file, collection);
@@ -53,8 +56,12 @@ fn check(file: &PolicyFile, last: CopyView<'_>, event: &Event<'_>) -> Option<Fla
         return None;
     }
     let flag = if is_known {
-        let message =
-            format!("{} was deleted {} too early; it had to be kept until {free}", last.location(), free.since(now));
+        let message = format!(
+            "{} was deleted {} too early; it had to be kept for {}",
+            last.location(),
+            free.since(now),
+            least.value
+        );
         Flag::violation(
             Rule::EarlyDeletion,
             message,

@@ -28,7 +28,7 @@ const WORDING: Wording = Wording {
     pending: "",
 };
 
-#[inline]
+#[inline(always)]
 pub fn due<'a>(clock: &Clock<'a>, datum: &Datum) -> Option<Due<'a>> {
     let policy = &clock.file[datum.first_policy?];
     let period = policy.delete.after_inactivity.as_ref()?;
@@ -44,7 +44,7 @@ pub fn can_restart(clock: &Clock<'_>, datum: &Datum, now: Time) -> bool {
 fn flag(due: &Due<'_>, datum: &Datum, moment: Moment, state: &str) -> Option<Flag> {
     let active = datum.details().and_then(|details| details.active);
     let flag = due.judge(Rule::Inactivity, moment, &WORDING, || match active {
-        Some((time, _)) => format!("the subject had not been active since {time}, and the data was {state}"),
+        Some(_) => format!("the subject was no longer active, and the data was {state}"),
         None => format!("the log shows no activity of the subject since this line, and the data was {state}"),
     });
     let flag = flag?.under(datum.first_policy);

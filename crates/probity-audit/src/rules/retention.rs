@@ -79,7 +79,9 @@ fn with_start(flag: Flag, collection: &Collection, bond: Option<&Bond>) -> Flag 
             evidence::citing_bond(flag.citing(bond.source, "the clock of that source"), bond, None)
         }
         (None, Some(Adoption::Dated { since, by })) => {
-            say(flag, format!("; an inventory dates it from {since}")).citing(by, "dated by this row")
+            let age = collection.origin.mark.time.since(since);
+            say(flag, format!("; an inventory shows that it was {age} old when first seen"))
+                .citing(by, "dated by this row")
         }
         (None, Some(Adoption::Undated)) => say(flag, "; that is counted from when the log first showed it".to_owned()),
         (None, None) => flag,

@@ -57,8 +57,8 @@ pub fn not_held(event: &Event<'_>, deletions: &Deletions, is_partial: bool) -> F
 fn not_held_under(keys: [Key; 2], deed: String, deletions: &Deletions, is_partial: bool) -> Flag {
     let flag = Flag::violation(Rule::UntrackedData, deed + NEVER_HELD, LOG_IT);
     match deletions {
-        Deletions::Indexed(latest) => match keys.iter().filter_map(|key| latest.get(key)).max() {
-            Some(&deleted) => flag.amended(|finding| cite_deletion(finding, deleted)),
+        Deletions::Indexed(latest) => match keys.iter().filter_map(|&key| latest.get(key)).max() {
+            Some(deleted) => flag.amended(|finding| cite_deletion(finding, deleted)),
             None => flag.unless_unseen(is_partial),
         },
         Deletions::HandedOut(_) => flag.awaiting_deletion_of(keys),

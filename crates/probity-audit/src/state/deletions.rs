@@ -1,8 +1,10 @@
 //! What has been deleted, so that a use after deletion can cite the deletion.
 
-use hashbrown::HashMap;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use probity_model::name::Digest;
 use probity_model::{Event, Field, Mark};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128, xxh3_128_with_seed};
 
 /// Names a ref or a datum. It is a hash, so that no identifier outlives its data.
@@ -62,10 +64,65 @@ impl Deletion {
     }
 }
 
+/// The latest deletion of each key. It has millions, and a plain hash map of them took twice the memory.
+#[derive(Default, Deserialize)]
+#[serde(from = "Vec<Deletion>")]
+pub struct LatestDeletions {
+    all: Vec<Deletion>,
+    positions: HashTable<u32>,
+}
+
+impl Key {
+    /// Seeded at random, because a key comes from names that come from outside.
+    fn table_hash(self) -> u64 {
+        u64::from(Digest::of(self.0).0).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+}
+
+impl LatestDeletions {
+    pub fn get(&self, key: Key) -> Option<Mark> {
+        let position = self.positions.find(key.table_hash(), |&at| self.all[at as usize].key == key)?;
+        Some(self.all[*position as usize].mark)
+    }
+
+    pub fn insert(&mut self, key: Key, mark: Mark) {
+        let key_at = |at: &u32| self.all[*at as usize].key;
+        match self.positions.entry(key.table_hash(), |at| key_at(at) == key, |at| key_at(at).table_hash()) {
+            Entry::Occupied(known) => self.all[*known.get() as usize].mark = mark,
+            Entry::Vacant(room) => {
+                room.insert(self.all.len() as u32);
+                self.all.push(Deletion { key, mark });
+            }
+        }
+    }
+}
+
+impl FromIterator<Deletion> for LatestDeletions {
+    fn from_iter<I: IntoIterator<Item = Deletion>>(in_order: I) -> LatestDeletions {
+        let mut latest = LatestDeletions::default();
+        for Deletion { key, mark } in in_order {
+            latest.insert(key, mark);
+        }
+        latest
+    }
+}
+
+impl From<Vec<Deletion>> for LatestDeletions {
+    fn from(all: Vec<Deletion>) -> LatestDeletions {
+        all.into_iter().collect()
+    }
+}
+
+impl Serialize for LatestDeletions {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        self.all.serialize(out)
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub enum Deletions {
-    /// The latest of each. It answers at once, and grows with the log.
-    Indexed(HashMap<Key, Mark>),
+    /// It answers at once, and grows with the log.
+    Indexed(LatestDeletions),
     /// Those that the audit's owner has yet to take. Memory then follows the data still held.
     HandedOut(Vec<Deletion>),
     /// No rule will ask.
@@ -76,9 +133,7 @@ impl Deletions {
     #[inline]
     pub fn record(&mut self, key: Key, mark: Mark) {
         match self {
-            Deletions::Indexed(latest) => {
-                latest.insert(key, mark);
-            }
+            Deletions::Indexed(latest) => latest.insert(key, mark),
             Deletions::HandedOut(waiting) => waiting.push(Deletion { key, mark }),
             Deletions::Unneeded => {}
         }

@@ -15,7 +15,7 @@ use super::{CollectionId, CopyId, DatumId, State, SubjectId};
 
 impl State {
     /// Starts a collection. The caller gives it its first copy.
-    #[inline]
+    #[inline(always)]
     pub fn add_collection(
         &mut self,
         subject: SubjectId,

@@ -10,7 +10,7 @@ use probity_model::policy::Taxonomy;
 use probity_model::{Event, Field, Kind, Mark};
 use serde::{Deserialize, Serialize};
 
-use super::deletions::Key;
+use super::deletions::{Key, LatestDeletions};
 use super::name_map::{NameMap, Term};
 use super::names::Names;
 
@@ -51,11 +51,11 @@ impl<'a> Pointer<'a> {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Past {
     /// By pointer, when a copy last left it.
-    removals: HashMap<Key, Mark>,
+    removals: LatestDeletions,
     /// The subjects and types below which a narrower type has been held.
     wider_types: HashSet<Key>,
     /// By what it named, the latest `delete` or `anonymize`, whether or not it removed anything.
-    deletes: HashMap<Key, Mark>,
+    deletes: LatestDeletions,
     /// The subjects who have one of those with no ref. It spares most of the search.
     deleted_subjects: HashSet<Key>,
     /// The same for whole places, by place and type. The second of each pair spared the narrower types.
@@ -123,7 +123,7 @@ impl Past {
             }
         }
         let mut latest =
-            keys.iter().filter_map(|key| self.deletes.get(key)).chain(self.removals.get(&pointer.key())).max().copied();
+            keys.into_iter().filter_map(|key| self.deletes.get(key)).chain(self.removals.get(pointer.key())).max();
         for (_, by_type) in place.into_iter().flat_map(|place| self.place_deletes.covering(place)) {
             for (scope, &[wide, exact]) in by_type.covering_term(Term { name: data_type, taxonomy }) {
                 latest = latest.max(wide).max(exact.filter(|_| scope.as_str() == data_type));
@@ -143,7 +143,7 @@ impl Past {
     /// Notes a `still-present` finding. False if there has been one since `pointer` was last held.
     pub fn note_still_present(&mut self, pointer: Pointer<'_>, now: Mark) -> bool {
         let key = pointer.key();
-        if self.reported.get(&key) > self.removals.get(&key) {
+        if self.reported.get(&key).copied() > self.removals.get(key) {
             return false;
         }
         self.reported.insert(key, now);

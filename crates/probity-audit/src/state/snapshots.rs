@@ -163,7 +163,10 @@ impl State {
         for copy in datum.copies().map(|id| &self.copies[id]) {
             copies.push(copy.view(&self.collections[copy.collection]));
         }
-        for row in datum.rows().take_while(|_| self.has_cohorts) {
+        if !self.has_cohorts {
+            return copies;
+        }
+        for row in datum.rows() {
             let collection = &self.collections[self.copies[row].collection];
             for Snapshot { place, made, .. } in self.snapshots_of(row) {
                 copies.push(CopyView { collection, address: None, place: Some(place), made: *made, is_snapshot: true });
@@ -176,7 +179,12 @@ impl State {
     pub fn copies_by_age<'a>(&'a self, datum: &'a Datum) -> Vec<CopyView<'a>> {
         let mut copies = self.counted_copies(datum);
         copies.sort_by_key(|copy| (copy.collection.origin.mark, copy.made, copy.address, copy.place));
-        copies.dedup_by_key(|copy| (copy.collection.origin.mark, copy.made, copy.address, copy.place));
+        copies.dedup_by(|one, other| {
+            one.is_snapshot
+                && other.is_snapshot
+                && one.made == other.made
+                && std::ptr::eq(one.collection, other.collection)
+        });
         copies
     }
 }

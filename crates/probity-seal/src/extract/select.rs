@@ -34,6 +34,7 @@ pub struct Selection {
     at_stake: Option<String>,
     /// The first event that an extract cannot stand for, and why.
     pub obstacle: Option<(Mark, &'static str)>,
+    is_preexisting: bool,
     limits_triggers_by_context: bool,
     limits_deleters: bool,
     limits_groups: bool,
@@ -41,11 +42,13 @@ pub struct Selection {
 
 const SHARED_REF: &str = "a backup is copied here, and this person's data has shared a ref with someone else's, \
     which an extract cannot show without them; give each subject's copies their own refs";
+const FOREIGN_REF: &str = "this person's data is seen at a ref that other events name too, which an extract cannot show \
+    without them; give each subject's copies their own refs, and log `subject` beside each";
 const OVERWRITTEN: &str = "someone else's data overwrites this person's here, which an extract can only show as a \
     deletion, and `delete.by` would judge that; give each subject's copies their own refs";
 
 impl Selection {
-    pub fn new(person: &str, file: &PolicyFile) -> Selection {
+    pub fn new(person: &str, file: &PolicyFile, is_preexisting: bool) -> Selection {
         let mut obligations = file.policies.iter().flat_map(|policy| &policy.obligations);
         Selection {
             person: person.to_owned(),
@@ -58,6 +61,7 @@ impl Selection {
             idle_deletions: BTreeMap::new(),
             at_stake: None,
             obstacle: None,
+            is_preexisting,
             limits_triggers_by_context: obligations.any(|it| matches!(it.when, Trigger::On { contexts: Some(_), .. })),
             limits_deleters: file.policies.iter().any(|policy| policy.delete.by.is_some()),
             limits_groups: file.policies.iter().any(|policy| policy.derive.min_group.is_some()),
@@ -84,6 +88,13 @@ impl Selection {
             self.other_people.insert(name);
         }
         if is_own {
+            let is_collection = matches!(event.kind, Kind::Collect | Kind::Derive);
+            let may_adopt =
+                event.kind == Kind::Present || self.is_preexisting && !is_collection && event.has(Field::Type);
+            let is_foreign = |address| held_at(address) != Some(&self.person) && self.other_refs.contains(address);
+            if may_adopt && address.is_some_and(is_foreign) {
+                self.obstacle.get_or_insert((event.mark, FOREIGN_REF));
+            }
             self.keep(event);
         }
         let written =

@@ -1,12 +1,13 @@
 //! Replaces identifiers by keyed hashes, so that a log gives the same findings and names nobody.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 use hmac::digest::{Key, KeyInit};
 use hmac::{Hmac, Mac};
 use probity_model::name::ancestors;
-use probity_model::{Batch, Event, Field, Kind};
+use probity_model::{Batch, Event, Field, Kind, Mark};
 use sha2::Sha256;
 
 use super::distinct::Distinct;
@@ -22,10 +23,15 @@ pub struct Census {
     parties: HashSet<String>,
     labels: HashSet<String>,
     types: HashSet<String>,
+    /// Each recipient of a whole place, with the first such event.
+    bulk_recipients: BTreeMap<String, Mark>,
 }
 
 impl Census {
     pub fn see(&mut self, event: &Event<'_>) {
+        for to in event.all(Field::To).filter(|_| event.is_on_whole_place()) {
+            self.bulk_recipients.entry(to.to_owned()).or_insert(event.mark);
+        }
         for (field, value) in event.values() {
             if field == Field::Type && !self.types.contains(value) {
                 self.types.insert(value.to_owned());
@@ -44,20 +50,27 @@ impl Census {
         }
     }
 
-    pub fn pseudonymiser(self, key: &PrivateKey, policy: PolicyNames) -> Pseudonymiser {
-        let Census { identifiers, parties, labels, types } = self;
+    /// An error has the event whose findings no pseudonyms could keep, and why.
+    pub fn pseudonymiser(self, key: &PrivateKey, policy: PolicyNames) -> Result<Pseudonymiser, (Mark, &'static str)> {
+        let Census { identifiers, parties, labels, types, bulk_recipients } = self;
         let mentions = |name: &str| {
             identifiers.occur_in(name, |part| !is_number(name, part)) || crate::personal::likeness(name).is_some()
         };
         let is_person = |name: &str| ancestors(name).any(|wider| identifiers.contains(wider)) || mentions(name);
-        Pseudonymiser {
+        let hider = Pseudonymiser {
             parties: Mask::new(&policy, parties.iter().map(String::as_str), is_person),
             labels: Mask::new(&policy, labels.iter().map(String::as_str), mentions),
             // Signatures and pseudonyms do not share a key.
             mac: keyed(&keyed(key.seed()).chain_update("probity pseudonyms 1").finalize().into_bytes().into()),
             policy,
             types,
-        }
+        };
+        let person = |name: &str| hider.pseudonym("s-", name);
+        let has_two_roles = |to: &str| identifiers.contains(to) && hider.parties.apply(to, person) != person(to);
+        let cause = "a whole place goes to a subject here whose name the policy also covers, and one pseudonym cannot \
+            stand for both; give that recipient another name than the subject's";
+        let first = bulk_recipients.into_iter().filter(|(to, _)| has_two_roles(to)).map(|(_, mark)| mark).min();
+        first.map_or(Ok(hider), |mark| Err((mark, cause)))
     }
 }
 

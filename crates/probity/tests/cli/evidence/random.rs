@@ -84,7 +84,8 @@ fn event(rng: &mut Rng, hour: usize, is_lived: bool) -> Value {
     for field in shape.known.iter() {
         let is_stated = match field {
             _ if shape.required.contains(field) => true,
-            Field::Ref => has_ref,
+            // An extract is refused if an inventory has a ref that several people have used.
+            Field::Ref => has_ref && (is_lived || kind != Present),
             Field::FromPlace => false,
             // A doubt about several people is reported under whichever name sorts first.
             Field::Doubt => kind != BreakGlass && rng.u8(..20) == 0,
@@ -111,6 +112,9 @@ fn make_lived(rng: &mut Rng, kind: Kind, event: &mut Value) {
     if kind.needs_on_whole_place().is_some() && rng.u8(..3) == 0 {
         (event["subject"], event["ref"], event["to_ref"]) = (json!("*"), Value::Null, Value::Null);
         (event["place"], event["from_place"]) = (json!(value(rng, Field::Place)), json!(value(rng, Field::Place)));
+        if let Some(to) = event.get_mut("to") {
+            *to = to.to_string().replace("staff.cy_c", "staff").parse().unwrap();
+        }
         return;
     }
     if kind.shape().known.contains(Field::Ref) && event.get("subject").is_none() {

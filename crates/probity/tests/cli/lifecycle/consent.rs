@@ -13,7 +13,7 @@ fn a_consent_that_has_ended_hides_an_older_one_that_has_not() {
 fn a_lapsed_consent_does_not_bring_back_the_opt_out_that_a_withdrawal_ended() {
     let story = "1 collect type=t \n 2 withdraw \n 3 consent \n 13 use type=t \n 14 use type=t";
     let run = check("use.consent = { opt_out = true, lasts = '10d' }", "", story);
-    assert_eq!(run.findings(&["line", "message"]), ["5 used after consent lapsed, at 2026-01-13T00:00:00Z"]);
+    assert_eq!(run.findings(&["line", "message"]), ["5 used 1d after consent lapsed"]);
 }
 
 #[test]

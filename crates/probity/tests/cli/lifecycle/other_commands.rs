@@ -36,6 +36,17 @@ fn an_extract_is_refused_where_it_would_need_someone_elses_data() {
     extract("delete.by = ['reaper']", shared).assert_refused(&["log.jsonl:3", "`delete.by`"]);
     extract("", &format!("{shared} \n 4 copy subject=* from_place=tape place=db"))
         .assert_refused(&["log.jsonl:4", "shared a ref"]);
+    extract("", &format!("{shared} \n 4 present type=t ref=a")).assert_refused(&["log.jsonl:4", "other events name"]);
+}
+
+#[test]
+fn pseudonyms_are_refused_where_one_name_is_a_subject_and_a_listed_recipient() {
+    let sandbox = sandbox(
+        "forward.to = ['staff']",
+        "1 collect subject=staff.cy type=t place=db \n 2 forward subject=* place=db to=staff.cy",
+    );
+    sandbox.run("keygen names");
+    sandbox.run("pseudonymise --key names.key log.jsonl").assert_refused(&["log.jsonl:2", "one pseudonym"]);
 }
 
 #[test]

@@ -12,8 +12,8 @@ fn debezium_changes_follow_each_row() {
         (change("c", none(), row("ann")), "collect ann orders s/d/-/orders/5"),
         (change("r", none(), row("ann")), "derive ann orders s/d/-/orders/5 !snapshot"),
         (merged(change("c", none(), row("ann")), early), "derive ann orders s/d/-/orders/5 !snapshot"),
-        (change("u", row("ann"), row("ann")), "update ann orders"),
-        (change("u", none(), row("ann")), "update ann orders; store ann orders s/d/-/orders/5"),
+        (change("u", row("ann"), row("ann")), "update ann orders s/d/-/orders/5"),
+        (change("u", none(), row("ann")), "update ann orders s/d/-/orders/5; store ann orders s/d/-/orders/5"),
         (change("u", row("ann"), row("bob")), "!several subjects"),
         (change("d", json!({"id": 5, "owner": 0}), none()), "delete s/d/-/orders/5"),
         (change("d", none(), none()), "!REPLICA IDENTITY"),
@@ -46,10 +46,10 @@ fn lines(changes: &[Value]) -> String {
 fn a_row_that_changes_its_owner_or_its_key_is_doubted() {
     let (deleted, renamed) = (change("d", 1, "", 2), change("c", 2, "ann", 2));
     for (later, expected) in [
-        (vec![change("u", 1, "ann", 2)], "update ann t"),
+        (vec![change("u", 1, "ann", 2)], "update ann t s/d/-/t/1"),
         (
             vec![change("u", 1, "bob", 2), change("u", 1, "bob", 3)],
-            "derive bob t s/d/-/t/1; update bob t ?one subject to",
+            "derive bob t s/d/-/t/1; update bob t s/d/-/t/1 ?one subject to",
         ),
         (vec![deleted.clone(), Value::Null, renamed.clone()], "delete s/d/-/t/1; derive ann t s/d/-/t/2 ?primary key"),
         (vec![renamed, deleted.clone()], "collect ann t s/d/-/t/2; delete s/d/-/t/1 ?primary key"),

@@ -30,7 +30,7 @@ fn timeout() -> String {
     row(0, "ERROR,57014", "canceling statement due to statement timeout")
 }
 
-const DELETED: &str = "delete a public.t";
+const DELETED: &str = "delete a public.t app";
 
 #[test]
 fn pgaudit_statements_count_only_where_they_show_whose_rows() {
@@ -38,7 +38,7 @@ fn pgaudit_statements_count_only_where_they_show_whose_rows() {
         (on_table("INSERT", "INSERT INTO t\nVALUES ($1, $2)", "\"a,\"\"b\",x"), "collect a,\"b public.t s1/4"),
         (on_table("SELECT", "PREPARE q AS SELECT * FROM t WHERE id = $1;", "a"), "use a public.t app"),
         (on_table("UPDATE", "UPDATE t SET x = $2 WHERE id = $1", "a,x"), "update a public.t"),
-        (on_table("DELETE", "delete from t where id=$1", "a"), "delete a public.t"),
+        (on_table("DELETE", "delete from t where id=$1", "a"), "delete a public.t app"),
         (on_table("DELETE", "DELETE FROM t WHERE id = $1 AND old", "a"), "!which rows"),
         (on_table("SELECT", "SELECT * FROM t WHERE id >= $1", "a"), "!which rows"),
         (on_table("SELECT", "SELECT * FROM t WHERE id = $1 OR id = $2", "a,b"), "!more than one"),
@@ -85,7 +85,7 @@ fn a_read_must_be_limited_to_the_subject() {
 
 #[test]
 fn a_write_counts_only_if_its_transaction_went_through() {
-    let failed = "delete a public.t failed";
+    let failed = "delete a public.t app failed";
     let insert = || on_table("INSERT", "INSERT INTO t VALUES ($1)", "a");
     let read = on_table("SELECT", "SELECT * FROM t WHERE id = $1", "a");
     let with_rows = |count: u8| delete().replace("\",,,,,,,,,psql", &format!(",{count}\",,,,,,,,,psql"));
@@ -96,11 +96,11 @@ fn a_write_counts_only_if_its_transaction_went_through() {
         (vec![delete(), timeout().replace(",3/1,", ",3/2,")], DELETED),
         (vec![control("BEGIN"), delete(), control("COMMIT")], DELETED),
         (vec![control("BEGIN"), delete(), control("COMMIT"), timeout()], failed),
-        (vec![control("BEGIN"), delete()], "delete a public.t ?being committed"),
-        (vec![delete(), control("SAVEPOINT"), timeout()], "delete a public.t ?a part of"),
+        (vec![control("BEGIN"), delete()], "delete a public.t app ?being committed"),
+        (vec![delete(), control("SAVEPOINT"), timeout()], "delete a public.t app ?a part of"),
         (vec![with_rows(0)], failed),
         (vec![with_rows(2)], DELETED),
-        (vec![insert(), timeout()], "collect a public.t s1/4; delete a public.t s1/4"),
+        (vec![insert(), timeout()], "collect a public.t s1/4; delete a public.t s1/4 app"),
         (vec![insert(), read, timeout()], "collect a public.t s1/4; use a public.t app"),
         (vec![on_table("UPDATE", "UPDATE t SET x = 1 WHERE id = $1", "a"), timeout()], ""),
     ] {
@@ -111,8 +111,8 @@ fn a_write_counts_only_if_its_transaction_went_through() {
 #[test]
 fn an_error_too_far_below_its_delete_is_refused() {
     let other = row(0, "LOG,00000", "checkpoint starting").replace(",s1,", ",s2,");
-    assert_gives("pgaudit", delete() + &other.repeat(999) + &timeout(), "delete a public.t failed");
-    assert_gives("pgaudit", delete() + &other.repeat(1000) + &timeout(), "delete a public.t !too far above");
+    assert_gives("pgaudit", delete() + &other.repeat(999) + &timeout(), "delete a public.t app failed");
+    assert_gives("pgaudit", delete() + &other.repeat(1000) + &timeout(), "delete a public.t app !too far above");
 }
 
 #[test]
@@ -127,7 +127,10 @@ fn explaining_and_views_delete_nothing() {
     for (rows, expected) in [
         (vec![explained(), control("EXPLAIN")], ""),
         (vec![explained()], "!was explained"),
-        (vec![explained(), audit("WRITE,EXPLAIN,,", "EXPLAIN ANALYZE", "<none>")], "delete a public.t !names no table"),
+        (
+            vec![explained(), audit("WRITE,EXPLAIN,,", "EXPLAIN ANALYZE", "<none>")],
+            "delete a public.t app !names no table",
+        ),
         (vec![delete().replace("TABLE,public.t", "VIEW,public.v"), delete()], "!through a view"),
     ] {
         assert_gives("pgaudit", rows.concat(), expected);
@@ -146,6 +149,6 @@ fn a_parallel_worker_is_skipped_only_if_it_repeats_its_leader() {
 fn the_shorter_rows_of_older_servers_raise_no_doubt() {
     let log = on_table("SELECT", "SELECT * FROM t WHERE id = $1", "a") + &delete();
     for added in [",client backend,,0\n", ",,0\n", ",0\n"] {
-        assert_gives("pgaudit", log.replace(added, "\n"), "use a public.t app; delete a public.t");
+        assert_gives("pgaudit", log.replace(added, "\n"), "use a public.t app; delete a public.t app");
     }
 }

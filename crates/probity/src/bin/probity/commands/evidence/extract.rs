@@ -39,7 +39,13 @@ pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
     let files: Vec<_> = logs.logs.paths().map(LogFile::new).collect();
     let mut notes = files.iter().map(|log| Ok(log.note()?)).collect::<Result<Vec<_>>>()?;
     // The audit knows whose data a ref holds.
-    let start = || (Audit::without_rules(&policy, adopting.preexisting), Selection::new(&subject, &policy), Time::MIN);
+    let start = || {
+        (
+            Audit::without_rules(&policy, adopting.preexisting),
+            Selection::new(&subject, &policy, adopting.preexisting),
+            Time::MIN,
+        )
+    };
     let ((_, selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
         let mut room = Batch::default();
         for event in events {
