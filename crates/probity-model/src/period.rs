@@ -89,7 +89,7 @@ impl Period {
     }
 
     /// Whether it ends after `other` whatever the date, in a calendar with so many `holidays`.
-    pub(crate) fn is_always_longer_than(self, other: Period, holidays: usize) -> bool {
+    pub fn is_always_longer_than(self, other: Period, holidays: usize) -> bool {
         if self.business_days > 0 && other.business_days > 0 {
             return self.business_days > other.business_days;
         }

@@ -47,7 +47,7 @@ pub enum Change {
 impl fmt::Display for Edit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (place, key) = match self.path.as_slice() {
-            [root, name, _, id, key] if root == "policy" => {
+            [root, name, list, id, key] if root == "policy" && list == "obligation" => {
                 (format!(" in obligation \"{id}\" of [policy.{name}]"), key.clone())
             }
             [root, key] if root == "rules" => (" in [rules]".to_owned(), key.clone()),

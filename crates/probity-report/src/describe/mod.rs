@@ -1,5 +1,9 @@
 //! A policy for readers who do not read TOML: in sentences, and as a record of processing.
 
+mod chapter;
+mod consent;
+mod keeping;
+mod obligations;
 mod record;
 mod sentences;
 mod words;

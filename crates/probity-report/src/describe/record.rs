@@ -1,10 +1,10 @@
 //! The record of processing activities of GDPR Art. 30(1), as far as a policy can fill it in.
 
-use probity_model::policy::{Allowed, Deletion, Keep, Requests, Storage, Terms};
+use probity_model::policy::{Allowed, Deletion, Derivation, Keep, Moment, Requests, Stated, Storage, Terms};
 use probity_model::text::listed;
 use probity_model::{Policy, PolicyFile, Rule, Stage};
 
-use super::words::{NOT_STATED, delay, limit, names, types};
+use super::words::{NOT_STATED, delay, group, limit, moment, names, period, types};
 
 /// With the point of Art. 30(1) that asks for each.
 pub const HEADINGS: [&str; 8] = [
@@ -60,9 +60,10 @@ pub fn activities(file: &PolicyFile) -> impl Iterator<Item = (&str, [Cell; 8])> 
 /// A field that is bound to `_` here or below is one that the record leaves out.
 fn cells(policy: &Policy, file: &PolicyFile) -> [Cell; 8] {
     let Policy {
-        name,
+        name: _,
         clause: _,
         types,
+        from,
         forbidden: _,
         holders: _,
         declare: _,
@@ -72,19 +73,18 @@ fn cells(policy: &Policy, file: &PolicyFile) -> [Cell; 8] {
         store,
         requests,
         delete,
+        derive,
         obligations: _,
-        from: _,
-        derive: _,
     } = policy;
     [
         controller(file),
         purposes([(Stage::Collect, collect), (Stage::Use, usage), (Stage::Forward, forward)], file),
         Cell::lacking("the categories of people"),
-        personal_data(types),
+        personal_data(types, from, file),
         recipients(forward, file),
         Cell::lacking("any third country or international organisation, and the safeguards"),
         erasure(delete, requests),
-        security(name, usage, store, file),
+        security(policy, store, derive, file),
     ]
 }
 
@@ -94,11 +94,15 @@ fn controller(file: &PolicyFile) -> Cell {
     cell
 }
 
-fn personal_data(list: &Option<Allowed>) -> Cell {
-    match types(list) {
+fn personal_data(list: &Option<Allowed>, from: &Option<Stated<Moment>>, file: &PolicyFile) -> Cell {
+    let mut cell = match types(list) {
         Some(types) if limit(list).is_some() => Cell::stating(types),
         _ => Cell::lacking("the categories of data"),
+    };
+    if let Some(from) = from {
+        cell.stated.push(format!("collected from {} on", moment(from.value, file)));
     }
+    cell
 }
 
 fn purposes(stages: [(Stage, &Terms); 3], file: &PolicyFile) -> Cell {
@@ -137,15 +141,15 @@ fn erasure(delete: &Deletion, requests: &Requests) -> Cell {
     let Deletion {
         retention,
         after_unregister,
+        after_inactivity,
+        not_before,
+        by: _,
         keep,
         notify_within: _,
         orders: _,
         after_hold: _,
-        after_inactivity: _,
-        not_before: _,
-        by: _,
     } = delete;
-    let Keep { places, purposes: _, lasts: _ } = keep;
+    let Keep { places, purposes: _, lasts } = keep;
     let Requests { within, extension: _, pause: _, calendar: _ } = requests;
     let mut cell = Cell::default();
     for (limit, start) in [(retention, "collection"), (after_unregister, "the person's leaving"), (within, "a request")]
@@ -154,8 +158,15 @@ fn erasure(delete: &Deletion, requests: &Requests) -> Cell {
             cell.stated.push(delay(&limit.value, start));
         }
     }
+    if let Some(it) = after_inactivity {
+        cell.stated.push(format!("within {} of the person's last activity", period(it.value)));
+    }
+    if let Some(it) = not_before {
+        cell.stated.push(format!("not before {} after collection", period(it.value)));
+    }
     if let Some(places) = places {
-        cell.stated.push(format!("a request may leave copies in {}", names(places, "or")));
+        let lasts = lasts.as_ref().map(|it| format!(" for up to {}", period(it.value))).unwrap_or_default();
+        cell.stated.push(format!("a request may leave copies in {}{lasts}", names(places, "or")));
     }
     if retention.is_none() {
         cell.gaps.push("a time limit counted from collection".to_owned());
@@ -163,10 +174,11 @@ fn erasure(delete: &Deletion, requests: &Requests) -> Cell {
     cell
 }
 
-fn security(policy_name: &str, usage: &Terms, store: &Storage, file: &PolicyFile) -> Cell {
+fn security(policy: &Policy, store: &Storage, derive: &Derivation, file: &PolicyFile) -> Cell {
     let Storage { forbidden: _, places, hidden, review: _ } = store;
+    let Derivation { forbidden: _, into: _, with: _, frees: _, min_group } = derive;
     let mut cell = Cell::lacking("a general description of the measures");
-    if let Some(list) = limit(&usage.parties) {
+    if let Some(list) = limit(&policy.usage.parties) {
         cell.stated.push(format!("used only by {}", names(list, "or")));
     }
     if let Some(list) = limit(places) {
@@ -175,7 +187,14 @@ fn security(policy_name: &str, usage: &Terms, store: &Storage, file: &PolicyFile
     if hidden.is_some() {
         cell.stated.push("stored so that the controller cannot read it".to_owned());
     }
-    let covers = |name: &String| file.default_for(name).is_some_and(|id| file[id].name == policy_name);
+    if let Some(list) = limit(&policy.delete.by) {
+        cell.stated.push(format!("deleted only by {}", names(list, "or")));
+    }
+    if let Some(it) = min_group {
+        cell.stated.push(format!("a whole place is anonymised only with {}", group(it.value)));
+    }
+    let covers =
+        |name: &String| file.default_at(name, policy.in_force_from()).is_some_and(|id| file[id].name == policy.name);
     for pair in file.unlinkable.iter().filter(|pair| pair.types.iter().any(covers)) {
         cell.stated.push(format!("{} cannot link {} with {}", pair.entity, pair.types[0], pair.types[1]));
     }

@@ -1,27 +1,13 @@
 //! A sentence for each clause of a policy, and one for each thing on which it is silent.
 
-use probity_model::policy::{
-    Action, BreakGlass, Cause, Delay, Deletion, Keep, Liability, Obligation, Orders, Requests, Review, Storage, Terms,
-    Trigger, Unlinkable,
-};
+use probity_model::name::EVERYTHING;
+use probity_model::policy::{Allowed, BreakGlass, Derivation, Review, Storage, Terms, Unlinkable};
 use probity_model::text::{counted, listed};
-use probity_model::{Clause, Policy, PolicyFile, Stage};
+use probity_model::{Policy, PolicyFile, Stage};
 
-use super::words::{delay, limit, names, period, types};
-use crate::local_time;
-
-pub struct Sentence {
-    /// None for what holds by default.
-    pub line: Option<usize>,
-    pub text: String,
-}
-
-#[derive(Default)]
-pub struct Chapter {
-    pub title: String,
-    pub sentences: Vec<Sentence>,
-    pub gaps: Vec<String>,
-}
+use super::chapter::Chapter;
+use super::obligations::duty;
+use super::words::{group, limit, moment, names, period, types};
 
 pub fn chapters(file: &PolicyFile) -> Vec<Chapter> {
     let policies = file.policies.iter().map(|policy| of_policy(policy, file));
@@ -75,6 +61,7 @@ fn of_policy(policy: &Policy, file: &PolicyFile) -> Chapter {
         name,
         clause,
         types: covered,
+        from,
         forbidden,
         holders,
         declare,
@@ -84,9 +71,8 @@ fn of_policy(policy: &Policy, file: &PolicyFile) -> Chapter {
         store,
         requests,
         delete,
+        derive,
         obligations,
-        from: _,
-        derive: _,
     } = policy;
     let mut chapter = Chapter { title: format!("Data under the policy \"{name}\""), ..Chapter::default() };
     match covered.as_ref().zip(types(covered)) {
@@ -95,6 +81,10 @@ fn of_policy(policy: &Policy, file: &PolicyFile) -> Chapter {
         }
         None => chapter.say(clause, "This covers only data that is collected under its name."),
     }
+    if let Some(it) = from {
+        chapter.say(&it.clause, format!("It applies to what is collected from {} on.", moment(it.value, file)));
+    }
+    chapter.succession(policy, file);
     if let Some(holders) = holders {
         chapter.say(&holders.clause, format!("Besides the person, only these have it: {}.", names(holders, "and")));
     }
@@ -105,11 +95,12 @@ fn of_policy(policy: &Policy, file: &PolicyFile) -> Chapter {
             let stages = listed(declare.value.iter().map(|stage| stage.participle()), "and");
             chapter.say(&declare.clause, format!("Before it is collected, the person is told how it is {stages}."));
         }
-        chapter.terms(Stage::Collect, collect);
-        chapter.terms(Stage::Use, usage);
+        chapter.terms(Stage::Collect, collect, file);
+        chapter.terms(Stage::Use, usage, file);
         chapter.storage(store);
-        chapter.terms(Stage::Forward, forward);
+        chapter.terms(Stage::Forward, forward, file);
     }
+    chapter.derivation(derive);
     chapter.deletion(delete, forward);
     chapter.requests(requests);
     for obligation in obligations {
@@ -121,16 +112,37 @@ fn of_policy(policy: &Policy, file: &PolicyFile) -> Chapter {
     chapter
 }
 
+/// The first later policy that takes over each of its types.
+fn successors<'a>(policy: &Policy, file: &'a PolicyFile) -> Vec<(&'a Policy, Vec<&'a str>)> {
+    let mut later = Vec::from_iter(file.policies.iter().filter(|other| other.in_force_from() > policy.in_force_from()));
+    later.sort_by_key(|other| other.in_force_from());
+    let mut left = Vec::from_iter(policy.types.iter().flat_map(Allowed::names));
+    let mut found = Vec::new();
+    for other in later {
+        let taken = Vec::from_iter(other.types.iter().flat_map(Allowed::names).filter(|entry| left.contains(entry)));
+        left.retain(|entry| !taken.contains(entry));
+        if !taken.is_empty() {
+            found.push((other, taken));
+        }
+    }
+    found
+}
+
 impl Chapter {
-    fn say<'c>(&mut self, clause: impl Into<Option<&'c Clause>>, text: impl Into<String>) {
-        self.sentences.push(Sentence { line: clause.into().map(Clause::line), text: text.into() });
+    fn succession(&mut self, policy: &Policy, file: &PolicyFile) {
+        for (other, taken) in successors(policy, file) {
+            let Some(from) = &other.from else { continue };
+            let taken = if taken.contains(&EVERYTHING) { "every type".to_owned() } else { listed(taken, "and") };
+            let text = format!(
+                "For {taken}, the policy \"{}\" takes over on {}. What was collected before stays under this one.",
+                other.name,
+                moment(from.value, file)
+            );
+            self.say(&from.clause, text);
+        }
     }
 
-    fn gap(&mut self, text: impl Into<String>) {
-        self.gaps.push(text.into());
-    }
-
-    fn terms(&mut self, stage: Stage, terms: &Terms) {
+    fn terms(&mut self, stage: Stage, terms: &Terms, file: &PolicyFile) {
         let Terms { forbidden, purposes, parties, optional_parties: _, contexts, consent, minimal } = terms;
         let (done, is_forward) = (stage.participle(), stage == Stage::Forward);
         if let Some(clause) = forbidden {
@@ -153,9 +165,7 @@ impl Chapter {
             self.say(&list.clause, format!("It is {done} only in the context {}.", names(list, "or")));
         }
         match consent {
-            Some(clause) => {
-                self.say(&clause.clause, format!("It is {done} only with consent or another recorded legal basis."))
-            }
+            Some(terms) => self.consent(done, terms, file),
             None => self.gap(format!("On which legal basis it is {done}.")),
         }
         if let Some(clause) = minimal {
@@ -180,118 +190,33 @@ impl Chapter {
         }
     }
 
-    fn deletion(&mut self, delete: &Deletion, forward: &Terms) {
-        let Deletion {
-            retention,
-            after_unregister,
-            keep,
-            notify_within,
-            orders,
-            after_hold,
-            after_inactivity: _,
-            not_before: _,
-            by: _,
-        } = delete;
-        let Keep { places, purposes, lasts: _ } = keep;
-        match retention {
-            Some(it) => self.say(&it.clause, format!("Every copy is deleted {}.", delay(&it.value, "collection"))),
-            None => self.gap("How long it is kept."),
+    fn derivation(&mut self, Derivation { forbidden, into, with, frees, min_group }: &Derivation) {
+        let never = "No other data is computed from it.";
+        if let Some(clause) = forbidden {
+            self.say(clause, never);
         }
-        if let Some(it) = after_unregister {
-            self.say(&it.clause, format!("Every copy is deleted {}.", delay(&it.value, "the person's leaving")));
+        match limit(into) {
+            Some(list) if list.is_empty() => self.say(&list.clause, never),
+            Some(list) => self.say(&list.clause, format!("Only {} may be computed from it.", names(list, "or"))),
+            None => {}
         }
-        if let Some(places) = places {
-            let places_text = if places.is_limiting() { names(places, "or") } else { "any place".to_owned() };
-            self.say(&places.clause, format!("An erasure may leave copies in {places_text}."));
+        match limit(with) {
+            Some(list) if list.is_empty() => self.say(&list.clause, "It is never combined with other types of data."),
+            Some(list) => self.say(&list.clause, format!("It is combined only with {}.", names(list, "or"))),
+            None => {}
         }
-        if let Some(purposes) = purposes {
-            let text = if purposes.is_limiting() {
-                format!("only for {}", names(purposes, "or"))
-            } else {
-                "for anything".to_owned()
+        if let Some(list) = frees {
+            let text = match list.is_limiting() {
+                true if list.is_empty() => "What is computed from it stays under these terms.".to_owned(),
+                true => format!("What is computed from it stays under these terms, except {}.", names(list, "and")),
+                false => "These terms do not apply to what is computed from it.".to_owned(),
             };
-            self.say(&purposes.clause, format!("What an erasure leaves may be used {text}."));
+            self.say(&list.clause, text);
         }
-        if forward.forbidden.is_none() {
-            let when = match delete.orders() {
-                Orders::Always => "it is erased on request or its last copy goes",
-                Orders::Erasure => "it is erased on request",
-            };
-            let grace = notify_within.as_ref();
-            let within = grace.map(|it| format!(" within {}", period(it.value))).unwrap_or_default();
-            let clause = grace.map(|it| &it.clause).or(orders.as_ref().map(|it| &it.clause));
-            self.say(clause, format!("When {when}, its recipients are told{within} to delete it."));
-        }
-        if let Some(it) = after_hold {
-            let text =
-                format!("A deletion that a legal hold delays is done within {} of the release.", period(it.value));
-            self.say(&it.clause, text);
+        if let Some(it) = min_group {
+            self.say(&it.clause, format!("A whole place is anonymised only if it holds {}.", group(it.value)));
         }
     }
-
-    fn requests(&mut self, Requests { within, extension, pause: _, calendar }: &Requests) {
-        let Some(within) = within else {
-            return self.gap("How soon a request for access or erasure is met.");
-        };
-        let is_in_hours = matches!(within.value, Delay::Fixed(period) if period.is_in_hours());
-        let calendar = if *calendar == probity_model::policy::Counting::Eu && !is_in_hours {
-            ", counted to the end of a working day"
-        } else {
-            ""
-        };
-        self.say(
-            &within.clause,
-            format!("Access or erasure is given {}{calendar}.", delay(&within.value, "a request")),
-        );
-        if let Some(it) = extension {
-            self.say(&it.clause, format!("That time may be extended once, by {}.", period(it.value)));
-        }
-    }
-}
-
-fn duty(obligation: &Obligation, file: &PolicyFile) -> String {
-    let Obligation { id, clause: _, when, within, action, liability, doc: _, each_recipient: _ } = obligation;
-    let time = |time| local_time(file, time).trim_end_matches(" 00:00").to_owned();
-    let when = match when {
-        Trigger::At(moment) => format!("On {}", time(moment.time)),
-        Trigger::Every { period: length, from, until } => {
-            let ends = [("from", from), ("until", until)].into_iter();
-            let ends = ends.filter_map(|(word, moment)| Some(format!(" {word} {}", time(moment.as_ref()?.time))));
-            format!("Every {}{}", period(*length), ends.collect::<String>())
-        }
-        Trigger::On { cause, only, contexts: _ } => {
-            let (event, word) = match cause {
-                Cause::Collect => ("it is collected", ""),
-                Cause::Update => ("it is updated", ""),
-                Cause::BreakGlass => ("an emergency is declared on it", ""),
-                Cause::Lost => ("it is lost", ""),
-                Cause::Use => ("it is used", "for"),
-                Cause::Forward => ("it is forwarded", "to"),
-                Cause::Access => ("it is sent to the person", ""),
-                Cause::Delete => ("its last copy goes", ""),
-                Cause::Withdraw => ("the person withdraws consent or objects", ""),
-                Cause::Unregister => ("the person leaves", ""),
-                Cause::Restrict => ("its processing is restricted", ""),
-                Cause::DeleteRequest => ("the person asks for its erasure", ""),
-                Cause::Violation => ("this policy is broken", ""),
-            };
-            format!(
-                "When {event}{}",
-                limit(only).map(|list| format!(" {word} {}", names(list, "or"))).unwrap_or_default()
-            )
-        }
-    };
-    let action = match action {
-        Action::Notify { channel: Some(channel) } => format!("notifies the person by {channel}"),
-        Action::Notify { channel: None } => "notifies the person".to_owned(),
-        Action::Done { name } => format!("does \"{name}\""),
-        Action::Delete => "deletes it".to_owned(),
-        Action::Anonymize => "anonymises it".to_owned(),
-        Action::Manual { text } => format!("does what a person must check: \"{text}\""),
-    };
-    let within = within.map(|within| format!(" within {}", period(within))).unwrap_or_default();
-    let arrival = if *liability == Liability::Performance { ", and the notice must arrive" } else { "" };
-    format!("{when}, the controller {action}{within}{arrival} (obligation \"{id}\").")
 }
 
 fn emergency(BreakGlass { kind, clause, window, excuses, contexts, basis }: &BreakGlass) -> Chapter {

@@ -1,8 +1,10 @@
 //! A policy's values in words.
 
-use probity_model::Period;
-use probity_model::policy::{Allowed, Delay};
+use probity_model::policy::{Allowed, Delay, Moment};
 use probity_model::text::{counted, listed};
+use probity_model::{Period, PolicyFile};
+
+use crate::local_time;
 
 /// Marks a point on which a policy is silent.
 pub const NOT_STATED: &str = "NOT STATED";
@@ -15,6 +17,7 @@ pub fn period(period: Period) -> String {
         (i128::from(months / 12), "year"),
         (i128::from(months % 12), "month"),
         (i128::from(days), "day"),
+        (i128::from(period.business_days()), "business day"),
         (seconds / 3600, "hour"),
         (seconds / 60 % 60, "minute"),
         (seconds % 60, "second"),
@@ -31,6 +34,16 @@ pub fn delay(delay: &Delay, start: &str) -> String {
         Delay::Fixed(length) => format!("within {} of {start}", period(*length)),
         Delay::Manual(words) => format!("at a time after {start} that a person must judge (\"{words}\")"),
     }
+}
+
+/// `2026-03-01`, with the time of day unless it is midnight.
+pub fn moment(moment: Moment, file: &PolicyFile) -> String {
+    local_time(file, moment.time).trim_end_matches(" 00:00").to_owned()
+}
+
+/// `the data of at least 20 people`.
+pub fn group(least: u64) -> String {
+    format!("the data of at least {}", counted(least, "person", "people"))
 }
 
 /// A list, unless it is left out or allows everything.

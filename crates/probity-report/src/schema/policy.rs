@@ -68,6 +68,12 @@ fn value(key: &KeySpec) -> Value {
             pair["uniqueItems"] = json!(true);
             pair
         }
+        // Business days only count to a deadline, so nothing repeats by them.
+        Shape::Duration(_) if key.name == "every" => {
+            let mut interval = duration(about);
+            interval["not"] = json!({"pattern": "bd"});
+            interval
+        }
         Shape::Duration(_) => duration(about),
         Shape::Moment => described(about, json!({"not": {"type": ["boolean", "number", "array"]}})),
         Shape::Dates => described(about, json!({"type": "array"})),

@@ -2,12 +2,11 @@
 
 use probity_model::policy::{Allowed, Delay, Deletion, Keep, Orders, Stated};
 use probity_model::text::quoted;
-use probity_model::{Period, Policy, Rule};
+use probity_model::{Period, Rule};
 
-use super::files::Files;
-use super::judge::{Clauses, Judge};
+use super::judge::{Judge, stated_at, value_of};
 use super::lists::{self, clauses_of, widening};
-use super::requests;
+use crate::mismatch::Change;
 use crate::write;
 use crate::write::syntax::{string, strings};
 
@@ -16,16 +15,20 @@ impl Judge<'_> {
         let Deletion {
             retention,
             after_unregister,
+            after_inactivity,
+            not_before,
+            by,
             keep,
             notify_within,
             orders,
             after_hold,
-            after_inactivity: _,
-            not_before: _,
-            by: _,
         } = preferred;
+        let mut mended_retention = offered.retention.as_ref().and_then(|it| fixed(&it.value));
         if self.asks(Rule::Retention) {
-            self.compare_delay("delete.retention", [retention.as_ref(), offered.retention.as_ref()]);
+            let periods = self.compare_delay("delete.retention", [retention.as_ref(), offered.retention.as_ref()]);
+            if retention.is_some() {
+                mended_retention = periods.map(|(period, _)| period);
+            }
         }
         if self.asks(Rule::UnregisterDeadline) {
             self.compare_delay(
@@ -33,6 +36,11 @@ impl Judge<'_> {
                 [after_unregister.as_ref(), offered.after_unregister.as_ref()],
             );
         }
+        if self.asks(Rule::Inactivity) {
+            self.compare_limit("delete.after_inactivity", [after_inactivity, &offered.after_inactivity]);
+        }
+        self.compare_least_time([not_before, &offered.not_before], mended_retention);
+        self.compare_list("delete.by", Rule::DeleteActor, [by, &offered.by]);
         self.compare_keep([keep, &offered.keep]);
         // A datum's recipients may come from a collection under any table.
         let has_recipients = self.files.policy.policies.iter().any(|table| table.forward.forbidden.is_none());
@@ -41,15 +49,10 @@ impl Judge<'_> {
                 let problem = "recipients are told to delete only on an erasure request";
                 self.demand("delete.orders", stated_at([orders, &offered.orders]), problem, Some(string("always")));
             }
-            self.compare_grace_for_orders([notify_within, &offered.notify_within]);
+            let problem = "the preferences want recipients told before the data goes";
+            self.compare_grace("delete.notify_within", [notify_within, &offered.notify_within], problem);
         }
-        let [most, grace] = both.map(|delete| delete.grace_after_hold());
-        // Where the two are equal but counted in two zones, the sticky policy drops the grace.
-        if deadlines(self.preferred).into_iter().any(is_fixed) && !self.files.clocks.fits_in_one_zone(grace, most) {
-            let problem = format!("after a legal hold the policy allows {grace}, and the preferences {most}");
-            let clauses = stated_at([after_hold, &offered.after_hold]);
-            self.demand("delete.after_hold", clauses, &problem, Some(write::period(most)));
-        }
+        self.compare_grace_after_hold([after_hold, &offered.after_hold]);
     }
 
     /// If the preferences fix a period, returns the offered one, once mended, and theirs.
@@ -67,13 +70,34 @@ impl Judge<'_> {
         };
         self.demand(key, both.map(|stated| Some(&stated?.clause)), &problem, Some(write::delay(preferred)));
         let &Delay::Fixed(most) = preferred else { return None };
-        clocks.need_same_end(most);
+        clocks.note_needs(None, most);
         Some((most, most))
+    }
+
+    /// For a period that has no end if it is left out.
+    pub fn compare_limit(&mut self, key: &str, both: [&Option<Stated<Period>>; 2]) {
+        let [Some(most), period] = both.map(value_of) else { return };
+        let problem = match period {
+            _ if self.files.clocks.fits_if_limited(period, Some(most)) => return,
+            Some(period) => format!("{period} can end later than {most}"),
+            None => "the policy sets no time limit".to_owned(),
+        };
+        self.demand(key, stated_at(both), &problem, Some(write::period(most)));
+    }
+
+    /// For a period that allows nothing if it is left out. `unwanted` is the problem if only the policy has one.
+    pub fn compare_grace(&mut self, key: &str, both: [&Option<Stated<Period>>; 2], unwanted: &str) {
+        match both {
+            [_, None] => {}
+            [None, Some(_)] => self.demand(key, stated_at(both), unwanted, None),
+            [Some(_), Some(_)] => self.compare_limit(key, both),
+        }
     }
 
     /// Keeping less is not stricter. The erasure is then met later, and until it is, the data may be
     /// used freely and its recipients need not be told.
-    fn compare_keep(&mut self, [Keep { places, purposes, lasts: _ }, offered]: [&Keep; 2]) {
+    fn compare_keep(&mut self, [Keep { places, purposes, lasts }, offered]: [&Keep; 2]) {
+        let lasts = [lasts, &offered.lasts];
         let places = [places.as_ref(), offered.places.as_ref()];
         let purposes = [purposes.as_ref(), offered.purposes.as_ref()];
         let nothing = Allowed::new([], self.offered.clause.clone());
@@ -88,7 +112,12 @@ impl Judge<'_> {
         });
         if let Some(problem) = problem {
             let value = places[0].map(|list| strings(list.names()));
-            self.demand("delete.keep.places", clauses_of(places), &problem, value);
+            let mut mend = vec![self.edit(&["delete", "keep", "places"], value.map_or(Change::Remove, Change::Set))];
+            // `for` may not stand without `places`.
+            if places[0].is_none() && lasts[1].is_some() {
+                mend.push(self.edit(&["delete", "keep", "for"], Change::Remove));
+            }
+            self.report("delete.keep.places", clauses_of(places), &problem, mend);
         }
         let is_anything_kept = places[0].is_some_and(|list| !list.is_empty());
         let both @ [preferred, offered] = purposes.map(|list| list.or(Some(&nothing)));
@@ -96,55 +125,15 @@ impl Judge<'_> {
             let value = Some(strings(lists::common(offered, preferred)));
             self.demand("delete.keep.purposes", clauses_of(purposes), &problem, value);
         }
-    }
-
-    fn compare_grace_for_orders(&mut self, graces: [&Option<Stated<Period>>; 2]) {
-        let [most, grace] = graces.map(|stated| stated.as_ref().map(|stated| stated.value));
-        let problem = match (grace, most) {
-            (Some(_), None) => "the preferences want recipients told before the data goes".to_owned(),
-            (Some(grace), Some(most)) if !self.files.clocks.fits(grace, most) => {
-                format!("{grace} can end later than {most}")
-            }
-            _ => return,
-        };
-        self.demand("delete.notify_within", stated_at(graces), &problem, most.map(write::period));
+        if is_anything_kept && self.asks(Rule::KeepDeadline) {
+            self.compare_limit("delete.keep.for", lasts);
+        }
     }
 }
 
-fn stated_at<T>(both: [&Option<Stated<T>>; 2]) -> Clauses<'_> {
-    both.map(|stated| Some(&stated.as_ref()?.clause))
-}
-
-/// The deadlines that a legal hold moves.
-fn deadlines(table: &Policy) -> [Option<&Delay>; 3] {
-    let Deletion {
-        retention,
-        after_unregister,
-        keep: _,
-        notify_within: _,
-        orders: _,
-        after_hold: _,
-        after_inactivity: _,
-        not_before: _,
-        by: _,
-    } = &table.delete;
-    [retention, after_unregister, &table.requests.within].map(|stated| stated.as_ref().map(|stated| &stated.value))
-}
-
-fn is_fixed(delay: Option<&Delay>) -> bool {
-    matches!(delay, Some(Delay::Fixed(_)))
-}
-
-/// Whether a hold could catch an offered deadline, end before the preferred one, and so carry the
-/// first past the second. Only equal deadlines, or no grace at all, rule that out.
-pub fn grace_can_overshoot(files: &Files<'_>, preferred: &Policy, offered: &Policy) -> bool {
-    let (wanted, grace) = (deadlines(preferred), offered.delete.grace_after_hold());
-    let same_holidays = files.preferences.calendar.holidays() == files.policy.calendar.holidays();
-    let same_requests = requests::are_alike([&preferred.requests, &offered.requests])
-        && (same_holidays || !preferred.requests.calendar.eq(&probity_model::policy::Counting::Eu));
-    let are_equal = files.clocks.is_one_zone()
-        && grace == preferred.delete.grace_after_hold()
-        && wanted.iter().zip(deadlines(offered)).all(|(&wanted, given)| !is_fixed(wanted) || wanted == given)
-        && (same_requests || !is_fixed(wanted[2]));
-    offered.forbidden.is_none() && wanted.into_iter().any(is_fixed) && !are_equal && !grace.is_zero()
+pub fn fixed(delay: &Delay) -> Option<Period> {
+    match *delay {
+        Delay::Fixed(period) => Some(period),
+        Delay::Manual(_) => None,
+    }
 }

@@ -1,10 +1,12 @@
 //! One pair of tables under comparison, and how a mismatch between them is recorded.
 
 use crate::mismatch::{Change, Edit, Mismatch, Side};
+use probity_model::policy::Stated;
 use probity_model::{Clause, Policy, Rule};
 
 use super::files::Files;
 use super::pairing::Pair;
+use crate::write;
 
 pub struct Judge<'a> {
     pub files: &'a Files<'a>,
@@ -16,6 +18,14 @@ pub struct Judge<'a> {
 
 /// The clauses of the preferences and of the policy, where they state the key.
 pub type Clauses<'a> = [Option<&'a Clause>; 2];
+
+pub fn stated_at<T>(both: [&Option<Stated<T>>; 2]) -> Clauses<'_> {
+    both.map(|stated| Some(&stated.as_ref()?.clause))
+}
+
+pub fn value_of<T: Copy>(stated: &Option<Stated<T>>) -> Option<T> {
+    stated.as_ref().map(|stated| stated.value)
+}
 
 impl<'a> Judge<'a> {
     pub fn new(
@@ -57,9 +67,13 @@ impl<'a> Judge<'a> {
             Some(clause) => Side::States(clause.clone()),
             None => Side::Omits(table.clause.clone()),
         };
-        let problem = match self.pair.types.is_empty() {
-            true => format!("an event may name {}, and then {problem}", self.offered.clause),
-            false => problem.to_owned(),
+        let problem = match self.pair.start(self.files) {
+            _ if self.pair.types.is_empty() => format!("an event may name {}, and then {problem}", self.offered.clause),
+            Some(start) => {
+                let start = write::moment(start, &self.files.policy.calendar);
+                format!("{problem}; both tables apply to what is collected on {start}")
+            }
+            None => problem.to_owned(),
         };
         self.found.push(Mismatch {
             key: key.to_owned(),

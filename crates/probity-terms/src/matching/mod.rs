@@ -4,23 +4,29 @@
 //! compared by what the audit does with it, and where a value that looks stricter would let some
 //! log through, it is a mismatch.
 
+mod consent;
 mod deletion;
+mod derivation;
 mod files;
+mod holds;
 mod judge;
+mod least_time;
 mod lengths;
 mod lists;
 mod obligations;
 mod pairing;
+mod reckoning;
 mod requests;
 mod settings;
 mod stages;
 mod sticky;
 mod tables;
+mod uncovered;
 
 use crate::mismatch::Mismatch;
 use files::Files;
 use judge::Judge;
-use lengths::Clocks;
+use lengths::{Clocks, Settings};
 use obligations::Answers;
 use pairing::Pair;
 use probity_model::PolicyFile;
@@ -38,18 +44,24 @@ pub fn compare(preferences: &PolicyFile, offered: &PolicyFile) -> Comparison {
         Ok(policy) => policy,
         Err(clash) => return Comparison::Mismatched(vec![settings::unclear_term(&clash)]),
     };
-    let files = Files { preferences, policy, clocks: Clocks::new(&policy.calendar, &preferences.calendar) };
-    let (pairs, answers, mismatches) = examine(&files);
-    if files.clocks.zones_conflict() {
-        // A change of zone moves every period, so the other mends must hold in the new one.
-        let rezoned = Files { clocks: Clocks::new(&preferences.calendar, &preferences.calendar), ..files };
-        let (.., mut mismatches) = examine(&rezoned);
-        mismatches.push(settings::other_zone(&rezoned));
-        Comparison::Mismatched(mismatches)
-    } else if mismatches.is_empty() {
-        Comparison::Agreed(sticky::write(&files, &pairs, &answers, offered.taxonomy != policy.taxonomy))
-    } else {
-        Comparison::Mismatched(mismatches)
+    // A change of zone or holidays moves every period, so the other mends must hold in the new calendar.
+    let mut adopted = Settings::default();
+    loop {
+        let files =
+            Files { preferences, policy, clocks: Clocks::new(&policy.calendar, &preferences.calendar, adopted) };
+        let (pairs, answers, mut mismatches) = examine(&files);
+        let conflicts = files.clocks.conflicts();
+        if conflicts != Settings::default() {
+            adopted.zone |= conflicts.zone;
+            adopted.holidays |= conflicts.holidays;
+            continue;
+        }
+        mismatches.extend(adopted.zone.then(|| settings::other_zone(&files)));
+        mismatches.extend(adopted.holidays.then(|| settings::other_holidays(&files)));
+        return match mismatches.is_empty() {
+            true => Comparison::Agreed(sticky::write(&files, &pairs, &answers, offered.taxonomy != policy.taxonomy)),
+            false => Comparison::Mismatched(mismatches),
+        };
     }
 }
 

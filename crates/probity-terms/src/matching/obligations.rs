@@ -40,14 +40,14 @@ impl Judge<'_> {
             }
         }
         for (&at, &index) in &answers {
-            self.note_zone(&preferred[index], offered[at].within);
+            self.note_needs(&preferred[index], offered[at].within);
         }
         for index in unanswered {
             let duty = &preferred[index];
             let nearest = (0..offered.len())
                 .filter(|at| !answers.contains_key(at) && is_similar(duty, &offered[*at]))
                 .min_by_key(|&at| self.shortfalls(duty, &offered[at]).len());
-            self.note_zone(duty, nearest.and_then(|at| offered[at].within));
+            self.note_needs(duty, nearest.and_then(|at| offered[at].within));
             match nearest {
                 Some(at) => {
                     answers.insert(at, index);
@@ -61,13 +61,16 @@ impl Judge<'_> {
 
     fn shortfalls(&self, preferred: &Obligation, offered: &Obligation) -> Vec<Shortfall> {
         // The sticky policy takes the preferred id.
-        let Obligation { id: _, clause: _, when, within, action, liability, doc, each_recipient: _ } = preferred;
+        let Obligation { id: _, clause: _, when, each_recipient, within, action, liability, doc } = preferred;
         let mut shortfalls = Vec::new();
         if !fires_whenever(&offered.when, when) {
             shortfalls.push(("when", "it does not fire in every case"));
         }
+        if offered.each_recipient.is_some() != each_recipient.is_some() {
+            shortfalls.push(("each", "only one of the two is owed to each recipient"));
+        }
         let ends_in_time = within
-            .is_none_or(|most| offered.within.is_some_and(|given| self.files.clocks.fits_in_one_zone(given, most)));
+            .is_none_or(|most| offered.within.is_some_and(|given| self.files.clocks.fits_in_one_calendar(given, most)));
         if !ends_in_time {
             shortfalls.push(("within", "its window can close later"));
         } else if is_dated(when) && offered.within != *within {
@@ -87,10 +90,10 @@ impl Judge<'_> {
         shortfalls
     }
 
-    fn note_zone(&self, preferred: &Obligation, offered_within: Option<Period>) {
+    fn note_needs(&self, preferred: &Obligation, offered_within: Option<Period>) {
         let clocks = &self.files.clocks;
         if let Some(most) = preferred.within {
-            clocks.note_zone(offered_within, most);
+            clocks.note_needs(offered_within, most);
         }
         let moments = match preferred.when {
             Trigger::At(at) => [Some(at), None],
@@ -110,11 +113,11 @@ impl Judge<'_> {
 
     fn report_shortfalls(&mut self, preferred: &Obligation, offered: &Obligation) {
         let mut mended = preferred.clone();
-        if let (Trigger::On { only: Some(wanted), .. }, Trigger::On { only: Some(given), .. }) =
+        if let (Trigger::On { only, contexts, .. }, Trigger::On { only: cases, contexts: settings, .. }) =
             (&mut mended.when, &offered.when)
         {
-            let names = wanted.names().chain(given.names()).map(str::to_owned);
-            *wanted = Allowed::new(Vec::from_iter(names), given.clause.clone());
+            add_names(only, cases);
+            add_names(contexts, settings);
         }
         let values = BTreeMap::from(write::obligation(&mended, &self.files.preferences.calendar));
         for (key, problem) in self.shortfalls(preferred, offered) {
@@ -150,6 +153,14 @@ impl Judge<'_> {
         let table = inline(write::obligation(&added, calendar)).unwrap_or_default();
         let (edit, wanted) = (self.edit(&["obligation"], Change::Append(table)), cite(preferred, calendar));
         self.report(&format!("obligation \"{}\"", preferred.id), [Some(&wanted), None], problem, vec![edit]);
+    }
+}
+
+/// Widens `wanted`, so that a mended obligation still fires wherever it did.
+fn add_names(wanted: &mut Option<Allowed>, given: &Option<Allowed>) {
+    if let (Some(wanted), Some(given)) = (wanted, given) {
+        let names = wanted.names().chain(given.names()).map(str::to_owned);
+        *wanted = Allowed::new(Vec::from_iter(names), given.clause.clone());
     }
 }
 
@@ -189,6 +200,7 @@ fn is_similar(a: &Obligation, b: &Obligation) -> bool {
         (a, b) => discriminant(a) == discriminant(b),
     };
     same_cause
+        && a.each_recipient.is_some() == b.each_recipient.is_some()
         && match (&a.action, &b.action) {
             (Action::Notify { .. }, Action::Notify { .. }) => true,
             (Action::Delete | Action::Anonymize, Action::Delete | Action::Anonymize) => true,
@@ -208,8 +220,10 @@ fn fires_whenever(offered: &Trigger, preferred: &Trigger) -> bool {
                 .is_none_or(|until| end.is_some_and(|end| until.time >= end.time && (until.is_date || !end.is_date)));
             divides(*period, *wanted) && from == start && lasts
         }
-        (Trigger::On { cause, only, contexts: _ }, Trigger::On { cause: wanted, only: cases, contexts: _ }) => {
-            cause == wanted && lists::excess(cases.as_ref(), only.as_ref()).is_empty()
+        (Trigger::On { cause, only, contexts }, Trigger::On { cause: wanted, only: cases, contexts: settings }) => {
+            let covers =
+                |list: &Option<Allowed>, all: &Option<Allowed>| lists::excess(all.as_ref(), list.as_ref()).is_empty();
+            cause == wanted && covers(only, cases) && covers(contexts, settings)
         }
         _ => false,
     }

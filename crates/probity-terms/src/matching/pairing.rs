@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::mismatch::{Change, Edit, Mismatch, Side};
+use crate::mismatch::Mismatch;
 use probity_model::name::{EVERYTHING, ancestors};
-use probity_model::policy::Allowed;
-use probity_model::text::quoted;
-use probity_model::{Policy, PolicyFile, PolicyId, Rule};
+use probity_model::policy::{Allowed, Moment};
+use probity_model::{Policy, PolicyFile, PolicyId, Rule, Time};
 
 use super::files::Files;
-use crate::write::syntax::strings;
+use super::uncovered;
 
 /// A table of each file, such that some collection would get both.
 pub struct Pair<'a> {
@@ -27,18 +26,30 @@ impl Pair<'_> {
     pub fn has_one_name(&self) -> bool {
         self.preferred.is_some_and(|preferred| preferred.name == self.offered.name)
     }
+
+    /// When its types begin to lead to both, unless they always did.
+    ///
+    /// A table can only lose a type to another as time passes, so this is the later `from`.
+    pub fn start(&self, files: &Files<'_>) -> Option<Moment> {
+        let own = self.offered.from.as_ref().map(|from| from.value);
+        let preferred = self.preferred.and_then(|table| table.from.as_ref()).map(|from| files.carried_over(from.value));
+        preferred.into_iter().chain(own).max_by_key(|from| from.time)
+    }
 }
 
 /// The pairs, and a mismatch for each table that takes in types on which the preferences are silent.
 pub fn pair<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Mismatch>) {
     let Files { preferences, policy, .. } = *files;
     let mut routes = BTreeMap::<PolicyId, BTreeMap<Option<PolicyId>, Vec<&str>>>::new();
+    let times = changes(files);
     // The longest entry wins, so any type goes where its longest entry in either file goes.
     for entry in BTreeSet::from_iter(
-        type_entries(policy).chain(type_entries(preferences)).chain(terms_routed_apart_from_parents(files)),
+        type_entries(policy).chain(type_entries(preferences)).chain(terms_routed_apart_from_parents(files, &times)),
     ) {
-        if let Some(offered) = policy.default_for(entry) {
-            routes.entry(offered).or_default().entry(preferences.default_for(entry)).or_default().push(entry);
+        for (offered, preferred) in BTreeSet::from_iter(route(files, entry, &times)) {
+            if let Some(offered) = offered {
+                routes.entry(offered).or_default().entry(preferred).or_default().push(entry);
+            }
         }
     }
     let (mut pairs, mut mismatches) = (Vec::new(), Vec::new());
@@ -50,14 +61,16 @@ pub fn pair<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Mismatch>) {
             }
             // It is there only to be named, and an event could name it for any type.
             None if counterparts.is_empty() => {
-                counterparts
-                    .extend(type_entries(preferences).map(|entry| (preferences.default_for(entry), Vec::new())));
+                let has_types = |table: &Policy| table.types.as_ref().is_some_and(|types| !types.is_empty());
+                let defaults = preferences.iter().filter(|(_, table)| has_types(table));
+                counterparts.extend(defaults.map(|(id, _)| (Some(id), Vec::new())));
             }
             None => {}
         }
         let may_be_uncovered = offered.forbidden.is_some() || preferences.rules_off.contains(Rule::NoPolicy);
         if !may_be_uncovered && let Some(types) = counterparts.remove(&None) {
-            mismatches.push(uncovered(preferences, offered, &types, counterparts.values().flatten().copied()));
+            let covered = Vec::from_iter(BTreeSet::from_iter(counterparts.values().flatten().copied()));
+            mismatches.extend(uncovered::mismatches(files, offered, &types, &covered));
         }
         let is_shared = counterparts.len() > 1;
         for (id, types) in counterparts {
@@ -68,61 +81,30 @@ pub fn pair<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Mismatch>) {
         && !pairs.iter().any(|pair| !pair.types.is_empty() || pair.has_one_name())
         && let Some(offered) = policy.policies.first()
     {
-        mismatches.push(disjoint(preferences, offered));
+        mismatches.push(uncovered::disjoint(preferences, offered));
     }
     (pairs, mismatches)
 }
 
+/// Each time from which the same tables are in force for a while.
+fn changes(files: &Files<'_>) -> BTreeSet<Time> {
+    files.policy.policies.iter().chain(&files.preferences.policies).map(Policy::in_force_from).collect()
+}
+
+/// The table of the policy and that of the preferences which `name` gets, at each of `times`.
+fn route(files: &Files<'_>, name: &str, times: &BTreeSet<Time>) -> Vec<(Option<PolicyId>, Option<PolicyId>)> {
+    times.iter().map(|&time| (files.policy.default_at(name, time), files.preferences.default_at(name, time))).collect()
+}
+
 /// The terms that do not simply go where their parents go, as one with several parents may not.
-fn terms_routed_apart_from_parents<'a>(files: &Files<'a>) -> impl Iterator<Item = &'a str> {
-    let Files { preferences, policy, .. } = *files;
-    let route = move |name: &str| [policy, preferences].map(|file| file.default_for(name));
-    preferences.taxonomy.terms().filter_map(move |(term, parents)| {
+fn terms_routed_apart_from_parents<'a>(files: &Files<'a>, times: &BTreeSet<Time>) -> impl Iterator<Item = &'a str> {
+    let route = move |name: &str| route(files, name, times);
+    files.preferences.taxonomy.terms().filter_map(move |(term, parents)| {
         let by_dots = ancestors(term).nth(1).filter(|&parent| parent != EVERYTHING);
         parents.iter().map(String::as_str).chain(by_dots).any(|parent| route(parent) != route(term)).then_some(term)
     })
 }
 
-fn type_entries(file: &PolicyFile) -> impl Iterator<Item = &str> {
+pub fn type_entries(file: &PolicyFile) -> impl Iterator<Item = &str> {
     file.policies.iter().flat_map(|policy| &policy.types).flat_map(Allowed::names)
-}
-
-fn uncovered<'a>(
-    preferences: &PolicyFile,
-    offered: &Policy,
-    types: &[&str],
-    covered: impl Iterator<Item = &'a str> + Clone,
-) -> Mismatch {
-    let problem = format!("the preferences accept no collection of {}, as no table covers it", quoted(types));
-    let mut mismatch = about_types(preferences, offered, problem);
-    let own = |entry: &str| offered.types.as_ref().is_some_and(|own| own.lists(entry));
-    let is_implied = |entry: &str| covered.clone().any(|wider| wider != entry && preferences.covers(wider, entry));
-    let left = Vec::from_iter(covered.clone().filter(|entry| own(entry) || !is_implied(entry)));
-    mismatch.mend.push(match left.is_empty() {
-        true => Edit { path: vec!["policy".to_owned(), offered.name.clone()], change: Change::Remove },
-        false => set_types(offered, left),
-    });
-    mismatch
-}
-
-fn disjoint(preferences: &PolicyFile, offered: &Policy) -> Mismatch {
-    let mut mismatch = about_types(preferences, offered, "the two files have no type or table in common".to_owned());
-    mismatch.mend.push(set_types(offered, type_entries(preferences).collect()));
-    mismatch
-}
-
-fn set_types(offered: &Policy, types: Vec<&str>) -> Edit {
-    Edit { path: ["policy", &offered.name, "types"].map(str::to_owned).into(), change: Change::Set(strings(types)) }
-}
-
-fn about_types(preferences: &PolicyFile, offered: &Policy, problem: String) -> Mismatch {
-    let side = |table: &Policy| {
-        table.types.as_ref().map_or(Side::Omits(table.clause.clone()), |types| Side::States(types.clause.clone()))
-    };
-    let preferred = match preferences.policies.as_slice() {
-        [only] => side(only),
-        _ => Side::File(format!("its tables cover {}", strings(type_entries(preferences)))),
-    };
-    let (key, offered) = ("types".to_owned(), side(offered));
-    Mismatch { key, types: Vec::new(), problem, preferred, offered, mend: Vec::new(), is_shared: false }
 }

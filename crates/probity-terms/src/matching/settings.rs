@@ -1,4 +1,4 @@
-//! What holds for a whole file: break-glass kinds, unlinkable pairs, rules that are off, and the time zone.
+//! What holds for a whole file: break-glass kinds, unlinkable pairs, rules that are off, and the calendar.
 
 use crate::mismatch::{Change, Edit, Mismatch, Side};
 use probity_model::policy::{BreakGlass, Unlinkable};
@@ -38,6 +38,18 @@ pub fn other_zone(files: &Files<'_>) -> Mismatch {
     let problem = "days and months end at other instants in the two zones, and some period has no room for that";
     let sides = zones.map(|zone| Side::File(format!("the time zone is {zone}")));
     mismatch(&["timezone"], sides, problem, Change::Set(string(zones[0])))
+}
+
+pub fn other_holidays(files: &Files<'_>) -> Mismatch {
+    let lists = [files.preferences, files.policy].map(|file| write::holidays(&file.calendar));
+    let problem =
+        "business days end on other dates with the two lists of holidays, and some period has no room for that";
+    let sides = lists.each_ref().map(|list| match list {
+        Some(list) => Side::File(format!("the holidays are {list}")),
+        None => Side::File("there are no holidays".to_owned()),
+    });
+    let [preferred, _] = lists;
+    mismatch(&["holidays"], sides, problem, preferred.map_or(Change::Remove, Change::Set))
 }
 
 /// Under the taxonomy of the preferences, two of the policy's tables have an equal claim to a type.
@@ -112,26 +124,34 @@ fn switched_off(files: &Files<'_>, rule: Rule) -> Option<Mismatch> {
 }
 
 /// Whether any log could have a finding under `rule`. Yes is the safe answer for a rule that is not listed.
-fn can_break(file: &PolicyFile, rule: Rule) -> bool {
-    file.policies.iter().any(|Policy { collect, usage, forward, store, delete, declare, obligations, .. }| match rule {
-        Rule::Transparency => declare.is_some(),
-        Rule::Minimisation => collect.minimal.is_some(),
-        Rule::CollectPurpose => collect.purposes.is_some(),
-        Rule::CollectConsent => collect.consent.is_some(),
-        Rule::UsePurpose => usage.purposes.is_some(),
-        Rule::UseConsent => usage.consent.is_some(),
-        Rule::UseContext => usage.contexts.is_some(),
-        Rule::UseActor => usage.parties.is_some() || forward.parties.is_some(),
-        Rule::ForwardPurpose => forward.purposes.is_some(),
-        Rule::ForwardConsent => forward.consent.is_some(),
-        Rule::ForwardRecipient => forward.parties.is_some(),
-        Rule::StorePlace => store.places.is_some(),
-        Rule::StorageReview | Rule::ReviewWindow => store.review.is_some(),
-        Rule::Retention => delete.retention.is_some(),
-        Rule::UnregisterDeadline => delete.after_unregister.is_some(),
-        Rule::Obligation => !obligations.is_empty(),
-        Rule::Linkage => !file.unlinkable.is_empty(),
-        Rule::LeftOut => !file.left_out.is_empty(),
-        _ => true,
-    })
+pub fn can_break(file: &PolicyFile, rule: Rule) -> bool {
+    let can_break =
+        |Policy { collect, usage, forward, store, delete, derive, declare, obligations, .. }: &Policy| match rule {
+            Rule::Transparency => declare.is_some(),
+            Rule::Minimisation => collect.minimal.is_some(),
+            Rule::CollectPurpose => collect.purposes.is_some(),
+            Rule::CollectConsent => collect.consent.is_some(),
+            Rule::UsePurpose => usage.purposes.is_some(),
+            Rule::UseConsent => usage.consent.is_some(),
+            Rule::UseContext => usage.contexts.is_some(),
+            Rule::UseActor => usage.parties.is_some() || forward.parties.is_some(),
+            Rule::ForwardPurpose => forward.purposes.is_some(),
+            Rule::ForwardConsent => forward.consent.is_some(),
+            Rule::ForwardRecipient => forward.parties.is_some(),
+            Rule::StorePlace => store.places.is_some(),
+            Rule::StorageReview | Rule::ReviewWindow => store.review.is_some(),
+            Rule::Retention => delete.retention.is_some(),
+            Rule::UnregisterDeadline => delete.after_unregister.is_some(),
+            Rule::Inactivity => delete.after_inactivity.is_some(),
+            Rule::EarlyDeletion => delete.not_before.is_some(),
+            Rule::KeepDeadline => delete.keep.lasts.is_some(),
+            Rule::DeleteActor => delete.by.is_some(),
+            Rule::Derivation => derive.forbidden.is_some() || derive.into.is_some() || derive.with.is_some(),
+            Rule::SmallGroup => derive.min_group.is_some(),
+            Rule::Obligation => !obligations.is_empty(),
+            Rule::Linkage => !file.unlinkable.is_empty(),
+            Rule::LeftOut => !file.left_out.is_empty(),
+            _ => true,
+        };
+    file.policies.iter().any(can_break)
 }

@@ -21,12 +21,10 @@ impl Judge<'_> {
         self.compare_prohibition(Stage::Collect, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("collect.purposes", Rule::CollectPurpose, [purposes, &offered.purposes]);
-            self.compare_switch(
-                "collect.consent",
-                Rule::CollectConsent,
-                [&consent.as_ref().map(|it| it.clause.clone()), &offered.consent.as_ref().map(|it| it.clause.clone())],
-            );
-            self.compare_switch("collect.minimal", Rule::Minimisation, [minimal, &offered.minimal]);
+            self.compare_consent(Stage::Collect, Rule::CollectConsent, [consent, &offered.consent]);
+            if self.asks(Rule::Minimisation) {
+                self.require_promise("collect.minimal", [minimal, &offered.minimal]);
+            }
             self.compare_declarations(declared);
         }
     }
@@ -36,11 +34,7 @@ impl Judge<'_> {
         self.compare_prohibition(Stage::Use, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("use.purposes", Rule::UsePurpose, [purposes, &offered.purposes]);
-            self.compare_switch(
-                "use.consent",
-                Rule::UseConsent,
-                [&consent.as_ref().map(|it| it.clause.clone()), &offered.consent.as_ref().map(|it| it.clause.clone())],
-            );
+            self.compare_consent(Stage::Use, Rule::UseConsent, [consent, &offered.consent]);
             self.compare_list("use.contexts", Rule::UseContext, [contexts, &offered.contexts]);
             self.compare_actors([parties.as_ref(), offered.parties.as_ref()]);
         }
@@ -51,11 +45,7 @@ impl Judge<'_> {
         self.compare_prohibition(Stage::Forward, [forbidden, &offered.forbidden]);
         if forbidden.is_none() && offered.forbidden.is_none() {
             self.compare_list("forward.purposes", Rule::ForwardPurpose, [purposes, &offered.purposes]);
-            self.compare_switch(
-                "forward.consent",
-                Rule::ForwardConsent,
-                [&consent.as_ref().map(|it| it.clause.clone()), &offered.consent.as_ref().map(|it| it.clause.clone())],
-            );
+            self.compare_consent(Stage::Forward, Rule::ForwardConsent, [consent, &offered.consent]);
             if offered.optional_parties.is_none() {
                 self.compare_list("forward.to", Rule::ForwardRecipient, [parties, &offered.parties]);
             } else {
@@ -88,12 +78,6 @@ impl Judge<'_> {
             };
             let clauses = [Some(clause), list.map(|list| &list.clause)];
             self.demand(stage.name(), clauses, &problem, Some("false".to_owned()));
-        }
-    }
-
-    fn compare_switch(&mut self, key: &str, rule: Rule, clauses: [&Option<Clause>; 2]) {
-        if self.asks(rule) {
-            self.require_promise(key, clauses);
         }
     }
 

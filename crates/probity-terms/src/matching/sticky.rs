@@ -5,11 +5,11 @@
 
 use std::collections::BTreeSet;
 
-use probity_model::policy::{Allowed, Stated};
-use probity_model::{Period, Policy, PolicyFile, Rule};
+use probity_model::policy::{Action, Allowed, Liability, Moment, Obligation, Stated, Trigger};
+use probity_model::{Period, Policy, PolicyFile, Rule, Time};
 
-use super::deletion::grace_can_overshoot;
 use super::files::Files;
+use super::holds::grace_can_overshoot;
 use super::obligations::Answers;
 use super::pairing::Pair;
 use crate::write::syntax::{comment, lines};
@@ -50,6 +50,8 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
         let mut table = offered.clone();
         let types = Allowed::new(pair.types.iter().map(|&entry| entry.to_owned()), offered.clause.clone());
         table.types = Some(types).filter(|types| !types.is_empty());
+        let start = pair.start(files).filter(|_| table.types.is_some());
+        table.from = start.map(|value| Stated { value, clause: offered.clause.clone() });
         if !pair.has_one_name() {
             let base = &pair.preferred.unwrap_or(offered).name;
             let is_foreign = |name: &str| [preferences, policy].iter().any(|file| file.named(name).is_some());
@@ -63,12 +65,18 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
                 table.name, offered.clause
             ));
         }
+        if let Some(start) = start.filter(|start| start.time != offered.in_force_from()) {
+            let start = write::moment(start, calendar);
+            notes.push(format!("[policy.{}] begins on {start}, as its table in the preferences does", table.name));
+        }
         if let Some(preferred) = pair.preferred {
             tighten(files, preferred, &mut table, &mut notes);
             adopt_ids(preferred, answers, &mut table, &mut notes);
         }
-        tables.push(write::policy(&table, calendar));
+        tables.push(table);
     }
+    tell_notices_apart(preferences, &mut tables, &mut notes);
+    let tables = tables.iter().map(|table| write::policy(table, calendar));
     if has_other_taxonomy {
         notes.push("the two files have different taxonomies, and only that of the preferences applies".to_owned());
     }
@@ -109,6 +117,35 @@ fn tighten(files: &Files<'_>, preferred: &Policy, table: &mut Policy, notes: &mu
             table.name
         ));
     }
+}
+
+/// The audit reads a notice's `to` only if some obligation in the file has `each`. If just the preferences had one,
+/// a notice to a third party would meet a duty to the subject here, and not there.
+fn tell_notices_apart(preferences: &PolicyFile, tables: &mut [Policy], notes: &mut Vec<String>) {
+    let has_each = |tables: &[Policy]| {
+        tables.iter().flat_map(|table| &table.obligations).any(|duty| duty.each_recipient.is_some())
+    };
+    if !has_each(&preferences.policies) || has_each(tables) || preferences.rules_off.contains(Rule::Obligation) {
+        return;
+    }
+    let notifies = |table: &Policy| table.obligations.iter().any(|duty| matches!(duty.action, Action::Notify { .. }));
+    let Some(table) = tables.iter_mut().find(|table| notifies(table)) else { return };
+    let id = unused_name("notices-apart", |id| table.obligations.iter().any(|duty| duty.id == id));
+    notes.push(format!(
+        "in [policy.{}], obligation \"{id}\" never fires; it keeps a notice to a third party from counting as one to \
+         the subject",
+        table.name
+    ));
+    table.obligations.push(Obligation {
+        id,
+        clause: table.clause.clone(),
+        when: Trigger::At(Moment { time: Time::from_unix(0, 0), is_date: false }),
+        each_recipient: Some(table.clause.clone()),
+        within: Some(Period::default()),
+        action: Action::Notify { channel: None },
+        liability: Liability::Means,
+        doc: None,
+    });
 }
 
 fn adopt_ids(preferred: &Policy, answers: &Answers, table: &mut Policy, notes: &mut Vec<String>) {

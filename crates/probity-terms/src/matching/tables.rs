@@ -8,11 +8,12 @@ use crate::mismatch::Change;
 
 impl Judge<'_> {
     pub fn compare_tables(&mut self) -> Answers {
-        // The name and the types have paired the tables, and `forbidden` is part of `may_hold`.
+        // The name, the types and `from` have paired the tables, and `forbidden` is part of `may_hold`.
         let Policy {
             name: _,
             clause: _,
             types: _,
+            from: _,
             forbidden: _,
             holders,
             declare,
@@ -23,8 +24,7 @@ impl Judge<'_> {
             requests,
             delete,
             obligations,
-            from: _,
-            derive: _,
+            derive,
         } = self.preferred;
         let offered = self.offered;
         // Data that is never held needs no other promise.
@@ -36,6 +36,7 @@ impl Judge<'_> {
             self.compare_list("holders", Rule::Privacy, [holders, &offered.holders]);
             self.compare_requests([requests, &offered.requests]);
             self.compare_deletion([delete, &offered.delete]);
+            self.compare_derivation([derive, &offered.derive]);
         } else if offered.forbidden.is_none() {
             self.forbid_everything();
         }

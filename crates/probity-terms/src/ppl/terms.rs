@@ -55,10 +55,9 @@ fn blank(reader: &Reader<'_>, node: Node<'_, '_>) -> Policy {
     let clause = reader.clause(node);
     Policy {
         holders: None,
-        from: None,
-        derive: Default::default(),
         name: label(node),
         types: None,
+        from: None,
         forbidden: None,
         declare: None,
         collect: Terms::default(),
@@ -67,6 +66,7 @@ fn blank(reader: &Reader<'_>, node: Node<'_, '_>) -> Policy {
         store: Storage::default(),
         requests: Default::default(),
         delete: Default::default(),
+        derive: Default::default(),
         obligations: Vec::new(),
         clause,
     }

@@ -5,21 +5,25 @@ pub mod syntax;
 use std::collections::BTreeSet;
 
 use probity_model::policy::{
-    Action, Allowed, BreakGlass, Cause, Delay, Deletion, Keep, Liability, Moment, Obligation, Orders, Requests, Review,
-    Stated, Storage, Terms, Trigger, Unlinkable,
+    Action, Allowed, BreakGlass, Cause, ConsentTerms, Counting, Delay, Deletion, Derivation, Keep, Liability, Moment,
+    Obligation, Orders, Requests, Review, Stated, Storage, Terms, Trigger, Unlinkable,
 };
 use probity_model::{Calendar, Clause, Period, Policy, Rule, RuleSet};
 use syntax::{Entry, array, inline, key, lines, string, strings};
 
 /// The keys that come before the first table.
 pub fn preamble(controller: Option<&str>, calendar: &Calendar) -> String {
-    let holidays = calendar.holidays();
     lines([
         ("version", Some("1".to_owned())),
         ("controller", controller.map(string)),
         ("timezone", Some(calendar.zone_name()).filter(|&zone| zone != "UTC").map(string)),
-        ("holidays", (!holidays.is_empty()).then(|| array(holidays.iter().map(ToString::to_string)))),
+        ("holidays", holidays(calendar)),
     ])
+}
+
+pub fn holidays(calendar: &Calendar) -> Option<String> {
+    let holidays = calendar.holidays();
+    (!holidays.is_empty()).then(|| array(holidays.iter().map(ToString::to_string)))
 }
 
 pub fn policy(policy: &Policy, calendar: &Calendar) -> String {
@@ -27,6 +31,7 @@ pub fn policy(policy: &Policy, calendar: &Calendar) -> String {
         name,
         clause: _,
         types,
+        from,
         forbidden,
         holders,
         declare,
@@ -36,27 +41,28 @@ pub fn policy(policy: &Policy, calendar: &Calendar) -> String {
         store,
         requests,
         delete,
+        derive,
         obligations,
-        from: _,
-        derive: _,
     } = policy;
     let name = key(name);
     let mut text = format!("[policy.{name}]\n");
     text += &lines([
         ("types", names(types)),
+        ("from", stated_moment(from, calendar)),
         ("holders", names(holders)),
         ("forbidden", switch(forbidden)),
         ("declare", declare.as_ref().map(|stages| strings(stages.value.iter().map(|stage| stage.name())))),
     ]);
     if forbidden.is_none() {
         text += &lines([
-            ("collect", terms(collect, "by")),
-            ("use", terms(usage, "by")),
+            ("collect", terms(collect, "by", calendar)),
+            ("use", terms(usage, "by", calendar)),
             ("store", storage(store)),
-            ("forward", terms(forward, "to").or(Some("true".to_owned()))),
+            ("forward", terms(forward, "to", calendar).or(Some("true".to_owned()))),
         ]);
     }
-    text += &lines([("requests", request_terms(requests)), ("delete", deletion(delete))]);
+    text +=
+        &lines([("requests", request_terms(requests)), ("delete", deletion(delete)), ("derive", derivation(derive))]);
     for duty in obligations {
         text += &format!("\n[[policy.{name}.obligation]]\n{}", lines(obligation(duty, calendar)));
     }
@@ -71,27 +77,38 @@ fn storage(Storage { forbidden, places, hidden, review: reviews }: &Storage) -> 
     stage(forbidden, [("places", names(places)), ("hidden", switch(hidden)), ("review", reviews.as_ref().map(review))])
 }
 
-fn request_terms(Requests { within, extension, pause: _, calendar }: &Requests) -> Option<String> {
+fn request_terms(Requests { within, extension, pause, calendar }: &Requests) -> Option<String> {
+    let calendar = match calendar {
+        Counting::Exact => None,
+        Counting::Days => Some(string("days")),
+        Counting::Eu => Some(string("eu")),
+    };
     inline([
         ("within", stated_delay(within)),
         ("extension", stated_period(extension)),
-        ("calendar", (*calendar == probity_model::policy::Counting::Eu).then(|| string("eu"))),
+        ("pause", stated_period(pause)),
+        ("calendar", calendar),
     ])
+}
+
+pub fn derivation(Derivation { forbidden, into, with, frees, min_group }: &Derivation) -> Option<String> {
+    let min_group = min_group.as_ref().map(|least| least.value.to_string());
+    stage(forbidden, [("into", names(into)), ("with", names(with)), ("frees", names(frees)), ("min_group", min_group)])
 }
 
 fn deletion(delete: &Deletion) -> Option<String> {
     let Deletion {
         retention,
         after_unregister,
+        after_inactivity,
+        not_before,
+        by,
         keep,
         notify_within,
         orders,
         after_hold,
-        after_inactivity: _,
-        not_before: _,
-        by: _,
     } = delete;
-    let Keep { places, purposes, lasts: _ } = keep;
+    let Keep { places, purposes, lasts } = keep;
     let orders = match orders.as_ref().map(|stated| stated.value) {
         Some(Orders::Erasure) => Some(string("erasure")),
         Some(Orders::Always) | None => None,
@@ -99,7 +116,10 @@ fn deletion(delete: &Deletion) -> Option<String> {
     inline([
         ("retention", stated_delay(retention)),
         ("after_unregister", stated_delay(after_unregister)),
-        ("keep", inline([("places", names(places)), ("purposes", names(purposes))])),
+        ("after_inactivity", stated_period(after_inactivity)),
+        ("not_before", stated_period(not_before)),
+        ("by", names(by)),
+        ("keep", inline([("places", names(places)), ("purposes", names(purposes)), ("for", stated_period(lasts))])),
         ("notify_within", stated_period(notify_within)),
         ("orders", orders),
         ("after_hold", stated_period(after_hold)),
@@ -153,11 +173,12 @@ pub fn review(Review { every, within, clause: _ }: &Review) -> String {
     inline([("every", Some(period(*every))), ("within", within.map(period))]).unwrap_or_default()
 }
 
-pub fn obligation(duty: &Obligation, calendar: &Calendar) -> [Entry; 6] {
-    let Obligation { id, clause: _, when, within, action: does, liability, doc, each_recipient: _ } = duty;
+pub fn obligation(duty: &Obligation, calendar: &Calendar) -> [Entry; 7] {
+    let Obligation { id, clause: _, when, each_recipient, within, action: does, liability, doc } = duty;
     [
         ("id", Some(string(id))),
         ("when", trigger(when, calendar)),
+        ("each", each_recipient.as_ref().map(|_| string("recipient"))),
         ("within", within.map(period)),
         ("do", action(does)),
         ("liability", (*liability == Liability::Performance).then(|| string("performance"))),
@@ -165,19 +186,24 @@ pub fn obligation(duty: &Obligation, calendar: &Calendar) -> [Entry; 6] {
     ]
 }
 
-fn trigger(when: &Trigger, calendar: &Calendar) -> Option<String> {
-    let moment = |moment: Moment| match moment.is_date {
+pub fn moment(moment: Moment, calendar: &Calendar) -> String {
+    match moment.is_date {
         true => calendar.show(moment.time).split(' ').take(1).collect(),
         false => moment.time.to_string(),
-    };
+    }
+}
+
+fn trigger(when: &Trigger, calendar: &Calendar) -> Option<String> {
+    let moment = |at: Moment| moment(at, calendar);
     match when {
         Trigger::At(at) => inline([("at", Some(moment(*at)))]),
         Trigger::Every { period: every, from, until } => {
             inline([("every", Some(period(*every))), ("from", from.map(moment)), ("until", until.map(moment))])
         }
-        Trigger::On { cause, only, contexts: _ } => inline([
+        Trigger::On { cause, only, contexts } => inline([
             ("on", Some(string(cause.name()))),
             (if *cause == Cause::Use { "purpose" } else { "to" }, names(only)),
+            ("contexts", names(contexts)),
         ]),
     }
 }
@@ -193,7 +219,7 @@ fn action(action: &Action) -> Option<String> {
     }
 }
 
-fn terms(terms: &Terms, parties_key: &'static str) -> Option<String> {
+fn terms(terms: &Terms, parties_key: &'static str, calendar: &Calendar) -> Option<String> {
     let Terms { forbidden, purposes, parties, optional_parties, contexts, consent, minimal } = terms;
     let required = parties.as_ref().map(|parties| Vec::from_iter(parties.names().filter(|name| terms.requires(name))));
     let entries = [
@@ -201,10 +227,22 @@ fn terms(terms: &Terms, parties_key: &'static str) -> Option<String> {
         ("may", names(optional_parties)),
         ("purposes", names(purposes)),
         ("contexts", names(contexts)),
-        ("consent", switch(&consent.as_ref().map(|it| it.clause.clone()))),
+        ("consent", consent.as_ref().map(|terms| consent_terms(terms, calendar))),
         ("minimal", switch(minimal)),
     ];
     stage(forbidden, entries)
+}
+
+pub fn consent_terms(terms: &ConsentTerms, calendar: &Calendar) -> String {
+    let ConsentTerms { clause: _, bases, lasts, since, grace, opt_out } = terms;
+    let entries = [
+        ("bases", names(bases)),
+        ("lasts", stated_period(lasts)),
+        ("since", stated_moment(since, calendar)),
+        ("grace", stated_period(grace)),
+        ("opt_out", switch(opt_out)),
+    ];
+    inline(entries).unwrap_or_else(|| "true".to_owned())
 }
 
 fn stage(forbidden: &Option<Clause>, entries: impl IntoIterator<Item = Entry>) -> Option<String> {
@@ -217,6 +255,10 @@ fn stated_delay(stated: &Option<Stated<Delay>>) -> Option<String> {
 
 fn stated_period(stated: &Option<Stated<Period>>) -> Option<String> {
     stated.as_ref().map(|stated| period(stated.value))
+}
+
+fn stated_moment(stated: &Option<Stated<Moment>>, calendar: &Calendar) -> Option<String> {
+    stated.as_ref().map(|stated| moment(stated.value, calendar))
 }
 
 fn names(list: &Option<Allowed>) -> Option<String> {

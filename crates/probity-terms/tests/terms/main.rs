@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
+mod life_cycle;
 mod matching;
 mod ppl;
 mod properties;

@@ -5,15 +5,15 @@ use probity_model::{Overall, Rule};
 use crate::random::line;
 use crate::support::{audit, compare, parse};
 
-fn table(keys: &str) -> String {
+pub fn table(keys: &str) -> String {
     format!("version = 1\n[policy.p]\ntypes = ['t']\n{keys}\n")
 }
 
-fn duty(id: &str, when: &str, within: &str, does: &str) -> String {
+pub fn duty(id: &str, when: &str, within: &str, does: &str) -> String {
     format!("[[policy.p.obligation]]\nid = '{id}'\nwhen = {{ {when} }}\nwithin = '{within}'\ndo = {{ {does} }}\n")
 }
 
-fn mends(preferences: &str, policy: &str) -> Vec<String> {
+pub fn mends(preferences: &str, policy: &str) -> Vec<String> {
     let mismatches = compare(preferences, policy).err().unwrap_or_default();
     mismatches.iter().flat_map(|mismatch| &mismatch.mend).map(ToString::to_string).collect()
 }

@@ -12,13 +12,19 @@ use crate::support::{audit, compare, mended, parse};
 type Layout = &'static [(&'static str, &'static str)];
 
 /// Tables of the preferences and of the policy. In the first three, no table answers to two others.
-const LAYOUTS: [(Layout, Layout); 6] = [
+const LAYOUTS: [(Layout, Layout); 9] = [
     (&[("one", "['*']")], &[("shop", "['t']")]),
     (&[("one", "['t']"), ("two", "['u']")], &[("one", "['t', 'v']"), ("two", "['u']")]),
     (&[("one", "['t', 'u']")], &[("shop", "['t']"), ("spare", "['t.x']")]),
     (&[("one", "['*']"), ("two", "['t.x']")], &[("shop", "['t', 'u']")]),
     (&[("one", "['t']"), ("two", "['u']")], &[("two", "['*']")]),
     (&[("one", "['*']")], &[("one", "['t']"), ("shop", "[]")]),
+    (&[("one", "['*']")], &[("shop", "['t', 'u']"), ("new", "['t']\nfrom = 2026-02-10")]),
+    (&[("one", "['*']"), ("two", "['t']\nfrom = 2026-02-01")], &[("shop", "['t', 'u']")]),
+    (
+        &[("one", "['t', 'u']\nfrom = 2026-01-26"), ("two", "['t']\nfrom = 2026-02-20")],
+        &[("shop", "['t.x', 'u']"), ("two", "['t']\nfrom = 2026-02-10")],
+    ),
 ];
 
 pub fn seeds() -> std::ops::Range<u64> {
@@ -42,7 +48,7 @@ fn following_the_mends_once_gives_a_match() {
         }
         keys.extend(mismatches.into_iter().map(|mismatch| mismatch.key));
     }
-    assert!(keys.len() >= 40, "{keys:?}");
+    assert!(keys.len() >= 65, "{keys:?}");
 }
 
 fn is_kept(outcome: &Outcome) -> bool {
@@ -61,7 +67,10 @@ fn is_vagueness(finding: &Finding, sticky: &Outcome) -> bool {
 fn is_foreign_loss(finding: &Finding, sticky: &PolicyFile, log: &[String]) -> bool {
     finding.rule == Rule::Obligation
         && log[finding.mark.line as usize - 1].contains("\"lost\"")
-        && finding.data_type.as_deref().is_some_and(|data_type| sticky.default_for(data_type).is_none())
+        && finding
+            .data_type
+            .as_deref()
+            .is_some_and(|data_type| sticky.default_at(data_type, finding.mark.time).is_none())
 }
 
 /// The fourth: preferences that set no time for an erasure give data that returns only a day.
@@ -129,14 +138,19 @@ fn a_log_that_keeps_the_sticky_policy_keeps_the_preferences() {
     let obligations = refusals.iter().filter(|&&rule| rule == Rule::Obligation).count() as u64;
     let rules = BTreeSet::from_iter(refusals).len();
     println!("{matches} matches, {kept} kept logs with data, {rules} rules in play, {obligations} on obligations");
-    assert!(matches * 2 > seeds().end && kept > matches * 10 && rules >= 24 && obligations > matches);
+    assert!(matches * 2 > seeds().end && kept > matches * 10 && rules >= 29 && obligations > matches);
+}
+
+/// `head` has the keys that come before the first table.
+fn with_period(head: &str, key: &str, period: &str) -> String {
+    format!("version = 1\n{head}\n[policy.p]\ndelete.{key} = '{period}'")
 }
 
 #[test]
 fn a_period_that_matches_ends_no_later_from_any_start() {
     let periods =
         ["24h", "1d", "25h", "27d", "28d", "672h", "31d", "1mo", "1mo 1d", "59d", "2mo", "365d", "366d", "1y"];
-    let file = |zone, period| format!("version = 1\ntimezone = '{zone}'\n[policy.p]\ndelete.retention = '{period}'");
+    let file = |zone, period| with_period(&format!("timezone = '{zone}'"), "retention", period);
     let mut matches = 0;
     for zones in [["UTC", "UTC"], ["Europe/Paris", "Europe/Paris"], ["UTC", "Europe/Paris"], ["Asia/Tokyo", "UTC"]] {
         let [preferred, offered] = zones.map(|zone| Calendar::in_zone(zone).unwrap());
@@ -151,4 +165,28 @@ fn a_period_that_matches_ends_no_later_from_any_start() {
         }
     }
     assert!(matches > 300);
+}
+
+#[test]
+fn business_days_that_match_do_so_from_any_start_as_a_limit_and_as_a_least_time() {
+    let periods = ["1bd", "2bd", "5bd", "6bd", "1d", "72h", "3d", "5d", "7d", "8d", "10d", "14d"];
+    let (easter, paris) = ("holidays = [2026-04-03, 2026-04-06]", "timezone = 'Europe/Paris'");
+    let mut matches = 0;
+    for heads in [["", ""], [easter, easter], ["", easter], [easter, ""], [paris, paris], ["", paris]] {
+        let [shorter, longer] = heads.map(|head| parse(&with_period(head, "retention", "1d")).calendar.clone());
+        for (short, long) in periods.iter().flat_map(|&short| periods.map(|long| (short, long))) {
+            let (length, limit) = (short.parse().unwrap(), long.parse().unwrap());
+            // From the middle of March, past the change of clocks and Easter.
+            let mut starts = (0..60).map(|step| Time::from_unix(1_773_617_400 + step * 43_200, 0));
+            let always_fits = starts.all(|start| shorter.add(start, length) <= longer.add(start, limit));
+            let files = |key| [with_period(heads[0], key, short), with_period(heads[1], key, long)];
+            let ([offered, most], [least, kept]) = (files("retention"), files("not_before"));
+            for is_match in [compare(&most, &offered).is_ok(), compare(&least, &kept).is_ok()] {
+                assert!(always_fits || !is_match, "{short} against {long} with {heads:?}");
+                assert!(always_fits == is_match || heads != ["", ""], "{short} against {long}");
+                matches += u32::from(is_match);
+            }
+        }
+    }
+    assert!(matches > 700, "{matches}");
 }

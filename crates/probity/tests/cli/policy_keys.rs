@@ -15,14 +15,24 @@ type Exemption = (&'static str, &'static [&'static str]);
 
 #[test]
 fn describe_puts_every_key_in_words() {
-    let exempt: &[Exemption] = &[("a link is no part of the promise", &["obligation.doc", "obligation.do.doc"])];
-    assert_notices("describe", exempt, |sandbox, example| prints_differ(sandbox, "describe --format text", example));
+    assert_notices("describe", &[], |sandbox, example| prints_differ(sandbox, "describe --format text", example));
 }
 
 #[test]
 fn the_record_of_processing_has_every_key_that_it_asks_for() {
     let exempt: &[Exemption] = &[
-        ("Art. 30(1) does not ask for a legal basis", &["collect.consent", "use.consent", "forward.consent"]),
+        (
+            "Art. 30(1) does not ask for a legal basis",
+            &[
+                "collect.consent",
+                "collect.consent.*",
+                "use.consent",
+                "use.consent.*",
+                "forward.consent",
+                "forward.consent.*",
+            ],
+        ),
+        ("nor for what is computed from the data", &["derive", "derive.into", "derive.with", "derive.frees"]),
         ("nor for duties to the subject", &["declare", "collect.minimal", "obligation", "obligation.*"]),
         ("nor for what the policy does not state", &["left_out", "left_out.rule"]),
         ("nor how time is counted", &["timezone", "holidays", "requests.calendar"]),
@@ -31,6 +41,7 @@ fn the_record_of_processing_has_every_key_that_it_asks_for() {
             "it gives the time limits for erasure, without their details",
             &[
                 "requests.extension",
+                "requests.pause",
                 "delete.after_hold",
                 "delete.notify_within",
                 "delete.orders",

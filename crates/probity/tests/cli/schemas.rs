@@ -62,6 +62,13 @@ fn the_policy_schema_agrees_with_the_reader_on_every_declared_key() {
 }
 
 #[test]
+fn the_policy_schema_takes_business_days_only_for_a_deadline() {
+    let is_valid = validator("policy");
+    let review = |every, within| json!({"version": 1, "policy": {"p": {"store": {"review": {"every": every, "within": within}}}}});
+    assert!(is_valid(&review("1y", "10bd")) && !is_valid(&review("10bd", "1d")));
+}
+
+#[test]
 fn the_event_schema_agrees_with_the_reader() {
     let (is_valid, mut rng, mut accepted) = (validator("event"), fastrand::Rng::with_seed(1), 0);
     let odd_values = [json!(null), json!([]), json!(["use", "store"]), json!(7), json!(""), json!({}), json!("x")];

@@ -22,6 +22,33 @@ fn obligations_and_unlinkable_pairs_are_put_in_words() {
 }
 
 #[test]
+fn the_life_cycle_is_put_in_words() {
+    let policy = r#"version = 1
+[policy.old]
+types = ["account", "orders"]
+derive = false
+
+[policy.new]
+types = ["account"]
+from = 2026-03-01
+use.consent = { bases = ["consent"], lasts = "13mo", since = 2026-03-01 }
+forward.consent = { grace = "10bd", opt_out = true }
+requests = { within = "45d", pause = "30d", calendar = "days" }
+delete = { after_inactivity = "2y", not_before = "1y", by = ["reaper"], keep = { places = ["backup"], for = "35d" } }
+derive = { into = ["score"], with = ["orders"], frees = ["score.band"], min_group = 20 }
+
+[[policy.new.obligation]]
+id = "pass-on"
+when = { on = "delete_request", contexts = "eu" }
+each = "recipient"
+within = "1bd"
+do = { event = "notify" }
+doc = "https://example.org/terms"
+"#;
+    insta::assert_snapshot!("life-cycle", Sandbox::with(policy, "").run("describe").out);
+}
+
+#[test]
 fn a_list_that_limits_nothing_is_marked_as_not_stated() {
     let policy = format!(
         "{ANY_TYPE}collect.purposes = ['=x']\nuse.purposes = ['*']\nforward = true\n[policy.no]\nforbidden = true"
