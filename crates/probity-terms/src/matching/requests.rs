@@ -108,7 +108,9 @@ impl Judge<'_> {
                 Counting::Days => self.files.clocks.need_one_zone(),
                 Counting::Eu if !most.is_in_hours() => self.files.clocks.need_one_zone(),
                 _ => {
-                    return Some("counting to the end of the day can move a deadline past the preferred one".to_owned());
+                    return Some(
+                        "counting to the end of the day can move a deadline past the preferred one".to_owned(),
+                    );
                 }
             }
         }
