@@ -30,7 +30,8 @@ impl Judge<'_> {
                 mended_retention = periods.map(|(period, _)| period);
             }
         }
-        if self.asks(Rule::UnregisterDeadline) {
+        // It also bars the data from coming back.
+        if self.asks(Rule::UnregisterDeadline) || self.asks(Rule::DataReturned) {
             self.compare_delay(
                 "delete.after_unregister",
                 [after_unregister.as_ref(), offered.after_unregister.as_ref()],

@@ -41,7 +41,8 @@ impl Allowance {
 
 impl Judge<'_> {
     pub fn compare_requests(&mut self, both @ [preferred, offered]: [&Requests; 2]) {
-        if !self.asks(Rule::ErasureDeadline) && !self.asks(Rule::AccessDeadline) {
+        // Data that comes back after an erasure must go in the same time.
+        if ![Rule::ErasureDeadline, Rule::AccessDeadline, Rule::DataReturned].into_iter().any(|rule| self.asks(rule)) {
             return;
         }
         let Requests { within, extension, pause, calendar } = offered;

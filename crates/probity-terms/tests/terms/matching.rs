@@ -82,6 +82,12 @@ fn terms_that_only_look_stricter_do_not_pass() {
             vec![of_t(0, "collect", ",'ref':'r'"), line(1, "copy", ",'ref':'r','to_ref':'c'")],
             Rule::StorePlace,
         ),
+        (
+            "delete.after_unregister = '1d'\n[rules]\nunregister-deadline = 'off'",
+            "",
+            vec![line(0, "unregister", ""), of_t(1, "collect", ""), of_t(100, "use", "")],
+            Rule::DataReturned,
+        ),
         (&on_a_date("7d"), &on_a_date("1d"), vec![collect, of_t(100, "use", "")], Rule::Obligation),
     ];
     for (preferred, offered, log, rule) in cases {
