@@ -141,7 +141,7 @@ fn purposes_served(
 }
 
 /// The inputs that go into some function from which they cannot be had again.
-fn inputs_worked_on(design: &Design, Computation { name, inputs, .. }: &Computation) -> HashSet<TermId> {
+pub(crate) fn inputs_worked_on(design: &Design, Computation { name, inputs, .. }: &Computation) -> HashSet<TermId> {
     let inputs: HashSet<_> = inputs.iter().map(|&input| design.term_of[input]).collect();
     let (mut worked_on, mut seen) = (HashSet::default(), HashSet::default());
     let mut pending = vec![(design.term_of[*name], true)];

@@ -50,8 +50,10 @@ impl<'a> AfterDeletion<'a> {
             match &activity.deed {
                 Deed::Deletes { name, trigger: own, .. } if *own == trigger => types.extend(&design.concerns[*name]),
                 Deed::Transfers(it) => {
-                    let loses_key =
-                        |&&inside: &&TypeId| erasure.by_keys(it.name, inside, occasion) != Lifetime::Forever;
+                    let loses_key = |&&inside: &&TypeId| {
+                        let is_asked = |deleter| erasure.deletions.requests.reaches(inside, deleter);
+                        erasure.by_keys(it.name, inside, occasion, is_asked) != Lifetime::Forever
+                    };
                     types.extend(design.concerns[it.name].iter().filter(loses_key));
                 }
                 _ => {}

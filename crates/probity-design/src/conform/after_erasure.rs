@@ -9,7 +9,6 @@ use probity_model::{Rule, Stage, Verdict};
 
 use super::case::Case;
 use super::flaws::{Flag, Flaws};
-use crate::ids::IndexMap;
 
 const ADVICE: &str = "Use a copy that the erasure removes, or make sure that this passes over erased data.";
 
@@ -17,7 +16,7 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
     let (design, entities) = (case.design, &case.design.entities);
     let (mut places, mut wholes_of_places) = (HashSet::default(), HashSet::default());
     for act in case.stores() {
-        for (data_type, _) in case.personal(act.name).filter(|(_, it)| it.delete.keep.places.is_some()) {
+        for (data_type, _) in case.governing(act).filter(|(_, it)| it.delete.keep.places.is_some()) {
             places.insert((data_type, act.holder));
             wholes_of_places.extend(entities.upwards(act.holder).map(|whole| (data_type, whole)));
         }
@@ -26,13 +25,13 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
         return;
     }
     for act in &case.acts {
-        let (verb, sources) = match act.stage {
-            Stage::Use if !act.makes.is_some_and(|product| product.is_packaging) => ("uses", case.sources(act.name)),
-            Stage::Forward => ("forwards", IndexMap::default()),
+        let verb = match act.stage {
+            Stage::Use if !act.makes.is_some_and(|product| product.is_packaging) => "uses",
+            Stage::Forward => "forwards",
             _ => continue,
         };
-        for (data_type, policy) in case.personal(act.name).chain(sources) {
-            let Keep { places: Some(spared), purposes: kept, lasts: _ } = &policy.delete.keep else { continue };
+        for (data_type, policy) in case.governing(act) {
+            let Keep { places: Some(spared), purposes: kept, .. } = &policy.delete.keep else { continue };
             let stores_it = wholes_of_places.contains(&(data_type, act.actor))
                 || entities.upwards(act.actor).any(|whole| places.contains(&(data_type, whole)));
             if !stores_it || !entities.is_listed(act.actor, spared) {

@@ -1,8 +1,9 @@
 //! A design together with the policy that it is held to.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use probity_model::{Clause, Diagnostic, Policy, PolicyFile, Stage};
 
+use super::bonds::{Ancestry, Bond, ancestries, distinct};
 use crate::acts::{Act, acts, places};
 use crate::deduction::Grants;
 use crate::design::{Computation, Deed, Design};
@@ -25,17 +26,21 @@ pub(super) struct Case<'a> {
     pub file: &'a PolicyFile,
     pub grants: Grants<'a>,
     pub acts: Vec<Act>,
-    /// For each type; none if it is not personal data.
+    /// For each type, the newest; none if it is not personal data.
     pub policies: Vec<Option<&'a Policy>>,
     /// The outermost entities that each type is forwarded to.
     pub recipients: HashSet<(TypeId, EntityId)>,
     pub erasure: Erasure<'a>,
     /// Where the controller keeps each type: where it stores it or sends it to be stored, or else where it gets it.
     pub holdings: IndexMap<TypeId, Vec<Holding>>,
+    /// For each term.
+    ancestries: Vec<Ancestry>,
+    /// For each type, those that bind some value of it.
+    binding_types: HashMap<TypeId, IndexSet<TypeId>>,
 }
 
 impl<'a> Case<'a> {
-    pub fn new(design: &'a Design, file: &'a PolicyFile) -> Case<'a> {
+    pub fn new(design: &'a Design, file: &'a PolicyFile) -> Result<Case<'a>, Diagnostic> {
         let acts = acts(design, file);
         let mut recipients = HashSet::default();
         for act in acts.iter().filter(|act| act.stage == Stage::Forward) {
@@ -44,8 +49,12 @@ impl<'a> Case<'a> {
         let grants = Grants::new(design);
         let erasure = Erasure::new(Deletions::new(design, &file.taxonomy), &grants, &places(design, Some(file)));
         let holdings = holdings(design, &acts);
-        let policies = design.types.words().map(|name| file.default_for(name).map(|id| &file[id])).collect();
-        Case { design, file, grants, acts, policies, recipients, erasure, holdings }
+        let policies: Vec<_> = design.types.words().map(|name| file.default_for(name).map(|id| &file[id])).collect();
+        let (ancestries, mut binding_types) = (ancestries(design, &policies)?, HashMap::<_, IndexSet<_>>::default());
+        for bond in ancestries.iter().flat_map(|it| &it.bonds) {
+            binding_types.entry(bond.result).or_default().insert(bond.source);
+        }
+        Ok(Case { design, file, grants, acts, policies, recipients, erasure, holdings, ancestries, binding_types })
     }
 
     /// The types with a policy that an activity on `name` concerns.
@@ -53,15 +62,61 @@ impl<'a> Case<'a> {
         self.design.concerns[name].iter().filter_map(|&data_type| Some((data_type, self.policies[data_type]?)))
     }
 
-    /// The other types with a policy that went into `name`, through results that have no policy of their own.
-    pub fn sources(&self, name: NameId) -> IndexMap<TypeId, &'a Policy> {
-        let design = self.design;
-        let has_no_policy = |term| design.types_of(term).all(|it| self.policies[it].is_none());
-        let types = design.lineage.origins(design, name, has_no_policy).into_iter().flat_map(|it| design.types_of(it));
-        types.filter(|&it| !self.concerns(name, it)).filter_map(|it| Some((it, self.policies[it]?))).collect()
+    /// The other types with a policy that went into `name`, and do not free it.
+    pub fn sources(&self, name: NameId) -> impl Iterator<Item = (TypeId, &'a Policy)> {
+        let others = self.ancestry(name).sources.iter().filter(move |&&it| !self.concerns(name, it));
+        others.filter_map(|&data_type| Some((data_type, self.policies[data_type]?)))
     }
 
-    fn concerns(&self, name: NameId, data_type: TypeId) -> bool {
+    /// What binds the results in `name` that have a policy of their own.
+    pub fn bonds(&self, name: NameId) -> &[Bond] {
+        &self.ancestry(name).bonds
+    }
+
+    /// The types that `act` does not concern, but whose policies it must keep.
+    /// A result with no policy is personal data only while it is used.
+    pub fn binding(&self, act: &Act) -> Vec<(TypeId, &'a Policy)> {
+        match act.stage {
+            Stage::Use => self.sources(act.name).collect(),
+            Stage::Store | Stage::Forward => {
+                let types = distinct(self.bonds(act.name).iter().map(|bond| bond.source).collect());
+                let others = types.into_iter().filter(|&it| !self.concerns(act.name, it));
+                others.filter_map(|data_type| Some((data_type, self.policies[data_type]?))).collect()
+            }
+            Stage::Collect | Stage::Delete => Vec::new(),
+        }
+    }
+
+    /// Every type whose policy `act` must keep.
+    pub fn governing(&self, act: &Act) -> impl Iterator<Item = (TypeId, &'a Policy)> {
+        self.personal(act.name).chain(self.binding(act))
+    }
+
+    /// The types by which a log would speak of `name`.
+    pub fn logged_types(&self, name: NameId) -> impl Iterator<Item = TypeId> {
+        self.personal(name).map(|(data_type, _)| data_type).chain(self.ancestry(name).stand_ins.iter().copied())
+    }
+
+    pub fn is_logged_as(&self, name: NameId, data_type: TypeId) -> bool {
+        self.concerns(name, data_type) || self.ancestry(name).stand_ins.binary_search(&data_type).is_ok()
+    }
+
+    /// The type, and each that binds some value of it. A request to delete any of them covers it.
+    pub fn with_binding_types(&self, data_type: TypeId) -> impl Iterator<Item = TypeId> {
+        [data_type].into_iter().chain(self.binding_types.get(&data_type).into_iter().flatten().copied())
+    }
+
+    /// Whether an erasure of the type may leave this copy.
+    pub fn is_spared(&self, copy: Holding, data_type: TypeId) -> bool {
+        let places = self.policies[data_type].and_then(|policy| policy.delete.keep.places.as_ref());
+        copy.is_stored && places.is_some_and(|places| self.design.entities.is_listed(copy.holder, places))
+    }
+
+    fn ancestry(&self, name: NameId) -> &Ancestry {
+        &self.ancestries[self.design.term_of[name]]
+    }
+
+    pub fn concerns(&self, name: NameId, data_type: TypeId) -> bool {
         self.design.concerns[name].binary_search(&data_type).is_ok()
     }
 

@@ -1,13 +1,14 @@
-//! `retention`, `erasure-deadline`, `unregister-deadline` and `obligation`: every copy is gone in time.
+//! `retention`, `erasure-deadline`, `keep-deadline`, `unregister-deadline` and `obligation`: every copy is gone in time.
 
 use foldhash::HashSet;
-use probity_model::policy::{self, Action, Allowed, Cause, Delay, Obligation, Stated};
-use probity_model::spelling::nearly_match;
-use probity_model::{Clause, Period, Policy, Rule, Stage, Verdict};
+use probity_model::{Rule, Verdict};
 
+use super::bonds::Bond;
 use super::case::{Case, Holding};
+use super::delays::{Fit, fit};
 use super::flaws::{Flag, Flaws};
-use super::unchecked::MONTHS;
+use super::limits::{Deadline, Limits};
+use super::unchecked::{KEY_UNITS, LATER_RESULT, MONTHS};
 use crate::design::Trigger;
 use crate::erasure::{Lifetime, Occasion};
 use crate::ids::TypeId;
@@ -15,68 +16,36 @@ use crate::ids::TypeId;
 const ADD: &str = "Add a `deletes` statement for this name, place and trigger.";
 const ADD_OR_DELETE_KEY: &str = "Add a `deletes` statement for this name, place and trigger. Or delete its key from \
     everyone who owns or stores it, or has had it outside the controller.";
+const ADD_OR_FREE: &str = "Add a `deletes` statement for this name, place and trigger. Or, if the result need not go \
+    with its source, list its type in the source's `derive.frees`.";
 const UNSTORED: &str = "Say where it is kept with `stores`. If it is not kept, say when it goes with `deletes`.";
 
-/// A time by which a policy wants a type gone.
-#[derive(Clone, Copy)]
-struct Deadline<'a> {
-    rule: Rule,
-    clause: &'a Clause,
-    trigger: Trigger,
-    /// `Eventually` for a `manual` delay.
-    limit: Lifetime,
-    /// Undecidable where the design has no words for a deletion that would meet it.
-    verdict: Verdict,
-}
-
-impl Deadline<'_> {
-    fn occasion(&self) -> Occasion {
-        // An expiry says nothing about a condition in words.
-        Occasion {
-            trigger: self.trigger,
-            counts_expiry: self.limit != Lifetime::Eventually || self.verdict != Verdict::Violation,
-        }
-    }
-
-    fn allows(&self, lifetime: Lifetime) -> bool {
-        lifetime.length() <= self.limit.length()
-    }
-}
-
-/// The time after collection by which a design must delete to meet an obligation. None if no design can show it met.
-pub(super) fn delay_of(Obligation { when, within, action, .. }: &Obligation) -> Option<Period> {
-    let within = within.filter(|_| matches!(action, Action::Delete | Action::Anonymize))?;
-    match when {
-        policy::Trigger::On {
-            cause: Cause::Collect | Cause::Use | Cause::Forward | Cause::Access,
-            only: _,
-            contexts: _,
-        } => Some(within),
-        policy::Trigger::Every { period, from: None, until: None } => Some(period.plus(within)),
-        policy::Trigger::On { .. } | policy::Trigger::Every { .. } | policy::Trigger::At(_) => None,
-    }
-}
-
 pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
-    let (design, fired) = (case.design, fired_obligations(case));
-    let of_type = |id: TypeId| case.policies[id].map_or(Vec::new(), |policy| deadlines(case, id, policy, &fired));
-    let deadlines: Vec<_> = design.types.ids().map(of_type).collect();
+    let (design, limits) = (case.design, Limits::new(case));
     let mut seen = HashSet::default();
     for act in case.stores().filter(|act| seen.insert((act.name, act.holder))) {
         let copy = Holding { activity: act.activity, name: act.name, holder: act.holder, is_stored: true };
-        for (data_type, policy) in case.personal(act.name) {
-            let is_spared =
-                policy.delete.keep.places.as_ref().is_some_and(|it| design.entities.is_listed(act.holder, it));
-            for deadline in deadlines[data_type].iter().filter(|it| !is_spared || it.trigger != Trigger::Request) {
-                if !meets(case, copy, data_type, deadline, flaws) {
-                    let flag = fault(case, copy, data_type, deadline).concerning(detail(case, copy, deadline));
-                    flaws.add(&design.types[data_type], Some(case.entity(act.holder)), flag);
+        let own = case.personal(act.name).map(|(data_type, _)| Bond::own(data_type));
+        for bond in own.chain(case.bonds(act.name).iter().copied()) {
+            for deadline in limits.of(bond).filter(|it| applies(case, copy, bond, it)) {
+                if !meets(case, copy, bond, deadline, flaws) {
+                    let flag = fault(case, copy, bond, deadline).concerning(detail(case, copy, deadline));
+                    flaws.add(&design.types[bond.source], Some(case.entity(act.holder)), flag);
                 }
             }
         }
     }
     for (&data_type, holdings) in case.holdings.iter().filter(|(_, holdings)| !holdings[0].is_stored) {
-        check_unstored(case, data_type, holdings, &deadlines[data_type], flaws);
+        check_unstored(case, data_type, holdings, &limits, flaws);
+    }
+}
+
+/// A copy that an erasure spares has `keep.for` in place of the erasure's delay.
+fn applies(case: &Case<'_>, copy: Holding, bond: Bond, deadline: &Deadline<'_>) -> bool {
+    match deadline.rule {
+        Rule::ErasureDeadline => !case.is_spared(copy, bond.source),
+        Rule::KeepDeadline => case.is_spared(copy, bond.source),
+        _ => true,
     }
 }
 
@@ -87,118 +56,51 @@ fn detail(case: &Case<'_>, copy: Holding, deadline: &Deadline<'_>) -> String {
     }
 }
 
-fn deadlines<'a>(
-    case: &Case<'_>,
-    data_type: TypeId,
-    policy: &'a Policy,
-    fired: &HashSet<(TypeId, usize)>,
-) -> Vec<Deadline<'a>> {
-    let mut deadlines = Vec::new();
-    for (rule, trigger, delay) in [
-        (Rule::Retention, Trigger::Collection, &policy.delete.retention),
-        (Rule::ErasureDeadline, Trigger::Request, &policy.requests.within),
-        (Rule::UnregisterDeadline, Trigger::Unregister, &policy.delete.after_unregister),
-    ] {
-        if let Some(Stated { value, clause }) = delay {
-            let limit = match value {
-                Delay::Fixed(period) => Lifetime::Within(*period),
-                Delay::Manual(_) => Lifetime::Eventually,
-            };
-            deadlines.push(Deadline { rule, clause, trigger, limit, verdict: Verdict::Violation });
-        }
+fn fit_of(case: &Case<'_>, lifetime: Lifetime, deadline: &Deadline<'_>) -> Fit {
+    match (lifetime, deadline.limit) {
+        (Lifetime::Within(delay), Lifetime::Within(limit)) => fit(delay, limit, &case.file.calendar),
+        (_, limit) if lifetime.length() <= limit.length() => Fit::Always,
+        _ => Fit::No,
     }
-    // As in a log, a request that is never met is undecidable where the policy sets no delay.
-    if policy.requests.within.is_none()
-        && case.erasure.deletions.requests.reaches(data_type, case.design.entities.controller)
-    {
-        let (rule, trigger, limit) = (Rule::ErasureDeadline, Trigger::Request, Lifetime::Eventually);
-        deadlines.push(Deadline { rule, clause: &policy.clause, trigger, limit, verdict: Verdict::Undecidable });
-    }
-    for (index, obligation) in policy.obligations.iter().enumerate() {
-        let Some(limit) = delay_of(obligation).map(Lifetime::Within) else { continue };
-        let verdict = match obligation.when {
-            policy::Trigger::On { cause: Cause::Collect, .. } | policy::Trigger::Every { .. } => Verdict::Violation,
-            _ if fired.contains(&(data_type, index)) => Verdict::Undecidable,
-            _ => continue,
-        };
-        let (rule, trigger) = (Rule::Obligation, Trigger::Collection);
-        deadlines.push(Deadline { rule, clause: &obligation.clause, trigger, limit, verdict });
-    }
-    deadlines.retain(|deadline| !case.file.rules_off.contains(deadline.rule));
-    deadlines
 }
 
-/// Each type and position of an obligation that some use, forward or answer to the subject may fire.
-fn fired_obligations(case: &Case<'_>) -> HashSet<(TypeId, usize)> {
-    let entities = &case.design.entities;
-    let mut fired = HashSet::default();
-    let mut fire = |data_type, policy: &Policy, happening, is_meant: &dyn Fn(&Allowed) -> bool| {
-        for (index, obligation) in policy.obligations.iter().enumerate() {
-            if let policy::Trigger::On { cause, only, contexts: _ } = &obligation.when
-                && *cause == happening
-                && only.as_ref().is_none_or(is_meant)
-            {
-                fired.insert((data_type, index));
-            }
-        }
-    };
-    let may_cover = |list: &Allowed, name: &str| list.covers(name) || list.names().any(|it| nearly_match(it, name));
-    for act in &case.acts {
-        if act.stage == Stage::Use {
-            let is_meant = |only: &Allowed| match &*act.purposes {
-                [] => !act.makes.is_some_and(|product| product.is_packaging),
-                stated => stated.iter().any(|purpose| may_cover(only, purpose)),
-            };
-            for (data_type, policy) in case.personal(act.name).chain(case.sources(act.name)) {
-                fire(data_type, policy, Cause::Use, &is_meant);
-            }
-        } else if act.stage == Stage::Forward {
-            let is_meant = |only: &Allowed| entities.upwards(act.holder).any(|id| may_cover(only, case.entity(id)));
-            for (data_type, policy) in case.personal(act.name) {
-                fire(data_type, policy, Cause::Forward, &is_meant);
-            }
-        }
-    }
-    for (_, answer) in
-        case.design.transfers().filter(|(_, it)| entities.is_subject(it.to) && !entities.is_subject(it.from))
-    {
-        for (data_type, policy) in case.personal(answer.name) {
-            fire(data_type, policy, Cause::Access, &|_| true);
-        }
-    }
-    fired
+/// How long the result can be read with some key, once the deadline's clock has started.
+fn by_keys(case: &Case<'_>, copy: Holding, bond: Bond, deadline: &Deadline<'_>) -> Lifetime {
+    let is_asked = |deleter| case.erasure.deletions.requests.reaches(bond.source, deleter);
+    case.erasure.by_keys(copy.name, bond.result, deadline.occasion(), is_asked)
 }
 
-/// Also notes a deadline that is met only if a month has 30 days.
-fn meets(case: &Case<'_>, copy: Holding, data_type: TypeId, deadline: &Deadline<'_>, flaws: &mut Flaws<'_>) -> bool {
-    let lifetime = case.erasure.lifetime(copy.name, copy.holder, data_type, deadline.occasion());
-    if let (Lifetime::Within(delay), Lifetime::Within(limit)) = (lifetime, deadline.limit)
-        && deadline.allows(lifetime)
-        && !is_surely_within(delay, limit)
-    {
+/// Also notes a deadline that is met only on some condition which the design cannot show.
+fn meets(case: &Case<'_>, copy: Holding, bond: Bond, deadline: &Deadline<'_>, flaws: &mut Flaws<'_>) -> bool {
+    let deletions = &case.erasure.deletions;
+    let is_asked = |deleter| deletions.requests.reaches(bond.source, deleter);
+    let set_off = deletions.set_off(copy.name, copy.holder, deadline.occasion(), is_asked);
+    let deleted = set_off.map(|it| fit_of(case, it.lifetime, deadline)).min().unwrap_or(Fit::No);
+    let best = deleted.min(fit_of(case, by_keys(case, copy, bond, deadline), deadline));
+    if best == Fit::No {
+        return false;
+    }
+    if best == Fit::Nominally {
         flaws.unchecked.add(MONTHS, deadline.clause);
     }
-    deadline.allows(lifetime)
-}
-
-/// Whether `delay` is no longer than `limit`, from whichever date they are counted.
-fn is_surely_within(delay: Period, limit: Period) -> bool {
-    const DAY: i128 = 86_400_000_000_000;
-    let ((months, days, nanos), (limit_months, limit_days, limit_nanos)) = (delay.parts(), limit.parts());
-    let most_days = match i128::from(months - limit_months) {
-        more @ 0.. => more / 12 * 366 + more % 12 * 31,
-        fewer => fewer / 12 * 365 + fewer % 12 * 28,
-    };
-    (most_days + i128::from(days - limit_days)) * DAY + nanos - limit_nanos <= 0
+    if deadline.limit != Lifetime::Eventually {
+        if best < deleted && case.erasure.mixes_units {
+            flaws.unchecked.add(KEY_UNITS, deadline.clause);
+        }
+        if deadline.rule == Rule::Retention && !bond.is_own() {
+            flaws.unchecked.add(LATER_RESULT, deadline.clause);
+        }
+    }
+    true
 }
 
 /// Why a stored copy misses the deadline.
-fn fault(case: &Case<'_>, copy: Holding, data_type: TypeId, deadline: &Deadline<'_>) -> Flag {
+fn fault(case: &Case<'_>, copy: Holding, bond: Bond, deadline: &Deadline<'_>) -> Flag {
     let (Deadline { rule, clause, trigger, verdict, .. }, erasure) = (*deadline, &case.erasure);
     let deletions = || erasure.deletions.of_copy(copy.name, copy.holder);
     let first = deletions().find(|it| it.trigger == trigger);
-    let timely = deletions().find(|it| it.trigger == trigger && deadline.allows(it.lifetime));
-    let by_keys = erasure.by_keys(copy.name, data_type, deadline.occasion());
+    let timely = deletions().find(|it| it.trigger == trigger && fit_of(case, it.lifetime, deadline) != Fit::No);
+    let by_keys = by_keys(case, copy, bond, deadline);
     let when = |lifetime| match lifetime {
         Lifetime::Within(period) => format!("within {period}"),
         _ => "only eventually".to_owned(),
@@ -213,12 +115,22 @@ fn fault(case: &Case<'_>, copy: Holding, data_type: TypeId, deadline: &Deadline<
             "Shorten the delay in which each copy of the key is deleted.",
         ),
         (None, _) => {
-            let may_be_sealed = erasure.deletes_keys() && case.design.type_of[copy.name] != data_type;
-            (
-                format!("nothing deletes it from there on {}", trigger.name()),
-                if may_be_sealed { ADD_OR_DELETE_KEY } else { ADD },
-            )
+            let may_be_sealed = erasure.deletes_keys() && case.design.type_of[copy.name] != bond.result;
+            let advice = match (bond.is_own(), may_be_sealed) {
+                (false, _) => ADD_OR_FREE,
+                (true, true) => ADD_OR_DELETE_KEY,
+                (true, false) => ADD,
+            };
+            (format!("nothing deletes it from there on {}", trigger.name()), advice)
         }
+        (Some(slow), None) if has_business_days(slow.lifetime) != has_business_days(deadline.limit) => (
+            format!(
+                "{} deletes it {}, which can be later than {clause} allows",
+                case.design.line(slow.activity),
+                when(slow.lifetime)
+            ),
+            "Shorten the delay of the deletion, or count business days in both the design and the policy.",
+        ),
         (Some(slow), None) => (
             format!(
                 "{} deletes it {}, which is later than {clause} allows",
@@ -234,9 +146,13 @@ fn fault(case: &Case<'_>, copy: Holding, data_type: TypeId, deadline: &Deadline<
         _ => ("the subject has no way to unregister".to_owned(), "Add an `unregisters` statement for the subject."),
     };
     let message =
-        format!("{} is stored in {}, and {fault}", case.datum(copy.name, data_type), case.entity(copy.holder));
+        format!("{} is stored in {}, and {fault}", case.datum(copy.name, bond.source), case.entity(copy.holder));
     let slow = first.filter(|_| timely.is_none()).map(|it| it.activity);
     Flag::new(rule, verdict, message, advice).against(clause).at(copy.activity).also_at(slow)
+}
+
+fn has_business_days(lifetime: Lifetime) -> bool {
+    matches!(lifetime, Lifetime::Within(period) if period.business_days() > 0)
 }
 
 /// One finding for a type that the controller has under a deadline, and neither stores nor deletes in time.
@@ -244,23 +160,30 @@ fn check_unstored(
     case: &Case<'_>,
     data_type: TypeId,
     holdings: &[Holding],
-    deadlines: &[Deadline<'_>],
+    limits: &Limits<'_>,
     flaws: &mut Flaws<'_>,
 ) {
     let Some(policy) = case.policies[data_type] else { return };
     let mut open = None;
-    for &holding in holdings {
-        if let Some(deadline) = deadlines.iter().find(|it| !meets(case, holding, data_type, it, flaws)) {
-            open = Some((holding, deadline.rule, deadline.clause));
-            break;
+    'holdings: for &holding in holdings {
+        let bonds = case.bonds(holding.name).iter().copied().filter(|bond| bond.result == data_type);
+        for bond in [Bond::own(data_type)].into_iter().chain(bonds) {
+            let mut deadlines = limits.of(bond).filter(|it| applies(case, holding, bond, it));
+            if let Some(deadline) = deadlines.find(|it| !meets(case, holding, bond, it, flaws)) {
+                open = Some((holding, deadline.rule, deadline.clause));
+                break 'holdings;
+            }
         }
     }
     // It may also be kept until a review falls due.
     if let (None, Some(review)) = (open, &policy.store.review) {
-        let first_review = Lifetime::Within(review.every).length();
         let on_collection = Occasion { trigger: Trigger::Collection, counts_expiry: true };
-        let lasts = |it: &&Holding| {
-            case.erasure.lifetime(it.name, it.holder, data_type, on_collection).length() >= first_review
+        let lasts = |it: &&Holding| match case.erasure.lifetime(it.name, it.holder, data_type, on_collection) {
+            Lifetime::Within(delay) => {
+                delay.nominal_length() >= review.every.nominal_length()
+                    || fit(delay, review.every, &case.file.calendar) == Fit::No
+            }
+            Lifetime::Eventually | Lifetime::Forever => true,
         };
         open = holdings.iter().find(lasts).map(|&holding| (holding, Rule::StorageReview, &review.clause));
     }

@@ -45,12 +45,11 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
 fn erasure(case: &Case<'_>, data_type: TypeId, policy: &Policy) -> Option<&'static str> {
     let (holdings, entities) = (case.holdings.get(&data_type)?, &case.design.entities);
     let goes = |it: &Holding| case.erasure.ever_goes(it.name, it.holder, data_type);
-    let is_spared = |it: &Holding| {
-        it.is_stored && policy.delete.keep.places.as_ref().is_some_and(|places| entities.is_listed(it.holder, places))
+    let erases = |asked| {
+        case.erasure.deletions.requests.reaches(asked, entities.controller)
+            && holdings.iter().all(|it| case.is_spared(*it, asked) || goes(it))
     };
-    if case.erasure.deletions.requests.reaches(data_type, entities.controller)
-        && holdings.iter().all(|it| is_spared(it) || goes(it))
-    {
+    if case.with_binding_types(data_type).any(erases) {
         Some("erased on request")
     } else if policy.delete.orders() == Orders::Always && holdings.iter().all(goes) {
         Some("later deleted")

@@ -38,10 +38,11 @@ type Need<'a> = (&'a str, Vec<EntityId>, &'a Clause);
 pub(super) fn check(case: &Case<'_>, types_had: &[Vec<TypeId>], flaws: &mut Flaws<'_>) {
     let wider = |&id: &TypeId| case.file.taxonomy.ancestors(&case.design.types[id]);
     let covered: Vec<HashSet<_>> = types_had.iter().map(|had| had.iter().flat_map(wider).collect()).collect();
-    for policy in case.file.policies.iter().filter(|policy| policy.forbidden.is_none()) {
+    for (id, policy) in case.file.iter().filter(|(_, policy)| policy.forbidden.is_none()) {
         let Some(listed) = &policy.types else { continue };
         for (name, entities, clause) in needs(case, policy, listed) {
-            for wanted in listed.names() {
+            // A later policy may have taken an entry over.
+            for wanted in listed.names().filter(|entry| case.file.default_for(entry) == Some(id)) {
                 if !entities.iter().any(|&entity| covered[entity].contains(wanted)) {
                     let absent = if entities.is_empty() { ": the design has no such entity" } else { "" };
                     let message = format!("{name} never has {wanted}, which {clause} says that it needs{absent}");

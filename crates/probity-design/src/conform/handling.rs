@@ -40,9 +40,9 @@ pub(super) fn check(case: &Case<'_>, statements: &Statements<'_>, flaws: &mut Fl
             judge(act, data_type, policy, flaws);
         }
     }
-    // A result with no policy of its own is used under those of its inputs.
-    for act in case.acts.iter().filter(|act| act.stage == Stage::Use) {
-        for (data_type, policy) in case.sources(act.name) {
+    // These come last, so that they take no other finding's id.
+    for act in &case.acts {
+        for (data_type, policy) in case.binding(act) {
             judge(act, data_type, policy, flaws);
         }
     }
@@ -56,7 +56,7 @@ fn stated_uses<'a>(case: &'a Case<'_>) -> HashSet<(EntityId, TypeId, &'a str)> {
     for act in
         case.acts.iter().filter(|it| it.stage == Stage::Use && it.makes.is_none() && computers.contains(&it.actor))
     {
-        for (data_type, _) in case.personal(act.name).chain(case.sources(act.name)) {
+        for (data_type, _) in case.governing(act) {
             stated.extend(act.purposes.iter().map(|purpose| (act.actor, data_type, purpose.as_str())));
         }
     }
@@ -175,7 +175,7 @@ impl Handling<'_> {
     }
 
     fn consent(&self, terms: &Terms, rule: Rule) -> Option<Flag> {
-        let (clause, act) = (&terms.consent.as_ref()?.clause, self.act);
+        let (clause, act) = (&terms.consent.as_ref().filter(|it| it.opt_out.is_none())?.clause, self.act);
         let admits = |limit: &[EntityId], entity| {
             let is_named = |&named: &EntityId| {
                 let mut wholes = self.case.design.entities.upwards(entity);
@@ -240,11 +240,22 @@ impl Handling<'_> {
             let whole = entities.outermost(self.act.actor);
             let is_stranger = whole != entities.controller
                 && entities.upwards(self.act.actor).any(|id| third_parties.lists(self.case.entity(id)))
-                && !self.case.recipients.contains(&(self.data_type, whole));
+                && !self.was_forwarded_to(whole);
             let message = || format!("{}, but nothing forwards it to this third party", self.deed());
             let advice = "Add the `forwards` statement by which the third party gets the data.";
             is_stranger.then(|| Flag::violation(Rule::UseActor, &third_parties.clause, message(), advice))
         })
+    }
+
+    /// The recipients of a bound result are its own, whichever policy asks.
+    fn was_forwarded_to(&self, whole: EntityId) -> bool {
+        let is_recipient = |data_type| self.case.recipients.contains(&(data_type, whole));
+        let (case, name) = (self.case, self.act.name);
+        if case.is_logged_as(name, self.data_type) {
+            is_recipient(self.data_type)
+        } else {
+            case.logged_types(name).all(is_recipient)
+        }
     }
 
     fn recipient(&self) -> Option<Flag> {

@@ -2,14 +2,20 @@
 
 mod after_erasure;
 mod assessment;
+mod bonds;
 mod case;
 mod deadlines;
+mod delays;
+mod delete_actor;
 mod delete_order;
+mod derivation;
+mod early_deletion;
 mod flaws;
 pub(crate) mod functional;
 mod handling;
 pub(crate) mod hidden_storage;
 mod left_out;
+mod limits;
 pub(crate) mod linkage;
 mod near_miss;
 mod one_way;
@@ -32,8 +38,8 @@ use crate::design::Design;
 
 /// Every way in which `design` breaks `file`. It is an error if the policy names what the design cannot supply.
 pub fn conform(design: &Design, file: &PolicyFile) -> Result<Assessment, Diagnostic> {
-    let case = Case::new(design, file);
-    let unchecked = UncheckedList::of(file, |obligation| deadlines::delay_of(obligation).is_some());
+    let case = Case::new(design, file)?;
+    let unchecked = UncheckedList::of(file, |obligation| limits::deletion_for(obligation).is_some());
     let mut flaws = Flaws::new(design, file.rules_off, unchecked);
     privacy::require_outermost_holders(&case)?;
     linkage::check(&case, &mut flaws)?;
@@ -50,8 +56,11 @@ pub fn conform(design: &Design, file: &PolicyFile) -> Result<Assessment, Diagnos
     functional::check(&case, &types_had, &mut flaws);
     let statements = Statements::new(&case);
     handling::check(&case, &statements, &mut flaws);
+    derivation::check(&case, &mut flaws);
     reviews::check(&case, &mut flaws);
     deadlines::check(&case, &mut flaws);
+    early_deletion::check(&case, &mut flaws);
+    delete_actor::check(&case, &mut flaws);
     delete_order::check(&case, &mut flaws);
     after_erasure::check(&case, &mut flaws);
     one_way::check(&case, &mut flaws);

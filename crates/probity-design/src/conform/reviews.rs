@@ -2,9 +2,10 @@
 
 use foldhash::{HashMap, HashSet};
 use probity_model::policy::Review;
-use probity_model::{Period, Rule};
+use probity_model::{Calendar, Period, Rule};
 
 use super::case::Case;
+use super::delays::{Fit, fit};
 use super::flaws::{Flag, Flaws};
 use super::unchecked::MONTHS;
 use crate::design::Deed;
@@ -13,7 +14,7 @@ const MISSING: &str = "Add a `reviews` statement for this name and place, with t
 const UNTIMELY: &str = "Take this review out, or switch `review-window` off if extra reviews are welcome.";
 
 pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
-    let design = case.design;
+    let (design, calendar) = (case.design, &case.file.calendar);
     let mut by_copy = HashMap::<_, Vec<_>>::default();
     for (id, activity) in design.activities() {
         if let Deed::Reviews { name, place, every } = activity.deed {
@@ -28,10 +29,11 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
             let Some(review @ Review { every: wanted, clause, .. }) = &policy.store.review else { continue };
             let (datum, place) = (case.datum(act.name, data_type), case.entity(act.holder));
             let mut flags = Vec::new();
-            let is_due = |every: Period| every == *wanted || every.nominal_length() == wanted.nominal_length();
+            let is_due =
+                |every: Period| every == *wanted || fits(every, *wanted, calendar) && fits(*wanted, every, calendar);
             if reviews.iter().any(|&(_, every)| is_due(every)) {
                 for &(id, every) in
-                    reviews.iter().filter(|(_, every)| !is_due(*every) && misses_windows(*every, review))
+                    reviews.iter().filter(|(_, every)| !is_due(*every) && misses_windows(*every, review, calendar))
                 {
                     let message =
                         format!("{datum} is reviewed in {place} every {every}, outside the windows of {clause}");
@@ -52,9 +54,16 @@ pub(super) fn check(case: &Case<'_>, flaws: &mut Flaws<'_>) {
 }
 
 /// Whether a review with another period comes before the first window, or sooner or later between two.
-fn misses_windows(every: Period, review: &Review) -> bool {
-    let (length, wanted) = (every.nominal_length(), review.every.nominal_length());
-    let has_gaps = review.within.is_some_and(|within| within.nominal_length() < wanted);
-    let multiple = u64::try_from(length / wanted.max(1)).unwrap_or(u64::MAX);
-    length < wanted || has_gaps && every != review.every.times(multiple)
+fn misses_windows(every: Period, review: &Review, calendar: &Calendar) -> bool {
+    let has_gaps = review.within.is_some_and(|within| !fits(review.every, within, calendar));
+    let multiple = match review.every.business_days() {
+        0 => every.nominal_length() / review.every.nominal_length().max(1),
+        business_days => (every.business_days() / business_days).into(),
+    };
+    let is_multiple = every == review.every.times(u64::try_from(multiple).unwrap_or(u64::MAX));
+    !fits(review.every, every, calendar) || has_gaps && !is_multiple
+}
+
+fn fits(delay: Period, limit: Period, calendar: &Calendar) -> bool {
+    fit(delay, limit, calendar) != Fit::No
 }

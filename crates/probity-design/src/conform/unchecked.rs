@@ -6,13 +6,27 @@
 use std::collections::BTreeSet;
 
 use probity_model::policy::{
-    BreakGlass, Delay, Deletion, Keep, Obligation, Requests, Review, Stated, Storage, Terms, Unlinkable,
+    BreakGlass, ConsentTerms, Counting, Delay, Deletion, Derivation, Keep, Obligation, Requests, Review, Stated,
+    Storage, Terms, Unlinkable,
 };
-use probity_model::{Clause, Period, Policy, PolicyFile};
+use probity_model::{Clause, Policy, PolicyFile, PolicyId};
 
 use crate::ids::IndexMap;
 
 pub(super) const MONTHS: &str = "the design meets it if a month has 30 days and a year 365, which not all have";
+pub(super) const KEY_UNITS: &str =
+    "it is met by deleting keys, some within business days and some not, so which goes last depends on the date";
+pub(super) const KEY_DELETER: &str = "some copies go when their key is deleted, and no statement says who deletes them";
+pub(super) const LATER_RESULT: &str =
+    "a result computed from the data meets it only if its expiry is counted from the collection of that data";
+const FROM: &str = "a design has no dates, so it was held to this policy, and not to what applied before";
+const SUPERSEDED: &str = "a policy with a later `from` takes over, and the design was held to that one";
+const BASES: &str = "a design shows that the subject consents, but no other legal basis";
+const CONSENT_AGE: &str = "a design does not say how old a consent is";
+const WITHDRAWALS: &str = "a design has no withdrawals";
+const INACTIVITY: &str = "a design does not say when a subject is active";
+const EARLIEST: &str = "a design says how late data is deleted but not how early, so only a shorter delay is faulted";
+const GROUPS: &str = "a design has one subject, and does not say how many are anonymized together";
 const NO_TYPES: &str = "it lists no `types`, so only an event can choose it";
 const CONTEXTS: &str = "a design does not say in which context anything happens";
 const ACCESS: &str = "a design shows how soon data is erased, but not how soon an access request is answered";
@@ -38,8 +52,10 @@ impl UncheckedList {
     /// `is_checked` says which obligations a rule holds designs to.
     pub fn of(file: &PolicyFile, is_checked: impl Fn(&Obligation) -> bool) -> UncheckedList {
         let mut list = UncheckedList::default();
-        for policy in &file.policies {
-            list.add_policy(policy, &is_checked);
+        for (id, policy) in file.iter() {
+            if list.add_types(file, id) {
+                list.add_policy(policy, &is_checked);
+            }
         }
         for BreakGlass { kind: _, clause, window: _, excuses: _, contexts: _, basis: _ } in &file.break_glass {
             list.add(BREAK_GLASS, clause);
@@ -52,11 +68,27 @@ impl UncheckedList {
         self.0.entry(reason).or_default().insert(clause.clone());
     }
 
+    /// Returns whether the design is held to the policy for any of its types.
+    fn add_types(&mut self, file: &PolicyFile, id: PolicyId) -> bool {
+        let policy = &file[id];
+        let Some(types) = policy.types.as_ref().filter(|types| !types.is_empty()) else {
+            self.add(NO_TYPES, &policy.clause);
+            return false;
+        };
+        let is_newest = |entry| file.default_for(entry) == Some(id);
+        let is_held_to = types.names().any(is_newest);
+        if !types.names().all(is_newest) {
+            self.add(SUPERSEDED, if is_held_to { &types.clause } else { &policy.clause });
+        }
+        is_held_to
+    }
+
     fn add_policy(&mut self, policy: &Policy, is_checked: impl Fn(&Obligation) -> bool) {
         let Policy {
             name: _,
             clause: table,
-            types,
+            types: _,
+            from,
             forbidden: _,
             holders: _,
             declare: _,
@@ -66,16 +98,17 @@ impl UncheckedList {
             store,
             requests,
             delete,
+            derive: Derivation { forbidden: _, into: _, with: _, frees: _, min_group },
             obligations,
-            from: _,
-            derive: _,
         } = policy;
-        if types.as_ref().is_none_or(|types| types.is_empty()) {
-            return self.add(NO_TYPES, table);
-        }
-        for Terms { forbidden: _, purposes: _, parties: _, optional_parties: _, contexts, consent: _, minimal: _ } in
+        self.add_stated(FROM, from);
+        self.add_stated(GROUPS, min_group);
+        for Terms { forbidden: _, purposes: _, parties: _, optional_parties: _, contexts, consent, minimal: _ } in
             [collect, usage, forward]
         {
+            if let Some(consent) = consent {
+                self.add_consent(consent);
+            }
             if let Some(contexts) = contexts.as_ref().filter(|contexts| contexts.is_limiting()) {
                 self.add(CONTEXTS, &contexts.clause);
             }
@@ -86,12 +119,13 @@ impl UncheckedList {
             hidden: _,
             review: None | Some(Review { every: _, within: _, clause: _ }),
         } = store;
-        let Requests { within, extension, pause: _, calendar } = requests;
+        let Requests { within, extension, pause, calendar } = requests;
         if let Some(within) = within {
             self.add(ACCESS, &within.clause);
         }
-        self.add_period(LONGER, extension);
-        if *calendar == probity_model::policy::Counting::Eu {
+        self.add_stated(LONGER, extension);
+        self.add_stated(LONGER, pause);
+        if *calendar != Counting::Exact {
             let beside = within.as_ref().map_or(table, |within| &within.clause);
             self.add(
                 LONGER,
@@ -105,8 +139,8 @@ impl UncheckedList {
             notify_within,
             orders: _,
             after_hold,
-            after_inactivity: _,
-            not_before: _,
+            after_inactivity,
+            not_before,
             by: _,
         } = delete;
         for delay in [within, retention, after_unregister].into_iter().flatten() {
@@ -115,20 +149,31 @@ impl UncheckedList {
                 Delay::Fixed(_) => {}
             }
         }
-        self.add_period(ORDER_DELAY, notify_within);
-        self.add_period(HOLDS, after_hold);
+        self.add_stated(ORDER_DELAY, notify_within);
+        self.add_stated(HOLDS, after_hold);
+        self.add_stated(INACTIVITY, after_inactivity);
+        self.add_stated(EARLIEST, not_before);
         for obligation in obligations {
-            let Obligation { id: _, clause, when: _, within: _, action: _, liability: _, doc: _, each_recipient: _ } =
-                obligation;
             if !is_checked(obligation) {
-                self.add(OBLIGATION, clause);
+                self.add(OBLIGATION, &obligation.clause);
             }
         }
     }
 
-    fn add_period(&mut self, reason: &'static str, period: &Option<Stated<Period>>) {
-        if let Some(period) = period {
-            self.add(reason, &period.clause);
+    fn add_consent(&mut self, terms: &ConsentTerms) {
+        let ConsentTerms { clause: _, bases, lasts, since, grace, opt_out: _ } = terms;
+        // A `consents` statement stands for the basis of that name.
+        if let Some(bases) = bases.as_ref().filter(|bases| !bases.covers("consent")) {
+            self.add(BASES, &bases.clause);
+        }
+        self.add_stated(CONSENT_AGE, lasts);
+        self.add_stated(CONSENT_AGE, since);
+        self.add_stated(WITHDRAWALS, grace);
+    }
+
+    fn add_stated<T>(&mut self, reason: &'static str, stated: &Option<Stated<T>>) {
+        if let Some(stated) = stated {
+            self.add(reason, &stated.clause);
         }
     }
 

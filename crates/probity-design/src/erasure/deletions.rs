@@ -17,7 +17,7 @@ pub(crate) enum Lifetime {
 }
 
 impl Lifetime {
-    /// Orders lifetimes, with a month as 30 days and a year as 365.
+    /// Orders lifetimes, with a month as 30 days, a year as 365, and five business days as a week.
     pub fn length(self) -> i128 {
         match self {
             Lifetime::Within(period) => period.nominal_length(),
@@ -81,7 +81,7 @@ impl<'a> Deletions<'a> {
         wholes.filter_map(move |place| self.by_copy.get(&(name, place))).flatten().copied()
     }
 
-    /// How long a copy lasts, by the deletions that the occasion sets off. `is_asked` says whom a request reaches.
+    /// How long a copy lasts, by the deletions that the occasion sets off.
     pub fn lifetime(
         &self,
         name: NameId,
@@ -89,11 +89,22 @@ impl<'a> Deletions<'a> {
         occasion: Occasion,
         is_asked: impl Fn(EntityId) -> bool,
     ) -> Lifetime {
-        let is_set_off = |deletion: &Deletion| match deletion.trigger {
+        self.set_off(name, place, occasion, is_asked).map(|it| it.lifetime).fold(Lifetime::Forever, Lifetime::shorter)
+    }
+
+    /// The deletions of a copy that the occasion sets off. `is_asked` says whom a request reaches.
+    pub fn set_off(
+        &self,
+        name: NameId,
+        place: EntityId,
+        occasion: Occasion,
+        is_asked: impl Fn(EntityId) -> bool,
+    ) -> impl Iterator<Item = Deletion> {
+        let is_set_off = move |deletion: &Deletion| match deletion.trigger {
             Trigger::Collection => occasion.counts_expiry || occasion.trigger == Trigger::Collection,
             Trigger::Request => occasion.trigger == Trigger::Request && is_asked(deletion.actor),
             Trigger::Unregister => occasion.trigger == Trigger::Unregister && self.can_unregister,
         };
-        self.of_copy(name, place).filter(is_set_off).map(|it| it.lifetime).fold(Lifetime::Forever, Lifetime::shorter)
+        self.of_copy(name, place).filter(is_set_off)
     }
 }

@@ -37,6 +37,8 @@ type Circumstances = (Occasion, Vec<EntityId>);
 
 pub(crate) struct Erasure<'a> {
     pub deletions: Deletions<'a>,
+    /// Some keys go within business days and others within other units, so which goes last depends on the date.
+    pub mixes_units: bool,
     /// The wholes that delete some key, or something that yields one.
     key_deleters: IndexSet<EntityId>,
     /// The copies of such things that outlast their use, and whether a deletion can reach each.
@@ -48,14 +50,17 @@ impl<'a> Erasure<'a> {
     pub fn new(deletions: Deletions<'a>, grants: &Grants<'_>, is_place: &[bool]) -> Erasure<'a> {
         let (design, yields_key) = (deletions.design, key_material(deletions.design));
         let is_key = |name: NameId| yields_key[design.term_of[name]];
-        let mut key_deleters = IndexSet::default();
+        let (mut key_deleters, mut units) = (IndexSet::default(), HashSet::default());
         for activity in &design.activities {
-            if matches!(activity.deed, Deed::Deletes { name, .. } if is_key(name)) {
+            if let Deed::Deletes { name, within, .. } = activity.deed
+                && is_key(name)
+            {
+                units.extend(within.map(|delay| delay.business_days() > 0));
                 key_deleters.insert(design.entities.outermost(activity.actor));
             }
         }
         let key_copies = if key_deleters.is_empty() { Vec::new() } else { lasting_copies(grants, is_place, is_key) };
-        Erasure { deletions, key_deleters, key_copies, known: RefCell::default() }
+        Erasure { deletions, mixes_units: units.len() > 1, key_deleters, key_copies, known: RefCell::default() }
     }
 
     pub fn deletes_keys(&self) -> bool {
@@ -65,23 +70,21 @@ impl<'a> Erasure<'a> {
     /// How long the type can still be read in the copy of `name` at `place`.
     pub fn lifetime(&self, name: NameId, place: EntityId, data_type: TypeId, occasion: Occasion) -> Lifetime {
         let is_asked = |deleter| self.deletions.requests.reaches(data_type, deleter);
-        self.deletions.lifetime(name, place, occasion, is_asked).shorter(self.by_keys(name, data_type, occasion))
+        self.deletions
+            .lifetime(name, place, occasion, is_asked)
+            .shorter(self.by_keys(name, data_type, occasion, is_asked))
     }
 
     /// Whether anything in the design ever takes the type out of that copy, even a request about other data.
     pub fn ever_goes(&self, name: NameId, place: EntityId, data_type: TypeId) -> bool {
         Trigger::ALL.into_iter().map(|trigger| Occasion { trigger, counts_expiry: false }).any(|occasion| {
             self.deletions.lifetime(name, place, occasion, |_| true) != Lifetime::Forever
-                || self.by_keys_if_asked(name, data_type, occasion, |_| true) != Lifetime::Forever
+                || self.by_keys(name, data_type, occasion, |_| true) != Lifetime::Forever
         })
     }
 
-    /// How long some key is left that opens `name` as far as the type.
-    pub fn by_keys(&self, name: NameId, data_type: TypeId, occasion: Occasion) -> Lifetime {
-        self.by_keys_if_asked(name, data_type, occasion, |deleter| self.deletions.requests.reaches(data_type, deleter))
-    }
-
-    fn by_keys_if_asked(
+    /// How long some key is left that opens `name` as far as the type. `is_asked` says whom a request reaches.
+    pub fn by_keys(
         &self,
         name: NameId,
         data_type: TypeId,

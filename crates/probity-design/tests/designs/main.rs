@@ -2,11 +2,13 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
 
+mod bonds;
 mod drafts;
 mod erasure;
 mod errors;
 mod generate;
 mod imports;
+mod keeping;
 mod naive;
 mod names;
 mod random;

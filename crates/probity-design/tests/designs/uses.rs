@@ -62,6 +62,20 @@ fn packaging_needs_no_purpose() {
 fn a_result_with_no_policy_is_used_under_those_of_its_inputs() {
     let made = "app computes a = f(note) for care; app computes b = g(a) for care; user computes r = record(b);";
     check("purpose", CARE, &format!("{made} db uses r for ads"), &["use-purpose note db"]);
-    check("purpose", &format!("{CARE}; [policy.q]; types = ['a']"), &format!("{made} db uses r for ads"), &[]);
+    check("purpose", &format!("{CARE}; derive.frees = ['a']"), &format!("{made} db uses r for ads"), &[]);
     check("purpose", CARE, "app computes a = f(note); app uses a for ads", &["use-purpose note app"]);
+}
+
+#[test]
+fn an_opt_out_needs_no_consent_step() {
+    check("consent", "use.consent.opt_out = true", "app uses note for ads", &[]);
+    check("consent", "use.consent.lasts = '1y'", "app uses note for ads", &["use-consent note app"]);
+}
+
+#[test]
+fn a_design_is_held_to_the_newest_policy_of_a_type() {
+    let (older, newer) = ("use = false; forward.to = ['bank']", "[policy.q]; types = ['note']; from = 2026-03-01");
+    let used = "app collects note from user for care; app uses note for ads";
+    check("", &format!("{older}; {newer}"), used, &[]);
+    check("", &format!("{newer}; {older}"), used, &["forbidden-stage note app", "functional note bank"]);
 }

@@ -24,9 +24,29 @@ shop declares collect of contact to user
 user requests deletion of contact from shop
 crm deletes box from db within 1d on request";
 
+const VERDICTS: (&str, &str, &str) = ("", "violation", "undecidable");
+
+/// Each event has its kind, its fields, and the verdict that it should get, if any.
+#[track_caller]
+fn assert_drift(design: &str, events: &[(&str, &str, &str)]) {
+    let field = |pair: &str| match pair.split_once('=').unwrap() {
+        (key, values) if values.contains(',') => format!(",{key:?}:{:?}", Vec::from_iter(values.split(','))),
+        (key, value) => format!(",{key:?}:{value:?}"),
+    };
+    let line = |&(kind, fields, _): &(&str, &str, _)| {
+        let subject = if fields.contains("subject=") { "" } else { "subject=u1 " };
+        let fields = format!("{subject}{fields}");
+        event(1, kind, &fields.split_whitespace().map(field).collect::<String>()[1..])
+    };
+    let sandbox = Sandbox::with(POLICY, events.iter().map(line).collect::<String>());
+    let run = sandbox.write("d.arch", design).run("check --design d.arch --format json --rule design-drift log.jsonl");
+    let expected = (1..).zip(events).filter(|(_, it)| !it.2.is_empty()).map(|(line, it)| format!("{line} {}", it.2));
+    assert_eq!(run.findings(&["line", "verdict"]), Vec::from_iter(expected));
+}
+
 #[test]
 fn each_event_needs_an_activity_that_allows_it() {
-    let (fine, drift, unknown) = ("", "violation", "undecidable");
+    let (fine, drift, unknown) = VERDICTS;
     let events = [
         ("collect", "type=contact.email purpose=account ref=r1 place=db", fine),
         ("collect", "type=phone purpose=account", fine),
@@ -66,17 +86,51 @@ fn each_event_needs_an_activity_that_allows_it() {
         ("delete", "type=score", drift),
         ("unregister", "type=contact", drift),
     ];
-    let field = |pair: &str| match pair.split_once('=').unwrap() {
-        (key, values) if values.contains(',') => format!(",{key:?}:{:?}", Vec::from_iter(values.split(','))),
-        (key, value) => format!(",{key:?}:{value:?}"),
-    };
-    let line = |(kind, fields, _): (&str, &str, _)| {
-        event(1, kind, &("\"subject\":\"u1\"".to_owned() + &fields.split(' ').map(field).collect::<String>()))
-    };
-    let sandbox = Sandbox::with(POLICY, events.map(line).concat());
-    let run = sandbox.write("d.arch", DESIGN).run("check --design d.arch --format json --rule design-drift log.jsonl");
-    let expected = (1..).zip(events).filter(|(_, it)| it.2 != fine).map(|(line, it)| format!("{line} {}", it.2));
-    assert_eq!(run.findings(&["line", "verdict"]), Vec::from_iter(expected));
+    assert_drift(DESIGN, &events);
+}
+
+#[test]
+fn lineage_inventories_and_whole_places_are_held_to_the_design() {
+    let more = "crm computes rank = f(contact) for billing
+crm computes tier = g(rank) for billing
+crm stores contact, score in archive
+shop includes cache
+crm stores contact in cache
+crm deletes contact from cache within 1d on collection";
+    let (fine, drift, unknown) = VERDICTS;
+    let events = [
+        ("collect", "type=contact purpose=account ref=r1 place=cache", fine),
+        ("collect", "subject=u2 type=contact purpose=account place=cache", fine),
+        ("derive", "type=rank from=r1 purpose=billing by=crm", fine),
+        ("derive", "type=tier from=contact.email,rank purpose=billing by=crm", fine),
+        ("derive", "type=rank from=contact purpose=offers by=crm", drift),
+        ("derive", "type=rank from=contact purpose=billing by=ads", drift),
+        ("derive", "type=rank from=contact,score purpose=billing by=crm", drift),
+        ("derive", "type=rank from=contact purpose=billing by=crm place=db", drift),
+        ("derive", "type=segment from=r1 purpose=billing by=crm", drift),
+        ("derive", "type=rank from=contact by=crm", unknown),
+        ("present", "type=contact place=cache", fine),
+        ("present", "type=contact", fine),
+        ("present", "type=contact place=laptop", drift),
+        ("use", "subject=* place=cache purpose=billing by=crm", fine),
+        ("use", "subject=* place=cache purpose=offers by=crm", drift),
+        ("use", "subject=* place=archive purpose=billing by=crm", unknown),
+        ("use", "subject=* place=archive type=contact purpose=billing by=crm", fine),
+        ("use", "subject=* place=archive type=score purpose=billing by=crm", drift),
+        ("use", "subject=* place=laptop purpose=billing by=crm", drift),
+        ("forward", "subject=* place=cache purpose=billing to=psp", fine),
+        ("forward", "subject=* place=cache purpose=billing to=agency", drift),
+        ("copy", "subject=* from_place=cache place=archive.jan", fine),
+        ("copy", "subject=* from_place=cache place=laptop", drift),
+        ("delete", "subject=* place=cache", fine),
+        ("anonymize", "subject=* place=archive.jan", drift),
+        ("cancel", "request=erasure type=score", fine),
+        ("refuse", "request=access type=score", fine),
+        ("pause", "type=score", fine),
+        ("resume", "type=score", fine),
+        ("active", "", fine),
+    ];
+    assert_drift(&format!("{DESIGN}\n{more}"), &events);
 }
 
 #[test]

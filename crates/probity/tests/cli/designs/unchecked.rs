@@ -16,6 +16,8 @@ user computes form = record(email, name)
 shop collects form from user for account
 shop uses email for account
 db uses email for account
+shop computes score = rank(email, name) for account
+shop forwards score to crm for support
 shop stores email in db
 shop forwards email to crm for support
 shop deletes email from db within 1y on collection";
@@ -26,6 +28,7 @@ const UNCHECKED: &str = "not checked";
 const SAMPLES: &[(&str, &str, &str)] = &[
     ("forbidden", "forbidden = true", "privacy"),
     ("types holders", "holders = ['user']", "privacy"),
+    ("from", "from = 2026-03-01", UNCHECKED),
     ("declare", "declare = true", "transparency"),
     ("collect.purposes", "collect.purposes = ['x']", "collect-purpose"),
     ("collect.consent", "collect.consent = true", "collect-consent"),
@@ -46,12 +49,24 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("requests.within.manual", "requests.within.manual = 'soon'", UNCHECKED),
     ("requests.extension", "requests = { within = '2y', extension = '1mo' }", UNCHECKED),
     ("requests.calendar", "requests = { within = '2y', calendar = 'eu' }", UNCHECKED),
+    ("requests.calendar", "requests = { within = '2y', calendar = 'days' }", UNCHECKED),
+    ("requests.pause", "requests = { within = '2y', pause = '30d' }", UNCHECKED),
+    ("delete.retention", "delete.retention = '200bd'", "retention"),
     ("delete.retention", "delete.retention = '1d'", "retention"),
     ("delete.retention", "delete.retention = '365d'", UNCHECKED),
     ("delete.retention.manual", "delete.retention.manual = 'soon'", UNCHECKED),
     ("delete.after_unregister", "delete.after_unregister = '1d'", "unregister-deadline"),
     ("delete.after_unregister.manual", "delete.after_unregister.manual = 'soon'", UNCHECKED),
     ("delete.keep.places delete.keep.purposes", "delete.keep = { places = ['db'], purposes = ['x'] }", "after-erasure"),
+    ("delete.keep.for", "delete.keep = { places = ['db'], for = '35d' }", "keep-deadline"),
+    ("delete.after_inactivity", "delete.after_inactivity = '2y'", UNCHECKED),
+    ("delete.not_before", "delete.not_before = '2y'", "early-deletion"),
+    ("delete.not_before", "delete.not_before = '1d'", UNCHECKED),
+    ("delete.by", "delete.by = ['x']", "delete-actor"),
+    ("derive", "derive = false", "derivation"),
+    ("derive.into", "derive.into = ['x']", "derivation"),
+    ("derive.with", "derive.with = ['x']\n[policy.q]\ntypes = ['name']", "derivation"),
+    ("derive.min_group", "derive.min_group = 20", UNCHECKED),
     ("delete.orders", "forward = true\ndelete.orders = 'always'", "delete-order"),
     ("delete.notify_within", "delete.notify_within = '1d'", UNCHECKED),
     ("delete.after_hold", "delete.after_hold = '1d'", UNCHECKED),
@@ -62,10 +77,23 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ),
     ("obligation", "obligation = [{ id = 'o', when.on = 'collect', within = '1d', do.event = 'notify' }]", UNCHECKED),
     ("obligation", "obligation = [{ id = 'o', when.on = 'lost', within = '1d', do.event = 'delete' }]", UNCHECKED),
+    ("obligation", "obligation = [{ id = 'o', when.on = 'withdraw', within = '1d', do.event = 'delete' }]", UNCHECKED),
     ("break_glass", "[break_glass.fraud]\nwindow = '1h'", UNCHECKED),
     ("left_out.rule", "[[left_out]]\nrule = 'x'", "left-out"),
     ("unlinkable", "[[unlinkable]]\nentity = 'shop'\ntypes = ['email', 'name']", "linkage"),
 ];
+
+/// Keys that allow more. Each has the lines of a policy, the line that sets it, and words of the findings that then go.
+const PERMISSIONS: &[(&str, &str, &str, &str)] = &[
+    ("collect.consent.opt_out", "collect.consent.grace = '1d'", "collect.consent.opt_out = true", "no consent"),
+    ("use.consent.opt_out", "use.consent.grace = '1d'", "use.consent.opt_out = true", "no consent"),
+    ("forward.consent.opt_out", "forward.consent.grace = '1d'", "forward.consent.opt_out = true", "no consent"),
+    ("derive.frees", "[policy.q]\ntypes = ['score']\nforward = true", "derive.frees = ['score']", "through score"),
+];
+
+/// The other keys of each stage's `consent`, with values that a design cannot show to be kept.
+const CONSENT_TERMS: [(&str, &str); 4] =
+    [("bases", "['contract']"), ("lasts", "'13mo'"), ("since", "2026-03-01"), ("grace", "'10bd'")];
 
 /// These promise nothing by themselves.
 const SETTINGS: [&str; 6] = ["version", "controller", "timezone", "holidays", "rules", "taxonomy"];
@@ -96,18 +124,37 @@ fn keys_in(schema: &Value, path: &str) -> BTreeSet<String> {
 fn every_key_of_a_policy_is_checked_on_a_design_or_listed() {
     let sandbox = Sandbox::new();
     sandbox.write("design.arch", DESIGN);
-    for &(keys, lines, expected) in SAMPLES {
+    let conform = |lines: &str| {
         sandbox.write("policy.toml", format!("version = 1\n[policy.p]\ntypes = ['email']\n{lines}"));
-        let run = sandbox.run("conform --format json design.arch");
+        sandbox.run("conform --format json design.arch")
+    };
+    let assert_listed = |key: &str, lines: &str| {
+        let run = conform(lines);
+        let is_named = |it: &Value| it["key"].as_str().unwrap().contains(key);
+        assert!(run.json()["not_checked"].as_array().unwrap().iter().any(is_named), "{lines}: {run:?}");
+    };
+    let mut classed = BTreeSet::from(SETTINGS.map(str::to_owned));
+    for &(keys, lines, expected) in SAMPLES {
         if expected == UNCHECKED {
-            let (report, key) = (run.json(), keys.trim_end_matches(".manual"));
-            let mut listed = report["not_checked"].as_array().unwrap().iter();
-            assert!(listed.any(|it| it["key"].as_str().unwrap().contains(key)), "{lines}: {run:?}");
+            assert_listed(keys.trim_end_matches(".manual"), lines);
         } else {
+            let run = conform(lines);
             assert!(run.findings(&["rule"]).iter().any(|rule| rule == expected), "{lines}: {run:?}");
         }
+        classed.extend(keys.split(' ').map(str::to_owned));
     }
-    let classed = BTreeSet::from_iter(SAMPLES.iter().flat_map(|(keys, ..)| keys.split(' ')).chain(SETTINGS));
+    for &(key, lines, permission, words) in PERMISSIONS {
+        let is_faulted = |lines: &str| conform(lines).findings(&["message"]).iter().any(|it| it.contains(words));
+        assert!(is_faulted(lines) && !is_faulted(&format!("{permission}\n{lines}")), "{key}");
+        classed.insert(key.to_owned());
+    }
+    for stage in ["collect", "use", "forward"] {
+        for (term, value) in CONSENT_TERMS {
+            let key = format!("{stage}.consent.{term}");
+            assert_listed(&key, &format!("{key} = {value}"));
+            classed.insert(key);
+        }
+    }
     let keys = keys_in(&sandbox.run("schema policy").json(), "");
     let unclassed = Vec::from_iter(keys.iter().filter(|key| !classed.contains(key.as_str())));
     assert!(keys.len() > 30 && unclassed.is_empty(), "add a sample of each: {unclassed:?}");

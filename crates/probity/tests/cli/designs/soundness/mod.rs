@@ -1,8 +1,10 @@
 //! Ta's central claim: a system built to a design that passes keeps the policy.
 
 mod draw;
+mod results;
 mod run;
 mod system;
+mod terms;
 
 use std::collections::BTreeMap;
 
@@ -21,7 +23,7 @@ const STORIES: [Story; 4] = [
 ];
 
 /// Words that must occur in designs that pass, and in their logs.
-const STATEMENTS: [&str; 21] = [
+const STATEMENTS: [&str; 25] = [
     " owns ",
     " computes ",
     " can compute ",
@@ -43,6 +45,30 @@ const STATEMENTS: [&str; 21] = [
     " on collection",
     " eventually ",
     "= enc(",
+    "bd on ",
+    "score = rank(email, health)",
+    "band = rank(score)",
+    "forwards score",
+];
+const KEYS: [&str; 18] = [
+    "from = ",
+    "opt_out",
+    "bases",
+    "lasts",
+    "since",
+    "grace",
+    "pause",
+    "calendar",
+    "within = '22bd'",
+    "after_inactivity",
+    "not_before",
+    "delete.by",
+    "keep.for",
+    "derive = false",
+    "into = [\"",
+    "with = [\"",
+    "frees = [\"",
+    "each = ",
 ];
 const EVENTS: [&str; 13] = [
     "collect",
@@ -64,10 +90,12 @@ type Check = (&'static str, fn(&Flaw, &str) -> bool);
 
 /// Each check, by its findings and the statements that they are at. Some design must have only that check's findings
 /// and a log that fails, which shows that this test would fail without the check.
-const CHECKS: [Check; 12] = [
+const CHECKS: [Check; 25] = [
     ("a third party's transfer is a collection", |_, at| at.starts_with("broker forwards")),
     ("computing is a use", |flaw, _| flaw.message.contains("to compute")),
-    ("a result is used under its inputs' policies", |flaw, _| flaw.message.contains("(through ")),
+    ("a result is used under its inputs' policies", |_, at| {
+        at.starts_with("app uses segment") || at.starts_with("app uses risk")
+    }),
     ("an obligation to delete", |flaw, _| flaw.rule.name() == "obligation" && flaw.message.contains("is stored")),
     ("delete orders on erasure", |flaw, _| flaw.message.contains("erased on request, but")),
     ("delete orders on any deletion", |flaw, _| flaw.message.contains("later deleted, but")),
@@ -77,7 +105,24 @@ const CHECKS: [Check; 12] = [
     ("an extra review", |flaw, _| flaw.rule.name() == "review-window"),
     ("a slow expiry", |flaw, at| flaw.rule.name() == "erasure-deadline" && at.ends_with("l in backup")),
     ("a key that outlasts the deadline", |_, at| at.ends_with("_box in backup")),
+    ("business days", |flaw, _| flaw.message.contains("which can be later")),
+    ("how long a spared copy stays", |flaw, _| flaw.rule.name() == "keep-deadline"),
+    ("a deletion that comes too soon", |flaw, _| flaw.rule.name() == "early-deletion"),
+    ("who deletes", |flaw, _| flaw.rule.name() == "delete-actor"),
+    ("no deriving", |flaw, _| flaw.message.contains("derive forbids")),
+    ("derive.into", |flaw, _| flaw.message.contains("derive.into")),
+    ("derive.with", |flaw, _| flaw.message.contains("derive.with")),
+    ("a bound use", |flaw, at| is_bound(flaw) && at.contains(" uses ")),
+    ("a bound forward", |flaw, at| is_bound(flaw) && at.contains(" forwards ")),
+    ("a bound result's place", |flaw, _| is_bound(flaw) && flaw.rule.name() == "store-place"),
+    ("a bound result's retention", |flaw, _| is_bound(flaw) && flaw.rule.name() == "retention"),
+    ("a bound result's erasure", |flaw, _| is_bound(flaw) && flaw.rule.name() == "erasure-deadline"),
+    ("unregistering reaches a bound result", |flaw, _| is_bound(flaw) && flaw.rule.name() == "unregister-deadline"),
 ];
+
+fn is_bound(flaw: &Flaw) -> bool {
+    flaw.message.contains("(through score)") || flaw.message.contains("(through band)")
+}
 
 fn flaws(system: &System, design: &str) -> Vec<Flaw> {
     let design = Design::parse(vec![TextFile { file: "d.arch".to_owned(), text: design.to_owned() }]).unwrap();
@@ -115,12 +160,13 @@ fn a_design_that_passes_gives_logs_that_pass() {
         assert!(failure.is_none(), "seed {seed}\n{}\n{design}\n{}", system.policy, failure.unwrap_or_default());
         let is_logged = |kind: &&str| logs.iter().flatten().any(|line| line.contains(&format!("\"event\":\"{kind}\"")));
         let statements = STATEMENTS.into_iter().filter(|words| design.contains(words));
-        for word in statements.chain(EVENTS.into_iter().filter(is_logged)).chain(["passes"]) {
+        let keys = KEYS.into_iter().filter(|key| system.policy.contains(key));
+        for word in statements.chain(keys).chain(EVENTS.into_iter().filter(is_logged)).chain(["passes"]) {
             *seen.entry(word).or_default() += 1;
         }
     }
     assert!(seen["passes"] > seeds / 4, "{seen:#?}");
-    for wanted in STATEMENTS.into_iter().chain(EVENTS).chain(CHECKS.map(|(check, _)| check)) {
+    for wanted in STATEMENTS.into_iter().chain(KEYS).chain(EVENTS).chain(CHECKS.map(|(check, _)| check)) {
         assert!(seen.get(wanted) > Some(&0), "never seen: {wanted}");
     }
 }

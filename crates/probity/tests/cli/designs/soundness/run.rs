@@ -2,11 +2,21 @@
 
 use serde_json::{Value, json};
 
-use super::system::{Name, PARTS, Statement, System, Trigger, whole};
+use super::system::{Delay, Name, PARTS, Statement, System, Trigger, whole};
 
 /// In days.
 const EVENTUALLY: u32 = 1000;
 const END: u32 = 1500;
+const NEVER: (u32, Name) = (u32::MAX, "");
+
+/// Day 0 is a Thursday.
+fn last_day(start: u32, delay: Delay) -> u32 {
+    match delay {
+        Delay::Days(days) => start + days,
+        Delay::BusinessDays(days) => (start + 1..).filter(|day| (day + 3) % 7 < 5).nth(days as usize - 1).unwrap(),
+        Delay::Eventually => start + EVENTUALLY,
+    }
+}
 
 /// The days on which the subject asks for erasure and unregisters, if the design lets them.
 #[derive(Clone, Copy, Debug)]
@@ -105,16 +115,19 @@ impl Run<'_> {
                 }
                 let own_uses = self.purposes_of(inputs[0]);
                 let purposes = [Vec::from_iter(purpose), served, own_uses].into_iter().find(|it| !it.is_empty());
-                self.log_use(actor, inputs[0], &purposes.unwrap_or_default());
+                let purposes = purposes.unwrap_or_default();
                 if self.system.personal.contains(&name) {
-                    self.arrive("derive", name, None);
+                    let from = Vec::from_iter(inputs.iter().flat_map(|input| self.types(input, true)));
+                    self.arrive("derive", name, json!({"from": from, "by": actor, "purpose": purposes}));
+                } else {
+                    self.log_use(actor, inputs[0], &purposes);
                 }
             }
             Statement::Transfer { verb, from, to, name, purpose } => {
                 for data_type in self.types(name, false) {
                     match (whole(from), whole(to)) {
                         ("shop", "shop") => {}
-                        (_, "shop") => self.arrive("collect", data_type, purpose),
+                        (_, "shop") => self.arrive("collect", data_type, json!({"purpose": purpose})),
                         (_, "user") => self.log(0, "forward", data_type, json!({"to": "s"})),
                         _ => self.log(0, "forward", data_type, json!({"to": to, "purpose": purpose})),
                     }
@@ -132,9 +145,10 @@ impl Run<'_> {
         }
     }
 
-    fn arrive(&mut self, kind: &str, data_type: Name, purpose: Option<Name>) {
+    fn arrive(&mut self, kind: &str, data_type: Name, mut fields: Value) {
         let copy = Held { data_type, name: data_type, holder: "app", is_stored: false };
-        self.log(0, kind, data_type, json!({"ref": copy.address(), "purpose": purpose}));
+        fields["ref"] = json!(copy.address());
+        self.log(0, kind, data_type, fields);
         self.held.push(copy);
     }
 
@@ -144,10 +158,11 @@ impl Run<'_> {
         }
     }
 
-    /// Those for which the app uses it.
+    /// Those for which the app uses it, or computes from it.
     fn purposes_of(&self, wanted: Name) -> Vec<Name> {
         let purpose = |statement: &Statement| match *statement {
             Statement::Uses { actor: "app", name, purpose } if name == wanted => Some(purpose),
+            Statement::Computes { ref inputs, purpose, .. } if inputs.contains(&wanted) => purpose,
             _ => None,
         };
         self.system.statements.iter().filter_map(purpose).collect()
@@ -169,7 +184,7 @@ impl Run<'_> {
     fn drop_working_copies(&mut self) {
         for copy in std::mem::take(&mut self.held).iter().rev() {
             if !copy.is_stored && self.held.iter().any(|other| other.data_type == copy.data_type) {
-                self.events.push((0, json!({"event": "delete", "ref": copy.address()})));
+                self.events.push((0, json!({"event": "delete", "ref": copy.address(), "by": "shop"})));
             } else {
                 self.held.push(*copy);
             }
@@ -183,12 +198,12 @@ impl Run<'_> {
         })
     }
 
-    /// The day on which a name leaves a place. A request for any of `types` sets its deletion off.
-    fn deleted_on(&self, wanted: Name, at: Name, types: &[Name]) -> u32 {
+    /// The day on which a name leaves a place, and who deletes it. A request for any of `types` sets that off.
+    fn deleted_on(&self, wanted: Name, at: Name, types: &[Name]) -> (u32, Name) {
         let can_unregister = self.system.statements.iter().any(|it| matches!(it, Statement::Unregisters));
-        let mut earliest = u32::MAX;
+        let mut earliest = NEVER;
         for statement in &self.system.statements {
-            let &Statement::Deletes { actor, name, place, days, trigger } = statement else { continue };
+            let &Statement::Deletes { actor, name, place, delay, trigger } = statement else { continue };
             let reaches =
                 |&it: &Name| self.asks("user", it, "shop") && (whole(actor) == "shop" || self.asks("shop", it, actor));
             let start = match trigger {
@@ -197,22 +212,24 @@ impl Run<'_> {
                 Trigger::Unregister => self.story.unregister.filter(|_| can_unregister),
             };
             if let Some(start) = start.filter(|_| (name, place) == (wanted, at)) {
-                earliest = earliest.min(start + days.unwrap_or(EVENTUALLY));
+                earliest = earliest.min((last_day(start, delay), whole(actor)));
             }
         }
         earliest
     }
 
     /// What is sealed also goes with the last copy of its key.
-    fn gone_on(&self, Held { name, holder, .. }: Held) -> u32 {
-        let types = self.types(name, false);
+    fn gone_on(&self, Held { name, holder, .. }: Held) -> (u32, Name) {
+        let inside = self.types(name, false);
+        let is_covering = |asked: &Name| inside.iter().any(|held| self.system.covers(asked, held));
+        let types = Vec::from_iter(self.system.personal.iter().copied().filter(is_covering));
         let key_gone = match self.definition(name) {
             Some(("enc", &[_, key])) => {
                 self.places_of(key).into_iter().map(|place| self.deleted_on(key, place, &types)).max()
             }
             _ => None,
         };
-        self.deleted_on(name, holder, &types).min(key_gone.unwrap_or(u32::MAX))
+        self.deleted_on(name, holder, &types).min(key_gone.unwrap_or(NEVER))
     }
 
     fn tell_recipients(&mut self, day: u32, data_type: Name) {
@@ -229,23 +246,30 @@ impl Run<'_> {
     fn wait(&mut self) {
         let copies: Vec<_> = self.held.iter().map(|&copy| (copy, self.gone_on(copy))).collect();
         for &data_type in &self.system.personal {
-            let is_held = |&day: &u32| copies.iter().any(|(copy, gone)| copy.data_type == data_type && day <= *gone);
+            let is_held = |&day: &u32| {
+                copies.iter().any(|(copy, (gone, _))| self.system.covers(data_type, copy.data_type) && day <= *gone)
+            };
             if let Some(day) = self.story.request.filter(|day| is_held(day) && self.asks("user", data_type, "shop")) {
-                self.tell_recipients(day, data_type);
+                for covered in self.system.personal.iter().filter(|it| self.system.covers(data_type, it)) {
+                    self.tell_recipients(day, covered);
+                }
                 self.log(day, "delete_request", data_type, json!({}));
             }
         }
         if let Some(day) = self.story.unregister
             && self.system.statements.iter().any(|it| matches!(it, Statement::Unregisters))
         {
-            self.events.push((day, json!({"event": "unregister", "subject": "s"})));
+            // Only one that names no result's own type reaches it through its bonds.
+            for &data_type in &self.system.personal {
+                self.log(day, "unregister", data_type, json!({}));
+            }
         }
-        for &(copy, gone) in &copies {
+        for &(copy, (gone, _)) in &copies {
             self.use_and_review(copy, gone);
         }
-        for &(copy, gone) in copies.iter().filter(|(_, gone)| *gone < END) {
+        for &(copy, (gone, by)) in copies.iter().filter(|(_, (gone, _))| *gone < END) {
             self.tell_recipients(gone, copy.data_type);
-            self.events.push((gone, json!({"event": "delete", "ref": copy.address()})));
+            self.events.push((gone, json!({"event": "delete", "ref": copy.address(), "by": by})));
         }
     }
 

@@ -19,6 +19,13 @@ pub enum Trigger {
     Collection,
 }
 
+#[derive(Clone, Copy)]
+pub enum Delay {
+    Days(u32),
+    BusinessDays(u32),
+    Eventually,
+}
+
 #[derive(Clone)]
 pub enum Statement {
     Owns(Name, Name),
@@ -65,12 +72,11 @@ pub enum Statement {
         name: Name,
         from: Name,
     },
-    /// With no days, eventually.
     Deletes {
         actor: Name,
         name: Name,
         place: Name,
-        days: Option<u32>,
+        delay: Delay,
         trigger: Trigger,
     },
 }
@@ -81,10 +87,17 @@ pub struct System {
     pub policy: String,
     /// The names that are types with a policy.
     pub personal: Vec<Name>,
+    /// Each type, with a result that it binds.
+    pub bonds: Vec<(Name, Name)>,
     pub statements: Vec<Statement>,
 }
 
 impl System {
+    /// Whether a request to delete `asked` covers `held`.
+    pub fn covers(&self, asked: Name, held: Name) -> bool {
+        asked == held || self.bonds.contains(&(asked, held))
+    }
+
     pub fn design(&self) -> String {
         self.statements.iter().fold(CAST.to_owned(), |text, statement| format!("{text}{statement}\n"))
     }
@@ -117,8 +130,12 @@ impl fmt::Display for Statement {
             Statement::Registers { name, purpose } => write!(f, "user registers for {purpose} with {name}"),
             Statement::Unregisters => write!(f, "user unregisters"),
             Statement::Requests { actor, name, from } => write!(f, "{actor} requests deletion of {name} from {from}"),
-            Statement::Deletes { actor, name, place, days, trigger } => {
-                let delay = days.map_or("eventually".to_owned(), |days| format!("within {days}d"));
+            Statement::Deletes { actor, name, place, delay, trigger } => {
+                let delay = match delay {
+                    Delay::Days(days) => format!("within {days}d"),
+                    Delay::BusinessDays(days) => format!("within {days}bd"),
+                    Delay::Eventually => "eventually".to_owned(),
+                };
                 let trigger = ["request", "unregister", "collection"][*trigger as usize];
                 write!(f, "{actor} deletes {name} from {place} {delay} on {trigger}")
             }
