@@ -150,7 +150,7 @@ impl State {
             self.subjects[id].consents.reset_rulings();
         }
         for (id, copy) in self.copies.iter() {
-            if let Some(address) = &copy.address {
+            if let Some(address) = copy.address.as_ref().filter(|_| !copy.is_snapshot) {
                 self.ref_index.insert(Digest::of(address), id);
             }
         }
@@ -213,6 +213,7 @@ impl State {
     fn copy_at(&self, address: &[u8]) -> Option<(CopyId, &HeldCopy)> {
         if let Some(id) = self.likely_copy
             && let Some(copy) = self.copies.get(id)
+            && !copy.is_snapshot
             && copy.address.as_ref().is_some_and(|other| same(other.as_bytes(), address))
         {
             return Some((id, copy));

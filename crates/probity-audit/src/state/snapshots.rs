@@ -52,7 +52,7 @@ impl State {
         let copy = self.copies[row].clone();
         self.collections[copy.collection].copies += 1;
         let remnants = &mut self.data[copy.datum].details_mut().remnants;
-        let remnant = self.copies.insert(HeldCopy { index_at_place: remnants.len() as u32, ..copy });
+        let remnant = self.copies.insert(HeldCopy { index_at_place: remnants.len() as u32, is_snapshot: true, ..copy });
         remnants.push(remnant);
         self.cohorts.join(&mut self.copies, remnant, Traits { is_at_home: false, ..traits });
     }
