@@ -70,6 +70,8 @@ pub struct LoggedAction {
 #[derive(Serialize, Deserialize)]
 pub struct Holding {
     pub began: Origin,
+    /// Before `began` if the data is older than the log, and its age is known.
+    pub collected: Time,
     pub policy: Option<PolicyId>,
     pub ended: Option<Mark>,
 }
@@ -211,8 +213,8 @@ impl Ledger {
         }
     }
 
-    pub fn begin_holding(&mut self, identity: (&str, &str), began: Origin, policy: Option<PolicyId>) {
-        self.datum(identity).holdings.push(Holding { began, policy, ended: None });
+    pub fn begin_holding(&mut self, identity: (&str, &str), began: Origin, collected: Time, policy: Option<PolicyId>) {
+        self.datum(identity).holdings.push(Holding { began, collected, policy, ended: None });
     }
 
     pub fn end_holding(&mut self, identity: (&str, &str), ended: Mark) {

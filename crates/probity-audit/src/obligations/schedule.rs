@@ -40,11 +40,15 @@ impl<'a> Windows<'a> {
             Trigger::On { .. } => return None,
         };
         let began = holding.began.mark.time;
-        let (start, last) =
-            (from.map_or(began, |from| from.time), until.min(holding.ended.map_or(as_of, |ended| ended.time)));
+        let (start, last) = (
+            from.map_or(holding.collected, |from| from.time),
+            until.min(holding.ended.map_or(as_of, |ended| ended.time)),
+        );
         let end = if last < start { 0 } else { calendar.periods_between(start, period, last) + 1 };
         let in_whole_days = from.is_some_and(|from| from.is_date);
-        let due = u64::from(from.is_none()).min(end)..end;
+        // What was done in a window that opened before the log first saw the data may not be in it.
+        let first = if from.is_none() { calendar.periods_between(start, period, began) + 1 } else { 0 };
+        let due = first.min(end)..end;
         let mut windows = Windows {
             id,
             calendar,

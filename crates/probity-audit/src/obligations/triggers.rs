@@ -3,17 +3,23 @@
 use std::collections::BTreeSet;
 
 use probity_model::policy::Cause;
-use probity_model::{Event, Field, Kind};
+use probity_model::{Event, Field, Kind, Time};
 
 use super::ledger::{Firing, Ledger};
 use crate::effect::{Effect, EffectKind};
 use crate::facts::Facts;
 use crate::findings::{Anchor, Findings};
 use crate::rules::unmatched_request;
-use crate::state::Origin;
+use crate::state::{Adoption, Origin};
 
 fn firing<'a>(event: &'a Event<'a>, cause: Cause, facts: Facts<'a>) -> Firing<'a> {
     Firing::at(event, cause, facts.state.context.as_ref().map(|(context, _)| context.as_str()))
+}
+
+/// When a datum was collected, if its holding began with a dated row of an inventory.
+fn since((subject, data_type): (&str, &str), facts: Facts<'_>) -> Option<Time> {
+    let datum = &facts.state.data[facts.state.find_datum(subject, data_type)?];
+    if let Adoption::Dated { since, .. } = datum.details()?.adoption? { Some(since) } else { None }
 }
 
 /// What an event is to data of `subject` that it handles without naming it.
@@ -33,7 +39,10 @@ impl Ledger {
         for Effect { subject, data_type, kind } in effects {
             let identity = (subject.as_str(), data_type.as_str());
             match *kind {
-                EffectKind::HoldingBegan(policy) => self.begin_holding(identity, Origin::of(event), policy),
+                EffectKind::HoldingBegan(policy) => {
+                    let collected = since(identity, facts).unwrap_or(event.mark.time);
+                    self.begin_holding(identity, Origin::of(event), collected, policy);
+                }
                 EffectKind::HoldingEnded(policy) => {
                     self.end_holding(identity, event.mark);
                     self.fire(file, policy, identity, firing(event, Cause::Delete, facts));
