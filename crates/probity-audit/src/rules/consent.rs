@@ -57,6 +57,7 @@ fn check_each_pair(act: &Act<'_>, terms: &ConsentTerms, rule: Rule) -> Option<Fl
     let lacking =
         Leeway { purpose: !act.event.has(Field::Purpose), party: act.stage == Stage::Use && !act.event.has(Field::By) };
     let (standard, mut doubt, mut rests_on_opt_out) = (standard(act, terms, consents), None, false);
+    let mut unproved = None;
     for question in questions(act, standard.as_ref()) {
         let ruling = consents.rule_on(question, lacking);
         match (ruling.exception, ruling.answer) {
@@ -67,9 +68,15 @@ fn check_each_pair(act: &Act<'_>, terms: &ConsentTerms, rule: Rule) -> Option<Fl
                 // A withdrawal in its grace has no effect yet, and speaks of an earlier consent.
                 let is_unseen =
                     !consents.has_statement() || !consents.has_consent && matches!(answer, Answer::WithdrawnLately);
-                return Some(refused(rule, terms, question, answer).unless_unseen(act.partial && is_unseen));
+                if !(act.partial && is_unseen) {
+                    return Some(refused(rule, terms, question, answer));
+                }
+                unproved = unproved.or(Some((question, answer)));
             }
         }
+    }
+    if let Some((question, answer)) = unproved {
+        return Some(refused(rule, terms, question, answer).unless_unseen(true));
     }
     act.rests_on_opt_out.set(rests_on_opt_out && doubt.is_none());
     doubt.map(|(question, answer, exception)| undecided(rule, question, answer, &exception).against(&terms.clause))
