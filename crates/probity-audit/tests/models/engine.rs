@@ -64,7 +64,7 @@ pub fn plan(case: &Case) -> Plan {
     let source = TextFile { file: "policy.toml".to_owned(), text: case.file.to_string() };
     let policy = source.clone().try_into().unwrap_or_else(|error| panic!("{error:?} in\n{}", source.text));
     let as_of = case.as_of.map(|as_of| Time::from_nanos(as_of.as_nanosecond()));
-    Plan { options: Options { as_of, partial: case.partial, preexisting: false }, ..Plan::new(policy) }
+    Plan { options: Options { as_of, partial: case.partial, preexisting: case.preexisting }, ..Plan::new(policy) }
 }
 
 pub fn timestamp(time: Time) -> Timestamp {

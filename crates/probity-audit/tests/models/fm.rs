@@ -150,7 +150,7 @@ pub fn read<'a>(line: &'a Value, file: &PolicyFile) -> (Timestamp, Event<'a>) {
 }
 
 fn policy_of(file: &PolicyFile, data_type: &str) -> Policy {
-    let policy = file.default_for(data_type).unwrap();
+    let policy = file.default_for(data_type, Timestamp::MAX).unwrap();
     let usage = policy.usage.clone().unwrap();
     let duration = |delay: Delay| SignedDuration::from_secs(delay.period().unwrap().seconds);
     Policy {

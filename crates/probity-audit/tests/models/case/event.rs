@@ -4,6 +4,7 @@ use jiff::Timestamp;
 pub use probity_model::Kind;
 
 use super::name::{Name, in_scope};
+use super::obligation::Moment;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Datum {
@@ -37,6 +38,13 @@ pub struct Event {
     pub name: Option<Name>,
     pub status: Option<Name>,
     pub origin: Option<Name>,
+    pub request: Option<Name>,
+    pub reason: Option<Name>,
+    pub from_place: Option<Name>,
+    /// The `from` field of a `derive`.
+    pub sources: Vec<Name>,
+    pub since: Option<Moment>,
+    pub until: Option<Moment>,
     pub quirk: Option<Quirk>,
 }
 
@@ -77,6 +85,12 @@ impl Event {
             name: None,
             status: None,
             origin: None,
+            request: None,
+            reason: None,
+            from_place: None,
+            sources: Vec::new(),
+            since: None,
+            until: None,
             quirk: None,
         }
     }
@@ -105,7 +119,24 @@ impl Event {
     pub fn covers_nothing(&self) -> bool {
         use Kind::*;
         self.quirk == Some(Quirk::NoTypes)
-            && matches!(self.kind, Consent | Declare | Extend | DeleteOrder | Unrestrict | Release)
+            && matches!(
+                self.kind,
+                Consent | Declare | Extend | DeleteOrder | Unrestrict | Release | Cancel | Refuse | Pause
+            )
+    }
+
+    pub fn is_on_whole_place(&self) -> bool {
+        self.subjects == ["*"]
+    }
+
+    /// An `unregister` from services alone does not.
+    pub fn is_about_data(&self) -> bool {
+        self.kind != Kind::Unregister || !self.types.is_empty() || self.purposes.is_empty()
+    }
+
+    /// Whether it is a `cancel` or a `refuse` of this kind of request.
+    pub fn closes(&self, request: Name) -> bool {
+        matches!(self.kind, Kind::Cancel | Kind::Refuse) && self.request == Some(request)
     }
 
     pub fn has_failed(&self) -> bool {

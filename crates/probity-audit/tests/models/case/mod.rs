@@ -19,6 +19,7 @@ pub struct Case {
     pub log: Vec<Event>,
     pub as_of: Option<Timestamp>,
     pub partial: bool,
+    pub preexisting: bool,
 }
 
 impl Case {

@@ -14,6 +14,9 @@ pub struct Obligation {
     /// Only a manual action may have none.
     pub within: Option<Period>,
     pub action: Action,
+    pub is_for_each_recipient: bool,
+    /// Only a trigger on an event may have them.
+    pub contexts: Limit,
 }
 
 #[derive(Clone)]
@@ -39,16 +42,48 @@ pub enum Cause {
     Access,
     Delete,
     Violation,
+    Withdraw,
+    Unregister,
+    Restrict,
+    DeleteRequest,
 }
 
 impl Cause {
-    pub const ALL: [Cause; 9] = {
+    pub const ALL: [Cause; 13] = {
         use Cause::*;
-        [Collect, Update, BreakGlass, Lost, Use, Forward, Access, Delete, Violation]
+        [
+            Collect,
+            Update,
+            BreakGlass,
+            Lost,
+            Use,
+            Forward,
+            Access,
+            Delete,
+            Violation,
+            Withdraw,
+            Unregister,
+            Restrict,
+            DeleteRequest,
+        ]
     };
 
     pub fn name(self) -> Name {
-        ["collect", "update", "break_glass", "lost", "use", "forward", "access", "delete", "violation"][self as usize]
+        [
+            "collect",
+            "update",
+            "break_glass",
+            "lost",
+            "use",
+            "forward",
+            "access",
+            "delete",
+            "violation",
+            "withdraw",
+            "unregister",
+            "restrict",
+            "delete_request",
+        ][self as usize]
     }
 }
 

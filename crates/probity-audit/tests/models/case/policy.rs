@@ -5,7 +5,7 @@ use probity_model::Rule;
 
 use super::calendar::{Calendar, Period};
 use super::name::{Name, covers};
-use super::obligation::Obligation;
+use super::obligation::{Moment, Obligation};
 
 pub const STAGES: &[Name] = &["collect", "use", "store", "delete", "forward"];
 
@@ -29,11 +29,13 @@ impl PolicyFile {
         self.policies.iter().find(|policy| policy.name == name)
     }
 
-    pub fn default_for(&self, data_type: &str) -> Option<&Policy> {
-        let entries = self.policies.iter().flat_map(|policy| policy.types.iter().map(move |&entry| (entry, policy)));
+    pub fn default_for(&self, data_type: &str, time: Timestamp) -> Option<&Policy> {
+        let from = |policy: &Policy| policy.from.map(|from| from.first(&self.calendar));
+        let in_force = self.policies.iter().filter(|policy| from(policy) <= Some(time));
+        let entries = in_force.flat_map(|policy| policy.types.iter().map(move |&entry| (entry, policy)));
         let covering = Vec::from_iter(entries.filter(|(entry, _)| covers(entry, data_type)));
-        let narrowest = covering.iter().find(|(entry, _)| covering.iter().all(|(other, _)| covers(other, entry)));
-        narrowest.map(|&(_, policy)| policy)
+        let narrowest = covering.iter().filter(|(entry, _)| covering.iter().all(|(other, _)| covers(other, entry)));
+        narrowest.map(|&(_, policy)| policy).max_by_key(|policy| from(policy))
     }
 }
 
@@ -42,6 +44,7 @@ impl PolicyFile {
 pub struct Policy {
     pub name: Name,
     pub types: Vec<Name>,
+    pub from: Option<Moment>,
     pub declare: Vec<Name>,
     /// Implies that all four stages are `None`.
     pub forbidden: bool,
@@ -51,6 +54,7 @@ pub struct Policy {
     pub forward: Option<Terms>,
     pub requests: Requests,
     pub delete: Deletion,
+    pub derive: Derivation,
     pub obligations: Vec<Obligation>,
 }
 
@@ -63,11 +67,30 @@ impl Policy {
 #[derive(Clone, Default)]
 pub struct Terms {
     pub purposes: Limit,
-    pub consent: bool,
+    pub consent: Option<ConsentTerms>,
     pub minimal: bool,
     pub by: Limit,
     pub contexts: Limit,
     pub to: Limit,
+}
+
+#[derive(Clone, Default)]
+pub struct ConsentTerms {
+    pub bases: Limit,
+    pub lasts: Option<Period>,
+    pub since: Option<Moment>,
+    pub grace: Option<Period>,
+    pub opt_out: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Derivation {
+    /// Then the other fields are empty.
+    pub forbidden: bool,
+    pub into: Limit,
+    pub with: Limit,
+    pub frees: Limit,
+    pub min_group: Option<usize>,
 }
 
 #[derive(Clone, Default)]
@@ -110,12 +133,18 @@ impl Delay {
 pub struct Requests {
     pub within: Delay,
     pub extension: Option<Period>,
-    pub eu_calendar: bool,
+    pub pause: Option<Period>,
+    pub calendar: Option<Name>,
 }
 
 impl Requests {
-    pub fn deadline(&self, calendar: &Calendar, request: Timestamp, period: Period) -> Timestamp {
-        if self.eu_calendar { calendar.eu_deadline(request, period) } else { calendar.add(request, period) }
+    /// The deadline of a request whose `period`, with any pause, has `reached` an instant.
+    pub fn deadline(&self, calendar: &Calendar, request: Timestamp, period: Period, reached: Timestamp) -> Timestamp {
+        match self.calendar {
+            Some("eu") => calendar.eu_deadline(request, period, reached),
+            Some(_) => calendar.end_of(calendar.date(reached)).max(reached),
+            None => reached,
+        }
     }
 }
 
@@ -127,6 +156,9 @@ pub struct Deletion {
     pub notify_within: Option<Period>,
     pub orders_only_on_erasure: bool,
     pub after_hold: Option<Period>,
+    pub after_inactivity: Option<Period>,
+    pub not_before: Option<Period>,
+    pub by: Limit,
 }
 
 impl Deletion {
@@ -139,6 +171,8 @@ impl Deletion {
 pub struct Keep {
     pub places: Limit,
     pub purposes: Limit,
+    /// The `for` key.
+    pub period: Option<Period>,
 }
 
 impl Keep {

@@ -10,11 +10,15 @@ use super::calendar::Period;
 use super::event::{Event, Quirk};
 use super::name::{Name, TAXONOMY};
 use super::obligation::{Action, Cause, Moment, Obligation, Trigger};
-use super::policy::{Delay, Policy, PolicyFile, STAGES, Storage, Terms};
+use super::policy::{ConsentTerms, Delay, Derivation, Policy, PolicyFile, STAGES, Storage, Terms};
 
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "as of: {:?}, partial: {}\n\n{}", self.as_of, self.partial, self.file)?;
+        writeln!(
+            f,
+            "as of: {:?}, partial: {}, preexisting: {}\n\n{}",
+            self.as_of, self.partial, self.preexisting, self.file
+        )?;
         for event in &self.log {
             writeln!(f, "{event}")?;
         }
@@ -47,6 +51,12 @@ impl fmt::Display for Event {
             "name": self.name,
             "status": self.status,
             "origin": self.origin,
+            "request": self.request,
+            "reason": self.reason,
+            "from_place": self.from_place,
+            "from": one_or_list(&self.sources),
+            "since": self.since.map(unmarked),
+            "until": self.until.map(unmarked),
         });
         match self.quirk {
             Some(Quirk::Failed) => object["status"] = json!("Error"),
@@ -109,6 +119,8 @@ fn policy_table(policy: &Policy, terse: bool) -> Value {
     };
     json!({
         "types": policy.types,
+        "from": policy.from.map(moment),
+        "derive": derivation_table(&policy.derive),
         "declare": declare,
         "forbidden": policy.forbidden.then_some(true),
         "collect": stage(policy.collect.as_ref().map(terms_table), true),
@@ -118,15 +130,19 @@ fn policy_table(policy: &Policy, terse: bool) -> Value {
         "requests": {
             "within": delay(requests.within),
             "extension": requests.extension.map(period),
-            "calendar": requests.eu_calendar.then_some("eu"),
+            "calendar": requests.calendar,
+            "pause": requests.pause.map(period),
         },
         "delete": {
             "retention": delay(delete.retention),
             "after_unregister": delay(delete.after_unregister),
-            "keep": { "places": delete.keep.places, "purposes": delete.keep.purposes },
+            "keep": { "places": delete.keep.places, "purposes": delete.keep.purposes, "for": delete.keep.period.map(period) },
             "notify_within": delete.notify_within.map(period),
             "orders": if delete.orders_only_on_erasure { Some("erasure") } else { (!terse).then_some("always") },
             "after_hold": delete.after_hold.map(period),
+            "after_inactivity": delete.after_inactivity.map(period),
+            "not_before": delete.not_before.map(period),
+            "by": delete.by,
         },
     })
 }
@@ -134,12 +150,30 @@ fn policy_table(policy: &Policy, terse: bool) -> Value {
 fn terms_table(terms: &Terms) -> Value {
     json!({
         "purposes": terms.purposes,
-        "consent": terms.consent.then_some(true),
+        "consent": terms.consent.as_ref().map(consent_table),
         "minimal": terms.minimal.then_some(true),
         "by": terms.by,
         "contexts": terms.contexts,
         "to": terms.to,
     })
+}
+
+fn consent_table(consent: &ConsentTerms) -> Value {
+    let table = json!({
+        "bases": consent.bases,
+        "lasts": consent.lasts.map(period),
+        "since": consent.since.map(moment),
+        "grace": consent.grace.map(period),
+        "opt_out": consent.opt_out.then_some(true),
+    });
+    if toml_pairs(&table).is_empty() { json!(true) } else { table }
+}
+
+fn derivation_table(derive: &Derivation) -> Value {
+    if derive.forbidden {
+        return json!(false);
+    }
+    json!({ "into": derive.into, "with": derive.with, "frees": derive.frees, "min_group": derive.min_group })
 }
 
 fn storage_table(storage: &Storage) -> Value {
@@ -159,7 +193,7 @@ fn obligation_table(obligation: &Obligation, terse: bool) -> Value {
                 Some([one]) if terse => json!(one),
                 list => json!(list),
             };
-            json!({ "on": cause.name(), key: only })
+            json!({ "on": cause.name(), key: only, "contexts": obligation.contexts })
         }
     };
     let action = match obligation.action {
@@ -177,6 +211,7 @@ fn obligation_table(obligation: &Obligation, terse: bool) -> Value {
         "id": obligation.id,
         "when": when,
         "within": obligation.within.map(period),
+        "each": obligation.is_for_each_recipient.then_some("recipient"),
         "do": action,
         "liability": liability,
     })
@@ -186,9 +221,13 @@ fn obligation_table(obligation: &Obligation, terse: bool) -> Value {
 const BARE: &str = "bare:";
 
 fn moment(moment: Moment) -> String {
+    format!("{BARE}{}", unmarked(moment))
+}
+
+fn unmarked(moment: Moment) -> String {
     match moment {
-        Moment::Instant(time) => format!("{BARE}{time}"),
-        Moment::Day(day) => format!("{BARE}{day}"),
+        Moment::Instant(time) => time.to_string(),
+        Moment::Day(day) => day.to_string(),
     }
 }
 
@@ -200,12 +239,13 @@ fn delay(delay: Delay) -> Value {
     }
 }
 
-fn period(Period { months, days, seconds }: Period) -> String {
+fn period(Period { months, days, seconds, business_days }: Period) -> String {
     let units = [
         (months / 12, "y"),
         (months % 12, "mo"),
         (days / 7, "w"),
         (days % 7, "d"),
+        (business_days, "bd"),
         (seconds / 3600, "h"),
         (seconds % 3600, "s"),
     ];

@@ -17,7 +17,11 @@ use crate::{generate, shrink};
 fn the_engine_agrees_with_the_naive_model() {
     let mut reached = BTreeSet::new();
     for seed in generate::seeds(2000) {
-        let findings = agreed_findings(seed, &generate::case(seed));
+        let findings = agreed_findings(seed, &generate::case(seed), Evidence::Compared);
+        reached.extend(findings.iter().map(|finding| (finding.rule, finding.verdict)));
+    }
+    for seed in generate::seeds(2000) {
+        let findings = agreed_findings(seed, &generate::lived_case(seed), Evidence::Ignored);
         reached.extend(findings.iter().map(|finding| (finding.rule, finding.verdict)));
     }
     let allowed =
@@ -31,7 +35,11 @@ fn the_engine_agrees_with_the_naive_model_on_obligations() {
     let mut coverage = Coverage::default();
     for seed in generate::seeds(3000) {
         let case = generate::case_with_obligations(seed);
-        coverage.add(&case, &agreed_findings(seed, &case));
+        coverage.add(&case, &agreed_findings(seed, &case, Evidence::Compared));
+    }
+    for seed in generate::seeds(1500) {
+        let case = generate::lived_case_with_obligations(seed);
+        coverage.add(&case, &agreed_findings(seed, &case, Evidence::Ignored));
     }
     coverage.assert_complete();
 }
@@ -57,7 +65,8 @@ fn some_subjects_have_more_than_a_dozen_types_purposes_and_recipients() {
 fn verdicts(rule: Rule) -> &'static [Verdict] {
     use Rule::*;
     match rule {
-        NoPolicy | StorageReview | ReviewWindow | LegalHold => &[Violation],
+        NoPolicy | LegalHold | StillPresent | Derivation => &[Violation],
+        StorageReview | ReviewWindow | EarlyDeletion | DeleteActor | SmallGroup => &[Violation, Undecidable],
         UnmatchedRequest | BreakGlass => &[Review],
         Transparency | Minimisation | CollectPurpose | CollectConsent | StorePlace => &[Violation, Undecidable],
         // An emergency makes any of these `review`, or `undecidable` if it hangs on an unknown context.
@@ -65,9 +74,9 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         | ForwardConsent | ForwardRecipient | Restriction | AfterErasure => &[Violation, Undecidable, Review],
         DoubtfulEvent | NearMiss => &[Undecidable],
         DataReturned => &[Review, Pending],
-        Retention => &[Violation, Review],
+        Retention | Inactivity => &[Violation, Review],
         DeleteOrder => &[Violation, Pending],
-        UnregisterDeadline => &[Violation, Review, Pending],
+        UnregisterDeadline | KeepDeadline => &[Violation, Review, Pending],
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
         // Obligations have their own cases and coverage. The others need options or keys that no case sets.
         Obligation | SpotCheck | UnreadableRecord | Assumption | LeftOut => &[],
@@ -75,11 +84,18 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
     }
 }
 
+/// The model does not say which lines a finding about the life cycle should cite.
+#[derive(Clone, Copy, PartialEq)]
+enum Evidence {
+    Compared,
+    Ignored,
+}
+
 /// The model's findings. Panics unless they are the engine's too.
-fn agreed_findings(seed: u64, case: &Case) -> Vec<Finding> {
+fn agreed_findings(seed: u64, case: &Case, evidence: Evidence) -> Vec<Finding> {
     let expected = naive::audit(case);
-    if difference(&expected, &engine_findings(case)).is_some() {
-        shrink::assert_no_fault(seed, case, |case| difference(&naive::audit(case), &engine_findings(case)));
+    if difference(&expected, &engine_findings(case), evidence).is_some() {
+        shrink::assert_no_fault(seed, case, |case| difference(&naive::audit(case), &engine_findings(case), evidence));
     }
     expected
 }
@@ -100,21 +116,28 @@ fn engine_findings(case: &Case) -> Vec<Finding> {
         obligations: finding.obligations,
         evidence: finding.evidence.iter().map(|evidence| evidence.mark.line).collect(),
         examples: BTreeSet::new(),
+        policy: None,
     });
     findings.collect()
 }
 
-fn agree(model: &Finding, engine: &Finding) -> bool {
-    let evidence =
-        engine.evidence.iter().filter(|line| model.evidence.contains(line) || !model.examples.contains(line));
-    *model == Finding { evidence: evidence.copied().collect(), examples: model.examples.clone(), ..engine.clone() }
+fn agree(model: &Finding, engine: &Finding, evidence: Evidence) -> bool {
+    let cited = if evidence == Evidence::Compared { &engine.evidence } else { &model.evidence };
+    let evidence = cited.iter().filter(|line| model.evidence.contains(line) || !model.examples.contains(line));
+    *model
+        == Finding {
+            evidence: evidence.copied().collect(),
+            examples: model.examples.clone(),
+            policy: model.policy,
+            ..engine.clone()
+        }
 }
 
 /// Compares the two as multisets.
-fn difference(model: &[Finding], engine: &[Finding]) -> Option<String> {
+fn difference(model: &[Finding], engine: &[Finding], evidence: Evidence) -> Option<String> {
     let (mut only_model, mut only_engine) = (Vec::new(), engine.to_vec());
     for finding in model {
-        match only_engine.iter().position(|other| agree(finding, other)) {
+        match only_engine.iter().position(|other| agree(finding, other, evidence)) {
             Some(index) => drop(only_engine.swap_remove(index)),
             None => only_model.push(finding),
         }

@@ -37,7 +37,8 @@ fn the_scan_notices_both_kinds_of_failure() {
 fn unfulfilled(case: &Case) -> Option<String> {
     let log = &case.log[..];
     requests(log).find_map(|(request, datum)| {
-        let within = case.file.default_for(datum.data_type).unwrap().requests.within.period().unwrap();
+        let within =
+            case.file.default_for(datum.data_type, log[request].time).unwrap().requests.within.period().unwrap();
         let deadline = case.file.calendar.add(log[request].time, within);
         let mut in_time = (request..log.len()).take_while(|&at| log[at].time <= deadline);
         let Some(done) = in_time.find(|&at| copies(&log[..=at], datum).iter().all(|&collected| collected > request))

@@ -4,13 +4,15 @@ use std::collections::BTreeSet;
 
 use crate::case::Case;
 use crate::engine::Engine;
+use crate::generate::variations::cases;
 use crate::{generate, shrink};
 
 #[test]
 fn ids_are_unique_and_survive_renumbering() {
     for seed in generate::seeds(300) {
-        shrink::assert_no_fault(seed, &generate::case(seed), id_fault);
-        shrink::assert_no_fault(seed, &generate::case_with_obligations(seed), id_fault);
+        for case in cases(seed) {
+            shrink::assert_no_fault(seed, &case, id_fault);
+        }
     }
 }
 

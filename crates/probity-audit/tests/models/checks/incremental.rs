@@ -12,6 +12,7 @@ use probity_model::{Answer, Batch, Event, Finding, FindingId, Outcome, Rule, Tim
 use probity_run::{Conclusion, Group, Part, Pipeline, Plan, Router, Summary};
 
 use crate::case::Case;
+use crate::case::event::Kind;
 use crate::engine::{self, Engine};
 use crate::generate::variations::{attributed, cases, lines};
 use crate::{generate, shrink};
@@ -83,6 +84,23 @@ fn asking_for_the_findings_gives_those_of_the_log_so_far_and_changes_nothing() {
                         fault.or(differ(&format!("after {fed} events"), &expected, &outcome_now(&plan, &mut pipeline)));
                 }
                 fault
+            });
+        }
+    }
+}
+
+#[test]
+fn forgetting_the_past_changes_nothing_in_a_log_with_no_inventory() {
+    for seed in generate::seeds(200) {
+        for mut case in cases(seed) {
+            case.log.retain(|event| event.kind != Kind::Present);
+            shrink::assert_no_fault(seed, &case, |case| {
+                let (plan, log) = prepare(case);
+                let (events, mut pipeline) = (Vec::from_iter(log.iter()), Pipeline::new(plan.clone()));
+                pipeline.forget_the_past();
+                pipeline.feed(&events);
+                let forgetful = pipeline.conclude(&intake()).ok().map(|it| it.outcome);
+                differ("at the end", &one_run(&plan, &events).map(|it| it.outcome), &forgetful)
             });
         }
     }
@@ -165,6 +183,9 @@ fn replaying_the_changes_gives_the_findings_at_every_instant() {
     }
     let must_occur = [
         ("Opened", Rule::Retention, Verdict::Violation, true),
+        ("Opened", Rule::Inactivity, Verdict::Violation, true),
+        ("Changed", Rule::KeepDeadline, Verdict::Violation, true),
+        ("Closed", Rule::UnmatchedRequest, Verdict::Review, false),
         ("Opened", Rule::StorageReview, Verdict::Violation, true),
         ("Opened", Rule::Obligation, Verdict::Pending, true),
         ("Changed", Rule::ErasureDeadline, Verdict::Violation, true),
@@ -246,7 +267,7 @@ fn a_state_that_is_damaged_or_was_saved_under_another_plan_is_refused() {
     let options = Options { partial: !plan.options.partial, ..plan.options };
     let others = [
         (Plan { policy: prepare(&generate::case(2)).0.policy.clone(), ..Plan::clone(&plan) }, "another policy"),
-        (Plan { options, ..Plan::clone(&plan) }, "another --as-of or --partial"),
+        (Plan { options, ..Plan::clone(&plan) }, "another --as-of, --partial or --preexisting"),
         (Plan { sample: 3, ..Plan::clone(&plan) }, "other spot checks"),
     ];
     for (other, difference) in others {

@@ -71,6 +71,26 @@ fn the_engine_passes_the_trace_of_any_log_that_it_passes() {
     tally.assert_each_in_percent(1);
 }
 
+#[test]
+fn the_engine_passes_the_trace_of_a_log_of_the_life_cycle_that_it_passes() {
+    let mut tally = Tally::new(["a snapshot", "a bond", "a closed request"]);
+    for seed in generate::seeds(300) {
+        let mut case = Case { preexisting: false, ..generate::lived_case(seed) };
+        // An inventory has no trace, and a policy with `from` would give a datum a second policy.
+        case.log.retain(|event| event.kind != Kind::Present);
+        case.file.policies.retain(|policy| policy.from.is_none());
+        let case = made_compliant(with_one_policy_a_datum_and_no_keep(case));
+        shrink::assert_no_fault(seed, &case, engine_fault);
+        let history = History::of(&case);
+        tally.add([
+            history.copies.iter().any(|copy| copy.is_snapshot()),
+            !history.bonds.is_empty(),
+            history.duties.iter().any(|duty| duty.closed.is_some()),
+        ]);
+    }
+    tally.assert_each_in_percent(1);
+}
+
 fn with_one_policy_a_datum_and_no_keep(mut case: Case) -> Case {
     for policy in &mut case.file.policies {
         policy.delete.keep = Keep::default();
@@ -90,7 +110,7 @@ fn engine_fault(case: &Case) -> Option<String> {
     }
     let trace = engine.trace(&engine.read(&case.log));
     let is_concrete = |line: &Value| {
-        ["ref", "to_ref", "place"].iter().any(|field| line.get(field).is_some())
+        ["ref", "to_ref", "place", "from_place"].iter().any(|field| line.get(field).is_some())
             || line["event"] == "copy"
             || line["event"] == "store"
     };

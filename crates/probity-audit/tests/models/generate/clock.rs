@@ -54,6 +54,10 @@ impl<'a> Clock<'a> {
         self.now
     }
 
+    pub fn note_instant(&mut self, instant: Timestamp) {
+        self.landmarks.push(instant);
+    }
+
     /// Notes the deadlines that an event of this kind could start now.
     pub fn note(&mut self, kind: Kind) {
         let policy = &self.file.policies[self.dice.between(0, self.file.policies.len() - 1)];
@@ -65,15 +69,28 @@ impl<'a> Clock<'a> {
         let calendar = &self.file.calendar;
         let after = |period: Option<Period>| Vec::from_iter(period.map(|period| calendar.add(self.now, period)));
         match kind {
-            Kind::Collect | Kind::Derive => {
+            Kind::Collect | Kind::Derive | Kind::Present => {
                 let schedules = store.iter().filter_map(|storage| storage.review);
                 let windows = schedules.flat_map(|schedule| schedule.windows(calendar, self.now).take(2));
-                windows.flat_map(<[Timestamp; 2]>::from).chain(after(delete.retention.period())).collect()
+                let periods = [delete.retention.period(), delete.after_inactivity, delete.not_before];
+                windows.flat_map(<[Timestamp; 2]>::from).chain(periods.into_iter().flat_map(after)).collect()
             }
             Kind::DeleteRequest | Kind::AccessRequest => {
                 let within = requests.within.period();
-                let extended = within.zip(requests.extension).map(|(within, extension)| within.plus(extension));
-                within.into_iter().chain(extended).map(|period| requests.deadline(calendar, self.now, period)).collect()
+                let longer = [requests.extension, requests.pause].map(|more| Some(within?.plus(more?)));
+                let deadline = |period| requests.deadline(calendar, self.now, period, calendar.add(self.now, period));
+                within
+                    .into_iter()
+                    .chain(longer.into_iter().flatten())
+                    .map(deadline)
+                    .chain(after(delete.keep.period))
+                    .collect()
+            }
+            Kind::Active => after(delete.after_inactivity),
+            Kind::Consent | Kind::Withdraw => {
+                let stages = [&policy.collect, &policy.usage, &policy.forward].into_iter().flatten();
+                let terms = stages.filter_map(|terms| terms.consent.as_ref());
+                terms.flat_map(|terms| after(if kind == Kind::Consent { terms.lasts } else { terms.grace })).collect()
             }
             Kind::Unregister => after(delete.after_unregister.period()),
             Kind::Delete | Kind::Anonymize => after(delete.notify_within),

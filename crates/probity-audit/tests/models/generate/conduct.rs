@@ -56,6 +56,10 @@ impl<'a> Writer<'a> {
             Cause::Access if dice.chance(50) => Event { to: vec![datum.subject], ..pointing(Kind::Forward) },
             Cause::Access => Event { to: vec![datum.subject], ..scoped(Kind::Forward) },
             Cause::Violation => scoped(dice.pick(&[Kind::Hold, Kind::DeleteRequest, Kind::AccessRequest])),
+            Cause::Withdraw => scoped(Kind::Withdraw),
+            Cause::Unregister => scoped(Kind::Unregister),
+            Cause::Restrict => scoped(Kind::Restrict),
+            Cause::DeleteRequest => scoped(Kind::DeleteRequest),
         };
         self.insert(event);
     }
@@ -100,10 +104,10 @@ impl<'a> Writer<'a> {
         let Writer { dice, names, file, .. } = *self;
         let anchor = dice.pick(self.log);
         let datum = Datum {
-            subject: anchor.subject().unwrap_or(names.subjects[0]),
+            subject: anchor.subject().filter(|_| !anchor.is_on_whole_place()).unwrap_or(names.subjects[0]),
             data_type: anchor.data_type().filter(|it| names.types.contains(it)).unwrap_or(names.types[0]),
         };
-        let policy = file.default_for(datum.data_type).filter(|_| dice.chance(85));
+        let policy = file.default_for(datum.data_type, anchor.time).filter(|_| dice.chance(85));
         let policy = policy.unwrap_or_else(|| dice.pick(&Vec::from_iter(&file.policies)));
         (anchor, datum, dice.pick(&Vec::from_iter(&policy.obligations)))
     }

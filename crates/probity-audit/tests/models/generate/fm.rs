@@ -36,7 +36,7 @@ pub fn case(seed: u64) -> Case {
         has_taxonomy: false,
         terse: true,
     };
-    Case { file, log: log(dice), as_of: None, partial: false }
+    Case { file, log: log(dice), as_of: None, partial: false, preexisting: false }
 }
 
 fn policy(dice: &Dice, data_type: Name) -> Policy {

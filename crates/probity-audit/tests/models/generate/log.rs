@@ -13,7 +13,7 @@ use crate::case::policy::{PolicyFile, STAGES};
 
 /// Kinds that belong together, each as often as it is listed. A log leaves some themes out and
 /// doubles others, which reaches deep states sooner than an even mix does.
-const THEMES: &[&[Kind]] = {
+pub const THEMES: &[&[Kind]] = {
     use Kind::*;
     &[
         &[Use, Use, Use, Context],
@@ -59,33 +59,36 @@ pub fn events(dice: &Dice, names: &Vocabulary, file: &PolicyFile, clock: &mut Cl
     log
 }
 
-fn quirks_of(event: &Event) -> Vec<Quirk> {
+pub fn quirks_of(event: &Event) -> Vec<Quirk> {
     use Kind::*;
     let (kind, is_untyped) = (event.kind, event.types.is_empty());
     let quirks = [
         (
             Quirk::Failed,
-            matches!(kind, Delete | Anonymize | DeleteOrder | Declare | Consent | Review | Forward | Notify | Done),
+            matches!(
+                kind,
+                Delete | Anonymize | DeleteOrder | Declare | Consent | Review | Forward | Notify | Done | Active
+            ),
         ),
         (Quirk::NoTypes, is_untyped && kind.shape().lists.contains(Field::Type)),
-        (Quirk::Plural, is_untyped && kind != Context),
+        (Quirk::Plural, is_untyped && !matches!(kind, Context | Active)),
         (Quirk::Declined, kind == Withdraw),
     ];
     quirks.into_iter().filter(|&(_, is_possible)| is_possible).map(|(quirk, _)| quirk).collect()
 }
 
-struct Writer<'a> {
-    dice: &'a Dice,
-    names: &'a Vocabulary,
-    file: &'a PolicyFile,
+pub struct Writer<'a> {
+    pub dice: &'a Dice,
+    pub names: &'a Vocabulary,
+    pub file: &'a PolicyFile,
     /// The chance that a collection has a ref.
-    by_ref: usize,
+    pub by_ref: usize,
     /// Every copy that the log has asked for. Many are gone by now.
-    copies: Vec<(Datum, Option<Name>)>,
+    pub copies: Vec<(Datum, Option<Name>)>,
 }
 
 impl Writer<'_> {
-    fn event(&mut self, time: Timestamp, kind: Kind) -> Event {
+    pub fn event(&mut self, time: Timestamp, kind: Kind) -> Event {
         let Writer { dice, names, .. } = *self;
         let (datum, reference) = self.target(kind);
         let named = Event::about(time, kind, datum);
@@ -146,7 +149,7 @@ impl Writer<'_> {
     }
 
     /// What a careful controller does about a request.
-    fn response(&self, request: &Event) -> Vec<Event> {
+    pub fn response(&self, request: &Event) -> Vec<Event> {
         let reply = |kind| Event { subjects: request.subjects.clone(), ..Event::new(request.time, kind) };
         match request.kind {
             Kind::AccessRequest => vec![Event { to: request.subjects.clone(), ..reply(Kind::Forward) }],
@@ -162,7 +165,7 @@ impl Writer<'_> {
     }
 
     /// A new datum for a collection, and mostly a recent copy for anything else.
-    fn target(&self, kind: Kind) -> (Datum, Option<Name>) {
+    pub fn target(&self, kind: Kind) -> (Datum, Option<Name>) {
         let Writer { dice, names, .. } = *self;
         let recent = &self.copies[self.copies.len().saturating_sub(names.types.len() + 2)..];
         dice.maybe(if matches!(kind, Kind::Collect | Kind::Derive) { 0 } else { 90 }, recent).unwrap_or_else(|| {
@@ -181,12 +184,12 @@ impl Writer<'_> {
         event
     }
 
-    fn list(&self, names: &[Name], percent: usize) -> Vec<Name> {
+    pub fn list(&self, names: &[Name], percent: usize) -> Vec<Name> {
         let at_most = if self.dice.chance(40) { self.names.longest_list } else { 1 };
         if self.dice.chance(percent) { self.dice.several(names, at_most) } else { Vec::new() }
     }
 
-    fn scope(&self, names: &[Name], percent: usize) -> Vec<Name> {
+    pub fn scope(&self, names: &[Name], percent: usize) -> Vec<Name> {
         if self.dice.chance(30) { self.list(&scopes(names), percent) } else { self.list(names, percent) }
     }
 }

@@ -4,6 +4,7 @@ mod clock;
 mod conduct;
 mod dice;
 pub mod fm;
+mod lived;
 mod log;
 mod obligations;
 mod policy;
@@ -16,6 +17,7 @@ use crate::case::Case;
 use crate::case::calendar::Period;
 use clock::Clock;
 use dice::Dice;
+pub use lived::{lived_case, lived_case_with_obligations};
 use vocabulary::Vocabulary;
 
 /// The seeds to run: `default` of them, or more if `PROBITY_SEEDS` asks.
@@ -23,7 +25,7 @@ pub fn seeds(default: u64) -> Range<u64> {
     0..std::env::var("PROBITY_SEEDS").map_or(default, |count| default.max(count.parse().unwrap()))
 }
 
-/// A case that may use anything in the specification but obligations.
+/// A case that may use anything in the specification but obligations and the life cycle.
 pub fn case(seed: u64) -> Case {
     let dice = &Dice::new(seed);
     let is_wide = dice.chance(3);
@@ -41,7 +43,7 @@ pub fn case(seed: u64) -> Case {
     if dice.chance(25) {
         dice.shuffle(&mut log);
     }
-    Case { file, log, as_of, partial: dice.chance(20) }
+    Case { file, log, as_of, partial: dice.chance(20), preexisting: false }
 }
 
 /// A case with obligations, small enough for every matching of actions to duties to be tried.
@@ -65,5 +67,5 @@ pub fn case_with_obligations(seed: u64) -> Case {
     if dice.chance(25) {
         dice.shuffle(&mut log);
     }
-    Case { file, log, as_of, partial: dice.chance(20) }
+    Case { file, log, as_of, partial: dice.chance(20), preexisting: false }
 }

@@ -26,7 +26,14 @@ pub fn list(dice: &Dice, names: &Vocabulary, calendar: &Calendar, start: Timesta
     let obligation = |&id| {
         let action = if dice.chance(55) { usual } else { action(dice) };
         let within = dice.maybe(if matches!(action, Action::Manual) { 60 } else { 100 }, WINDOWS);
-        Obligation { id, when: trigger(dice, names, calendar, start), within, action }
+        Obligation {
+            id,
+            when: trigger(dice, names, calendar, start),
+            within,
+            action,
+            is_for_each_recipient: false,
+            contexts: None,
+        }
     };
     IDS[..dice.between(1, IDS.len())].iter().map(obligation).collect()
 }
@@ -44,7 +51,7 @@ fn trigger(dice: &Dice, names: &Vocabulary, calendar: &Calendar, start: Timestam
             from: dice.chance(60).then(|| moment(&[-3, -1, 0, 1])),
             until: dice.chance(50).then(|| moment(&[2, 3, 6])),
         },
-        _ => match dice.pick(&Cause::ALL) {
+        _ => match dice.pick(&Cause::ALL[..=Cause::Violation as usize]) {
             Cause::Use => Trigger::On(Cause::Use, only(&names.purposes)),
             Cause::Forward => Trigger::On(Cause::Forward, only(&names.parties)),
             cause => Trigger::On(cause, None),

@@ -9,12 +9,13 @@ use super::vocabulary::{Vocabulary, scopes};
 use crate::case::calendar::{Calendar, Period};
 use crate::case::name::Name;
 use crate::case::policy::{
-    Delay, Deletion, Emergency, Keep, Limit, Policy, PolicyFile, Requests, Reviews, STAGES, Storage, Terms,
+    ConsentTerms, Delay, Deletion, Emergency, Keep, Limit, Policy, PolicyFile, Requests, Reviews, STAGES, Storage,
+    Terms,
 };
 
 pub const EMERGENCIES: &[Name] = &["fraud", "rescue"];
 
-const PERIODS: &[Period] = &[
+pub const PERIODS: &[Period] = &[
     Period::seconds(90),
     Period::seconds(3600),
     Period::seconds(86_400),
@@ -75,13 +76,16 @@ pub fn file(dice: &Dice, names: &Vocabulary, start: Timestamp) -> PolicyFile {
     }
 }
 
-fn policy(dice: &Dice, names: &Vocabulary, name: Name) -> Policy {
+pub fn policy(dice: &Dice, names: &Vocabulary, name: Name) -> Policy {
     let forbidden = dice.chance(4);
     let allowed = |percent| !forbidden && dice.chance(percent);
-    let terms = || Terms { purposes: limit(dice, 50, &names.purposes), consent: dice.chance(45), ..Terms::default() };
+    let terms = || Terms {
+        purposes: limit(dice, 50, &names.purposes),
+        consent: dice.chance(45).then(ConsentTerms::default),
+        ..Terms::default()
+    };
     Policy {
         name,
-        types: Vec::new(),
         declare: if dice.chance(30) { dice.several(STAGES, 5) } else { Vec::new() },
         forbidden,
         collect: allowed(94).then(|| Terms { minimal: dice.chance(35), ..terms() }),
@@ -97,22 +101,28 @@ fn policy(dice: &Dice, names: &Vocabulary, name: Name) -> Policy {
         forward: allowed(80).then(|| Terms { to: limit(dice, 55, &names.parties), ..terms() }),
         requests: requests(dice),
         delete: deletion(dice, names),
-        obligations: Vec::new(),
+        ..Policy::default()
     }
 }
 
 fn requests(dice: &Dice) -> Requests {
-    Requests { within: delay(dice, 80), extension: dice.maybe(60, PERIODS), eu_calendar: dice.chance(35) }
+    Requests {
+        within: delay(dice, 80),
+        extension: dice.maybe(60, PERIODS),
+        pause: None,
+        calendar: dice.chance(35).then_some("eu"),
+    }
 }
 
 fn deletion(dice: &Dice, names: &Vocabulary) -> Deletion {
     Deletion {
         retention: delay(dice, 55),
         after_unregister: delay(dice, 70),
-        keep: Keep { places: limit(dice, 55, &names.places), purposes: limit(dice, 55, &names.purposes) },
+        keep: Keep { places: limit(dice, 55, &names.places), purposes: limit(dice, 55, &names.purposes), period: None },
         notify_within: dice.maybe(45, PERIODS),
         orders_only_on_erasure: dice.chance(25),
         after_hold: dice.maybe(70, PERIODS),
+        ..Deletion::default()
     }
 }
 
@@ -124,7 +134,7 @@ fn delay(dice: &Dice, percent: usize) -> Delay {
     }
 }
 
-fn limit(dice: &Dice, percent: usize, names: &[Name]) -> Limit {
+pub fn limit(dice: &Dice, percent: usize, names: &[Name]) -> Limit {
     dice.chance(percent).then(|| match dice.between(0, 19) {
         0 => Vec::new(),
         1..=6 => dice.several(&scopes(names), 2),

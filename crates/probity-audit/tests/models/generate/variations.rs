@@ -16,7 +16,7 @@ pub fn lines(case: &Case) -> Vec<String> {
 /// Gives an event that has only a ref the subject last named with it, and each subject refs of their own.
 pub fn attributed(mut case: Case) -> Case {
     let mut owners = HashMap::<Option<Name>, Name>::new();
-    for event in case.log.iter_mut().filter(|event| event.kind != Kind::Context) {
+    for event in case.log.iter_mut().filter(|event| event.kind != Kind::Context && !event.is_on_whole_place()) {
         let subject = event.subject().or(owners.get(&event.reference).copied()).unwrap_or("s1");
         if event.subjects.is_empty() {
             event.subjects.push(subject);
@@ -25,10 +25,14 @@ pub fn attributed(mut case: Case) -> Case {
             owners.insert(*address, subject);
             *address = address.map(|address| &*format!("{subject}/{address}").leak());
         }
+        for source in event.sources.iter_mut().filter(|source| owners.contains_key(&Some(source))) {
+            *source = format!("{subject}/{source}").leak();
+        }
     }
     case
 }
 
-pub fn cases(seed: u64) -> [Case; 2] {
-    [generate::case(seed), generate::case_with_obligations(seed)]
+pub fn cases(seed: u64) -> [Case; 3] {
+    let lived = if seed % 3 == 0 { generate::lived_case_with_obligations(seed) } else { generate::lived_case(seed) };
+    [generate::case(seed), generate::case_with_obligations(seed), lived]
 }

@@ -24,8 +24,8 @@ pub fn findings(history: &History) -> Vec<Finding> {
 }
 
 /// The verdict that an open window puts in place of a finding's own, and the step that opened it.
-pub fn excuse(history: &History, step: Step, datum: Datum, rule: Rule) -> Option<(Verdict, Step)> {
-    if !matches!(history.events[step].kind, Kind::Use | Kind::Forward) {
+pub fn excuse(history: &History, step: Step, act: Kind, datum: Datum, rule: Rule) -> Option<(Verdict, Step)> {
+    if !matches!(act, Kind::Use | Kind::Forward) {
         return None;
     }
     let offered_by = |opening: &Event| {

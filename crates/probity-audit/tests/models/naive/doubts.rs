@@ -3,7 +3,9 @@
 use probity_model::Rule;
 use probity_model::Verdict::Undecidable;
 
+use super::consent::{self, Answer, Question};
 use super::history::{DutyKind, History, Step};
+use super::replay::reaches;
 use super::{Finding, statements};
 use crate::case::event::{Datum, Event, Kind, Quirk};
 use crate::case::name::{Name, TAXONOMY, any_covers, covers, distinct, in_scope, nearly_match, with_parents};
@@ -18,7 +20,8 @@ pub fn findings(history: &History) -> Vec<Finding> {
             (
                 Rule::NearMiss,
                 is_missed_request(history, step)
-                    || is_missed_collection(history, event)
+                    || is_missed_collection(history, step)
+                    || is_missed_adoption(history, step)
                     || is_missed_deletion(history, step),
             ),
         ];
@@ -42,22 +45,34 @@ fn trigger_limits(policy: &Policy, wanted: Cause) -> Vec<&Vec<Name>> {
     limits.collect()
 }
 
-fn is_missed_collection(history: &History, event: &Event) -> bool {
-    let Some(data_type) = event.data_type().filter(|_| matches!(event.kind, Kind::Collect | Kind::Derive)) else {
-        return false;
-    };
+fn is_missed_collection(history: &History, step: Step) -> bool {
+    let Some(new) = history.targets[step].filter(|it| it.step == step) else { return false };
+    let data_type = new.datum.data_type;
     let mut entries = Vec::from_iter(history.file.policies.iter().flat_map(|policy| policy.types.clone()));
-    entries.extend(terms(history).into_iter().filter(|term| history.file.default_for(term).is_some()));
+    entries.extend(terms(history).into_iter().filter(|term| history.default_policy(step, term).is_some()));
     let mut unlisted = with_parents(data_type).into_iter().take_while(|wider| !entries.contains(wider));
     unlisted.any(|wider| entries.iter().any(|entry| nearly_match(wider, entry)))
+}
+
+fn known_subjects(history: &History, step: Step) -> Vec<Name> {
+    let holders = history.copies_before(step).map(|copy| copy.collection.datum.subject);
+    holders.chain(history.scan(0..step, &[Kind::Consent]).iter().map(|it| it.subjects[0])).collect()
 }
 
 /// The known subject that an unknown one nearly matches.
 fn subject_meant(history: &History, step: Step) -> Option<Name> {
     let subject = history.events[step].subjects[0];
-    let holders = history.copies_before(step).map(|copy| copy.collection.datum.subject);
-    let known = Vec::from_iter(holders.chain(history.scan(0..step, &[Kind::Consent]).iter().map(|it| it.subjects[0])));
+    let known = known_subjects(history, step);
     known.iter().copied().filter(|other| !known.contains(&subject) && nearly_match(subject, other)).min()
+}
+
+/// Whether data is adopted for an unknown subject, while another spelling of them has limited its use.
+fn is_missed_adoption(history: &History, step: Step) -> bool {
+    let Some(adopted) = history.targets[step].filter(|it| it.is_adopted && it.step == step) else { return false };
+    let known = known_subjects(history, step);
+    let limits = history.scan(0..step, &[Kind::Withdraw, Kind::Restrict, Kind::Hold]);
+    let mut others = limits.iter().map(|it| it.subjects[0]).filter(|other| !known.contains(other));
+    !known.contains(&adopted.datum.subject) && others.any(|other| nearly_match(adopted.datum.subject, other))
 }
 
 fn is_missed_deletion(history: &History, step: Step) -> bool {
@@ -67,19 +82,18 @@ fn is_missed_deletion(history: &History, step: Step) -> bool {
         return false;
     }
     let has_duty = |datum: Datum| {
-        let mut duties = history.duties.iter().filter(|it| matches!(it.kind, DutyKind::Erasure | DutyKind::Unregister));
-        duties.any(|duty| duty.datum == datum && duty.opened < step && duty.met.is_none_or(|met| step < met))
+        let mut duties = history.duties.iter().filter(|it| it.is_to_delete() || it.kind == DutyKind::Keep);
+        duties.any(|duty| duty.datum == datum && duty.known < step && duty.end().is_none_or(|end| step < end))
     };
-    history.copies_before(step).filter(|copy| !has_duty(copy.collection.datum)).any(|copy| {
+    history.copies_before(step).filter(|copy| !copy.is_snapshot() && !has_duty(copy.collection.datum)).any(|copy| {
         let datum = copy.collection.datum;
-        let is_at_place = event.place.is_none_or(|named| copy.place.is_some_and(|place| covers(named, place)));
         let terms = TAXONOMY.iter().flat_map(|(_, parents)| parents.iter().copied());
         let mut wider = with_parents(datum.data_type).into_iter().chain(terms).filter(|it| covers(it, datum.data_type));
         let misses_subject =
             subject_meant(history, step) == Some(datum.subject) && in_scope(&event.types, datum.data_type);
         let misses_type = event.subjects == [datum.subject]
             && wider.any(|it| event.types.iter().any(|given| nearly_match(given, it)));
-        is_at_place && (misses_subject || misses_type)
+        reaches(event, copy) && (misses_subject || misses_type)
     })
 }
 
@@ -108,6 +122,7 @@ fn known_names(history: &History, step: Step, subject: Name) -> [Vec<Name>; 5] {
         types.extend(&policy.types);
         for terms in [&policy.collect, &policy.usage, &policy.forward].into_iter().flatten() {
             purposes.extend(terms.purposes.iter().flatten());
+            bases.extend(terms.consent.iter().filter_map(|it| it.bases.as_ref()).flatten());
             by.extend(terms.by.iter().flatten());
             to.extend(terms.to.iter().flatten());
         }
@@ -124,8 +139,8 @@ fn known_names(history: &History, step: Step, subject: Name) -> [Vec<Name>; 5] {
         types.extend(&consent.types);
         purposes.extend(&consent.purposes);
         bases.push(consent.basis.unwrap_or("consent"));
-        by.extend(consent.by.iter().filter(|_| statements::covers_stage(consent, "use")));
-        to.extend(consent.to.iter().filter(|_| statements::covers_stage(consent, "forward")));
+        by.extend(consent.by.iter().filter(|_| consent::covers_stage(consent, "use")));
+        to.extend(consent.to.iter().filter(|_| consent::covers_stage(consent, "forward")));
     }
     if history.file.policies.iter().any(|policy| matches!(policy.collect, Some(Terms { minimal: true, .. }))) {
         let (services, registered) = statements::registration(history, step, subject);
@@ -136,7 +151,8 @@ fn known_names(history: &History, step: Step, subject: Name) -> [Vec<Name>; 5] {
 }
 
 /// Whether the act has consent as it is spelt, but a later withdrawal covers another spelling.
-pub fn escapes_withdrawal(history: &History, step: Step, datum: Datum, stage: Name, parties: &[Name]) -> bool {
+pub fn escapes_withdrawal(question: Question, parties: &[Name]) -> bool {
+    let Question { history, step, datum, .. } = question;
     let withdrawals = history.scan(0..step, &[Kind::Withdraw]);
     let named = withdrawals.iter().flat_map(|it| [&it.types, &it.purposes, &it.by, &it.to]).flatten().copied();
     let spellings = distinct(named.chain(terms(history)).flat_map(with_parents));
@@ -145,19 +161,19 @@ pub fn escapes_withdrawal(history: &History, step: Step, datum: Datum, stage: Na
         let near = pairs.filter(|(part, near)| nearly_match(part, near));
         Vec::from_iter(near.map(|(part, near)| &*format!("{near}{}", &name[part.len()..]).leak()))
     };
-    let decisive = |[data_type, purpose, party]: [Name; 3]| {
-        let relevant = statements::relevant(history, step, Datum { data_type, ..datum }, stage);
-        statements::decisive(history, &relevant, stage, purpose, party)
+    let answer = |[data_type, purpose, party]: [Name; 3]| {
+        Question { datum: Datum { data_type, ..datum }, ..question }.answer(purpose, party)
     };
     let or_any = |names: &[Name]| if names.is_empty() { vec!["*"] } else { names.to_vec() };
     let escapes = |names: [Name; 3]| {
-        let Some(given) = decisive(names).filter(|&it| history.events[it].kind == Kind::Consent) else { return false };
+        let Answer::Yes(given) = answer(names) else { return false };
         (0..3).flat_map(|field| respelt(names[field]).into_iter().map(move |other| (field, other))).any(
             |(field, other)| {
                 let mut names = names;
                 names[field] = other;
-                decisive(names)
-                    .is_some_and(|it| statements::takes_back(history, it, given) && !is_missed_request(history, it))
+                let Answer::No(Some(withdrawal)) = answer(names) else { return false };
+                given.is_none_or(|given| consent::takes_back(history, withdrawal, given))
+                    && !is_missed_request(history, withdrawal)
             },
         )
     };
@@ -165,9 +181,8 @@ pub fn escapes_withdrawal(history: &History, step: Step, datum: Datum, stage: Na
     or_any(parties).into_iter().any(|party| purposes.iter().any(|purpose| escapes([datum.data_type, purpose, party])))
 }
 
-pub fn escapes_obligation(event: &Event, policy: &Policy, parties: &[Name]) -> bool {
-    let (cause, stated) =
-        if event.kind == Kind::Use { (Cause::Use, &event.purposes[..]) } else { (Cause::Forward, parties) };
+pub fn escapes_obligation(act: Kind, event: &Event, policy: &Policy, parties: &[Name]) -> bool {
+    let (cause, stated) = if act == Kind::Use { (Cause::Use, &event.purposes[..]) } else { (Cause::Forward, parties) };
     trigger_limits(policy, cause).into_iter().any(|limit| {
         let mut parts = stated.iter().flat_map(|name| with_parents(name));
         !stated.iter().any(|name| any_covers(limit, name))

@@ -4,15 +4,24 @@
 //! rules then read it with full scans. Events are known by their [`Step`].
 
 mod acts;
+mod adoption;
+mod bars;
 mod break_glass;
+mod consent;
 mod deadlines;
 mod doubts;
+mod duties;
 mod history;
+mod inventory;
+mod keeping;
+mod lineage;
 pub mod obligations;
+mod places;
 mod replay;
 mod returns;
 mod reviews;
 mod statements;
+mod untracked;
 
 use std::collections::BTreeSet;
 
@@ -22,6 +31,7 @@ use probity_model::{Rule, Verdict};
 use crate::case::Case;
 use crate::case::event::Datum;
 use crate::case::name::Name;
+use crate::case::policy::Policy;
 pub use deadlines::retention_deadline;
 pub use history::{DutyKind, History, Step};
 
@@ -40,19 +50,30 @@ pub struct Finding {
     pub evidence: BTreeSet<u64>,
     /// Those that it may cite too, where several examples would serve.
     pub examples: BTreeSet<u64>,
+    /// The policy that it was judged under, whose obligations it fires.
+    pub policy: Option<Name>,
+}
+
+impl Finding {
+    fn under(self, policy: Option<&Policy>) -> Finding {
+        Finding { policy: policy.map(|policy| policy.name), ..self }
+    }
+}
+
+/// One finding for each line, rule and datum.
+fn gravest(mut findings: Vec<Finding>) -> Vec<Finding> {
+    let key = |it: &Finding| (it.line, it.rule, it.subject.clone(), it.data_type.clone());
+    findings.sort_by_key(|it| (key(it), it.verdict));
+    findings.dedup_by_key(|it| key(it));
+    findings
 }
 
 pub fn audit(case: &Case) -> Vec<Finding> {
     let history = History::of(case);
-    let mut findings = [
-        acts::findings(&history),
-        break_glass::findings(&history),
-        deadlines::findings(&history),
-        doubts::findings(&history),
-        returns::findings(&history),
-        reviews::findings(&history),
-    ]
-    .concat();
+    let on_events = [acts::findings, doubts::findings, inventory::findings, lineage::findings, untracked::findings];
+    let others = [break_glass::findings, deadlines::findings, keeping::findings, returns::findings, reviews::findings];
+    let mut findings = gravest(on_events.iter().flat_map(|findings| findings(&history)).collect());
+    findings.extend(others.iter().flat_map(|findings| findings(&history)));
     let is_on = |finding: &Finding| !case.file.rules_off.contains(&finding.rule);
     // First, because a rule that is off triggers no obligation.
     findings.retain(is_on);
@@ -74,8 +95,19 @@ impl History<'_> {
         data_type: Option<Name>,
     ) -> Finding {
         let (subject, data_type) = (subject.map(str::to_owned), data_type.map(str::to_owned));
-        let (deadline, obligations, evidence, examples) = Default::default();
-        Finding { line: self.lines[step], rule, verdict, subject, data_type, deadline, obligations, evidence, examples }
+        let (deadline, obligations, evidence, examples, policy) = Default::default();
+        Finding {
+            line: self.lines[step],
+            rule,
+            verdict,
+            subject,
+            data_type,
+            deadline,
+            obligations,
+            evidence,
+            examples,
+            policy,
+        }
     }
 
     fn citing(&self, mut finding: Finding, steps: impl IntoIterator<Item = Step>) -> Finding {

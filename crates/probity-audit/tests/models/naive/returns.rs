@@ -1,44 +1,49 @@
 //! Data that comes back after an erasure was requested, or its subject left.
 
+use jiff::Timestamp;
 use probity_model::Rule;
 use probity_model::Verdict::{Pending, Review, Undecidable};
 
 use super::Finding;
 use super::deadlines::passed_deadline;
-use super::history::{Collection, DutyKind, History, Return, Step};
+use super::history::{Collection, Duty, DutyKind, History, Return, Step};
 use crate::case::calendar::Period;
-use crate::case::event::{Datum, Event, Kind};
-use crate::case::name::{covers, distinct};
+use crate::case::event::Kind;
+use crate::case::name::distinct;
+use crate::case::policy::Policy;
 
 impl<'a> History<'a> {
-    /// The latest event that bars `datum` once `step` has happened.
-    fn bar(&self, step: Step, datum: Datum, heeds_unregister: bool) -> Option<Step> {
-        let bars = |event: &Event| match event.kind {
-            Kind::Unregister => heeds_unregister && (!event.types.is_empty() || event.purposes.is_empty()),
-            kind => kind == Kind::DeleteRequest,
-        };
-        let lifts = |barring: &Event, later: &Event| {
-            is_comeback(later) && later.subjects == [datum.subject] && (barring.types.is_empty() || later.covers(datum))
-        };
-        (0..step).rfind(|&at| {
-            let barring = self.events[at];
-            bars(barring) && barring.covers(datum) && !self.events[at..=step].iter().any(|later| lifts(barring, later))
-        })
+    /// The latest event that bars `collection` or what binds it, and the policy that it does so under.
+    fn bar_on(&self, step: Step, collection: Collection<'a>) -> Option<(Step, &'a Policy)> {
+        let bar = |it: Collection<'a>| Some((self.bar(step, it.datum, it.policy?.heeds_unregister())?, it.policy?));
+        self.with_bonds(collection).into_iter().filter_map(bar).rev().max_by_key(|&(barred, _)| barred)
     }
 
-    pub(super) fn note_return(&mut self, collection: Collection<'a>) {
-        let Collection { step, datum, policy: Some(policy), .. } = collection else { return };
-        let Some(barred) = self.bar(step, datum, policy.heeds_unregister()) else { return };
-        match self.returns.iter_mut().find(|duty| duty.met.is_none() && duty.collections[0].datum == datum) {
-            Some(open) => open.collections.push(collection),
-            None => self.returns.push(Return { collections: vec![collection], barred, met: None, is_lifted: false }),
+    pub(super) fn note_return(&mut self, collection: Collection<'a>, collected: Timestamp) {
+        let Collection { step, datum, .. } = collection;
+        let Some((barred, policy)) = self.bar_on(step, collection) else { return };
+        if let Some(open) = self.returns.iter_mut().find(|it| it.met.is_none() && it.collections[0].datum == datum) {
+            return open.collections.push(collection);
         }
+        let (barring, calendar) = (self.events[barred], &self.file.calendar);
+        let allowed =
+            if barring.kind == Kind::Unregister { policy.delete.after_unregister } else { policy.requests.within };
+        let of_request = allowed.period().map_or(barring.time, |period| calendar.add(barring.time, period));
+        let deadline = of_request.max(calendar.add(collected, Period::days(1)));
+        self.returns.push(Return {
+            collections: vec![collection],
+            policy,
+            barred,
+            deadline,
+            met: None,
+            is_lifted: false,
+        });
     }
 
     /// Meets the duties none of whose collections is still barred.
     pub(super) fn lift_returns(&mut self, step: Step) {
         for index in 0..self.returns.len() {
-            let is_barred = |it: &Collection| self.bar(step, it.datum, it.policy.unwrap().heeds_unregister()).is_some();
+            let is_barred = |it: &Collection<'a>| self.bar_on(step, *it).is_some();
             if self.returns[index].met.is_none() && !self.returns[index].collections.iter().any(is_barred) {
                 (self.returns[index].met, self.returns[index].is_lifted) = (Some(step), true);
             }
@@ -49,7 +54,7 @@ impl<'a> History<'a> {
     pub(super) fn meet_returns(&mut self, step: Step) {
         for index in 0..self.returns.len() {
             let duty = &self.returns[index];
-            let keep = &duty.collections[0].policy.unwrap().delete.keep;
+            let keep = &duty.policy.delete.keep;
             let mut left = self.live_copies().filter(|copy| duty.has(copy.collection));
             if duty.met.is_none() && left.all(|copy| keep.allows(copy.place)) {
                 drop(left);
@@ -65,25 +70,12 @@ impl Return<'_> {
     }
 }
 
-fn is_comeback(event: &Event) -> bool {
-    match event.kind {
-        Kind::Consent => covers("consent", event.basis.unwrap_or("consent")) && !event.covers_nothing(),
-        Kind::Collect => event.origin == event.subject(),
-        kind => kind == Kind::Register,
-    }
-}
-
 pub fn findings(history: &History) -> Vec<Finding> {
     history.returns.iter().filter_map(|duty| returned(history, duty)).chain(late_deletions(history)).collect()
 }
 
 fn returned(history: &History, duty: &Return) -> Option<Finding> {
-    let (Collection { step, datum, policy, .. }, calendar) = (duty.collections[0], &history.file.calendar);
-    let barring = history.events[duty.barred];
-    let allowed =
-        if barring.kind == Kind::Unregister { policy?.delete.after_unregister } else { policy?.requests.within };
-    let of_request = allowed.period().map(|period| calendar.add(barring.time, period));
-    let deadline = of_request.max(Some(calendar.add(history.time(step), Period::days(1))));
+    let (Collection { step, datum, .. }, deadline) = (duty.collections[0], Some(duty.deadline));
     let verdict = if Some(history.time_or_end(duty.met)) > deadline {
         Review
     } else {
@@ -93,11 +85,17 @@ fn returned(history: &History, duty: &Return) -> Option<Finding> {
     Some(history.citing(finding, duty.met.into_iter().chain([duty.barred])))
 }
 
+/// Whether a `cancel` or `refuse` before `step` closed an erasure, or ended its bar.
+fn is_called_off(history: &History, duty: &Duty, step: Step) -> bool {
+    let is_covered = history.events[duty.opened..step].iter().any(|event| duty.is_closed_by(event));
+    is_covered && (duty.closed.is_some() || !history.still_bars(duty.opened, step, duty.datum))
+}
+
 /// In a partial log, the deletions that removed nothing after an erasure's deadline.
 fn late_deletions(history: &History) -> Vec<Finding> {
     let mut erasures = Vec::from_iter(history.duties.iter().filter(|duty| duty.kind == DutyKind::Erasure));
     let mut findings = Vec::new();
-    for step in history.steps().filter(|_| history.partial) {
+    for step in history.steps().filter(|_| history.partial && !history.preexisting) {
         let event = history.events[step];
         if !matches!(event.kind, Kind::Delete | Kind::Anonymize)
             || history.copies.iter().any(|it| it.gone == Some(step))
@@ -109,7 +107,9 @@ fn late_deletions(history: &History) -> Vec<Finding> {
             if !event.covers(datum) || !is_named || history.bar(step, datum, false).is_none() {
                 continue;
             }
-            let own = erasures.iter().filter(|duty| duty.datum == datum && duty.opened < step);
+            let own = erasures
+                .iter()
+                .filter(|duty| duty.datum == datum && duty.known < step && !is_called_off(history, duty, step));
             let overdue =
                 Vec::from_iter(own.filter_map(|duty| Some((duty.opened, passed_deadline(history, duty, step)?))));
             if let Some((&(oldest, deadline), &(newest, _))) = overdue.first().zip(overdue.last()) {

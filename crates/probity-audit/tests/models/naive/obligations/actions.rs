@@ -20,7 +20,8 @@ pub fn link(history: &History, duty: &Owed, step: Step) -> Option<Link> {
     }
     let trigger_id = duty.trigger.and_then(|trigger| history.events[trigger].id);
     let is_meant = event.answers.is_none_or(|named| named == duty.obligation.id || Some(named) == trigger_id);
-    let is = |kind| event.kind == kind && event.covers(duty.datum) && is_meant;
+    let is =
+        |kind| event.kind == kind && event.covers(duty.datum) && is_meant && addressee(history, duty, step).is_some();
     match duty.obligation.action {
         Action::Notify { channel, must_arrive } if is(Kind::Notify) => {
             let arrival = if must_arrive { arrival(history, duty, event)? } else { Link::Sure };
@@ -32,6 +33,19 @@ pub fn link(history: &History, duty: &Owed, step: Step) -> Option<Link> {
         }
         Action::Notify { .. } | Action::Manual => None,
     }
+}
+
+/// Which of the actions of the event at `step` could meet `duty`: the one for this of its `to`, or its only one.
+pub fn addressee(history: &History, duty: &Owed, step: Step) -> Option<Option<Name>> {
+    let event = history.events[step];
+    let heeds_to = history.file.policies.iter().flat_map(|it| &it.obligations).any(|it| it.is_for_each_recipient);
+    let wanted = match duty.recipient {
+        Some(recipient) => recipient,
+        None if event.to.is_empty() || !heeds_to => return Some(None),
+        None if event.kind == Kind::Notify => duty.datum.subject,
+        None => event.to.iter().min()?,
+    };
+    event.to.contains(&wanted).then_some(Some(wanted))
 }
 
 fn on_channel(wanted: Option<Name>, notice: &Event) -> Option<Link> {

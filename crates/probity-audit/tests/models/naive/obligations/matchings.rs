@@ -2,10 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::case::name::Name;
 use crate::naive::history::Step;
 
+/// An event, and the one of its `to` that it acts for.
+type Action = (Step, Option<Name>);
+
 /// For each duty, by its index, the actions that could meet it.
-pub struct Graph(pub BTreeMap<usize, BTreeSet<Step>>);
+pub struct Graph(pub BTreeMap<usize, BTreeSet<Action>>);
 
 impl Graph {
     /// The duties that some maximum matching leaves unmet, grouped by the actions they compete for.
@@ -27,7 +31,7 @@ impl Graph {
         }
     }
 
-    fn actions(&self) -> BTreeSet<Step> {
+    fn actions(&self) -> BTreeSet<Action> {
         self.0.values().flatten().copied().collect()
     }
 

@@ -22,6 +22,7 @@ pub use triggers::duties;
 pub struct Owed<'a> {
     pub obligation: &'a Obligation,
     pub datum: Datum,
+    pub recipient: Option<Name>,
     /// Where it is reported.
     pub step: Step,
     pub opens: Timestamp,
@@ -67,7 +68,10 @@ pub fn findings(history: &History, others: &[Finding]) -> Vec<Finding> {
 /// Matches one datum's duties with the benefit of every doubt, then what that met with none.
 fn settle(history: &History, duties: &[Owed]) -> Vec<Finding> {
     let graph = |least: Link| {
-        let actions = |duty| history.steps().filter(|&step| link(history, duty, step) >= Some(least)).collect();
+        let actions = |duty| {
+            let linked = history.steps().filter(|&step| link(history, duty, step) >= Some(least));
+            linked.filter_map(|step| Some((step, actions::addressee(history, duty, step)?))).collect()
+        };
         Graph(duties.iter().map(actions).enumerate().collect())
     };
     let members = |group: &Graph| Vec::from_iter(group.0.keys().map(|&index| duties[index]));

@@ -1,15 +1,15 @@
 //! The duties that obligations open.
 
 use jiff::Timestamp;
-use probity_model::{Rule, Verdict};
+use probity_model::Verdict;
 
 use super::Owed;
-use crate::case::event::{Datum, Event, Kind};
-use crate::case::name::{any_covers, distinct};
+use crate::case::event::{Datum, Kind};
+use crate::case::name::{Name, any_covers, distinct};
 use crate::case::obligation::{Cause, Trigger};
 use crate::case::policy::{Limit, Policy};
 use crate::naive::Finding;
-use crate::naive::history::{DutyKind, History, Step};
+use crate::naive::history::{Disclosure, History, Step};
 
 /// A datum, and the policy that it is under.
 type Target<'a> = (Datum, Option<&'a Policy>);
@@ -31,45 +31,78 @@ pub fn duties<'a>(history: &History<'a>, others: &[Finding]) -> Vec<Owed<'a>> {
     });
     let violations = others.iter().filter(|it| it.verdict == Verdict::Violation);
     let firings = by_events.chain(violations.filter_map(|finding| violation(history, finding)));
-    firings.flat_map(|firing| opened_by(history, &firing)).chain(timed(history)).collect()
+    let duties = firings.flat_map(|firing| opened_by(history, &firing)).chain(timed(history));
+    duties.flat_map(|duty| for_each_recipient(history, duty)).collect()
 }
 
 fn opened_by<'a>(history: &History, firing: &Firing<'a>) -> Vec<Owed<'a>> {
     let Firing { cause, target: (datum, policy), step, missed } = *firing;
-    let opens = missed.unwrap_or(history.time(step));
+    let (event, opens) = (history.events[step], missed.unwrap_or(history.time(step)));
+    let stated = if cause == Cause::Use { event.purposes.clone() } else { event.third_parties(datum.subject) };
+    let context = history.context(step).filter(|_| missed.is_none());
     let owed = policy.iter().flat_map(|policy| &policy.obligations).filter_map(|obligation| match &obligation.when {
         Trigger::On(on, only) if *on == cause => Some(Owed {
             obligation,
             datum,
+            recipient: None,
             step,
             opens,
             deadline: obligation.deadline(&history.file.calendar, opens),
             trigger: missed.is_none().then_some(step),
-            is_certain: applies(only, history.events[step], datum)?,
+            is_certain: applies(only, &stated)? & applies(&obligation.contexts, context.as_slice())?,
         }),
         _ => None,
     });
     owed.collect()
 }
 
-/// `None` if the trigger's limit leaves the event out, or else whether it surely takes it in.
-fn applies(only: &Limit, event: &Event, datum: Datum) -> Option<bool> {
+/// `None` if a trigger's limit leaves out what is `stated`, or else whether it surely takes it in.
+fn applies(only: &Limit, stated: &[Name]) -> Option<bool> {
     let Some(only) = only.as_ref().filter(|only| !only.contains(&"*")) else { return Some(true) };
-    let stated = if event.kind == Kind::Use { event.purposes.clone() } else { event.third_parties(datum.subject) };
     if stated.is_empty() { Some(false) } else { stated.iter().any(|name| any_covers(only, name)).then_some(true) }
+}
+
+/// The duty, or one like it for each recipient that its datum has when it opens.
+fn for_each_recipient<'a>(history: &History, duty: Owed<'a>) -> Vec<Owed<'a>> {
+    if !duty.obligation.is_for_each_recipient {
+        return vec![duty];
+    }
+    // A window opens before the events of its instant, and a deadline is missed after them.
+    let is_timed = !matches!(duty.obligation.when, Trigger::On(..));
+    let is_earlier = |time| time < duty.opens || time == duty.opens && !is_timed;
+    let now = duty.trigger.unwrap_or_else(|| history.events.partition_point(|event| is_earlier(event.time)));
+    let has_received = |it: &&Disclosure| {
+        (it.step < now || Some(it.step) == duty.trigger) && it.forgotten.is_none_or(|forgotten| now <= forgotten)
+    };
+    let sent = history.disclosures.iter().filter(|it| it.datum == duty.datum).filter(has_received);
+    distinct(sent.map(|it| it.recipient)).into_iter().map(|it| Owed { recipient: Some(it), ..duty }).collect()
 }
 
 /// What the event at `step` fires `cause` for.
 fn targets<'a>(history: &History<'a>, step: Step, cause: Cause) -> Vec<Target<'a>> {
     let event = history.events[step];
-    let pointed_at = || Vec::from_iter(target(history, step));
+    let acts = |kind| history.acts.iter().filter(move |act| act.step == step && act.kind == kind);
+    let judged_as = |kind| Vec::from_iter(acts(kind).flat_map(|act| history.standards(act)));
     let mut targets = match (cause, event.kind) {
-        (Cause::Collect, Kind::Collect) | (Cause::Use, Kind::Use) | (Cause::Forward, Kind::Forward) => pointed_at(),
-        (Cause::Update, Kind::Update) | (Cause::BreakGlass, Kind::BreakGlass) => covered(history, step),
-        (Cause::Lost, Kind::Lost) if covered(history, step).is_empty() => pointed_at(),
-        (Cause::Lost, Kind::Lost) => covered(history, step),
-        (Cause::Access, Kind::Forward) if event.reference.is_none() => covered(history, step),
-        (Cause::Access, Kind::Forward) if history.targets[step].is_some() => pointed_at(),
+        (Cause::Collect, Kind::Collect) => judged_as(Kind::Collect),
+        (Cause::Use, _) => judged_as(Kind::Use),
+        (Cause::Forward, _) => judged_as(Kind::Forward),
+        (Cause::Lost, Kind::Lost) if covered(history, step).is_empty() => {
+            Vec::from_iter(event.datum().map(|datum| (datum, history.default_policy(step, datum.data_type))))
+        }
+        (Cause::Update, Kind::Update)
+        | (Cause::BreakGlass, Kind::BreakGlass)
+        | (Cause::Lost, Kind::Lost)
+        | (Cause::Withdraw, Kind::Withdraw)
+        | (Cause::Restrict, Kind::Restrict)
+        | (Cause::DeleteRequest, Kind::DeleteRequest) => covered(history, step),
+        (Cause::Unregister, Kind::Unregister) if event.is_about_data() => covered(history, step),
+        (Cause::Access, Kind::Forward) if event.reference.is_none() && !event.is_on_whole_place() => {
+            covered(history, step)
+        }
+        (Cause::Access, Kind::Forward) => {
+            acts(Kind::Forward).filter_map(|it| it.target).map(|it| (it.datum, it.policy)).collect()
+        }
         (Cause::Delete, _) => {
             let ended = history.holdings.iter().filter(|holding| holding.end == Some(step));
             ended.map(|holding| (holding.datum, history.newest_departing_policy(step, holding.datum))).collect()
@@ -81,42 +114,26 @@ fn targets<'a>(history: &History<'a>, step: Step, cause: Cause) -> Vec<Target<'a
         Cause::Access => event.to.contains(&datum.subject),
         _ => true,
     });
-    targets
-}
-
-/// The held target, or else the named datum under its default policy.
-fn target<'a>(history: &History<'a>, step: Step) -> Option<Target<'a>> {
-    let named = || history.events[step].datum().map(|datum| (datum, history.file.default_for(datum.data_type)));
-    history.targets[step].map(|held| (held.datum, held.policy)).or_else(named)
+    let names = distinct(targets.iter().filter_map(|&(datum, policy)| Some((datum, policy?.name))));
+    names.into_iter().map(|(datum, policy)| (datum, history.file.named(policy))).collect()
 }
 
 /// Each held datum that the event covers, under its newest collection's policy.
 fn covered<'a>(history: &History<'a>, step: Step) -> Vec<Target<'a>> {
-    let live = history.copies.iter().filter(|copy| copy.made < step && copy.gone.is_none_or(|gone| step < gone));
-    let held = Vec::from_iter(live.map(|copy| copy.collection).filter(|it| history.events[step].covers(it.datum)));
+    let held = Vec::from_iter(history.copies_before(step).map(|copy| copy.collection));
     let newest = |datum| held.iter().filter(|it| it.datum == datum).max_by_key(|it| it.step).unwrap();
-    distinct(held.iter().map(|it| it.datum)).into_iter().map(|datum| (datum, newest(datum).policy)).collect()
+    let data = distinct(held.iter().filter(|it| history.is_asked_about(step, **it)).map(|it| it.datum));
+    data.into_iter().map(|datum| (datum, newest(datum).policy)).collect()
 }
 
 /// Fires under the policy that the finding was judged under. One on no known datum fires nothing.
 fn violation<'a>(history: &History<'a>, finding: &Finding) -> Option<Firing<'a>> {
-    let step = history.lines.iter().position(|&line| line == finding.line)?;
+    let step = history.lines.iter().rposition(|&line| line == finding.line)?;
     let mut known = history.holdings.iter().map(|holding| holding.datum).chain(history.events[step].datum());
     let datum = known.find(|it| {
         finding.subject.as_deref() == Some(it.subject) && finding.data_type.as_deref() == Some(it.data_type)
     })?;
-    let of_duty = |is_order: bool| {
-        let mut duties = history.duties.iter().filter(|it| matches!(it.kind, DutyKind::Order(_)) == is_order);
-        duties.find(|it| it.datum == datum && it.opened == step).unwrap().policy
-    };
-    let policy = match finding.rule {
-        Rule::AccessDeadline | Rule::ErasureDeadline | Rule::UnregisterDeadline => of_duty(false),
-        Rule::DeleteOrder => of_duty(true),
-        Rule::LegalHold => history.newest_departing_policy(step, datum),
-        Rule::ReviewWindow => history.holdings.iter().rfind(|it| it.datum == datum && it.start < step)?.policy,
-        Rule::UntrackedData if history.events[step].kind == Kind::Update => history.file.default_for(datum.data_type),
-        _ => target(history, step)?.1,
-    };
+    let policy = history.file.named(finding.policy?);
     Some(Firing { cause: Cause::Violation, target: (datum, policy), step, missed: finding.deadline })
 }
 
@@ -126,16 +143,29 @@ fn timed<'a>(history: &History<'a>) -> Vec<Owed<'a>> {
     for holding in &history.holdings {
         let (datum, step) = (holding.datum, holding.start);
         let (first, last) = (history.time(step), history.time_or_end(holding.end));
+        let collected = history.collected(history.collection(step), step).unwrap_or(first);
         for obligation in holding.policy.iter().flat_map(|policy| &policy.obligations) {
             let is_fixed = !matches!(obligation.when, Trigger::Every { from: None, .. });
-            for opens in obligation.firings(calendar, first).take_while(|&opens| opens <= last) {
+            for opens in obligation.firings(calendar, collected).take_while(|&opens| opens <= last) {
                 let deadline = obligation.deadline(calendar, opens);
                 let is_same =
                     |it: &Owed| std::ptr::eq(it.obligation, obligation) && it.datum == datum && it.opens == opens;
                 let is_shared = is_fixed && duties.iter().any(is_same);
                 // With no `within`, the window never closes.
-                if deadline.is_none_or(|deadline| first <= deadline) && !is_shared {
-                    duties.push(Owed { obligation, datum, step, opens, deadline, trigger: None, is_certain: true });
+                let is_over = deadline.is_some_and(|deadline| deadline < first);
+                // What was done before the log first saw the data is not in it.
+                let is_unseen = !is_fixed && opens <= first;
+                if !is_over && !is_unseen && !is_shared {
+                    duties.push(Owed {
+                        obligation,
+                        datum,
+                        recipient: None,
+                        step,
+                        opens,
+                        deadline,
+                        trigger: None,
+                        is_certain: true,
+                    });
                 }
             }
         }
