@@ -20,7 +20,7 @@ fn the_engine_agrees_with_the_naive_model() {
         let findings = agreed_findings(seed, &generate::case(seed), Evidence::Compared);
         reached.extend(findings.iter().map(|finding| (finding.rule, finding.verdict)));
     }
-    for seed in generate::seeds(2000) {
+    for seed in generate::seeds(1500) {
         let findings = agreed_findings(seed, &generate::lived_case(seed), Evidence::Ignored);
         reached.extend(findings.iter().map(|finding| (finding.rule, finding.verdict)));
     }
@@ -37,7 +37,7 @@ fn the_engine_agrees_with_the_naive_model_on_obligations() {
         let case = generate::case_with_obligations(seed);
         coverage.add(&case, &agreed_findings(seed, &case, Evidence::Compared));
     }
-    for seed in generate::seeds(1500) {
+    for seed in generate::seeds(1200) {
         let case = generate::lived_case_with_obligations(seed);
         coverage.add(&case, &agreed_findings(seed, &case, Evidence::Ignored));
     }

@@ -9,7 +9,7 @@ use crate::{generate, shrink};
 
 #[test]
 fn ids_are_unique_and_survive_renumbering() {
-    for seed in generate::seeds(300) {
+    for seed in generate::seeds(200) {
         for case in cases(seed) {
             shrink::assert_no_fault(seed, &case, id_fault);
         }

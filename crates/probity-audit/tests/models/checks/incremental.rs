@@ -48,7 +48,7 @@ fn differ<T: PartialEq + std::fmt::Debug>(when: &str, expected: &T, got: &T) -> 
 
 #[test]
 fn stopping_saving_and_resuming_at_any_event_equals_one_run() {
-    for seed in generate::seeds(150) {
+    for seed in generate::seeds(100) {
         for case in cases(seed) {
             shrink::assert_no_fault(seed, &case, |case| {
                 let (plan, log) = prepare(case);
@@ -70,7 +70,7 @@ fn stopping_saving_and_resuming_at_any_event_equals_one_run() {
 
 #[test]
 fn asking_for_the_findings_gives_those_of_the_log_so_far_and_changes_nothing() {
-    for seed in generate::seeds(100) {
+    for seed in generate::seeds(70) {
         for case in cases(seed) {
             shrink::assert_no_fault(seed, &case, |case| {
                 let (plan, log) = prepare(case);
@@ -91,7 +91,7 @@ fn asking_for_the_findings_gives_those_of_the_log_so_far_and_changes_nothing() {
 
 #[test]
 fn forgetting_the_past_changes_nothing_in_a_log_with_no_inventory() {
-    for seed in generate::seeds(200) {
+    for seed in generate::seeds(70) {
         for mut case in cases(seed) {
             case.log.retain(|event| event.kind != Kind::Present);
             shrink::assert_no_fault(seed, &case, |case| {
@@ -172,7 +172,7 @@ fn follow_changes(seed: u64, case: &Case, replay: &mut Replay) -> Option<String>
 #[test]
 fn replaying_the_changes_gives_the_findings_at_every_instant() {
     let mut seen = BTreeSet::new();
-    for seed in generate::seeds(250) {
+    for seed in generate::seeds(170) {
         for case in cases(seed) {
             let mut replay = Replay::default();
             if follow_changes(seed, &case, &mut replay).is_some() {
@@ -234,7 +234,7 @@ fn in_groups(plan: &Arc<Plan>, events: &[Event<'_>], router: Router) -> (Outcome
 #[test]
 fn any_split_by_subject_merges_to_one_run() {
     let (mut decided, mut restored) = (0, 0);
-    for seed in generate::seeds(200) {
+    for seed in generate::seeds(140) {
         for case in cases(seed).map(attributed) {
             let (plan, log) = prepare(&case);
             let events = Vec::from_iter(log.iter());

@@ -6,6 +6,7 @@ mod erasure;
 mod finding_ids;
 mod incremental;
 mod literal_model;
+mod lived_coverage;
 mod obligation_coverage;
 mod sharding;
 mod traces;

@@ -34,7 +34,16 @@ impl Coverage {
     pub fn assert_complete(&self) {
         let triggers = Cause::ALL.map(Cause::name).into_iter().chain(["at", "every", "every from"]);
         let actions = ["notify by means", "notify by performance", "done", "delete", "anonymize"];
-        let rest = ["manual", "for an obligation", "for an event", "doubtful link", "doubtful duty", "missed deadline"];
+        let rest = [
+            "manual",
+            "for an obligation",
+            "for an event",
+            "doubtful link",
+            "doubtful duty",
+            "missed deadline",
+            "to a recipient",
+            "in a context",
+        ];
         let verdicts = [Verdict::Violation, Verdict::Undecidable, Verdict::Pending];
         let wanted = (triggers.flat_map(|it| [true, false].map(|is_answered| feature("when", it, is_answered))))
             .chain(actions.into_iter().flat_map(|it| [true, false].map(|is_answered| feature("do", it, is_answered))))
@@ -67,6 +76,8 @@ fn features(history: &History, duty: &Owed) -> Vec<String> {
         ("for an obligation", answers.contains(&Some(duty.obligation.id))),
         ("for an event", answers.iter().flatten().any(|&named| named != duty.obligation.id)),
         ("doubtful link", linked(Link::Doubtful).next().is_some()),
+        ("to a recipient", duty.recipient.is_some() && !answers.is_empty()),
+        ("in a context", duty.obligation.contexts.is_some() && duty.is_certain),
         ("doubtful duty", !duty.is_certain),
         ("missed deadline", trigger == "violation" && duty.trigger.is_none()),
     ];

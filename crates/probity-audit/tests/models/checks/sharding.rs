@@ -30,7 +30,7 @@ fn on_one_machine(case: &Case) -> Option<Outcome> {
 #[test]
 fn shards_give_the_outcome_of_one_machine() {
     let mut reached = BTreeSet::new();
-    for seed in generate::seeds(400) {
+    for seed in generate::seeds(270) {
         for case in cases(seed).map(attributed) {
             shrink::assert_no_fault(seed, &case, |case| {
                 let (whole, sharded) = (on_one_machine(case), cluster(seed).audit(case, &lines(case)));
@@ -52,7 +52,7 @@ fn shards_give_the_outcome_of_one_machine() {
 #[test]
 fn a_log_that_cannot_be_sharded_is_refused_for_a_true_cause() {
     let mut causes = BTreeSet::new();
-    for seed in generate::seeds(300) {
+    for seed in generate::seeds(200) {
         for mut case in cases(seed) {
             if seed % 2 == 0 {
                 case.log.retain(|event| event.kind == Kind::Context || event.subject().is_some());

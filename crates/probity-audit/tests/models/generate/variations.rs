@@ -33,6 +33,7 @@ pub fn attributed(mut case: Case) -> Case {
 }
 
 pub fn cases(seed: u64) -> [Case; 3] {
-    let lived = if seed % 3 == 0 { generate::lived_case_with_obligations(seed) } else { generate::lived_case(seed) };
+    let lived =
+        if seed.is_multiple_of(3) { generate::lived_case_with_obligations(seed) } else { generate::lived_case(seed) };
     [generate::case(seed), generate::case_with_obligations(seed), lived]
 }

@@ -33,7 +33,7 @@ impl Question<'_> {
         self.verdicts(parties).into_iter().map(|(verdict, ..)| verdict).min()
     }
 
-    /// If some party and purpose has no consent that the log shows, the withdrawal, if any, that took it from the first such.
+    /// If some party and purpose has no consent, the withdrawal, if any, that took it from the first such.
     pub fn refusal(&self, parties: &[Name]) -> Option<Option<Step>> {
         self.verdicts(parties).into_iter().find_map(|(_, refusal)| refusal)
     }

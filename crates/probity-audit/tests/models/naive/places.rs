@@ -1,6 +1,7 @@
 //! Events on a whole place, with a real copy for each snapshot.
 
 use super::history::{Collection, History, Original, Replica, Step};
+use super::replay::is_deleted_by;
 use crate::case::event::Kind;
 use crate::case::name::{distinct, in_scope};
 
@@ -24,7 +25,7 @@ impl<'a> History<'a> {
             match event.kind {
                 Kind::Copy => restored.extend(self.copy_whole(step, &own).into_iter().map(|it| (collection, it))),
                 Kind::Use | Kind::Forward => self.act(step, event.kind, collection, None),
-                _ => self.remove(step, |copy| super::replay::is_deleted_by(event, copy)),
+                _ => self.remove(step, |copy| is_deleted_by(event, copy)),
             }
         }
         self.restore(step, &restored);
