@@ -84,7 +84,7 @@ fn check_each_pair(act: &Act<'_>, terms: &ConsentTerms, rule: Rule) -> Option<Fl
 
 /// None if neither the policy nor the time can change an answer.
 pub fn standard<'a>(act: &Act<'a>, terms: &'a ConsentTerms, consents: &Consents) -> Option<Standard<'a>> {
-    (consents.has_until || !terms.is_plain()).then(|| Standard {
+    (consents.has_until || !terms.is_plain()).then_some(Standard {
         terms,
         calendar: &act.file.calendar,
         now: act.event.mark.time,
