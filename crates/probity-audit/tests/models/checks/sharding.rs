@@ -8,7 +8,8 @@ use probity_shard::Error;
 use probity_shard::wire::Tag;
 
 use crate::case::Case;
-use crate::case::event::Kind;
+use crate::case::event::{Event, Kind};
+use crate::case::name::Name;
 use crate::cluster::{Cluster, Frame, Meddling};
 use crate::engine::Engine;
 use crate::generate::variations::{attributed, cases, lines};
@@ -25,6 +26,10 @@ fn on_one_machine(case: &Case) -> Option<Outcome> {
     let log = engine.read(&lines(case));
     let outcome = engine.outcome(log.iter().filter(|event| !repeats.is_repeat(event)), SAMPLE)?;
     Some(Outcome { repeated_events: repeats.count, ..outcome })
+}
+
+fn refs(event: &Event) -> Vec<Name> {
+    event.reference.into_iter().chain(event.to_ref).chain(event.sources.clone()).collect()
 }
 
 #[test]
@@ -62,11 +67,8 @@ fn a_log_that_cannot_be_sharded_is_refused_for_a_true_cause() {
                 Ok(sharded) => assert_eq!(sharded, whole, "seed {seed}"),
                 Err(Error::Refused(error)) => {
                     let event = &case.log[error.line.unwrap() as usize - 1];
-                    let shares_a_ref =
-                        case.log.iter().filter(|other| other.subject() != event.subject()).any(|other| {
-                            let theirs = [other.reference, other.to_ref];
-                            [event.reference, event.to_ref].iter().any(|ours| ours.is_some() && theirs.contains(ours))
-                        });
+                    let mut others = case.log.iter().filter(|other| other.subject() != event.subject());
+                    let shares_a_ref = others.any(|other| refs(other).iter().any(|it| refs(event).contains(it)));
                     let cause = if event.subject().is_none() { "no `subject`" } else { "shared with another subject" };
                     assert!(error.cause.contains(cause), "seed {seed}: {error}");
                     assert!(event.subject().is_none() || shares_a_ref, "seed {seed}: {error}");
