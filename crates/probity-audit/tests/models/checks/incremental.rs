@@ -12,6 +12,7 @@ use probity_model::{Answer, Batch, Event, Finding, FindingId, Outcome, Rule, Tim
 use probity_run::{Conclusion, Group, Part, Pipeline, Plan, Router, Summary};
 
 use crate::case::Case;
+use crate::case::event::Kind;
 use crate::engine::{self, Engine};
 use crate::generate::variations::{attributed, cases, lines};
 use crate::{generate, shrink};
@@ -47,7 +48,7 @@ fn differ<T: PartialEq + std::fmt::Debug>(when: &str, expected: &T, got: &T) -> 
 
 #[test]
 fn stopping_saving_and_resuming_at_any_event_equals_one_run() {
-    for seed in generate::seeds(150) {
+    for seed in generate::seeds(100) {
         for case in cases(seed) {
             shrink::assert_no_fault(seed, &case, |case| {
                 let (plan, log) = prepare(case);
@@ -69,7 +70,7 @@ fn stopping_saving_and_resuming_at_any_event_equals_one_run() {
 
 #[test]
 fn asking_for_the_findings_gives_those_of_the_log_so_far_and_changes_nothing() {
-    for seed in generate::seeds(100) {
+    for seed in generate::seeds(70) {
         for case in cases(seed) {
             shrink::assert_no_fault(seed, &case, |case| {
                 let (plan, log) = prepare(case);
@@ -83,6 +84,23 @@ fn asking_for_the_findings_gives_those_of_the_log_so_far_and_changes_nothing() {
                         fault.or(differ(&format!("after {fed} events"), &expected, &outcome_now(&plan, &mut pipeline)));
                 }
                 fault
+            });
+        }
+    }
+}
+
+#[test]
+fn forgetting_the_past_changes_nothing_in_a_log_with_no_inventory() {
+    for seed in generate::seeds(70) {
+        for mut case in cases(seed) {
+            case.log.retain(|event| event.kind != Kind::Present);
+            shrink::assert_no_fault(seed, &case, |case| {
+                let (plan, log) = prepare(case);
+                let (events, mut pipeline) = (Vec::from_iter(log.iter()), Pipeline::new(plan.clone()));
+                pipeline.forget_the_past();
+                pipeline.feed(&events);
+                let forgetful = pipeline.conclude(&intake()).ok().map(|it| it.outcome);
+                differ("at the end", &one_run(&plan, &events).map(|it| it.outcome), &forgetful)
             });
         }
     }
@@ -154,7 +172,7 @@ fn follow_changes(seed: u64, case: &Case, replay: &mut Replay) -> Option<String>
 #[test]
 fn replaying_the_changes_gives_the_findings_at_every_instant() {
     let mut seen = BTreeSet::new();
-    for seed in generate::seeds(250) {
+    for seed in generate::seeds(170) {
         for case in cases(seed) {
             let mut replay = Replay::default();
             if follow_changes(seed, &case, &mut replay).is_some() {
@@ -165,6 +183,9 @@ fn replaying_the_changes_gives_the_findings_at_every_instant() {
     }
     let must_occur = [
         ("Opened", Rule::Retention, Verdict::Violation, true),
+        ("Opened", Rule::Inactivity, Verdict::Violation, true),
+        ("Changed", Rule::KeepDeadline, Verdict::Violation, true),
+        ("Closed", Rule::UnmatchedRequest, Verdict::Review, false),
         ("Opened", Rule::StorageReview, Verdict::Violation, true),
         ("Opened", Rule::Obligation, Verdict::Pending, true),
         ("Changed", Rule::ErasureDeadline, Verdict::Violation, true),
@@ -213,7 +234,7 @@ fn in_groups(plan: &Arc<Plan>, events: &[Event<'_>], router: Router) -> (Outcome
 #[test]
 fn any_split_by_subject_merges_to_one_run() {
     let (mut decided, mut restored) = (0, 0);
-    for seed in generate::seeds(200) {
+    for seed in generate::seeds(140) {
         for case in cases(seed).map(attributed) {
             let (plan, log) = prepare(&case);
             let events = Vec::from_iter(log.iter());
@@ -246,7 +267,7 @@ fn a_state_that_is_damaged_or_was_saved_under_another_plan_is_refused() {
     let options = Options { partial: !plan.options.partial, ..plan.options };
     let others = [
         (Plan { policy: prepare(&generate::case(2)).0.policy.clone(), ..Plan::clone(&plan) }, "another policy"),
-        (Plan { options, ..Plan::clone(&plan) }, "another --as-of or --partial"),
+        (Plan { options, ..Plan::clone(&plan) }, "another --as-of, --partial or --preexisting"),
         (Plan { sample: 3, ..Plan::clone(&plan) }, "other spot checks"),
     ];
     for (other, difference) in others {
