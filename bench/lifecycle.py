@@ -57,7 +57,9 @@ def scores(nights: int) -> Log:
         for night in range(nights):
             for person in range(people):
                 sources = f'["c/{person}","s/{person}"]' if night else f'"c/{person}"'
-                yield event(night, "derive", f'"subject":"u{person}","type":"score","ref":"s/{person}","from":{sources}')
+                yield event(
+                    night, "derive", f'"subject":"u{person}","type":"score","ref":"s/{person}","from":{sources}'
+                )
 
     return log
 
@@ -93,7 +95,10 @@ def main() -> None:
     costs = measure(commands, options.runs, folder)
 
     reports = {name: json.loads((folder / f"{name}.out").read_text()) for name in commands}
-    broken = {name: [it["rule"] for it in report["findings"] if it["verdict"] == "violation"] for name, report in reports.items()}
+    broken = {
+        name: [it["rule"] for it in report["findings"] if it["verdict"] == "violation"]
+        for name, report in reports.items()
+    }
     # Those whose erasure the forgotten backup has outlived by over 40 days.
     overdue = sum(len(range(50 * night, people, 50 * NIGHTS)) for night in range(NIGHTS - 2 * KEPT + 1, NIGHTS - 40))
     expected = {name: [] for name in logs} | {"backups": ["keep-deadline"] * overdue, "preexisting": broken["plain"]}
@@ -101,7 +106,11 @@ def main() -> None:
         if broken[name] != rules:
             sys.exit(f"{name} has {len(broken[name])} violations, and should have {len(rules)}")
 
-    for name, peer in [("backups", "no_backups"), ("scores_for_a_year", "scores_for_a_month"), ("preexisting", "plain")]:
+    for name, peer in [
+        ("backups", "no_backups"),
+        ("scores_for_a_year", "scores_for_a_month"),
+        ("preexisting", "plain"),
+    ]:
         cost, other = costs[name], costs[peer]
         print(f"{peer:20}{other.seconds:7.2f} s{other.megabytes:7.0f} MB")
         ratios = f"{cost.seconds / other.seconds:.2f} x the time, {cost.megabytes / other.megabytes:.2f} x the memory"

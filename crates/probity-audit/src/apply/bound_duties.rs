@@ -12,32 +12,36 @@ use crate::rules::erasure_deadline;
 use crate::state::{BoundDuty, CopyId, DatumId, Duty, Origin, Reply, Request, SubjectId, kept_under};
 
 impl Core {
-    /// Opens a duty for each datum that the event covers only through its bonds. Returns whether there is any.
+    /// Opens a duty for each datum that the event reaches only through its bonds. Returns whether there is any.
     pub(super) fn open_bound_duties(&mut self, subject: SubjectId, event: &Event<'_>, kind: Request) -> bool {
-        let data = self.state.data_covered_by_bonds(subject, event, &self.file.taxonomy);
+        let mut data = self.state.data_covered_by_bonds(subject, event, &self.file.taxonomy);
+        // Unregistering from everything must reach no less than unregistering from the source alone.
+        data.retain(|&id| {
+            !self.file.taxonomy.is_in_scope(event, &self.state.data[id].data_type)
+                || !self.opens_duty(kind, self.state.newest_policy(id))
+        });
         for &id in &data {
             self.open_bound_duty(id, event, kind);
         }
         !data.is_empty()
     }
 
+    fn opens_duty(&self, kind: Request, policy: Option<PolicyId>) -> bool {
+        kind != Request::Unregister || policy.is_some_and(|policy| self.file[policy].delete.after_unregister.is_some())
+    }
+
     fn open_bound_duty(&mut self, id: DatumId, event: &Event<'_>, kind: Request) {
-        let (mut policy, mut types, mut collections) = (None, BTreeSet::new(), BTreeSet::new());
+        let (mut policies, mut types, mut collections) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
         for collection in self.state.collections_of(id).map(|id| &self.state.collections[id]) {
             for bond in collection.bonds().iter().filter(|bond| self.file.taxonomy.is_in_scope(event, &bond.data_type))
             {
-                policy.get_or_insert(bond.policy);
+                policies.push(bond.policy);
                 types.insert(bond.data_type.clone());
                 collections.insert(collection.origin.mark);
             }
         }
-        let policy: Option<PolicyId> = policy.flatten();
+        let Some(policy) = policies.into_iter().find(|&policy| self.opens_duty(kind, policy)) else { return };
         self.coverage.note(policy, Occasion::of_request(kind));
-        if kind == Request::Unregister
-            && policy.is_none_or(|policy| self.file[policy].delete.after_unregister.is_none())
-        {
-            return;
-        }
         let mut duty = BoundDuty {
             kind,
             opened: Origin::of(event),

@@ -118,7 +118,8 @@ impl Ledger {
             let subject = state.find_subject(name);
             let mut covered = subject.map(|id| state.covered_data(id, scopes)).unwrap_or_default();
             if let Some(subject) = subject.filter(|_| matches!(cause, Cause::DeleteRequest | Cause::Unregister)) {
-                covered.extend(state.data_covered_by_bonds(subject, event, &file.taxonomy));
+                let bound = state.data_covered_by_bonds(subject, event, &file.taxonomy).into_iter();
+                covered.extend(bound.filter(|&id| !file.taxonomy.is_in_scope(event, &state.data[id].data_type)));
             }
             for &id in &covered {
                 self.fire(file, state.newest_policy(id), state.identity(id), firing);

@@ -280,13 +280,12 @@ impl State {
         covered.into_iter().map(|(_, &datum)| datum).collect()
     }
 
-    /// The subject's held data that an event's `type` does not cover, though it covers a type that binds some of it.
+    /// The subject's held data of which some is bound by a type that an event's `type` covers.
     pub fn data_covered_by_bonds(&self, subject: SubjectId, event: &Event<'_>, taxonomy: &Taxonomy) -> Vec<DatumId> {
         let (person, mut found) = (&self.subjects[subject], Vec::new());
-        for (data_type, &datum) in person.held.iter().take_while(|_| person.has_bonds) {
+        for (_, &datum) in person.held.iter().take_while(|_| person.has_bonds) {
             let mut bonds = self.collections_of(datum).flat_map(|id| self.collections[id].bonds());
-            if !taxonomy.is_in_scope(event, data_type) && bonds.any(|bond| taxonomy.is_in_scope(event, &bond.data_type))
-            {
+            if bonds.any(|bond| taxonomy.is_in_scope(event, &bond.data_type)) {
                 found.push(datum);
             }
         }

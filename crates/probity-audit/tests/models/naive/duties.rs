@@ -74,16 +74,19 @@ impl<'a> History<'a> {
         for datum in distinct(asked.iter().map(|it| it.datum)) {
             let newest_first = Vec::from_iter(asked.iter().filter(|it| it.datum == datum));
             let mut duty = Duty::new(kind, datum, newest_first[0].policy, step);
-            if !event.covers(datum) {
-                let bonds = newest_first.iter().flat_map(|it| self.with_bonds(**it));
-                let bonds = Vec::from_iter(bonds.filter(|it| event.covers(it.datum)));
-                duty.policy = bonds[0].policy;
+            let heeds =
+                |policy: Option<&Policy>| kind != DutyKind::Unregister || policy.is_some_and(Policy::heeds_unregister);
+            if !event.covers(datum) || !heeds(duty.policy) {
+                let bonds_of =
+                    |it: Collection<'a>| self.with_bonds(it).into_iter().skip(1).filter(|it| event.covers(it.datum));
+                let bound = Vec::from_iter(newest_first.iter().filter(|it| bonds_of(***it).next().is_some()));
+                let bonds = Vec::from_iter(bound.iter().flat_map(|it| bonds_of(***it)));
+                let Some(bond) = bonds.iter().find(|it| heeds(it.policy)) else { continue };
+                duty.policy = bond.policy;
                 duty.binding_types = bonds.iter().map(|it| it.datum.data_type).collect();
-                duty.members = Some(newest_first.iter().map(|it| it.step).collect());
+                duty.members = Some(bound.iter().map(|it| it.step).collect());
             }
-            if kind != DutyKind::Unregister || duty.policy.is_some_and(Policy::heeds_unregister) {
-                self.duties.push(duty);
-            }
+            self.duties.push(duty);
         }
     }
 

@@ -78,12 +78,13 @@ fn an_extract_keeps_its_persons_findings_and_names_nobody_else() {
             let line_in_log = |event: &Value| event["extract"]["line"].as_u64().unwrap() as usize;
             let found = findings(sandbox.write("one.jsonl", &extract), "one.jsonl", flags);
             let found = sorted(found.into_iter().map(|(line, finding)| (line_in_log(&lines[line - 1]), finding)));
-            // A finding with no subject is on a ref. It belongs here if its event does, and not only as an overwriting.
+            // A finding on a ref or a place belongs here if its event does, and not only as an overwriting.
+            let is_nobodys = |finding: &str| finding.starts_with("null") || finding.starts_with('*');
             let is_theirs = |(line, finding): &&(usize, String)| {
                 let is_its_event =
                     |it: &Value| it["extract"]["line"] == *line && it["event"] == source[line - 1]["event"];
                 finding.starts_with(person)
-                    || finding.starts_with("null") && !finding.contains("small-group") && lines.iter().any(is_its_event)
+                    || is_nobodys(finding) && !finding.contains("small-group") && lines.iter().any(is_its_event)
             };
             assert_eq!(found, sorted(all.iter().filter(is_theirs).cloned()), "seed {seed}, {person}");
             for event in &lines[..lines.len() - 1] {

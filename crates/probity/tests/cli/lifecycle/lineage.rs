@@ -28,6 +28,19 @@ fn an_erasure_of_a_source_takes_only_the_collections_that_it_binds() {
 }
 
 #[test]
+fn unregistering_from_everything_reaches_a_result_whose_own_policy_sets_no_deadline() {
+    let terms = format!("{HEALTH}\ndelete.after_unregister = '5d'");
+    for scope in ["", "type=health", "type=score,health", "type=clicks,health"] {
+        let story = format!(
+            "1 collect type=health \n 1 collect type=clicks \n 2 derive type=score from=clicks,health purpose=care
+            3 unregister {scope} \n 4 delete type=health"
+        );
+        assert_eq!(findings(&terms, "", &format!("{story}\n 20 own")), ["violation unregister-deadline 4"], "{scope}");
+        assert_eq!(findings(&terms, "", &format!("{story}\n 5 delete type=score \n 20 own")), NONE, "{scope}");
+    }
+}
+
+#[test]
 fn deriving_from_erased_data_is_data_that_returned() {
     let story = "1 collect type=health \n 2 delete_request type=health \n 3 derive type=score from=health purpose=care
         4 delete type=health \n 20 own";
