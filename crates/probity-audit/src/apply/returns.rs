@@ -22,7 +22,7 @@ impl Core {
 
     fn lift_bars(&mut self, subject: SubjectId, event: &Event<'_>) {
         let Some(bars) = &mut self.state.subjects[subject].bars else { return };
-        let scopes = bars.lift(event, &self.file.taxonomy, &mut self.state.names);
+        let scopes = bars.lift(event, &mut self.state.names);
         self.close_unbarred_returns(subject, scopes, "the subject came back", event);
     }
 

@@ -17,10 +17,17 @@ pub struct Bars {
     comebacks: NameMap<Mark>,
     /// By type, the latest `cancel` or `refuse` of an erasure.
     cancellations: Option<Box<NameMap<Mark>>>,
-    /// The types that have been erased, each with the request. Its bar outlasts a `cancel` or `refuse`.
-    erased: NameMap<Mark>,
+    /// The types that have been erased, whose bar outlasts a `cancel` or `refuse`.
+    erased: NameMap<Erased>,
     /// The types that have an open duty for data that returned.
     pub returned: NameMap<()>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Erased {
+    request: Mark,
+    /// What is left of it once a comeback lifts the requests that named no type.
+    named_request: Option<Mark>,
 }
 
 /// The latest barring events of one kind.
@@ -47,15 +54,15 @@ impl Bars {
     }
 
     /// Notes that the subject came back with `event`. Returns the scopes in which that may have lifted a bar.
-    pub fn lift<'e>(&mut self, event: &Event<'e>, taxonomy: &Taxonomy, names: &mut Names) -> Vec<&'e str> {
+    pub fn lift<'e>(&mut self, event: &Event<'e>, names: &mut Names) -> Vec<&'e str> {
         for scope in event.scope(Field::Type) {
             self.comebacks.insert(scope, names, event.mark);
         }
         let lifted = [self.erasure.of_everything.take(), self.unregister.of_everything.take()];
         if lifted[0].is_some() {
-            for (name, request) in self.erased.take_covered_by(EVERYTHING) {
-                if let Some(named) = latest(&self.erasure.by_type, Term { name: &name, taxonomy }) {
-                    self.erased.insert(&name, names, request.min(named));
+            for (name, erased) in self.erased.take_covered_by(EVERYTHING) {
+                if let Some(request) = erased.named_request {
+                    self.erased.insert(&name, names, Erased { request, ..erased });
                 }
             }
         }
@@ -70,9 +77,14 @@ impl Bars {
     }
 
     pub fn note_erased(&mut self, data_type: &Name, request: Mark, taxonomy: &Taxonomy) {
-        if let Some((barred, _)) = self.on(Term { name: data_type, taxonomy }, false) {
-            *self.erased.get_or_add(data_type, || data_type.clone(), || request) = request.min(barred);
-        }
+        let term = Term { name: data_type, taxonomy };
+        let Some((barred, _)) = self.on(term, false) else { return };
+        let named_request = match latest(&self.erasure.by_type, term) {
+            Some(named) if self.is_cancelled(term, named) => self.erased.get(data_type).and_then(|it| it.named_request),
+            named => named.map(|named| request.min(named)),
+        };
+        let erased = Erased { request: request.min(barred), named_request };
+        *self.erased.get_or_add(data_type, || data_type.clone(), || erased) = erased;
     }
 
     /// Lets a `cancel` or `refuse` end the bar on a type, because its erasure kept copies.
@@ -82,7 +94,10 @@ impl Bars {
 
     /// The request for which `data_type` was erased, unless the subject has come back since.
     pub fn erased_for(&self, data_type: Term<'_>) -> Option<Mark> {
-        self.erased.get(data_type.name).copied().filter(|&request| Some(request) > latest(&self.comebacks, data_type))
+        self.erased
+            .get(data_type.name)
+            .map(|erased| erased.request)
+            .filter(|&request| Some(request) > latest(&self.comebacks, data_type))
     }
 
     fn is_cancelled(&self, data_type: Term<'_>, request: Mark) -> bool {
