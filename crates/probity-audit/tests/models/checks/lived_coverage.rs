@@ -17,7 +17,7 @@ fn the_cases_of_the_life_cycle_reach_its_deep_states() {
         "a closed duty",
         "a bar that outlives a cancel or refuse",
     ]);
-    for case in (0..500).map(generate::lived_case) {
+    for case in (0..800).map(generate::lived_case) {
         let history = History::of(&case);
         let History { events, copies, bonds, duties, datings, .. } = &history;
         tally.add([

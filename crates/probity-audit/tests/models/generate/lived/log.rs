@@ -3,7 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 
 use super::moment;
-use crate::case::event::{Event, Kind};
+use crate::case::event::{Datum, Event, Kind};
 use crate::case::name::{Name, distinct};
 use crate::case::policy::PolicyFile;
 use crate::generate::clock::Clock;
@@ -48,6 +48,9 @@ pub fn events(dice: &Dice, names: &Vocabulary, file: &PolicyFile, clock: &mut Cl
         if dice.chance(diligence) {
             planned.extend(writer.response(&event).into_iter().rev());
         }
+        if dice.chance(50) {
+            planned.extend(sequel(&mut writer, &event, &log).into_iter().rev());
+        }
         clock.note(event.kind);
         if let Some(until) = event.until {
             clock.note_instant(until.last(&file.calendar));
@@ -89,6 +92,24 @@ fn event(writer: &mut Writer, time: Timestamp, kind: Kind, earlier: &[Event]) ->
     event
 }
 
+/// What puts a backup or a bond to the test, and seldom follows by chance.
+fn sequel(writer: &mut Writer, first: &Event, earlier: &[Event]) -> Vec<Event> {
+    use Kind::*;
+    let Writer { dice, names, .. } = *writer;
+    let source_type = first.sources.iter().copied().find(|source| names.types.contains(source));
+    match (first.from_place, source_type) {
+        (Some(from), _) if from != "*" => {
+            let change = event(writer, first.time, dice.pick(&[Collect, Delete, DeleteRequest, Store]), earlier);
+            vec![change, Event { from_place: first.place, place: first.from_place, ..first.clone() }]
+        }
+        (_, Some(data_type)) => {
+            let source = Datum { subject: first.subjects[0], data_type };
+            vec![Event::about(first.time, dice.pick(&[DeleteRequest, DeleteRequest, Unregister]), source)]
+        }
+        _ => Vec::new(),
+    }
+}
+
 /// Mostly something that the subject of `derive` has had.
 fn source(writer: &Writer, derive: &Event) -> Name {
     // The last is the result itself.
@@ -122,13 +143,13 @@ fn on_whole_place(writer: &Writer, event: &Event, percent: usize, earlier: &[Eve
         Use | Forward | Delete => percent,
         _ => return None,
     };
-    let any_place = || dice.maybe(10, &scopes(&names.places)).unwrap_or_else(|| dice.pick(&names.places));
+    let used = Vec::from_iter(earlier.iter().filter(|it| it.kind == Collect).filter_map(|it| it.place));
     let mut whole = Event {
         subjects: vec!["*"],
         types: Vec::from_iter(dice.maybe(20, &scopes(&names.types))),
         reference: None,
         to_ref: None,
-        place: Some(any_place()),
+        place: dice.maybe(60, &used).or(Some(dice.pick(&scopes(&names.places)))),
         ..event.clone()
     };
     if event.kind == Copy {
