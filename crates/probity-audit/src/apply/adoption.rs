@@ -197,7 +197,11 @@ impl Core {
         let run = Run::of_one(request, policy);
         if kind == Request::Erasure && policy.is_some_and(|policy| self.file[policy].delete.keep.allows_place(place)) {
             erasures.note_adopted_as_kept(adopted, request, policy);
-            self.state.has_exceptions.set(self.state.data[id].subject, true);
+            let datum = &self.state.data[id];
+            self.state.has_exceptions.set(datum.subject, true);
+            if let Some(bars) = &mut self.state.subjects[datum.subject].bars {
+                bars.note_erased(&datum.data_type, request, &self.file.taxonomy);
+            }
             return self.open_keep_duties(id, run);
         }
         if policy.is_some() {
