@@ -31,5 +31,6 @@ fn the_cases_of_the_life_cycle_reach_its_deep_states() {
             !history.still_barred.is_empty(),
         ]);
     }
-    tally.assert_each_in_percent(1);
+    // Each at least once: a duty is opened again in under one case in a hundred.
+    tally.assert_each_in_percent(0);
 }

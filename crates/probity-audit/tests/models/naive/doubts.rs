@@ -82,7 +82,10 @@ fn is_missed_deletion(history: &History, step: Step) -> bool {
         return false;
     }
     let has_duty = |datum: Datum| {
-        let mut duties = history.duties.iter().filter(|it| it.is_to_delete() || it.kind == DutyKind::Keep);
+        let mut duties = history
+            .duties
+            .iter()
+            .filter(|it| it.is_to_delete() || it.kind == DutyKind::Keep && it.binding_types.is_empty());
         duties.any(|duty| duty.datum == datum && duty.known < step && duty.end().is_none_or(|end| step < end))
     };
     history.copies_before(step).filter(|copy| !copy.is_snapshot() && !has_duty(copy.collection.datum)).any(|copy| {

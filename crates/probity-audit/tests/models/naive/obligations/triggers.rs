@@ -67,10 +67,8 @@ fn for_each_recipient<'a>(history: &History, duty: Owed<'a>) -> Vec<Owed<'a>> {
     if !duty.obligation.is_for_each_recipient {
         return vec![duty];
     }
-    // A window opens before the events of its instant, and a deadline is missed after them.
-    let is_timed = !matches!(duty.obligation.when, Trigger::On(..));
-    let is_earlier = |time| time < duty.opens || time == duty.opens && !is_timed;
-    let now = duty.trigger.unwrap_or_else(|| history.events.partition_point(|event| is_earlier(event.time)));
+    // A window that time opens does so before the events of its instant.
+    let now = duty.trigger.unwrap_or_else(|| history.events.partition_point(|event| event.time < duty.opens));
     let has_received = |it: &&Disclosure| {
         (it.step < now || Some(it.step) == duty.trigger) && it.forgotten.is_none_or(|forgotten| now <= forgotten)
     };
