@@ -85,6 +85,11 @@ fn returned(history: &History, duty: &Return) -> Option<Finding> {
     Some(history.citing(finding, duty.met.into_iter().chain([duty.barred])))
 }
 
+/// A duty that an adoption opened, and that is still open, is a violation of its own and needs no doubt.
+fn is_on_record(duty: &Duty, step: Step) -> bool {
+    duty.known < step && (duty.known == duty.opened || duty.met.is_some_and(|met| met < step))
+}
+
 /// Whether a `cancel` or `refuse` before `step` closed an erasure, or ended its bar.
 fn is_called_off(history: &History, duty: &Duty, step: Step) -> bool {
     let is_covered = history.events[duty.opened..step].iter().any(|event| duty.is_closed_by(event));
@@ -109,7 +114,7 @@ fn late_deletions(history: &History) -> Vec<Finding> {
             }
             let own = erasures
                 .iter()
-                .filter(|duty| duty.datum == datum && duty.known < step && !is_called_off(history, duty, step));
+                .filter(|duty| duty.datum == datum && is_on_record(duty, step) && !is_called_off(history, duty, step));
             let overdue =
                 Vec::from_iter(own.filter_map(|duty| Some((duty.opened, passed_deadline(history, duty, step)?))));
             if let Some((&(oldest, deadline), &(newest, _))) = overdue.first().zip(overdue.last()) {
