@@ -41,7 +41,6 @@ impl Coverage {
             "doubtful link",
             "doubtful duty",
             "missed deadline",
-            "to a recipient",
             "in a context",
         ];
         let verdicts = [Verdict::Violation, Verdict::Undecidable, Verdict::Pending];
@@ -76,7 +75,6 @@ fn features(history: &History, duty: &Owed) -> Vec<String> {
         ("for an obligation", answers.contains(&Some(duty.obligation.id))),
         ("for an event", answers.iter().flatten().any(|&named| named != duty.obligation.id)),
         ("doubtful link", linked(Link::Doubtful).next().is_some()),
-        ("to a recipient", duty.recipient.is_some() && !answers.is_empty()),
         ("in a context", duty.obligation.contexts.is_some() && duty.is_certain),
         ("doubtful duty", !duty.is_certain),
         ("missed deadline", trigger == "violation" && duty.trigger.is_none()),
