@@ -101,7 +101,8 @@ def main() -> None:
     }
     # Those whose erasure the forgotten backup has outlived by over 40 days.
     overdue = sum(len(range(50 * night, people, 50 * NIGHTS)) for night in range(NIGHTS - 2 * KEPT + 1, NIGHTS - 40))
-    expected = {name: [] for name in logs} | {"backups": ["keep-deadline"] * overdue, "preexisting": broken["plain"]}
+    expected: dict[str, list[str]] = {name: [] for name in logs}
+    expected |= {"backups": ["keep-deadline"] * overdue, "preexisting": broken["plain"]}
     for name, rules in expected.items():
         if broken[name] != rules:
             sys.exit(f"{name} has {len(broken[name])} violations, and should have {len(rules)}")
