@@ -134,7 +134,7 @@ fn the_sticky_policy_keeps_every_key() {
 fn the_manual_has_every_key() {
     let mut in_examples = BTreeSet::new();
     let mut code_spans = Vec::new();
-    for page in ["docs/policy.md", "docs/obligations.md", "docs/designs.md"] {
+    for page in ["docs/policy.md", "docs/lifecycle.md", "docs/obligations.md", "docs/designs.md"] {
         for block in blocks(page, "toml") {
             add_paths("", &toml::Value::Table(block.parse().unwrap()), &mut in_examples);
         }
@@ -150,7 +150,11 @@ fn the_manual_has_every_key() {
         let header = format!("[{short}.NAME]");
         code_spans.iter().any(|span| span.split(' ').next() == Some(short) || *span == header || in_braces(span))
     };
-    let missing = Vec::from_iter(paths().into_iter().filter(|path| !in_examples.contains(path) && !is_in_prose(path)));
+    // The three stages share one table of consent terms, which is shown once.
+    let shown_as =
+        |path: &str| path.replace("collect.consent.", "use.consent.").replace("forward.consent.", "use.consent.");
+    let missing =
+        Vec::from_iter(paths().into_iter().filter(|path| !in_examples.contains(&shown_as(path)) && !is_in_prose(path)));
     assert!(missing.is_empty(), "the manual does not show {missing:?}");
 }
 

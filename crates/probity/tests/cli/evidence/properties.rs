@@ -86,7 +86,15 @@ fn an_extract_keeps_its_persons_findings_and_names_nobody_else() {
                 finding.starts_with(person)
                     || is_nobodys(finding) && !finding.contains("small-group") && lines.iter().any(is_its_event)
             };
-            assert_eq!(found, sorted(all.iter().filter(is_theirs).cloned()), "seed {seed}, {person}");
+            // A group's anonymising is restated for the person, and so is a doubt about it.
+            let restated = |(line, finding): &(usize, String)| {
+                let is_restated = |it: &Value| it["extract"]["line"] == *line && it["subject"] == person;
+                match finding.strip_prefix('*').filter(|_| lines.iter().any(is_restated)) {
+                    Some(rest) => (*line, format!("{person}{rest}")),
+                    None => (*line, finding.clone()),
+                }
+            };
+            assert_eq!(found, sorted(all.iter().filter(is_theirs).map(restated)), "seed {seed}, {person}");
             for event in &lines[..lines.len() - 1] {
                 let original = &source[line_in_log(event) - 1];
                 overwritings += usize::from(original["event"] != event["event"]);
