@@ -88,6 +88,16 @@ impl Period {
         days.saturating_mul(DAY).saturating_add(self.nanos)
     }
 
+    /// The days that so many weekdays take from a Sunday.
+    pub fn fewest_days_for(weekdays: i64) -> i64 {
+        weekdays + (weekdays - 1).max(0) / 5 * 2
+    }
+
+    /// The days that so many weekdays take from a Friday.
+    pub fn most_days_for(weekdays: i64) -> i64 {
+        weekdays + (weekdays + 4) / 5 * 2
+    }
+
     /// Whether it ends after `other` whatever the date, in a calendar with so many `holidays`.
     pub fn is_always_longer_than(self, other: Period, holidays: usize) -> bool {
         if self.business_days > 0 && other.business_days > 0 {
@@ -102,8 +112,7 @@ impl Period {
             0 => 0,
             days => (days + holidays as i64) * 7 / 5 + 2,
         };
-        length(self, 365, 28, self.business_days + (self.business_days - 1).max(0) / 5 * 2)
-            > length(other, 366, 31, most_business_days)
+        length(self, 365, 28, Period::fewest_days_for(self.business_days)) > length(other, 366, 31, most_business_days)
     }
 }
 

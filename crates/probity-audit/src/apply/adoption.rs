@@ -155,7 +155,7 @@ impl Core {
 
     /// The erasures and unregisterings that adopted data must yet be deleted for. Closes those that have had a reply.
     fn earlier_duties_to_delete(&mut self, id: DatumId, from: Mark, policy: Option<PolicyId>) -> Vec<(Request, Mark)> {
-        let heeds_unregister = policy.is_some_and(|policy| self.file[policy].delete.after_unregister.is_some());
+        let heeds_unregister = self.opens_duty(Request::Unregister, policy);
         let mut duties = Vec::new();
         for kind in [Request::Erasure].into_iter().chain(heeds_unregister.then_some(Request::Unregister)) {
             for opened in self.earlier_requests(id, kind, from) {

@@ -26,7 +26,8 @@ impl Core {
         !data.is_empty()
     }
 
-    fn opens_duty(&self, kind: Request, policy: Option<PolicyId>) -> bool {
+    /// An `unregister` opens none unless the policy gives it a deadline.
+    pub(super) fn opens_duty(&self, kind: Request, policy: Option<PolicyId>) -> bool {
         kind != Request::Unregister || policy.is_some_and(|policy| self.file[policy].delete.after_unregister.is_some())
     }
 

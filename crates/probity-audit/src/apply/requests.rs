@@ -74,7 +74,6 @@ impl Core {
 
     fn start_run(&mut self, id: DatumId, event: &Event<'_>, kind: Request) {
         let run = Run { policy: self.state.newest_policy(id), from: event.mark, until: None };
-        let terms = run.policy.map(|policy| &self.file[policy].delete);
         self.coverage.note(run.policy, Occasion::of_request(kind));
         let outlives_the_datum =
             kind == Request::Access || kind == Request::Erasure && self.is_partial && !self.is_preexisting;
@@ -89,7 +88,7 @@ impl Core {
             self.state.open_purge(id, kind, run, &self.file);
             // Every copy may already be in a kept place.
             self.remove_and_settle(id, &[], event);
-        } else if kind == Request::Unregister && terms.is_some_and(|terms| terms.after_unregister.is_some()) {
+        } else if kind == Request::Unregister && self.opens_duty(kind, run.policy) {
             self.state.open_purge(id, kind, run, &self.file);
         }
     }

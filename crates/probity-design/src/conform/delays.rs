@@ -21,7 +21,7 @@ pub(super) fn fit(delay: Period, limit: Period, calendar: &Calendar) -> Fit {
         return if delay.business_days() <= limit.business_days() { Fit::Always } else { Fit::No };
     }
     let delay = Span::new(delay, most_days(delay.business_days(), calendar));
-    let limit = Span::new(limit, fewest_days(limit.business_days()));
+    let limit = Span::new(limit, Period::fewest_days_for(limit.business_days()));
     let most_days = match i128::from(delay.months - limit.months) {
         more @ 0.. => more / 12 * 366 + more % 12 * 31,
         fewer => fewer / 12 * 365 + fewer % 12 * 28,
@@ -52,11 +52,6 @@ impl Span {
     }
 }
 
-/// Counted from a Sunday.
-fn fewest_days(business_days: i64) -> i64 {
-    business_days + (business_days - 1).max(0) / 5 * 2
-}
-
 /// Counted from a Friday, across as many holidays as can fall in that time.
 fn most_days(business_days: i64, calendar: &Calendar) -> i64 {
     if business_days == 0 {
@@ -65,8 +60,7 @@ fn most_days(business_days: i64, calendar: &Calendar) -> i64 {
     let holidays = Vec::from_iter(calendar.holidays());
     let mut skipped = 0;
     loop {
-        let weekdays = business_days + skipped as i64;
-        let days = weekdays + (weekdays + 4) / 5 * 2;
+        let days = Period::most_days_for(business_days + skipped as i64);
         let mut runs = holidays.iter().zip(&holidays[skipped..]);
         if !runs.any(|(first, last)| first.duration_until(**last).as_hours() < days * 24) {
             return days;

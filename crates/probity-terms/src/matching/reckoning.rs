@@ -52,7 +52,7 @@ impl Reckoning {
     pub fn with_most_days(&self, period: Period) -> Period {
         match period.business_days() {
             0 => period,
-            count => Period::days(most_days(count + self.most_holidays_in(count))),
+            count => Period::days(Period::most_days_for(count + self.most_holidays_in(count))),
         }
     }
 
@@ -61,7 +61,7 @@ impl Reckoning {
         let skipped_from = |&first: &Date| {
             let mut skipped = 0;
             for &holiday in self.holidays.range(first..) {
-                if holiday.duration_since(first).as_hours() / 24 >= most_days(business_days + skipped) {
+                if holiday.duration_since(first).as_hours() / 24 >= Period::most_days_for(business_days + skipped) {
                     break;
                 }
                 skipped += 1;
@@ -92,13 +92,8 @@ impl Reckoning {
 pub fn with_fewest_days(period: Period) -> Period {
     match period.business_days() {
         0 => period,
-        count => Period::days(count + (count - 1) / 5 * 2),
+        count => Period::days(Period::fewest_days_for(count)),
     }
-}
-
-/// The days that so many weekdays take, from a Friday.
-fn most_days(weekdays: i64) -> i64 {
-    weekdays + (weekdays + 4) / 5 * 2
 }
 
 fn is_weekend(day: Date) -> bool {
