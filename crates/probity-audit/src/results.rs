@@ -102,6 +102,9 @@ impl Results {
         sort_findings(&mut findings, &intake.names);
         Ok(Outcome {
             sources: intake.names.clone(),
+            project: None,
+            summaries: Vec::new(),
+            naming_gaps: Vec::new(),
             as_of,
             as_of_given: options.as_of.is_some(),
             partial: options.is_partial(),

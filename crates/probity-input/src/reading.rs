@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use probity_model::{Calendar, Diagnostic, TextFile};
+use probity_model::{Calendar, Diagnostic};
 use serde::{Deserialize, Serialize};
 
-use crate::{DateOrder, FetchedLog, Mapping, Settings};
+use crate::{DateOrder, FetchedLog, Mapping, MappingFile, Settings};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Reading {
     /// None stands for `native`.
-    pub mappings: Vec<Option<TextFile>>,
+    pub mappings: Vec<Option<MappingFile>>,
     pub date_order: Option<DateOrder>,
     pub encoding: Option<String>,
     pub skips_invalid: bool,
@@ -26,8 +26,8 @@ pub struct Readers {
 
 impl Reading {
     pub fn readers(&self, calendar: &Calendar) -> Result<Readers, Diagnostic> {
-        let parse = |mapping: &Option<TextFile>| match mapping {
-            Some(TextFile { file, text }) => Mapping::parse(file, text).map(Arc::new),
+        let parse = |mapping: &Option<MappingFile>| match mapping {
+            Some(mapping) => mapping.parse().map(Arc::new),
             None => Ok(Mapping::native()),
         };
         let settings = Settings {

@@ -1,6 +1,7 @@
 //! What an audit concludes.
 
 use crate::intake::Provenance;
+use crate::source::{NamingGap, SourceSummary};
 use crate::{Clause, Counts, Deadline, Finding, Mark, Reliances, Requirement, Time, log_of};
 
 /// The result of an audit.
@@ -8,6 +9,11 @@ use crate::{Clause, Counts, Deadline, Finding, Mark, Reliances, Requirement, Tim
 pub struct Outcome {
     /// The names of the logs, by [`Mark::source`].
     pub sources: Vec<String>,
+    /// The project file that named them, if one did.
+    pub project: Option<String>,
+    /// What each source gave. It is empty if the events came from no file.
+    pub summaries: Vec<SourceSummary>,
+    pub naming_gaps: Vec<NamingGap>,
     pub as_of: Time,
     /// Whether `as_of` was asked for, rather than taken from the last event.
     pub as_of_given: bool,

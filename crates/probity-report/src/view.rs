@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use probity_model::{Finding, FindingId, Mark, Outcome, PolicyFile, Rule, Time};
+use probity_model::{Finding, FindingId, Mark, Outcome, PolicyFile, Rule, Time, Verdict};
 use serde::{Deserialize, Serialize};
 
 use crate::Citation;
@@ -14,19 +14,25 @@ pub struct Filter {
     pub subjects: Vec<String>,
     pub types: Vec<String>,
     pub rules: Vec<Rule>,
+    pub verdicts: Vec<Verdict>,
     /// Findings to leave out, because a baseline has them.
     pub known: HashSet<FindingId>,
 }
 
 impl Filter {
     pub fn is_empty(&self) -> bool {
-        self.subjects.is_empty() && self.types.is_empty() && self.rules.is_empty() && self.known.is_empty()
+        self.subjects.is_empty()
+            && self.types.is_empty()
+            && self.rules.is_empty()
+            && self.verdicts.is_empty()
+            && self.known.is_empty()
     }
 
     pub fn admits(&self, finding: &Finding, policy: &PolicyFile) -> bool {
         let has_type = |name: &String| self.types.iter().any(|wanted| policy.covers(wanted, name));
         !self.known.contains(&finding.id)
             && (self.rules.is_empty() || self.rules.contains(&finding.rule))
+            && (self.verdicts.is_empty() || self.verdicts.contains(&finding.verdict))
             && (self.subjects.is_empty() || finding.subject.as_ref().is_some_and(|name| self.subjects.contains(name)))
             && (self.types.is_empty() || finding.data_type.as_ref().is_some_and(has_type))
     }

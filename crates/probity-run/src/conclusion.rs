@@ -5,7 +5,7 @@ use std::sync::Arc;
 use probity_audit::Results;
 use probity_model::baseline::Comparison;
 use probity_model::intake::Intake;
-use probity_model::{Counts, LatestDecisions, Outcome, PolicyFile, Verdict};
+use probity_model::{Counts, Identities, LatestDecisions, Outcome, PolicyFile, Verdict};
 
 use crate::error::{Error, Result};
 use crate::part::{Part, Summary};
@@ -15,6 +15,8 @@ use crate::plan::Plan;
 #[derive(Clone, Debug)]
 pub struct Conclusion {
     pub policy: Arc<PolicyFile>,
+    /// Those of the project, if it has tables of them.
+    pub identities: Option<Arc<Identities>>,
     pub outcome: Outcome,
     pub comparison: Option<Comparison>,
 }
@@ -33,7 +35,7 @@ impl Conclusion {
         let named = plan.decisions.as_deref().map(|decisions| LatestDecisions::of(decisions).count());
         let unmatched_decisions = named.map(|named| named.saturating_sub(decided.len()));
         let outcome = Outcome { repeated_events: noticed.repeats, omitted, unmatched_decisions, ..outcome };
-        Ok(Conclusion { policy, outcome, comparison })
+        Ok(Conclusion { policy, identities: plan.sources.identities.clone(), outcome, comparison })
     }
 
     /// That of `groups`, which are every group's part merged.

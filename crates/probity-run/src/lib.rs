@@ -32,4 +32,4 @@ pub use part::{Part, Summary};
 pub use pipeline::Pipeline;
 pub use plan::{LoadedDesign, LoadedPolicy, Plan};
 pub use route::{Group, Router, is_for_every_group};
-pub use sources::{Sources, preset, read_mapping};
+pub use sources::Sources;

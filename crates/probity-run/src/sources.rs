@@ -1,10 +1,10 @@
 //! Which logs to read, and how.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use probity_input::{InputError, Logs, PRESETS, Reading, Settings, read_document};
-use probity_model::text::listed;
-use probity_model::{Calendar, TextFile};
+use probity_input::{Logs, Reading, Settings};
+use probity_model::{Calendar, Identities};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -19,6 +19,7 @@ pub struct Sources {
     #[serde(skip)]
     pub key: Option<PathBuf>,
     pub reading: Reading,
+    pub identities: Option<Arc<Identities>>,
     /// Whether events keep the names of their ignored fields.
     pub names_ignored_fields: bool,
     /// The default is one for each core.
@@ -42,24 +43,4 @@ impl Sources {
         };
         Ok((logs, settings))
     }
-}
-
-/// The text of a preset.
-pub fn preset(name: &str) -> Option<&'static str> {
-    PRESETS.iter().find(|(preset, _)| *preset == name).map(|(_, text)| *text)
-}
-
-/// The preset of this name, or else the file. None for `native`.
-pub fn read_mapping(path: &Path) -> std::result::Result<Option<TextFile>, InputError> {
-    let name = path.to_string_lossy();
-    let text = match preset(&name) {
-        Some(text) => text.to_owned(),
-        None if name == "native" => return Ok(None),
-        None if !path.exists() => {
-            let presets = listed(PRESETS.iter().map(|(name, _)| name), "and");
-            return Err(InputError::whole(&name, format!("no such file, and the presets are {presets}")));
-        }
-        None => read_document(path)?,
-    };
-    Ok(Some(TextFile { file: name.into_owned(), text }))
 }

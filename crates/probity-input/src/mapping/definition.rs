@@ -12,14 +12,6 @@ use super::template::{Placeholder, Template};
 use crate::DateOrder;
 use crate::names::{folded, meaning};
 
-/// The mapping files that are built in, by name.
-pub const PRESETS: &[(&str, &str)] = &[
-    ("debezium", include_str!("../../presets/debezium.toml")),
-    ("fhir", include_str!("../../presets/fhir.toml")),
-    ("otlp", include_str!("../../presets/otlp.toml")),
-    ("pgaudit", include_str!("../../presets/pgaudit.toml")),
-];
-
 /// Marks what only the user can fill in. A mapping that still has it cannot be used.
 pub(crate) const BLANK: &str = "EDIT_ME";
 

@@ -19,6 +19,6 @@ mod tree;
 
 pub(crate) use apply::{Fault, Output};
 pub(crate) use definition::BLANK;
-pub use definition::{Mapping, PRESETS};
+pub use definition::Mapping;
 pub(crate) use path::Node;
 pub(crate) use queue::{Item, Queue};

@@ -9,11 +9,11 @@ use probity_model::toml_reader::{Document, Node, Result, optional};
 use probity_model::{Field, Kind};
 use regex_lite::Regex;
 
-use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, PRESETS, Side, Test};
+use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, Side, Test};
 use super::template::{Names, Part, Placeholder, Template};
-use crate::DateOrder;
 use crate::dates::UNITS;
 use crate::names::folded;
+use crate::{DateOrder, preset};
 
 /// How many entries of `[values]` may each be made from the next. They are worked out by recursion.
 const MAX_CHAIN: usize = 100;
@@ -30,7 +30,7 @@ impl Mapping {
         root.require_version(version)?;
         if let Some(blank) = [&time_unit, &values, &fields].into_iter().flatten().find_map(first_blank) {
             let error = blank.error(format!("this mapping is not finished: replace {BLANK}"));
-            return Err(if PRESETS.iter().any(|(name, _)| *name == file) {
+            return Err(if preset(file).is_some() {
                 error.help(format!("run `probity map show {file} > {file}.toml`, edit this line, and pass that file"))
             } else {
                 error

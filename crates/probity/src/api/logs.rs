@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use probity_input::MappingFile;
 use probity_model::TextFile;
 use probity_run::Listener;
 
@@ -11,22 +12,22 @@ use super::report::Report;
 
 /// How the records of some other log become events.
 #[derive(Clone, Debug)]
-pub struct Mapping(Option<TextFile>);
+pub struct Mapping(Option<MappingFile>);
 
 impl Mapping {
     /// Takes what `--map` takes: a TOML file, or the name of a preset such as `pgaudit`.
     pub fn load(path: impl AsRef<Path>) -> Result<Mapping, Error> {
-        Mapping::checked(probity_run::read_mapping(path.as_ref()).map_err(Error::input)?)
+        Mapping::checked(MappingFile::read(path.as_ref()).map_err(Error::input)?)
     }
 
     /// Reads a mapping from TOML text. Errors call it `mapping`.
     pub fn parse(toml: &str) -> Result<Mapping, Error> {
-        Mapping::checked(Some(TextFile { file: "mapping".to_owned(), text: toml.to_owned() }))
+        Mapping::checked(Some(TextFile { file: "mapping".to_owned(), text: toml.to_owned() }.into()))
     }
 
-    fn checked(source: Option<TextFile>) -> Result<Mapping, Error> {
-        if let Some(TextFile { file, text }) = &source {
-            probity_input::Mapping::parse(file, text).map_err(Error::invalid)?;
+    fn checked(source: Option<MappingFile>) -> Result<Mapping, Error> {
+        if let Some(file) = &source {
+            file.parse().map_err(Error::invalid)?;
         }
         Ok(Mapping(source))
     }
@@ -36,7 +37,7 @@ impl Mapping {
 #[derive(Clone, Debug)]
 pub struct Log {
     path: PathBuf,
-    mapping: Option<TextFile>,
+    mapping: Option<MappingFile>,
 }
 
 impl Log {

@@ -101,7 +101,7 @@ impl Report {
 
     /// Writes what `probity check --format json` prints.
     pub fn write_json(&self, mut out: impl io::Write) -> io::Result<()> {
-        let (Conclusion { policy, outcome, comparison }, everything) = (&self.conclusion, Filter::default());
+        let (Conclusion { policy, outcome, comparison, .. }, everything) = (&self.conclusion, Filter::default());
         probity_report::baseline::write_audit_json(
             &mut out,
             &View::new(outcome, policy, &everything),

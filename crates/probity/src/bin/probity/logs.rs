@@ -4,9 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use probity_input::{DateOrder, Encoding, Reading};
-use probity_model::TextFile;
-use probity_run::{Sources, preset, read_mapping};
+use probity_input::{DateOrder, Encoding, MappingFile, Reading, preset};
+use probity_run::Sources;
 
 use crate::failure::{Failure, Result};
 
@@ -122,7 +121,7 @@ impl LogArguments {
     }
 }
 
-fn mapping(name: &Path) -> Result<Option<TextFile>> {
-    read_mapping(name)
+fn mapping(name: &Path) -> Result<Option<MappingFile>> {
+    MappingFile::read(name)
         .map_err(|error| if name.exists() { error.into() } else { Failure::new(format!("--map {error}")) })
 }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use probity_model::{Overall, Rule, Time};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use probity_model::{Overall, Rule, Time, Verdict};
 use probity_report::text::Overview;
 use probity_report::{Content, Examined, Filter, View, baseline, csv, html, text};
 use probity_run::{Conclusion, Plan};
@@ -48,6 +49,14 @@ pub struct Arguments {
     /// Only findings of this rule; may be repeated
     #[arg(long, value_parser = super::rule_named, help_heading = SHOWING)]
     rule: Vec<Rule>,
+    /// Only findings with this verdict; may be repeated, or list several with commas
+    #[arg(long, value_parser = verdict_parser(), value_delimiter = ',', help_heading = SHOWING)]
+    verdict: Vec<Verdict>,
+}
+
+fn verdict_parser() -> impl TypedValueParser<Value = Verdict> {
+    let named = |name: String| Verdict::ALL.into_iter().find(|verdict| verdict.name() == name).ok_or("no such verdict");
+    PossibleValuesParser::new(Verdict::ALL.map(Verdict::name)).try_map(named)
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -84,6 +93,7 @@ impl Arguments {
             subjects: self.subject.clone(),
             types: self.data_type.clone(),
             rules: self.rule.clone(),
+            verdicts: self.verdict.clone(),
             ..Filter::default()
         }
     }
@@ -95,7 +105,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
 
 /// Writes the report, and gives the exit status. `overview` is needed if the findings are only examples.
 pub fn present(arguments: &Arguments, conclusion: &Conclusion, overview: Option<&Overview>) -> Result<ExitCode> {
-    let (Conclusion { policy, outcome, comparison }, mut filter) = (conclusion, arguments.filter());
+    let (Conclusion { policy, outcome, comparison, .. }, mut filter) = (conclusion, arguments.filter());
     // Text is read in a build's output, where what is new is what matters. The other forms are records.
     if let (Format::Text, Some(comparison)) = (arguments.format(), comparison) {
         filter.known.clone_from(&comparison.known);

@@ -1,10 +1,9 @@
 //! `probity map`.
 
-use probity_run::preset;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use probity_input::{PRESETS, suggest_mapping};
+use probity_input::{PRESETS, preset, suggest_mapping};
 
 use crate::failure::Result;
 use crate::terminal;
