@@ -55,7 +55,7 @@ pub use error::InputError;
 pub use fetched_log::FetchedLog;
 pub use folders::{Entry, Finder, Storage};
 pub use limits::{MAX_DEPTH, MAX_LINE_BYTES};
-pub use mapping::Mapping;
+pub use mapping::{Mapping, Projection};
 pub use mapping_file::MappingFile;
 pub use native::parse_line;
 pub use order::{MAX_UNREADABLE, Repeats, Reuses, TOO_MANY_UNREADABLE};

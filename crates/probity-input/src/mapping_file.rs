@@ -32,7 +32,7 @@ impl MappingFile {
     }
 
     pub fn parse(&self) -> Result<Mapping, Diagnostic> {
-        Mapping::parse(&self.source.file, &self.source.text)
+        Mapping::parse_with(&self.source.file, &self.source.text, self.taken.as_deref())
     }
 }
 

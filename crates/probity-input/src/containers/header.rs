@@ -9,6 +9,7 @@ use crate::InputError;
 use crate::context::Context;
 use crate::dates::Dates;
 use crate::limits::ROW_TOO_WIDE;
+use crate::mapping::{TAKEN, TAKEN_HINT};
 use crate::names::folded;
 use crate::partition::Partition;
 use crate::record::Damage;
@@ -116,6 +117,9 @@ impl ExpectedColumns<'_> {
         let wanted = quoted(mapping.key_columns.iter().filter_map(|choices| choices.first()));
         let hint =
             if mapping.is_native() { "; for other columns, draft a mapping with `probity map suggest`" } else { "" };
+        if mapping.key_columns.iter().flatten().any(|key| key == TAKEN) {
+            return Err(InputError::whole(name, format!("has no column \"{TAKEN}\"; {TAKEN_HINT}")));
+        }
         let cause = format!("not JSON, and no row near the top is a header with the columns {wanted}{hint}");
         Err(InputError::at(name, best.map_or(1, |(index, _)| top[index].number), cause))
     }

@@ -5,14 +5,15 @@ use std::collections::HashSet;
 use probity_model::event::{Draft, FieldSet};
 use probity_model::{Assumption, Batch, Field, Kind, Mark};
 
-use super::definition::{Emit, Mapping};
-use super::doubts::{check_native_keys, rounded_identifier, unread_names};
+use super::cells::{is_error, is_rounded, list_in, without_zero_fraction};
+use super::definition::{Emit, Mapping, TAKEN, TAKEN_HINT};
+use super::doubts::{check_native_keys, may_be_rounded, unread_names};
 use super::evaluate::Scope;
 use super::input::Input;
 use super::path::{Node, Path};
 use super::template::Template;
 use crate::dates::{self, Dates};
-use crate::names::{folded, kind_named, trimmed};
+use crate::names::{folded, kind_named};
 
 /// Why a record was not turned into events, or not wholly.
 pub(crate) enum Fault {
@@ -78,9 +79,9 @@ impl Mapping {
     fn add(&self, emit: &Emit, scope: Scope<'_>, doubts: &[String], output: &mut Output<'_>) -> Result<(), Fault> {
         let only = |name: &str, template: &Template| match <[String; 1]>::try_from(distinct(template.fill(scope)?)) {
             Ok([text]) => Ok(text),
-            Err(texts) => {
-                Err(format!("\"{name}\" {}", if texts.is_empty() { "is missing" } else { "has several values" }))
-            }
+            Err(texts) if !texts.is_empty() => Err(format!("\"{name}\" has several values")),
+            Err(_) if template.has_column(TAKEN) => Err(format!("\"{name}\" is missing; {TAKEN_HINT}")),
+            Err(_) => Err(format!("\"{name}\" is missing")),
         };
         let kind = kind_named(&only("event", &emit.kind)?)?;
         let reading = output.dates.read(&only("time", &emit.time)?)?;
@@ -112,8 +113,9 @@ impl Mapping {
                 readings.extend(values.iter_mut().filter_map(|text| output.dates.respell(field, text)));
             }
             if !values.is_empty() {
-                if let Some(doubt) = rounded_identifier(field, template, &values, scope) {
-                    doubts.push(doubt);
+                if may_be_rounded(field, template, &values, scope) {
+                    let name = field.name();
+                    doubts.push(format!("its `{name}` is a number that may have lost digits; write it in quotes"));
                 }
                 add_values(&mut draft, kind, field, values, subject.as_deref(), scope.record)?;
                 given.insert(field);
@@ -184,9 +186,8 @@ fn add_values(
         draft.empty_list(field);
         return Ok(());
     }
-    // pandas writes 42 as `42.0` in a column that has gaps, and a database pads a decimal to its scale.
     for value in values.iter_mut().filter(|_| is_table && field.takes_integers()) {
-        value.truncate(whole_number(value).map_or(value.len(), str::len));
+        value.truncate(without_zero_fraction(value).len());
     }
     let values = distinct(values);
     for value in &values {
@@ -209,28 +210,9 @@ fn distinct(mut values: Vec<String>) -> Vec<String> {
     values
 }
 
-/// The items of a cell: `a|b`, in which `\|` is a bar itself, or a JSON list.
-fn list_in(cell: &str) -> Vec<String> {
-    let split = || {
-        cell.replace("\\|", "\0")
-            .split('|')
-            .map(|item| trimmed(item).replace('\0', "|"))
-            .filter(|item| !item.is_empty())
-            .collect()
-    };
-    Some(cell)
-        .filter(|cell| cell.starts_with('['))
-        .and_then(|cell| serde_json::from_str(cell).ok())
-        .unwrap_or_else(split)
-}
-
 /// Refuses what a spreadsheet has visibly spoilt.
 fn check_cell(kind: Kind, field: Field, value: &str) -> Result<(), String> {
-    let is_rounded = value.split_once('E').is_some_and(|(digits, power)| {
-        digits.contains(['.', ',']) && digits.replace(',', ".").parse::<f64>().is_ok() && power.parse::<u8>().is_ok()
-    });
-    let is_error = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!"].contains(&value);
-    if field.takes_integers() && is_rounded || is_error && field != Field::Reason {
+    if field.takes_integers() && is_rounded(value) || is_error(value) && field != Field::Reason {
         return Err(format!(
             "the {} of this `{}` is \"{value}\", which a spreadsheet has spoilt; export it as text",
             field.name(),
@@ -238,11 +220,4 @@ fn check_cell(kind: Kind, field: Field, value: &str) -> Result<(), String> {
         ));
     }
     Ok(())
-}
-
-/// The digits before the point, if only zeros follow it. Three of them may mean a thousand.
-fn whole_number(text: &str) -> Option<&str> {
-    let (whole, fraction) = text.split_once('.')?;
-    let is_whole = !matches!(fraction.len(), 0 | 3) && fraction.bytes().all(|byte| byte == b'0');
-    (is_whole && whole.bytes().all(|byte| byte.is_ascii_digit())).then_some(whole)
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use encoding_rs::Encoding;
 use probity_model::event::{FieldSet, is_slip_on_some_kind};
-use probity_model::{Calendar, Field};
+use probity_model::{Calendar, Field, Kind};
 use regex_lite::Regex;
 
 use super::template::{Placeholder, Template};
@@ -14,6 +14,10 @@ use crate::names::{folded, meaning};
 
 /// Marks what only the user can fill in. A mapping that still has it cannot be used.
 pub(crate) const BLANK: &str = "EDIT_ME";
+
+/// The placeholder for the time that a project gives to an inventory.
+pub(crate) const TAKEN: &str = "taken";
+pub(crate) const TAKEN_HINT: &str = "to give `{taken}` a value, set `taken` in this log's [[source]] in probity.toml, as in taken = 2026-12-20T00:00:00Z";
 
 #[derive(Clone, Debug, Default)]
 pub struct Mapping {
@@ -91,6 +95,8 @@ pub(super) struct Emit {
     pub each: Option<Placeholder>,
     pub time: Template,
     pub kind: Template,
+    /// None if the kind is worked out from the record.
+    pub named_kind: Option<Kind>,
     pub fields: Vec<(Field, Template)>,
     /// The fields that the mapping gives as `[]`.
     pub empty_lists: FieldSet,
@@ -126,6 +132,11 @@ impl Mapping {
     /// Whether a record's events can depend on other records, so that a log must be read in one piece.
     pub fn needs_neighbours(&self) -> bool {
         self.values.iter().any(|value| value.neighbour.is_some())
+    }
+
+    /// Whether some `emit` names this kind. One that works its kind out from the record names none.
+    pub fn may_emit(&self, kind: Kind) -> bool {
+        self.rules.iter().flat_map(|rule| &rule.emit).any(|emit| emit.named_kind == Some(kind))
     }
 
     pub(crate) fn is_native(&self) -> bool {

@@ -8,7 +8,7 @@ use probity_model::{Field, Kind};
 use super::definition::{Emit, Mapping};
 use super::evaluate::Scope;
 use super::path::{Node, Path};
-use super::template::{Placeholder, Template};
+use super::template::Template;
 use crate::names::{folded, meaning};
 
 impl Mapping {
@@ -32,7 +32,7 @@ impl Mapping {
         template: &Template,
         record: Node<'r>,
     ) -> Vec<&'r str> {
-        if !template.placeholders().flat_map(Placeholder::columns).any(|column| column == field.name()) {
+        if !template.has_column(field.name()) {
             return Vec::new();
         }
         let others = kind.shape().known.without(FieldSet::of(&[field]));
@@ -42,19 +42,15 @@ impl Mapping {
 }
 
 /// A number with a fraction, or with over 15 digits, may not be the one that was written.
-pub(super) fn rounded_identifier(
-    field: Field,
-    template: &Template,
-    texts: &[String],
-    scope: Scope<'_>,
-) -> Option<String> {
+pub(super) fn may_be_rounded(field: Field, template: &Template, texts: &[String], scope: Scope<'_>) -> bool {
     // Looking at the text first saves following the path again for most records.
-    let may_be_rounded = |text: &String| text.len() > 15 || text.contains(['.', 'e']);
-    let is_rounded = field.takes_integers()
+    let looks_rounded = |text: &String| {
+        (text.len() > 15 || text.contains(['.', 'e'])) && text.bytes().any(|byte| byte.is_ascii_digit())
+    };
+    field.takes_integers()
         && matches!(scope.record, Node::Tree(_))
-        && texts.iter().any(may_be_rounded)
-        && template.reads(scope, Path::meets_inexact_number);
-    is_rounded.then(|| format!("its `{}` is a number that may have lost digits; write it in quotes", field.name()))
+        && texts.iter().any(looks_rounded)
+        && template.reads(scope, Path::meets_inexact_number)
 }
 
 /// What `native_keys` shows about an event whose fields with a value, or an empty list, are `given`.

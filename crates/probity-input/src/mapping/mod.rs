@@ -4,21 +4,25 @@
 //! a `[[match]]`, and `apply` makes its events. `evaluate` says what templates and conditions come to.
 
 mod apply;
+mod cells;
 mod choose;
 mod definition;
 pub(crate) mod document;
 mod doubts;
 mod evaluate;
 mod input;
+mod layout;
 mod neighbours;
 mod parse;
 mod path;
+mod projection;
 mod queue;
 mod template;
 mod tree;
 
 pub(crate) use apply::{Fault, Output};
-pub(crate) use definition::BLANK;
 pub use definition::Mapping;
+pub(crate) use definition::{BLANK, TAKEN, TAKEN_HINT};
 pub(crate) use path::Node;
+pub use projection::Projection;
 pub(crate) use queue::{Item, Queue};

@@ -2,31 +2,37 @@
 
 use std::collections::BTreeSet;
 
-use encoding_rs::Encoding;
 use probity_model::policy::time_zone;
 use probity_model::text::suggestion;
 use probity_model::toml_reader::{Document, Node, Result, optional};
 use probity_model::{Field, Kind};
 use regex_lite::Regex;
 
-use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, Side, Test};
+use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, Side, TAKEN, Test};
+use super::layout::{self, one_or_more, scalars};
 use super::template::{Names, Part, Placeholder, Template};
 use crate::dates::UNITS;
-use crate::names::folded;
 use crate::{DateOrder, preset};
 
 /// How many entries of `[values]` may each be made from the next. They are worked out by recursion.
 const MAX_CHAIN: usize = 100;
 
+const KEYS: [&str; 9] =
+    ["version", "unmatched", "timezone", "time_unit", "date_order", "values", "fields", "document", "match"];
+
 impl Mapping {
     /// Reads `source`. `file` is its name in errors.
     pub fn parse(file: &str, source: &str) -> Result<Mapping> {
+        Mapping::parse_with(file, source, None)
+    }
+
+    /// The same, with the time that `{taken}` stands for.
+    pub(crate) fn parse_with(file: &str, source: &str, taken: Option<&str>) -> Result<Mapping> {
         let document = Document::parse(file, source)?;
         let root = document.root();
-        #[rustfmt::skip]
-        let [version, records, unmatched, timezone, time_unit, date_order, encoding, sheet, columns, values, fields, documents, matches] = root.fields([
-            "version", "records", "unmatched", "timezone", "time_unit", "date_order", "encoding", "sheet", "columns", "values", "fields", "document", "match",
-        ])?;
+        let entries = root.entries_among(&[&KEYS[..], &layout::KEYS].concat())?;
+        let [version, unmatched, timezone, time_unit, date_order, values, fields, documents, matches] =
+            KEYS.map(|key| entries.iter().find(|entry| entry.key() == key).cloned());
         root.require_version(version)?;
         if let Some(blank) = [&time_unit, &values, &fields].into_iter().flatten().find_map(first_blank) {
             let error = blank.error(format!("this mapping is not finished: replace {BLANK}"));
@@ -37,37 +43,35 @@ impl Mapping {
             });
         }
         let definitions = optional(values, Node::entries)?.unwrap_or_default();
-        let names: Vec<_> = definitions.iter().map(Node::key).collect();
-        let values = values_of(&definitions, &names)?;
+        let names: Vec<_> = taken.map(|_| TAKEN).into_iter().chain(definitions.iter().map(Node::key)).collect();
+        let given =
+            taken.map(|time| Derived { name: TAKEN.to_owned(), from: Template::literal(time), ..Derived::default() });
+        let values = values_of(given.into_iter().collect(), &definitions, &names)?;
         let names = Names { values: &names, has_item: false };
         let shared = optional(fields.clone(), Node::entries)?.unwrap_or_default();
         let rules = match matches {
             Some(list) => list.items()?.iter().map(|table| rule(table, &shared, names)).collect::<Result<_>>()?,
             None => vec![Match { emit: vec![emit(&root.require(fields, "fields")?, &[], names)?], ..Match::default() }],
         };
+        let layout = layout::parse(&root)?;
         let mut document_rules = Vec::new();
         for table in optional(documents, Node::items)?.unwrap_or_default() {
-            if records.is_none() {
+            if layout.records.is_empty() {
                 return Err(table.error("a `[[document]]` needs `records`, to say where in it the records are"));
             }
             document_rules.push(document_rule(&table, names)?);
         }
-        let path = |text: String| text.split('.').filter(|key| !key.is_empty()).map(str::to_owned).collect();
         let mut mapping = Mapping {
-            records: optional(records, scalars)?.unwrap_or_default().into_iter().map(path).collect(),
             skips_unmatched: optional(unmatched, |node| node.choice(["error", "skip"]))? == Some(1),
             calendar: optional(timezone, time_zone)?,
             time_unit: optional(time_unit, |node| node.choice(UNITS.map(|(name, _)| name)))?
                 .map(|index| UNITS[index].1),
             date_order: optional(date_order, |node| node.choice(["dmy", "mdy"]))?
                 .map(|index| [DateOrder::DayFirst, DateOrder::MonthFirst][index]),
-            encoding: optional(encoding, code_page)?,
-            sheet: optional(sheet, Node::text)?.map(str::to_owned),
-            columns: optional(columns, scalars)?.map(|names| names.iter().map(|name| folded(name)).collect()),
             values,
             document_rules,
             rules,
-            ..Mapping::default()
+            ..layout
         };
         mapping.list_columns();
         Ok(mapping)
@@ -84,18 +88,18 @@ impl Mapping {
             .chain(self.values.iter().flat_map(Derived::placeholders))
             .chain(self.rules.iter().flat_map(|rule| tested(&rule.when)))
             .chain(emits().filter_map(|emit| emit.each.as_ref()));
-        let (mut wanted, mut read_keys) = (BTreeSet::new(), BTreeSet::new());
-        for placeholder in all {
-            wanted.extend(placeholder.columns().cloned());
-            for path in placeholder.paths() {
-                path.list_keys(&mut read_keys);
-            }
+        let times = emits().flat_map(|emit| emit.time.placeholders()).flat_map(Placeholder::columns).cloned().collect();
+        self.note_columns(&Vec::from_iter(all.cloned()), times);
+    }
+
+    /// Notes what `placeholders` read. A table's header is known by one of the `keys`, or with none by any column.
+    pub(super) fn note_columns(&mut self, placeholders: &[Placeholder], keys: Vec<String>) {
+        for path in placeholders.iter().flat_map(Placeholder::paths) {
+            path.list_keys(&mut self.read_keys);
         }
-        let times: Vec<_> =
-            emits().flat_map(|emit| emit.time.placeholders()).flat_map(Placeholder::columns).cloned().collect();
-        self.read_keys = read_keys;
+        let wanted: BTreeSet<_> = placeholders.iter().flat_map(Placeholder::columns).cloned().collect();
         self.wanted_columns = wanted.into_iter().collect();
-        self.key_columns = vec![if times.is_empty() { self.wanted_columns.clone() } else { times }];
+        self.key_columns = vec![if keys.is_empty() { self.wanted_columns.clone() } else { keys }];
     }
 }
 
@@ -107,7 +111,7 @@ impl Derived {
     }
 }
 
-fn tested(conditions: &[Condition]) -> impl Iterator<Item = &Placeholder> {
+pub(super) fn tested(conditions: &[Condition]) -> impl Iterator<Item = &Placeholder> {
     conditions.iter().flat_map(|(key, test)| {
         let other = if let Test::NotIn(other) | Test::Above(other) = test { Some(other) } else { None };
         [key].into_iter().chain(other.into_iter().flat_map(Template::placeholders))
@@ -122,20 +126,7 @@ fn first_blank<'a>(node: &Node<'a>) -> Option<Node<'a>> {
     }
 }
 
-fn code_page(node: &Node<'_>) -> Result<&'static Encoding> {
-    Encoding::for_label_no_replacement(node.text()?.as_bytes())
-        .ok_or_else(|| node.error("unknown encoding").help("use a label like \"windows-1252\""))
-}
-
-fn one_or_more<'a>(node: &Node<'a>) -> Vec<Node<'a>> {
-    node.items().unwrap_or_else(|_| vec![node.clone()])
-}
-
-fn scalars(node: &Node<'_>) -> Result<Vec<String>> {
-    one_or_more(node).iter().map(Node::scalar).collect()
-}
-
-fn template(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
+pub(super) fn template(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
     let text = |item: &Node<'_>| Template::parse_text(&item.scalar()?, names).map_err(|cause| item.error(cause));
     let texts = one_or_more(node).iter().map(text).collect::<Result<Vec<_>>>()?;
     Ok(Template(texts.into_iter().filter(|parts| !parts.is_empty()).collect()))
@@ -145,11 +136,11 @@ fn pattern(node: &Node<'_>) -> Result<Regex> {
     Regex::new(node.text()?).map_err(|error| node.error(format!("not a regular expression: {error}")))
 }
 
-/// A value may use those above it, so none can depend on itself.
-fn values_of(definitions: &[Node<'_>], names: &[&str]) -> Result<Vec<Derived>> {
-    let (mut values, mut chains, mut looks_around) = (Vec::new(), Vec::<usize>::new(), Vec::<bool>::new());
-    for (index, node) in definitions.iter().enumerate() {
-        let value = derived(node, Names { values: &names[..index], has_item: false })?;
+/// Adds the `definitions` to `values`. A value may use those above it, so none can depend on itself.
+fn values_of(mut values: Vec<Derived>, definitions: &[Node<'_>], names: &[&str]) -> Result<Vec<Derived>> {
+    let (mut chains, mut looks_around) = (vec![0; values.len()], vec![false; values.len()]);
+    for node in definitions {
+        let value = derived(node, Names { values: &names[..values.len()], has_item: false })?;
         let used: Vec<usize> = value.placeholders().flat_map(Placeholder::values).collect();
         let chain = used.iter().map(|&other| chains[other] + 1).max().unwrap_or(0);
         if chain > MAX_CHAIN {
@@ -213,7 +204,7 @@ fn position(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
     Ok(position)
 }
 
-fn when_of(when: Option<Node<'_>>, names: Names<'_>) -> Result<Vec<Condition>> {
+pub(super) fn when_of(when: Option<Node<'_>>, names: Names<'_>) -> Result<Vec<Condition>> {
     let mut tests = Vec::new();
     if let Some(when) = when {
         conditions(&when, "", names, &mut tests)?;
@@ -320,5 +311,5 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
             return Err(error.help(suggestion(field.name(), known)));
         }
     }
-    Ok(emit)
+    Ok(Emit { named_kind: kind, ..emit })
 }

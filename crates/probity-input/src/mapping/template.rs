@@ -72,6 +72,14 @@ impl Template {
         Template(vec![vec![Part::Placeholder(Placeholder::parse(name, Names { values: &[], has_item: false }))]])
     }
 
+    pub fn literal(text: &str) -> Template {
+        Template(vec![vec![Part::Literal(text.to_owned())]])
+    }
+
+    pub fn has_column(&self, name: &str) -> bool {
+        self.placeholders().flat_map(Placeholder::columns).any(|column| column == name)
+    }
+
     pub fn parse_text(mut text: &str, names: Names<'_>) -> Result<Vec<Part>, &'static str> {
         let mut parts = Vec::new();
         while let Some(at) = text.find(['{', '}']) {

@@ -1,0 +1,38 @@
+//! Undoes what spreadsheets and database exports do to the values in a table.
+
+use crate::names::trimmed;
+
+/// The items of a cell: `a|b`, in which `\|` is a bar itself, or a JSON list.
+pub(super) fn list_in(cell: &str) -> Vec<String> {
+    let split = || {
+        cell.replace("\\|", "\0")
+            .split('|')
+            .map(|item| trimmed(item).replace('\0', "|"))
+            .filter(|item| !item.is_empty())
+            .collect()
+    };
+    Some(cell)
+        .filter(|cell| cell.starts_with('['))
+        .and_then(|cell| serde_json::from_str(cell).ok())
+        .unwrap_or_else(split)
+}
+
+/// Whether it is a long number that was cut to a few digits, like `1.23E15`.
+pub(super) fn is_rounded(value: &str) -> bool {
+    value.split_once('E').is_some_and(|(digits, power)| {
+        digits.contains(['.', ',']) && digits.replace(',', ".").parse::<f64>().is_ok() && power.parse::<u8>().is_ok()
+    })
+}
+
+/// Whether it is what a spreadsheet shows for a formula that failed.
+pub(super) fn is_error(value: &str) -> bool {
+    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!"].contains(&value)
+}
+
+/// `42` for `42.0`, which pandas writes in a column that has gaps, and a database for a decimal.
+/// Three zeros may mean a thousand, so they stay.
+pub(super) fn without_zero_fraction(text: &str) -> &str {
+    let Some((whole, fraction)) = text.split_once('.') else { return text };
+    let is_whole = !matches!(fraction.len(), 0 | 3) && fraction.bytes().all(|byte| byte == b'0');
+    if is_whole && whole.bytes().all(|byte| byte.is_ascii_digit()) { whole } else { text }
+}
