@@ -20,6 +20,8 @@ use crate::reader::{Parsed, Reader};
 use crate::{InputError, Mapping, Settings, survey};
 
 const CHUNK_BYTES: usize = 1 << 20;
+const SQLITE_ON_CLUSTER: &str =
+    "is a SQLite database, which is not read on Spark; export its table as CSV or Parquet, or use `probity check`";
 
 /// One log whose bytes someone else fetches.
 pub struct FetchedLog<'a> {
@@ -93,6 +95,9 @@ impl FetchedLog<'_> {
         loop {
             let mut consumer = start();
             let read = log.open(self.index, self.settings, &()).map_err(Stop::Failed).and_then(|(context, opened)| {
+                if opened.format == Format::Sqlite {
+                    return Err(InputError::whole(self.name, SQLITE_ON_CLUSTER).into());
+                }
                 scan(&context, opened, |batch, notes| take(&mut consumer, batch, notes))?;
                 Ok(context.warnings.into_inner().unwrap_or_default())
             });

@@ -39,6 +39,7 @@ impl Logs {
             self.logs.push(Log::new(Source::open(path)?, mapping, Partition::default()));
             return Ok(());
         }
+        self.finder.part = mapping.part();
         for Entry { path, .. } in self.finder.find(&mut Disk, path)? {
             let source = Source::open(&path)?;
             let partition =

@@ -128,13 +128,13 @@ impl Source {
         }
     }
 
-    /// Another handle on the file, for a format that is read by seeking, if its first bytes are wanted.
+    /// Another handle on the file, for a format that is read by seeking, if its first 16 bytes are wanted.
     pub fn file_if(&mut self, is_wanted: impl Fn(&[u8]) -> bool) -> io::Result<Option<File>> {
         let Bytes::File(file) = &mut self.bytes else { return Ok(None) };
         let mut start = Vec::new();
-        Read::by_ref(file).take(PRIVATE_KEY.len() as u64).read_to_end(&mut start).and_then(|_| file.rewind())?;
+        Read::by_ref(file).take(16).read_to_end(&mut start).and_then(|_| file.rewind())?;
         // A parser's complaint would quote it.
-        if start == PRIVATE_KEY {
+        if start.starts_with(PRIVATE_KEY) {
             return Err(io::Error::other("it is a private key; keep it apart from the logs"));
         }
         is_wanted(&start).then(|| file.try_clone()).transpose()

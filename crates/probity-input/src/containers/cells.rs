@@ -1,4 +1,4 @@
-//! One row of a table, before its columns have names.
+//! One row of a table, before its columns have names, and typed values as the text of a cell.
 
 use crate::record::Damage;
 
@@ -34,4 +34,17 @@ pub(super) enum Doubt {
 impl Doubt {
     pub const NO_RESULT: &str =
         "a formula in this row has no saved result; open the workbook, recalculate it and save it again";
+}
+
+/// The text that the bytes spell, or else their hexadecimal digits.
+pub(super) fn bytes_as_text(bytes: &[u8]) -> String {
+    match str::from_utf8(bytes) {
+        Ok(text) => text.to_owned(),
+        Err(_) => bytes.iter().map(|byte| format!("{byte:02x}")).collect(),
+    }
+}
+
+/// A whole number has no point. One with more than `exact_bits` is in a form that an identifier's reader refuses.
+pub(super) fn float_as_text(number: f64, exact_bits: u32) -> String {
+    if number.abs() >= (1_u64 << exact_bits) as f64 { format!("{number:.16E}") } else { number.to_string() }
 }

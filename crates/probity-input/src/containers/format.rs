@@ -1,7 +1,8 @@
 //! The formats, and how a binary one is told by its first bytes.
 
 /// The most bytes that a signature has.
-pub(super) const SIGNATURE_BYTES: u64 = 8;
+pub(super) const SIGNATURE_BYTES: u64 = 16;
+pub(crate) const SQLITE_SIGNATURE: &[u8] = b"SQLite format 3\0";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -11,6 +12,9 @@ pub(crate) enum Format {
     Csv,
     Xlsx,
     Parquet,
+    Sqlite,
+    /// Text that is read by the mapping's `line`.
+    Plain,
 }
 
 impl Format {
@@ -19,6 +23,7 @@ impl Format {
         match start {
             [b'P', b'K', 3, 4, ..] => Some(Format::Xlsx),
             [b'P', b'A', b'R', b'1', ..] => Some(Format::Parquet),
+            _ if start.starts_with(SQLITE_SIGNATURE) => Some(Format::Sqlite),
             _ => None,
         }
     }

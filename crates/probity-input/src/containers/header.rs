@@ -9,7 +9,7 @@ use crate::InputError;
 use crate::context::Context;
 use crate::dates::Dates;
 use crate::limits::ROW_TOO_WIDE;
-use crate::mapping::{TAKEN, TAKEN_HINT};
+use crate::mapping::{Node, TAKEN, TAKEN_HINT, leads_into, starts_like_json};
 use crate::names::folded;
 use crate::partition::Partition;
 use crate::record::Damage;
@@ -37,8 +37,8 @@ impl ExpectedColumns<'_> {
     pub fn fit(self, cells: &[String]) -> (bool, usize, usize) {
         let mapping = self.context.mapping;
         let names: Vec<_> = cells.iter().filter(|cell| !cell.is_empty()).map(|cell| folded(cell)).collect();
-        let wanted = mapping.wanted_columns.iter().filter(|column| names.contains(column)).count();
-        let has = |column: &String| names.contains(column) || wanted > 0 && self.is_given(column);
+        let wanted = mapping.wanted_columns.iter().filter(|path| start_of(path, &names).is_some()).count();
+        let has = |column: &String| start_of(column, &names).is_some() || wanted > 0 && self.is_given(column);
         (mapping.key_columns.iter().all(|choices| choices.iter().any(has)), wanted, names.len())
     }
 
@@ -59,15 +59,41 @@ impl ExpectedColumns<'_> {
     pub fn check_columns(self, columns: &[String]) -> Result<(), String> {
         let mapping = self.context.mapping;
         for wanted in &mapping.wanted_columns {
-            match columns.iter().filter(|&name| name == wanted).count() {
-                0 if !mapping.is_native() && !self.is_given(wanted) => {
-                    self.context.warn(format!("has no column \"{}\", which the mapping uses", shortened(wanted, 60)))
-                }
+            let start = start_of(wanted, columns);
+            match columns.iter().filter(|&name| Some(name) == start).count() {
+                0 if !mapping.is_native() && !self.is_given(wanted) => self.context.warn(lack_of(wanted)),
                 0 | 1 => {}
-                _ => return Err(format!("two columns are named \"{wanted}\"")),
+                _ => return Err(format!("two columns are named \"{}\"", start.unwrap_or(wanted))),
             }
         }
         Ok(())
+    }
+
+    /// Says which column it lacks, if no record of this table could be read.
+    pub fn lacks_key(self, columns: &[String]) -> Option<String> {
+        let has = |key: &String| start_of(key, columns).is_some() || self.is_given(key);
+        let lacking = self.context.mapping.key_columns.iter().find(|choices| !choices.iter().any(has))?;
+        let key = lacking.first()?;
+        Some(if self.context.mapping.is_native() {
+            format!("has no column \"{key}\", so it needs a mapping")
+        } else {
+            lack_of(key)
+        })
+    }
+
+    /// Warns of a path that leads into a column whose first rows have text, but no JSON.
+    pub fn check_embedded<'r>(self, columns: &[String], top: impl Iterator<Item = &'r [String]> + Clone) {
+        for path in &self.context.mapping.wanted_columns {
+            let Some(column) = start_of(path, columns).filter(|&column| column != path) else { continue };
+            let index = columns.iter().position(|name| name == column).unwrap_or_default();
+            let cells = top.clone().filter_map(|cells| cells.get(index));
+            let mut filled = cells.filter(|cell| !Node::Cell(cell).is_blank()).peekable();
+            if filled.peek().is_some() && !filled.any(|cell| starts_like_json(cell)) {
+                let lack = lack_of(path);
+                self.context
+                    .warn(format!("{lack}, and the first rows hold no JSON under \"{}\"", shortened(column, 60)));
+            }
+        }
     }
 
     /// Removes the header from `top`, and the titles above it. A record above it stays, as a fault.
@@ -117,10 +143,20 @@ impl ExpectedColumns<'_> {
         let wanted = quoted(mapping.key_columns.iter().filter_map(|choices| choices.first()));
         let hint =
             if mapping.is_native() { "; for other columns, draft a mapping with `probity map suggest`" } else { "" };
-        if mapping.key_columns.iter().flatten().any(|key| key == TAKEN) {
-            return Err(InputError::whole(name, format!("has no column \"{TAKEN}\"; {TAKEN_HINT}")));
+        if self.is_key(TAKEN) {
+            return Err(InputError::whole(name, lack_of(TAKEN)));
         }
         let cause = format!("not JSON, and no row near the top is a header with the columns {wanted}{hint}");
         Err(InputError::at(name, best.map_or(1, |(index, _)| top[index].number), cause))
     }
+}
+
+/// The column that `path` names, or else the one whose JSON it leads into.
+fn start_of<'c>(path: &str, columns: &'c [String]) -> Option<&'c String> {
+    columns.iter().filter(|&column| column == path || leads_into(path, column)).max_by_key(|column| column.len())
+}
+
+fn lack_of(column: &str) -> String {
+    let hint = if column == TAKEN { format!("; {TAKEN_HINT}") } else { String::new() };
+    format!("has no column \"{}\", which the mapping uses{hint}", shortened(column, 60))
 }

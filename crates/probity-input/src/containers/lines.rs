@@ -17,6 +17,13 @@ pub(crate) struct Line {
     pub is_ended: bool,
 }
 
+impl Line {
+    /// For a last line with no line break, whose last value is read.
+    pub fn warn_of_no_end(&self, context: &Context<'_>) {
+        context.warn(format!("line {} has no line break after it, so its last value may be cut short", self.number));
+    }
+}
+
 pub(crate) struct Lines<'a> {
     stream: BufReader<Stream<'a>>,
     context: &'a Context<'a>,

@@ -9,11 +9,14 @@ pub mod guard;
 mod header;
 mod json;
 mod lines;
+pub mod logfmt;
 mod monpoly;
 pub mod parquet;
 mod partitioned;
+mod plain;
 mod sheet;
 mod sniff;
+pub mod sqlite;
 mod table;
 
 use std::fs::File;
@@ -21,11 +24,12 @@ use std::io::{self, BufReader, Seek};
 
 use chunks::Chunks;
 use encoding_rs::UTF_8;
-pub(crate) use format::Format;
+pub(crate) use format::{Format, SQLITE_SIGNATURE};
 use format::{SIGNATURE_BYTES, refusal_for};
 use header::ExpectedColumns;
 use lines::Lines;
 use sniff::Sample;
+use sqlite::Origin;
 
 use crate::InputError;
 use crate::bytes::decode::{self, Stream};
@@ -33,6 +37,7 @@ use crate::bytes::source::Source;
 use crate::bytes::transcode::transcoded;
 use crate::context::Context;
 use crate::error::Stop;
+use crate::mapping::Selection;
 use crate::partition::Partition;
 use crate::record::Records;
 
@@ -51,6 +56,7 @@ pub(crate) struct Opened<'a> {
     stream: Stream<'a>,
     /// The file itself, if it is in a binary format and not compressed.
     file: Option<File>,
+    origin: Origin,
 }
 
 impl<'a> Opened<'a> {
@@ -61,9 +67,14 @@ impl<'a> Opened<'a> {
     ) -> Result<Opened<'a>, InputError> {
         let open = || {
             let file = source.file_if(|start| Format::from_signature(start).is_some())?;
+            let origin = match &file {
+                _ if source.is_witnessed() => Origin::Sealed(source.path.clone()),
+                Some(_) if source.size.is_some() => Origin::File(source.path.clone()),
+                _ => Origin::Stream,
+            };
             let (start, stream) = decode::peek(decode::decompressed(source, context.progress)?, SIGNATURE_BYTES)?;
             if let Some(format) = Format::from_signature(&start) {
-                return Ok(Opened { format, is_empty: false, partition, stream, file });
+                return Ok(Opened { format, is_empty: false, partition, stream, file, origin });
             }
             if let Some(refusal) = refusal_for(&start) {
                 return Err(io::Error::other(refusal));
@@ -75,20 +86,30 @@ impl<'a> Opened<'a> {
                 return Err(io::Error::other("it is a tar archive; unpack it, and give the folder"));
             }
             let (format, is_empty) = (sample.format(context.mapping), sample.is_blank());
-            Ok(Opened { format, is_empty, partition, stream: sample.followed_by(stream), file: None })
+            Ok(Opened { format, is_empty, partition, stream: sample.followed_by(stream), file: None, origin })
         };
         open().map_err(|error| InputError::io(&context.name, &error))
     }
 
     /// Whole lines from the middle of a log that is known to be JSON Lines in UTF-8.
     pub fn json_lines(bytes: &'a [u8], partition: &'a Partition) -> Opened<'a> {
-        Opened { format: Format::JsonLines, is_empty: false, partition, stream: Box::new(bytes), file: None }
+        let stream = Box::new(bytes);
+        Opened { format: Format::JsonLines, is_empty: false, partition, stream, file: None, origin: Origin::Stream }
     }
 
     pub fn container(self, context: &'a Context<'a>, chunk_bytes: usize) -> Result<Container<'a>, Stop> {
         let (partition, mapping) = (self.partition, context.mapping);
         let expected = ExpectedColumns { context, partition };
+        let refuse = |cause| Err(InputError::whole(&context.name, cause).into());
+        // Reading every record in place of those that a query picks would be a silent misreading.
+        if matches!(mapping.selection, Some(Selection::Query(_))) && self.format != Format::Sqlite && !self.is_empty {
+            return refuse("is not a SQLite database, which `query` needs");
+        }
         let records = match self.format {
+            _ if let Some(line) = &mapping.line => match self.format {
+                Format::Plain => plain::records(Lines::new(self.stream, context), line, expected)?,
+                _ => return refuse("is not plain text, which `line` needs"),
+            },
             Format::JsonLines if mapping.is_native() && !partition.has_values() => {
                 return Ok(Container::Native(Chunks::new(self.stream, chunk_bytes)));
             }
@@ -96,9 +117,10 @@ impl<'a> Opened<'a> {
                 json::records(BufReader::new(self.stream), self.format, partition, context)
             }
             Format::MonPoly => monpoly::records(Lines::new(self.stream, context), context)?,
-            Format::Csv => csv::records(Lines::new(self.stream, context), expected)?,
+            Format::Csv | Format::Plain => csv::records(Lines::new(self.stream, context), expected)?,
             Format::Xlsx => sheet::records(self.seekable(context)?, expected)?,
             Format::Parquet => parquet::records(self.seekable(context)?, expected)?,
+            Format::Sqlite => sqlite::records(self.origin, self.stream, expected)?,
         };
         Ok(Container::Records(if partition.has_values() {
             partitioned::records(records, partition, mapping)

@@ -60,6 +60,9 @@ impl Sample {
     }
 
     pub fn format(&self, mapping: &Mapping) -> Format {
+        if mapping.line.is_some() {
+            return Format::Plain;
+        }
         // Such a mapping reads a text log, whose lines may look like anything.
         if mapping.columns.as_ref().is_some_and(|columns| columns.len() == 1) {
             return Format::Csv;

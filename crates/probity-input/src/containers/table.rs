@@ -47,6 +47,7 @@ pub(super) fn records<'a>(
             Table { expected, width: columns.len(), columns, empty_cells, known_width: None }
         }
     };
+    expected.check_embedded(&table.columns, top.iter().filter_map(|row| row.cells.as_deref().ok()));
     let data = top.into_iter().map(Ok).chain(rows);
     Ok(Box::new(data.filter_map(move |row| row.and_then(|row| table.entry(row)).transpose())))
 }
@@ -143,7 +144,7 @@ impl<'a> Table<'a> {
                 Some(format!("the subject in this row is a date, which a spreadsheet has spoilt; {remedy}"))
             }
             Doubt::Date => None,
-            _ if !mapping.reads_column(column) => None,
+            _ if !mapping.reads_cells_of(column) => None,
             Doubt::NoResult(_) => Some(Doubt::NO_RESULT.to_owned()),
             Doubt::Error => Some(format!("the cell under \"{column}\" is the error {}; mend it", shortened(held, 60))),
             Doubt::Shown(_) if mapping.is_time_column(column) || is_native(&["id", "reason"]) => None,

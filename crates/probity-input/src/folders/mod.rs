@@ -3,6 +3,7 @@
 mod delta;
 mod disk;
 mod jobs;
+mod journals;
 mod sink;
 mod storage;
 mod tables;
@@ -28,7 +29,9 @@ pub struct Finder {
     pub seals: Vec<PathBuf>,
     /// Each names files that were passed over.
     pub warnings: Vec<String>,
-    found: HashSet<PathBuf>,
+    /// Which table or sheet is wanted of the next files. One file may be found once for each.
+    pub(crate) part: String,
+    found: HashSet<(PathBuf, String)>,
     /// Of the folders above the paths that were given. A shell's `*` gives many paths below the same ones.
     tables_above: HashMap<PathBuf, Option<Arc<Table>>>,
     /// Likewise, the names of the files that jobs have committed in a folder.
@@ -56,7 +59,11 @@ impl Finder {
 
     /// Notes that `entry` is read, which it may be only once.
     pub(crate) fn note_as_read<D>(&mut self, entry: &Entry<D>) -> Result<(), InputError> {
-        if self.found.insert(entry.real_path.clone()) { Ok(()) } else { Err(refusal(&entry.path, GIVEN_TWICE)) }
+        if self.found.insert((entry.real_path.clone(), self.part.clone())) {
+            Ok(())
+        } else {
+            Err(refusal(&entry.path, GIVEN_TWICE))
+        }
     }
 
     fn add<S: Storage>(
@@ -76,7 +83,7 @@ impl Finder {
             return self.add_from_table(storage, entry, &table, "", logs);
         }
         self.note_as_read(&entry)?;
-        let entries = self.keep_logs(entries);
+        let entries = journals::left_out(storage, self.keep_logs(entries))?;
         for inner in jobs::committed(storage, entries, &mut self.warnings)? {
             self.add(storage, inner, logs)?;
         }

@@ -64,7 +64,7 @@ impl Mapping {
 
     fn add_each(&self, emit: &Emit, scope: Scope<'_>, doubts: &[String], output: &mut Output<'_>) -> Result<(), Fault> {
         let Some(list) = &emit.each else { return self.add(emit, scope, doubts, output) };
-        let items: Vec<_> = list.find(scope)?.into_iter().filter(|item| !item.is_blank()).collect();
+        let items = list.items(scope)?;
         // A misspelt path must not make events vanish.
         if items.is_empty() {
             return Err(Fault::Unusable(format!("the record has nothing at `{}`, which `each` lists", list.text)));

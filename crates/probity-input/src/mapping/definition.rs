@@ -8,6 +8,7 @@ use probity_model::event::{FieldSet, is_slip_on_some_kind};
 use probity_model::{Calendar, Field, Kind};
 use regex_lite::Regex;
 
+use super::path::leads_into;
 use super::template::{Placeholder, Template};
 use crate::DateOrder;
 use crate::names::{folded, meaning};
@@ -29,6 +30,8 @@ pub struct Mapping {
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) sheet: Option<String>,
+    pub(crate) selection: Option<Selection>,
+    pub(crate) line: Option<LineFormat>,
     /// The names of the columns of a table that has no header.
     pub(crate) columns: Option<Arc<[String]>>,
     /// The columns that the mapping reads.
@@ -41,6 +44,21 @@ pub struct Mapping {
     pub(super) values: Vec<Derived>,
     pub(super) document_rules: Vec<Match>,
     pub(super) rules: Vec<Match>,
+}
+
+/// What to read from a database.
+#[derive(Clone, Debug)]
+pub(crate) enum Selection {
+    Table(String),
+    Query(String),
+}
+
+/// How a line of plain text becomes a record.
+#[derive(Clone, Debug)]
+pub(crate) enum LineFormat {
+    Logfmt,
+    /// Its named groups are the record's keys. Unlike `regex_lite`, it is quick, and its `\w` does not stop at `é`.
+    Pattern(regex::Regex),
 }
 
 /// A named value in `[values]`, made by these steps in this order.
@@ -148,6 +166,25 @@ impl Mapping {
         Mapping { records: vec![Vec::new()], columns: Some(Arc::new([])), skips_unmatched: true, ..Mapping::default() }
     }
 
+    /// The same, for this table of a SQLite database.
+    pub(crate) fn with_table(self, name: &str) -> Mapping {
+        Mapping { selection: Some(Selection::Table(name.to_owned())), ..self }
+    }
+
+    /// The same, for plain text. `line` is what a mapping would give under that key.
+    pub(crate) fn with_line(self, line: &str) -> Result<Mapping, String> {
+        Ok(Mapping { line: Some(LineFormat::parse(line)?), ..self })
+    }
+
+    /// The table, query or sheet that it reads of a file. Empty if it names none.
+    pub(crate) fn part(&self) -> String {
+        match &self.selection {
+            Some(Selection::Table(name)) => folded(name),
+            Some(Selection::Query(sql)) => sql.clone(),
+            None => self.sheet.as_deref().map(folded).unwrap_or_default(),
+        }
+    }
+
     /// The one spelling of a key or column, among those that this mapping takes for the same.
     pub(crate) fn column_name(&self, name: &str) -> String {
         let name = folded(name);
@@ -157,6 +194,11 @@ impl Mapping {
     /// Whether a value in this column can change an event, if only by casting doubt on it.
     pub(crate) fn reads_column(&self, column: &str) -> bool {
         self.wanted_columns.iter().any(|wanted| wanted == column) || self.is_native && is_slip_on_some_kind(column)
+    }
+
+    /// Whether it reads this column, or JSON inside it.
+    pub(crate) fn reads_cells_of(&self, column: &str) -> bool {
+        self.reads_column(column) || self.wanted_columns.iter().any(|path| leads_into(path, column))
     }
 
     /// Whether events are known to take their time from this column.

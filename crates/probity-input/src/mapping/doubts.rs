@@ -48,7 +48,7 @@ pub(super) fn may_be_rounded(field: Field, template: &Template, texts: &[String]
         (text.len() > 15 || text.contains(['.', 'e'])) && text.bytes().any(|byte| byte.is_ascii_digit())
     };
     field.takes_integers()
-        && matches!(scope.record, Node::Tree(_))
+        && (matches!(scope.record, Node::Tree(_)) || scope.values.embedded.is_used())
         && texts.iter().any(looks_rounded)
         && template.reads(scope, Path::meets_inexact_number)
 }

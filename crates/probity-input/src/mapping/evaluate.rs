@@ -7,7 +7,9 @@ use std::cell::OnceCell;
 use std::collections::HashSet;
 
 use super::definition::{Condition, Derived, Test};
+use super::embedded::Embedded;
 use super::path::{Node, Path};
+use super::search::Start;
 use super::template::{Choice, Part, Placeholder, Template};
 use crate::csv_row;
 use crate::names::folded;
@@ -40,11 +42,17 @@ pub(super) struct Values<'m> {
     outcomes: Vec<OnceCell<Outcome>>,
     /// What other records gave to the values that look at neighbours, by the value's position.
     from_neighbours: Vec<(usize, Outcome)>,
+    pub embedded: Embedded,
 }
 
 impl<'m> Values<'m> {
     pub fn new(definitions: &'m [Derived]) -> Values<'m> {
-        Values { definitions, outcomes: vec![OnceCell::new(); definitions.len()], from_neighbours: Vec::new() }
+        Values {
+            definitions,
+            outcomes: vec![OnceCell::new(); definitions.len()],
+            from_neighbours: Vec::new(),
+            embedded: Embedded::default(),
+        }
     }
 
     pub fn set_from_neighbour(&mut self, index: usize, outcome: Outcome) {
@@ -58,6 +66,10 @@ impl<'m> Values<'m> {
 }
 
 impl<'a> Scope<'a> {
+    fn start_at(self, node: Node<'a>) -> Start<'a> {
+        Start { node, embedded: &self.values.embedded }
+    }
+
     pub fn value(self, index: usize) -> &'a Outcome {
         self.values.outcomes[index].get_or_init(|| {
             let definition = &self.values.definitions[index];
@@ -137,28 +149,31 @@ impl Derived {
 
 impl Placeholder {
     /// Whether `test` holds of a path that it reads in this record, itself or through `[values]`.
-    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Node<'_>) -> bool) -> bool {
+    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Start<'_>) -> bool) -> bool {
         self.choices.iter().any(|choice| match choice {
             Choice::Value(index) => {
                 let value = &scope.values.definitions[*index];
                 value.neighbour.is_none()
                     && (value.from.reads(scope, test) || value.when.iter().any(|(key, _)| key.reads(scope, test)))
             }
-            Choice::Item(path) => scope.item.is_some_and(|item| test(path, item)),
-            Choice::Record(path) => test(path, scope.record),
+            Choice::Item(path) => scope.item.is_some_and(|item| test(path, scope.start_at(item))),
+            Choice::Record(path) => test(path, scope.start_at(scope.record)),
         })
     }
 
     /// What it stands for. That is blank only if every choice is.
     pub fn find<'a>(&self, scope: Scope<'a>) -> Result<Vec<Node<'a>>, String> {
+        let follow = |path: &Path, node| {
+            path.find(scope.start_at(node)).map_err(|what| format!("{{{}}} leads into {what}", self.text))
+        };
         let mut found = Vec::new();
         for choice in &self.choices {
             found = match choice {
                 Choice::Value(index) => {
                     scope.value(*index).as_ref()?.texts.iter().map(|text| Node::Cell(text)).collect()
                 }
-                Choice::Item(path) => scope.item.map(|item| path.find(item)).unwrap_or_default(),
-                Choice::Record(path) => path.find(scope.record),
+                Choice::Item(path) => scope.item.map_or(Ok(Vec::new()), |item| follow(path, item))?,
+                Choice::Record(path) => follow(path, scope.record)?,
             };
             if found.iter().any(|node| !node.is_blank()) {
                 break;
@@ -166,11 +181,28 @@ impl Placeholder {
         }
         Ok(found)
     }
+
+    /// What it stands for, with the items of a JSON list in place of a text that holds one.
+    pub fn items<'a>(&self, scope: Scope<'a>) -> Result<Vec<Node<'a>>, String> {
+        let mut items = Vec::new();
+        for node in self.find(scope)? {
+            let list = match node.text() {
+                Some(Cow::Borrowed(text)) if text.starts_with('[') => scope.values.embedded.open(text),
+                _ => Ok(None),
+            };
+            match list.map_err(|what| format!("{{{}}} is {what}", self.text))?.and_then(|tree| tree.value.as_array()) {
+                Some(list) => items.extend(list.iter().filter(|item| !item.is_null()).map(Node::Tree)),
+                None => items.push(node),
+            }
+        }
+        items.retain(|item| !item.is_blank());
+        Ok(items)
+    }
 }
 
 impl Template {
     /// As [`Placeholder::reads`], of any of its placeholders.
-    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Node<'_>) -> bool) -> bool {
+    pub fn reads(&self, scope: Scope<'_>, test: fn(&Path, Start<'_>) -> bool) -> bool {
         self.placeholders().any(|placeholder| placeholder.reads(scope, test))
     }
 

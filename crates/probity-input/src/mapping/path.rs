@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
+use crate::MAX_DEPTH;
 use crate::names::{folded, trimmed};
 use crate::record::Row;
 
@@ -40,11 +41,13 @@ impl<'a> Node<'a> {
 pub(crate) struct Path {
     /// The whole path, folded, as a column would be named.
     pub column: String,
-    steps: Vec<Step>,
+    /// Shorter names for its column: its first key, its first two keys, and so on.
+    starts: Vec<String>,
+    pub(super) steps: Vec<Step>,
 }
 
 #[derive(Clone, Debug)]
-enum Step {
+pub(super) enum Step {
     Key(String),
     /// `*`: every text and number below, however deep.
     Leaves,
@@ -53,14 +56,14 @@ enum Step {
 
 /// Keeps what has one of `values` at `path`. An empty one stands for having none.
 #[derive(Clone, Debug)]
-struct Filter {
-    path: Path,
-    operator: Operator,
-    values: Vec<String>,
+pub(super) struct Filter {
+    pub path: Path,
+    pub operator: Operator,
+    pub values: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Operator {
+pub(super) enum Operator {
     Is,
     IsNot,
     StartsWith,
@@ -76,17 +79,19 @@ impl Filter {
         let values = values.split(',').map(|value| value.trim().to_owned()).collect();
         Filter { path: Path::parse(path), operator, values }
     }
+}
 
-    fn keeps(&self, value: &Value) -> bool {
-        let found = self.path.find(Node::Tree(value));
-        let texts = || found.iter().filter_map(|node| node.text());
-        let has_one = || {
-            texts().chain(found.is_empty().then_some("".into())).any(|text| self.values.iter().any(|one| *one == text))
-        };
-        match self.operator {
-            Operator::Is => has_one(),
-            Operator::IsNot => !has_one(),
-            Operator::StartsWith => texts().any(|text| self.values.iter().any(|start| text.starts_with(start))),
+impl Step {
+    /// Whether it is a filter like `[^=a]`, which has no path of its own.
+    pub fn tests_own_text(&self) -> bool {
+        matches!(self, Step::Filter(filter) if filter.path.steps.is_empty())
+    }
+
+    pub fn may_read(&self, key: &str) -> bool {
+        match self {
+            Step::Key(own) => key.split('.').any(|part| trimmed(part).eq_ignore_ascii_case(own)),
+            Step::Leaves => true,
+            Step::Filter(filter) => filter.path.steps.iter().any(|step| step.may_read(key)),
         }
     }
 }
@@ -110,7 +115,12 @@ impl Path {
             }
             rest = rest.strip_prefix('.').unwrap_or(rest);
         }
-        Path { column: folded(text), steps }
+        let mut starts = Vec::<String>::new();
+        for step in steps.iter().take(MAX_DEPTH.min(steps.len().saturating_sub(1))) {
+            let Step::Key(key) = step else { break };
+            starts.push(starts.last().map_or_else(|| folded(key), |start| folded(&format!("{start}.{key}"))));
+        }
+        Path { column: folded(text), starts, steps }
     }
 
     /// Adds the keys along the path and in its filters, folded.
@@ -128,126 +138,18 @@ impl Path {
         }
     }
 
-    pub fn find<'a>(&self, start: Node<'a>) -> Vec<Node<'a>> {
-        self.search(start).nodes
-    }
-
-    /// Whether the path ends in a list with nothing in it, or leads through one.
-    pub fn meets_empty_list(&self, start: Node<'_>) -> bool {
-        self.search(start).has_empty_list
-    }
-
-    /// Whether the path ends in a number that has a fraction, or more digits than were kept.
-    pub fn meets_inexact_number(&self, start: Node<'_>) -> bool {
-        self.find(start).iter().any(|node| match node {
-            Node::Tree(number) if number.is_f64() => {
-                number.as_f64().is_some_and(|number| number.fract() != 0.0 || number.abs() >= 1e15)
-            }
-            _ => false,
-        })
-    }
-
-    /// Whether the path names a column whose cell is missing from a short row.
-    pub fn is_cut_off(&self, start: Node<'_>) -> bool {
-        matches!(start, Node::Row(row) if row.is_cut_short && row.columns[row.cells.len()..].contains(&self.column))
-    }
-
-    fn search<'a>(&self, start: Node<'a>) -> Found<'a> {
-        let mut found = Found::default();
-        match start {
-            Node::Row(row) => {
-                let cell =
-                    row.columns.iter().position(|name| *name == self.column).and_then(|index| row.cells.get(index));
-                if let Some(cell) = cell {
-                    found.nodes.push(Node::Cell(cell));
-                }
-            }
-            Node::Tree(value) => descend(value, &self.steps, &mut found),
-            Node::Cell(_) if self.steps.is_empty() => found.nodes.push(start),
-            Node::Cell(_) => {}
+    /// The column that the path starts at, and the steps that go on inside its cell. The longest name wins.
+    pub(super) fn column_in(&self, columns: &[String]) -> Option<(usize, &[Step])> {
+        let position = |wanted: &String| columns.iter().position(|name| name == wanted);
+        if let Some(index) = position(&self.column) {
+            return Some((index, &[]));
         }
-        found
+        let mut starts = self.starts.iter().enumerate().rev();
+        starts.find_map(|(step, start)| Some((position(start)?, &self.steps[step + 1..])))
     }
 }
 
-#[derive(Default)]
-struct Found<'a> {
-    nodes: Vec<Node<'a>>,
-    has_empty_list: bool,
-}
-
-fn descend<'a>(value: &'a Value, steps: &[Step], found: &mut Found<'a>) {
-    match (value, steps) {
-        (Value::Null, _) => {}
-        // A filter looks for one item among others, as for an attribute by its key.
-        (Value::Array(items), _) if items.is_empty() => {
-            found.has_empty_list |= !matches!(steps, [Step::Filter(..), ..]);
-        }
-        (Value::Array(items), [Step::Key(index), rest @ ..]) if index.bytes().all(|byte| byte.is_ascii_digit()) => {
-            if let Some(item) = index.parse().ok().and_then(|index: usize| items.get(index)) {
-                descend(item, rest, found);
-            }
-        }
-        (Value::Array(items), _) => {
-            for item in items {
-                descend(item, steps, found);
-            }
-        }
-        (Value::Object(members), [Step::Leaves]) => {
-            for inner in members.values() {
-                // Protocol Buffers write an empty list as the empty object around it.
-                found.has_empty_list |= inner.as_object().is_some_and(|inner| inner.is_empty());
-                descend(inner, steps, found);
-            }
-        }
-        (_, [] | [Step::Leaves]) => found.nodes.push(Node::Tree(value)),
-        (_, [Step::Filter(filter), rest @ ..]) if filter.keeps(value) => descend(value, rest, found),
-        (Value::Object(members), _) => {
-            // A key may itself have dots, as `probity.subject` does.
-            let mut key = String::new();
-            for (index, step) in steps.iter().enumerate() {
-                let Step::Key(part) = step else { break };
-                key = if index == 0 { part.clone() } else { format!("{key}.{part}") };
-                let alike = || {
-                    members.iter().find(|(name, _)| trimmed(name).eq_ignore_ascii_case(&key)).map(|(_, inner)| inner)
-                };
-                if let Some(inner) = members.get(&key).or_else(alike) {
-                    descend(inner, &steps[index + 1..], found);
-                }
-            }
-        }
-        _ => {}
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn paths_index_fan_out_and_filter() {
-        let record = serde_json::json!({"user": {"ids": [7, 8]}, "a.b": true, "none": null,
-            "entity": [{"role": {"code": "1"}, "who": "ann"}, {"role": {"code": "4"}, "who": "db"}]});
-        for (path, texts) in [
-            ("user.ids.0", vec!["7"]),
-            ("User.IDS", vec!["7", "8"]),
-            ("a.b", vec!["true"]),
-            ("entity.who", vec!["ann", "db"]),
-            ("entity[role.code=1,2].who", vec!["ann"]),
-            ("entity[role.code=4][gone=].who", vec!["db"]),
-            ("entity[who=].who", vec![]),
-            ("entity[role.code!=1,2].who", vec!["db"]),
-            ("entity[gone!=].who", vec![]),
-            ("entity[who^=an,x].who", vec!["ann"]),
-            ("entity.0.*", vec!["1", "ann"]),
-            ("none.x", vec![]),
-            ("user.ids.2", vec![]),
-        ] {
-            assert_eq!(
-                Path::parse(path).find(Node::Tree(&record)).into_iter().filter_map(Node::text).collect::<Vec<_>>(),
-                texts,
-                "{path}"
-            );
-        }
-    }
+/// Whether `path`, folded, goes on inside the cells of `column`.
+pub(crate) fn leads_into(path: &str, column: &str) -> bool {
+    !column.is_empty() && path.strip_prefix(column).is_some_and(|rest| rest.starts_with(['.', '[']))
 }

@@ -22,6 +22,7 @@ use super::header::ExpectedColumns;
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
 use crate::limits::{MAX_LINE_BYTES, ROW_TOO_LONG};
+use crate::mapping::leads_into;
 use crate::names::folded;
 use crate::record::{Damage, Record, Records, Row};
 use crate::{InputError, Mapping};
@@ -128,8 +129,7 @@ fn is_nested(column: &Type) -> bool {
 
 fn is_read(column: &Type, mapping: &Mapping) -> bool {
     let name = folded(column.name());
-    let mut rests = mapping.wanted_columns.iter().filter_map(|path| path.strip_prefix(&name));
-    rests.any(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+    mapping.wanted_columns.iter().any(|path| *path == name || leads_into(path, &name))
 }
 
 fn cell((_, value): (&String, Value)) -> String {

@@ -6,6 +6,8 @@ use parquet::schema::types::Type;
 use probity_model::Time;
 use serde_json::Value;
 
+use crate::containers::cells::{bytes_as_text, float_as_text};
+
 const NANOS_PER_DAY: i128 = 86_400_000_000_000;
 const HALF_MANTISSA_DIGITS: u32 = 11;
 
@@ -60,10 +62,7 @@ fn value(field: &Field, column: &Type) -> Value {
             let hex = |(index, byte)| format!("{}{byte:02x}", if [4, 6, 8, 10].contains(&index) { "-" } else { "" });
             bytes.data().iter().enumerate().map(hex).collect::<String>().into()
         }
-        Field::Bytes(bytes) => match bytes.as_utf8() {
-            Ok(text) => text.into(),
-            Err(_) => bytes.data().iter().map(|byte| format!("{byte:02x}")).collect::<String>().into(),
-        },
+        Field::Bytes(bytes) => bytes_as_text(bytes.data()).into(),
         Field::Date(days) => Time::from_nanos(i128::from(*days) * NANOS_PER_DAY).to_string()[..10].into(),
         Field::TimestampMillis(count) => instant(*count, 1_000_000),
         Field::TimestampMicros(count) => instant(*count, 1000),
@@ -100,10 +99,5 @@ fn int96(bytes: &[u8]) -> Option<Time> {
 
 /// pandas turns whole numbers into these when one is missing, and writes that one as NaN.
 fn float(number: f64, exact_bits: u32) -> Value {
-    match number.abs() {
-        size if size.is_nan() => Value::Null,
-        // Digits may have been lost. This form makes an identifier's reader say so.
-        size if size >= (1_u64 << exact_bits) as f64 => format!("{number:.16E}").into(),
-        _ => number.to_string().into(),
-    }
+    if number.is_nan() { Value::Null } else { float_as_text(number, exact_bits).into() }
 }

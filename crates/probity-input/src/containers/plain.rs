@@ -1,0 +1,75 @@
+//! Plain text with one record on each line, read as the mapping's `line` says.
+
+use std::sync::Arc;
+
+use regex::{CaptureLocations, Regex};
+
+use super::header::ExpectedColumns;
+use super::lines::{Line, Lines};
+use super::logfmt;
+use crate::InputError;
+use crate::context::Context;
+use crate::error::Stop;
+use crate::mapping::LineFormat;
+use crate::names::{folded, trimmed};
+use crate::record::{Damage, Record, Records, Row};
+
+const NO_MATCH: &str = "this line does not match the mapping's `line`; widen that to take every line, \
+    and pass over those that do not matter with `emit = []`";
+
+pub(super) fn records<'a>(
+    lines: Lines<'a>,
+    format: &'a LineFormat,
+    expected: ExpectedColumns<'a>,
+) -> Result<Records<'a>, Stop> {
+    let context = expected.context;
+    Ok(match format {
+        LineFormat::Logfmt => {
+            let mut reader = logfmt::Reader::new(context);
+            each_line(lines, move |line| reader.record(line))
+        }
+        LineFormat::Pattern(pattern) => {
+            let mut groups = Groups::of(pattern);
+            expected.check_columns(&groups.names).map_err(|cause| InputError::whole(&context.name, cause))?;
+            each_line(lines, move |line| groups.record(line, context))
+        }
+    })
+}
+
+fn each_line<'a>(lines: Lines<'a>, mut read: impl FnMut(&Line) -> Result<Record, String> + Send + 'a) -> Records<'a> {
+    let is_blank = |line: &Result<Line, Stop>| line.as_ref().is_ok_and(|line| line.text.trim().is_empty());
+    Box::new(lines.filter(move |line| !is_blank(line)).map(move |line| {
+        let line = line?;
+        // A crash leaves runs of zeros where lines were.
+        let record =
+            if line.text.contains("\0\0") { Err("the line has a run of zero bytes".to_owned()) } else { read(&line) };
+        Ok((line.number, record.map_err(|cause| Damage::new(cause, line.text))))
+    }))
+}
+
+/// The named groups of a pattern, as the columns of a table.
+struct Groups<'a> {
+    pattern: &'a Regex,
+    names: Arc<[String]>,
+    /// Each one's number among all the groups.
+    numbers: Vec<usize>,
+    spans: CaptureLocations,
+}
+
+impl<'a> Groups<'a> {
+    fn of(pattern: &'a Regex) -> Groups<'a> {
+        let named = pattern.capture_names().enumerate().filter_map(|(number, name)| Some((number, folded(name?))));
+        let (numbers, names): (Vec<_>, Vec<_>) = named.unzip();
+        Groups { pattern, names: names.into(), numbers, spans: pattern.capture_locations() }
+    }
+
+    fn record(&mut self, line: &Line, context: &Context<'_>) -> Result<Record, String> {
+        self.pattern.captures_read(&mut self.spans, &line.text).ok_or(NO_MATCH)?;
+        let spans = || self.numbers.iter().map(|&number| self.spans.get(number).unwrap_or_default());
+        if !line.is_ended && spans().any(|(_, end)| end == line.text.len()) {
+            line.warn_of_no_end(context);
+        }
+        let cells = spans().map(|(start, end)| trimmed(&line.text[start..end]).to_owned()).collect();
+        Ok(Record::Row(Row { columns: self.names.clone(), cells, is_cut_short: false }))
+    }
+}
