@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use encoding_rs::Encoding;
 
-use crate::dates::Dates;
+use crate::dates::{Dates, Years};
 use crate::{Mapping, Progress, Settings};
 
 /// All that reading one log depends on.
@@ -42,6 +42,9 @@ impl<'a> Context<'a> {
                 calendar: mapping.calendar.clone().unwrap_or_else(|| settings.calendar.clone()),
                 order: mapping.date_order.or(settings.date_order),
                 unit: mapping.time_unit,
+                format: mapping.time_format.clone(),
+                years: mapping.first_year.map(Years::starting_in),
+                taken: mapping.taken.clone(),
                 ..Dates::default()
             },
             has_sought_order: false,

@@ -55,6 +55,7 @@ pub use error::InputError;
 pub use fetched_log::FetchedLog;
 pub use folders::{Entry, Finder, Storage};
 pub use limits::{MAX_DEPTH, MAX_LINE_BYTES};
+pub use mapping::lookup::LookupFile;
 pub use mapping::{Mapping, Projection};
 pub use mapping_file::MappingFile;
 pub use native::parse_line;

@@ -6,13 +6,16 @@ use probity_model::text::listed;
 use probity_model::{Diagnostic, TextFile};
 use serde::{Deserialize, Serialize};
 
-use crate::{InputError, Mapping, PRESETS, preset, read_document};
+use crate::mapping::{Given, lookup};
+use crate::{InputError, LookupFile, Mapping, PRESETS, preset, read_document};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct MappingFile {
     pub source: TextFile,
     /// What `{taken}` stands for: when an inventory was taken, as its project writes that.
     pub taken: Option<String>,
+    /// The tables of its lookups, so that a cluster needs none of their files.
+    pub lookups: Vec<LookupFile>,
 }
 
 impl MappingFile {
@@ -28,16 +31,33 @@ impl MappingFile {
             }
             None => read_document(path)?,
         };
-        Ok(Some(MappingFile::from(TextFile { file: name.into_owned(), text })))
+        let source = TextFile { file: name.into_owned(), text };
+        MappingFile::with_lookups(source, path.parent().unwrap_or(Path::new(""))).map(Some)
+    }
+
+    /// Reads the files that the mapping's lookups name. Their paths start from `folder`.
+    pub fn with_lookups(source: TextFile, folder: &Path) -> Result<MappingFile, InputError> {
+        Ok(MappingFile { lookups: lookup::read_files(&source.text, folder)?, source, taken: None })
+    }
+
+    /// The files and folders that its lookups were read from.
+    pub fn files_read(&self) -> impl Iterator<Item = &Path> {
+        self.lookups.iter().map(|lookup| lookup.path.as_path())
+    }
+
+    /// What there was to say of those files.
+    pub fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.lookups.iter().flat_map(|lookup| &lookup.warnings)
     }
 
     pub fn parse(&self) -> Result<Mapping, Diagnostic> {
-        Mapping::parse_with(&self.source.file, &self.source.text, self.taken.as_deref())
+        let given = Given { taken: self.taken.as_deref(), lookups: &self.lookups };
+        Mapping::parse_with(&self.source.file, &self.source.text, given)
     }
 }
 
 impl From<TextFile> for MappingFile {
     fn from(source: TextFile) -> MappingFile {
-        MappingFile { source, taken: None }
+        MappingFile { source, taken: None, lookups: Vec::new() }
     }
 }

@@ -52,7 +52,8 @@ impl Plan {
     /// Those about the design, then those about the policy.
     pub fn warnings(&self) -> Vec<String> {
         let of_design = self.design.iter().flat_map(|design| design.parsed.warnings());
-        of_design.chain(self.policy.parsed.warnings.iter().cloned()).collect()
+        let of_lookups = self.sources.reading.mappings.iter().flatten().flat_map(probity_input::MappingFile::warnings);
+        of_design.chain(self.policy.parsed.warnings.iter().chain(of_lookups).cloned()).collect()
     }
 
     pub(crate) fn sampling(&self) -> Sampling {

@@ -4,6 +4,7 @@ use super::cells::Cells;
 use super::header::{ExpectedColumns, HEADER_SEARCH_ROWS};
 use super::lines::{Line, Lines};
 use super::table::{self, EmptyCells};
+use super::unsupported;
 use crate::InputError;
 use crate::context::Context;
 use crate::csv_row::{UNCLOSED_QUOTE, split};
@@ -15,6 +16,8 @@ use crate::record::{Damage, Records};
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 /// No line has this in it.
 const NO_DELIMITER: char = '\n';
+const PLAIN_TEXT: &str = "is plain text, and neither JSON nor a table with a header; it needs a mapping whose `line` \
+    says how to read each line, which `probity map suggest` can draft";
 const ZERO_BYTES: &str = "the row has a run of zero bytes";
 
 pub(super) fn records<'a>(mut lines: Lines<'a>, expected: ExpectedColumns<'a>) -> Result<Records<'a>, Stop> {
@@ -31,9 +34,32 @@ pub(super) fn records<'a>(mut lines: Lines<'a>, expected: ExpectedColumns<'a>) -
         _ => delimiters.max_by_key(|&delimiter| columns_fit(&sample, delimiter, columns, expected)),
     };
     let delimiter = delimiter.unwrap_or(',');
+    if let Some(cause) = why_no_table(&sample, delimiter, expected) {
+        return Err(InputError::whole(&context.name, cause).into());
+    }
     lines.ahead = sample.into();
     let rows = std::iter::from_fn(move || lines.next().map(|line| row(line?, &mut lines, delimiter, context)));
     table::records(rows, EmptyCells::Written, expected)
+}
+
+/// What the text is, if it has no header and is clearly no table.
+fn why_no_table(sample: &[Line], delimiter: char, expected: ExpectedColumns<'_>) -> Option<String> {
+    let columns = expected.context.mapping.columns.as_deref();
+    let is_sampled = columns.is_some_and(<[_]>::is_empty);
+    if !is_sampled && (columns.is_some() || header_fit(sample, delimiter, expected).is_some_and(|(fits, ..)| fits)) {
+        return None;
+    }
+    let lines = Vec::from_iter(sample.iter().map(|line| line.text.trim_end()).filter(|text| !text.is_empty()));
+    if let Some(refusal) = unsupported::other_text(&lines) {
+        return Some(format!("cannot be read: {refusal}"));
+    }
+    // A table has a row of names near its top. A log's lines have times, and words between spaces.
+    let is_name = |cell: &String| cell.bytes().filter(u8::is_ascii_digit).count() < 4;
+    let has_names = trial_rows(sample, delimiter).flatten().any(|cells| cells.len() > 1 && cells.iter().all(is_name));
+    let is_prose =
+        |line: &&&str| line.split(delimiter).any(|cell| cell.split_whitespace().count() > 2 || cell.contains('='));
+    let is_plain = !has_names && 2 * lines.iter().filter(is_prose).count() > lines.len();
+    (is_plain && !is_sampled).then(|| PLAIN_TEXT.to_owned())
 }
 
 /// The row that would start at each line.

@@ -33,18 +33,3 @@ impl Format {
         matches!(self, Format::Csv | Format::Xlsx)
     }
 }
-
-/// What to do about a file whose signature is that of a format which is not read.
-pub(super) fn refusal_for(start: &[u8]) -> Option<&'static str> {
-    match start {
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => Some("it is an old or encrypted workbook; save it as xlsx or CSV"),
-        [b'B', b'Z', b'h', b'1'..=b'9', b'1', ..]
-        | [0xfd, b'7', b'z', b'X', ..]
-        | [b'7', b'z', 0xbc, 0xaf, ..]
-        | [4, 0x22, 0x4d, 0x18, ..]
-        | [0x1f, 0x8b, ..]
-        | [0x28, 0xb5, 0x2f, 0xfd, ..] => Some("only one layer of gzip or Zstandard is undone; decompress it first"),
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("it is UTF-32; save it as UTF-8"),
-        _ => None,
-    }
-}

@@ -51,7 +51,11 @@ impl ExpectedColumns<'_> {
 
     pub fn has_time(self, cells: &[String], columns: &[String]) -> bool {
         let dates = Dates { is_table: true, ..Dates::default() };
-        cells.iter().zip(columns).any(|(cell, name)| self.is_key(name) && dates.parse(cell).is_ok())
+        let is_time = |cell: &str| match &self.context.dates.format {
+            Some(format) => format.read(cell).is_some(),
+            None => dates.parse(cell).is_ok(),
+        };
+        cells.iter().zip(columns).any(|(cell, name)| self.is_key(name) && is_time(cell))
             || dates.lacks_order.into_inner()
     }
 

@@ -18,14 +18,15 @@ mod sheet;
 mod sniff;
 pub mod sqlite;
 mod table;
+mod unsupported;
 
 use std::fs::File;
 use std::io::{self, BufReader, Seek};
 
 use chunks::Chunks;
 use encoding_rs::UTF_8;
+use format::SIGNATURE_BYTES;
 pub(crate) use format::{Format, SQLITE_SIGNATURE};
-use format::{SIGNATURE_BYTES, refusal_for};
 use header::ExpectedColumns;
 use lines::Lines;
 use sniff::Sample;
@@ -76,7 +77,7 @@ impl<'a> Opened<'a> {
             if let Some(format) = Format::from_signature(&start) {
                 return Ok(Opened { format, is_empty: false, partition, stream, file, origin });
             }
-            if let Some(refusal) = refusal_for(&start) {
+            if let Some(refusal) = unsupported::by_signature(&start) {
                 return Err(io::Error::other(refusal));
             }
             let encoding = decode::marked_encoding(&start).or(context.encoding).unwrap_or(UTF_8);
@@ -84,6 +85,11 @@ impl<'a> Opened<'a> {
             let sample = Sample::read(&mut stream)?;
             if sample.is_tar() {
                 return Err(io::Error::other("it is a tar archive; unpack it, and give the folder"));
+            }
+            if !context.mapping.reads_whole_lines()
+                && let Some(refusal) = unsupported::markup(sample.text())
+            {
+                return Err(io::Error::other(refusal));
             }
             let (format, is_empty) = (sample.format(context.mapping), sample.is_blank());
             Ok(Opened { format, is_empty, partition, stream: sample.followed_by(stream), file: None, origin })

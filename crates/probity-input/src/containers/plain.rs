@@ -64,12 +64,33 @@ impl<'a> Groups<'a> {
     }
 
     fn record(&mut self, line: &Line, context: &Context<'_>) -> Result<Record, String> {
-        self.pattern.captures_read(&mut self.spans, &line.text).ok_or(NO_MATCH)?;
+        let matched = self.pattern.captures_read(&mut self.spans, &line.text).ok_or(NO_MATCH)?.range();
         let spans = || self.numbers.iter().map(|&number| self.spans.get(number).unwrap_or_default());
-        if !line.is_ended && spans().any(|(_, end)| end == line.text.len()) {
-            line.warn_of_no_end(context);
+        // A pattern need not take the whole line, but it must not stop inside a value: `ann` is not `ann.lee`.
+        let starts_inside = goes_on(line.text[..matched.start].chars().rev());
+        let ends_inside = goes_on(line.text[matched.end..].chars());
+        for ((start, end), name) in spans().zip(&*self.names).filter(|((start, end), _)| start < end) {
+            let value = &line.text[start..end];
+            let is_cut = starts_inside && start == matched.start && value.starts_with(char::is_alphanumeric)
+                || ends_inside && end == matched.end && value.ends_with(char::is_alphanumeric);
+            if is_cut && context.mapping.reads_cells_of(name) {
+                return Err(format!(
+                    "the mapping's `line` takes only a part of this line's `{name}`; \
+                    widen that group, as to \\S+, or add what stands beside it"
+                ));
+            }
+            if !line.is_ended && end == line.text.len() && context.mapping.reads_cells_of(name) {
+                line.warn_of_no_end(context);
+            }
         }
         let cells = spans().map(|(start, end)| trimmed(&line.text[start..end]).to_owned()).collect();
         Ok(Record::Row(Row { columns: self.names.clone(), cells, is_cut_short: false }))
     }
+}
+
+/// Whether these characters, beside a name or a number, would be more of it.
+fn goes_on(mut beside: impl Iterator<Item = char>) -> bool {
+    beside.next().is_some_and(|next| {
+        next.is_alphanumeric() || ".-_@+'".contains(next) && beside.next().is_some_and(char::is_alphanumeric)
+    })
 }

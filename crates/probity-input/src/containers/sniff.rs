@@ -41,9 +41,13 @@ impl Sample {
         self.0.get(257..262) == Some(b"ustar") && self.0.contains(&0)
     }
 
+    pub fn text(&self) -> &[u8] {
+        self.0.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&self.0)
+    }
+
     /// Those that are not blank, trimmed. The last may be cut short.
     fn lines(&self) -> impl Iterator<Item = &[u8]> {
-        let text = self.0.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&self.0);
+        let text = self.text();
         let ends = memchr::memchr2_iter(b'\n', b'\r', text).chain([text.len()]);
         let starts = [0].into_iter().chain(ends.clone().map(|end| end + 1));
         starts.zip(ends).map(|(start, end)| text[start..end].trim_ascii()).filter(|line| !line.is_empty())
@@ -60,12 +64,8 @@ impl Sample {
     }
 
     pub fn format(&self, mapping: &Mapping) -> Format {
-        if mapping.line.is_some() {
-            return Format::Plain;
-        }
-        // Such a mapping reads a text log, whose lines may look like anything.
-        if mapping.columns.as_ref().is_some_and(|columns| columns.len() == 1) {
-            return Format::Csv;
+        if mapping.reads_whole_lines() {
+            return if mapping.line.is_some() { Format::Plain } else { Format::Csv };
         }
         // A change stream writes `null` after each deletion, so a file of it may start with some.
         let has_nulls = self.lines().next() == Some(b"null");

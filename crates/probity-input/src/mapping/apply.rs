@@ -40,6 +40,9 @@ impl Mapping {
     pub(crate) fn apply(&self, input: &Input<'_>, mut output: Output<'_>) -> Result<(), Fault> {
         let (scope, mut doubts) = (input.scope(), input.doubts.clone());
         let rule = self.rule_for(scope, &mut doubts)?;
+        if let Some(doubt) = self.advance_year(rule, scope, output.dates) {
+            doubts.push(doubt.to_owned());
+        }
         if rule.is_none() && !self.skips_unmatched {
             return Err(self.unmatched(scope).into());
         }
@@ -84,7 +87,7 @@ impl Mapping {
             Err(_) => Err(format!("\"{name}\" is missing")),
         };
         let kind = kind_named(&only("event", &emit.kind)?)?;
-        let reading = output.dates.read(&only("time", &emit.time)?)?;
+        let reading = output.dates.read_time(&only("time", &emit.time)?)?;
         let shape = kind.shape();
         let (mut fields, mut malformed) = (Vec::new(), Vec::new());
         for (field, template) in emit.fields.iter().filter(|(field, _)| shape.known.contains(*field)) {

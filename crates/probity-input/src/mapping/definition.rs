@@ -1,6 +1,6 @@
 //! What a mapping file says.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use encoding_rs::Encoding;
@@ -8,9 +8,11 @@ use probity_model::event::{FieldSet, is_slip_on_some_kind};
 use probity_model::{Calendar, Field, Kind};
 use regex_lite::Regex;
 
+use super::lookup::Lookup;
 use super::path::leads_into;
 use super::template::{Placeholder, Template};
 use crate::DateOrder;
+use crate::dates::TimeFormat;
 use crate::names::{folded, meaning};
 
 /// Marks what only the user can fill in. A mapping that still has it cannot be used.
@@ -27,6 +29,10 @@ pub struct Mapping {
     pub(crate) records: Vec<Vec<String>>,
     pub(crate) calendar: Option<Calendar>,
     pub(crate) time_unit: Option<i128>,
+    pub(crate) time_format: Option<Arc<TimeFormat>>,
+    /// The year of each log's first record, if its times have none.
+    pub(crate) first_year: Option<i16>,
+    pub(crate) taken: Option<String>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) sheet: Option<String>,
@@ -70,7 +76,8 @@ pub(super) struct Derived {
     pub pattern: Option<Regex>,
     /// Takes the cells at these positions of the text, read as a row of CSV.
     pub cell: Option<Template>,
-    pub lookup: Option<BTreeMap<String, Vec<String>>>,
+    pub is_lowercase: bool,
+    pub lookup: Option<Lookup>,
     pub default: Option<Template>,
     pub is_default_empty_list: bool,
     /// Applies the steps to other records that have this key, and takes the nearest result.
@@ -149,7 +156,7 @@ impl Mapping {
 
     /// Whether a record's events can depend on other records, so that a log must be read in one piece.
     pub fn needs_neighbours(&self) -> bool {
-        self.values.iter().any(|value| value.neighbour.is_some())
+        self.first_year.is_some() || self.values.iter().any(|value| value.neighbour.is_some())
     }
 
     /// Whether some `emit` names this kind. One that works its kind out from the record names none.
@@ -174,6 +181,11 @@ impl Mapping {
     /// The same, for plain text. `line` is what a mapping would give under that key.
     pub(crate) fn with_line(self, line: &str) -> Result<Mapping, String> {
         Ok(Mapping { line: Some(LineFormat::parse(line)?), ..self })
+    }
+
+    /// Whether it reads a text log, whose lines may look like anything.
+    pub(crate) fn reads_whole_lines(&self) -> bool {
+        self.line.is_some() || self.columns.as_ref().is_some_and(|columns| columns.len() == 1)
     }
 
     /// The table, query or sheet that it reads of a file. Empty if it names none.

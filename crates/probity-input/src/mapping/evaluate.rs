@@ -102,6 +102,9 @@ impl Derived {
         {
             texts = self.cells(&texts, &positions.fill(scope)?)?;
         }
+        if self.is_lowercase {
+            texts = texts.iter().map(|text| text.to_lowercase()).collect();
+        }
         texts.retain(|text| !text.is_empty());
         if texts.is_empty() {
             let Some(default) = &self.default else { return Ok(Texts::default()) };
@@ -137,7 +140,10 @@ impl Derived {
                 // Dropping an unknown purpose would hide it from the audit.
                 (None, None) => {
                     let name = &self.name;
-                    return Err(format!("the `lookup` of `{name}` lacks this record's value; add it, or a `default`"));
+                    let to = table.file.as_ref().map(|file| format!(" to {file}")).unwrap_or_default();
+                    return Err(format!(
+                        "the `lookup` of `{name}` lacks this record's value; add it{to}, or a `default`"
+                    ));
                 }
             };
             found.texts.extend(texts);

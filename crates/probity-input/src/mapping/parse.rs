@@ -6,35 +6,66 @@ use probity_model::policy::time_zone;
 use probity_model::text::suggestion;
 use probity_model::toml_reader::{Document, Node, Result, optional};
 use probity_model::{Field, Kind};
-use regex_lite::Regex;
 
-use super::definition::{BLANK, Condition, Derived, Emit, Mapping, Match, Side, TAKEN, Test};
-use super::layout::{self, one_or_more, scalars};
+use super::conditions::{path_of, template, tested, when_of};
+use super::definition::{BLANK, Derived, Emit, Mapping, Match, TAKEN};
+use super::layout::{self, one_or_more};
+use super::lookup::LookupFile;
 use super::template::{Names, Part, Placeholder, Template};
+use super::times;
+use super::values::values_of;
 use crate::dates::UNITS;
 use crate::{DateOrder, preset};
 
-/// How many entries of `[values]` may each be made from the next. They are worked out by recursion.
-const MAX_CHAIN: usize = 100;
+const KEYS: [&str; 11] = [
+    "version",
+    "unmatched",
+    "timezone",
+    "time_unit",
+    "time_format",
+    "year",
+    "date_order",
+    "values",
+    "fields",
+    "document",
+    "match",
+];
 
-const KEYS: [&str; 9] =
-    ["version", "unmatched", "timezone", "time_unit", "date_order", "values", "fields", "document", "match"];
+/// What a mapping needs from outside its own text.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Given<'a> {
+    /// The time that `{taken}` stands for.
+    pub taken: Option<&'a str>,
+    pub lookups: &'a [LookupFile],
+}
 
 impl Mapping {
     /// Reads `source`. `file` is its name in errors.
     pub fn parse(file: &str, source: &str) -> Result<Mapping> {
-        Mapping::parse_with(file, source, None)
+        Mapping::parse_with(file, source, Given::default())
     }
 
-    /// The same, with the time that `{taken}` stands for.
-    pub(crate) fn parse_with(file: &str, source: &str, taken: Option<&str>) -> Result<Mapping> {
+    pub(crate) fn parse_with(file: &str, source: &str, Given { taken, lookups }: Given<'_>) -> Result<Mapping> {
         let document = Document::parse(file, source)?;
         let root = document.root();
         let entries = root.entries_among(&[&KEYS[..], &layout::KEYS].concat())?;
-        let [version, unmatched, timezone, time_unit, date_order, values, fields, documents, matches] =
-            KEYS.map(|key| entries.iter().find(|entry| entry.key() == key).cloned());
+        let [
+            version,
+            unmatched,
+            timezone,
+            time_unit,
+            time_format,
+            year,
+            date_order,
+            values,
+            fields,
+            documents,
+            matches,
+        ] = KEYS.map(|key| entries.iter().find(|entry| entry.key() == key).cloned());
         root.require_version(version)?;
-        if let Some(blank) = [&time_unit, &values, &fields].into_iter().flatten().find_map(first_blank) {
+        if let Some(blank) =
+            [&time_unit, &time_format, &year, &values, &fields].into_iter().flatten().find_map(first_blank)
+        {
             let error = blank.error(format!("this mapping is not finished: replace {BLANK}"));
             return Err(if preset(file).is_some() {
                 error.help(format!("run `probity map show {file} > {file}.toml`, edit this line, and pass that file"))
@@ -46,7 +77,7 @@ impl Mapping {
         let names: Vec<_> = taken.map(|_| TAKEN).into_iter().chain(definitions.iter().map(Node::key)).collect();
         let given =
             taken.map(|time| Derived { name: TAKEN.to_owned(), from: Template::literal(time), ..Derived::default() });
-        let values = values_of(given.into_iter().collect(), &definitions, &names)?;
+        let values = values_of(given.into_iter().collect(), &definitions, &names, lookups)?;
         let names = Names { values: &names, has_item: false };
         let shared = optional(fields.clone(), Node::entries)?.unwrap_or_default();
         let rules = match matches {
@@ -61,7 +92,11 @@ impl Mapping {
             }
             document_rules.push(document_rule(&table, names)?);
         }
+        let (time_format, first_year) = times::parse(time_format, year)?;
         let mut mapping = Mapping {
+            time_format,
+            first_year,
+            taken: taken.map(str::to_owned),
             skips_unmatched: optional(unmatched, |node| node.choice(["error", "skip"]))? == Some(1),
             calendar: optional(timezone, time_zone)?,
             time_unit: optional(time_unit, |node| node.choice(UNITS.map(|(name, _)| name)))?
@@ -103,113 +138,12 @@ impl Mapping {
     }
 }
 
-impl Derived {
-    fn placeholders(&self) -> impl Iterator<Item = &Placeholder> {
-        let key = self.neighbour.iter().map(|(_, key)| key);
-        let templates = [&self.from].into_iter().chain(&self.cell).chain(&self.default).chain(key);
-        templates.flat_map(Template::placeholders).chain(tested(&self.when)).chain(&self.count)
-    }
-}
-
-pub(super) fn tested(conditions: &[Condition]) -> impl Iterator<Item = &Placeholder> {
-    conditions.iter().flat_map(|(key, test)| {
-        let other = if let Test::NotIn(other) | Test::Above(other) = test { Some(other) } else { None };
-        [key].into_iter().chain(other.into_iter().flat_map(Template::placeholders))
-    })
-}
-
 fn first_blank<'a>(node: &Node<'a>) -> Option<Node<'a>> {
     match node.as_text() {
         Some(text) => text.contains(BLANK).then(|| node.clone()),
         None if node.is_table() => node.entries().ok()?.iter().find_map(first_blank),
         None => node.items().ok()?.iter().find_map(first_blank),
     }
-}
-
-pub(super) fn template(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
-    let text = |item: &Node<'_>| Template::parse_text(&item.scalar()?, names).map_err(|cause| item.error(cause));
-    let texts = one_or_more(node).iter().map(text).collect::<Result<Vec<_>>>()?;
-    Ok(Template(texts.into_iter().filter(|parts| !parts.is_empty()).collect()))
-}
-
-fn pattern(node: &Node<'_>) -> Result<Regex> {
-    Regex::new(node.text()?).map_err(|error| node.error(format!("not a regular expression: {error}")))
-}
-
-/// Adds the `definitions` to `values`. A value may use those above it, so none can depend on itself.
-fn values_of(mut values: Vec<Derived>, definitions: &[Node<'_>], names: &[&str]) -> Result<Vec<Derived>> {
-    let (mut chains, mut looks_around) = (vec![0; values.len()], vec![false; values.len()]);
-    for node in definitions {
-        let value = derived(node, Names { values: &names[..values.len()], has_item: false })?;
-        let used: Vec<usize> = value.placeholders().flat_map(Placeholder::values).collect();
-        let chain = used.iter().map(|&other| chains[other] + 1).max().unwrap_or(0);
-        if chain > MAX_CHAIN {
-            return Err(node.key_error(format!("values are made from values past the limit of {MAX_CHAIN} levels")));
-        }
-        let uses_neighbour = used.iter().any(|&other| looks_around[other]);
-        if uses_neighbour && value.neighbour.is_some() {
-            return Err(node.key_error("a value with `earlier` or `later` cannot be made from another such value"));
-        }
-        chains.push(chain);
-        looks_around.push(uses_neighbour || value.neighbour.is_some());
-        values.push(value);
-    }
-    Ok(values)
-}
-
-fn derived(node: &Node<'_>, names: Names<'_>) -> Result<Derived> {
-    let name = node.key().to_owned();
-    if !node.is_table() {
-        return Ok(Derived { name, from: template(node, names)?, ..Derived::default() });
-    }
-    let [when, from, count, regex, cell, lookup, default, earlier, later] =
-        node.fields(["when", "from", "count", "pattern", "cell", "lookup", "default", "earlier", "later"])?;
-    let neighbour = match (earlier, later) {
-        (Some(_), Some(later)) => return Err(later.key_error("give `earlier` or `later`, not both")),
-        (Some(key), None) => Some((Side::Earlier, template(&key, names)?)),
-        (None, Some(key)) => Some((Side::Later, template(&key, names)?)),
-        (None, None) => None,
-    };
-    let from = match (from, &count) {
-        (Some(_), Some(count)) => return Err(count.key_error("give `from` or `count`, not both")),
-        (None, Some(_)) => Template::default(),
-        (from, None) => template(&node.require(from, "from")?, names)?,
-    };
-    let table =
-        |node: &Node<'_>| node.entries()?.iter().map(|entry| Ok((entry.key().to_owned(), scalars(entry)?))).collect();
-    Ok(Derived {
-        name,
-        when: when_of(when, names)?,
-        from,
-        count: optional(count, |node| path_of(node, names))?,
-        pattern: optional(regex, pattern)?,
-        cell: optional(cell, |node| position(node, names))?,
-        lookup: optional(lookup, table)?,
-        is_default_empty_list: default.as_ref().is_some_and(|node| one_or_more(node).is_empty()),
-        default: optional(default, |node| template(node, names))?,
-        neighbour,
-    })
-}
-
-/// A path, with or without its braces.
-fn path_of(node: &Node<'_>, names: Names<'_>) -> Result<Placeholder> {
-    Ok(Placeholder::parse(node.text()?.trim_matches(['{', '}']), names))
-}
-
-fn position(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
-    let (text, position) = (node.scalar()?, template(node, names)?);
-    if text.parse::<usize>().is_err() && position.placeholders().next().is_none() {
-        return Err(node.expected("a position, counted from 0"));
-    }
-    Ok(position)
-}
-
-pub(super) fn when_of(when: Option<Node<'_>>, names: Names<'_>) -> Result<Vec<Condition>> {
-    let mut tests = Vec::new();
-    if let Some(when) = when {
-        conditions(&when, "", names, &mut tests)?;
-    }
-    Ok(tests)
 }
 
 fn document_rule(table: &Node<'_>, names: Names<'_>) -> Result<Match> {
@@ -235,33 +169,6 @@ fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match
         }
     };
     Ok(Match { when: tests, emit, refusal: optional(refuse, Node::text)?.map(str::to_owned) })
-}
-
-/// TOML reads `user.role = "x"` as a table inside a table, so the path is put together again.
-fn conditions(table: &Node<'_>, prefix: &str, names: Names<'_>, tests: &mut Vec<Condition>) -> Result<()> {
-    let entries = table.entries()?;
-    if entries.is_empty() && !prefix.is_empty() {
-        return Err(table.error("this tests nothing").help("give a value, or `not`, `present` or `pattern`"));
-    }
-    for entry in entries {
-        let path = if prefix.is_empty() { entry.key().to_owned() } else { format!("{prefix}.{}", entry.key()) };
-        // With no placeholder, `above = 5` tests a key of that name.
-        let compares = !prefix.is_empty() && entry.as_text().is_some_and(|text| text.contains('{'));
-        let (path, test) = match entry.key() {
-            "not" if !prefix.is_empty() => (prefix, Test::NoneOf(scalars(&entry)?)),
-            "present" if !prefix.is_empty() => (prefix, Test::Present(entry.flag()?)),
-            "pattern" if !prefix.is_empty() => (prefix, Test::Pattern(pattern(&entry)?)),
-            "not_in" if compares => (prefix, Test::NotIn(template(&entry, names)?)),
-            "above" if compares => (prefix, Test::Above(template(&entry, names)?)),
-            _ if entry.is_table() => {
-                conditions(&entry, &path, names, tests)?;
-                continue;
-            }
-            _ => (path.as_str(), Test::OneOf(scalars(&entry)?)),
-        };
-        tests.push((Placeholder::parse(path, names), test));
-    }
-    Ok(())
 }
 
 fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit> {

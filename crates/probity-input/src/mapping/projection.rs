@@ -8,11 +8,11 @@ use probity_model::toml_reader::Node;
 use probity_model::{Diagnostic, Field};
 
 use super::apply::Fault;
+use super::conditions::{template, tested, when_of};
 use super::definition::{Condition, Mapping};
 use super::doubts::may_be_rounded;
 use super::evaluate::{Scope, answer};
 use super::input::Input;
-use super::parse::{template, tested, when_of};
 use super::queue::{Item, Queue};
 use super::template::{Names, Placeholder, Template};
 use super::{cells, layout, path};

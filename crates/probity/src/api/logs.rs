@@ -20,9 +20,10 @@ impl Mapping {
         Mapping::checked(MappingFile::read(path.as_ref()).map_err(Error::input)?)
     }
 
-    /// Reads a mapping from TOML text. Errors call it `mapping`.
+    /// Reads a mapping from TOML text. Errors call it `mapping`, and a lookup's file is found from the current folder.
     pub fn parse(toml: &str) -> Result<Mapping, Error> {
-        Mapping::checked(Some(TextFile { file: "mapping".to_owned(), text: toml.to_owned() }.into()))
+        let source = TextFile { file: "mapping".to_owned(), text: toml.to_owned() };
+        Mapping::checked(Some(MappingFile::with_lookups(source, Path::new("")).map_err(Error::input)?))
     }
 
     fn checked(source: Option<MappingFile>) -> Result<Mapping, Error> {

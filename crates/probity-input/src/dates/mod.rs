@@ -1,13 +1,20 @@
 //! Every spelling of a time that a log may use.
 
+mod format;
+mod formatted;
+mod years;
+
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use probity_model::text::shortened;
 use probity_model::{Batch, Calendar, Field, Time, TimeReading};
 use regex_lite::Regex;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::format::TimeFormat;
+use self::years::Relation;
+pub(crate) use self::years::Years;
 use crate::rfc3339::Rfc3339;
 
 /// How to read `03/04/2026`.
@@ -60,6 +67,11 @@ pub(crate) struct Dates {
     pub order: Option<DateOrder>,
     /// What a bare number counts, in nanoseconds. With none, its size decides.
     pub unit: Option<i128>,
+    pub format: Option<Arc<TimeFormat>>,
+    /// Only with a format that has no year.
+    pub years: Option<Years>,
+    /// The project's own time for an inventory, which is not in the log's format.
+    pub taken: Option<String>,
     /// Whether a small number may be a spreadsheet's count of days.
     pub is_table: bool,
     /// Set by the first date that needs `order` when there is none.
@@ -91,7 +103,12 @@ impl Dates {
 
     /// Rewrites the value of a `since` or `until` as RFC 3339. One that cannot be read is left for its event to doubt.
     pub fn respell(&self, field: Field, text: &mut String) -> Option<TimeReading> {
-        let reading = self.read(text).ok().filter(|reading| !reading.is_placeholder)?;
+        let relation = if field == Field::Until { Relation::NotBefore } else { Relation::NotAfter };
+        let reading = match self.formatted(text, relation) {
+            Some(reading) if self.taken.as_ref() != Some(text) => reading,
+            _ => self.read(text),
+        };
+        let reading = reading.ok().filter(|reading| !reading.is_placeholder)?;
         let is_count = text.bytes().all(|byte| byte.is_ascii_digit()) && (self.unit.is_some() || text.len() > 8);
         let is_whole_day = !is_count && !text.contains(':') && self.calendar.show(reading.time).ends_with(" 00:00:00");
         let time =
@@ -134,7 +151,7 @@ impl Dates {
     }
 
     fn spelt(&self, text: &str) -> Result<TimeReading, String> {
-        let unknown = || "is not a time like 2026-03-01T10:00:00Z".to_owned();
+        let unknown = || UNKNOWN.to_owned();
         let text = text.get(..text.len().min(80)).filter(|short| short.len() == text.len()).ok_or_else(unknown)?;
         let text: String = text.chars().map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
         let parts = SPELLING.captures(&text).ok_or_else(unknown)?;
@@ -154,13 +171,19 @@ impl Dates {
             return self.calendar.read(&date).map_err(|_| unknown());
         }
         let local = format!("{date}T{hour:02}:{:0>2}:{:0>2}{}", part(3), part(4), part(5));
-        match (part(7).to_ascii_uppercase().as_str(), part(8)) {
-            ("Z" | "UTC" | "GMT" | "UT", "") => self.calendar.read(&format!("{local}Z")).map_err(|_| unknown()),
-            ("" | "UTC" | "GMT", offset) => self.calendar.read(&format!("{local}{offset}")).map_err(|_| unknown()),
-            (name, "") => self.calendar.parse_abbreviated(&local, name).map(TimeReading::from).ok_or_else(|| {
+        self.in_zone(&local, part(7), part(8))
+    }
+
+    /// Reads a local time in ISO 8601 with its zone's name and offset, of which either or both may be empty.
+    fn in_zone(&self, local: &str, name: &str, offset: &str) -> Result<TimeReading, String> {
+        let read = |ending: &str| self.calendar.read(&format!("{local}{ending}")).map_err(|_| UNKNOWN.to_owned());
+        match (name.to_ascii_uppercase().as_str(), offset) {
+            ("Z" | "UTC" | "GMT" | "UT", "") => read("Z"),
+            ("" | "UTC" | "GMT", offset) => read(offset),
+            (name, "") => self.calendar.parse_abbreviated(local, name).map(TimeReading::from).ok_or_else(|| {
                 format!("names the zone {name}, which {} does not use then; set `timezone`", self.calendar.zone_name())
             }),
-            _ => Err(unknown()),
+            _ => Err(UNKNOWN.to_owned()),
         }
     }
 
@@ -245,6 +268,7 @@ pub(crate) fn qualify(batch: &mut Batch, reading: TimeReading) {
     }
 }
 
+const UNKNOWN: &str = "is not a time like 2026-03-01T10:00:00Z";
 const NO_UNIT: &str = "is a number, but not a Unix time of this era; give its unit as `time_unit` in a mapping";
 
 #[cfg(test)]
