@@ -1,4 +1,4 @@
-"""Audits the events of an invented shop with --preexisting, and requires just the faults that were planted in them.
+"""Audits an invented shop, and requires just the faults that were planted in it.
 
 company.py PROBITY GENERATOR
 """
@@ -10,22 +10,24 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+WAYS = {"its project": [], "its events": ["--preexisting", "events.jsonl"]}
+
 
 def keys(findings: list[dict[str, Any]]) -> list[tuple[str, str, str]]:
-    return sorted((it["subject"], it["rule"], it["verdict"]) for it in findings if it["verdict"] != "pending")
+    return sorted((it["subject"] or "", it["rule"], it["verdict"]) for it in findings if it["verdict"] != "pending")
 
 
 def main(probity: str, generator: str) -> None:
     for people, seed in [(300, 1), (300, 2), (5000, 3)]:
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
+        with tempfile.TemporaryDirectory() as folder:
             subprocess.run([sys.executable, generator, folder, str(people), str(seed)], check=True)
-            command = [probity, "check", "--preexisting", "--format=json", f"--policy={folder / 'policy.toml'}"]
-            run = subprocess.run([*command, str(folder / "events.jsonl")], capture_output=True, check=False)
-            found = keys(json.loads(run.stdout)["findings"])
-            expected = keys(json.loads((folder / "expected.json").read_text()))
-        if found != expected:
-            sys.exit(f"with {people} people and seed {seed}, these differ: {sorted(set(found) ^ set(expected))}")
+            expected = keys(json.loads(Path(folder, "expected.json").read_text()))
+            for way, arguments in WAYS.items():
+                command = [str(Path(probity).resolve()), "check", "--format=json", *arguments]
+                run = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=False)
+                found = keys(json.loads(run.stdout)["findings"])
+                if found != expected:
+                    sys.exit(f"{people} people, seed {seed}, {way}: these differ: {sorted({*found} ^ {*expected})}")
         print(f"{people} people, seed {seed}: the {len(expected)} planted faults, and no others")
 
 

@@ -53,7 +53,7 @@ pub use document::{read_document, read_text_file};
 pub use encoding_rs::Encoding;
 pub use error::InputError;
 pub use fetched_log::FetchedLog;
-pub use folders::{Entry, Finder, Storage};
+pub use folders::{Entry, Finder, LogPath, Storage};
 pub use limits::{MAX_DEPTH, MAX_LINE_BYTES};
 pub use mapping::Mapping;
 pub use mapping_file::MappingFile;

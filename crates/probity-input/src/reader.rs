@@ -75,6 +75,9 @@ impl Context<'_> {
             Stretch::Lines(chunk, batch) => self.parse_lines(chunk, batch)?,
             Stretch::Parsed(parsed) => parsed,
         };
+        if let Some(identities) = &self.settings.identities {
+            parsed.batch.identify(identities);
+        }
         parsed.batch.sort();
         Ok(parsed)
     }

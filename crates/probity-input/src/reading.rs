@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use probity_model::{Calendar, Diagnostic};
+use probity_model::{Calendar, Diagnostic, Identities};
 use serde::{Deserialize, Serialize};
 
 use crate::{DateOrder, FetchedLog, Mapping, MappingFile, Settings};
@@ -15,6 +15,7 @@ pub struct Reading {
     pub date_order: Option<DateOrder>,
     pub encoding: Option<String>,
     pub skips_invalid: bool,
+    pub identities: Option<Arc<Identities>>,
 }
 
 /// A [`Reading`], parsed.
@@ -30,17 +31,21 @@ impl Reading {
             Some(mapping) => mapping.parse().map(Arc::new),
             None => Ok(Mapping::native()),
         };
-        let settings = Settings {
-            date_order: self.date_order,
-            encoding: self.encoding.as_ref().and_then(|label| Encoding::for_label(label.as_bytes())),
-            skips_invalid: self.skips_invalid,
-            ..Settings::new(calendar.clone())
-        };
         Ok(Readers {
             mappings: self.mappings.iter().map(parse).collect::<Result<_, _>>()?,
             native: Mapping::native(),
-            settings,
+            settings: self.settings(calendar),
         })
+    }
+
+    pub fn settings(&self, calendar: &Calendar) -> Settings {
+        Settings {
+            date_order: self.date_order,
+            encoding: self.encoding.as_ref().and_then(|label| Encoding::for_label(label.as_bytes())),
+            skips_invalid: self.skips_invalid,
+            identities: self.identities.clone(),
+            ..Settings::new(calendar.clone())
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use probity_model::intake::Intake;
 
 use crate::bytes::source::{Source, Witness};
 use crate::error::Stop;
-use crate::folders::{Disk, Entry, Finder};
+use crate::folders::{Disk, Entry, Finder, LogPath};
 use crate::log::Log;
 use crate::partition::Partition;
 use crate::reader::Reader;
@@ -29,7 +29,14 @@ pub struct Logs {
 impl Logs {
     /// Adds a file, standard input for `-`, or a folder's files in order of name.
     pub fn add(&mut self, path: &Path, mapping: &Arc<Mapping>) -> Result<(), InputError> {
-        if path.as_os_str() == "-" {
+        self.add_all(&path.to_owned().into(), mapping, 0)
+    }
+
+    /// Adds all that `path` stands for. A file may be added once for each `reading`.
+    pub fn add_all(&mut self, path: &LogPath, mapping: &Arc<Mapping>, reading: usize) -> Result<(), InputError> {
+        self.finder.reading = reading;
+        if path.is_standard_input() {
+            let path = Path::new("-");
             self.finder.note_as_read(&Entry {
                 path: path.into(),
                 real_path: path.into(),
@@ -39,7 +46,7 @@ impl Logs {
             self.logs.push(Log::new(Source::open(path)?, mapping, Partition::default()));
             return Ok(());
         }
-        for Entry { path, .. } in self.finder.find(&mut Disk, path)? {
+        for Entry { path, .. } in self.finder.find_all(&mut Disk, path)? {
             let source = Source::open(&path)?;
             let partition =
                 Partition::on_disk(&path, mapping).map_err(|cause| InputError::whole(&source.name, cause))?;
@@ -49,7 +56,7 @@ impl Logs {
     }
 
     /// Each log's path, by [`probity_model::Mark::source`].
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+    pub fn paths(&self) -> impl ExactSizeIterator<Item = &Path> {
         self.logs.iter().map(|log| log.source.path.as_path())
     }
 

@@ -1,7 +1,9 @@
 //! How logs are read.
 
+use std::sync::Arc;
+
 use encoding_rs::Encoding;
-use probity_model::Calendar;
+use probity_model::{Calendar, Identities};
 
 use crate::DateOrder;
 
@@ -14,6 +16,8 @@ pub struct Settings {
     pub encoding: Option<&'static Encoding>,
     /// Whether a record that cannot be read is noted rather than fatal.
     pub skips_invalid: bool,
+    /// Which names are one person, if a project has tables of that.
+    pub identities: Option<Arc<Identities>>,
     /// Whether events keep the names of their ignored fields.
     pub names_ignored_fields: bool,
     /// Whether an event that was delivered twice is passed on twice, to a consumer that drops repeats itself.
@@ -31,6 +35,7 @@ impl Settings {
             date_order: None,
             encoding: None,
             skips_invalid: false,
+            identities: None,
             names_ignored_fields: false,
             keeps_repeats: false,
             threads,

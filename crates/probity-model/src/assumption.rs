@@ -14,10 +14,11 @@ pub enum Assumption {
     OldOptOuts,
     NoLineage,
     OneWay,
+    SeparatePeople,
 }
 
 impl Assumption {
-    pub const ALL: [Assumption; 8] = [
+    pub const ALL: [Assumption; 9] = [
         Assumption::ReusedRefs,
         Assumption::Utc,
         Assumption::ClockChange,
@@ -26,6 +27,7 @@ impl Assumption {
         Assumption::OldOptOuts,
         Assumption::NoLineage,
         Assumption::OneWay,
+        Assumption::SeparatePeople,
     ];
 
     pub fn name(self) -> &'static str {
@@ -38,6 +40,7 @@ impl Assumption {
             Assumption::OldOptOuts => "old-opt-outs",
             Assumption::NoLineage => "no-lineage",
             Assumption::OneWay => "one-way",
+            Assumption::SeparatePeople => "separate-people",
         }
     }
 
@@ -60,6 +63,9 @@ impl Assumption {
             Assumption::OldOptOuts => "nobody opted out before the log began",
             Assumption::NoLineage => "a derive with no `from` was made from nothing that limits it",
             Assumption::OneWay => "nothing undoes a function that has no destructor",
+            Assumption::SeparatePeople => {
+                "a request or withdrawal is not about data in a source that names people in another way"
+            }
         }
     }
 
@@ -82,6 +88,9 @@ impl Assumption {
             Assumption::NoLineage => "Log `from` on each derive: the refs or types that it was computed from.",
             Assumption::OneWay => {
                 "Give each function that can be undone a `destructor`, and list the others under `oneway`."
+            }
+            Assumption::SeparatePeople => {
+                "Add an `[[identities]]` table to the project, from a file that has both names of each person."
             }
         }
     }

@@ -1,5 +1,7 @@
 //! What there is to say about the reading of the logs, apart from their events.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::phrase::{self, Phrase};
@@ -9,7 +11,11 @@ use crate::{Mark, Reliances};
 pub struct Intake {
     /// The names of the logs, by [`Mark::source`].
     pub names: Vec<String>,
+    /// The sources that the logs belong to. There are none if the events came from no file.
+    pub sources: Vec<SourceLogs>,
     pub notes: Notes,
+    /// [`Notes::skipped`] for each log.
+    pub skipped_by_log: Vec<u64>,
     /// How many events were dropped as repeats of others with the same id and content.
     pub repeats: u64,
     pub warnings: Vec<String>,
@@ -17,6 +23,13 @@ pub struct Intake {
     pub assumptions: Box<Reliances>,
     /// Set only if every byte that was read matched a seal.
     pub provenance: Option<Box<Provenance>>,
+}
+
+/// A source's name, and its logs by [`Mark::source`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceLogs {
+    pub name: String,
+    pub logs: Range<u32>,
 }
 
 /// What a verdict rests on, so that someone else can repeat the audit.
@@ -55,6 +68,6 @@ pub struct Unreadable {
 
 impl From<Vec<String>> for Intake {
     fn from(names: Vec<String>) -> Intake {
-        Intake { names, ..Intake::default() }
+        Intake { skipped_by_log: vec![0; names.len()], names, ..Intake::default() }
     }
 }

@@ -76,8 +76,12 @@ impl Reliances {
     /// Adds those of an audit of other subjects.
     pub fn absorb(&mut self, other: &Reliances) {
         for reliance in other.iter() {
-            self.add_with(reliance.assumption, reliance.count, reliance.first, || reliance.fingerprint);
+            self.add(*reliance);
         }
+    }
+
+    pub fn add(&mut self, Reliance { assumption, count, first, fingerprint }: Reliance) {
+        self.add_with(assumption, count, first, || fingerprint);
     }
 
     fn add_with(&mut self, assumption: Assumption, count: u64, first: Mark, fingerprint: impl FnOnce() -> u64) {

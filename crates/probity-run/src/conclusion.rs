@@ -34,13 +34,22 @@ impl Conclusion {
         let outcome = outcome.map_err(|refusal| Error::refused(refusal, intake))?;
         let named = plan.decisions.as_deref().map(|decisions| LatestDecisions::of(decisions).count());
         let unmatched_decisions = named.map(|named| named.saturating_sub(decided.len()));
-        let outcome = Outcome { repeated_events: noticed.repeats, omitted, unmatched_decisions, ..outcome };
-        Ok(Conclusion { policy, identities: plan.sources.identities.clone(), outcome, comparison })
+        let identities = plan.sources.reading.identities.clone();
+        let outcome = Outcome {
+            project: plan.sources.project.clone(),
+            summaries: noticed.sources.summaries(intake, identities.is_some()),
+            naming_gaps: noticed.sources.naming_gaps(intake, identities.is_some()),
+            repeated_events: noticed.repeats,
+            omitted,
+            unmatched_decisions,
+            ..outcome
+        };
+        Ok(Conclusion { policy, identities, outcome, comparison })
     }
 
     /// That of `groups`, which are every group's part merged.
     pub fn of_groups(plan: &Plan, mut groups: Part, intake: &Intake) -> Result<Conclusion> {
-        let rest = groups.summary.whole_log_part(plan, &intake.names);
+        let rest = groups.summary.whole_log_part(plan, intake);
         groups.absorb(rest, plan);
         Conclusion::new(plan, groups, intake)
     }

@@ -12,6 +12,7 @@
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
 mod conclusion;
+mod counting;
 mod drift;
 mod error;
 mod journal;
@@ -19,6 +20,7 @@ mod local;
 mod part;
 mod pipeline;
 mod plan;
+mod project;
 pub mod provenance;
 mod route;
 mod saved;
@@ -31,5 +33,6 @@ pub use local::{Listener, run, run_observed};
 pub use part::{Part, Summary};
 pub use pipeline::Pipeline;
 pub use plan::{LoadedDesign, LoadedPolicy, Plan};
+pub use project::Project;
 pub use route::{Group, Router, is_for_every_group};
-pub use sources::Sources;
+pub use sources::{OpenSources, Source, Sources};

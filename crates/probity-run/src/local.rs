@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::pipeline::Pipeline;
 use crate::plan::Plan;
 use crate::provenance;
+use crate::sources::OpenSources;
 
 /// Hears of a run as it goes, so that the warnings are known even if it then fails.
 pub struct Listener<'a> {
@@ -45,7 +46,7 @@ fn read<O>(
     mut start: impl FnMut() -> O,
     feed: impl Fn(&mut Pipeline, &mut O, &[Event<'_>]),
 ) -> Result<(Pipeline, O, Intake)> {
-    let (mut logs, settings) = plan.sources.open(&plan.policy.parsed.calendar)?;
+    let OpenSources { mut logs, sources, settings } = plan.sources.open(&plan.policy.parsed.calendar)?;
     let provenance = match &plan.sources.key {
         Some(key) => Some(Box::new(provenance::require(&mut logs, key, &plan.policy.source.text, warn)?)),
         None => None,
@@ -55,6 +56,7 @@ fn read<O>(
     let ((mut pipeline, observer), intake) = loop {
         let begin = || {
             let mut pipeline = Pipeline::new(plan.clone());
+            pipeline.count_sources(&sources);
             if !has_inventory {
                 pipeline.forget_the_past();
             }
@@ -77,5 +79,5 @@ fn read<O>(
     for warning in intake.warnings.iter().cloned().chain(pipeline.warnings(&intake.names)) {
         warn(warning);
     }
-    Ok((pipeline, observer, Intake { provenance, ..intake }))
+    Ok((pipeline, observer, Intake { provenance, sources, ..intake }))
 }

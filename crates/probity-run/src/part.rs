@@ -2,13 +2,15 @@
 
 use std::collections::HashSet;
 
-use probity_audit::{LeftOut, Results, Totals};
+use probity_audit::{LeftOut, Results, Totals, empty_sources};
 use probity_input::Reuses;
 use probity_model::baseline::Comparison;
+use probity_model::intake::Intake;
 use probity_model::{Counts, Finding, FindingId, LatestDecisions, Rule, Time};
 use probity_seal::personal::PersonalValueDetector;
 use serde::{Deserialize, Serialize};
 
+use crate::counting::SourceCounts;
 use crate::plan::Plan;
 use crate::route::Group;
 
@@ -26,6 +28,7 @@ pub struct Noticed {
     pub unreadable: u64,
     pub reuses: Reuses,
     pub personal_values: PersonalValueDetector,
+    pub sources: SourceCounts,
 }
 
 impl Noticed {
@@ -39,6 +42,7 @@ impl Noticed {
         self.unreadable += other.unreadable;
         self.reuses.absorb(other.reuses);
         self.personal_values.absorb(other.personal_values);
+        self.sources.absorb(other.sources);
     }
 }
 
@@ -120,17 +124,23 @@ impl Summary {
     }
 
     /// Once every group is merged in, gives the findings that no group can: the spot checks, the assumptions,
-    /// those on whole places, the rules left out, and what was upheld and is no longer found. `names` are those of the logs.
+    /// those on whole places and empty sources, the rules left out, and what was upheld and is no longer found.
     /// The caller merges them in too.
-    pub fn whole_log_part(&mut self, plan: &Plan, names: &[String]) -> Part {
+    pub fn whole_log_part(&mut self, plan: &Plan, intake: &Intake) -> Part {
         let (rules_off, as_of, decisions) = (plan.policy.parsed.rules_off, self.totals.as_of, decisions(plan));
         let mut findings = std::mem::take(&mut self.draws);
         plan.sampling().thin(&mut findings);
+        for reliance in self.noticed.sources.assumptions() {
+            self.totals.assumptions.add(reliance);
+        }
+        if plan.sources.project.is_some() {
+            findings.extend(empty_sources(&self.noticed.sources.summaries(intake, false), rules_off));
+        }
         findings.extend(plan.strictness.findings(&self.totals.assumptions, rules_off));
         findings.extend(self.totals.censuses.findings(&plan.policy.parsed, plan.options.is_partial()));
         findings.extend(LeftOut::findings(&plan.policy.parsed));
         self.decided.extend(decisions.apply(&mut findings, as_of));
-        let restored = decisions.restore(&self.decided, as_of, names, rules_off);
+        let restored = decisions.restore(&self.decided, as_of, &intake.names, rules_off);
         self.decided.extend(restored.iter().map(|finding| finding.id));
         findings.extend(restored);
         Part { summary: Summary::counting(plan, &findings), findings }

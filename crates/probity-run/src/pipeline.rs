@@ -6,12 +6,13 @@ use std::sync::Arc;
 use probity_audit::{Audit, Change, Observer, Options, Results, Sink};
 use probity_design::Drift;
 use probity_input::{InputError, Repeats};
-use probity_model::intake::{Intake, Unreadable};
+use probity_model::intake::{Intake, SourceLogs, Unreadable};
 use probity_model::{Event, Field, Finding, Time};
 use probity_seal::personal::PersonalValueDetector;
 use serde::{Deserialize, Serialize};
 
 use crate::conclusion::Conclusion;
+use crate::counting::SourceCounter;
 use crate::drift::DriftMonitor;
 use crate::error::{Error, Result};
 use crate::journal::DeletionJournal;
@@ -41,6 +42,7 @@ struct Screening {
     /// Of the events whose home is another group, which counts them.
     guest_repeats: Repeats,
     personal_values: PersonalValueDetector,
+    sources: SourceCounter,
 }
 
 impl Screening {
@@ -91,6 +93,11 @@ impl Pipeline {
         self.audit.forget_the_past();
     }
 
+    /// Says, before the first event, which source each log belongs to, so that the report can say what each gave.
+    pub fn count_sources(&mut self, sources: &[SourceLogs]) {
+        self.screening.sources = SourceCounter::new(sources, self.plan.sources.project.is_some());
+    }
+
     pub fn audit(&self) -> &Audit {
         &self.audit
     }
@@ -119,8 +126,9 @@ impl Pipeline {
         self.screening.events += events.len() as u64;
         judge(&mut self.audit, events);
         self.journal.append(self.audit.take_deletions());
+        // By now the events are in the processor's cache.
+        self.screening.sources.see(events, self.plan.sources.reading.identities.as_deref());
         if self.plan.warns_of_personal_values {
-            // By now the events are in the processor's cache.
             self.screening.personal_values.see(events);
         }
     }
@@ -132,16 +140,19 @@ impl Pipeline {
 
     /// Those about the events so far. `names` are those of the logs.
     pub fn warnings(&self, names: &[String]) -> Vec<String> {
-        self.noticed().warnings(names)
+        let Screening { repeats, personal_values, .. } = &self.screening;
+        Noticed { reuses: repeats.reuses.clone(), personal_values: personal_values.clone(), ..Noticed::default() }
+            .warnings(names)
     }
 
     fn noticed(&self) -> Noticed {
-        let Screening { unreadable, repeats, personal_values, .. } = &self.screening;
+        let Screening { unreadable, repeats, personal_values, sources, .. } = &self.screening;
         Noticed {
             repeats: repeats.count,
             unreadable: *unreadable,
             reuses: repeats.reuses.clone(),
             personal_values: personal_values.clone(),
+            sources: sources.counts(),
         }
     }
 

@@ -1,6 +1,6 @@
 //! `--key`: an audit of nothing but what was sealed.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use probity_input::{InputError, Logs, Witness};
@@ -72,10 +72,11 @@ pub fn establish(
     if let Some(orphan) = seals.iter().find(|seal| !claimed.contains(*seal)) {
         return Err(fault(orphan, "the log that this seals is missing from its folder").into());
     }
-    let (mut seals, mut seen) = (Vec::new(), HashSet::new());
+    let (mut seals, mut seen) = (Vec::new(), HashMap::new());
     for log in files {
         let checkpoint = signed(log)?;
-        if checkpoint.lines > 0 && !seen.insert(checkpoint.to_string()) {
+        // A project may read one file through several mappings.
+        if checkpoint.lines > 0 && *seen.entry(checkpoint.to_string()).or_insert(&log.path) != &log.path {
             let cause = format!("is a second copy of {}, which would count its events twice", checkpoint.origin);
             return Err(fault(&log.path, cause).into());
         }

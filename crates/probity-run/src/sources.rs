@@ -1,10 +1,10 @@
 //! Which logs to read, and how.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use probity_input::{Logs, Reading, Settings};
-use probity_model::{Calendar, Identities};
+use probity_input::{LogPath, Logs, Reading, Settings};
+use probity_model::Calendar;
+use probity_model::intake::SourceLogs;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -12,14 +12,14 @@ use crate::error::Result;
 /// Paths mean nothing on another machine, so they do not travel.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
-    /// Each log or folder, with the place of its mapping in [`Reading::mappings`] unless it is native.
     #[serde(skip)]
-    pub logs: Vec<(PathBuf, Option<usize>)>,
+    pub list: Vec<Source>,
+    /// The project file that names them, if one does.
+    pub project: Option<String>,
     /// The public key that every line must be sealed with.
     #[serde(skip)]
     pub key: Option<PathBuf>,
     pub reading: Reading,
-    pub identities: Option<Arc<Identities>>,
     /// Whether events keep the names of their ignored fields.
     pub names_ignored_fields: bool,
     /// The default is one for each core.
@@ -28,12 +28,40 @@ pub struct Sources {
     pub memory: Option<usize>,
 }
 
+/// Logs that are read alike, and reported on together.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub name: String,
+    pub paths: Vec<LogPath>,
+    /// The place of its mapping in [`Reading::mappings`], unless it is native.
+    pub mapping: Option<usize>,
+}
+
+/// The sources' files, open.
+pub struct OpenSources {
+    pub logs: Logs,
+    pub sources: Vec<SourceLogs>,
+    pub settings: Settings,
+}
+
 impl Sources {
+    /// Adds a log of a command line. It joins the source before it if that has the same mapping.
+    pub fn add(&mut self, path: PathBuf, mapping: Option<usize>) {
+        match self.list.last_mut().filter(|last| last.mapping == mapping) {
+            Some(last) => last.paths.push(path.into()),
+            None => self.list.push(Source { name: path.display().to_string(), paths: vec![path.into()], mapping }),
+        }
+    }
+
     /// `calendar` is for times with no offset.
-    pub fn open(&self, calendar: &Calendar) -> Result<(Logs, Settings)> {
-        let (readers, mut logs) = (self.reading.readers(calendar)?, Logs::default());
-        for (path, mapping) in &self.logs {
-            logs.add(path, readers.mapping(*mapping))?;
+    pub fn open(&self, calendar: &Calendar) -> Result<OpenSources> {
+        let (readers, mut logs, mut sources) = (self.reading.readers(calendar)?, Logs::default(), Vec::new());
+        for source in &self.list {
+            let first = logs.paths().len() as u32;
+            for path in &source.paths {
+                logs.add_all(path, readers.mapping(source.mapping), self.reading_of(source))?;
+            }
+            sources.push(SourceLogs { name: source.name.clone(), logs: first..logs.paths().len() as u32 });
         }
         let settings = Settings {
             names_ignored_fields: self.names_ignored_fields,
@@ -41,6 +69,13 @@ impl Sources {
             memory: self.memory.unwrap_or(readers.settings.memory),
             ..readers.settings
         };
-        Ok((logs, settings))
+        Ok(OpenSources { logs, sources, settings })
+    }
+
+    /// A project may read one file through several mappings, as for the tables of a database. These differ then.
+    fn reading_of(&self, source: &Source) -> usize {
+        let text = |source: &Source| Some(&self.reading.mappings[source.mapping?].as_ref()?.source.text);
+        let first_alike = self.list.iter().position(|other| text(other) == text(source));
+        first_alike.filter(|_| self.project.is_some()).unwrap_or(0)
     }
 }

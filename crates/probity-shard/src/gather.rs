@@ -27,7 +27,7 @@ fn prune(examples: &mut Vec<Finding>, names: &[String]) -> usize {
 
 pub fn gather(input: impl Read, out: &mut dyn Write) -> Result<()> {
     let mut input = Frames::new(input);
-    let (job, _) = (Job::receive(&mut input)?, input.message::<Schedule>(Tag::Schedule)?);
+    let (job, schedule) = (Job::receive(&mut input)?, input.message::<Schedule>(Tag::Schedule)?);
     let (names, mut all, mut examples, mut dropped) = (job.intake().names, Share::empty(&job), Vec::new(), 0);
     while let Some((tag, payload)) = input.take()? {
         match tag {
@@ -45,7 +45,7 @@ pub fn gather(input: impl Read, out: &mut dyn Write) -> Result<()> {
     dropped += prune(&mut examples, &names);
     all.sent = all.sent.checked_sub(dropped).ok_or_else(|| Error::Broken(FINDINGS_ASTRAY.to_owned()))?;
     send_findings(out, &examples)?;
-    let rest = all.summary.whole_log_part(&job.plan, &names);
+    let rest = all.summary.whole_log_part(&job.plan, &schedule.intake(&job));
     all.absorb(Share::of(&job, rest, out)?, &job);
     send_message(out, Tag::Share, &all)?;
     wire::end(out)
@@ -84,8 +84,7 @@ pub fn conclude(input: impl Read) -> Result<Gathered> {
     let arrived = Counts::of(&findings);
     let are_counted = Verdict::ALL.into_iter().all(|verdict| arrived.get(verdict) <= summary.counts.get(verdict));
     ensure(findings.len() == sent && are_counted, FINDINGS_ASTRAY)?;
-    let mut intake = job.intake();
-    intake.notes.skipped = schedule.skipped;
+    let intake = schedule.intake(&job);
     Ok(Gathered {
         warnings: noticed.warnings(&intake.names),
         conclusion: Conclusion::new(&job.plan, Part { findings, summary }, &intake)?,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use probity_input::{FetchedLog, Readers};
 use probity_model::Time;
-use probity_model::intake::{Intake, Provenance};
+use probity_model::intake::{Intake, Provenance, SourceLogs};
 use probity_report::Filter;
 use probity_run::Plan;
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,7 @@ const RELEASE: &str = env!("CARGO_PKG_VERSION");
 pub struct Job {
     pub plan: Arc<Plan>,
     pub logs: Vec<Log>,
+    pub sources: Vec<SourceLogs>,
     pub provenance: Option<Provenance>,
     pub filter: Filter,
     pub wanted: Wanted,
@@ -60,6 +61,7 @@ impl Job {
         Job {
             plan: Arc::new(plan),
             logs: Vec::new(),
+            sources: Vec::new(),
             provenance: None,
             filter: Filter::default(),
             wanted: Wanted::All,
@@ -82,7 +84,12 @@ impl Job {
     /// It names the logs and their seals, and knows nothing of their records.
     pub(crate) fn intake(&self) -> Intake {
         let names = self.logs.iter().map(|log| log.name.clone()).collect();
-        Intake { names, provenance: self.provenance.clone().map(Box::new), ..Intake::default() }
+        Intake {
+            names,
+            sources: self.sources.clone(),
+            provenance: self.provenance.clone().map(Box::new),
+            ..Intake::default()
+        }
     }
 
     pub(crate) fn ignores(&self, time: Time) -> bool {

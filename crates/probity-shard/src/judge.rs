@@ -61,6 +61,7 @@ impl Receiver<'_> {
         let group = Group { router: self.schedule.router, index: shard };
         let (own, pipeline) = self.running.get_or_insert_with(|| {
             let mut pipeline = Pipeline::for_group(self.job.plan.clone(), group);
+            pipeline.count_sources(&self.job.sources);
             if !self.schedule.has_inventory {
                 pipeline.forget_the_past();
             }

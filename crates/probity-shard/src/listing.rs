@@ -4,7 +4,9 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use probity_input::{Entry, Finder, InputError, Storage};
+use probity_model::intake::SourceLogs;
 use probity_model::text::printable;
+use probity_run::Source;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -51,6 +53,7 @@ pub struct Listing {
     pub logs: Vec<Log>,
     /// The seals that lay in the folders.
     pub seals: Vec<PathBuf>,
+    sources: Vec<SourceLogs>,
     /// Of each log.
     files: Vec<Described>,
     finder: Finder,
@@ -124,12 +127,16 @@ impl<R: Read> ClusterStorage<'_, R> {
         Ok(())
     }
 
-    /// Adds a file, or a folder's files in order of name.
-    pub fn add(&mut self, listing: &mut Listing, path: &Path, mapping: Option<usize>) -> Result<()> {
-        for Entry { path, details, .. } in listing.finder.find(self, path)? {
-            listing.logs.push(Log::new(path.to_string_lossy().into_owned(), mapping, Some(details.size)));
-            listing.files.push(details);
+    /// Adds the source's files.
+    pub fn add(&mut self, listing: &mut Listing, source: &Source) -> Result<()> {
+        let first = listing.logs.len() as u32;
+        for path in &source.paths {
+            for Entry { path, details, .. } in listing.finder.find_all(self, path)? {
+                listing.logs.push(Log::new(path.to_string_lossy().into_owned(), source.mapping, Some(details.size)));
+                listing.files.push(details);
+            }
         }
+        listing.sources.push(SourceLogs { name: source.name.clone(), logs: first..listing.logs.len() as u32 });
         listing.seals.append(&mut listing.finder.seals);
         Ok(())
     }
@@ -137,7 +144,7 @@ impl<R: Read> ClusterStorage<'_, R> {
     /// Gives `job` its logs, and tells the driver how to read each. None over `whole_bytes` goes as one value.
     pub fn hand_over(
         &mut self,
-        Listing { mut logs, files, finder, .. }: Listing,
+        Listing { mut logs, sources, files, finder, .. }: Listing,
         job: &mut Job,
         whole_bytes: u64,
     ) -> Result<()> {
@@ -157,7 +164,7 @@ impl<R: Read> ClusterStorage<'_, R> {
             logs.iter().zip(files).map(|(log, file)| json!({"uri": file.uri, "size": log.size, "way": log.transfer}));
         let warnings = Vec::from_iter(finder.warnings.iter().map(|warning| printable(warning)));
         send_json(self.questions, Tag::Files, &json!({"files": Vec::from_iter(files), "warnings": warnings}))?;
-        job.logs = logs;
+        (job.logs, job.sources) = (logs, sources);
         Ok(())
     }
 }

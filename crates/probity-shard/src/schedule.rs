@@ -28,7 +28,15 @@ pub(crate) struct Schedule {
     pub broadcasts: u64,
     pub has_inventory: bool,
     pub unreadable: u64,
-    pub skipped: u64,
+    pub skipped_by_log: Vec<u64>,
+}
+
+impl Schedule {
+    /// That of the job, with the records that were skipped.
+    pub fn intake(&self, job: &Job) -> Intake {
+        let notes = Notes { skipped: self.skipped_by_log.iter().sum(), unreadable: Vec::new() };
+        Intake { notes, skipped_by_log: self.skipped_by_log.clone(), ..job.intake() }
+    }
 }
 
 /// Returns the warnings about the policy, and those of the readers.
@@ -39,11 +47,12 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
         summaries.push(if tag == Tag::Summary { postcard::from_bytes(payload)? } else { return Err(unexpected(tag)) });
     }
     summaries.sort_by_key(|summary| summary.piece);
-    let (mut pieces, mut rest) = (BTreeMap::new(), &mut summaries[..]);
+    let (mut pieces, mut skipped_by_log, mut rest) = (BTreeMap::new(), Vec::new(), &mut summaries[..]);
     for (log, source) in job.logs.iter().zip(0..) {
         let own;
         (own, rest) = rest.split_at_mut(rest.partition_point(|summary| summary.piece.source == source));
         account_for(log, own)?;
+        skipped_by_log.push(own.iter().map(|piece| piece.skipped).sum());
         let mut before = 0;
         for summary in own {
             if let Some((source, line, cause)) = summary.fault.take() {
@@ -79,7 +88,7 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
     send_message(
         out,
         Tag::Schedule,
-        &Schedule { router, pieces, events, broadcasts, has_inventory, unreadable, skipped },
+        &Schedule { router, pieces, events, broadcasts, has_inventory, unreadable, skipped_by_log },
     )?;
     send_json(out, Tag::Shards, &shards)?;
     wire::end(out)?;

@@ -1,5 +1,8 @@
 use probity_model::intake::Unreadable;
-use probity_model::{Rule, RuleDoc};
+use probity_model::source::SourceSummary;
+use probity_model::text::counted;
+use probity_model::{Finding, Mark, Rule, RuleDoc, RuleSet, Time};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::check::Check;
 use crate::findings::{Anchor, Findings, Flag};
@@ -9,7 +12,8 @@ pub const DOC: RuleDoc = RuleDoc {
     rule: Rule::UnreadableRecord,
     summary: "Every record is understood",
     checks: "With `--skip-invalid`, each record that cannot be read is undecidable, where it would otherwise stop the run. \
-        So is, always, a record that a mapping refuses or that gives it no subject.",
+        So is, always, a record that a mapping refuses or that gives it no subject, and a source of a project that gives \
+        no event.",
     why: "The record that could not be read may be the one that shows a violation.",
     policy: r#"[policy.contact]
 types = ["email"]"#,
@@ -29,4 +33,22 @@ pub fn report(record: &Unreadable, findings: &mut Findings) {
         Flag::undecidable(Rule::UnreadableRecord, record.cause.clone(), advice).lacking("records that can be read");
     let origin = Origin { mark: record.mark, fingerprint: record.fingerprint };
     findings.add(Anchor { origin, subject: None, data_type: None }, Some(flag));
+}
+
+/// An export that failed must not look like good conduct.
+pub fn empty_sources(sources: &[SourceSummary], rules_off: RuleSet) -> Vec<Finding> {
+    let mut findings = Findings::new(rules_off);
+    for source in sources.iter().filter(|source| source.events.is_empty()) {
+        let mut message = format!("the source \"{}\" gives no event", source.name);
+        if source.skipped_records > 0 {
+            message += &format!("; its mapping skipped {}", counted(source.skipped_records, "record", "records"));
+        }
+        let advice =
+            "Export it again, or mend its mapping. If nothing happened there, clear this with `probity review`.";
+        let flag = Flag::undecidable(Rule::UnreadableRecord, message, advice).lacking("events from every source");
+        let mark = Mark { time: Time::MIN, source: source.logs.start, line: 1, part: 0 };
+        let origin = Origin { mark, fingerprint: xxh3_64(source.name.as_bytes()) };
+        findings.add(Anchor { origin, subject: None, data_type: None }, Some(flag));
+    }
+    findings.list
 }

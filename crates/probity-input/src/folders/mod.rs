@@ -3,6 +3,7 @@
 mod delta;
 mod disk;
 mod jobs;
+mod log_path;
 mod sink;
 mod storage;
 mod tables;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use disk::Disk;
+pub use log_path::LogPath;
 pub(crate) use storage::is_clutter;
 use storage::refusal;
 pub use storage::{Entry, Storage};
@@ -28,7 +30,9 @@ pub struct Finder {
     pub seals: Vec<PathBuf>,
     /// Each names files that were passed over.
     pub warnings: Vec<String>,
-    found: HashSet<PathBuf>,
+    /// Tells apart the readings of one file, such as two tables of a database. A file is found once for each.
+    pub reading: usize,
+    found: HashSet<(PathBuf, usize)>,
     /// Of the folders above the paths that were given. A shell's `*` gives many paths below the same ones.
     tables_above: HashMap<PathBuf, Option<Arc<Table>>>,
     /// Likewise, the names of the files that jobs have committed in a folder.
@@ -36,6 +40,19 @@ pub struct Finder {
 }
 
 impl Finder {
+    /// The logs of each file or folder that `path` stands for.
+    pub fn find_all<S: Storage>(
+        &mut self,
+        storage: &mut S,
+        path: &LogPath,
+    ) -> Result<Vec<Entry<S::Details>>, S::Error> {
+        let mut logs = Vec::new();
+        for path in path.expand(storage, &mut self.seals)? {
+            logs.extend(self.find(storage, &path)?);
+        }
+        Ok(logs)
+    }
+
     /// The file itself, or a folder's logs in order of name.
     pub fn find<S: Storage>(&mut self, storage: &mut S, path: &Path) -> Result<Vec<Entry<S::Details>>, S::Error> {
         let entry = storage.look(path)?;
@@ -56,7 +73,11 @@ impl Finder {
 
     /// Notes that `entry` is read, which it may be only once.
     pub(crate) fn note_as_read<D>(&mut self, entry: &Entry<D>) -> Result<(), InputError> {
-        if self.found.insert(entry.real_path.clone()) { Ok(()) } else { Err(refusal(&entry.path, GIVEN_TWICE)) }
+        if self.found.insert((entry.real_path.clone(), self.reading)) {
+            Ok(())
+        } else {
+            Err(refusal(&entry.path, GIVEN_TWICE))
+        }
     }
 
     fn add<S: Storage>(

@@ -37,6 +37,7 @@ impl Runs for LogRuns<'_, '_> {
 
     fn next(&mut self, run: usize) -> Result<Option<Batch>, Stop> {
         while let Some(mut parsed) = self.workers.next(run)? {
+            self.intake.skipped_by_log[run] += parsed.notes.skipped;
             let notes = &mut self.intake.notes;
             notes.skipped += parsed.notes.skipped;
             notes.unreadable.append(&mut parsed.notes.unreadable);

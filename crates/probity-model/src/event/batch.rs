@@ -124,12 +124,12 @@ impl Batch {
 
     /// Notes that the event just added rests on `assumption`.
     pub fn assume(&mut self, assumption: Assumption) {
-        self.annotate(Field::Assumed, assumption.name());
+        self.annotate_last(Field::Assumed, assumption.name());
     }
 
     /// Notes why the event just added may not mean what it says.
     pub fn doubt(&mut self, doubt: &str) {
-        self.annotate(Field::Doubt, doubt);
+        self.annotate_last(Field::Doubt, doubt);
     }
 
     /// Doubts the event just added if its subject is `*`, unless it acts on a whole place.
@@ -142,19 +142,32 @@ impl Batch {
         self.doubt("its subject `*` was read as one person of that name; log an event for each person");
     }
 
-    fn annotate(&mut self, field: Field, value: &str) {
-        let Some(last) = self.records.last() else { return };
-        if self.view(last).all(field).any(|noted| noted == value) {
+    /// Where in `values` those of the event at `index` are.
+    pub(super) fn places_of_values(&self, index: usize) -> Range<usize> {
+        self.records[index].first_value as usize..self.records[index].end_value as usize
+    }
+
+    fn annotate_last(&mut self, field: Field, value: &str) {
+        if let Some(last) = self.len().checked_sub(1) {
+            self.annotate(last, field, value);
+        }
+    }
+
+    pub(super) fn annotate(&mut self, index: usize, field: Field, value: &str) {
+        if self.view(&self.records[index]).all(field).any(|noted| noted == value) {
             return;
+        }
+        // An event's values lie together, so they move to where there is room for one more.
+        let (places, first_value) = (self.places_of_values(index), self.values.len());
+        if places.end < first_value {
+            self.values.extend_from_within(places);
+            self.records[index].first_value = first_value as u32;
         }
         let start = self.text.len();
         self.text.push_str(value);
-        let index = self.records.len() - 1;
-        let last = &mut self.records[index];
-        self.values.truncate(last.end_value as usize);
         self.values.push(Slice::new(field, start..self.text.len()));
-        last.end_value += 1;
-        last.present.insert(field);
+        self.records[index].end_value = self.values.len() as u32;
+        self.records[index].present.insert(field);
     }
 
     #[inline(always)]

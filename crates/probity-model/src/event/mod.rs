@@ -2,6 +2,7 @@
 
 mod batch;
 mod draft;
+mod identifying;
 mod keys;
 mod mark;
 mod packing;

@@ -40,6 +40,11 @@ pub fn compared_form(name: &str) -> Cow<'_, str> {
     if is_lower { Cow::Borrowed(address) } else { Cow::Owned(address.to_lowercase()) }
 }
 
+/// What reports call the person who has this name, with or without tables of identities.
+pub fn subject_of(name: &str, identities: Option<&Identities>) -> String {
+    identities.map_or(name.into(), |identities| identities.subject(name)).into_owned()
+}
+
 impl Identities {
     pub fn identify(&self, name: &str) -> Identity<'_> {
         match self.names.find(&compared_form(name)).map(|number| self.people[number as usize]) {

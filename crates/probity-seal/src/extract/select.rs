@@ -68,6 +68,13 @@ impl Selection {
         }
     }
 
+    /// Notes a name that the tables of identities replace by `person` in subjects, but that may stand in other fields.
+    pub fn see_other_name(&mut self, name: &str, person: &str) {
+        if person != self.person {
+            self.other_people.insert(name);
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.events.is_empty()
     }

@@ -50,6 +50,11 @@ impl Census {
         }
     }
 
+    /// Notes a name that the tables of identities replace in subjects, but that may stand in other fields.
+    pub fn see_other_name(&mut self, name: &str) {
+        self.identifiers.insert(name);
+    }
+
     /// An error has the event whose findings no pseudonyms could keep, and why.
     pub fn pseudonymiser(self, key: &PrivateKey, policy: PolicyNames) -> Result<Pseudonymiser, (Mark, &'static str)> {
         let Census { identifiers, parties, labels, types, bulk_recipients } = self;

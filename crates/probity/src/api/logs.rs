@@ -72,7 +72,7 @@ pub fn check(policy: &Policy, logs: &[impl AsRef<Path>], options: &Options) -> R
 pub fn check_logs(policy: &Policy, logs: &[Log], options: &Options) -> Result<Report, Error> {
     let mut plan = options.plan(policy);
     for (place, log) in logs.iter().enumerate() {
-        plan.sources.logs.push((log.path.clone(), Some(place)));
+        plan.sources.add(log.path.clone(), Some(place));
         plan.sources.reading.mappings.push(log.mapping.clone());
     }
     let mut warnings = plan.warnings();

@@ -23,6 +23,7 @@ mod obligations;
 mod policy_keys;
 mod ppl;
 mod presets;
+mod projects;
 mod reading;
 mod reports;
 mod review;

@@ -10,7 +10,8 @@ use probity_report::Page;
 use crate::draft::{Access, Draft, fill};
 use crate::failure::{Failure, Result};
 use crate::files::cannot_write;
-use crate::{read_files, terminal};
+use crate::read_files::ReadFiles;
+use crate::terminal;
 
 /// The width of text in a file.
 const WIDTH: usize = 100;
@@ -29,16 +30,15 @@ impl Output {
     }
 
     /// Refuses, before the work is done, a file that is one of `inputs` or that has no folder.
-    pub fn destination<'i>(&self, inputs: impl IntoIterator<Item = &'i PathBuf>) -> Result<Destination<'_>> {
+    pub fn destination(&self, inputs: ReadFiles) -> Result<Destination<'_>> {
         let Some(path) = self.output.as_deref().filter(|path| path.as_os_str() != "-") else {
             return Ok(Destination(None));
         };
         let target = resolve(path).map_err(|error| cannot_write(path, &error))?;
-        match read_files::find(&target, inputs.into_iter().cloned().collect()) {
+        match inputs.find(&target) {
             Some(input) => Err(Failure::new(format!(
-                "--output {} would write into the input {}; choose another place",
-                path.display(),
-                input.display()
+                "--output {} would write into the input {input}; choose another place",
+                path.display()
             ))),
             None => Ok(Destination(Some(path))),
         }

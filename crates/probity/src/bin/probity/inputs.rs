@@ -22,10 +22,24 @@ pub struct PolicyArgument {
 
 #[derive(clap::Args)]
 pub struct Inputs {
-    #[command(flatten)]
-    pub policy: PolicyArgument,
+    /// The privacy policy, a TOML file [default: the project's, or policy.toml]
+    #[arg(long, short, value_name = "FILE")]
+    policy: Option<PathBuf>,
     #[command(flatten)]
     pub logs: LogArguments,
+}
+
+impl Inputs {
+    pub fn policy_path(&self) -> Result<&Path> {
+        let of_project = self.logs.project()?.map(|project| &project.policy);
+        Ok(self.policy.as_ref().or(of_project).map_or(Path::new(DEFAULT_POLICY), PathBuf::as_path))
+    }
+
+    /// Loads the policy, for a command that must have logs.
+    pub fn policy(&self) -> Result<LoadedPolicy> {
+        self.logs.require_some()?;
+        load_policy_with_text(self.policy_path()?)
+    }
 }
 
 #[derive(clap::Args)]
@@ -39,14 +53,20 @@ pub struct Judging {
     #[command(flatten)]
     adopting: Adopting,
     #[command(flatten)]
-    pub assuming: Assuming,
+    assuming: Assuming,
 }
 
 #[derive(clap::Args)]
 pub struct Adopting {
     /// Some data is older than the log: take it as held from where the log first shows it. Implies --partial
     #[arg(long)]
-    pub preexisting: bool,
+    preexisting: bool,
+}
+
+impl Adopting {
+    pub fn is_on(&self, logs: &LogArguments) -> Result<bool> {
+        Ok(self.preexisting || logs.project()?.is_some_and(|project| project.preexisting))
+    }
 }
 
 #[derive(clap::Args)]
@@ -82,11 +102,15 @@ impl Judging {
         let parse = |text: &str| if text == "now" { Ok(Time::now()) } else { policy.parsed.calendar.parse(text) };
         let as_of =
             self.as_of.as_deref().map(parse).transpose().map_err(|cause| Failure::new(format!("--as-of: {cause}")))?;
-        Ok(Plan {
-            options: Options { as_of, partial: self.partial, preexisting: self.adopting.preexisting },
-            strictness: self.assuming.strictness(),
-            sources: logs.sources()?,
-            ..Plan::new(policy)
-        })
+        let mut options = Options { as_of, partial: self.partial, preexisting: self.adopting.is_on(logs)? };
+        let mut strictness = self.assuming.strictness();
+        if let Some(project) = logs.project()? {
+            options.partial |= project.partial;
+            strictness.is_strict = true;
+            if strictness.accepted.is_empty() {
+                strictness.accepted.clone_from(&project.assume);
+            }
+        }
+        Ok(Plan { options, strictness, sources: logs.sources(&policy.parsed.calendar)?, ..Plan::new(policy) })
     }
 }

@@ -1,22 +1,30 @@
 //! The arguments that say which logs to read and how.
 
+use std::cell::OnceCell;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use probity_input::{DateOrder, Encoding, MappingFile, Reading, preset};
-use probity_run::Sources;
+use probity_input::{DateOrder, Encoding, MappingFile, Reading};
+use probity_model::Calendar;
+use probity_run::{Project, Sources};
 
 use crate::failure::{Failure, Result};
+use crate::read_files::{self, ReadFiles};
+use crate::terminal;
 
+const NO_LOG: &str = "name a LOG, or run this in a folder that has a probity.toml; `probity init FOLDER` drafts one";
 const READING: &str = "How to read the logs";
 
 #[derive(Args)]
 #[group(id = "log-options")]
 struct Options {
-    /// Logs or folders of them, in any format and order of time; - is standard input
-    #[arg(value_name = "LOG", required = true)]
+    /// Logs or folders of them, in any format and order of time; - is standard input [default: the project's]
+    #[arg(value_name = "LOG")]
     logs: Vec<PathBuf>,
+    /// The project, which names the logs and the policy [default: probity.toml, if no LOG is given]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["logs", "map"])]
+    project: Option<PathBuf>,
     /// A mapping file or preset for the logs after it; `native` switches it off
     #[arg(long, value_name = "MAP", help_heading = READING)]
     map: Vec<PathBuf>,
@@ -55,10 +63,13 @@ fn size(text: &str) -> std::result::Result<usize, &'static str> {
     bytes.filter(|&bytes| bytes >= 1 << 20).ok_or("give at least 1MB, as in 256MB or 2GB")
 }
 
-/// The logs, each with the `--map` that stands before it.
+/// The logs, each with the `--map` that stands before it, or else a project.
 pub struct LogArguments {
     options: Options,
     map_of_log: Vec<Option<usize>>,
+    /// Each is read once, since it may be a pipe.
+    mappings: OnceCell<Vec<Option<MappingFile>>>,
+    project: OnceCell<Option<Project>>,
 }
 
 impl FromArgMatches for LogArguments {
@@ -66,7 +77,12 @@ impl FromArgMatches for LogArguments {
         let places = |name| matches.indices_of(name).into_iter().flatten();
         let map_of_log =
             places("logs").map(|log| places("map").filter(|&map| map < log).count().checked_sub(1)).collect();
-        Ok(LogArguments { options: Options::from_arg_matches(matches)?, map_of_log })
+        Ok(LogArguments {
+            options: Options::from_arg_matches(matches)?,
+            map_of_log,
+            mappings: OnceCell::new(),
+            project: OnceCell::new(),
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
@@ -85,16 +101,53 @@ impl Args for LogArguments {
 }
 
 impl LogArguments {
-    pub fn paths(&self) -> &[PathBuf] {
-        &self.options.logs
+    /// The one that `--project` names, or with no log the one in this folder.
+    pub fn project(&self) -> Result<Option<&Project>> {
+        if let Some(known) = self.project.get() {
+            return Ok(known.as_ref());
+        }
+        let here = Path::new(Project::FILE);
+        let is_meant = self.options.logs.is_empty() && here.symlink_metadata().is_ok();
+        let project = self.options.project.as_deref().or(is_meant.then_some(here)).map(Project::read).transpose()?;
+        Ok(self.project.get_or_init(|| project).as_ref())
     }
 
-    /// The mappings that are files.
-    pub fn mapping_paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.options.map.iter().filter(|path| path.as_os_str() != "native" && preset(&path.to_string_lossy()).is_none())
+    /// Whether there is neither a log nor a project.
+    pub fn is_empty(&self) -> Result<bool> {
+        Ok(self.options.logs.is_empty() && self.project()?.is_none())
     }
 
-    pub fn sources(&self) -> Result<Sources> {
+    pub fn require_some(&self) -> Result<()> {
+        if self.is_empty()? { Err(Failure::new(NO_LOG)) } else { Ok(()) }
+    }
+
+    pub fn has_standard_input(&self) -> bool {
+        self.options.logs.iter().any(|log| log.as_os_str() == "-")
+    }
+
+    /// The logs, the mappings and the project.
+    pub fn files(&self) -> Result<ReadFiles> {
+        let Some(project) = self.project()? else {
+            let mappings = self.mappings()?.iter().flatten().flat_map(read_files::of_mapping);
+            return Ok(self.options.logs.iter().flat_map(|log| read_files::of_log(log)).chain(mappings).collect());
+        };
+        // A glob that finds nothing is reported when the logs are opened.
+        let logs = project.logs().flat_map(|logs| logs.on_disk().unwrap_or_default());
+        let mappings = project.mappings().flat_map(read_files::of_mapping);
+        let paths = logs.flat_map(|log| read_files::of_log(&log)).chain(mappings).chain([project.path.clone()]);
+        Ok(ReadFiles { paths: paths.collect(), globs: project.logs().cloned().collect() })
+    }
+
+    fn mappings(&self) -> Result<&[Option<MappingFile>]> {
+        if let Some(known) = self.mappings.get() {
+            return Ok(known);
+        }
+        let mappings = self.options.map.iter().map(|name| mapping(name)).collect::<Result<_>>()?;
+        Ok(self.mappings.get_or_init(|| mappings))
+    }
+
+    /// `calendar` is the policy's.
+    pub fn sources(&self, calendar: &Calendar) -> Result<Sources> {
         let options = &self.options;
         if let Some(idle) = (0..options.map.len()).find(|&map| !self.map_of_log.contains(&Some(map))) {
             return Err(Failure::new(format!(
@@ -104,20 +157,22 @@ impl LogArguments {
         }
         let order = |order: &str| if order == "dmy" { DateOrder::DayFirst } else { DateOrder::MonthFirst };
         let reading = Reading {
-            mappings: options.map.iter().map(|name| mapping(name)).collect::<Result<_>>()?,
+            mappings: self.mappings()?.to_vec(),
             date_order: options.date_order.as_deref().map(order),
             encoding: options.encoding.map(|encoding| encoding.name().to_owned()),
             skips_invalid: options.skip_invalid,
+            identities: None,
         };
         // Every log will be open at once. If the limit stays too low, opening one will say so.
         let _ = rlimit::increase_nofile_limit(u64::MAX);
-        Ok(Sources {
-            logs: options.logs.iter().cloned().zip(self.map_of_log.iter().copied()).collect(),
-            reading,
-            threads: options.threads.map(usize::from),
-            memory: Some(options.memory),
-            ..Sources::default()
-        })
+        let mut sources = match self.project()? {
+            Some(project) => project.sources(reading, calendar, &mut terminal::warn)?,
+            None => Sources { reading, ..Sources::default() },
+        };
+        for (log, &mapping) in options.logs.iter().zip(&self.map_of_log) {
+            sources.add(log.clone(), mapping);
+        }
+        Ok(Sources { threads: options.threads.map(usize::from), memory: Some(options.memory), ..sources })
     }
 }
 

@@ -2,7 +2,8 @@
 
 use probity_input::{Logs, Settings};
 use probity_model::intake::Intake;
-use probity_model::{Calendar, Event, Reliances};
+use probity_model::{Calendar, Event, Identities, Reliances};
+use probity_run::OpenSources;
 
 use crate::failure::Result;
 use crate::logs::LogArguments;
@@ -18,8 +19,12 @@ pub struct OpenLogs {
 
 impl OpenLogs {
     pub fn new(arguments: &LogArguments, calendar: &Calendar) -> Result<OpenLogs> {
-        let (logs, settings) = arguments.sources()?.open(calendar)?;
+        let OpenSources { logs, settings, .. } = arguments.sources(calendar)?.open(calendar)?;
         Ok(OpenLogs { logs, settings, has_warned: false })
+    }
+
+    pub fn identities(&self) -> Option<&Identities> {
+        self.settings.identities.as_deref()
     }
 
     /// Feeds every event in order to a consumer from `start`. The intake has what the readers assumed.

@@ -4,8 +4,32 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::draft::folder_of;
+use probity_input::{LogPath, MappingFile, preset};
 use probity_run::seals::LogFile;
+
+use crate::draft::folder_of;
+
+/// What a run reads.
+#[derive(Default)]
+pub struct ReadFiles {
+    pub paths: Vec<PathBuf>,
+    /// Those of a project, which would find a report as a log the next time.
+    pub globs: Vec<LogPath>,
+}
+
+impl FromIterator<PathBuf> for ReadFiles {
+    fn from_iter<I: IntoIterator<Item = PathBuf>>(paths: I) -> ReadFiles {
+        ReadFiles { paths: Vec::from_iter(paths), globs: Vec::new() }
+    }
+}
+
+impl ReadFiles {
+    /// The input that `target` is or lies in. `target` is resolved.
+    pub fn find(self, target: &Path) -> Option<String> {
+        let glob = self.globs.iter().find(|glob| glob.matches(target)).map(LogPath::to_string);
+        find(target, self.paths).map(|path| path.display().to_string()).or(glob)
+    }
+}
 
 /// `path` with every link followed. Its last part need not exist.
 pub fn resolve(path: &Path) -> std::io::Result<PathBuf> {
@@ -26,6 +50,11 @@ pub fn of_log(log: &Path) -> Vec<PathBuf> {
         files.extend([path, log.seal_path(), log.parts_path()]);
     }
     files
+}
+
+pub fn of_mapping(mapping: &MappingFile) -> Vec<PathBuf> {
+    let name = &mapping.source.file;
+    Vec::from_iter(preset(name).is_none().then(|| PathBuf::from(name)))
 }
 
 /// The one of `inputs`, or of the files in them, that `target` is or lies in. `target` is resolved.

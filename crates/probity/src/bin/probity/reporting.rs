@@ -8,6 +8,7 @@ use probity_report::{Content, sarif};
 
 use crate::destination::{Destination, Output};
 use crate::failure::Result;
+use crate::read_files::ReadFiles;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -16,14 +17,14 @@ pub struct Reporting {
     pub output: Output,
     /// Fail only on findings that this earlier JSON report lacks, or that have got worse
     #[arg(long, value_name = "FILE")]
-    baseline: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
 }
 
 impl Reporting {
     /// The baseline counts as an input: a report written over it would let every new finding pass next time.
-    pub fn destination<'i>(&self, inputs: impl IntoIterator<Item = &'i PathBuf>) -> Result<Destination<'_>> {
-        let inputs: Vec<_> = inputs.into_iter().cloned().chain(self.baseline.clone()).collect();
-        self.output.destination(&inputs)
+    pub fn destination(&self, mut inputs: ReadFiles) -> Result<Destination<'_>> {
+        inputs.paths.extend(self.baseline.clone());
+        self.output.destination(inputs)
     }
 
     pub fn baseline(&self, command: &str) -> Result<Option<Baseline>> {

@@ -31,7 +31,7 @@ const NO_EFFECT: &str = "Has no effect on Spark";
 enum Command {
     /// Audit logs against a privacy policy
     #[command(
-        mut_arg("logs", |it| it.help("Logs or folders of them, as paths or URIs that Spark can read")),
+        mut_arg("logs", |it| it.help("Logs or folders of them, as paths or URIs that Spark can read [default: the project's]")),
         mut_arg("threads", |it| it.help(NO_EFFECT)),
         mut_arg("memory", |it| it.help(NO_EFFECT))
     )]
@@ -92,7 +92,7 @@ pub fn run() -> Result<ExitCode> {
             let Command::Check(arguments) = command().unwrap_or_else(|error| error.exit());
             let Gathered { conclusion, overview, warnings } = probity_shard::conclude(input)?;
             warn_of_all(warnings);
-            return check::present(&arguments.check, &conclusion, overview.as_ref());
+            return check::present(&arguments.check.with_project()?, &conclusion, overview.as_ref());
         }
         _ => return Err(Failure::new(format!("{WORD} is run by probity-spark, which must be of the same release"))),
     }
@@ -116,25 +116,27 @@ fn warn_of_all(warnings: impl IntoIterator<Item = String>) {
 fn plan(Arguments { check, master, conf, partitions }: Arguments, input: impl Read, out: &mut dyn Write) -> Result<()> {
     // Whatever can be wrong without the logs is found before Spark takes the time to start.
     // The plan's warnings come later, with those of the readers.
+    let check = check.with_project()?;
     let job = Job::new(check.plan(|_| {})?);
-    let mut job = Job { shards: partitions.map(u32::from), filter: check.filter(), wanted: wanted(&check), ..job };
+    let filter = check.filter(job.plan.sources.reading.identities.as_deref());
+    let mut job = Job { shards: partitions.map(u32::from), filter, wanted: wanted(&check), ..job };
     job.readers()?;
     let plan = job.plan.clone();
-    let (logs, key) = (&plan.sources.logs, plan.sources.key.as_deref().map(seals::public_key).transpose()?);
-    if logs.iter().any(|(path, _)| path.as_os_str() == "-") {
+    let (sources, key) = (&plan.sources.list, plan.sources.key.as_deref().map(seals::public_key).transpose()?);
+    if check.auditing.inputs.logs.has_standard_input() {
         return Err(Failure::new("Spark cannot read standard input; name a file or a folder"));
     }
     let mut storage = ClusterStorage { answers: Frames::new(input), questions: out };
     let Session { cores, whole_bytes, frame } = storage.start(&json!({"master": master, "conf": conf}))?;
     job.cores = cores;
     if let Some(names) = frame {
-        let mapping = logs.iter().find_map(|&(_, mapping)| mapping);
+        let mapping = sources.iter().find_map(|source| source.mapping);
         job.logs = names.into_iter().map(|name| Log::new(name, mapping, None)).collect();
         job.wanted = Wanted::Records;
     } else {
         let mut listing = Listing::default();
-        for (path, mapping) in logs {
-            storage.add(&mut listing, path, *mapping)?;
+        for source in sources {
+            storage.add(&mut listing, source)?;
         }
         job.provenance = key.map(|key| sealed(&mut storage, &listing, &key, &plan.policy.source.text)).transpose()?;
         storage.hand_over(listing, &mut job, whole_bytes)?;

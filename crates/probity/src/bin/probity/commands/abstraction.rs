@@ -7,7 +7,7 @@ use probity_model::text::counted;
 
 use crate::event_output::EventOutput;
 use crate::failure::Result;
-use crate::inputs::{Inputs, load_policy};
+use crate::inputs::Inputs;
 use crate::open_logs::OpenLogs;
 use crate::terminal;
 
@@ -18,7 +18,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
-    let policy = load_policy(&inputs.policy.path)?;
+    let policy = inputs.policy()?.parsed;
     let start = || (Abstraction::new(&policy), EventOutput::new());
     let ((abstraction, output), intake) =
         OpenLogs::new(&inputs.logs, &policy.calendar)?.replay(start, |(abstraction, output), events| {

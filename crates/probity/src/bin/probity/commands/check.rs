@@ -4,16 +4,20 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use probity_model::{Overall, Rule, Time, Verdict};
+use probity_input::decisions;
+use probity_model::decision::Decision;
+use probity_model::identities::subject_of;
+use probity_model::{Identities, Overall, Rule, Time, Verdict};
 use probity_report::text::Overview;
 use probity_report::{Content, Examined, Filter, View, baseline, csv, html, text};
 use probity_run::{Conclusion, Plan};
 
+use super::review::decisions_so_far;
 use crate::auditing::Auditing;
 use crate::destination::Destination;
 use crate::failure::Result;
 use crate::reporting::{Reporting, write_sarif};
-use crate::{read_files, running};
+use crate::running;
 
 const SHOWING: &str = "What to show (the verdict is always on the whole log)";
 pub(super) const STATUSES: &str = "\
@@ -40,7 +44,7 @@ pub struct Arguments {
     /// Show every finding, not a few of each rule
     #[arg(long, help_heading = SHOWING)]
     pub all: bool,
-    /// Only findings about this person; may be repeated
+    /// Only findings about this person, by any of their names; may be repeated
     #[arg(long, help_heading = SHOWING)]
     subject: Vec<String>,
     /// Only findings about this type or one below it; may be repeated
@@ -69,11 +73,31 @@ pub enum Format {
 }
 
 impl Arguments {
+    /// Takes from the project the files that no flag names.
+    pub fn with_project(mut self) -> Result<Arguments> {
+        if let Some(project) = self.auditing.inputs.logs.project()? {
+            self.reporting.baseline = self.reporting.baseline.or(project.baseline.clone());
+        }
+        Ok(self)
+    }
+
     fn destination(&self) -> Result<Destination<'_>> {
-        let Auditing { inputs, design, key, .. } = &self.auditing;
-        let logs: Vec<_> = inputs.logs.paths().iter().flat_map(|log| read_files::of_log(log)).collect();
-        let read = logs.iter().chain(inputs.logs.mapping_paths()).chain([&inputs.policy.path]).chain(design).chain(key);
-        self.reporting.destination(read.chain(&self.decisions))
+        let mut files = self.auditing.files()?;
+        files.paths.extend(self.decisions.clone().or(self.project_decisions()?));
+        self.reporting.destination(files)
+    }
+
+    fn project_decisions(&self) -> Result<Option<PathBuf>> {
+        Ok(self.auditing.inputs.logs.project()?.and_then(|project| project.decisions.clone()))
+    }
+
+    fn decisions(&self) -> Result<Option<Vec<Decision>>> {
+        match (&self.decisions, self.project_decisions()?) {
+            (Some(path), _) => Ok(Some(decisions::read(path)?)),
+            // A project may name the file before the first review.
+            (None, Some(path)) => Ok(Some(decisions_so_far(&path)?)),
+            (None, None) => Ok(None),
+        }
     }
 
     pub fn format(&self) -> Format {
@@ -84,13 +108,12 @@ impl Arguments {
     pub fn plan(&self, warn: fn(&str)) -> Result<Plan> {
         self.destination()?;
         let baseline = self.reporting.baseline("check")?;
-        let decisions = self.decisions.as_deref().map(probity_input::decisions::read).transpose()?;
-        Ok(Plan { baseline, ..self.auditing.plan(decisions, warn)? })
+        Ok(Plan { baseline, ..self.auditing.plan(self.decisions()?, warn)? })
     }
 
-    pub fn filter(&self) -> Filter {
+    pub fn filter(&self, identities: Option<&Identities>) -> Filter {
         Filter {
-            subjects: self.subject.clone(),
+            subjects: self.subject.iter().map(|name| subject_of(name, identities)).collect(),
             types: self.data_type.clone(),
             rules: self.rule.clone(),
             verdicts: self.verdict.clone(),
@@ -100,18 +123,20 @@ impl Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    let arguments = arguments.with_project()?;
     present(&arguments, &running::run(arguments.plan(running::warn)?)?, None)
 }
 
 /// Writes the report, and gives the exit status. `overview` is needed if the findings are only examples.
 pub fn present(arguments: &Arguments, conclusion: &Conclusion, overview: Option<&Overview>) -> Result<ExitCode> {
-    let (Conclusion { policy, outcome, comparison, .. }, mut filter) = (conclusion, arguments.filter());
+    let Conclusion { policy, identities, outcome, comparison } = conclusion;
+    let mut filter = arguments.filter(identities.as_deref());
     // Text is read in a build's output, where what is new is what matters. The other forms are records.
     if let (Format::Text, Some(comparison)) = (arguments.format(), comparison) {
         filter.known.clone_from(&comparison.known);
     }
     let (view, destination) = (View::new(outcome, policy, &filter), arguments.destination()?);
-    let design: Vec<_> = arguments.auditing.design.iter().map(|path| path.display().to_string()).collect();
+    let design: Vec<_> = arguments.auditing.design()?.iter().map(|path| path.display().to_string()).collect();
     let content = Content { examined: Examined::Logs(&view, &design), policy, baseline: comparison.as_ref() };
     match arguments.format() {
         Format::Text => destination.write_page(|page| {

@@ -9,7 +9,6 @@ use crate::inputs::{Inputs, Judging, load_policy_with_text};
 use crate::{running, terminal};
 
 #[derive(clap::Args)]
-#[command(mut_arg("logs", |logs| logs.required(false)))]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
@@ -18,9 +17,9 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { inputs, judging }: Arguments) -> Result<()> {
-    let mut plan = judging.plan(load_policy_with_text(&inputs.policy.path)?, &inputs.logs)?;
-    let policy = plan.policy.parsed.clone();
-    if plan.sources.logs.is_empty() {
+    let mut plan = judging.plan(load_policy_with_text(inputs.policy_path()?)?, &inputs.logs)?;
+    let (policy, strictness) = (plan.policy.parsed.clone(), plan.strictness.clone());
+    if inputs.logs.is_empty()? {
         return terminal::print_page(|page| checklist::write(page, &Checklist::of(&policy), &policy));
     }
     plan.sources.names_ignored_fields = true;
@@ -30,6 +29,6 @@ pub fn run(Arguments { inputs, judging }: Arguments) -> Result<()> {
     let assumed = Assumed::of_reading(&outcome.assumptions, &outcome.sources);
     terminal::print_page(|page| {
         checklist::write(page, &survey.finish(&outcome), &policy)?;
-        assumptions::write_section(page, &assumed, &judging.assuming.strictness(), policy.rules_off)
+        assumptions::write_section(page, &assumed, &strictness, policy.rules_off)
     })
 }

@@ -44,7 +44,7 @@ enum Format {
 }
 
 pub fn run(Arguments { policy, assuming, format, reporting, files }: Arguments) -> Result<ExitCode> {
-    let destination = reporting.destination(files.iter().chain([&policy.path]))?;
+    let destination = reporting.destination(files.iter().chain([&policy.path]).cloned().collect())?;
     let baseline = reporting.baseline("conform")?;
     let (policy, design) = (load_policy(&policy.path)?, load_design(&files)?);
     let mut assessment = probity_design::conform(&design, &policy)?;

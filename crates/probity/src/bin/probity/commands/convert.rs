@@ -12,7 +12,7 @@ use crate::open_logs::OpenLogs;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A policy, whose time zone is that of times with no offset [default: policy.toml, if there is one]
+    /// A policy, whose time zone is that of times with no offset [default: the project's, or policy.toml if there is one]
     #[arg(long, short, value_name = "FILE")]
     policy: Option<PathBuf>,
     #[command(flatten)]
@@ -20,7 +20,9 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { policy, logs }: Arguments) -> Result<()> {
-    let calendar = calendar(policy.as_deref())?;
+    logs.require_some()?;
+    let of_project = logs.project()?.map(|project| project.policy.as_path());
+    let calendar = calendar(policy.as_deref().or(of_project))?;
     let (output, intake) = OpenLogs::new(&logs, &calendar)?
         .replay(EventOutput::new, |output, events| output.extend(events.iter().copied()))?;
     output.print(intake)

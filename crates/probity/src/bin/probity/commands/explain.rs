@@ -1,5 +1,6 @@
 //! `probity explain`.
 
+use probity_model::identities::subject_of;
 use probity_report::assumptions::{self, Assumed};
 use probity_report::story::{self, Narrator};
 use probity_report::{Filter, View};
@@ -7,12 +8,12 @@ use probity_run::{Conclusion, Plan};
 
 use crate::event_output::warn_of_unreadable;
 use crate::failure::{Failure, Result};
-use crate::inputs::{Inputs, Judging, load_policy_with_text};
+use crate::inputs::{Inputs, Judging};
 use crate::{running, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The person, exactly as the log names them
+    /// The person, exactly as the log names them; in a project, by any of their names
     #[arg(long)]
     subject: String,
     #[command(flatten)]
@@ -22,7 +23,9 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { subject, inputs, judging }: Arguments) -> Result<()> {
-    let plan = judging.plan(load_policy_with_text(&inputs.policy.path)?, &inputs.logs)?;
+    let plan = judging.plan(inputs.policy()?, &inputs.logs)?;
+    let (subject, strictness) =
+        (subject_of(&subject, plan.sources.reading.identities.as_deref()), plan.strictness.clone());
     let (Conclusion { policy, outcome, .. }, story) = running::run_observed(
         Plan { warns_of_personal_values: false, ..plan },
         || Narrator::new(&subject),
@@ -42,6 +45,6 @@ pub fn run(Arguments { subject, inputs, judging }: Arguments) -> Result<()> {
     let assumed = Assumed::of_audit(&View::new(&outcome, &policy, &everything));
     terminal::print_page(|page| {
         story::write(page, &story, &outcome, &policy)?;
-        assumptions::write_section(page, &assumed, &judging.assuming.strictness(), policy.rules_off)
+        assumptions::write_section(page, &assumed, &strictness, policy.rules_off)
     })
 }

@@ -11,7 +11,7 @@ use probity_model::{Finding, FindingId, Outcome, Time};
 use probity_report::{Filter, View, text};
 use probity_run::Conclusion;
 
-use crate::auditing::Auditing;
+use crate::auditing::{Auditing, DECISIONS};
 use crate::failure::{Failure, Result};
 use crate::{files, running, terminal};
 
@@ -21,9 +21,9 @@ const SCRIPTING: &str = "To decide without being asked";
 pub struct Arguments {
     #[command(flatten)]
     auditing: Auditing,
-    /// The file that decisions are appended to
-    #[arg(long, value_name = "FILE", default_value = "decisions.jsonl")]
-    decisions: PathBuf,
+    /// The file that decisions are appended to [default: the project's, or decisions.jsonl]
+    #[arg(long, value_name = "FILE")]
+    decisions: Option<PathBuf>,
     /// Who decides [default: your login name]
     #[arg(long, value_name = "NAME")]
     by: Option<String>,
@@ -71,14 +71,15 @@ impl Recorder<'_> {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { auditing, decisions: path, by, list, script, note, until } = arguments;
+    let Arguments { auditing, decisions, by, list, script, note, until } = arguments;
+    let path = auditing.decisions_file(decisions)?;
     let scripted: Vec<_> = script
         .uphold
         .iter()
         .map(|&id| (id, Ruling::Upheld))
         .chain(script.clear.iter().map(|&id| (id, Ruling::Cleared)))
         .collect();
-    if !list && scripted.is_empty() && auditing.inputs.logs.paths().iter().any(|log| log.as_os_str() == "-") {
+    if !list && scripted.is_empty() && auditing.inputs.logs.has_standard_input() {
         return Err(Failure::new(
             "the answers come from standard input, so a log cannot; name a file, or use --uphold or --clear",
         ));
@@ -115,8 +116,20 @@ pub fn run(arguments: Arguments) -> Result<()> {
     } else {
         interview(&recorder()?, &view, &queue)?
     };
-    let (count, file) = (counted(recorded as u64, "decision", "decisions"), path.to_string_lossy());
-    terminal::print(|out| writeln!(out, "Recorded {count}. To apply them, check with --decisions {}", printable(&file)))
+    let (count, applying) = (counted(recorded as u64, "decision", "decisions"), how_to_apply(&path, &auditing)?);
+    terminal::print(|out| writeln!(out, "Recorded {count}. {}", printable(&applying)))
+}
+
+fn how_to_apply(path: &Path, auditing: &Auditing) -> Result<String> {
+    let Some(project) =
+        auditing.inputs.logs.project()?.filter(|_| auditing.decisions_file(None).is_ok_and(|it| it == path))
+    else {
+        return Ok(format!("To apply them, check with --decisions {}", path.display()));
+    };
+    Ok(match project.decisions {
+        Some(_) => "`probity check` applies them.".to_owned(),
+        None => format!("To apply them, put decisions = \"{DECISIONS}\" at the top of {}", project.path.display()),
+    })
 }
 
 pub(super) fn decisions_so_far(path: &Path) -> Result<Vec<Decision>> {

@@ -5,8 +5,9 @@ use std::io::BufRead;
 
 use probity_audit::Audit;
 use probity_input::{InputError, MAX_LINE_BYTES};
+use probity_model::identities::subject_of;
 use probity_model::text::{counted, grouped};
-use probity_model::{Batch, Calendar, Event, Time, log_of};
+use probity_model::{Batch, Calendar, Event, Identities, Time, log_of};
 use probity_report::json::write_event;
 use probity_seal::extract::format::{self, Unproved};
 use probity_seal::extract::{Entry, Reach, Redaction, Selection};
@@ -21,7 +22,7 @@ use probity_run::seals::{LogFile, fault};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The person, exactly as the log names them
+    /// The person, exactly as the log names them; in a project, by any of their names
     #[arg(long)]
     subject: String,
     #[command(flatten)]
@@ -35,18 +36,15 @@ type Sealed = BTreeMap<u64, (Vec<u8>, Vec<Hash>)>;
 
 pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
     let (policy, names) = super::policy_and_names(&inputs)?;
+    let preexisting = adopting.is_on(&inputs.logs)?;
     let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar)?;
+    let subject = subject_of(&subject, logs.identities());
     let files: Vec<_> = logs.logs.paths().map(LogFile::new).collect();
     let mut notes = files.iter().map(|log| Ok(log.note()?)).collect::<Result<Vec<_>>>()?;
     // The audit knows whose data a ref holds.
-    let start = || {
-        (
-            Audit::without_rules(&policy, adopting.preexisting),
-            Selection::new(&subject, &policy, adopting.preexisting),
-            Time::MIN,
-        )
-    };
-    let ((_, selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
+    let start =
+        || (Audit::without_rules(&policy, preexisting), Selection::new(&subject, &policy, preexisting), Time::MIN);
+    let ((_, mut selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
         let mut room = Batch::default();
         for event in events {
             if event.is_on_whole_place() {
@@ -66,6 +64,9 @@ pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
     }
     if selection.is_empty() {
         return Err(Failure::new(format!("no event is about \"{subject}\"; subjects are compared exactly")));
+    }
+    for (name, person) in logs.identities().into_iter().flat_map(Identities::other_names) {
+        selection.see_other_name(name, person);
     }
     let redaction = Redaction::new(selection, &names);
     let (entries, mut lines, mut proved) = (redaction.entries(), Vec::new(), 0);

@@ -16,7 +16,7 @@ use probity_model::text::printable;
 use probity_seal::PolicyNames;
 
 use crate::failure::Result;
-use crate::inputs::{Inputs, load_policy_with_text};
+use crate::inputs::Inputs;
 use crate::terminal;
 
 /// The exit status when a log, a proof or a key is not the one that was sealed.
@@ -51,7 +51,7 @@ impl Command {
 }
 
 fn policy_and_names(inputs: &Inputs) -> Result<(Arc<PolicyFile>, PolicyNames)> {
-    let LoadedPolicy { source, parsed: policy } = load_policy_with_text(&inputs.policy.path)?;
+    let LoadedPolicy { source, parsed: policy } = inputs.policy()?;
     let names = PolicyNames::new(&policy, &source.text).map_err(|cause| InputError::whole(&policy.file, cause))?;
     Ok((policy, names))
 }

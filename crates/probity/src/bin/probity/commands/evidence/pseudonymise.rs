@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use probity_audit::Audit;
 use probity_input::InputError;
-use probity_model::{Batch, Mark, log_of};
+use probity_model::{Batch, Identities, Mark, log_of};
 use probity_seal::{Census, Pass};
 
 use crate::event_output::EventOutput;
@@ -26,17 +26,21 @@ pub struct Arguments {
 
 pub fn run(Arguments { key, inputs, adopting }: Arguments) -> Result<()> {
     let (key, (policy, names)) = (seals::private_key(&key)?, super::policy_and_names(&inputs)?);
+    let preexisting = adopting.is_on(&inputs.logs)?;
     let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar)?;
-    let ((census, counted), intake) = logs.replay(<(Census, usize)>::default, |(census, count), events| {
+    let ((mut census, counted), intake) = logs.replay(<(Census, usize)>::default, |(census, count), events| {
         for event in events {
             census.see(event);
         }
         *count += events.len();
     })?;
+    for (name, _) in logs.identities().into_iter().flat_map(Identities::other_names) {
+        census.see_other_name(name);
+    }
     let refuse = |(mark, cause): (Mark, &str)| InputError::at(log_of(mark, &intake.names), mark.line, cause);
     let pseudonymiser = census.pseudonymiser(&key, names).map_err(refuse)?;
     // The audit knows whose data a ref holds, and so whether a `to` is its subject.
-    let start = || (Audit::without_rules(&policy, adopting.preexisting), Pass::default(), EventOutput::new(), 0);
+    let start = || (Audit::without_rules(&policy, preexisting), Pass::default(), EventOutput::new(), 0);
     let ((.., output, count), intake) = logs.replay(start, |(audit, pass, output, count), events| {
         let mut room = Batch::default();
         for event in events {

@@ -5,6 +5,7 @@ use probity_report::describe;
 use crate::destination::Output;
 use crate::failure::Result;
 use crate::inputs::{PolicyArgument, load_policy};
+use crate::read_files::ReadFiles;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +25,8 @@ enum Format {
 }
 
 pub fn run(Arguments { policy, format, output }: Arguments) -> Result<()> {
-    let (destination, policy) = (output.destination([&policy.path])?, load_policy(&policy.path)?);
+    let (destination, policy) =
+        (output.destination(ReadFiles::from_iter([policy.path.clone()]))?, load_policy(&policy.path)?);
     match format.or(output.implied_format()).unwrap_or(Format::Text) {
         Format::Text => destination.write_page(|page| describe::write_text(page, &policy)),
         Format::Csv => destination.write(|out| describe::write_csv(out, &policy)),

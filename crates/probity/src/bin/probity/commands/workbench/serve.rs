@@ -15,9 +15,9 @@ use crate::{running, terminal};
 pub struct Arguments {
     #[command(flatten)]
     auditing: Auditing,
-    /// The file that decisions are read from and appended to
-    #[arg(long, value_name = "FILE", default_value = "decisions.jsonl")]
-    decisions: PathBuf,
+    /// The file that decisions are read from and appended to [default: the project's, or decisions.jsonl]
+    #[arg(long, value_name = "FILE")]
+    decisions: Option<PathBuf>,
     /// The port on 127.0.0.1 [default: any that is free]
     #[arg(long)]
     port: Option<u16>,
@@ -31,6 +31,7 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
             port.map(|it| format!(":{it}")).unwrap_or_default()
         ))
     })?;
+    let decisions = auditing.decisions_file(decisions)?;
     let plan = auditing.plan(Some(decisions_so_far(&decisions)?), running::warn)?;
     let (design, strictness) = (plan.design.clone(), plan.strictness.clone());
     let (Conclusion { policy, outcome, .. }, archive) =

@@ -1,0 +1,115 @@
+//! What each source gave: its events, and in a project its people.
+
+mod gaps;
+mod people;
+
+use probity_model::intake::{Intake, SourceLogs};
+use probity_model::source::{NamingGap, People, SourceSummary};
+use probity_model::{Event, Identities, Kind, Reliance, Time};
+use serde::{Deserialize, Serialize};
+
+use people::{PeopleCounter, PeopleCounts};
+
+/// The events of one source.
+#[derive(Clone, Serialize, Deserialize)]
+struct EventCounts {
+    /// By [`Kind`].
+    by_kind: Vec<u64>,
+    first: Time,
+    last: Time,
+}
+
+impl Default for EventCounts {
+    fn default() -> EventCounts {
+        EventCounts { by_kind: vec![0; Kind::ALL.len()], first: Time::MAX, last: Time::MIN }
+    }
+}
+
+/// Counts one group's events as they pass. The default counts nothing.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct SourceCounter {
+    source_of_log: Vec<u32>,
+    events: Vec<EventCounts>,
+    people: Option<PeopleCounter>,
+}
+
+impl SourceCounter {
+    pub fn new(sources: &[SourceLogs], counts_people: bool) -> SourceCounter {
+        SourceCounter {
+            source_of_log: (0..).zip(sources).flat_map(|(index, it)| it.logs.clone().map(move |_| index)).collect(),
+            events: vec![EventCounts::default(); sources.len()],
+            people: counts_people.then(|| PeopleCounter::new(sources.len())),
+        }
+    }
+
+    /// `events` are in order of time.
+    pub fn see(&mut self, events: &[Event<'_>], identities: Option<&Identities>) {
+        for run in events.chunk_by(|one, next| one.mark.source == next.mark.source) {
+            let Some(&source) = self.source_of_log.get(run[0].mark.source as usize) else { continue };
+            let counts = &mut self.events[source as usize];
+            counts.first = counts.first.min(run[0].mark.time);
+            counts.last = counts.last.max(run[run.len() - 1].mark.time);
+            for event in run {
+                counts.by_kind[event.kind as usize] += 1;
+            }
+            if let Some(people) = &mut self.people {
+                people.see(source, run, identities);
+            }
+        }
+    }
+
+    pub fn counts(&self) -> SourceCounts {
+        SourceCounts { events: self.events.clone(), people: self.people.as_ref().map(PeopleCounter::counts) }
+    }
+}
+
+/// It is small however many the subjects, and merges with that of other groups.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct SourceCounts {
+    events: Vec<EventCounts>,
+    people: Option<PeopleCounts>,
+}
+
+impl SourceCounts {
+    pub(crate) fn absorb(&mut self, other: SourceCounts) {
+        if self.events.is_empty() {
+            *self = other;
+            return;
+        }
+        for (ours, theirs) in self.events.iter_mut().zip(other.events) {
+            (ours.first, ours.last) = (ours.first.min(theirs.first), ours.last.max(theirs.last));
+            for (count, more) in ours.by_kind.iter_mut().zip(theirs.by_kind) {
+                *count += more;
+            }
+        }
+        if let Some((ours, theirs)) = self.people.as_mut().zip(other.people) {
+            ours.absorb(theirs);
+        }
+    }
+
+    /// `has_tables` says whether the project has tables of identities.
+    pub(crate) fn summaries(&self, intake: &Intake, has_tables: bool) -> Vec<SourceSummary> {
+        let summary = |(index, (SourceLogs { name, logs }, counts)): (usize, (&SourceLogs, &EventCounts))| {
+            let by_kind = Kind::ALL.iter().copied().zip(counts.by_kind.iter().copied());
+            let people = self.people.as_ref().map(|people| &people.by_source[index]);
+            SourceSummary {
+                name: name.clone(),
+                logs: logs.clone(),
+                span: (counts.first <= counts.last).then_some((counts.first, counts.last)),
+                events: by_kind.filter(|&(_, count)| count > 0).collect(),
+                skipped_records: logs.clone().filter_map(|log| intake.skipped_by_log.get(log as usize)).sum(),
+                people: people.map(|it| People { named: it.named(), unknown: has_tables.then_some(it.unknown) }),
+            }
+        };
+        intake.sources.iter().zip(&self.events).enumerate().map(summary).collect()
+    }
+
+    pub(crate) fn naming_gaps(&self, intake: &Intake, has_tables: bool) -> Vec<NamingGap> {
+        self.people.iter().flat_map(|people| gaps::find(people, &intake.sources, has_tables)).collect()
+    }
+
+    /// For each source whose requests or withdrawals would miss another's data with no finding to show it.
+    pub(crate) fn assumptions(&self) -> Vec<Reliance> {
+        self.people.iter().flat_map(gaps::assumptions).collect()
+    }
+}
