@@ -4,6 +4,7 @@ mod delta;
 mod disk;
 mod jobs;
 mod journals;
+mod log_path;
 mod sink;
 mod storage;
 mod tables;
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use disk::Disk;
+pub use log_path::LogPath;
 pub(crate) use storage::is_clutter;
 use storage::refusal;
 pub use storage::{Entry, Storage};
@@ -29,9 +31,9 @@ pub struct Finder {
     pub seals: Vec<PathBuf>,
     /// Each names files that were passed over.
     pub warnings: Vec<String>,
-    /// Which table or sheet is wanted of the next files. One file may be found once for each.
-    pub(crate) part: String,
-    found: HashSet<(PathBuf, String)>,
+    /// Tells apart the readings of one file, such as two tables of a database. A file is found once for each.
+    pub reading: usize,
+    found: HashSet<(PathBuf, usize)>,
     /// Of the folders above the paths that were given. A shell's `*` gives many paths below the same ones.
     tables_above: HashMap<PathBuf, Option<Arc<Table>>>,
     /// Likewise, the names of the files that jobs have committed in a folder.
@@ -39,6 +41,19 @@ pub struct Finder {
 }
 
 impl Finder {
+    /// The logs of each file or folder that `path` stands for.
+    pub fn find_all<S: Storage>(
+        &mut self,
+        storage: &mut S,
+        path: &LogPath,
+    ) -> Result<Vec<Entry<S::Details>>, S::Error> {
+        let mut logs = Vec::new();
+        for path in path.expand(storage, &mut self.seals)? {
+            logs.extend(self.find(storage, &path)?);
+        }
+        Ok(logs)
+    }
+
     /// The file itself, or a folder's logs in order of name.
     pub fn find<S: Storage>(&mut self, storage: &mut S, path: &Path) -> Result<Vec<Entry<S::Details>>, S::Error> {
         let entry = storage.look(path)?;
@@ -59,7 +74,7 @@ impl Finder {
 
     /// Notes that `entry` is read, which it may be only once.
     pub(crate) fn note_as_read<D>(&mut self, entry: &Entry<D>) -> Result<(), InputError> {
-        if self.found.insert((entry.real_path.clone(), self.part.clone())) {
+        if self.found.insert((entry.real_path.clone(), self.reading)) {
             Ok(())
         } else {
             Err(refusal(&entry.path, GIVEN_TWICE))

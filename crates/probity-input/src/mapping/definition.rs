@@ -188,15 +188,6 @@ impl Mapping {
         self.line.is_some() || self.columns.as_ref().is_some_and(|columns| columns.len() == 1)
     }
 
-    /// The table, query or sheet that it reads of a file. Empty if it names none.
-    pub(crate) fn part(&self) -> String {
-        match &self.selection {
-            Some(Selection::Table(name)) => folded(name),
-            Some(Selection::Query(sql)) => sql.clone(),
-            None => self.sheet.as_deref().map(folded).unwrap_or_default(),
-        }
-    }
-
     /// The one spelling of a key or column, among those that this mapping takes for the same.
     pub(crate) fn column_name(&self, name: &str) -> String {
         let name = folded(name);
