@@ -1,10 +1,14 @@
 //! Every format and encoding gives the same events, and what could be misread is refused.
 
 mod delimited;
+mod embedded;
 mod lakes;
 mod monpoly;
 mod partitions;
+mod plain;
 mod sniffing;
+mod sqlite;
+mod unsupported;
 mod workbooks;
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula};
@@ -21,11 +25,19 @@ const EVENTS: &str = r#"{"time":"2026-01-13T09:00:00Z","event":"collect","subjec
 {"time":"2026-01-14T09:00:00Z","event":"collect","subject":"Søren Müller","type":"email"}
 {"time":"2026-01-15T09:00:00Z","event":"use","subject":"007","type":"phone","purpose":"a"}
 "#;
+const CONVERT: &str = "convert --map map.toml log";
+const SKIPPING: &str = "check --format json --skip-invalid --map map.toml log";
 const MONPOLY: &str = "--map examples/monpoly/gdpr.map.toml";
 
 /// Runs `command` on a file whose name says nothing of its format.
 fn run(command: &str, log: impl AsRef<[u8]>) -> Run {
     Sandbox::with(ANY_TYPE, "").write("log", log).run(&format!("{command} log"))
+}
+
+/// A sandbox with `log`, and `map.toml`, which has `keys` and makes each record an event of `subject` at `{at}`.
+fn mapped(keys: &str, subject: &str, log: impl AsRef<[u8]>) -> Sandbox {
+    let mapping = format!("version = 1\n{keys}\n[fields]\ntime = '{{at}}'\nevent = 'own'\nsubject = '{subject}'\n");
+    with_files(&[("map.toml", mapping.as_bytes()), ("log", log.as_ref())])
 }
 
 /// A sandbox with these files, and the folders that they lie in.

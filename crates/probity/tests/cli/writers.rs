@@ -100,3 +100,12 @@ pub fn text_parquet(csv: &str) -> Vec<u8> {
     let columns: Vec<_> = (0..rows[0].len()).map(|index| rows[1..].iter().map(|row| row[index]).collect()).collect();
     parquet(&schema, &columns)
 }
+
+/// The SQLite database that these statements make.
+pub fn sqlite(statements: &str) -> Vec<u8> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let database = rusqlite::Connection::open(file.path()).unwrap();
+    database.execute_batch(&format!("PRAGMA synchronous = OFF; {statements}")).unwrap();
+    database.close().unwrap();
+    std::fs::read(file.path()).unwrap()
+}
