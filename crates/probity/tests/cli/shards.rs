@@ -3,6 +3,7 @@
 use probity_audit::Options;
 use std::collections::BTreeMap;
 
+use probity_model::intake::SourceLogs;
 use probity_model::{Strictness, TextFile};
 use probity_run::Plan;
 use probity_shard::wire::{self, Frames, Tag};
@@ -57,7 +58,8 @@ fn on_shards(sandbox: &Sandbox, shards: u32, wanted: Wanted, arguments: &str) ->
         ..Plan::new(policy.try_into().unwrap())
     };
     let logs = vec![Log::new("log.jsonl".to_owned(), None, Some(log.len() as u64))];
-    let job = Job { logs, shards: Some(shards), wanted, ..Job::new(plan) };
+    let sources = vec![SourceLogs { name: "log.jsonl".to_owned(), logs: 0..1 }];
+    let job = Job { logs, sources, shards: Some(shards), wanted, ..Job::new(plan) };
     let mut preamble = Vec::new();
     job.send(&mut preamble).unwrap();
     let piece = [(Tag::Piece, br#"{"source":0,"start":0}"#.to_vec()), (Tag::Lines, log.into())];
