@@ -118,6 +118,9 @@ impl LogPath {
     }
 }
 
+/// In order of name, so that of two ways to one folder every machine takes the same.
 fn entries<S: Storage>(storage: &mut S, folder: &Path) -> Result<Vec<Entry<S::Details>>, S::Error> {
-    storage.entries(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })
+    let mut entries = storage.entries(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })?;
+    entries.sort_by(|one, other| one.path.cmp(&other.path));
+    Ok(entries)
 }
