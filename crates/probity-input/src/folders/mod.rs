@@ -3,6 +3,7 @@
 mod delta;
 mod disk;
 mod jobs;
+mod journals;
 mod log_path;
 mod sink;
 mod storage;
@@ -97,7 +98,7 @@ impl Finder {
             return self.add_from_table(storage, entry, &table, "", logs);
         }
         self.note_as_read(&entry)?;
-        let entries = self.keep_logs(entries);
+        let entries = journals::left_out(storage, self.keep_logs(entries))?;
         for inner in jobs::committed(storage, entries, &mut self.warnings)? {
             self.add(storage, inner, logs)?;
         }

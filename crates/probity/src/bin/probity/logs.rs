@@ -169,6 +169,9 @@ impl LogArguments {
             Some(project) => project.sources(reading, calendar, &mut terminal::warn)?,
             None => Sources { reading, ..Sources::default() },
         };
+        for warning in sources.reading.mappings.iter().flatten().flat_map(MappingFile::warnings) {
+            terminal::warn(warning);
+        }
         for (log, &mapping) in options.logs.iter().zip(&self.map_of_log) {
             sources.add(log.clone(), mapping);
         }
