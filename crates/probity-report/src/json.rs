@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use probity_model::decision::{Decided, Force};
 use probity_model::intake::Provenance;
+use probity_model::source::NamingGap;
 use probity_model::text::is_unprintable;
 use probity_model::{Counts, Event, Field, Finding, Time, Verdict};
 use serde::Serialize;
@@ -12,8 +13,8 @@ use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use crate::assumptions::{self, Assumed};
-use crate::ruling;
 use crate::view::View;
+use crate::{ruling, sources};
 
 /// Escapes more than JSON requires, because JSON is often printed to a terminal.
 struct TerminalSafe;
@@ -155,6 +156,10 @@ pub(crate) fn provenance_json(view: &View<'_>, provenance: &Provenance) -> Value
         "seals": seals.collect::<Value>()})
 }
 
+fn naming_gap_json(gap: &NamingGap) -> Value {
+    json!({"source": gap.source, "message": gap.message, "advice": gap.advice})
+}
+
 /// One object, with a line for each field and for each finding.
 pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
     let (outcome, filter, counts) = (view.outcome, view.filter, view.outcome.counts());
@@ -180,11 +185,18 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
             "unexercised",
             outcome.unexercised().map(|clause| json!({"line": clause.line(), "key": clause.key()})).collect(),
         ),
+        ("project", json!(outcome.project)),
+        ("sources", outcome.summaries.iter().map(|source| sources::json(source, outcome)).collect()),
+        ("naming_gaps", outcome.naming_gaps.iter().map(naming_gap_json).collect()),
     ];
     fields.extend(outcome.provenance.iter().map(|provenance| ("provenance", provenance_json(view, provenance))));
     if !filter.is_empty() {
         let rules: Vec<_> = filter.rules.iter().map(|rule| rule.name()).collect();
-        fields.push(("filter", json!({"subject": filter.subjects, "type": filter.types, "rule": rules})));
+        let verdicts: Vec<_> = filter.verdicts.iter().map(|verdict| verdict.name()).collect();
+        fields.push((
+            "filter",
+            json!({"subject": filter.subjects, "type": filter.types, "rule": rules, "verdict": verdicts}),
+        ));
     }
     write_object(out, fields, view.shown().map(|finding| finding_json(finding, view.policy, &view.outcome.sources)))
 }

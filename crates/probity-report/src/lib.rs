@@ -1,7 +1,7 @@
 //! Findings to each output format.
 //!
 //! A [`View`] pairs an audit's outcome with its policy and a [`Filter`]. [`text`] and [`json`]
-//! write it. [`story`] writes one person's story, and [`manual`] the rules' manual.
+//! write it, and [`triage`] says what comes first. [`story`] writes one person's story, and [`manual`] the rules' manual.
 //!
 //! A [`Content`] shows an audit and the check of a design alike, as a list of [`Entry`], for [`html`],
 //! [`sarif`] and [`csv`]. [`baseline`] says which entries are new, and [`describe`] words a policy.
@@ -25,11 +25,14 @@ pub mod json;
 pub mod manual;
 pub mod mismatches;
 mod page;
+mod project_keys;
 mod ruling;
 pub mod sarif;
 pub mod schema;
+pub mod sources;
 pub mod story;
 pub mod text;
+pub mod triage;
 mod view;
 
 pub use citation::Citation;

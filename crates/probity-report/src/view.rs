@@ -82,6 +82,10 @@ impl<'a> View<'a> {
     pub fn time(&self, time: Time) -> String {
         local_time(self.policy, time)
     }
+
+    pub fn date(&self, time: Time) -> String {
+        self.time(time).chars().take(10).collect()
+    }
 }
 
 /// A time on the policy's clocks, with its seconds only if it has some. An unreadable record has none.

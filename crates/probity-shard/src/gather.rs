@@ -18,10 +18,10 @@ const EXAMPLES_HELD: usize = 50_000;
 const FINDINGS_ASTRAY: &str = "the findings that arrived are not those that were sent";
 
 /// Keeps only the examples that a report could show, and returns how many it dropped.
-fn prune(examples: &mut Vec<Finding>, names: &[String]) -> usize {
+fn prune(examples: &mut Vec<Finding>, names: &[String], job: &Job) -> usize {
     let before = examples.len();
     sort_findings(examples, names);
-    keep_examples(examples);
+    keep_examples(examples, &job.plan.policy.parsed);
     before - examples.len()
 }
 
@@ -39,10 +39,10 @@ pub fn gather(input: impl Read, out: &mut dyn Write) -> Result<()> {
             _ => return Err(unexpected(tag)),
         }
         if examples.len() > EXAMPLES_HELD {
-            dropped += prune(&mut examples, &names);
+            dropped += prune(&mut examples, &names, &job);
         }
     }
-    dropped += prune(&mut examples, &names);
+    dropped += prune(&mut examples, &names, &job);
     all.sent = all.sent.checked_sub(dropped).ok_or_else(|| Error::Broken(FINDINGS_ASTRAY.to_owned()))?;
     send_findings(out, &examples)?;
     let rest = all.summary.whole_log_part(&job.plan, &names);

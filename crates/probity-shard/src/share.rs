@@ -43,8 +43,8 @@ impl Share {
         sort_findings(&mut findings, &names);
         let mut share = Share { refusal: None, summary, sent: 0, overview: Overview::default() };
         if job.wanted == Wanted::Examples {
-            share.overview = Overview::of(&findings);
-            keep_examples(&mut findings);
+            share.overview = Overview::of(&findings, policy, share.summary.totals.as_of);
+            keep_examples(&mut findings, policy);
         }
         if job.wanted != Wanted::Records {
             send_findings(out, &findings)?;

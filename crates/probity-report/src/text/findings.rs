@@ -12,19 +12,20 @@ use super::Section;
 use super::overview::{Group, ROOM};
 use super::summary::tally;
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
-use crate::ruling;
+use crate::triage::Agenda;
 use crate::view::{View, file_name};
+use crate::{project_keys, ruling};
 
 /// The most findings of one rule that are shown when there is no room for all.
 const PER_RULE: usize = 3;
 
-/// Writes each section, and returns how many findings it left out.
+/// Writes each section, and returns how many findings it showed.
 pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, sections: &[Section<'_>], all: bool) -> io::Result<usize> {
-    let total: usize = sections.iter().map(|section| section.counts.total() as usize).sum();
+    let total: usize = sections.iter().flat_map(|section| &section.causes).map(|(group, _)| group.count).sum();
     let shows_all = all || total <= ROOM;
     let share = ROOM / sections.len().max(1);
     let mut shown = 0;
-    for Section { doc, counts, causes, .. } in sections {
+    for Section { doc, counts, causes, folded, .. } in sections {
         page.blank()?;
         page.line(&[(BOLD, doc.rule.name()), (PLAIN, &format!(": {}", tally(*counts)))])?;
         let quota = if shows_all {
@@ -47,8 +48,12 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, sections: &[Section<'_
                 &format!("  … and {} with other causes", counted(others as u64, "finding", "findings")),
             )])?;
         }
+        if *folded > 0 {
+            let folded = counted(*folded as u64, "finding", "findings");
+            page.line(&[(DIM, &format!("  … and {folded} counted under \"{}\"", Agenda::FOLDS_TITLE))])?;
+        }
     }
-    Ok(total - shown)
+    Ok(shown)
 }
 
 /// Up to `most` findings, about different people if there is a choice.
@@ -76,7 +81,7 @@ fn write_cause(page: &mut Page<'_>, view: &View<'_>, sample: &[&Finding], group:
     }
     match &first.decided {
         Some(decided) if decided.force == Force::Applies => Ok(()),
-        _ => page.hanging(&[(DIM, "    To do   ")], PLAIN, first.advice),
+        _ => page.hanging(&[(DIM, "    To do   ")], PLAIN, &project_keys::advice(first.advice, view.outcome)),
     }
 }
 
@@ -95,7 +100,8 @@ fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io:
     let place = format!("  {}  {}  {}", view.place_of(finding), view.time(finding.mark.time), datum.join(", "));
     page.line(&[(PLAIN, "  "), (style_of(finding.verdict), finding.verdict.name()), (PLAIN, place.trim_end())])?;
     let deadline = finding.deadline.map(|deadline| format!(" (due {})", view.time(deadline))).unwrap_or_default();
-    page.hanging(&[(PLAIN, "    ")], BOLD, &format!("{}{deadline}", shortened(&finding.message, 600)))?;
+    let message = project_keys::message(finding, view.outcome);
+    page.hanging(&[(PLAIN, "    ")], BOLD, &format!("{}{deadline}", shortened(&message, 600)))?;
     for evidence in &finding.evidence {
         let lead = format!("      {}  {}  ", view.cite(evidence.mark), view.time(evidence.mark.time));
         page.hanging(&[(DIM, &lead)], DIM, &shortened(&evidence.note, 200))?;

@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use probity_model::{Clause, Counts, Finding, Rule, Verdict};
+use probity_model::{Clause, Counts, Finding, PolicyFile, Rule, Time, Verdict};
 use serde::{Deserialize, Serialize};
+
+use crate::triage::{PEOPLE_NAMED, Tally, Triage};
 
 /// About how many findings fit on two screens.
 pub(super) const ROOM: usize = 14;
@@ -11,19 +13,32 @@ pub(super) const ROOM: usize = 14;
 const TYPES_NAMED: usize = 3;
 
 /// Findings with the same cause have the same remedy.
-type Cause<Text> = (Verdict, bool, Text, Option<Clause>);
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Cause<Text> {
+    pub verdict: Verdict,
+    is_decided: bool,
+    advice: Text,
+    clause: Option<Clause>,
+    pub triage: Triage,
+}
 
-fn cause(finding: &Finding) -> Cause<&'static str> {
-    (finding.verdict, finding.decided.is_some(), finding.advice, finding.clause.clone())
+fn cause(finding: &Finding, policy: &PolicyFile) -> Cause<&'static str> {
+    Cause {
+        verdict: finding.verdict,
+        is_decided: finding.decided.is_some(),
+        advice: finding.advice,
+        clause: finding.clause.clone(),
+        triage: Triage::of(finding, policy),
+    }
 }
 
 /// The findings of each rule and cause, in their order.
 pub(super) type Grouped<'a> = BTreeMap<Rule, BTreeMap<Cause<&'static str>, Vec<&'a Finding>>>;
 
-pub(super) fn grouped<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Grouped<'a> {
+pub(super) fn grouped<'a>(findings: impl IntoIterator<Item = &'a Finding>, policy: &PolicyFile) -> Grouped<'a> {
     let mut rules = Grouped::new();
     for finding in findings {
-        rules.entry(finding.rule).or_default().entry(cause(finding)).or_default().push(finding);
+        rules.entry(finding.rule).or_default().entry(cause(finding, policy)).or_default().push(finding);
     }
     rules
 }
@@ -31,6 +46,7 @@ pub(super) fn grouped<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Gr
 #[derive(Default, Serialize, Deserialize)]
 pub struct Overview {
     pub(super) rules: BTreeMap<Rule, Section>,
+    pub(super) tally: Tally,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -47,21 +63,24 @@ pub(super) struct Group {
 }
 
 impl Overview {
-    pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Overview {
-        Overview::of_groups(&grouped(findings))
+    pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>, policy: &PolicyFile, as_of: Time) -> Overview {
+        Overview::of_groups(&grouped(findings, policy), policy, as_of, PEOPLE_NAMED)
     }
 
-    pub(super) fn of_groups(rules: &Grouped<'_>) -> Overview {
-        let mut overview = Overview::default();
+    /// It names up to `most` people for each harm.
+    pub(super) fn of_groups(rules: &Grouped<'_>, policy: &PolicyFile, as_of: Time, most: usize) -> Overview {
+        let findings = rules.values().flat_map(BTreeMap::values).flatten().copied();
+        let mut overview = Overview { rules: BTreeMap::new(), tally: Tally::of(findings, policy, as_of, most) };
         for (&rule, causes) in rules {
             let section = overview.rules.entry(rule).or_default();
             let subjects = causes.values().flatten().filter_map(|finding| finding.subject.as_ref());
             section.subjects = subjects.collect::<HashSet<_>>().len() as u64;
-            for ((verdict, is_decided, advice, clause), found) in causes {
+            for (&Cause { verdict, is_decided, advice, ref clause, triage }, found) in causes {
                 let types: BTreeSet<_> = found.iter().map(|finding| &finding.data_type).collect();
                 let group =
                     Group { count: found.len(), types: types.into_iter().take(TYPES_NAMED + 1).cloned().collect() };
-                section.causes.insert((*verdict, *is_decided, (*advice).to_owned(), clause.clone()), group);
+                let cause = Cause { verdict, is_decided, advice: advice.to_owned(), clause: clause.clone(), triage };
+                section.causes.insert(cause, group);
             }
         }
         overview
@@ -69,6 +88,7 @@ impl Overview {
 
     /// Adds an overview that has no subject in common with this one under any rule.
     pub fn absorb(&mut self, other: Overview) {
+        self.tally.absorb(other.tally);
         for (rule, theirs) in other.rules {
             let section = self.rules.entry(rule).or_default();
             section.subjects += theirs.subjects;
@@ -92,8 +112,8 @@ impl Overview {
 impl Section {
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();
-        for ((verdict, ..), group) in &self.causes {
-            counts.add(*verdict, group.count as u64);
+        for (cause, group) in &self.causes {
+            counts.add(cause.verdict, group.count as u64);
         }
         counts
     }
@@ -107,10 +127,10 @@ impl Group {
 }
 
 /// Of findings in the order of a report, keeps those that it could show, whatever others are added.
-pub fn keep_examples(findings: &mut Vec<Finding>) {
+pub fn keep_examples(findings: &mut Vec<Finding>, policy: &PolicyFile) {
     let mut kept = BTreeMap::<_, (usize, Vec<Option<String>>)>::new();
     findings.retain(|finding| {
-        let (count, subjects) = kept.entry((finding.rule, cause(finding))).or_default();
+        let (count, subjects) = kept.entry((finding.rule, cause(finding, policy))).or_default();
         let is_about_another =
             subjects.len() < ROOM && (finding.subject.is_none() || !subjects.contains(&finding.subject));
         subjects.extend(is_about_another.then(|| finding.subject.clone()));

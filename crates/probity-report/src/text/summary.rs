@@ -50,27 +50,24 @@ pub(crate) fn verdict(page: &mut Page<'_>, counts: Counts) -> io::Result<()> {
     page.line(&[(DIM, "Verdict   "), (style, &verdict), (BOLD, &format!(": {}", tally(counts)))])
 }
 
-pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64, now: Time) -> io::Result<()> {
-    let (outcome, policy, counts) = (view.outcome, view.policy, view.outcome.counts());
+/// The verdict, and what a reader must know before relying on it or on the findings `shown`.
+pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64) -> io::Result<()> {
+    let counts = view.outcome.counts();
     verdict(page, counts)?;
     judged(page, view)?;
-    let logs = match outcome.sources.as_slice() {
-        [first, .., last] if outcome.sources.len() > 3 => {
-            format!("{} files, {first} to {last}", grouped(outcome.sources.len() as u64))
-        }
-        few => listed(few.iter().map(|name| if name == "-" { "standard input" } else { name }), "and"),
-    };
-    let [from, to] = [outcome.first_event, outcome.last_event].map(|time| view.time(time)[..10].to_owned());
-    let partial = match (outcome.preexisting, outcome.partial) {
-        (true, _) => ", with data older than the log (--preexisting)",
-        (false, true) => ", taken as starting mid-life (--partial)",
-        (false, false) => "",
-    };
-    page.field(
-        "Log",
-        PLAIN,
-        &format!("{logs}: {}, {from} to {to}{partial}", counted(outcome.events, "event", "events")),
-    )?;
+    if view.policy.rules_off.iter().next().is_some() {
+        page.field("Rules off", BOLD, &listed(view.policy.rules_off.iter(), "and"))?;
+    }
+    if !view.filter.is_empty() {
+        let all = counted(counts.total(), "finding", "findings");
+        page.field("Shown", BOLD, &format!("{} of {all}; the verdict is on all of them", grouped(shown)))?;
+    }
+    Ok(())
+}
+
+/// What the verdict rests on, other than the logs.
+pub(super) fn scope(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {
+    let (outcome, policy) = (view.outcome, view.policy);
     let left_out = [
         (outcome.skipped_records, "record that the mapping passes over", "records that the mapping passes over"),
         (outcome.repeated_events, "repeat of an event", "repeats of events"),
@@ -88,9 +85,6 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64, now: Tim
     if let Some(provenance) = &outcome.provenance {
         sealed(page, provenance)?;
     }
-    if policy.rules_off.iter().next().is_some() {
-        page.field("Rules off", BOLD, &listed(policy.rules_off.iter(), "and"))?;
-    }
     assumptions::write_fields(page, &Assumed::of_audit(view))?;
     next_deadline(page, view, now)?;
     let idle: Vec<_> = outcome.unexercised().collect();
@@ -105,14 +99,6 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64, now: Tim
             "Decisions",
             PLAIN,
             &format!("{} no finding of this audit", counted(unmatched as u64, "names", "name")),
-        )?;
-    }
-    if !view.filter.is_empty() {
-        let all = counts.total();
-        page.field(
-            "Shown",
-            BOLD,
-            &format!("{} of {}; the verdict is on all of them", grouped(shown), counted(all, "finding", "findings")),
         )?;
     }
     Ok(())
@@ -146,11 +132,12 @@ fn next_deadline(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<
     Ok(())
 }
 
-pub(super) fn table(page: &mut Page<'_>, sections: &[Section<'_>], all: Counts) -> io::Result<()> {
+pub(super) fn table(page: &mut Page<'_>, sections: &[Section<'_>]) -> io::Result<()> {
     let Some(name_width) = sections.iter().map(|section| section.doc.rule.name().len()).max() else {
         return Ok(());
     };
-    let verdicts: Vec<_> = Verdict::ALL.into_iter().filter(|&verdict| all.get(verdict) > 0).collect();
+    let is_given = |&verdict: &Verdict| sections.iter().any(|section| section.counts.get(verdict) > 0);
+    let verdicts: Vec<_> = Verdict::ALL.into_iter().filter(is_given).collect();
     let titles: String = verdicts.iter().map(|verdict| format!("  {}", verdict.name())).collect();
     let titles = format!("{:name_width$}{titles}  subjects", "rule");
     let has_room = sections.iter().all(|section| titles.len() + 2 + section.doc.summary.len() <= page.width());
