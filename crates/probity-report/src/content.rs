@@ -1,11 +1,15 @@
 //! One shape for the findings on a log and those on a design, so that each format is written once.
 
+use std::borrow::Cow;
+
 use probity_design::{Assessment, Flaw, Step};
 use probity_model::decision::Decided;
 use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, Time, Verdict};
 
 use crate::assumptions::Assumed;
 use crate::citation::Citation;
+use crate::project_keys;
+use crate::triage::Triage;
 use crate::view::{View, file_name};
 use probity_model::baseline::Comparison;
 
@@ -19,14 +23,15 @@ pub struct Entry<'a> {
     pub data_type: Option<&'a str>,
     pub entity: Option<&'a str>,
     pub deadline: Option<Time>,
-    pub message: &'a str,
-    pub advice: &'static str,
+    pub message: Cow<'a, str>,
+    pub advice: Cow<'a, str>,
     pub clause: Option<&'a Clause>,
     pub evidence: Vec<(Citation<'a>, &'a str)>,
     pub proof: &'a [Step],
     pub reason: Option<&'a str>,
     pub doc: Option<&'a str>,
     pub decided: Option<&'a Decided>,
+    pub triage: Triage,
 }
 
 impl<'a> Entry<'a> {
@@ -40,14 +45,15 @@ impl<'a> Entry<'a> {
             data_type: finding.data_type.as_deref(),
             entity: None,
             deadline: finding.deadline,
-            message: &finding.message,
-            advice: finding.advice,
+            message: project_keys::message(finding, view.outcome),
+            advice: project_keys::advice(finding.advice, view.outcome),
             clause: finding.clause.as_ref(),
             evidence: finding.evidence.iter().map(|it| (view.citation(it.mark), it.note.as_str())).collect(),
             proof: &[],
             reason: finding.reason.as_deref(),
             doc: finding.doc.as_deref(),
             decided: finding.decided.as_deref(),
+            triage: Triage::of(finding, view.policy),
         }
     }
 
@@ -67,14 +73,15 @@ impl<'a> Entry<'a> {
             data_type: Some(flaw.data_type.as_str()).filter(|name| !name.is_empty()),
             entity: flaw.entity.as_deref(),
             deadline: None,
-            message: &flaw.message,
-            advice: flaw.advice,
+            message: Cow::Borrowed(&flaw.message),
+            advice: Cow::Borrowed(flaw.advice),
             clause: flaw.clause.as_ref(),
             evidence: Vec::new(),
             proof: &flaw.proof,
             reason: None,
             doc: None,
             decided: None,
+            triage: Triage::default(),
         }
     }
 

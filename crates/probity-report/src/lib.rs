@@ -25,7 +25,7 @@ pub mod json;
 pub mod manual;
 pub mod mismatches;
 mod page;
-mod project_keys;
+pub mod project_keys;
 mod ruling;
 pub mod sarif;
 pub mod schema;

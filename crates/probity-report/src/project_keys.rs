@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use probity_model::{Assumption, Finding, Outcome, Rule};
 
-pub(crate) fn message<'a>(finding: &'a Finding, outcome: &Outcome) -> Cow<'a, str> {
+pub fn message<'a>(finding: &'a Finding, outcome: &Outcome) -> Cow<'a, str> {
     if let Some(project) = outcome.project.as_ref().filter(|_| finding.rule == Rule::Assumption) {
         for name in Assumption::ALL.map(Assumption::name) {
             if let Some(start) = finding.message.strip_suffix(&format!("`--assume {name}`")) {

@@ -9,11 +9,16 @@ use serde_json::{Value, json};
 
 const DAY: i128 = 86_400 * 1_000_000_000;
 
+/// The one log of an audit that has no project. What is said of the whole audit need not be said of it again.
+pub fn only_log(outcome: &Outcome) -> Option<&SourceSummary> {
+    if let ([only], None) = (outcome.summaries.as_slice(), &outcome.project) { Some(only) } else { None }
+}
+
 pub fn name(source: &SourceSummary) -> &str {
     if source.name == "-" { "standard input" } else { &source.name }
 }
 
-pub fn files<'a>(source: &SourceSummary, outcome: &'a Outcome) -> &'a [String] {
+fn files<'a>(source: &SourceSummary, outcome: &'a Outcome) -> &'a [String] {
     outcome.sources.get(source.logs.start as usize..source.logs.end as usize).unwrap_or_default()
 }
 
@@ -25,7 +30,7 @@ pub fn events(source: &SourceSummary) -> String {
     kinds.join(", ")
 }
 
-/// `300 people, 2 of them in no table of identities`.
+/// `300 people (2 in no table of identities)`.
 pub fn people(source: &SourceSummary) -> Option<String> {
     let People { named, unknown } = source.people.filter(|people| people.named > 0)?;
     let named = counted(named, "person", "people");

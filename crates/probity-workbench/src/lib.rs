@@ -13,6 +13,7 @@ mod decisions_file;
 mod drawing;
 mod http;
 mod index;
+mod names;
 mod pages;
 mod query;
 mod response;

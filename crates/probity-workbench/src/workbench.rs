@@ -6,11 +6,12 @@ use std::sync::{Arc, LazyLock};
 use crate::archive::Archive;
 use probity_design::Assessment;
 use probity_design::Diagram;
-use probity_model::{Counts, Finding, FindingId, Outcome, PolicyFile};
+use probity_model::{Counts, Finding, FindingId, Identities, Outcome, PolicyFile};
 use probity_report::{Filter, View};
 
 use crate::DecisionsFile;
-use crate::index::Index;
+use crate::index::{Index, Row};
+use crate::names::Names;
 
 pub struct Design {
     pub assessment: Assessment,
@@ -20,6 +21,7 @@ pub struct Design {
 pub struct Workbench {
     pub(crate) policy: Arc<PolicyFile>,
     pub(crate) outcome: Outcome,
+    pub(crate) names: Names,
     pub(crate) archive: Archive,
     pub(crate) design: Option<Design>,
     pub(crate) decisions_file: DecisionsFile,
@@ -30,11 +32,13 @@ impl Workbench {
     pub fn new(
         policy: Arc<PolicyFile>,
         outcome: Outcome,
+        identities: Option<Arc<Identities>>,
         archive: Archive,
         design: Option<Design>,
         decisions_file: DecisionsFile,
     ) -> Workbench {
-        Workbench { index: Index::new(&outcome, &policy), policy, outcome, archive, design, decisions_file }
+        let (index, names) = (Index::new(&outcome, &policy), Names(identities));
+        Workbench { index, policy, outcome, names, archive, design, decisions_file }
     }
 
     /// Applies the decisions that are on disk now.
@@ -55,22 +59,27 @@ impl Workbench {
         self.outcome.findings.iter().find(|finding| finding.id == id)
     }
 
+    /// Harm first, then the rest by verdict, and last what only means that a kind of event is never logged.
+    pub(crate) fn ranked(&self) -> impl Iterator<Item = (&Finding, &Row)> {
+        self.index.rows.iter().map(|row| (&self.outcome.findings[row.position], row))
+    }
+
     /// The findings that await a decision.
     pub(crate) fn queue(&self) -> impl Iterator<Item = &Finding> {
         self.outcome.findings.iter().filter(|finding| finding.verdict.awaits_decision())
     }
 
-    /// The findings of each value of `key`.
-    pub(crate) fn tally<'a, K: Eq + std::hash::Hash>(
-        &'a self,
-        key: impl Fn(&'a Finding) -> Option<K>,
-    ) -> HashMap<K, Counts> {
-        let mut verdicts = HashMap::<K, Vec<_>>::new();
-        for finding in &self.outcome.findings {
-            if let Some(key) = key(finding) {
-                verdicts.entry(key).or_default().push(finding.verdict);
+    /// The findings of each value of `key`, in the order of the gravest of each.
+    pub(crate) fn tally<'a>(&'a self, key: impl Fn(&'a Finding, &Row) -> Option<&'a str>) -> Vec<(&'a str, Counts)> {
+        let (mut places, mut tally) = (HashMap::new(), Vec::new());
+        for (finding, row) in self.ranked() {
+            let Some(key) = key(finding, row) else { continue };
+            let place = *places.entry(key).or_insert(tally.len());
+            if place == tally.len() {
+                tally.push((key, Counts::default()));
             }
+            tally[place].1.add(finding.verdict, 1);
         }
-        verdicts.into_iter().map(|(key, verdicts)| (key, Counts::of_verdicts(verdicts))).collect()
+        tally
     }
 }

@@ -1,13 +1,17 @@
 //! HTML: the report as one file, and the parts that it shares with the workbench.
 
+pub mod agenda;
 pub mod design;
+mod findings;
 pub mod parts;
 mod report;
 pub mod scope;
+pub mod sources;
 
+pub use findings::{findings, sections};
 use maud::{DOCTYPE, Markup, html};
 use probity_model::text::printable;
-pub use report::{findings, sections, write};
+pub use report::write;
 
 pub const STYLE: &str = include_str!("style.css");
 

@@ -127,7 +127,7 @@ pub fn remedy(entry: &Entry<'_>, policy: &PolicyFile) -> Markup {
                 dt { "Policy" }
                 dd { code { (at) } " " code.source { (clause.text()) } }
             }
-            @if entry.verdict != Verdict::Cleared { dt { "To do" } dd { (prose(entry.advice)) } }
+            @if entry.verdict != Verdict::Cleared { dt { "To do" } dd { (prose(&entry.advice)) } }
         }
     }
 }

@@ -1,42 +1,47 @@
 //! The report as one file that needs nothing else, to print or to hand over.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use maud::{Markup, PreEscaped, html};
 use probity_design::Diagram;
 use probity_model::text::{counted, grouped, listed};
-use probity_model::{Counts, PolicyFile, Rule, Verdict};
+use probity_model::{Counts, PolicyFile, Verdict};
 
-use super::parts::{badge, badges, grounds, name, prose, remarks, remedy, time};
-use super::{STYLE, design, document, scope};
+use super::findings::{Section, causes, findings, sections};
+use super::parts::{badge, badges, name, prose, remarks};
+use super::{STYLE, agenda, design, document, scope, sources};
 use crate::describe::{NOT_STATED, chapters};
-use crate::manual;
-use crate::{Content, Entry, Examined};
+use crate::triage::{Agenda, Task, Urgency};
+use crate::{Content, Entry, Examined, View, manual};
 
 const SECURITY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'";
 
-/// The findings of one rule.
-pub type Section<'a> = (Rule, Vec<Entry<'a>>);
-
-pub fn write(out: &mut dyn Write, content: &Content<'_>, diagram: Option<&Diagram>) -> io::Result<()> {
+/// With `all`, it names everyone affected, and folds nothing.
+pub fn write(out: &mut dyn Write, content: &Content<'_>, diagram: Option<&Diagram>, all: bool) -> io::Result<()> {
     let Content { examined, policy, .. } = *content;
     let kind =
         if matches!(examined, Examined::Logs(..)) { "Privacy audit report" } else { "Design conformance report" };
     let title = policy.controller.as_ref().map_or(kind.to_owned(), |name| format!("{kind}: {name}"));
-    let sections = sections(examined);
+    let view = if let Examined::Logs(view, _) = examined { Some(view) } else { None };
+    let named = if all { usize::MAX } else { agenda::PEOPLE_NAMED };
+    let agenda = view.map(|view| Agenda::of(view, named)).unwrap_or_default();
+    let (folded, rest): (Vec<_>, Vec<_>) = examined.entries().partition(|entry| agenda.is_folded(entry.triage));
+    let sections = sections(rest, &agenda);
     let head = html! { meta http-equiv="Content-Security-Policy" content=(SECURITY); style { (PreEscaped(STYLE)) } };
     let body = html! {
         main.report {
             header { p.eyebrow { "probity" } h1 { (title) } }
             (scope::banner(examined, policy))
             (notices(content))
+            (tasks(&agenda, policy))
             h2 #scope { "Scope" }
             (scope::facts(examined, policy))
+            @if let Some(table) = view.and_then(sources::table) { h2 #sources { "Sources" } (table) }
             h2 #summary { "Summary" }
             @if let Examined::Design(assessment) = examined { (design::conformance(assessment)) }
-            (summary(&sections))
+            @if !sections.is_empty() || folded.is_empty() { (summary(&sections)) }
+            @if let Some(view) = view { (folds(&agenda, folded, view, content, all)) }
             @if let Some(list) = scope::assumptions(examined) { h2 #assumed { "What was assumed" } (list) }
             h2 #unchecked { "What was not checked" }
             (scope::limits(examined, policy))
@@ -50,30 +55,46 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>, diagram: Option<&Diagra
     out.write_all(document(&title, head, body).as_bytes())
 }
 
-/// The gravest rules first, and within each the findings of one cause together.
-pub fn sections(examined: Examined<'_>) -> Vec<Section<'_>> {
-    let mut by_rule = BTreeMap::<Rule, Vec<_>>::new();
-    for entry in examined.entries() {
-        by_rule.entry(entry.rule).or_default().push(entry);
+/// What to do today, and what was late.
+fn tasks(agenda: &Agenda, policy: &PolicyFile) -> Markup {
+    let first_rule = |task: &Task| task.rules.first().map(|rule| format!("#{rule}")).unwrap_or_default();
+    html! {
+        @for urgency in Urgency::ALL {
+            @let tasks = agenda.tasks(urgency);
+            @if !tasks.is_empty() { h2 { (urgency.title()) } (agenda::tasks(&tasks, policy, name, first_rule)) }
+        }
     }
-    let mut sections = Vec::from_iter(by_rule);
-    for (_, entries) in sections.iter_mut() {
-        entries.sort_by_key(|entry| (entry.verdict, entry.clause, entry.advice));
+}
+
+/// A line for each kind of event that is never logged, which opens on its findings.
+fn folds(agenda: &Agenda, mut folded: Vec<Entry<'_>>, view: &View<'_>, content: &Content<'_>, all: bool) -> Markup {
+    folded.sort_by_key(|entry| (entry.triage.lacks, entry.rule, entry.verdict, entry.clause));
+    let groups = folded.chunk_by(|a, b| a.triage.lacks == b.triage.lacks);
+    html! {
+        @if !agenda.folds.is_empty() {
+            h3 #unlogged { (Agenda::FOLDS_TITLE) span.quiet { ": " (Agenda::FOLDS_MEANING) } }
+            @for (fold, entries) in agenda.folds.iter().zip(groups) {
+                details.fold open[all || !view.filter.rules.is_empty()] {
+                    summary { (agenda::fold(fold, view.outcome)) }
+                    (causes(entries, content))
+                }
+            }
+        }
     }
-    sections.sort_by_key(|(_, entries)| (entries[0].verdict, entries[0].proof.is_empty()));
-    sections
 }
 
 fn notices(content: &Content<'_>) -> Markup {
     html! {
         @if let Examined::Logs(view, _) = content.examined {
+            (sources::naming_gaps(view.outcome))
             @if !view.filter.is_empty() {
                 @let filter = view.filter;
                 @let names = filter.subjects.iter().chain(&filter.types).map(String::as_str);
+                @let names = names.chain(filter.rules.iter().map(|rule| rule.name()));
                 p.notice {
                     b { "This is an extract. " } "It lists " (grouped(view.shown().count() as u64)) " of "
                     (counted(view.outcome.counts().total(), "finding", "findings")) ", narrowed to "
-                    (listed(names.chain(filter.rules.iter().map(|rule| rule.name())), "and"))
+                    (listed(names.chain(filter.verdicts.iter().map(|verdict| verdict.name())), "and"))
                     ". The verdict is on all of them."
                 }
             }
@@ -128,7 +149,7 @@ fn decisions(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
                         tr {
                             td.whole { a href={ "#" (entry.id) } { (entry.rule) } div { code { (entry.id) } } }
                             td { (badge(entry.verdict)) }
-                            td { (prose(entry.message)) (remarks(entry, content.policy)) }
+                            td { (prose(&entry.message)) (remarks(entry, content.policy)) }
                         }
                     }
                 }
@@ -147,54 +168,6 @@ fn sentences(policy: &PolicyFile) -> Markup {
                     dd { (sentence.text) }
                 }
                 @for gap in &chapter.gaps { dt.gap { (NOT_STATED) } dd { (gap) } }
-            }
-        }
-    }
-}
-
-/// Every finding in full, under its rule and cause.
-pub fn findings(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
-    html! {
-        @for (rule, entries) in sections {
-            @let doc = manual::doc(*rule);
-            section.rule {
-                h3 id=(rule) { (rule) span.quiet { " · " (doc.summary) } }
-                @for cause in
-                    entries.chunk_by(|a, b| (a.verdict, a.clause, a.advice) == (b.verdict, b.clause, b.advice)) {
-                    (remedy(&cause[0], content.policy))
-                    table.entries {
-                        thead { tr { th { "Verdict" } th { "Where" } th { "About" } th { "What was found" } } }
-                        tbody { @for entry in cause { (row(entry, content)) } }
-                    }
-                }
-            }
-        }
-    }
-}
-
-fn row(entry: &Entry<'_>, content: &Content<'_>) -> Markup {
-    let policy = content.policy;
-    html! {
-        tr id=(entry.id) {
-            td {
-                (badge(entry.verdict))
-                @if content.is_new(entry) == Some(true) { " " span.new { "new" } }
-                div { code.id { (entry.id) } }
-            }
-            td {
-                @if let Some(at) = entry.at {
-                    code { (at) }
-                    @if let Some(when) = at.time { div.quiet { (time(policy, when)) } }
-                }
-            }
-            td {
-                @if let Some(who) = entry.subject.or(entry.entity) { bdi { (who) } }
-                @if let Some(data_type) = entry.data_type { div.quiet { (name(data_type)) } }
-            }
-            td {
-                (prose(entry.message))
-                @if let Some(deadline) = entry.deadline { " (due " (time(policy, deadline)) ")" }
-                (grounds(entry, policy))
             }
         }
     }

@@ -6,7 +6,7 @@ use probity_model::text::{counted, listed};
 use probity_model::{Outcome, PolicyFile};
 
 use super::parts::{self, prose, time};
-use crate::Examined;
+use crate::{Examined, sources};
 
 /// The verdict, with its gravest limits beside it, where a reader of only that will see them.
 pub fn banner(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
@@ -67,6 +67,7 @@ fn files(names: &[String]) -> Markup {
 
 fn of_logs(outcome: &Outcome, policy: &PolicyFile) -> Markup {
     html! {
+        @if let Some(project) = &outcome.project { dt { "Project" } dd { code { (project) } } }
         dt { "Logs" } dd { (files(&outcome.sources)) }
         @if let Some(provenance) = &outcome.provenance {
             @for seal in &provenance.seals {
@@ -79,6 +80,7 @@ fn of_logs(outcome: &Outcome, policy: &PolicyFile) -> Markup {
         dd {
             (counted(outcome.events, "event", "events")) ", from " (time(policy, outcome.first_event))
             " to " (time(policy, outcome.last_event))
+            @if let Some(only) = sources::only_log(outcome) { div.quiet { (sources::events(only)) } }
         }
         dt { "Judged as of" }
         dd {

@@ -34,7 +34,7 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, all: bool) -> io::Resu
     page.field(label, PLAIN, &format!("{logs}: {events}, {span}{partial}"))?;
 
     let summaries = outcome.summaries.as_slice();
-    if let ([only], None) = (summaries, &outcome.project) {
+    if let Some(only) = sources::only_log(outcome) {
         return page.field("", DIM, &sources::events(only));
     }
     let most = if all || outcome.project.is_some() { usize::MAX } else { LOGS_LISTED };

@@ -2,11 +2,13 @@
 
 use probity_model::decision::Force;
 use probity_model::policy::{Action, Cause, Obligation, Trigger};
-use probity_model::{Finding, PolicyFile, Rule, Verdict};
+use probity_model::{Finding, PolicyFile, Rule, Time, Verdict};
 use serde::{Deserialize, Serialize};
 
 use super::harm::Harm;
 use super::unlogged::Unlogged;
+
+const WEEK_IN_NANOS: i128 = 7 * 86_400 * 1_000_000_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Triage {
@@ -33,6 +35,12 @@ impl Triage {
             (Verdict::Review, _) if harm == Some(Harm::CameBack) => Triage { harm, lacks: None },
             (Verdict::Review | Verdict::Pending | Verdict::Cleared, _) => Triage::default(),
         }
+    }
+
+    /// The line of the agenda that `finding` belongs to: its harm, or else a deadline that is close at `as_of`.
+    pub fn task(self, finding: &Finding, as_of: Time) -> Option<Harm> {
+        let is_close = finding.deadline.is_some_and(|due| due.nanos() - as_of.nanos() <= WEEK_IN_NANOS);
+        self.harm.or((finding.verdict == Verdict::Pending && is_close).then_some(Harm::DueSoon))
     }
 }
 

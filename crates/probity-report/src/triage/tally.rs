@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use probity_model::{Counts, Finding, PolicyFile, Rule, Time, Verdict};
+use probity_model::{Counts, Finding, PolicyFile, Rule, Time};
 use serde::{Deserialize, Serialize};
 
 use super::classify::Triage;
@@ -11,7 +11,6 @@ use super::unlogged::Unlogged;
 
 /// How many people a short report names for each harm.
 pub const PEOPLE_NAMED: usize = 5;
-const WEEK_IN_NANOS: i128 = 7 * 86_400 * 1_000_000_000;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Tally {
@@ -35,11 +34,6 @@ pub(super) struct Lacking {
     pub counts: Counts,
 }
 
-fn is_due_soon(finding: &Finding, as_of: Time) -> bool {
-    finding.verdict == Verdict::Pending
-        && finding.deadline.is_some_and(|due| due.nanos() - as_of.nanos() <= WEEK_IN_NANOS)
-}
-
 impl Tally {
     /// It names up to `most` people for each harm.
     pub fn of<'a>(
@@ -51,13 +45,13 @@ impl Tally {
         let mut tally = Tally::default();
         let mut people = BTreeMap::<Harm, HashMap<&str, Time>>::new();
         for finding in findings {
-            let Triage { harm, lacks } = Triage::of(finding, policy);
-            if let Some(lacks) = lacks {
+            let triage = Triage::of(finding, policy);
+            if let Some(lacks) = triage.lacks {
                 let lacking = tally.lacks.entry(lacks).or_default();
                 lacking.rules.insert(finding.rule);
                 lacking.counts.add(finding.verdict, 1);
             }
-            let Some(harm) = harm.or(is_due_soon(finding, as_of).then_some(Harm::DueSoon)) else { continue };
+            let Some(harm) = triage.task(finding, as_of) else { continue };
             let affected = tally.harms.entry(harm).or_default();
             affected.rules.insert(finding.rule);
             let Some(name) = &finding.subject else {

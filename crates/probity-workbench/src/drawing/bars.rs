@@ -8,6 +8,7 @@ use probity_model::{Counts, Verdict};
 
 use super::axis::{self, DAY, HOUR, MONTH, YEAR};
 use crate::Workbench;
+use crate::index::Row;
 use crate::pages::widgets::total;
 use crate::query::link;
 
@@ -55,7 +56,7 @@ pub fn over_time(bench: &Workbench) -> Markup {
         _ => (YEAR, "1y", "year"),
     };
     let mut verdicts = HashMap::<&str, Vec<_>>::new();
-    for (finding, time) in outcome.findings.iter().zip(&bench.index.times) {
+    for (finding, Row { time, .. }) in bench.ranked() {
         verdicts.entry(time.get(..unit).unwrap_or_default()).or_default().push(finding.verdict);
     }
     let starts = axis::series(calendar, outcome.first_event, unit, step, outcome.last_event);

@@ -4,6 +4,7 @@ use maud::html;
 use probity_model::Rule;
 use probity_model::text::counted;
 use probity_report::html::{design, findings, scope, sections};
+use probity_report::triage::Agenda;
 use probity_report::{Content, Examined};
 
 use super::page::{Page, Problem, missing};
@@ -31,7 +32,7 @@ pub fn page(bench: &Workbench) -> Result<Page, Problem> {
         section.card { h2 { "Conformance" } (design::conformance(assessment)) }
         section.card { h2 { "Entities and flows" } (design::picture(diagram)) }
         @if !assessment.flaws.is_empty() {
-            section.card { h2 { "Findings and proofs" } (findings(&sections(examined), &content)) }
+            section.card { h2 { "Findings and proofs" } (findings(&sections(examined.entries(), &Agenda::default()), &content)) }
         }
         @if let Some(list) = scope::assumptions(examined) { section.card { h2 { "What was assumed" } (list) } }
         section.card { h2 { "What was not checked" } (scope::limits(examined, policy)) }

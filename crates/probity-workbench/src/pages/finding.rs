@@ -44,7 +44,7 @@ pub fn card(bench: &Workbench, finding: &Finding) -> Markup {
     html! {
         section.card {
             p { (badge(finding.verdict)) " " code { (finding.rule) " · " (finding.id) } }
-            h2.message { (prose(&finding.message)) }
+            h2.message { (prose(&entry.message)) }
             dl {
                 @if let Some(subject) = bench.archive.person_of(finding) { dt { "Person" } dd { (person(subject)) } }
                 @if let Some(data_type) = &finding.data_type { dt { "Data" } dd { (name(data_type)) } }

@@ -7,6 +7,7 @@ use probity_model::text::{counted, grouped, shortened};
 use probity_model::{Counts, Verdict};
 use probity_report::html::parts::{badges, name};
 
+use super::agenda;
 use super::page::Page;
 use super::widgets::{findings_table, paged};
 use crate::query::Query;
@@ -38,7 +39,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Page {
             (choice("Verdict", "verdict", Verdict::ALL.map(Verdict::name), query))
             (choice("Rule", "rule", rules, query))
             (choice("Type of data", "type", types, query))
-            @for field in ["subject", "when"] {
+            @for field in ["subject", "when", "harm", "all"] {
                 @if let Some(value) = query.get(field) {
                     input type="hidden" name=(field) value=(value);
                     a.button href=(query.with("findings", field, "")) title="Remove this filter" {
@@ -52,12 +53,13 @@ pub fn page(bench: &Workbench, query: &Query) -> Page {
             @if found.is_empty() {
                 p.empty {
                     @if all.is_empty() { "The audit has no findings." } @else {
-                        "No finding matches. " a href="findings" { "Show all" }
+                        "No finding matches. " a href="findings?all=yes" { "Show all" }
                     }
                 }
             } @else { (findings_table(shown, bench, true)) }
             (pager)
         }
+        @if search::folds(query) { (agenda::folds(bench)) }
     };
     Page { title: "Findings".to_owned(), tab: "findings", body }
 }

@@ -1,5 +1,6 @@
 //! The routes. Each page is a file.
 
+mod agenda;
 mod decision_form;
 mod design;
 mod finding;

@@ -1,16 +1,15 @@
-//! The verdict, where the findings gather, and what falls due next.
-
-use std::collections::HashMap;
+//! The verdict, what to do today, where the findings gather, and what falls due next.
 
 use maud::{Markup, html};
 use probity_model::text::{counted, grouped};
 use probity_model::{Counts, Deadline, Rule, Time, Verdict};
 use probity_report::Examined;
 use probity_report::html::parts::{badge, name, time};
-use probity_report::html::scope;
+use probity_report::html::{scope, sources};
 
+use super::agenda;
 use super::page::Page;
-use super::widgets::{gravity, person, total};
+use super::widgets::{person, total};
 use crate::Workbench;
 use crate::drawing::{bars, patterns};
 use crate::query::link;
@@ -23,26 +22,26 @@ pub fn page(bench: &Workbench) -> Page {
     let design = bench.design.as_ref().map(|design| &design.assessment);
     let examined = Examined::Logs(&view, design.map_or(&[], |assessment| &assessment.files));
     let has_findings = !bench.outcome.findings.is_empty();
+    let rules = bench.tally(|finding, row| (!row.is_folded).then_some(finding.rule.name()));
     let body = html! {
         h1.unseen { "Overview" }
         (patterns())
         (scope::banner(examined, policy))
         @if let Some(assessment) = design { (scope::banner(Examined::Design(assessment), policy)) }
+        (sources::naming_gaps(&bench.outcome))
+        (agenda::tasks(bench))
         (tiles(bench))
+        (agenda::folds(bench))
+        @if let Some(table) = sources::table(&view) { section.card { h2 { "Sources" } (table) } }
         @if let Some(list) = scope::assumptions(examined) { section.card { h2 { "What was assumed" } (list) } }
         @if has_findings { section.card { (bars::over_time(bench)) } }
         div.pair {
-            @if has_findings {
-                section.card {
-                    h2 { "By rule" }
-                    (ranking("rule", bench.tally(|finding| Some(finding.rule.name())), usize::MAX))
-                }
-            }
+            @if !rules.is_empty() { section.card { h2 { "By rule" } (ranking("rule", &rules, usize::MAX)) } }
             div {
                 @if has_findings {
                     section.card {
                         h2 { "By type of data" }
-                        (ranking("type", bench.tally(|finding| finding.data_type.as_deref()), TYPES_SHOWN))
+                        (ranking("type", &bench.tally(|finding, _| finding.data_type.as_deref()), TYPES_SHOWN))
                     }
                 }
                 section.card { h2 { "Next deadlines" } (deadlines(bench)) }
@@ -63,7 +62,7 @@ fn tiles(bench: &Workbench) -> Markup {
         "Open, and not yet due",
         "By an auditor",
     ];
-    let wronged = bench.tally(|it| bench.archive.person_of(it).filter(|_| it.verdict == Verdict::Violation)).len();
+    let wronged = bench.tally(|it, _| bench.archive.person_of(it).filter(|_| it.verdict == Verdict::Violation)).len();
     html! {
         div.tiles {
             @for (verdict, meaning) in Verdict::ALL.into_iter().zip(meanings) {
@@ -83,9 +82,7 @@ fn tiles(bench: &Workbench) -> Markup {
 }
 
 /// A bar for each value of `field`, the gravest first.
-fn ranking(field: &str, tally: HashMap<&str, Counts>, most: usize) -> Markup {
-    let mut rows = Vec::from_iter(tally);
-    rows.sort_by_key(|&(value, counts)| (gravity(counts), value));
+fn ranking(field: &str, rows: &[(&str, Counts)], most: usize) -> Markup {
     let longest = rows.iter().map(|&(_, counts)| total(counts)).max().unwrap_or(0);
     html! {
         @if rows.is_empty() { p.quiet { "No finding names one." } }

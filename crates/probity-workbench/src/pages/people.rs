@@ -1,11 +1,13 @@
 //! Everyone in the log, those with the gravest findings first.
 
+use std::collections::HashMap;
+
 use maud::html;
 use probity_model::text::{counted, grouped};
-use probity_report::html::parts::badges;
+use probity_report::html::parts::{self, badges};
 
 use super::page::Page;
-use super::widgets::{gravity, paged, person};
+use super::widgets::{paged, person};
 use crate::Workbench;
 use crate::query::Query;
 
@@ -13,12 +15,15 @@ const PAGE_SIZE: usize = 50;
 
 pub fn page(bench: &Workbench, query: &Query) -> Page {
     let wanted = query.get("q").unwrap_or_default().trim().to_lowercase();
-    let tally = bench.tally(|finding| bench.archive.person_of(finding));
-    let matching =
-        bench.archive.people().filter(|(name, _)| wanted.is_empty() || name.to_lowercase().contains(&wanted));
-    let rows = matching.map(|(name, events)| (name, events, tally.get(name)));
-    let (mut people, others): (Vec<_>, Vec<_>) = rows.partition(|(.., counts)| counts.is_some());
-    people.sort_by_key(|&(.., counts)| counts.copied().map(gravity));
+    let other_names = if wanted.is_empty() { HashMap::new() } else { bench.names.containing(&wanted) };
+    let tally = bench.tally(|finding, _| bench.archive.person_of(finding));
+    let places: HashMap<_, _> = tally.iter().enumerate().map(|(place, &(name, _))| (name, place)).collect();
+    let matching = bench.archive.people().filter(|(name, _)| {
+        wanted.is_empty() || other_names.contains_key(name) || name.to_lowercase().contains(&wanted)
+    });
+    let rows = matching.map(|(name, events)| (name, events, places.get(name).copied()));
+    let (mut people, others): (Vec<_>, Vec<_>) = rows.partition(|(.., place)| place.is_some());
+    people.sort_by_key(|&(.., place)| place);
     people.extend(others);
     let (shown, pager) = paged(&people, PAGE_SIZE, "people", query);
     let body = html! {
@@ -26,7 +31,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Page {
         form.filters action="people" role="search" {
             label.wide {
                 "Search" input type="search" name="q" value=[query.get("q")]
-                    placeholder="Any part of the name that the log uses" accesskey="s";
+                    placeholder="Any part of any of their names" accesskey="s";
             }
             button.primary { "Search" }
         }
@@ -35,11 +40,14 @@ pub fn page(bench: &Workbench, query: &Query) -> Page {
                 table {
                     thead { tr { th { "Person" } th { "Findings" } th.number { "Events" } } }
                     tbody {
-                        @for &(name, events, counts) in shown {
+                        @for &(name, events, place) in shown {
                             tr {
-                                th scope="row" { (person(name)) }
+                                th scope="row" {
+                                    (person(name))
+                                    @if let Some(other) = other_names.get(name) { " " span.quiet { (parts::name(other)) } }
+                                }
                                 td {
-                                    @match counts { Some(&counts) => (badges(counts)), None => span.quiet { "none" } }
+                                    @match place { Some(place) => (badges(tally[place].1)), None => span.quiet { "none" } }
                                 }
                                 td.number { (grouped(events)) }
                             }

@@ -14,18 +14,19 @@ use crate::drawing::timeline;
 use crate::query::{Query, link};
 use crate::response::Status;
 
+const NAMES_SHOWN: usize = 50;
 const STEPS_SHOWN: usize = 200;
 /// Of findings, duties and other holders.
 const ROWS_SHOWN: usize = 20;
 
 pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
-    let subject = query.get("subject").unwrap_or_default();
+    let subject = &*bench.names.subject(query.get("subject").unwrap_or_default());
     let story = bench.archive.story(subject, &bench.policy, &bench.outcome);
-    let story = story.ok_or_else(|| missing("No event is about that person. Names are compared exactly."))?;
+    let story =
+        story.ok_or_else(|| missing("No event is about anyone of that name. Search for a part of it under People."))?;
     let story = story.map_err(|refusal| (Status::Failed, refusal.explain(&bench.outcome.sources.clone().into()).2))?;
     let is_theirs = |finding: &&Finding| bench.archive.person_of(finding) == Some(subject);
-    let mut findings: Vec<_> = bench.outcome.findings.iter().filter(is_theirs).collect();
-    findings.sort_by_key(|finding| (finding.verdict, finding.mark));
+    let findings: Vec<_> = bench.ranked().map(|(finding, _)| finding).filter(is_theirs).collect();
     let (view, held) = (bench.view(), story.stays.iter().filter(|stay| stay.ended.is_none()).count());
     let body = html! {
         header.title {
@@ -38,6 +39,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
                 @if findings.is_empty() { span.quiet { "No findings" } } (badges(Counts::of(findings.iter().copied())))
             }
         }
+        (other_names(&bench.names.others_of(subject)))
         section.card { h2.unseen { "Timeline" } (timeline::draw(&story, &findings, &view)) }
         @if !findings.is_empty() {
             section.card {
@@ -53,6 +55,18 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
         section.card #events { h2 { "What happened" } (steps(&story, findings, &view, query)) }
     };
     Ok(Page { title: shortened(subject, 80).into_owned(), tab: "people", body })
+}
+
+fn other_names(names: &[&str]) -> Markup {
+    html! {
+        @if !names.is_empty() {
+            p {
+                span.quiet { "Also known as " }
+                @for (index, other) in names.iter().take(NAMES_SHOWN).enumerate() { @if index > 0 { ", " } (name(other)) }
+                @if names.len() > NAMES_SHOWN { " and " (names.len() - NAMES_SHOWN) " more" }
+            }
+        }
+    }
 }
 
 fn steps(story: &Story, mut findings: Vec<&Finding>, view: &View<'_>, query: &Query) -> Markup {

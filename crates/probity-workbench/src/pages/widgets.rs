@@ -1,23 +1,17 @@
 //! Parts that several pages share.
 
-use std::cmp::Reverse;
-
 use maud::{Markup, html};
 use probity_model::text::{grouped, shortened};
 use probity_model::{Counts, Finding, Verdict};
 
 use probity_report::html::parts::{badge, name, prose, time};
+use probity_report::project_keys;
 
 use crate::Workbench;
 use crate::query::{Query, link};
 
 pub fn total(counts: Counts) -> u64 {
     Verdict::ALL.into_iter().map(|verdict| counts.get(verdict)).sum()
-}
-
-/// Sorts the most violations first, then the most of the next verdict.
-pub fn gravity(counts: Counts) -> Reverse<[u64; 5]> {
-    Reverse(Verdict::ALL.map(|verdict| counts.get(verdict)))
 }
 
 pub fn finding_link(finding: &Finding) -> String {
@@ -43,7 +37,7 @@ pub fn findings_table(findings: &[&Finding], bench: &Workbench, names_people: bo
                         td { (badge(finding.verdict)) }
                         td {
                             a.strong href=(finding_link(finding)) { (finding.rule) }
-                            div { (prose(&shortened(&finding.message, 300))) }
+                            div { (prose(&shortened(&project_keys::message(finding, &bench.outcome), 300))) }
                         }
                         @if names_people {
                             td { @if let Some(subject) = bench.archive.person_of(finding) { (person(subject)) } }

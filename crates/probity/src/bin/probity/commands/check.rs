@@ -122,7 +122,7 @@ pub fn present(arguments: &Arguments, conclusion: &Conclusion, overview: Option<
             Ok(())
         }),
         Format::Json => destination.write(|out| baseline::write_audit_json(out, &view, comparison.as_ref())),
-        Format::Html => destination.write(|out| html::write(out, &content, None)),
+        Format::Html => destination.write(|out| html::write(out, &content, None, arguments.all)),
         Format::Sarif => destination.write(|out| write_sarif(out, &content)),
         Format::Csv => destination.write(|out| csv::write(out, &content)),
     }?;

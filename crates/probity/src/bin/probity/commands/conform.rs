@@ -67,7 +67,7 @@ pub fn run(Arguments { policy, assuming, format, reporting, files }: Arguments) 
             let ids = assessment.flaws.iter().map(|flaw| flaw.id);
             write_json(out, baseline, ids, |out| json::write(out, &assessment, &policy))
         }),
-        Format::Html => destination.write(|out| html::write(out, &content, Some(&diagram()))),
+        Format::Html => destination.write(|out| html::write(out, &content, Some(&diagram()), true)),
         Format::Sarif => destination.write(|out| write_sarif(out, &content)),
         Format::Csv => destination.write(|out| csv::write(out, &content)),
         Format::Svg => destination.write(|out| svg::write(out, &diagram())),

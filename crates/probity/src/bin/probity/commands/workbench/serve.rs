@@ -33,14 +33,14 @@ pub fn run(Arguments { auditing, decisions, port }: Arguments) -> Result<()> {
     })?;
     let plan = auditing.plan(Some(decisions_so_far(&decisions)?), running::warn)?;
     let (design, strictness) = (plan.design.clone(), plan.strictness.clone());
-    let (Conclusion { policy, outcome, .. }, archive) =
+    let (Conclusion { policy, outcome, identities, .. }, archive) =
         running::run_observed(plan, Archive::default, |mut archive, audit, _| {
             archive.close(audit);
             archive
         })?;
     let design = design.map(|design| assess(&design.parsed, &policy, &strictness)).transpose()?;
     let decisions_file = DecisionsFile::new(decisions, login().unwrap_or_default());
-    let bench = Workbench::new(policy, outcome, archive, design, decisions_file);
+    let bench = Workbench::new(policy, outcome, identities, archive, design, decisions_file);
     terminal::print(|out| writeln!(out, "{}", server.url()))?;
     terminal::tell("Open that address in a browser, and keep it to yourself. Press Ctrl-C to stop.");
     server.run(bench);
