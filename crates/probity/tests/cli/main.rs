@@ -32,5 +32,6 @@ mod sandbox;
 mod schemas;
 mod shards;
 mod suggest;
+mod triage;
 mod workbench;
 mod writers;

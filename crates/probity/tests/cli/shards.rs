@@ -10,6 +10,7 @@ use probity_shard::{Error, Job, Log, Wanted};
 
 use crate::evidence::random;
 use crate::sandbox::{ANY_TYPE, Run, Sandbox, event};
+use crate::triage;
 
 type Frame = (Tag, Vec<u8>);
 
@@ -119,4 +120,22 @@ fn events_on_a_whole_place_reach_every_shard() {
         rules.extend(whole.findings(&["rule", "subject"]).into_iter().filter(|finding| finding.ends_with(" null")));
     }
     assert!(rules.contains("small-group null") && rules.contains("untracked-data null"), "{rules:?}");
+}
+
+#[test]
+fn the_same_people_are_named_and_the_same_findings_folded() {
+    let policy = format!("{ANY_TYPE}requests.within = '5d'\ndeclare = ['collect']\nuse.consent = true");
+    let life = |n: usize| {
+        let day = 2 + n * 7 % 26;
+        triage::log(&format!("1 collect p{n}; 1 use p{n}; {day} delete_request p{n}; {day} withdraw p{n}; 28 use p{n}"))
+    };
+    let sandbox = Sandbox::with(&policy, (0..60).map(life).collect::<String>());
+    let arguments = "check --strict --decisions decisions.jsonl log.jsonl";
+    let whole = sandbox.write("decisions.jsonl", "").run(arguments).out;
+    for words in ["Erasure overdue", "Used after withdrawal", "Due within a week", "60 violations of use-consent"] {
+        assert!(whole.contains(words), "{whole}");
+    }
+    for shards in [1, 7] {
+        assert_eq!(on_shards(&sandbox, shards, Wanted::Examples, arguments).out, whole);
+    }
 }

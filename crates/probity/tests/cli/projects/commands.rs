@@ -18,7 +18,9 @@ fn each_reads_the_project_and_knows_a_person_by_any_name() {
 
 #[test]
 fn a_decision_is_kept_where_the_project_says() {
-    for (key, file, hint) in [("decisions = 'ours.jsonl'", "ours.jsonl", "applies"), ("", "decisions.jsonl", "decisions =")] {
+    for (key, file, hint) in
+        [("decisions = 'ours.jsonl'", "ours.jsonl", "applies"), ("", "decisions.jsonl", "decisions =")]
+    {
         let sandbox = neglected(key);
         sandbox.write("desk.jsonl", about(2, "delete_request", "3"));
         let id = &sandbox.run("check --format json").findings(&["id"])[0];

@@ -17,7 +17,10 @@ fn a_request_by_address_reaches_data_by_number() {
 #[test]
 fn addresses_that_no_table_knows_still_have_one_spelling() {
     let sandbox = neglected("");
-    sandbox.write("app.jsonl", about(1, "collect", "É@example.org") + &about(1, "collect", "K") + &about(20, "collect", "2"));
+    sandbox.write(
+        "app.jsonl",
+        about(1, "collect", "É@example.org") + &about(1, "collect", "K") + &about(20, "collect", "2"),
+    );
     sandbox.write("desk.jsonl", about(2, "delete_request", "é@EXAMPLE.org ") + &about(2, "delete_request", "k"));
     assert_eq!(findings(&sandbox, "--rule erasure-deadline"), ["violation erasure-deadline é@example.org"]);
 }
@@ -31,7 +34,9 @@ fn only_the_subjects_own_name_is_replaced_in_a_recipient_or_origin() {
         event(3, "forward", r#""ref":"r","to":"one@example.org""#),
     ];
     let converted = sandbox.write("app.jsonl", log.concat()).run("convert").out;
-    for wanted in [r#""origin":"1""#, r#""subject":"1","type":"data","to":["1","Two@example.org"]"#, r#""ref":"r","to":"1""#] {
+    for wanted in
+        [r#""origin":"1""#, r#""subject":"1","type":"data","to":["1","Two@example.org"]"#, r#""ref":"r","to":"1""#]
+    {
         assert!(converted.contains(wanted), "{wanted} in {converted}");
     }
 }
@@ -48,15 +53,22 @@ fn a_name_of_two_people_is_doubted_and_never_guessed() {
 fn a_table_takes_when_and_skips_a_record_with_no_first_name() {
     let sandbox = neglected("");
     sandbox.write("probity.toml", sandbox.read("probity.toml") + "when = { kind = 'User' }");
-    sandbox.write("users.csv", "id,email,kind\n1,one@example.org,User\n,one@example.org,User\n2,one@example.org,Order\n");
+    sandbox
+        .write("users.csv", "id,email,kind\n1,one@example.org,User\n,one@example.org,User\n2,one@example.org,Order\n");
     assert_eq!(findings(&sandbox, ""), ["violation erasure-deadline 1"]);
 }
 
 #[test]
 fn a_table_that_cannot_be_read_whole_stops_the_run() {
     let sandbox = neglected("skip_invalid = true");
-    sandbox.write("users.csv", "{\"id\":1,\"email\":\"one@example.org\"}\n{\"id\":2,\n").run("check").assert_refused(&["users.csv:2"]);
-    sandbox.write("users.csv", "{\"id\":[1,2],\"email\":\"a@example.org\"}\n").run("check").assert_refused(&["users.csv:1", "several"]);
+    sandbox
+        .write("users.csv", "{\"id\":1,\"email\":\"one@example.org\"}\n{\"id\":2,\n")
+        .run("check")
+        .assert_refused(&["users.csv:2"]);
+    sandbox
+        .write("users.csv", "{\"id\":[1,2],\"email\":\"a@example.org\"}\n")
+        .run("check")
+        .assert_refused(&["users.csv:1", "several"]);
 }
 
 #[test]
@@ -69,7 +81,8 @@ fn a_table_that_joins_no_one_is_warned_of() {
 fn owners(name: usize, records: &[(usize, usize)]) -> BTreeSet<usize> {
     let mut found = BTreeSet::from([name]);
     for _ in records {
-        found.extend(Vec::from_iter(records.iter().filter(|(_, other)| found.contains(other)).map(|&(first, _)| first)));
+        found
+            .extend(Vec::from_iter(records.iter().filter(|(_, other)| found.contains(other)).map(|&(first, _)| first)));
     }
     found
 }
@@ -88,9 +101,11 @@ fn chains_and_circles_come_to_what_a_plain_search_finds() {
         for &name in &in_order {
             // A person is a circle of names that belongs to no other name. Reports use the first that was written.
             let is_person = |top: &usize| owners(*top, &records).iter().all(|it| owners(*it, &records).contains(top));
-            let called = |top: usize| in_order.iter().find(|it| owners(top, &records).contains(it)).unwrap().to_string();
+            let called =
+                |top: usize| in_order.iter().find(|it| owners(top, &records).contains(it)).unwrap().to_string();
             let people = BTreeSet::from_iter(owners(name, &records).into_iter().filter(is_person).map(called));
-            let expected = if people.len() > 1 { Identity::Ambiguous } else { Identity::Person(people.first().unwrap()) };
+            let expected =
+                if people.len() > 1 { Identity::Ambiguous } else { Identity::Person(people.first().unwrap()) };
             assert_eq!(identities.identify(&name.to_string()), expected, "{name} in {records:?}");
             kinds.insert(people.len().min(2));
         }

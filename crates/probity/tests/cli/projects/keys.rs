@@ -67,7 +67,8 @@ fn each_switch_has_the_effect_of_its_flag() {
 fn the_baseline_and_the_design_are_the_projects() {
     let sandbox = neglected("");
     assert_eq!(sandbox.run("check -o last.json").status, 1);
-    let with = |key: &str| sandbox.write("probity.toml", sandbox.read("probity.toml").replacen('\n', key, 1)).run("check");
+    let with =
+        |key: &str| sandbox.write("probity.toml", sandbox.read("probity.toml").replacen('\n', key, 1)).run("check");
     assert_eq!(with("\nbaseline = 'last.json'\n").status, 0);
     sandbox.run("check -o last.json").assert_refused(&["would write into the input last.json"]);
     with("\ndesign = ['none.design']\n").assert_refused(&["none.design"]);

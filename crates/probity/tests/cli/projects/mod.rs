@@ -9,7 +9,8 @@ mod sources;
 use crate::sandbox::{Sandbox, event};
 
 const POLICY: &str = "version = 1\ntimezone = 'UTC'\n[policy.p]\ntypes = ['data']\nrequests = { within = '5d' }\n";
-const TWO_SOURCES: &str = "[[source]]\nname = 'app'\nlogs = ['app.jsonl']\n[[source]]\nname = 'desk'\nlogs = ['desk.jsonl']\n";
+const TWO_SOURCES: &str =
+    "[[source]]\nname = 'app'\nlogs = ['app.jsonl']\n[[source]]\nname = 'desk'\nlogs = ['desk.jsonl']\n";
 const USERS: &str = "[[identities]]\nlogs = ['users.csv']\nnames = ['{id}', '{email}']\n";
 
 /// An event on one person's data, on the given day of January 2026.

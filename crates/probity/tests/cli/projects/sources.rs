@@ -48,10 +48,17 @@ fn a_source_that_gives_no_event_cannot_pass() {
 #[test]
 fn each_source_is_listed_with_what_it_covers() {
     let sandbox = neglected("");
-    sandbox.write("probity.toml", sandbox.read("probity.toml").replace("'desk.jsonl']", "'desk.csv']\nmap = 'desk.toml'"));
-    sandbox.write("desk.csv", "at,who,what\n2026-01-02,one@example.org,erase\n2026-01-03,x@example.org,erase\n2026-01-04,y,thanks\n");
+    sandbox
+        .write("probity.toml", sandbox.read("probity.toml").replace("'desk.jsonl']", "'desk.csv']\nmap = 'desk.toml'"));
+    sandbox.write(
+        "desk.csv",
+        "at,who,what\n2026-01-02,one@example.org,erase\n2026-01-03,x@example.org,erase\n2026-01-04,y,thanks\n",
+    );
     let matches = "[[match]]\nwhen = { what = 'erase' }\nemit = [{ event = 'delete_request' }]";
-    sandbox.write("desk.toml", format!("version = 1\nunmatched = 'skip'\n[fields]\ntime = '{{at}}'\nsubject = '{{who}}'\n{matches}"));
+    sandbox.write(
+        "desk.toml",
+        format!("version = 1\nunmatched = 'skip'\n[fields]\ntime = '{{at}}'\nsubject = '{{who}}'\n{matches}"),
+    );
     let report = sandbox.run("check --format json").json();
     let column = |key: &str| json!([report["sources"][0][key], report["sources"][1][key]]);
     assert_eq!(column("name"), json!(["app", "desk"]));

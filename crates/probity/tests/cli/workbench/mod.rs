@@ -9,6 +9,7 @@ mod output;
 mod pages;
 mod review;
 mod sarif;
+mod triage;
 
 use crate::sandbox::Sandbox;
 
