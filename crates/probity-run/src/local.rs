@@ -46,13 +46,14 @@ fn read<O>(
     mut start: impl FnMut() -> O,
     feed: impl Fn(&mut Pipeline, &mut O, &[Event<'_>]),
 ) -> Result<(Pipeline, O, Intake)> {
-    let OpenSources { mut logs, sources, settings } = plan.sources.open(&plan.policy.parsed.calendar)?;
+    let OpenSources { mut logs, sources, settings, expects_inventory } =
+        plan.sources.open(&plan.policy.parsed.calendar)?;
     let provenance = match &plan.sources.key {
         Some(key) => Some(Box::new(provenance::require(&mut logs, key, &plan.policy.source.text, warn)?)),
         None => None,
     };
-    // Few logs have an inventory, so the first reading is as if there were none. One that has is read again.
-    let (settings, mut has_inventory) = (Settings { keeps_repeats: true, ..settings }, false);
+    // Few logs have an inventory, so they are read as if there were none. If one turns up, they are read again.
+    let (settings, mut has_inventory) = (Settings { keeps_repeats: true, ..settings }, expects_inventory);
     let ((mut pipeline, observer), intake) = loop {
         let begin = || {
             let mut pipeline = Pipeline::new(plan.clone());

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use probity_input::{LogPath, Logs, Reading, Settings};
-use probity_model::Calendar;
 use probity_model::intake::SourceLogs;
+use probity_model::{Calendar, Kind};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -42,6 +42,8 @@ pub struct OpenSources {
     pub logs: Logs,
     pub sources: Vec<SourceLogs>,
     pub settings: Settings,
+    /// Whether some mapping is written to give `present` events.
+    pub expects_inventory: bool,
 }
 
 impl Sources {
@@ -63,13 +65,14 @@ impl Sources {
             }
             sources.push(SourceLogs { name: source.name.clone(), logs: first..logs.paths().len() as u32 });
         }
+        let expects_inventory = self.list.iter().any(|source| readers.mapping(source.mapping).may_emit(Kind::Present));
         let settings = Settings {
             names_ignored_fields: self.names_ignored_fields,
             threads: self.threads.unwrap_or(readers.settings.threads),
             memory: self.memory.unwrap_or(readers.settings.memory),
             ..readers.settings
         };
-        Ok(OpenSources { logs, sources, settings })
+        Ok(OpenSources { logs, sources, settings, expects_inventory })
     }
 
     /// A project may read one file through several mappings, as for the tables of a database. These differ then.

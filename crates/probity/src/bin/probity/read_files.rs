@@ -52,9 +52,11 @@ pub fn of_log(log: &Path) -> Vec<PathBuf> {
     files
 }
 
+/// The mapping's own file, and those of its lookups.
 pub fn of_mapping(mapping: &MappingFile) -> Vec<PathBuf> {
     let name = &mapping.source.file;
-    Vec::from_iter(preset(name).is_none().then(|| PathBuf::from(name)))
+    let itself = preset(name).is_none().then_some(Path::new(name));
+    itself.into_iter().chain(mapping.files_read()).map(Path::to_owned).collect()
 }
 
 /// The one of `inputs`, or of the files in them, that `target` is or lies in. `target` is resolved.
