@@ -1,25 +1,23 @@
 //! The files that SQLite keeps beside a database. They are read with it, and are no logs themselves.
 
-use super::storage::{Entry, Storage};
+use std::path::{Path, PathBuf};
+
+use super::storage::Storage;
 use crate::containers::SQLITE_SIGNATURE;
 
 const ENDINGS: [&str; 3] = ["-wal", "-shm", "-journal"];
 
-/// The entries of one folder, without such files. A name is not enough: `audit-journal` may be a log.
-pub(super) fn left_out<S: Storage>(
-    storage: &mut S,
-    mut entries: Vec<Entry<S::Details>>,
-) -> Result<Vec<Entry<S::Details>>, S::Error> {
+/// Those of `paths` that belong to a database among them. A name is not enough: `audit-journal` may be a log.
+pub(super) fn among<S: Storage>(storage: &mut S, paths: &[PathBuf]) -> Result<Vec<PathBuf>, S::Error> {
     let mut journals = Vec::new();
-    for entry in entries.iter().filter(|entry| !entry.is_folder) {
-        let name = entry.name();
-        if let Some(stem) = ENDINGS.iter().find_map(|ending| name.strip_suffix(ending))
-            && let Some(database) = entries.iter().find(|other| !other.is_folder && other.name() == stem)
-            && storage.read(&database.path, SQLITE_SIGNATURE.len() as u64)? == SQLITE_SIGNATURE
+    for path in paths {
+        if let Some(database) = ENDINGS.iter().find_map(|ending| path.to_str()?.strip_suffix(ending)).map(Path::new)
+            && paths.iter().any(|other| other == database)
+            && !storage.is_folder(database)?
+            && storage.read(database, SQLITE_SIGNATURE.len() as u64)? == SQLITE_SIGNATURE
         {
-            journals.push(entry.path.clone());
+            journals.push(path.clone());
         }
     }
-    entries.retain(|entry| !journals.contains(&entry.path));
-    Ok(entries)
+    Ok(journals)
 }

@@ -21,6 +21,7 @@ pub use storage::{Entry, Storage};
 use tables::{LiveFileCheck, Table};
 
 use crate::InputError;
+use crate::mapping::Selection;
 
 const GIVEN_TWICE: &str = "is given twice, which would count its events twice";
 
@@ -33,7 +34,9 @@ pub struct Finder {
     pub warnings: Vec<String>,
     /// Tells apart the readings of one file, such as two tables of a database. A file is found once for each.
     pub reading: usize,
-    found: HashSet<(PathBuf, usize)>,
+    /// Likewise, what is wanted of a database.
+    pub(crate) selection: Option<Selection>,
+    found: HashSet<(PathBuf, usize, Option<Selection>)>,
     /// Of the folders above the paths that were given. A shell's `*` gives many paths below the same ones.
     tables_above: HashMap<PathBuf, Option<Arc<Table>>>,
     /// Likewise, the names of the files that jobs have committed in a folder.
@@ -48,8 +51,10 @@ impl Finder {
         path: &LogPath,
     ) -> Result<Vec<Entry<S::Details>>, S::Error> {
         let mut logs = Vec::new();
-        for path in path.expand(storage, &mut self.seals)? {
-            logs.extend(self.find(storage, &path)?);
+        let paths = path.expand(storage, &mut self.seals)?;
+        let journals = journals::among(storage, &paths)?;
+        for path in paths.iter().filter(|path| !journals.contains(path)) {
+            logs.extend(self.find(storage, path)?);
         }
         Ok(logs)
     }
@@ -74,7 +79,7 @@ impl Finder {
 
     /// Notes that `entry` is read, which it may be only once.
     pub(crate) fn note_as_read<D>(&mut self, entry: &Entry<D>) -> Result<(), InputError> {
-        if self.found.insert((entry.real_path.clone(), self.reading)) {
+        if self.found.insert((entry.real_path.clone(), self.reading, self.selection.clone())) {
             Ok(())
         } else {
             Err(refusal(&entry.path, GIVEN_TWICE))
@@ -98,7 +103,9 @@ impl Finder {
             return self.add_from_table(storage, entry, &table, "", logs);
         }
         self.note_as_read(&entry)?;
-        let entries = journals::left_out(storage, self.keep_logs(entries))?;
+        let mut entries = self.keep_logs(entries);
+        let journals = journals::among(storage, &Vec::from_iter(entries.iter().map(|inner| inner.path.clone())))?;
+        entries.retain(|inner| !journals.contains(&inner.path));
         for inner in jobs::committed(storage, entries, &mut self.warnings)? {
             self.add(storage, inner, logs)?;
         }

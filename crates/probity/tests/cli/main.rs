@@ -34,5 +34,6 @@ mod schemas;
 mod shards;
 mod suggest;
 mod time_formats;
+mod triage;
 mod workbench;
 mod writers;

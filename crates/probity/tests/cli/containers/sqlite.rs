@@ -122,6 +122,8 @@ fn committed_rows_in_a_wal_file_count_and_no_file_is_touched() {
         let before = files_in(&sandbox, "live");
         assert_eq!(before.len(), count_of_files);
         assert_eq!(each("subject", sandbox.run("convert --map map.toml live")), ["bob", "cy"]);
+        sandbox.write("probity.toml", "version = 1\n[[source]]\nlogs = ['live/*']\nmap = 'map.toml'");
+        assert_eq!(each("subject", sandbox.run("convert")), ["bob", "cy"]);
         assert!(files_in(&sandbox, "live") == before);
         if count_of_files == 3 {
             sandbox.write("log", &before[2].1).run(CONVERT).assert_refused(&["-wal file"]);
