@@ -11,8 +11,8 @@ static MONPOLY: LazyLock<Arc<Mapping>> =
     LazyLock::new(|| Arc::new(Mapping::parse("map", include_str!("../../examples/monpoly/gdpr.map.toml")).unwrap()));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // These have the targets `workbook` and `parquet`.
-    if bytes.starts_with(b"PK") || bytes.starts_with(b"PAR1") {
+    // These have the targets `workbook`, `parquet` and `sqlite`.
+    if bytes.starts_with(b"PK") || bytes.starts_with(b"PAR1") || bytes.starts_with(b"SQLite") {
         return;
     }
     let mapping = if bytes.contains(&b'@') { MONPOLY.clone() } else { Mapping::native() };
