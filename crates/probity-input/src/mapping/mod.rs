@@ -4,21 +4,28 @@
 //! a `[[match]]`, and `apply` makes its events. `evaluate` says what templates and conditions come to.
 
 mod apply;
+mod cells;
 mod choose;
 mod definition;
 pub(crate) mod document;
 mod doubts;
+mod embedded;
 mod evaluate;
 mod input;
+mod layout;
 mod neighbours;
 mod parse;
 mod path;
+mod projection;
 mod queue;
+mod search;
 mod template;
 mod tree;
 
 pub(crate) use apply::{Fault, Output};
-pub(crate) use definition::BLANK;
 pub use definition::Mapping;
-pub(crate) use path::Node;
+pub(crate) use definition::{BLANK, LineFormat, Selection, TAKEN, TAKEN_HINT};
+pub(crate) use embedded::starts_like_json;
+pub(crate) use path::{Node, leads_into};
+pub use projection::Projection;
 pub(crate) use queue::{Item, Queue};
