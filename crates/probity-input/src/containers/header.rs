@@ -65,6 +65,7 @@ impl ExpectedColumns<'_> {
         for wanted in &mapping.wanted_columns {
             let start = start_of(wanted, columns);
             match columns.iter().filter(|&name| Some(name) == start).count() {
+                0 if self.is_also_read_whole(wanted) => {}
                 0 if !mapping.is_native() && !self.is_given(wanted) => self.context.warn(lack_of(wanted)),
                 0 | 1 => {}
                 _ => return Err(format!("two columns are named \"{}\"", start.unwrap_or(wanted))),
@@ -87,7 +88,7 @@ impl ExpectedColumns<'_> {
 
     /// Warns of a path that leads into a column whose first rows have text, but no JSON.
     pub fn check_embedded<'r>(self, columns: &[String], top: impl Iterator<Item = &'r [String]> + Clone) {
-        for path in &self.context.mapping.wanted_columns {
+        for path in self.context.mapping.wanted_columns.iter().filter(|path| !self.is_also_read_whole(path)) {
             let Some(column) = start_of(path, columns).filter(|&column| column != path) else { continue };
             let index = columns.iter().position(|name| name == column).unwrap_or_default();
             let cells = top.clone().filter_map(|cells| cells.get(index));
@@ -98,6 +99,11 @@ impl ExpectedColumns<'_> {
                     .warn(format!("{lack}, and the first rows hold no JSON under \"{}\"", shortened(column, 60)));
             }
         }
+    }
+
+    /// Whether the mapping also reads the column that `path` leads into as plain text, and so expects either.
+    fn is_also_read_whole(self, path: &str) -> bool {
+        self.context.mapping.wanted_columns.iter().any(|column| leads_into(path, column))
     }
 
     /// Removes the header from `top`, and the titles above it. A record above it stays, as a fault.

@@ -20,7 +20,7 @@ const KEYS_BEHIND: usize = 100_000;
 const BYTES_BEHIND: usize = 16 << 20;
 
 const OUT_OF_REACH: &str = "it bears on an earlier record, which is too far above it (over 1,000 records or 4 MiB) and \
-    was read without it; filter out the records that are not about personal data";
+    was read without it; put the oldest records first, or filter out those that are not about personal data";
 
 #[derive(Default)]
 pub(super) struct Neighbours {

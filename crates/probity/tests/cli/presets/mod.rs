@@ -3,7 +3,9 @@
 mod debezium;
 mod fhir;
 mod otlp;
+mod paper_trail;
 mod pgaudit;
+mod sendgrid;
 
 use serde_json::Value;
 
