@@ -21,7 +21,7 @@ const CHUNKS_IN_ALL: usize = 8 << 20;
 #[derive(Default)]
 pub struct Logs {
     pub(crate) logs: Vec<Log>,
-    finder: Finder,
+    pub(crate) finder: Finder,
     /// Whether a pass has found them out of order.
     must_sort: bool,
 }

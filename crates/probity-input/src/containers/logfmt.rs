@@ -76,8 +76,8 @@ impl<'a> Reader<'a> {
 }
 
 pub(crate) fn pairs(line: &str) -> Result<Vec<Pair<'_>>, &'static str> {
-    let is_space = |c: char| c.is_ascii_whitespace();
-    let (mut pairs, mut rest) = (Vec::new(), line.trim_ascii());
+    let is_space = char::is_whitespace;
+    let (mut pairs, mut rest) = (Vec::new(), line.trim());
     while !rest.is_empty() {
         let (key, after) = rest.split_at(rest.find(|c| c == '=' || is_space(c)).unwrap_or(rest.len()));
         if key.is_empty() || key.contains('"') {
@@ -98,7 +98,7 @@ pub(crate) fn pairs(line: &str) -> Result<Vec<Pair<'_>>, &'static str> {
             }
         };
         pairs.push(Pair { key, value });
-        rest = after.trim_ascii_start();
+        rest = after.trim_start();
     }
     if pairs.iter().all(|pair| matches!(pair.value, Written::Nothing)) { Err(NO_PAIR) } else { Ok(pairs) }
 }

@@ -1,6 +1,6 @@
 //! Plain text with one record on each line, read as the mapping's `line` says.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use regex::{CaptureLocations, Regex};
 
@@ -16,6 +16,10 @@ use crate::record::{Damage, Record, Records, Row};
 
 const NO_MATCH: &str = "this line does not match the mapping's `line`; widen that to take every line, \
     and pass over those that do not matter with `emit = []`";
+
+/// The codes that colour text on a terminal. Many programs write them to a file as well.
+#[allow(clippy::unwrap_used, reason = "the pattern is fixed, and tested")]
+static COLOUR: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\x1b\[[0-9;]*[mK]").unwrap());
 
 pub(super) fn records<'a>(
     lines: Lines<'a>,
@@ -39,7 +43,10 @@ pub(super) fn records<'a>(
 fn each_line<'a>(lines: Lines<'a>, mut read: impl FnMut(&Line) -> Result<Record, String> + Send + 'a) -> Records<'a> {
     let is_blank = |line: &Result<Line, Stop>| line.as_ref().is_ok_and(|line| line.text.trim().is_empty());
     Box::new(lines.filter(move |line| !is_blank(line)).map(move |line| {
-        let line = line?;
+        let mut line = line?;
+        if line.text.contains('\u{1b}') {
+            line.text = COLOUR.replace_all(&line.text, "").into_owned();
+        }
         // A crash leaves runs of zeros where lines were.
         let record =
             if line.text.contains("\0\0") { Err("the line has a run of zero bytes".to_owned()) } else { read(&line) };
@@ -64,7 +71,13 @@ impl<'a> Groups<'a> {
     }
 
     fn record(&mut self, line: &Line, context: &Context<'_>) -> Result<Record, String> {
-        let matched = self.pattern.captures_read(&mut self.spans, &line.text).ok_or(NO_MATCH)?.range();
+        let Some(matched) = self.pattern.captures_read(&mut self.spans, &line.text).map(|found| found.range()) else {
+            // A log that was copied from a web page may have no-break spaces.
+            if !line.text.contains('\u{a0}') {
+                return Err(NO_MATCH.to_owned());
+            }
+            return self.record(&Line { text: line.text.replace('\u{a0}', " "), ..*line }, context);
+        };
         let spans = || self.numbers.iter().map(|&number| self.spans.get(number).unwrap_or_default());
         // A pattern need not take the whole line, but it must not stop inside a value: `ann` is not `ann.lee`.
         let starts_inside = goes_on(line.text[..matched.start].chars().rev());

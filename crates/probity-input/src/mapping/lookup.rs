@@ -136,6 +136,9 @@ fn read_file(
     let in_lookup =
         |error: InputError| InputError { cause: format!("{} (in the `lookup` of `{name}`)", error.cause), ..error };
     let warnings = projection.read(&path, &Settings::new(Calendar::default()), &mut take).map_err(in_lookup)?;
+    // The flag is for logs, which are read later.
+    let warnings =
+        warnings.iter().map(|text| text.replace("pass --encoding", "set `encoding` in the lookup")).collect();
     // With a `default`, a misspelt column would give that to every record.
     if has_records && entries.is_empty() {
         let cause = "no record has both the `key` and the `value`; check their names";

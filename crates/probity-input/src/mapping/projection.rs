@@ -55,7 +55,7 @@ impl Projection {
     pub fn read(&self, path: &Path, settings: &Settings, take: Take<'_>) -> Result<Vec<String>, InputError> {
         let mut logs = Logs::default();
         logs.add(path, &self.mapping)?;
-        let mut warnings = Vec::new();
+        let mut warnings = std::mem::take(&mut logs.finder.warnings);
         for log in &mut logs.logs {
             let mut read = self.read_log(log, settings, take);
             if matches!(read, Err(Stop::NeedsSurvey(_))) {

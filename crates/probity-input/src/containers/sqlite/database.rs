@@ -65,8 +65,7 @@ impl Database {
     fn in_place(original: Stamp) -> Result<Database, String> {
         let path = percent_encode(original.path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-        let (connection, tables) =
-            connect(Path::new(&format!("file:{path}?immutable=1")), flags).map_err(unreadable)?;
+        let (connection, tables) = connect(Path::new(&format!("file:{path}?immutable=1")), flags, original.size)?;
         Ok(Database { connection, tables, size: original.size, original: Some(original), _copy: None })
     }
 
@@ -150,7 +149,8 @@ impl PrivateCopy {
     }
 
     fn open(self, size: u64) -> Result<Database, String> {
-        let (connection, tables) = connect(&self.path(""), OpenFlags::SQLITE_OPEN_READ_WRITE).map_err(unreadable)?;
+        let own_size = Stamp::of(self.path("")).size;
+        let (connection, tables) = connect(&self.path(""), OpenFlags::SQLITE_OPEN_READ_WRITE, own_size)?;
         // Where open files can lose their names, no personal data is left behind even if the run is killed.
         let _ = fs::remove_dir_all(self.0.path());
         Ok(Database { connection, tables, size, original: None, _copy: Some(self.0) })
@@ -166,8 +166,21 @@ fn unreadable(error: rusqlite::Error) -> String {
 }
 
 /// A connection that can only select, and the names of its tables.
-fn connect(path: &Path, flags: OpenFlags) -> rusqlite::Result<(Connection, Vec<String>)> {
-    let mut connection = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+fn connect(path: &Path, flags: OpenFlags, size: u64) -> Result<(Connection, Vec<String>), String> {
+    let mut connection =
+        Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX).map_err(unreadable)?;
+    restrict(&connection).map_err(unreadable)?;
+    let tables = tables(&connection).map_err(unreadable)?;
+    let page_size: u32 = connection.query_row("PRAGMA page_size", [], |row| row.get(0)).map_err(unreadable)?;
+    // SQLite would fill the rest of the last page with zeros, and so change the values on it.
+    if !size.is_multiple_of(page_size.into()) {
+        return Err("cannot be read as SQLite: it is cut short; copy it again".to_owned());
+    }
+    connection.authorizer(Some(allow_only_reading)).map_err(unreadable)?;
+    Ok((connection, tables))
+}
+
+fn restrict(connection: &Connection) -> rusqlite::Result<()> {
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, true)?;
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
@@ -175,12 +188,13 @@ fn connect(path: &Path, flags: OpenFlags) -> rusqlite::Result<(Connection, Vec<S
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
     connection.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 0)?;
     connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES)?;
-    connection.execute_batch("PRAGMA cell_size_check = ON; PRAGMA query_only = ON; BEGIN")?;
+    connection.execute_batch("PRAGMA cell_size_check = ON; PRAGMA query_only = ON; BEGIN")
+}
+
+fn tables(connection: &Connection) -> rusqlite::Result<Vec<String>> {
     let names = r"SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')
         AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY name";
-    let tables = connection.prepare(names)?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
-    connection.authorizer(Some(allow_only_reading))?;
-    Ok((connection, tables))
+    connection.prepare(names)?.query_map([], |row| row.get(0))?.collect()
 }
 
 fn allow_only_reading(context: AuthContext<'_>) -> Authorization {

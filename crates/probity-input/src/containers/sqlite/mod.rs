@@ -1,5 +1,6 @@
 //! The rows of a table in a SQLite database, or of a query.
 
+mod budget;
 mod database;
 mod query;
 mod rows;

@@ -54,7 +54,7 @@ pub(super) fn describe(error: Error) -> String {
             NOT_A_SELECT.to_owned()
         }
         (Some(ErrorCode::OperationInterrupted), _) => {
-            "the query takes far more steps than a database of this size calls for, and may never end; \
+            "the query takes far longer than a database of this size calls for, and may never end; \
             give any recursion a limit, and use a JOIN in place of a subquery for each row"
                 .to_owned()
         }

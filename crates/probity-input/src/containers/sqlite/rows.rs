@@ -1,12 +1,13 @@
 //! Runs a statement on a thread of its own, since it borrows its connection and cannot move between threads.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender};
 use rusqlite::types::ValueRef;
 
+use super::budget::{self, Signals};
 use super::database::Database;
 use super::query::describe;
 use crate::bytes::decode::expansion_limit;
@@ -19,11 +20,6 @@ const BATCH_BYTES: usize = 64 << 10;
 /// What a row counts for besides its text, so that endless empty rows reach a limit too.
 const ROW_BYTES: usize = 64;
 
-/// A query may take this many of SQLite's steps, and more for each byte of its database.
-const FREE_STEPS: u64 = 100_000_000;
-const STEPS_PER_BYTE: u64 = 500;
-const STEPS_BETWEEN_CHECKS: i32 = 10_000;
-
 const ENDLESS: &str = "the query gives far more than the database holds, and may never end; \
     give any recursion a limit, and each JOIN a condition";
 
@@ -33,7 +29,7 @@ pub(super) struct Rows {
     batch: std::vec::IntoIter<Result<Record, Damage>>,
     batches: Receiver<Batch>,
     thread: Option<JoinHandle<Result<(), String>>>,
-    is_abandoned: Arc<AtomicBool>,
+    signals: Arc<Signals>,
 }
 
 impl Rows {
@@ -44,22 +40,16 @@ impl Rows {
         columns: Arc<[String]>,
         is_read: Vec<bool>,
     ) -> Result<Rows, String> {
-        let is_abandoned = Arc::new(AtomicBool::new(false));
-        let (should_stop, most_steps, mut steps) =
-            (is_abandoned.clone(), FREE_STEPS + STEPS_PER_BYTE * database.size, 0);
-        let is_over = move || {
-            steps += STEPS_BETWEEN_CHECKS as u64;
-            steps > most_steps || should_stop.load(Relaxed)
-        };
-        database.connection.progress_handler(STEPS_BETWEEN_CHECKS, Some(is_over)).map_err(describe)?;
+        let signals = budget::impose(&mut database).map_err(describe)?;
+        let scan = Scan { columns, is_read, signals: signals.clone() };
         let (sender, batches) = crossbeam_channel::bounded(1);
         let thread = std::thread::Builder::new().spawn(move || {
-            let sent = Scan { columns, is_read }.send_all(&database, &sql, &sender);
+            let sent = scan.send_all(&database, &sql, &sender);
             // A change is the likely cause of any other fault.
             database.check_unchanged().and(sent)
         });
         let thread = thread.map_err(|error| format!("cannot be read: {error}"))?;
-        Ok(Rows { batch: Vec::new().into_iter(), batches, thread: Some(thread), is_abandoned })
+        Ok(Rows { batch: Vec::new().into_iter(), batches, thread: Some(thread), signals })
     }
 }
 
@@ -81,23 +71,25 @@ impl Iterator for Rows {
 
 impl Drop for Rows {
     fn drop(&mut self) {
-        self.is_abandoned.store(true, Relaxed);
+        self.signals.is_abandoned.store(true, Relaxed);
     }
 }
 
 struct Scan {
     columns: Arc<[String]>,
     is_read: Vec<bool>,
+    signals: Arc<Signals>,
 }
 
 impl Scan {
     fn send_all(&self, database: &Database, sql: &str, sender: &Sender<Batch>) -> Result<(), String> {
         let mut statement = database.connection.prepare(sql).map_err(describe)?;
         let mut rows = statement.query([]).map_err(describe)?;
-        let (mut batch, mut batch_bytes, mut budget) = (Batch::new(), 0, expansion_limit(database.size));
+        let (mut batch, mut batch_bytes, mut bytes_left) = (Batch::new(), 0, expansion_limit(database.size));
         while let Some(row) = rows.next().map_err(describe)? {
             let (record, bytes) = self.record(row).map_err(describe)?;
-            budget = budget.checked_sub(bytes as u64).ok_or(ENDLESS)?;
+            self.signals.gave_row.store(true, Relaxed);
+            bytes_left = bytes_left.checked_sub(bytes as u64).ok_or(ENDLESS)?;
             batch.push(record);
             batch_bytes += bytes;
             if batch_bytes >= BATCH_BYTES {
@@ -114,14 +106,17 @@ impl Scan {
 
     /// With its size. A row means what it would as CSV.
     fn record(&self, row: &rusqlite::Row<'_>) -> rusqlite::Result<(Result<Record, Damage>, usize)> {
-        let (mut cells, mut fault) = (Vec::with_capacity(self.columns.len()), None);
+        let (mut cells, mut fault, mut left_out) = (Vec::with_capacity(self.columns.len()), None, 0);
         for (index, &is_read) in self.is_read.iter().enumerate() {
             cells.push(match row.get_ref(index)? {
                 ValueRef::Null => String::new(),
                 ValueRef::Integer(number) => number.to_string(),
                 ValueRef::Real(number) => float_as_text(number, f64::MANTISSA_DIGITS),
                 // A picture or a document must not put its row over the limit.
-                ValueRef::Text(bytes) | ValueRef::Blob(bytes) if !is_read && bytes.len() > 4 << 10 => String::new(),
+                ValueRef::Text(bytes) | ValueRef::Blob(bytes) if !is_read && bytes.len() > 4 << 10 => {
+                    left_out += bytes.len();
+                    String::new()
+                }
                 ValueRef::Blob(bytes) => bytes_as_text(bytes),
                 ValueRef::Text(bytes) => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
                     if is_read {
@@ -137,6 +132,6 @@ impl Scan {
             Some(cause) => Err(Damage::of_cells(cause, &cells)),
             None => Ok(Record::Row(Row { columns: self.columns.clone(), cells, is_cut_short: false })),
         };
-        Ok((record, bytes + ROW_BYTES))
+        Ok((record, bytes + left_out + ROW_BYTES))
     }
 }

@@ -172,9 +172,6 @@ impl LogArguments {
         for warning in sources.reading.mappings.iter().flatten().flat_map(MappingFile::warnings) {
             terminal::warn(warning);
         }
-        for warning in sources.reading.mappings.iter().flatten().flat_map(MappingFile::warnings) {
-            terminal::warn(warning);
-        }
         for (log, &mapping) in options.logs.iter().zip(&self.map_of_log) {
             sources.add(log.clone(), mapping);
         }

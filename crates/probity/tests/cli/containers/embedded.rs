@@ -12,7 +12,7 @@ fn csv(header: &str, cell: &str) -> String {
 
 /// The mapping's keys and the log, in each format, for one record whose `data` is this text.
 fn in_each_format(text: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let schema = "message m { required binary at (UTF8); required binary data (UTF8); }";
+    let schema = "required binary at (UTF8); required binary data (UTF8);";
     vec![
         ("", csv("Data", text).into()),
         ("", json!({"at": "2026-01-01", "data": format!("{text}\n")}).to_string().into()),

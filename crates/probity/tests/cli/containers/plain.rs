@@ -21,6 +21,16 @@ fn named_groups_are_the_keys_in_any_encoding() {
 }
 
 #[test]
+fn colours_and_no_break_spaces_change_nothing() {
+    for (keys, log) in [
+        (PATTERN, "\u{1b}[1;32m[2026-01-01]\u{1b}[0m\u{a0}user=ann\n"),
+        (LOGFMT, "\u{1b}[36mat\u{1b}[0m=2026-01-01\u{a0}who=ann\u{1b}[m\n"),
+    ] {
+        assert_eq!(each("subject", mapped(keys, "{who}", log).run(CONVERT)), ["ann"]);
+    }
+}
+
+#[test]
 fn a_line_that_does_not_match_is_a_bad_record() {
     let sandbox = mapped(
         &format!("unmatched = 'skip'\n{PATTERN}"),
