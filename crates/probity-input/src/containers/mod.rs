@@ -69,7 +69,6 @@ impl<'a> Opened<'a> {
         let open = || {
             let file = source.file_if(|start| Format::from_signature(start).is_some())?;
             let origin = match &file {
-                _ if source.is_witnessed() => Origin::Sealed(source.path.clone()),
                 Some(_) if source.size.is_some() => Origin::File(source.path.clone()),
                 _ => Origin::Stream,
             };

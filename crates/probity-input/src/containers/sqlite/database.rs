@@ -17,15 +17,11 @@ const JOURNALS: [&str; 2] = ["-wal", "-journal"];
 const MAX_VALUE_BYTES: i32 = 256 << 20;
 
 const CHANGED: &str = "changed while it was being read; check a copy, made with `sqlite3 FILE \".backup COPY\"`";
-const UNSEALED_JOURNAL: &str = "has changes in a -wal or -journal file, which its seal does not cover; \
-    seal and check a copy, made with `sqlite3 FILE \".backup COPY\"`";
 
 /// Where a database's bytes come from.
 pub(in crate::containers) enum Origin {
     /// A plain file on this machine.
     File(PathBuf),
-    /// A file whose every byte must pass its seal.
-    Sealed(PathBuf),
     /// A pipe, or a compressed file.
     Stream,
 }
@@ -45,15 +41,15 @@ impl Database {
     pub fn open(origin: Origin, content: impl Read) -> Result<Database, String> {
         match origin {
             Origin::File(path) => {
-                let original = Stamp::of(real_path(path));
+                // SQLite keeps its journals beside the file that a link leads to.
+                let original = Stamp::of(path.canonicalize().unwrap_or(path));
                 if journals(&original.path).is_empty() {
                     Database::in_place(original)
                 } else {
                     Database::copy_of(original)
                 }
             }
-            Origin::Sealed(path) if !journals(&real_path(path.clone())).is_empty() => Err(UNSEALED_JOURNAL.to_owned()),
-            Origin::Sealed(_) | Origin::Stream => {
+            Origin::Stream => {
                 let copy = PrivateCopy::new()?;
                 let size = copy.add("", content)?;
                 copy.open(size)
@@ -89,11 +85,6 @@ impl Database {
     pub fn check_unchanged(&self) -> Result<(), String> {
         if self.original.as_ref().is_some_and(Stamp::is_outdated) { Err(CHANGED.to_owned()) } else { Ok(()) }
     }
-}
-
-/// SQLite keeps its journals beside the file that a link leads to.
-fn real_path(path: PathBuf) -> PathBuf {
-    path.canonicalize().unwrap_or(path)
 }
 
 /// Those that are not empty, each with its ending.
