@@ -10,7 +10,7 @@ use probity_report::Page;
 use crate::draft::{Access, Draft, fill};
 use crate::failure::{Failure, Result};
 use crate::files::cannot_write;
-use crate::read_files::ReadFiles;
+use crate::read_files::{self, ReadFiles};
 use crate::terminal;
 
 /// The width of text in a file.
