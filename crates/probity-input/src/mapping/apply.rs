@@ -40,6 +40,9 @@ impl Mapping {
     pub(crate) fn apply(&self, input: &Input<'_>, mut output: Output<'_>) -> Result<(), Fault> {
         let (scope, mut doubts) = (input.scope(), input.doubts.clone());
         let rule = self.rule_for(scope, &mut doubts)?;
+        if let Some(doubt) = self.advance_year(rule, scope, output.dates) {
+            doubts.push(doubt.to_owned());
+        }
         if rule.is_none() && !self.skips_unmatched {
             return Err(self.unmatched(scope).into());
         }
@@ -64,7 +67,7 @@ impl Mapping {
 
     fn add_each(&self, emit: &Emit, scope: Scope<'_>, doubts: &[String], output: &mut Output<'_>) -> Result<(), Fault> {
         let Some(list) = &emit.each else { return self.add(emit, scope, doubts, output) };
-        let items: Vec<_> = list.find(scope)?.into_iter().filter(|item| !item.is_blank()).collect();
+        let items = list.items(scope)?;
         // A misspelt path must not make events vanish.
         if items.is_empty() {
             return Err(Fault::Unusable(format!("the record has nothing at `{}`, which `each` lists", list.text)));
@@ -84,7 +87,7 @@ impl Mapping {
             Err(_) => Err(format!("\"{name}\" is missing")),
         };
         let kind = kind_named(&only("event", &emit.kind)?)?;
-        let reading = output.dates.read(&only("time", &emit.time)?)?;
+        let reading = output.dates.read_time(&only("time", &emit.time)?)?;
         let shape = kind.shape();
         let (mut fields, mut malformed) = (Vec::new(), Vec::new());
         for (field, template) in emit.fields.iter().filter(|(field, _)| shape.known.contains(*field)) {

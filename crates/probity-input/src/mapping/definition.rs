@@ -1,6 +1,6 @@
 //! What a mapping file says.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use encoding_rs::Encoding;
@@ -8,8 +8,11 @@ use probity_model::event::{FieldSet, is_slip_on_some_kind};
 use probity_model::{Calendar, Field, Kind};
 use regex_lite::Regex;
 
+use super::lookup::Lookup;
+use super::path::leads_into;
 use super::template::{Placeholder, Template};
 use crate::DateOrder;
+use crate::dates::TimeFormat;
 use crate::names::{folded, meaning};
 
 /// Marks what only the user can fill in. A mapping that still has it cannot be used.
@@ -26,9 +29,15 @@ pub struct Mapping {
     pub(crate) records: Vec<Vec<String>>,
     pub(crate) calendar: Option<Calendar>,
     pub(crate) time_unit: Option<i128>,
+    pub(crate) time_format: Option<Arc<TimeFormat>>,
+    /// The year of each log's first record, if its times have none.
+    pub(crate) first_year: Option<i16>,
+    pub(crate) taken: Option<String>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) sheet: Option<String>,
+    pub(crate) selection: Option<Selection>,
+    pub(crate) line: Option<LineFormat>,
     /// The names of the columns of a table that has no header.
     pub(crate) columns: Option<Arc<[String]>>,
     /// The columns that the mapping reads.
@@ -43,6 +52,21 @@ pub struct Mapping {
     pub(super) rules: Vec<Match>,
 }
 
+/// What to read from a database.
+#[derive(Clone, Debug)]
+pub(crate) enum Selection {
+    Table(String),
+    Query(String),
+}
+
+/// How a line of plain text becomes a record.
+#[derive(Clone, Debug)]
+pub(crate) enum LineFormat {
+    Logfmt,
+    /// Its named groups are the record's keys. Unlike `regex_lite`, it is quick, and its `\w` does not stop at `é`.
+    Pattern(regex::Regex),
+}
+
 /// A named value in `[values]`, made by these steps in this order.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Derived {
@@ -52,7 +76,8 @@ pub(super) struct Derived {
     pub pattern: Option<Regex>,
     /// Takes the cells at these positions of the text, read as a row of CSV.
     pub cell: Option<Template>,
-    pub lookup: Option<BTreeMap<String, Vec<String>>>,
+    pub is_lowercase: bool,
+    pub lookup: Option<Lookup>,
     pub default: Option<Template>,
     pub is_default_empty_list: bool,
     /// Applies the steps to other records that have this key, and takes the nearest result.
@@ -131,7 +156,7 @@ impl Mapping {
 
     /// Whether a record's events can depend on other records, so that a log must be read in one piece.
     pub fn needs_neighbours(&self) -> bool {
-        self.values.iter().any(|value| value.neighbour.is_some())
+        self.first_year.is_some() || self.values.iter().any(|value| value.neighbour.is_some())
     }
 
     /// Whether some `emit` names this kind. One that works its kind out from the record names none.
@@ -148,6 +173,21 @@ impl Mapping {
         Mapping { records: vec![Vec::new()], columns: Some(Arc::new([])), skips_unmatched: true, ..Mapping::default() }
     }
 
+    /// The same, for this table of a SQLite database.
+    pub(crate) fn with_table(self, name: &str) -> Mapping {
+        Mapping { selection: Some(Selection::Table(name.to_owned())), ..self }
+    }
+
+    /// The same, for plain text. `line` is what a mapping would give under that key.
+    pub(crate) fn with_line(self, line: &str) -> Result<Mapping, String> {
+        Ok(Mapping { line: Some(LineFormat::parse(line)?), ..self })
+    }
+
+    /// Whether it reads a text log, whose lines may look like anything.
+    pub(crate) fn reads_whole_lines(&self) -> bool {
+        self.line.is_some() || self.columns.as_ref().is_some_and(|columns| columns.len() == 1)
+    }
+
     /// The one spelling of a key or column, among those that this mapping takes for the same.
     pub(crate) fn column_name(&self, name: &str) -> String {
         let name = folded(name);
@@ -157,6 +197,11 @@ impl Mapping {
     /// Whether a value in this column can change an event, if only by casting doubt on it.
     pub(crate) fn reads_column(&self, column: &str) -> bool {
         self.wanted_columns.iter().any(|wanted| wanted == column) || self.is_native && is_slip_on_some_kind(column)
+    }
+
+    /// Whether it reads this column, or JSON inside it.
+    pub(crate) fn reads_cells_of(&self, column: &str) -> bool {
+        self.reads_column(column) || self.wanted_columns.iter().any(|path| leads_into(path, column))
     }
 
     /// Whether events are known to take their time from this column.
