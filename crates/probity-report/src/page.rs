@@ -12,6 +12,9 @@ pub(crate) const BOLD: Style = Style::new().bold();
 pub(crate) const DIM: Style = Style::new().dimmed();
 pub(crate) const GOOD: Style = AnsiColor::Green.on_default().bold();
 
+/// The columns to the left of the text of a [`Page::field`].
+pub(crate) const LABEL_WIDTH: usize = 10;
+
 pub(crate) fn style_of(verdict: Verdict) -> Style {
     let colour = match verdict {
         Verdict::Violation => AnsiColor::Red,
@@ -72,6 +75,6 @@ impl<'w> Page<'w> {
 
     /// `Label     text`.
     pub(crate) fn field(&mut self, label: &str, style: Style, text: &str) -> io::Result<()> {
-        self.hanging(&[(DIM, &format!("{label:<10}"))], style, text)
+        self.hanging(&[(DIM, &format!("{label:<LABEL_WIDTH$}"))], style, text)
     }
 }

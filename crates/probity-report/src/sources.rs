@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 const DAY: i128 = 86_400 * 1_000_000_000;
 
-/// The one log of an audit that has no project. What is said of the whole audit need not be said of it again.
-pub fn only_log(outcome: &Outcome) -> Option<&SourceSummary> {
+/// The one source of an audit that has no project. What is said of the whole audit need not be said of it again.
+pub fn only_source(outcome: &Outcome) -> Option<&SourceSummary> {
     if let ([only], None) = (outcome.summaries.as_slice(), &outcome.project) { Some(only) } else { None }
 }
 
@@ -40,7 +40,7 @@ pub fn people(source: &SourceSummary) -> Option<String> {
     })
 }
 
-/// A sentence for each stretch of time that the source misses. Logs that no project names are often the pieces of one.
+/// A sentence for each stretch of time that the source misses. Only a project says that its sources belong together.
 pub fn gaps(source: &SourceSummary, outcome: &Outcome) -> Vec<String> {
     let Some((first, last)) = source.span.filter(|_| outcome.project.is_some()) else { return Vec::new() };
     let others = outcome.summaries.iter().filter(|other| !std::ptr::eq(*other, source) && !is_inventory(other));

@@ -80,7 +80,7 @@ fn of_logs(outcome: &Outcome, policy: &PolicyFile) -> Markup {
         dd {
             (counted(outcome.events, "event", "events")) ", from " (time(policy, outcome.first_event))
             " to " (time(policy, outcome.last_event))
-            @if let Some(only) = sources::only_log(outcome) { div.quiet { (sources::events(only)) } }
+            @if let Some(only) = sources::only_source(outcome) { div.quiet { (sources::events(only)) } }
         }
         dt { "Judged as of" }
         dd {

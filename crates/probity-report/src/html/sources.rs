@@ -18,7 +18,7 @@ pub fn naming_gaps(outcome: &Outcome) -> Markup {
 /// None if the sources are not known, or if there is one log, which [`super::scope::facts`] describes.
 pub fn table(view: &View<'_>) -> Option<Markup> {
     let outcome = view.outcome;
-    if outcome.summaries.is_empty() || sources::only_log(outcome).is_some() {
+    if outcome.summaries.is_empty() || sources::only_source(outcome).is_some() {
         return None;
     }
     Some(html! {

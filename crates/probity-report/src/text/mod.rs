@@ -56,7 +56,7 @@ pub fn write(page: &mut Page<'_>, view: &View<'_>, overview: Option<&Overview>, 
         agenda::write_tasks(page, view, &agenda)?;
         page.blank()?;
     }
-    sources::write(page, view, options.all)?;
+    sources::write(page, view)?;
     summary::scope(page, view, options.now)?;
     agenda::write_folds(page, view, &agenda)?;
     summary::table(page, &sections)?;

@@ -6,14 +6,11 @@ use probity_model::source::SourceSummary;
 use probity_model::text::{counted, grouped, listed};
 use probity_model::{Time, Verdict};
 
-use crate::page::{DIM, PLAIN, Page, style_of};
+use crate::page::{DIM, LABEL_WIDTH, PLAIN, Page, style_of};
 use crate::sources;
 use crate::view::View;
 
-/// Without a project or `--all`, the most logs that are listed one by one.
-const LOGS_LISTED: usize = 6;
-
-pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, all: bool) -> io::Result<()> {
+pub(super) fn write(page: &mut Page<'_>, view: &View<'_>) -> io::Result<()> {
     let outcome = view.outcome;
     let (label, logs, dashes) = match (&outcome.project, outcome.sources.as_slice()) {
         (Some(project), _) => ("Project", project.clone(), ""),
@@ -33,18 +30,25 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, all: bool) -> io::Resu
         (counted(outcome.events, "event", "events"), span(view, outcome.first_event, outcome.last_event));
     page.field(label, PLAIN, &format!("{logs}: {events}, {span}{partial}"))?;
 
-    let summaries = outcome.summaries.as_slice();
-    if let Some(only) = sources::only_log(outcome) {
-        return page.field("", DIM, &sources::events(only));
+    if let Some(only) = sources::only_source(outcome) {
+        return write_events(page, only);
     }
-    let most = if all || outcome.project.is_some() { usize::MAX } else { LOGS_LISTED };
-    for source in summaries.iter().take(most) {
+    for source in &outcome.summaries {
         write_source(page, view, source)?;
     }
-    if summaries.len() > most {
-        page.field("", DIM, &format!("… and {} more, which --all lists", grouped((summaries.len() - most) as u64)))?;
-    }
     Ok(())
+}
+
+/// A line never ends between a count and its kind.
+fn write_events(page: &mut Page<'_>, source: &SourceSummary) -> io::Result<()> {
+    let (room, mut line) = (page.width().saturating_sub(LABEL_WIDTH), String::new());
+    for kind in sources::events(source).split_inclusive(", ") {
+        if !line.is_empty() && line.len() + kind.trim_end().len() > room {
+            page.field("", DIM, std::mem::take(&mut line).trim_end())?;
+        }
+        line += kind;
+    }
+    page.field("", DIM, &line)
 }
 
 fn span(view: &View<'_>, first: Time, last: Time) -> String {
@@ -63,7 +67,7 @@ fn write_source(page: &mut Page<'_>, view: &View<'_>, source: &SourceSummary) ->
         return page.field("Source", warning, &text);
     }
     page.field("Source", PLAIN, &text)?;
-    page.field("", DIM, &sources::events(source))?;
+    write_events(page, source)?;
     let gaps = sources::gaps(source, view.outcome);
     if !gaps.is_empty() {
         page.field("", warning, &gaps.join(" "))?;

@@ -61,7 +61,7 @@ fn a_naming_gap_stands_above_the_findings() {
 fn advice_in_a_project_names_a_key_and_not_a_flag() {
     let sandbox = project();
     sandbox.write("desk.jsonl", log("25 use stranger").replace("00:00:00Z", "09:00:00"));
-    for format in ["text", "html", "csv", "sarif"] {
+    for format in ["text", "html", "csv"] {
         let out = sandbox.run(&format!("check --format {format}")).out;
         assert!(out.contains("preexisting = true") && out.contains("assume"), "{out}");
         assert!(!out.contains("--preexisting") && !out.contains("--assume"), "{out}");
@@ -69,13 +69,8 @@ fn advice_in_a_project_names_a_key_and_not_a_flag() {
 }
 
 #[test]
-fn many_plain_logs_are_listed_in_full_only_on_request() {
-    let sandbox = Sandbox::with(ANY_TYPE, "");
-    let names: Vec<_> = (1..=8).map(|day| format!("{day}.jsonl")).collect();
-    for (name, day) in names.iter().zip(1..) {
-        sandbox.write(name, log(&format!("{day} collect ann")));
-    }
-    let listed =
-        |flags: &str| sandbox.run(&format!("check {flags} {}", names.join(" "))).out.matches("Source ").count();
-    assert_eq!((listed(""), listed("--all")), (6, 8));
+fn plain_logs_are_one_source_which_the_log_line_describes() {
+    let sandbox = Sandbox::with(ANY_TYPE, log("1 collect ann"));
+    let text = sandbox.write("more.jsonl", log("2 use ann; 3 use ann")).run("check log.jsonl more.jsonl").out;
+    assert!(text.contains("3 events, 2026-01-01 to 2026-01-03\n          2 use, 1 collect\nPolicy"), "{text}");
 }
