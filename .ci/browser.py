@@ -147,6 +147,29 @@ class Pages(Case):
         self.assertAlmostEqual(late["x"], deadline["x"] + deadline["width"] / 2, delta=2)
         self.assertAlmostEqual(late["x"] + late["width"], judged["x"], delta=3)
 
+    def test_the_overview_leads_to_those_who_were_harmed(self) -> None:
+        self.serve(*SHOP)
+        expect(self.page.locator("h2").first).to_have_text("To do today")
+        expect(self.page.locator(".tasks tbody tr").first).to_contain_text("c101")
+        self.follow("Erasure overdue")
+        expect(self.page.locator("tbody tr")).to_have_count(1)
+
+    def test_a_project_shows_its_sources_and_folds_what_is_never_logged(self) -> None:
+        for name, kind, days in (("shop", "collect", (1, 2, 3)), ("desk", "delete_request", (28,))):
+            events = ({"time": f"2026-01-{day:02}", "event": kind, "subject": "u1", "type": "t"} for day in days)
+            (self.folder / f"{name}.jsonl").write_text("\n".join(map(json.dumps, events)))
+        sources = "[[source]]\nlogs = ['shop.jsonl']\n[[source]]\nlogs = ['desk.jsonl']"
+        (self.folder / "probity.toml").write_text(f"version = 1\n{sources}")
+        (self.folder / "policy.toml").write_text("version = 1\n[policy.p]\ntypes = ['t']\ndeclare = ['collect']")
+        self.probity("check", "--output=report.html")
+        self.page.goto((self.folder / "report.html").as_uri())
+        expect(self.page.locator(".sources")).to_contain_text("It ends 25 days before")
+        self.assert_sound()
+        expect(self.page.locator(".fold tbody tr").first).to_be_hidden()
+        self.tab_to(self.page.locator(".fold summary"))
+        self.page.keyboard.press("Enter")
+        expect(self.page.locator(".fold tbody tr").first).to_be_visible()
+
     def test_the_keyboard_decides_a_finding(self) -> None:
         self.serve(*SHOP)
         self.follow("Review")

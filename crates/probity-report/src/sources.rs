@@ -14,6 +14,10 @@ pub fn only_source(outcome: &Outcome) -> Option<&SourceSummary> {
     if let ([only], None) = (outcome.summaries.as_slice(), &outcome.project) { Some(only) } else { None }
 }
 
+pub fn are_listed(outcome: &Outcome) -> bool {
+    !outcome.summaries.is_empty() && only_source(outcome).is_none()
+}
+
 pub fn name(source: &SourceSummary) -> &str {
     if source.name == "-" { "standard input" } else { &source.name }
 }

@@ -5,7 +5,7 @@ use probity_model::text::listed;
 use probity_model::{Outcome, PolicyFile};
 
 use super::parts::{badges, prose, time};
-use crate::triage::{Fold, Harm, Task};
+use crate::triage::{Fold, Task};
 
 /// How many people a page names for each harm.
 pub const PEOPLE_NAMED: usize = 10;
@@ -26,7 +26,7 @@ pub fn tasks(
                         th scope="row" {
                             a href=(findings(task)) { (task.harm.title()) }
                             @if let Some(&(first, _)) = task.named.first() {
-                                div.quiet { @if task.harm == Harm::DueSoon { "first " } @else { "since " } (time(policy, first)) }
+                                div.quiet { "earliest " (time(policy, first)) }
                             }
                         }
                         td {

@@ -15,10 +15,10 @@ pub fn naming_gaps(outcome: &Outcome) -> Markup {
     }
 }
 
-/// None if the sources are not known, or if there is one log, which [`super::scope::facts`] describes.
+/// None if the sources are not known, or if there is only one, which [`super::scope::facts`] describes.
 pub fn table(view: &View<'_>) -> Option<Markup> {
     let outcome = view.outcome;
-    if outcome.summaries.is_empty() || sources::only_source(outcome).is_some() {
+    if !sources::are_listed(outcome) {
         return None;
     }
     Some(html! {

@@ -18,10 +18,10 @@ pub(super) fn write_tasks(page: &mut Page<'_>, view: &View<'_>, agenda: &Agenda)
             page.section(urgency.title())?;
         }
         for task in tasks {
-            let style = match (task.harm, urgency) {
-                (Harm::DueSoon, _) => style_of(Verdict::Pending),
-                (_, Urgency::Today) => style_of(Verdict::Violation),
-                (_, Urgency::Past) => BOLD,
+            let style = match urgency {
+                Urgency::Today if task.harm.is_warning() => style_of(Verdict::Undecidable),
+                Urgency::Today => style_of(Verdict::Violation),
+                Urgency::Past => BOLD,
             };
             page.hanging(&[(style, &format!("  {:width$}  ", task.harm.title()))], BOLD, &people(task, view))?;
             let indent = " ".repeat(width + 4);

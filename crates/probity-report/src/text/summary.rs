@@ -9,6 +9,7 @@ use probity_model::{Counts, Overall, Time, Verdict};
 use super::Section;
 use crate::assumptions::{self, Assumed};
 use crate::page::{BOLD, DIM, GOOD, PLAIN, Page, style_of};
+use crate::sources;
 use crate::view::View;
 
 /// How many unexercised clauses the heading names.
@@ -68,8 +69,10 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64) -> io::R
 /// What the verdict rests on, other than the logs.
 pub(super) fn scope(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<()> {
     let (outcome, policy) = (view.outcome, view.policy);
+    // Where sources are listed, each has its own count.
+    let skipped = if sources::are_listed(outcome) { 0 } else { outcome.skipped_records };
     let left_out = [
-        (outcome.skipped_records, "record that the mapping passes over", "records that the mapping passes over"),
+        (skipped, "record that the mapping passes over", "records that the mapping passes over"),
         (outcome.repeated_events, "repeat of an event", "repeats of events"),
     ];
     let left_out: Vec<_> = left_out

@@ -37,10 +37,18 @@ impl Triage {
         }
     }
 
-    /// The line of the agenda that `finding` belongs to: its harm, or else a deadline that is close at `as_of`.
+    /// The line of the agenda that `finding` belongs to: its harm, or else a warning of one.
     pub fn task(self, finding: &Finding, as_of: Time) -> Option<Harm> {
         let is_close = finding.deadline.is_some_and(|due| due.nanos() - as_of.nanos() <= WEEK_IN_NANOS);
-        self.harm.or((finding.verdict == Verdict::Pending && is_close).then_some(Harm::DueSoon))
+        // A loss that finds no data is under the same rule, with the clause of its obligation.
+        let is_unmatched_request = finding.rule == Rule::UnmatchedRequest && finding.clause.is_none();
+        self.harm.or(match finding.verdict {
+            Verdict::Pending if is_close => Some(Harm::DueSoon),
+            Verdict::Review | Verdict::Violation if is_unmatched_request && !finding.is_restored() => {
+                Some(Harm::Unmatched)
+            }
+            _ => None,
+        })
     }
 }
 

@@ -24,6 +24,8 @@ pub enum Harm {
     KeptWhileInactive,
     RecipientNotTold,
     Upheld,
+    /// Perhaps no harm, but the log cannot show that these people got what they asked for.
+    Unmatched,
     /// No harm yet, but there will be within days.
     DueSoon,
     ErasureLate,
@@ -56,6 +58,11 @@ impl Harm {
         if self <= Harm::DueSoon { Urgency::Today } else { Urgency::Past }
     }
 
+    /// Whether it only warns of a harm.
+    pub fn is_warning(self) -> bool {
+        matches!(self, Harm::Unmatched | Harm::DueSoon)
+    }
+
     pub fn title(self) -> &'static str {
         self.words().0
     }
@@ -68,7 +75,9 @@ impl Harm {
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Harm::ErasureOverdue => ("Erasure overdue", "Delete what is still held, and tell them that it is done."),
-            Harm::StillPresent => ("Deleted, but still there", "Delete it for good: an inventory found it again."),
+            Harm::StillPresent => {
+                ("Deleted, but still there", "An inventory found it: delete it for good, if not done since.")
+            }
             Harm::CameBack => {
                 ("Back after erasure", "Delete it again, unless they came back, and stop what brought it.")
             }
@@ -93,9 +102,12 @@ impl Harm {
             Harm::KeptTooLong => ("Kept too long", "Delete each copy that is past its time."),
             Harm::KeptWhileInactive => ("Kept though inactive", "Delete their data, unless they have been active."),
             Harm::RecipientNotTold => {
-                ("Recipient not told", "Tell those who received the deleted data to delete it too.")
+                ("Recipient not told", "Tell those who received it to delete it too, if not done since.")
             }
             Harm::Upheld => ("Upheld by an auditor", "Put right what the auditor found."),
+            Harm::Unmatched => {
+                ("Request finds no data", "Check whether you hold their data, perhaps under another name.")
+            }
             Harm::DueSoon => ("Due within a week", "Meet these deadlines; none had passed at the instant judged."),
             Harm::ErasureLate => ("Erasure handled late", "Find the step that delayed it."),
             Harm::AccessLate => ("Access handled late", "Find the step that delayed the answer."),

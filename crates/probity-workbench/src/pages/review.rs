@@ -77,7 +77,7 @@ fn decided(bench: &Workbench) -> Markup {
                         tr {
                             td.whole { (badge(it.verdict)) }
                             td {
-                                a.strong href=(finding_link(it)) { (it.rule) } " " (prose(&it.message))
+                                a.strong href=(finding_link(it)) { (it.rule) } " " (prose(&probity_report::project_keys::message(it, &bench.outcome)))
                                 (remarks(&probity_report::Entry::of_finding(it, &view), view.policy))
                             }
                         }

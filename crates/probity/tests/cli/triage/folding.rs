@@ -64,6 +64,13 @@ fn harm_is_never_folded() {
 }
 
 #[test]
+fn requests_still_lead_when_no_collection_is_logged() {
+    let report = check("requests.within = '5d'", &for_each_of(4, "1 use @; 2 delete_request @; 20 use @"), "");
+    assert!(block(&report, TODAY).starts_with("Request finds no data 4 people"), "{report}");
+    assert!(block(&report, FOLDS).contains("8 violations of untracked-data") && report.contains("--preexisting"));
+}
+
+#[test]
 fn a_rule_is_folded_only_as_far_as_the_missing_event_explains_it() {
     let events = for_each_of(4, "1 collect @; 2 use @") + &log("3 withdraw p2; 4 use p2");
     let report = check("use.consent = true", &events, "");
