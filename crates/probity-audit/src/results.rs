@@ -96,7 +96,9 @@ impl Results {
             mut findings,
             totals: Totals { as_of, events, assumptions, next_deadline, coverage, censuses: _ },
         } = self;
-        if events.judged == 0 {
+        // A draft refuses every record, and its report lists them.
+        let has_only_refusals = events.ignored == 0 && !intake.notes.unreadable.is_empty();
+        if events.judged == 0 && !has_only_refusals {
             return Err(Refusal::NoEvents { before: (events.ignored > 0).then_some(as_of) });
         }
         sort_findings(&mut findings, &intake.names);

@@ -65,4 +65,4 @@ pub use progress::Progress;
 pub use reading::{Readers, Reading};
 pub use replay::Logs;
 pub use settings::Settings;
-pub use suggest::suggest_mapping;
+pub use suggest::{DraftedProject, draft_project, suggest_mapping};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use probity_audit::Results;
+use probity_audit::{Refusal, Results};
 use probity_model::baseline::Comparison;
 use probity_model::intake::Intake;
 use probity_model::{Counts, Identities, LatestDecisions, Outcome, PolicyFile, Verdict};
@@ -29,6 +29,10 @@ impl Conclusion {
         let (policy, present, mut omitted) = (plan.policy.parsed.clone(), Counts::of(&findings), Counts::default());
         for verdict in Verdict::ALL {
             omitted.add(verdict, counts.get(verdict).saturating_sub(present.get(verdict)));
+        }
+        // If every record was skipped as invalid, the format is likely to be wrong.
+        if totals.events.judged + totals.events.ignored == 0 && plan.sources.reading.skips_invalid && plan.sources.project.is_none() {
+            return Err(Error::refused(Refusal::NoEvents { before: None }, intake));
         }
         let outcome = Results { findings, totals }.into_outcome(&policy, plan.options, intake);
         let outcome = outcome.map_err(|refusal| Error::refused(refusal, intake))?;

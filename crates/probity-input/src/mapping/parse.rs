@@ -63,9 +63,12 @@ impl Mapping {
             matches,
         ] = KEYS.map(|key| entries.iter().find(|entry| entry.key() == key).cloned());
         root.require_version(version)?;
-        if let Some(blank) =
-            [&time_unit, &time_format, &year, &values, &fields].into_iter().flatten().find_map(first_blank)
-        {
+        // A draft runs while it only refuses or skips records, since its blanks cannot yet reach an event.
+        let events = Vec::from_iter(matches.iter().flat_map(one_or_more).flat_map(|rule| events_of(&rule)));
+        let settings = [&time_unit, &time_format, &year, &values, &fields].into_iter().flatten();
+        let blank = settings.chain(&events).find_map(first_blank).filter(|_| matches.is_none() || !events.is_empty());
+        let time_unit = time_unit.filter(|unit| first_blank(unit).is_none());
+        if let Some(blank) = blank {
             let error = blank.error(format!("this mapping is not finished: replace {BLANK}"));
             return Err(if preset(file).is_some() {
                 error.help(format!("run `probity map show {file} > {file}.toml`, edit this line, and pass that file"))
@@ -135,7 +138,13 @@ impl Mapping {
         let wanted: BTreeSet<_> = placeholders.iter().flat_map(Placeholder::columns).cloned().collect();
         self.wanted_columns = wanted.into_iter().collect();
         self.key_columns = vec![if keys.is_empty() { self.wanted_columns.clone() } else { keys }];
+        // A mapping that reads no column takes any header.
+        self.key_columns.retain(|choices| !choices.is_empty());
     }
+}
+
+fn events_of<'a>(rule: &Node<'a>) -> Vec<Node<'a>> {
+    rule.entries().into_iter().flatten().filter(|entry| entry.key() == "emit").flat_map(|emit| one_or_more(&emit)).collect()
 }
 
 fn first_blank<'a>(node: &Node<'a>) -> Option<Node<'a>> {

@@ -21,7 +21,7 @@ pub fn replace(path: &Path, content: &str) -> Result<()> {
     write(path, content, 0o666, Draft::replace)
 }
 
-/// Creates `folder` if need be, and each named file in it, or nothing if one of them is there already.
+/// Creates `folder` if need be, and each named file in it, or none if one is there already or cannot be written.
 pub fn create_all(folder: &Path, files: &[(&str, &str)]) -> Result<()> {
     if let Some(taken) = files.iter().map(|(name, _)| folder.join(name)).find(|path| path.symlink_metadata().is_ok()) {
         let taken = taken.display();
@@ -29,8 +29,14 @@ pub fn create_all(folder: &Path, files: &[(&str, &str)]) -> Result<()> {
     }
     std::fs::create_dir_all(folder)
         .map_err(|error| Failure::new(format!("cannot create {}: {error}", folder.display())))?;
-    for (name, content) in files {
-        create(&folder.join(name), content)?;
+    for (index, (name, content)) in files.iter().enumerate() {
+        if let Err(failure) = create(&folder.join(name), content) {
+            for (written, _) in &files[..index] {
+                // The first failure is the one to report.
+                let _ = std::fs::remove_file(folder.join(written));
+            }
+            return Err(failure);
+        }
     }
     Ok(())
 }

@@ -23,13 +23,16 @@ pub enum Command {
         /// The column that says what was done. Its values are copied into the draft [default: a guess]
         #[arg(long, value_name = "COLUMN")]
         action: Option<String>,
+        /// The table to draft from, in a SQLite database [default: a guess]
+        #[arg(long, value_name = "TABLE")]
+        table: Option<String>,
     },
 }
 
 pub fn run(command: Command) -> Result<()> {
     let text = match command {
         Command::Show { name } => preset(&name).unwrap_or_default().to_owned(),
-        Command::Suggest { file, action } => suggest_mapping(&file, action.as_deref())?,
+        Command::Suggest { file, action, table } => suggest_mapping(&file, action.as_deref(), table.as_deref())?,
     };
     terminal::print(|out| out.write_all(text.as_bytes()))
 }

@@ -58,7 +58,7 @@ pub enum Command {
     Workbench(workbench::Command),
     /// List the rules, or explain one
     Rules(rules::Arguments),
-    /// Write a starter policy and a small log that keeps it
+    /// Draft a project for a folder of exports, or write a starter policy and log
     Init(init::Arguments),
     /// Print the JSON Schema of policies or of events
     Schema(schema::Arguments),
