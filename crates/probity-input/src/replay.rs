@@ -35,6 +35,7 @@ impl Logs {
     /// Adds all that `path` stands for. A file may be added once for each `reading`.
     pub fn add_all(&mut self, path: &LogPath, mapping: &Arc<Mapping>, reading: usize) -> Result<(), InputError> {
         self.finder.reading = reading;
+        self.finder.selection = mapping.selection.clone();
         if path.is_standard_input() {
             let path = Path::new("-");
             self.finder.note_as_read(&Entry {

@@ -53,7 +53,7 @@ pub struct Mapping {
 }
 
 /// What to read from a database.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Selection {
     Table(String),
     Query(String),
