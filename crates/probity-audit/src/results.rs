@@ -112,7 +112,7 @@ impl Results {
             partial: options.is_partial(),
             preexisting: options.preexisting,
             events: events.judged,
-            first_event: events.first,
+            first_event: events.first.min(events.last),
             last_event: events.last,
             ignored_events: events.ignored,
             skipped_records: intake.notes.skipped,

@@ -31,7 +31,10 @@ impl Conclusion {
             omitted.add(verdict, counts.get(verdict).saturating_sub(present.get(verdict)));
         }
         // If every record was skipped as invalid, the format is likely to be wrong.
-        if totals.events.judged + totals.events.ignored == 0 && plan.sources.reading.skips_invalid && plan.sources.project.is_none() {
+        if totals.events.judged + totals.events.ignored == 0
+            && plan.sources.reading.skips_invalid
+            && plan.sources.project.is_none()
+        {
             return Err(Error::refused(Refusal::NoEvents { before: None }, intake));
         }
         let outcome = Results { findings, totals }.into_outcome(&policy, plan.options, intake);

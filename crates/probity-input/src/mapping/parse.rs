@@ -144,7 +144,12 @@ impl Mapping {
 }
 
 fn events_of<'a>(rule: &Node<'a>) -> Vec<Node<'a>> {
-    rule.entries().into_iter().flatten().filter(|entry| entry.key() == "emit").flat_map(|emit| one_or_more(&emit)).collect()
+    rule.entries()
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.key() == "emit")
+        .flat_map(|emit| one_or_more(&emit))
+        .collect()
 }
 
 fn first_blank<'a>(node: &Node<'a>) -> Option<Node<'a>> {

@@ -156,6 +156,12 @@ impl Column {
         self.cells.iter().filter_map(|(&record, &own)| Some((own, other.cell(record)?))).collect()
     }
 
+    /// Whether it has the same value as `other` wherever both have one.
+    pub fn agrees_with(&self, other: &Column) -> bool {
+        let pairs = self.pairs_with(other);
+        !pairs.is_empty() && pairs.iter().all(|(own, other)| own == other)
+    }
+
     /// Whether nearly each value of `other` goes with one of its own, and each of its own with few, as an address does
     /// with an id.
     pub fn is_nearly_one_to_one_with(&self, other: &Column) -> bool {

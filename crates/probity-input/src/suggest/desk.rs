@@ -21,7 +21,10 @@ enum Ending {
 const ENDINGS: [(Ending, Vocabulary); 4] = [
     (Ending::Refused, Vocabulary("refused rejected denied declined")),
     (Ending::Withdrawn, Vocabulary("withdrawn cancelled canceled retracted")),
-    (Ending::Done, Vocabulary("done complete completed fulfilled answered sent provided erased deleted solved resolved closed")),
+    (
+        Ending::Done,
+        Vocabulary("done complete completed fulfilled answered sent provided erased deleted solved resolved closed"),
+    ),
     (Ending::Open, Vocabulary("open new pending received waiting in progress ongoing")),
 ];
 
@@ -47,7 +50,8 @@ pub(super) fn by_ending(
     let spellings = BTreeMap::from_iter(outcomes.iter().flat_map(|it| it.spellings()).map(|text| (digest(text), text)));
     let mut counts = BTreeMap::<(&str, bool), u64>::new();
     for record in (1..=sample.records.min(COMPARED)).filter(|&record| action.cell(record) == Some(digest(value))) {
-        let outcome = outcomes.and_then(|column| column.cell(record)).map_or("", |cell| spellings.get(&cell).unwrap_or(&"?"));
+        let outcome =
+            outcomes.and_then(|column| column.cell(record)).map_or("", |cell| spellings.get(&cell).unwrap_or(&"?"));
         let is_open = closed.is_none_or(|column| column.cell(record).is_none());
         *counts.entry((outcome, is_open)).or_default() += 1;
     }
@@ -61,15 +65,26 @@ pub(super) fn by_ending(
         tests.extend(outcomes.map(|column| equals(column, outcome)));
         tests.extend(closed.filter(|_| last.is_some() || counts.contains_key(&(outcome, true))).map(has_value));
         let note = match last {
-            Some(_) if closed.is_none() => Some("These rows do not say when the request ended, so it will seem to be open."),
-            None if ending == Ending::Done => Some("The desk's word erases nothing. The systems' own logs must show the deletion."),
+            Some(_) if closed.is_none() => {
+                Some("These rows do not say when the request ended, so it will seem to be open.")
+            }
+            None if ending == Ending::Done => {
+                Some("The desk's word erases nothing. The systems' own logs must show the deletion.")
+            }
             _ => None,
         };
         let last = last.zip(closed).map(|(event, closed)| event.with("time", closed.placeholder()));
         let proposal = Some([Event::new(request)].into_iter().chain(last).collect());
-        rules.push(Rule { tests, count: Some(count), note: note.map(str::to_owned), refusal: rule.refusal.clone(), proposal });
+        rules.push(Rule {
+            tests,
+            count: Some(count),
+            note: note.map(str::to_owned),
+            refusal: rule.refusal.clone(),
+            proposal,
+        });
     }
-    let unknown: u64 = counts.iter().filter(|((outcome, _), _)| ending(outcome).is_none()).map(|(_, count)| count).sum();
+    let unknown: u64 =
+        counts.iter().filter(|((outcome, _), _)| ending(outcome).is_none()).map(|(_, count)| count).sum();
     if unknown > 0 {
         let refusal = format!("the mapping does not yet say what this outcome of '{value}' means");
         rules.push(Rule { tests: rule.tests.clone(), count: Some(unknown), note: None, refusal, proposal: None });

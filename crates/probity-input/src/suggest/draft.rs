@@ -52,7 +52,8 @@ pub(super) fn write(sample: &Sample, guess: &Guess<'_>, terms: &Terms, advice: O
     let setting = Setting::new(sample, guess, &terms.backed_up);
     let mut rules = rules(sample, guess, &setting);
     for event in rules.iter_mut().flat_map(|rule| rule.proposal.iter_mut().flatten()) {
-        let is_for_every_type = ["delete_request", "access_request", "refuse", "cancel", "withdraw"].contains(&event.kind)
+        let is_for_every_type = ["delete_request", "access_request", "refuse", "cancel", "withdraw"]
+            .contains(&event.kind)
             || event.get("subject") == Some("*")
             || event.get("to") == Some(&setting.subject);
         if terms.has_other_types && is_for_every_type {
@@ -76,7 +77,10 @@ pub(super) fn write(sample: &Sample, guess: &Guess<'_>, terms: &Terms, advice: O
     other_fields(guess, terms, &setting, &mut page);
     if guess.action.is_some() && !guess.other_actions.is_empty() && !sample.shape.is_monpoly {
         let others = guess.other_actions.iter().take(MAX_CANDIDATES).map(|other| toml_string(&other.name));
-        page.add(format!("\n# The actions may instead be in {}: draft again with --action COLUMN.", listed(others, "or")));
+        page.add(format!(
+            "\n# The actions may instead be in {}: draft again with --action COLUMN.",
+            listed(others, "or")
+        ));
     }
     matches(&rules, &mut page);
     Draft { page, events }
@@ -120,8 +124,14 @@ fn clock(sample: &Sample, page: &mut Page) {
 
 /// The `[values]` for those parts of a message that the draft names.
 fn extractions(sample: &Sample, guess: &Guess<'_>, events: &[Event], page: &mut Page) {
-    let candidates = guess.subject.others.iter().take(MAX_CANDIDATES).chain(guess.time.others.iter().take(MAX_CANDIDATES));
-    let chosen = [guess.subject.best, guess.outcome, guess.action.map(Action::column), guess.subject.kind.as_ref().map(|it| it.column)];
+    let candidates =
+        guess.subject.others.iter().take(MAX_CANDIDATES).chain(guess.time.others.iter().take(MAX_CANDIDATES));
+    let chosen = [
+        guess.subject.best,
+        guess.outcome,
+        guess.action.map(Action::column),
+        guess.subject.kind.as_ref().map(|it| it.column),
+    ];
     let named = Vec::from_iter(candidates.copied().chain(chosen.into_iter().flatten()).map(|column| &column.name));
     let templates = String::from_iter(events.iter().map(Event::to_string).chain(guess.time.best.clone()));
     let used = sample.columns.iter().filter(|it| named.contains(&&it.name) || templates.contains(&it.placeholder()));
@@ -168,13 +178,19 @@ fn other_fields(guess: &Guess<'_>, terms: &Terms, setting: &Setting<'_>, page: &
     let data_type = toml_string(&terms.data_type);
     page.add(format!("type = {data_type}  # the kind of data, as the policy names it; an event may give its own"));
     if let Some(place) = terms.place.as_ref().filter(|_| !setting.is_desk) {
-        page.add(format!("place = {}  # where this system keeps it; a deletion here leaves other places' copies", toml_string(place)));
+        page.add(format!(
+            "place = {}  # where this system keeps it; a deletion here leaves other places' copies",
+            toml_string(place)
+        ));
     }
     let tells_failure = |value: &str| {
         let is_http = value.parse::<u16>().is_ok_and(|code| (200..600).contains(&code));
-        is_http || FAILURE.has_any(&words(value)) || Vocabulary("success succeeded ok true false").has_any(&words(value))
+        is_http
+            || FAILURE.has_any(&words(value))
+            || Vocabulary("success succeeded ok true false").has_any(&words(value))
     };
-    let is_attempts = |column: &&Column| !setting.is_desk && guess.inventory.is_none() && column.spellings().any(tells_failure);
+    let is_attempts =
+        |column: &&Column| !setting.is_desk && guess.inventory.is_none() && column.spellings().any(tells_failure);
     if let Some(outcome) = guess.outcome.filter(is_attempts) {
         page.add(format!("status = {}  # a deletion that failed deletes nothing", toml_string(&outcome.placeholder())));
     }
@@ -208,7 +224,8 @@ fn matches(rules: &[Rule], page: &mut Page) {
         page.questions.push(Question { line, text });
     }
     if let Some(&line) = unnamed.first() {
-        let text = format!("say what {}", counted(unnamed.len() as u64, "kind of record means", "kinds of record mean"));
+        let text =
+            format!("say what {}", counted(unnamed.len() as u64, "kind of record means", "kinds of record mean"));
         page.questions.push(Question { line, text });
     }
 }

@@ -30,9 +30,16 @@ pub(super) fn is_native(sample: &Sample) -> bool {
 /// The preset that was made for logs like this.
 pub(super) fn preset_for(sample: &Sample) -> Option<&'static str> {
     let has = |ending: &&str| {
-        sample.columns.iter().any(|column| column.name.to_lowercase().strip_suffix(ending).is_some_and(|start| start.is_empty() || start.ends_with('.')))
+        sample.columns.iter().any(|column| {
+            column
+                .name
+                .to_lowercase()
+                .strip_suffix(ending)
+                .is_some_and(|start| start.is_empty() || start.ends_with('.'))
+        })
     };
-    let has_audit_lines = sample.column("column14").is_some_and(|it| it.spellings().any(|text| text.starts_with("AUDIT: ")));
+    let has_audit_lines =
+        sample.column("column14").is_some_and(|it| it.spellings().any(|text| text.starts_with("AUDIT: ")));
     let signed = SIGNATURES.iter().find(|(_, endings)| endings.iter().all(has)).map(|(name, _)| *name);
     signed.or(has_audit_lines.then_some("pgaudit")).filter(|name| preset(name).is_some())
 }
@@ -87,7 +94,8 @@ pub(super) fn try_out(mapping: &Arc<Mapping>, paths: &[PathBuf]) -> Option<Usage
             ] {
                 let room = MAX_NAMES.saturating_sub(names.len());
                 // The first part of a dotted name covers the rest.
-                names.extend(values.into_iter().take(room).filter_map(|name| name.split('.').next()).map(str::to_owned));
+                names
+                    .extend(values.into_iter().take(room).filter_map(|name| name.split('.').next()).map(str::to_owned));
             }
         }
     };

@@ -23,7 +23,7 @@ const LEVEL: &str = r"(?:\[?(?<level>(?i:trace|debug|info|notice|warn|warning|er
 fn known() -> [(String, Option<&'static str>); 7] {
     [
         // Apache and nginx
-        (format!(r"^(?:\S+ )?(?<host>\S+) \S+ (?:-|(?<user>\S+)) \[(?<time>[^\]]+)\] {REQUEST}"), None),
+        (format!(r"^(?:\S+ )?(?<host>\S+) \S+ (?:-|(?<auth_user>\S+)) \[(?<time>[^\]]+)\] {REQUEST}"), None),
         // Amazon S3
         (
             r"^\S+ (?<bucket>\S+) \[(?<time>[^\]]+)\] (?<host>\S+) (?<caller>\S+) \S+ (?<operation>[A-Z0-9]+\.\S+) (?<object_key>\S+) .*"
@@ -54,16 +54,17 @@ impl Layout {
         // A table's rows may look like anything, but its header does not.
         let may_be_header = lines.first()?.contains([',', ';', '\t', '|']);
         let fits = |test: &dyn Fn(&str) -> bool, one_in: usize| {
-            (!may_be_header || test(&lines[0])) && lines.iter().filter(|line| test(line)).count() * one_in >= lines.len()
+            (!may_be_header || test(&lines[0]))
+                && lines.iter().filter(|line| test(line)).count() * one_in >= lines.len()
         };
         if fits(&is_logfmt, 1) {
             return Some(Layout { line: "logfmt".to_owned(), time_format: None });
         }
         // Most lines of a log may be those of stack traces.
         [2, 10].into_iter().find_map(|one_in| {
-            let matching = known().into_iter().find(|(line, _)| {
-                Regex::new(line).is_ok_and(|pattern| fits(&|line| pattern.is_match(line), one_in))
-            });
+            let matching = known()
+                .into_iter()
+                .find(|(line, _)| Regex::new(line).is_ok_and(|pattern| fits(&|line| pattern.is_match(line), one_in)));
             matching.map(|(line, time_format)| Layout { line, time_format })
         })
     }

@@ -64,7 +64,8 @@ pub(super) fn parts(message: &str) -> Vec<Part<'_>> {
 pub(super) fn gist(message: &str) -> Option<String> {
     let tokens = message.split([' ', '/', '?', '&']).filter(|token| !token.is_empty()).take(40);
     let tokens = Vec::from_iter(tokens.map(|token| token.trim_matches(|c: char| !c.is_alphanumeric())));
-    let is_word = |token: &str| !token.is_empty() && token.chars().all(|c| c.is_ascii_alphabetic() || "_-.".contains(c));
+    let is_word =
+        |token: &str| !token.is_empty() && token.chars().all(|c| c.is_ascii_alphabetic() || "_-.".contains(c));
     let is_known = |words: &[&str]| words.iter().all(|word| is_word(word)) && Phrase::new(&words.join(" ")).is_known();
     let mut run = Vec::new();
     let mut rest = &tokens[..];
@@ -122,7 +123,10 @@ mod tests {
     fn the_pattern_of_a_part_finds_that_part() {
         let message = "Mailed (ann@example.org) for Customer #c42, to=<bo@example.org> /users/7?id=p1&x=\"y\"";
         let parts = parts(message);
-        assert_eq!(Vec::from_iter(parts.iter().map(|part| part.value)).join(" "), "ann@example.org c42 bo@example.org 7 p1 y");
+        assert_eq!(
+            Vec::from_iter(parts.iter().map(|part| part.value)).join(" "),
+            "ann@example.org c42 bo@example.org 7 p1 y"
+        );
         for part in parts {
             let found = Regex::new(&part.pattern()).unwrap().captures(message).unwrap();
             assert_eq!(found.iter().flatten().last().unwrap().as_str(), part.value);

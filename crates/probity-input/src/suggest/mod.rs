@@ -36,7 +36,9 @@ pub fn suggest_mapping(path: &Path, action: Option<&str>, table: Option<&str>) -
     let tables = read::tables_of(path)?;
     let sample = match (table, &tables[..]) {
         (None, [_, ..]) => read::likeliest_table(path, &tables)?,
-        (Some(_), []) => return Err(refusal("is not a SQLite database, so it has no tables; leave out --table".to_owned())),
+        (Some(_), []) => {
+            return Err(refusal("is not a SQLite database, so it has no tables; leave out --table".to_owned()));
+        }
         (table, _) => read::sample_of(&[path.to_owned()], table, read::MAX_RECORDS)?,
     };
     let named = |name: &str| {
@@ -47,11 +49,14 @@ pub fn suggest_mapping(path: &Path, action: Option<&str>, table: Option<&str>) -
     };
     let predicates = sample.column("name").filter(|_| sample.shape.is_monpoly);
     let guess = Guess::new(&sample, action.map(named).transpose()?.or(predicates));
-    let others = Vec::from_iter(tables.iter().filter(|name| table.is_none() && sample.shape.table.as_ref() != Some(name)));
+    let others =
+        Vec::from_iter(tables.iter().filter(|name| table.is_none() && sample.shape.table.as_ref() != Some(name)));
     let other_tables = (!others.is_empty()).then(|| {
         let names = printable(&quoted(others.iter().take(10))).into_owned();
         format!("The database also has {names}. To draft from another table, pass --table TABLE.")
     });
-    let advice = fit::advice(&sample).or(other_tables).or_else(|| Some(format!("Of this workbook, {}.", printable(sample.unread_sheets.as_ref()?))));
+    let advice = fit::advice(&sample)
+        .or(other_tables)
+        .or_else(|| Some(format!("Of this workbook, {}.", printable(sample.unread_sheets.as_ref()?))));
     Ok(draft::write(&sample, &guess, &Terms::default(), advice.as_deref()).page.text)
 }

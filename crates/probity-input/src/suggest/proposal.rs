@@ -77,7 +77,8 @@ impl<'s> Setting<'s> {
         let verbs = Vec::from_iter(action.iter().flat_map(|it| it.spellings()).filter_map(|it| Phrase::new(it).verb));
         let has = |verb| verbs.contains(&verb);
         let has_mail_verbs = (has(Verb::Unsubscribe) || has(Verb::Track)) && (has(Verb::Deliver) || has(Verb::Send));
-        let is_named_request = action.is_some_and(|column| sample.shape.layout.is_none() && REQUEST.has_any(&column.words));
+        let is_named_request =
+            action.is_some_and(|column| sample.shape.layout.is_none() && REQUEST.has_any(&column.words));
         let is_titled_desk = Vocabulary("request ticket helpdesk desk dsar dsr sar").has_any(&sample.title);
         let has_cases = guess.time.closed.is_some() && guess.outcome.is_some();
         let is_backup_name = |column: &&Column| {
@@ -88,7 +89,8 @@ impl<'s> Setting<'s> {
         // The name of a backup is in the record of its making, and again in that of its removal.
         names.sort_by_key(|column| column.is_unique());
         Setting {
-            is_desk: matches!(guess.action, Some(Action::Values(_))) && (is_named_request || is_titled_desk || has_cases),
+            is_desk: matches!(guess.action, Some(Action::Values(_)))
+                && (is_named_request || is_titled_desk || has_cases),
             is_mail: has_mail_verbs || MAIL.has_any(&sample.title) || has(Verb::Track) && has(Verb::Unsubscribe),
             is_backups: BACKUP.has_any(&sample.title) && guess.subject.best.is_none(),
             has_sends: has(Verb::Send),
@@ -153,7 +155,8 @@ impl<'s> Setting<'s> {
     }
 
     fn backup(&self, verb: Verb) -> Option<Event> {
-        let place = self.backup_name.map_or(format!("{BACKUPS}.{BLANK}"), |name| format!("{BACKUPS}.{}", name.placeholder()));
+        let place =
+            self.backup_name.map_or(format!("{BACKUPS}.{BLANK}"), |name| format!("{BACKUPS}.{}", name.placeholder()));
         let event = match verb {
             Verb::Create => Event::new("copy").with("subject", "*").with("from_place", self.backed_up),
             Verb::Delete | Verb::Expire => Event::new("delete").with("subject", "*"),

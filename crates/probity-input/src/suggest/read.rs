@@ -83,7 +83,10 @@ fn add_file(sample: &mut Sample, path: &Path, most: u64) -> Result<(), InputErro
     let mut logs = Logs::default();
     logs.add(path, &Arc::new(mapping_for(&sample.shape, &name)?))?;
     let (Some(mut log), true) = (logs.logs.pop(), logs.logs.is_empty()) else {
-        return Err(InputError::whole(&name, "is a folder; give one of its files, or draft them all with `probity init`"));
+        return Err(InputError::whole(
+            &name,
+            "is a folder; give one of its files, or draft them all with `probity init`",
+        ));
     };
     let settings = Settings::new(Calendar::default());
     if sample.records == 0 && log.open(0, &settings, &())?.1.format == Format::Csv {
@@ -132,7 +135,10 @@ fn add_log(sample: &mut Sample, log: &mut Log, most: u64) -> Result<(), InputErr
 }
 
 /// Reads again, if the log proves not to be UTF-8.
-fn with_encoding<T>(log: &mut Log, mut read: impl FnMut(&mut Log, &Settings) -> Result<T, Stop>) -> Result<T, InputError> {
+fn with_encoding<T>(
+    log: &mut Log,
+    mut read: impl FnMut(&mut Log, &Settings) -> Result<T, Stop>,
+) -> Result<T, InputError> {
     let settings = Settings::new(Calendar::default());
     let mut result = read(log, &settings);
     if matches!(result, Err(Stop::NeedsSurvey(_))) {

@@ -62,7 +62,11 @@ pub(super) fn rules(sample: &Sample, guess: &Guess<'_>, setting: &Setting<'_>) -
             count: Some(sample.records),
             note: Some("No column seems to hold actions. If one does, draft again with --action COLUMN.".to_owned()),
             // Every record of `unsubscribes.csv` is one.
-            proposal: sample.title.last().and_then(|noun| setting.propose(noun)).filter(|events| events.iter().all(|it| it.kind != "forward")),
+            proposal: sample
+                .title
+                .last()
+                .and_then(|noun| setting.propose(noun))
+                .filter(|events| events.iter().all(|it| it.kind != "forward")),
             ..Rule::refusing("the mapping does not yet say what these records mean")
         }],
     });
@@ -82,7 +86,8 @@ fn by_value(action: &Column, sample: &Sample, guess: &Guess<'_>, setting: &Setti
     let (mut rules, mut is_split) = (Vec::new(), false);
     for (value, count) in values {
         let proposal = setting.propose(value).filter(|_| !sample.shape.is_monpoly);
-        let rule = Rule { note: arguments(sample, value), ..Rule::for_action(equals(action, value), value, count, proposal) };
+        let rule =
+            Rule { note: arguments(sample, value), ..Rule::for_action(equals(action, value), value, count, proposal) };
         let by_ending = desk::by_ending(&rule, (action, value), sample, guess, setting);
         is_split |= by_ending.is_some();
         rules.extend(by_ending.unwrap_or(vec![rule]));
@@ -90,7 +95,9 @@ fn by_value(action: &Column, sample: &Sample, guess: &Guess<'_>, setting: &Setti
     if is_any_withheld {
         rules.push(Rule {
             count: Some(withheld).filter(|&count| count > 0),
-            note: Some("These actions may hold personal values, so they are not listed. Match them by `pattern`.".to_owned()),
+            note: Some(
+                "These actions may hold personal values, so they are not listed. Match them by `pattern`.".to_owned(),
+            ),
             ..Rule::refusing("the mapping does not yet name this action")
         });
     } else if sample.is_partial || is_split {
@@ -113,8 +120,11 @@ fn by_gist(messages: &Column, sample: &Sample, setting: &Setting<'_>) -> Vec<Rul
         rules.push(Rule::for_action(matching(&message::pattern_of(gist)), gist, count, setting.propose(gist)));
     }
     rules.push(Rule {
-        count: Some(sample.records - messages.gists.values().sum::<u64>().min(sample.records)).filter(|&count| count > 0),
-        note: Some("Other messages may hold personal values, so they are not listed. Match them by `pattern`.".to_owned()),
+        count: Some(sample.records - messages.gists.values().sum::<u64>().min(sample.records))
+            .filter(|&count| count > 0),
+        note: Some(
+            "Other messages may hold personal values, so they are not listed. Match them by `pattern`.".to_owned(),
+        ),
         ..Rule::refusing("the mapping does not yet say what this message means")
     });
     rules
@@ -125,7 +135,10 @@ fn for_inventory(inventory: &Inventory<'_>, sample: &Sample) -> Vec<Rule> {
     let rule = |tests, events| Rule {
         tests,
         count: Some(sample.records),
-        note: Some("An inventory: each row shows that a person's data was there at `taken`, which probity.toml gives.".to_owned()),
+        note: Some(
+            "An inventory: each row shows that a person's data was there at `taken`, which probity.toml gives."
+                .to_owned(),
+        ),
         refusal: "this inventory is not yet confirmed in the mapping".to_owned(),
         proposal: Some(events),
     };

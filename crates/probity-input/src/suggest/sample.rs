@@ -78,10 +78,8 @@ impl Sample {
 
     /// Removes a table's header and titles from `top`, and gives the names of its columns.
     pub fn take_header(&mut self, top: &mut Vec<Record>) -> Vec<String> {
-        let rows: Vec<_> = top
-            .iter()
-            .filter_map(|record| if let Record::Row(row) = record { Some(row) } else { None })
-            .collect();
+        let rows: Vec<_> =
+            top.iter().filter_map(|record| if let Record::Row(row) = record { Some(row) } else { None }).collect();
         // Parquet and SQLite name their columns themselves.
         if let Some(row) = rows.first().filter(|row| !row.columns.is_empty()) {
             return row.columns.to_vec();
@@ -90,7 +88,8 @@ impl Sample {
         let width = |cells: &[String]| cells.iter().filter(|cell| !cell.is_empty()).count();
         let widest = rows.iter().map(|cells| width(cells)).max().unwrap_or(0);
         // Taking a row of data for the header would copy its values into the draft.
-        let is_data = |cells: &[String]| cells.iter().any(|cell| is_time(cell) || cell.trim_start_matches('@').contains('@'));
+        let is_data =
+            |cells: &[String]| cells.iter().any(|cell| is_time(cell) || cell.trim_start_matches('@').contains('@'));
         let first_data = rows.iter().position(|cells| width(cells) > 2.min(widest.saturating_sub(1)) && is_data(cells));
         let above = rows[..first_data.unwrap_or(rows.len().min(1))].iter().enumerate().rev();
         let header = above

@@ -28,7 +28,9 @@ pub fn banner(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
             let against = if design.is_empty() { "the policy" } else { "the policy or the design" };
             let idle = view.outcome.unexercised().count() as u64;
             let caveat = html! {
-                "Judged as of " (time(policy, view.outcome.as_of)) " " (policy.calendar.zone_name()) "." (off)
+                @if view.outcome.events == 0 { "No record gave an event." }
+                @else { "Judged as of " (time(policy, view.outcome.as_of)) " " (policy.calendar.zone_name()) "." }
+                (off)
                 @if idle > 0 { " The log never tests " (counted(idle, "clause", "clauses")) " of the policy." }
                 (assumed)
             };
@@ -78,14 +80,18 @@ fn of_logs(outcome: &Outcome, policy: &PolicyFile) -> Markup {
         }
         dt { "Events" }
         dd {
-            (counted(outcome.events, "event", "events")) ", from " (time(policy, outcome.first_event))
-            " to " (time(policy, outcome.last_event))
+            (counted(outcome.events, "event", "events"))
+            @if outcome.events > 0 {
+                ", from " (time(policy, outcome.first_event)) " to " (time(policy, outcome.last_event))
+            }
             @if let Some(only) = sources::only_source(outcome) { div.quiet { (sources::events(only)) } }
         }
-        dt { "Judged as of" }
-        dd {
-            (time(policy, outcome.as_of)) " " (policy.calendar.zone_name())
-            @if !outcome.as_of_given { ", the time of the last event" }
+        @if outcome.events > 0 {
+            dt { "Judged as of" }
+            dd {
+                (time(policy, outcome.as_of)) " " (policy.calendar.zone_name())
+                @if !outcome.as_of_given { ", the time of the last event" }
+            }
         }
         @if let Some(unmatched @ 1..) = outcome.unmatched_decisions {
             dt { "Decisions" } dd { (counted(unmatched as u64, "names", "name")) " no finding of this audit" }

@@ -28,7 +28,8 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>) -> io::Result<()> {
     };
     let (events, span) =
         (counted(outcome.events, "event", "events"), span(view, outcome.first_event, outcome.last_event));
-    page.field(label, PLAIN, &format!("{logs}: {events}, {span}{partial}"))?;
+    let span = if outcome.events == 0 { String::new() } else { format!(", {span}") };
+    page.field(label, PLAIN, &format!("{logs}: {events}{span}{partial}"))?;
 
     if let Some(only) = sources::only_source(outcome) {
         return write_events(page, only);

@@ -29,6 +29,9 @@ pub(crate) fn tally(counts: Counts) -> String {
 
 pub(crate) fn judged(page: &mut Page<'_>, view: &View<'_>) -> io::Result<()> {
     let outcome = view.outcome;
+    if outcome.events == 0 {
+        return page.field("Judged", PLAIN, "nothing, since no record gave an event");
+    }
     let why = match outcome.ignored_events {
         _ if !outcome.as_of_given => ", the time of the last event".to_owned(),
         0 => String::new(),

@@ -47,7 +47,8 @@ pub(super) fn is_surely_named(column: &Column) -> bool {
 
 /// Whether most of its values are verbs that are known, whatever the column is called.
 fn holds_verbs(column: &Column) -> bool {
-    let is_verb = |value: &&str| Some(Phrase::new(value)).is_some_and(|phrase| phrase.verb.is_some() && phrase.is_known());
+    let is_verb =
+        |value: &&str| Some(Phrase::new(value)).is_some_and(|phrase| phrase.verb.is_some() && phrase.is_known());
     column.values.len() <= 30 && column.spellings().filter(is_verb).count() * 2 > column.values.len()
 }
 
@@ -89,7 +90,8 @@ pub(super) fn messages(sample: &Sample) -> Option<&Column> {
 pub(in crate::suggest) fn seems_personal(of: &Column, sample: &Sample) -> impl Fn(&str) -> bool + use<> {
     let spaced = |text: &str| format!(" {} ", words(text).join(" "));
     let is_about_people = |column: &&Column| {
-        let is_name = column.words.last().is_some_and(|word| Vocabulary("name surname firstname lastname id").has(word));
+        let is_name =
+            column.words.last().is_some_and(|word| Vocabulary("name surname firstname lastname id").has(word));
         let repeats_actions = column.values.keys().all(|value| of.values.contains_key(value));
         !repeats_actions && rank(column).is_none() && (is_name || Naming::of(column, sample).is_some())
     };

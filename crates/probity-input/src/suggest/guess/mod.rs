@@ -63,7 +63,8 @@ fn outcomes(sample: &Sample) -> impl Iterator<Item = &Column> {
         let is_plain = own.iter().all(|word| NAMES.has(word) || QUALIFIERS.has(word));
         own.iter().find_map(|word| NAMES.position(word)).filter(|_| is_plain && column.words.len() <= 2)
     };
-    let mut columns = Vec::from_iter(sample.nameable().filter(|column| column.values.len() <= 30 && rank(column).is_some()));
+    let mut columns =
+        Vec::from_iter(sample.nameable().filter(|column| column.values.len() <= 30 && rank(column).is_some()));
     columns.sort_by_key(|column| rank(column));
     columns.into_iter()
 }

@@ -2,7 +2,7 @@
 
 use crate::suggest::column::Column;
 use crate::suggest::sample::Sample;
-use crate::suggest::words::{ACTORS, SERVED, TARGETS, USERS, Vocabulary, is_kind_of_person, is_person};
+use crate::suggest::words::{ACTORS, SERVED, TARGETS, Vocabulary, is_kind_of_person, is_person};
 
 /// The words after those that say whose name a column holds, as in `customer_email_address`.
 const IDS: Vocabulary = Vocabulary("id uid uuid guid sub number no nr ref reference key identifier value arn");
@@ -10,6 +10,8 @@ const ADDRESSES: Vocabulary = Vocabulary("email e mail address primary alternate
 const NAMES: Vocabulary = Vocabulary("name username login full display");
 /// The parts of a record that hold its row, before or after a change.
 const ROW: Vocabulary = Vocabulary("object before after old new changes audited");
+/// The last word in the name of a column that says what kind of thing another names.
+const KINDS: Vocabulary = Vocabulary("type object");
 /// Keys that only wrap others.
 const WRAPPERS: Vocabulary =
     Vocabulary("data detail property properties context trait attribute payload request parameter event type log");
@@ -49,6 +51,8 @@ pub(super) struct Naming<'s> {
     pub column: &'s Column,
     pub part: Part,
     pub form: Form,
+    /// Whether its name says which kind of name it holds, as `user_id` does and `user` does not.
+    pub has_suffix: bool,
     /// Whose name it is: `customer` for `customer.id` and `customer_email`, and nothing for `email`.
     pub owner: Vec<String>,
     pub kind: Option<KindOfPerson<'s>>,
@@ -57,16 +61,14 @@ pub(super) struct Naming<'s> {
 impl<'s> Naming<'s> {
     pub fn of(column: &'s Column, sample: &'s Sample) -> Option<Naming<'s>> {
         let words = split_compounds(&column.words);
+        let is_browser = words.windows(2).any(|pair| pair == ["user", "agent"]);
+        if is_browser || words.last().is_some_and(|word| KINDS.has(word)) && !column.holds_addresses() {
+            return None;
+        }
         let is_suffix = |word: &String| IDS.has(word) || ADDRESSES.has(word) || NAMES.has(word);
-        let (owner, suffix) = words.split_at(words.iter().rposition(|word| !is_suffix(word)).map_or(0, |last| last + 1));
-        let form = match () {
-            () if column.holds_addresses() => Form::Address,
-            // It may be a postal address, or the id of a message.
-            () if ADDRESSES.has_any(suffix) && !suffix.iter().any(|word| word == "alternate") => return None,
-            () if !column.could_name_people() || !column.holds_numbers() && column.holds_times() => return None,
-            () if NAMES.has_any(suffix) || column.has_spaces() => Form::Name,
-            () => Form::Id,
-        };
+        let (owner, suffix) =
+            words.split_at(words.iter().rposition(|word| !is_suffix(word)).map_or(0, |last| last + 1));
+        let form = form(column, suffix)?;
         let kinds = kinds_beside(column, owner, sample).filter(|_| !owner.last().is_some_and(|word| is_person(word)));
         let kind = kinds.map(|column| KindOfPerson {
             column,
@@ -75,8 +77,7 @@ impl<'s> Naming<'s> {
         let kind = kind.filter(|kind| !kind.values.is_empty());
         let owner = Vec::from_iter(owner.iter().filter(|word| !WRAPPERS.has(word)).cloned());
         let part = part(column, &owner, suffix, form, kind.is_some())?;
-        let is_constant = column.values.len() == 1 && column.filled >= 20 && form != Form::Address;
-        Some(Naming { column, part: if is_constant { part.max(Part::Doubtful) } else { part }, form, owner, kind })
+        Some(Naming { column, part, form, has_suffix: !suffix.is_empty(), owner, kind })
     }
 
     /// Whether the names of the two columns say that they are about one person.
@@ -90,7 +91,10 @@ impl<'s> Naming<'s> {
 
     /// Whether every word of its name is known, so that the name cannot itself be someone's.
     pub fn is_plainly_named(&self) -> bool {
-        self.kind.is_some() || self.owner.iter().all(|word| is_person(word) || TARGETS.has(word) || ROW.has(word) || NAMES.has(word) || ACTORS.has(word))
+        self.kind.is_some()
+            || self.owner.iter().all(|word| {
+                is_person(word) || TARGETS.has(word) || ROW.has(word) || NAMES.has(word) || ACTORS.has(word)
+            })
     }
 }
 
@@ -109,17 +113,33 @@ fn split_compounds(words: &[String]) -> Vec<String> {
     split
 }
 
+fn form(column: &Column, suffix: &[String]) -> Option<Form> {
+    if column.holds_addresses() {
+        return Some(Form::Address);
+    }
+    // It may be a postal address, or the id of a message.
+    let is_other_address = ADDRESSES.has_any(suffix) && !suffix.iter().any(|word| word == "alternate");
+    if is_other_address || !column.could_name_people() || !column.holds_numbers() && column.holds_times() {
+        return None;
+    }
+    Some(if NAMES.has_any(suffix) || column.has_spaces() { Form::Name } else { Form::Id })
+}
+
 fn kinds_beside<'s>(column: &Column, owner: &[String], sample: &'s Sample) -> Option<&'s Column> {
     sample.nameable().find(|other| {
         other.name != column.name
-            && other.words.split_last().is_some_and(|(last, start)| last == "type" && start == owner && !start.is_empty())
+            && other
+                .words
+                .split_last()
+                .is_some_and(|(last, start)| KINDS.has(last) && start == owner && !start.is_empty())
     })
 }
 
 fn part(column: &Column, owner: &[String], suffix: &[String], form: Form, is_typed_person: bool) -> Option<Part> {
     let last = owner.last().map_or("", String::as_str);
     let is_address = form == Form::Address;
-    let is_doubtful = DOUBTFUL.has(last) && (last != "client" || suffix == ["id"] || NAMES.has_any(suffix) || column.name.contains('.'));
+    let is_doubtful = DOUBTFUL.has(last)
+        && (last != "client" || suffix == ["id"] || NAMES.has_any(suffix) || column.name.contains('.'));
     let names_a_person = is_person(last) && !is_doubtful;
     // The subject of a message or a ticket is its title.
     if last == "subject" && suffix.is_empty() && form == Form::Name {
@@ -132,17 +152,19 @@ fn part(column: &Column, owner: &[String], suffix: &[String], form: Form, is_typ
     if Vocabulary("message smtp").has(last) {
         return None;
     }
-    Some(match () {
-        () if is_typed_person => Part::ActedOn,
-        () if TARGETS.has_any(owner) && (names_a_person || is_address) => Part::ActedOn,
-        () if names_a_person && SERVED.has(last) => Part::Served,
-        () if names_a_person && USERS.has(last) => Part::User,
-        () if is_address && (owner.is_empty() || column.name.starts_with("column")) => Part::User,
-        () if TARGETS.has(last) && last != "to" && form == Form::Id => Part::UnknownTarget,
-        () if is_address || is_doubtful => Part::Doubtful,
-        // An `id` that never repeats is the record's own.
-        () if owner.is_empty() && IDS.has_any(suffix) && !column.is_unique() => Part::Doubtful,
-        () if owner.is_empty() && suffix == ["login"] => Part::User,
-        () => return None,
-    })
+    if is_typed_person || TARGETS.has_any(owner) && (names_a_person || is_address) {
+        return Some(Part::ActedOn);
+    }
+    if names_a_person {
+        return Some(if SERVED.has(last) { Part::Served } else { Part::User });
+    }
+    if owner.is_empty() && (is_address || suffix == ["login"]) {
+        return Some(Part::User);
+    }
+    if TARGETS.has(last) && last != "to" && form == Form::Id {
+        return Some(Part::UnknownTarget);
+    }
+    // An `id` that never repeats is the record's own.
+    let is_repeated_id = owner.is_empty() && IDS.has_any(suffix) && !column.is_unique();
+    (is_address || is_doubtful || is_repeated_id).then_some(Part::Doubtful)
 }

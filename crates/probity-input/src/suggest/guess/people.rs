@@ -29,12 +29,16 @@ impl<'s> Inventory<'s> {
     pub fn of(sample: &'s Sample) -> Option<Inventory<'s>> {
         let times = Vec::from_iter(time::columns(sample).filter(|column| column.extraction.is_none()));
         let is_latest = |column: &Column| column.words.iter().any(|word| word.starts_with("last") || word == "latest");
-        let is_activity = |column: &Column| column.words.iter().any(|word| ACTIVITY.has(word.trim_start_matches("last")));
+        let is_activity =
+            |column: &Column| column.words.iter().any(|word| ACTIVITY.has(word.trim_start_matches("last")));
         let active = times.iter().copied().find(|column| is_latest(column) && is_activity(column));
         let since = times.iter().copied().find(|column| SINCE.has_any(&column.words) && !is_latest(column));
         let title = Phrase::new(&sample.title.join(" "));
         let is_about_acts = !matches!(title.verb, None | Some(Verb::Export)) || REQUEST.has_any(&title.rest);
-        let last_noun = title.rest.iter().rfind(|word| word.chars().all(char::is_alphabetic) && !Vocabulary("all list table dump").has(word));
+        let last_noun = title
+            .rest
+            .iter()
+            .rfind(|word| word.chars().all(char::is_alphabetic) && !Vocabulary("all list table dump").has(word));
         let is_titled = last_noun.is_some_and(|word| is_person(word) || Vocabulary("account").has(word));
         let has_profile = active.is_some() || sample.common().any(|column| PROFILE.has_any(&column.words));
         if is_about_acts || sample.shape.layout.is_some() || !(is_titled || has_profile || times.is_empty()) {
@@ -56,7 +60,11 @@ fn subject(sample: &Sample, is_own_id: bool) -> Option<Subject<'_>> {
     // In `users`, an `id` is the person. In `profiles`, it is the `user_id` beside that.
     let foreign_id = people.iter().find(|it| it.form == Form::Id && it.owner == ["user"] && is_key(it.column));
     let best = foreign_id.map(|it| it.column).or(own_id.filter(|column| is_key(column))).or(named)?;
-    let is_own = |owner: &[String]| owner.is_empty() || best.words.starts_with(owner) || sample.title.iter().any(|word| owner == [word.trim_end_matches('s')]);
+    let is_own = |owner: &[String]| {
+        owner.is_empty()
+            || best.words.starts_with(owner)
+            || sample.title.iter().any(|word| owner == [word.trim_end_matches('s')])
+    };
     let addresses = people.iter().filter(|naming| naming.form == Form::Address && is_own(&naming.owner));
     Some(Subject {
         best: Some(best),

@@ -23,14 +23,31 @@ pub(super) fn namings(sample: &Sample) -> Vec<Naming<'_>> {
     let all = sample.nameable().filter_map(|column| Naming::of(column, sample));
     let mut all = Vec::from_iter(all.filter(|naming| sample.is_filled(naming.column, 2) || naming.is_plainly_named()));
     // Many a log has a target in only some of its records, and those are the ones that matter.
-    let is_rare = |naming: &Naming<'_>| !sample.is_filled(naming.column, if naming.part == Part::ActedOn { 20 } else { 3 });
+    let is_rare =
+        |naming: &Naming<'_>| !sample.is_filled(naming.column, if naming.part == Part::ActedOn { 20 } else { 3 });
     for naming in all.iter_mut().filter(|naming| is_rare(naming) && naming.part != Part::ActedOn) {
+        naming.part = naming.part.max(Part::Doubtful);
+    }
+    // One value in every record is the company's own account or mailbox, unless the log is about one person.
+    let varies = |naming: &Naming<'_>| naming.column.values.len() > 1;
+    let has_actor = all.iter().any(|naming| naming.part == Part::Actor);
+    let has_others = all.iter().any(|it| varies(it) && (it.part <= Part::Served || it.part == Part::User && has_actor));
+    let is_everywhere = |naming: &Naming<'_>| !varies(naming) && naming.column.filled == sample.records;
+    for naming in all.iter_mut().filter(|naming| has_others && is_everywhere(naming)) {
         naming.part = naming.part.max(Part::Doubtful);
     }
     all.sort_by_key(|naming| {
         let column = naming.column;
         let is_gappy = column.filled * 10 < sample.records * 9;
-        (naming.part, is_rare(naming), naming.kind.is_none(), is_gappy, naming.form, column.words.len())
+        (
+            naming.part,
+            is_rare(naming),
+            naming.kind.is_none(),
+            is_gappy,
+            naming.form,
+            !naming.has_suffix,
+            column.words.len(),
+        )
     });
     all
 }
@@ -70,7 +87,11 @@ fn choose<'a, 's>(all: &'a [Naming<'s>], sample: &Sample) -> Option<&'a Naming<'
     let is_rival = |other: &Naming<'_>| match other.part {
         // Beside something that was acted on, a user is the one who acted.
         Part::UnknownTarget => first.part == Part::User,
-        part if part != first.part => false,
+        // With one "customer" throughout, the users may be its staff or ours.
+        Part::User if first.part == Part::Served => {
+            first.column.values.len() == 1 && other.column.values.len() > 1 && !other.is_of_same_person(first)
+        }
+        part if part != first.part || other.column.agrees_with(first.column) => false,
         _ if other.is_of_same_person(first) => {
             other.owner != first.owner && !is_paired(first.column, other.column) && first.kind.is_none()
         }
@@ -80,13 +101,17 @@ fn choose<'a, 's>(all: &'a [Naming<'s>], sample: &Sample) -> Option<&'a Naming<'
         Part::ActedOn if !sample.is_filled(first.column, 20) => None,
         Part::ActedOn | Part::Served | Part::User if all[1..].iter().any(is_rival) => None,
         Part::ActedOn | Part::Served | Part::User => {
-            // Two people may have one name, so an address beside it is better.
             let is_better = |other: &&Naming<'_>| {
-                first.form == Form::Name && other.form != Form::Name && other.column.filled >= first.column.filled && other.is_of_same_person(first)
+                // Two people may have one name, so an address beside it is better.
+                let is_surer = first.form == Form::Name && other.form != Form::Name && other.is_of_same_person(first);
+                let is_fuller =
+                    other.part <= Part::Served && first.kind.is_none() && other.column.filled > first.column.filled;
+                is_surer && other.column.filled >= first.column.filled
+                    || is_fuller && first.form == Form::Address && other.column.agrees_with(first.column)
             };
             Some(all.iter().find(is_better).unwrap_or(first))
         }
-        // In any language, the one column of addresses in a table is its people.
+        // In any language, a table's one column of addresses is its people.
         Part::Doubtful if all.len() == 1 && first.form == Form::Address && first.column.values.len() > 1 => {
             Some(first).filter(|first| sample.is_filled(first.column, 2) && first.column.extraction.is_none())
         }

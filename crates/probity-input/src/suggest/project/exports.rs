@@ -56,7 +56,9 @@ pub(super) fn find(folder: &Path, ignored: &[&str]) -> Result<(Vec<Export>, Vec<
         let group = Group { folder, paths: &inner, all: &files };
         match sample_of(&paths, table.as_deref(), MAX_RECORDS) {
             Ok(sample) => {
-                passed_over.extend(sample.unread_sheets.iter().map(|cause| InputError::whole(&paths[0].to_string_lossy(), cause)));
+                passed_over.extend(
+                    sample.unread_sheets.iter().map(|cause| InputError::whole(&paths[0].to_string_lossy(), cause)),
+                );
                 let name = naming::unused(&group.name(table.as_deref()), folder, &exports);
                 exports.push(Export { name, logs: group.logs(), paths, sample });
             }
@@ -71,7 +73,9 @@ pub(super) fn find(folder: &Path, ignored: &[&str]) -> Result<(Vec<Export>, Vec<
 fn blame(error: &InputError, path: &Path, table: Option<&str>) -> InputError {
     let file = path.to_string_lossy();
     match table {
-        _ if error.file != file => InputError::whole(&file, format!("belongs with {}, which cannot be read", error.file)),
+        _ if error.file != file => {
+            InputError::whole(&file, format!("belongs with {}, which cannot be read", error.file))
+        }
         Some(table) => InputError::whole(&file, format!("the table \"{table}\" {}", error.cause)),
         None => InputError { file: error.file.clone(), line: error.line, cause: error.cause.clone() },
     }

@@ -16,11 +16,17 @@ pub(super) fn too_many(folder: &Path, what: &str) -> InputError {
 }
 
 /// Within the folder, in order of name. The folders below it are listed as `check` would list them.
-pub(super) fn list(folder: &Path, ignored: &[&str], passed_over: &mut Vec<InputError>) -> Result<Vec<PathBuf>, InputError> {
+pub(super) fn list(
+    folder: &Path,
+    ignored: &[&str],
+    passed_over: &mut Vec<InputError>,
+) -> Result<Vec<PathBuf>, InputError> {
     let listing = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect());
     let names: BTreeSet<_> = listing.map_err(|error| InputError::io(&folder.to_string_lossy(), &error))?;
     let (mut files, mut seen) = (Vec::new(), HashSet::new());
-    for name in names.iter().filter(|name| name.to_str().is_none_or(|name| !is_clutter(name) && !ignored.contains(&name))) {
+    for name in
+        names.iter().filter(|name| name.to_str().is_none_or(|name| !is_clutter(name) && !ignored.contains(&name)))
+    {
         let entries = Finder::default().find(&mut Disk, &folder.join(name)).unwrap_or_else(|error| {
             passed_over.push(error);
             Vec::new()

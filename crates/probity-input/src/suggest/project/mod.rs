@@ -10,6 +10,8 @@ mod sources;
 
 use std::path::Path;
 
+use sources::Source;
+
 use super::guess::Guess;
 use super::page::Page;
 use crate::InputError;
@@ -27,6 +29,8 @@ pub struct DraftedFile {
 pub struct DraftedProject {
     /// `probity.toml` first. There are none if the folder has no export.
     pub files: Vec<DraftedFile>,
+    /// For each source that needs no draft, how it is read.
+    pub undrafted: Vec<String>,
     /// Each file or table that no source reads, and why.
     pub passed_over: Vec<InputError>,
     /// Set if the folder has a policy already. It says which names the mappings expect of that.
@@ -36,17 +40,20 @@ pub struct DraftedProject {
 /// Writes nothing. The files that are named in `ignored` are not exports.
 pub fn draft_project(folder: &Path, ignored: &[&str]) -> Result<DraftedProject, InputError> {
     let (exports, passed_over) = exports::find(folder, ignored)?;
-    let mut project = DraftedProject { files: Vec::new(), passed_over, kept_policy: None };
+    let mut project = DraftedProject { files: Vec::new(), undrafted: Vec::new(), passed_over, kept_policy: None };
+    let policy_path = folder.join(POLICY_FILE);
     let mut guesses = Vec::from_iter(exports.iter().map(|export| Guess::new(&export.sample, None)));
     let identities = identities::tables(&exports, &mut guesses);
-    let (sources, usage) = sources::draft(&exports, &guesses);
+    let (sources, usage) = sources::draft(&exports, &guesses, policy::only_type(&policy_path).as_deref());
     if sources.is_empty() {
         return Ok(project);
     }
-    let (about, page) = (project_file::about(&sources, &identities), project_file::write(&sources, &identities, &usage));
+    let (about, page) =
+        (project_file::about(&sources, &identities), project_file::write(&sources, &identities, &usage));
     project.files.push(DraftedFile { name: PROJECT_FILE.to_owned(), about, page });
+    project.undrafted = sources.iter().filter_map(Source::instead_of_a_draft).collect();
     project.files.extend(sources.into_iter().filter_map(|source| source.draft));
-    if folder.join(POLICY_FILE).symlink_metadata().is_ok() {
+    if policy_path.symlink_metadata().is_ok() {
         project.kept_policy = Some(policy::expectations(&usage));
     } else {
         let about = "a start on your promises".to_owned();

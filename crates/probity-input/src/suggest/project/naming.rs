@@ -57,7 +57,12 @@ impl Group<'_> {
             self.paths.iter().all(|path| path.starts_with(folder))
                 && self.all.iter().filter(|path| path.starts_with(folder)).count() == self.paths.len()
         };
-        self.paths[0].ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty()).filter(holds_just_these).last()
+        self.paths[0]
+            .ancestors()
+            .skip(1)
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .filter(holds_just_these)
+            .last()
     }
 
     pub fn name(&self, table: Option<&str>) -> String {
@@ -80,7 +85,8 @@ impl Group<'_> {
         let escaped = |path: &Path| Pattern::escape(&slashed(path));
         // A table's own list of its files is read from its top.
         let is_read_whole = |folder: &&Path| {
-            let has_list = ["_delta_log", "_spark_metadata"].iter().any(|list| self.folder.join(folder).join(list).exists());
+            let has_list =
+                ["_delta_log", "_spark_metadata"].iter().any(|list| self.folder.join(folder).join(list).exists());
             has_list || self.paths.len() > 1 && self.paths.iter().any(|path| path.parent() != Some(folder))
         };
         match (self.own_folder().filter(is_read_whole), self.glob()) {

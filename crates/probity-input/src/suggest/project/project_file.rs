@@ -19,7 +19,9 @@ pub(super) fn about(sources: &[Source<'_>], identities: &[Table<'_>]) -> String 
 pub(super) fn write(sources: &[Source<'_>], identities: &[Table<'_>], usage: &Usage) -> Page {
     let mut page = Page::default();
     page.add("# A draft: the exports in this folder, and how to read them. Run `probity check` here.\nversion = 1");
-    page.add("preexisting = true  # you held data before these logs began; remove this if they go back to the first day");
+    page.add(
+        "preexisting = true  # you held data before these logs began; remove this if they go back to the first day",
+    );
     if sources.iter().any(|source| source.export.sample.damaged > 0) {
         page.add("skip_invalid = true  # some records are damaged; report each as undecidable, and go on");
     }
@@ -45,18 +47,26 @@ pub(super) fn write(sources: &[Source<'_>], identities: &[Table<'_>], usage: &Us
 }
 
 fn add_source(source: &Source<'_>, page: &mut Page) {
-    page.add(format!("\n[[source]]\nname = {}\nlogs = {}", toml_string(&source.export.name), list(&source.export.logs)));
+    page.add(format!(
+        "\n[[source]]\nname = {}\nlogs = {}",
+        toml_string(&source.export.name),
+        list(&source.export.logs)
+    ));
     match (&source.map, &source.draft) {
         (Some(file), Some(_)) => page.add(format!("map = {}", toml_string(file))),
-        (Some(preset), None) => page.add(format!("map = \"{preset}\"  # a preset; `probity map show {preset}` prints it")),
+        (Some(preset), None) => {
+            page.add(format!("map = \"{preset}\"  # a preset; `probity map show {preset}` prints it"))
+        }
         (None, _) => page.add("# It is in probity's own format, so it needs no mapping."),
     }
     let Some(taken) = &source.taken else { return };
     page.add("# When this inventory was exported. Too late a time would show rows as kept that had gone by then, and");
     page.add("# would move the instant at which deadlines are judged.");
-    page.ask(format!("check when {} was exported", source.export.name));
+    page.ask(format!("check when the inventory \"{}\" was exported", source.export.name));
     page.add(match taken {
-        Taken::LatestRow(time) => format!("taken = {time}  # the latest time in its rows, so the true one is no earlier"),
+        Taken::LatestRow(time) => {
+            format!("taken = {time}  # the latest time in its rows, so the true one is no earlier")
+        }
         Taken::Written(time) => {
             let time = time.strftime("%Y-%m-%dT%H:%M:%SZ");
             format!("taken = {time}  # when the file was written, which is too late if it is a copy")

@@ -35,13 +35,29 @@ pub(super) enum Taken {
     Written(DateTime),
 }
 
-/// With the names that their events use.
-pub(super) fn draft<'s>(exports: &'s [Export], guesses: &[Guess<'s>]) -> (Vec<Source<'s>>, Usage) {
+impl Source<'_> {
+    /// How it is read, if that is not by a draft.
+    pub fn instead_of_a_draft(&self) -> Option<String> {
+        let logs = some_logs(self.export);
+        match (&self.draft, &self.map) {
+            (Some(_), _) => None,
+            (None, Some(preset)) => Some(format!("The preset {preset} reads {logs}.")),
+            (None, None) => Some(format!("No mapping is needed for {logs}.")),
+        }
+    }
+}
+
+/// With the names that their events use. `policy_type` is the one type of a policy that is there already.
+pub(super) fn draft<'s>(
+    exports: &'s [Export],
+    guesses: &[Guess<'s>],
+    policy_type: Option<&str>,
+) -> (Vec<Source<'s>>, Usage) {
     let ready = Vec::from_iter(exports.iter().map(read_without_a_draft));
     let usages = || ready.iter().flatten().map(|(_, usage)| usage);
     // A row of an inventory must have the type under which it was collected and deleted.
-    let stores = usages().filter(|usage| usage.kinds.contains("delete") || usage.kinds.contains("collect"));
-    let data_type = stores.chain(usages()).find_map(Usage::main_type).unwrap_or(DATA_TYPE);
+    let mut stores = usages().filter(|usage| usage.kinds.contains("delete") || usage.kinds.contains("collect"));
+    let data_type = stores.find_map(Usage::main_type).or(policy_type).unwrap_or(DATA_TYPE);
     let has_other_types = usages().flat_map(|usage| &usage.types).any(|other| other != data_type);
     let places = Vec::from_iter((0..exports.len()).map(|index| place(index, exports, guesses)));
     let inventory = guesses.iter().position(|guess| guess.inventory.is_some());
@@ -130,12 +146,15 @@ fn taken(inventory: &Inventory<'_>, export: &Export) -> Taken {
     latest.map_or(Taken::Written(export.sample.written), Taken::LatestRow)
 }
 
-fn about(export: &Export, guess: &Guess<'_>) -> String {
-    let sample = &export.sample;
-    let logs = match &export.logs[..] {
+fn some_logs(export: &Export) -> String {
+    match &export.logs[..] {
         [first, _, _, ..] => format!("{first} and {} more", export.logs.len() - 1),
         logs => listed(logs, "and"),
-    };
+    }
+}
+
+fn about(export: &Export, guess: &Guess<'_>) -> String {
+    let (sample, logs) = (&export.sample, some_logs(export));
     let table = sample.shape.table.as_ref().map(|table| format!("the table \"{table}\" of ")).unwrap_or_default();
     let kind = if guess.inventory.is_some() { " as an inventory" } else { "" };
     let more = if sample.is_partial { "over " } else { "" };

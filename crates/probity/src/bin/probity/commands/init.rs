@@ -28,7 +28,9 @@ pub fn run(Arguments { folder }: Arguments) -> Result<()> {
     let project_file = folder.join("probity.toml");
     if project_file.symlink_metadata().is_ok() {
         let taken = project_file.display();
-        return Err(Failure::new(format!("{taken} already exists, so nothing was written; move it away to draft again")));
+        return Err(Failure::new(format!(
+            "{taken} already exists, so nothing was written; move it away to draft again"
+        )));
     }
     let (name, content) = STARTER_LOG;
     let is_starter = |log: PathBuf| {
@@ -50,6 +52,12 @@ fn describe(project: &DraftedProject, folder: &Path, out: &mut dyn Write) -> io:
     for file in &project.files {
         writeln!(out, "Wrote {:<width$}  {}", file.name, printable(&file.about))?;
     }
+    if project.kept_policy.is_some() {
+        writeln!(out, "Kept  policy.toml")?;
+    }
+    for source in &project.undrafted {
+        writeln!(out, "{}", printable(source))?;
+    }
     list_passed_over(&project.passed_over, folder, out)?;
     let mut questions = Vec::new();
     for file in &project.files {
@@ -64,7 +72,10 @@ fn describe(project: &DraftedProject, folder: &Path, out: &mut dyn Write) -> io:
         writeln!(out, "  {place:<width$}  {}", printable(text))?;
     }
     if project.files.iter().any(|file| file.page.text.contains("\"  # emit = [")) {
-        writeln!(out, "\nA proposal is an `emit` at the end of a `refuse` line. To confirm it, delete all before `emit`.")?;
+        writeln!(
+            out,
+            "\nA proposal is an `emit` at the end of a `refuse` line. To confirm it, delete all before `emit`."
+        )?;
         writeln!(out, "Until then its records are undecidable, so you can check at any time.")?;
     }
     writeln!(out, "\nNext{}:\n  probity check", in_folder(folder))
@@ -75,7 +86,8 @@ fn list_passed_over(passed_over: &[InputError], folder: &Path, out: &mut dyn Wri
         writeln!(out, "\nPassed over:")?;
     }
     for error in passed_over.iter().take(MAX_PASSED_OVER) {
-        let file = Path::new(&error.file).strip_prefix(folder).map_or(error.file.clone(), |file| file.display().to_string());
+        let file =
+            Path::new(&error.file).strip_prefix(folder).map_or(error.file.clone(), |file| file.display().to_string());
         writeln!(out, "  {}", InputError { file, line: error.line, cause: error.cause.clone() })?;
     }
     match passed_over.len().saturating_sub(MAX_PASSED_OVER) {

@@ -68,7 +68,7 @@ fn a_draft_of_any_container_passes_only_once_every_action_is_named() {
         assert!(text.contains("# 2 records\nwhen = { \"action\" = \"Réad\" }"), "{text}");
         assert!(["ann", "bob", "asthma"].iter().all(|value| !text.contains(value)), "{text}");
         let status = || sandbox.run("check --map map.toml log.jsonl").status;
-        sandbox.run("check --map map.toml log.jsonl").assert_refused(&["there are no events"]);
+        assert_eq!(status(), 3, "{text}");
         name_next(&sandbox, "[{ event = 'collect' }]");
         assert_eq!(status(), 3, "{text}");
         name_next(&sandbox, "[]");
@@ -84,7 +84,10 @@ fn a_monpoly_draft_gives_the_clock_and_each_predicates_likely_subject() {
     assert!(text.contains("Likely subject = \"{1}\"") && !text.contains("ann"), "{text}");
     name_next(&sandbox, "[{ event = 'collect', subject = '{1}' }]");
     assert_eq!(events(&sandbox.run("convert --map map.toml log.jsonl"), &["time"]), ["2026-01-01T00:00:00Z"; 2]);
-    draft("@1 tick();\n", "").0.run("convert --map map.toml log.jsonl").assert_refused(&["not finished", "time_unit"]);
+    let (sandbox, _) = draft("@1 tick();\n", "");
+    assert_eq!(sandbox.run("check --map map.toml log.jsonl").status, 3);
+    name_next(&sandbox, "[{ event = 'collect', subject = 'ann' }]");
+    sandbox.run("convert --map map.toml log.jsonl").assert_refused(&["not finished", "time_unit"]);
 }
 
 #[test]
@@ -119,9 +122,25 @@ fn personal_values_are_not_copied() {
 fn what_cannot_be_guessed_is_left_to_the_user() {
     let (sandbox, text) = draft("dato,borger,hvad\n2026-01-01,ann,oprettet\n", "--action HVAD");
     assert!(text.contains("time = \"{dato}\"") && text.contains("\"hvad\" = \"oprettet\""), "{text}");
+    assert_eq!(sandbox.run("check --map map.toml log.jsonl").status, 3);
+    name_next(&sandbox, "[{ event = 'collect' }]");
     sandbox.run("check --map map.toml log.jsonl").assert_refused(&["not finished", "subject"]);
     sandbox.run("map suggest log.jsonl --action hvd").assert_refused(&["did you mean `hvad`"]);
     sandbox.pipe("map suggest -", "").assert_refused(&["no records"]);
     sandbox.pipe("map suggest -", "{\"a\": ]\n").assert_refused(&[":1:", "not valid JSON"]);
     sandbox.run("map suggest examples/shop").assert_refused(&["is a folder"]);
+}
+
+#[test]
+fn a_proposal_with_a_blank_in_it_cannot_be_confirmed_unread() {
+    let (sandbox, text) = draft("at,customer,action\n2026-01-01,c1,export\n", "");
+    sandbox.write("map.toml", super::confirmed(&text));
+    sandbox.run("check --map map.toml log.jsonl").assert_refused(&["not finished", "to = \"EDIT_ME\""]);
+}
+
+#[test]
+fn plain_text_is_drafted_from_a_pipe_and_in_any_encoding() {
+    let log = encoding_rs::WINDOWS_1252.encode("2026-01-01 10:00:00 INFO Deleted user 7, café\n").0;
+    let run = Sandbox::new().pipe("map suggest -", log);
+    assert!(run.out.contains("# emit = [{ event = \"delete\" }]") && run.out.contains("from 1 record."), "{run:?}");
 }
