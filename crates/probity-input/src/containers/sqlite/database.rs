@@ -17,15 +17,11 @@ const JOURNALS: [&str; 2] = ["-wal", "-journal"];
 const MAX_VALUE_BYTES: i32 = 256 << 20;
 
 const CHANGED: &str = "changed while it was being read; check a copy, made with `sqlite3 FILE \".backup COPY\"`";
-const UNSEALED_JOURNAL: &str = "has changes in a -wal or -journal file, which its seal does not cover; \
-    seal and check a copy, made with `sqlite3 FILE \".backup COPY\"`";
 
 /// Where a database's bytes come from.
 pub(in crate::containers) enum Origin {
     /// A plain file on this machine.
     File(PathBuf),
-    /// A file whose every byte must pass its seal.
-    Sealed(PathBuf),
     /// A pipe, or a compressed file.
     Stream,
 }
@@ -45,15 +41,15 @@ impl Database {
     pub fn open(origin: Origin, content: impl Read) -> Result<Database, String> {
         match origin {
             Origin::File(path) => {
-                let original = Stamp::of(real_path(path));
+                // SQLite keeps its journals beside the file that a link leads to.
+                let original = Stamp::of(path.canonicalize().unwrap_or(path));
                 if journals(&original.path).is_empty() {
                     Database::in_place(original)
                 } else {
                     Database::copy_of(original)
                 }
             }
-            Origin::Sealed(path) if !journals(&real_path(path.clone())).is_empty() => Err(UNSEALED_JOURNAL.to_owned()),
-            Origin::Sealed(_) | Origin::Stream => {
+            Origin::Stream => {
                 let copy = PrivateCopy::new()?;
                 let size = copy.add("", content)?;
                 copy.open(size)
@@ -65,8 +61,7 @@ impl Database {
     fn in_place(original: Stamp) -> Result<Database, String> {
         let path = percent_encode(original.path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-        let (connection, tables) =
-            connect(Path::new(&format!("file:{path}?immutable=1")), flags).map_err(unreadable)?;
+        let (connection, tables) = connect(Path::new(&format!("file:{path}?immutable=1")), flags, original.size)?;
         Ok(Database { connection, tables, size: original.size, original: Some(original), _copy: None })
     }
 
@@ -90,11 +85,6 @@ impl Database {
     pub fn check_unchanged(&self) -> Result<(), String> {
         if self.original.as_ref().is_some_and(Stamp::is_outdated) { Err(CHANGED.to_owned()) } else { Ok(()) }
     }
-}
-
-/// SQLite keeps its journals beside the file that a link leads to.
-fn real_path(path: PathBuf) -> PathBuf {
-    path.canonicalize().unwrap_or(path)
 }
 
 /// Those that are not empty, each with its ending.
@@ -150,7 +140,8 @@ impl PrivateCopy {
     }
 
     fn open(self, size: u64) -> Result<Database, String> {
-        let (connection, tables) = connect(&self.path(""), OpenFlags::SQLITE_OPEN_READ_WRITE).map_err(unreadable)?;
+        let own_size = Stamp::of(self.path("")).size;
+        let (connection, tables) = connect(&self.path(""), OpenFlags::SQLITE_OPEN_READ_WRITE, own_size)?;
         // Where open files can lose their names, no personal data is left behind even if the run is killed.
         let _ = fs::remove_dir_all(self.0.path());
         Ok(Database { connection, tables, size, original: None, _copy: Some(self.0) })
@@ -166,8 +157,21 @@ fn unreadable(error: rusqlite::Error) -> String {
 }
 
 /// A connection that can only select, and the names of its tables.
-fn connect(path: &Path, flags: OpenFlags) -> rusqlite::Result<(Connection, Vec<String>)> {
-    let mut connection = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+fn connect(path: &Path, flags: OpenFlags, size: u64) -> Result<(Connection, Vec<String>), String> {
+    let mut connection =
+        Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX).map_err(unreadable)?;
+    restrict(&connection).map_err(unreadable)?;
+    let tables = tables(&connection).map_err(unreadable)?;
+    let page_size: u32 = connection.query_row("PRAGMA page_size", [], |row| row.get(0)).map_err(unreadable)?;
+    // SQLite would fill the rest of the last page with zeros, and so change the values on it.
+    if !size.is_multiple_of(page_size.into()) {
+        return Err("cannot be read as SQLite: it is cut short; copy it again".to_owned());
+    }
+    connection.authorizer(Some(allow_only_reading)).map_err(unreadable)?;
+    Ok((connection, tables))
+}
+
+fn restrict(connection: &Connection) -> rusqlite::Result<()> {
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, true)?;
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
@@ -175,12 +179,13 @@ fn connect(path: &Path, flags: OpenFlags) -> rusqlite::Result<(Connection, Vec<S
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
     connection.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 0)?;
     connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES)?;
-    connection.execute_batch("PRAGMA cell_size_check = ON; PRAGMA query_only = ON; BEGIN")?;
+    connection.execute_batch("PRAGMA cell_size_check = ON; PRAGMA query_only = ON; BEGIN")
+}
+
+fn tables(connection: &Connection) -> rusqlite::Result<Vec<String>> {
     let names = r"SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')
         AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY name";
-    let tables = connection.prepare(names)?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
-    connection.authorizer(Some(allow_only_reading))?;
-    Ok((connection, tables))
+    connection.prepare(names)?.query_map([], |row| row.get(0))?.collect()
 }
 
 fn allow_only_reading(context: AuthContext<'_>) -> Authorization {
