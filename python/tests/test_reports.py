@@ -4,6 +4,7 @@ import gzip
 import json
 import random
 import re
+import shutil
 
 import generated
 import pyarrow as pa
@@ -140,3 +141,12 @@ def test_the_grants_log(agreed):
     policy = f"--policy={GRANTS}/policy.toml"
     assert json.loads(agreed(policy, JSON, GRANTS / "grants.jsonl").out)["events"] == 5630
     assert agreed(policy, "--format=csv", f"--map={GRANTS}/workflow.map.toml", GRANTS / "workflow.csv").status == 1
+
+
+def test_a_project(agreed, folder):
+    shutil.copytree(REPOSITORY / "examples/company", folder / "company")
+    project = folder / "company/probity.toml"
+    (folder / "company/failed.csv").write_text("")
+    project.write_text(project.read_text() + '[[source]]\nlogs = ["failed.csv"]\n')
+    report = agreed(f"--project={project}")
+    assert "1 person: 107" in report.out and "gives no event" in report.out

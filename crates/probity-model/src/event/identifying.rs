@@ -39,7 +39,10 @@ impl Batch {
         match (identity, compared_form(name)) {
             (Identity::Person(person), _) => self.replace_value(at, person),
             (_, Cow::Borrowed(same)) if same == name => {}
-            (_, spelling) => self.replace_value(at, &spelling.into_owned()),
+            (_, spelling) => {
+                let spelling = spelling.into_owned();
+                self.replace_value(at, &spelling);
+            }
         }
         identity == Identity::Ambiguous
     }
@@ -53,7 +56,8 @@ impl Batch {
             None => identities.identify(party) != Identity::Unknown,
         };
         if is_subject {
-            self.replace_value(at, &person.into_owned());
+            let person = person.into_owned();
+            self.replace_value(at, &person);
         }
     }
 

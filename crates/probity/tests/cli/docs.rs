@@ -5,7 +5,9 @@ use std::path::Path;
 
 use probity_model::Rule;
 
-use crate::sandbox::{SHOP, Sandbox, repository};
+use crate::sandbox::{Sandbox, copy_folder, repository};
+
+const TUTORIAL: &str = "docs/tutorial.md";
 
 /// The fenced blocks of one language.
 pub fn blocks(page: &str, language: &str) -> Vec<String> {
@@ -67,36 +69,78 @@ fn as_text(command: &str) -> String {
     words.join(" ")
 }
 
+/// Runs the commands of a `console` block, and returns how many there were.
+fn follow(sandbox: &Sandbox, page: &str, block: &str) -> usize {
+    for step in block.split("$ probity ").skip(1) {
+        let lines: Vec<_> = step.lines().collect();
+        let (command, file) = match lines[0].split_once(" > ") {
+            Some((command, file)) => (command, Some(file)),
+            None => (lines[0], None),
+        };
+        let mut run = sandbox.run(command);
+        assert_eq!(run.status, expected_status(sandbox, command, &run.out), "{page}: {command}\n{run:?}");
+        if let Some(file) = file {
+            sandbox.write(file, std::mem::take(&mut run.out));
+        }
+        let printed = run.out + &run.err;
+        assert!(matches(&lines[1..], &Vec::from_iter(printed.lines())), "{page}: {command}\n{printed}");
+    }
+    block.matches("$ probity ").count()
+}
+
 #[test]
 fn every_console_block_is_true() {
     let docs = fs::read_dir(repository().join("docs"))
         .unwrap()
         .map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
     let mut commands = 0;
-    for page in docs.filter(|page| page.ends_with(".md")).chain(["README.md".to_owned()]) {
+    for page in docs.filter(|page| page.ends_with(".md") && page != TUTORIAL).chain(["README.md".to_owned()]) {
         let sandbox = Sandbox::new();
-        for step in blocks(&page, "console").iter().flat_map(|block| block.split("$ probity ").skip(1)) {
-            let lines: Vec<_> = step.lines().collect();
-            let (command, file) = match lines[0].split_once(" > ") {
-                Some((command, file)) => (command, Some(file)),
-                None => (lines[0], None),
-            };
-            let mut run = sandbox.run(command);
-            assert_eq!(run.status, expected_status(&sandbox, command, &run.out), "{page}: {command}\n{run:?}");
-            if let Some(file) = file {
-                sandbox.write(file, std::mem::take(&mut run.out));
-            }
-            let printed = run.out + &run.err;
-            assert!(matches(&lines[1..], &Vec::from_iter(printed.lines())), "{page}: {command}\n{printed}");
-            commands += 1;
+        for block in blocks(&page, "console") {
+            commands += follow(&sandbox, &page, &block);
         }
     }
     assert!(commands >= 8);
 }
 
+/// Between its commands, the reader edits files.
+#[test]
+fn the_tutorial_leads_to_the_findings_of_the_example() {
+    let (sandbox, [console, toml, text]) = (Sandbox::new(), ["console", "toml", "text"].map(|it| blocks(TUTORIAL, it)));
+    let findings = |flags: &str| sandbox.run(&format!("check --format json {flags}")).findings(&["rule", "subject"]);
+    let expected = findings("--project examples/company/probity.toml");
+    fs::remove_dir_all(sandbox.path("examples")).unwrap();
+    copy_folder(&repository().join("examples/company/exports"), &sandbox.path(""));
+    let edit = |file: &str, change: &dyn Fn(&str) -> &str| {
+        sandbox.write(file, String::from_iter(sandbox.read(file).lines().flat_map(|line| [change(line), "\n"])));
+    };
+    follow(&sandbox, TUTORIAL, &console[0]);
+    sandbox.write("policy.toml", &toml[0]);
+    assert!(sandbox.read("requests.map.toml").contains(&text[0]));
+    for mapping in ["backup", "members", "requests"] {
+        edit(&format!("{mapping}.map.toml"), &|line| line.find("# emit").map_or(line, |at| &line[at + 2..]));
+    }
+    assert!(sandbox.read("requests.map.toml").contains(&format!("\n{}", text[1])));
+    let mut project = sandbox.read("probity.toml");
+    for setting in toml[1].lines() {
+        let key = setting.split_inclusive('=').next().unwrap();
+        let drafted = project.lines().find(|line| line.trim_start_matches("# ").starts_with(key)).unwrap();
+        project = project.replace(drafted, setting);
+    }
+    assert_eq!(sandbox.write("probity.toml", &project).run("check").status, 1);
+    assert_eq!(findings(""), expected);
+    let (last, earlier) = console[1..].split_last().unwrap();
+    for block in earlier {
+        follow(&sandbox, TUTORIAL, block);
+    }
+    follow(sandbox.write("probity.toml", toml[2].clone() + &project), TUTORIAL, last);
+}
+
 #[test]
 fn the_readme_runs_the_example_that_is_tested() {
-    assert!(blocks("README.md", "sh")[0].starts_with(&format!("cargo run --release -- check {SHOP} ")));
+    let command =
+        blocks("README.md", "console")[0].lines().next().unwrap().replace("$ probity", "cargo run --release --");
+    assert!(blocks("README.md", "sh")[0].starts_with(&command));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use std::fs;
 
 use super::{POLICY, TWO_SOURCES, about, findings, neglected, project};
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, copy_folder, repository};
 
 #[test]
 fn with_no_log_and_no_project_the_error_says_how_to_get_one() {
@@ -107,4 +107,19 @@ fn a_mistake_is_reported_at_its_line() {
         project(text).run("check").assert_refused(words);
     }
     project(&source.repeat(1001)).run("check").assert_refused(&["limit of 1000 sources"]);
+}
+
+#[test]
+fn version_1_keeps_opening() {
+    let sandbox = Sandbox::new();
+    copy_folder(&repository().join("crates/probity/tests/fixtures/project-v1"), &sandbox.path(""));
+    let expected = [
+        "violation use-consent 107",
+        "violation still-present 108",
+        "violation inactivity 119",
+        "violation erasure-deadline 104",
+        "review erasure-deadline 113",
+        "violation access-deadline 116",
+    ];
+    assert_eq!(findings(&sandbox, ""), expected);
 }
