@@ -19,6 +19,8 @@ pub(crate) struct Context<'a> {
     pub dates: Dates,
     /// Whether the whole log has been searched for the order of day and month.
     pub has_sought_order: bool,
+    /// Whether a log that needs its mapping may be cut into chunks, rather than read a record at a time.
+    pub may_split: bool,
     pub warnings: Mutex<Vec<String>>,
 }
 
@@ -48,6 +50,7 @@ impl<'a> Context<'a> {
                 ..Dates::default()
             },
             has_sought_order: false,
+            may_split: false,
             warnings: Mutex::default(),
         }
     }

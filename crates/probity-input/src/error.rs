@@ -47,6 +47,8 @@ pub(crate) enum Stop {
     Failed(InputError),
     /// This log's encoding or order of day and month must be found from the whole of it.
     NeedsSurvey(u32),
+    /// This log must be read a record at a time.
+    CannotSplit(u32),
     Unsorted,
 }
 

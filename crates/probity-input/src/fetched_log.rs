@@ -17,7 +17,7 @@ use crate::error::Stop;
 use crate::log::Log;
 use crate::partition::Partition;
 use crate::reader::{Parsed, Reader};
-use crate::{InputError, Mapping, Settings, survey};
+use crate::{InputError, MAX_LINE_BYTES, Mapping, Settings, survey};
 
 const CHUNK_BYTES: usize = 1 << 20;
 const SQLITE_ON_CLUSTER: &str =
@@ -72,7 +72,10 @@ impl FetchedLog<'_> {
 
     /// Reads whole lines of such a log, which are numbered from 1.
     pub fn read_lines(&self, lines: &[u8], take: impl FnMut(&Batch, Notes)) -> Result<(), InputError> {
-        let context = Context::new(self.name, self.index, self.mapping, self.settings, &());
+        // Nothing can be read again here, and of JSON Lines only a very long line would call for that.
+        let may_split =
+            lines.len() <= MAX_LINE_BYTES || lines.split(|&byte| byte == b'\n').all(|line| line.len() < MAX_LINE_BYTES);
+        let context = Context { may_split, ..Context::new(self.name, self.index, self.mapping, self.settings, &()) };
         scan(&context, Opened::json_lines(lines, &Partition::default()), take).map_err(|stop| match stop {
             Stop::Failed(error) => error,
             _ => InputError::whole(
@@ -94,18 +97,21 @@ impl FetchedLog<'_> {
         let mut log = Log::new(source, self.mapping, self.partition()?);
         loop {
             let mut consumer = start();
-            let read = log.open(self.index, self.settings, &()).map_err(Stop::Failed).and_then(|(context, opened)| {
-                if opened.format == Format::Sqlite {
-                    return Err(InputError::whole(self.name, SQLITE_ON_CLUSTER).into());
-                }
-                scan(&context, opened, |batch, notes| take(&mut consumer, batch, notes))?;
-                Ok(context.warnings.into_inner().unwrap_or_default())
-            });
+            let read = log.open_for_events(self.index, self.settings, &()).map_err(Stop::Failed).and_then(
+                |(context, opened)| {
+                    if opened.format == Format::Sqlite {
+                        return Err(InputError::whole(self.name, SQLITE_ON_CLUSTER).into());
+                    }
+                    scan(&context, opened, |batch, notes| take(&mut consumer, batch, notes))?;
+                    Ok(context.warnings.into_inner().unwrap_or_default())
+                },
+            );
             // A witness's refusal comes first: tampering is the likely cause of any other fault.
             log.source.end_pass()?;
             match read {
                 Ok(warnings) => return Ok((consumer, warnings)),
                 Err(Stop::Failed(error)) => return Err(error),
+                Err(Stop::CannotSplit(_)) => log.may_split = false,
                 Err(_) => survey::survey(&mut log, self.index, true, self.settings)?,
             }
             log.source.end_pass()?;

@@ -39,6 +39,7 @@ mod presets;
 mod progress;
 mod reader;
 mod reading;
+mod recipes;
 mod record;
 mod replay;
 mod rfc3339;

@@ -32,19 +32,41 @@ impl DateSurvey {
 /// One log, and what has been learnt about how to read it.
 pub(crate) struct Log {
     pub source: Source,
-    mapping: Arc<Mapping>,
+    pub mapping: Arc<Mapping>,
     partition: Partition,
     pub guessed_encoding: Option<&'static Encoding>,
     pub date_survey: DateSurvey,
+    /// False once a pass has found that its chunks do not stand by themselves.
+    pub may_split: bool,
 }
 
 impl Log {
     pub fn new(source: Source, mapping: &Arc<Mapping>, partition: Partition) -> Log {
-        Log { source, mapping: mapping.clone(), partition, guessed_encoding: None, date_survey: DateSurvey::NotRun }
+        Log {
+            source,
+            mapping: mapping.clone(),
+            partition,
+            guessed_encoding: None,
+            date_survey: DateSurvey::NotRun,
+            may_split: true,
+        }
     }
 
     pub fn witnessed_by(self, witness: Box<dyn Witness>) -> Result<Log, InputError> {
         Ok(Log { source: self.source.witnessed_by(witness)?, ..self })
+    }
+
+    /// As [`Log::open`], to read its events, which may then be decoded a chunk at a time.
+    pub fn open_for_events<'a>(
+        &'a mut self,
+        index: u32,
+        settings: &'a Settings,
+        progress: &'a dyn Progress,
+    ) -> Result<(Context<'a>, Opened<'a>), InputError> {
+        // A recipe does not know the names of the fields that it ignores.
+        let may_split = self.may_split && !settings.names_ignored_fields;
+        let (context, opened) = self.open(index, settings, progress)?;
+        Ok((Context { may_split, ..context }, opened))
     }
 
     /// Goes back to the start, and tells the log's format.

@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::InputError;
 use crate::containers::Container;
+use crate::containers::chunked::Undecoded;
 use crate::containers::chunks::Chunk;
 use crate::context::Context;
 use crate::dates;
@@ -26,8 +27,9 @@ pub(crate) struct Parsed {
 }
 
 /// A stretch of one log that has been read, but perhaps not yet parsed.
-pub(crate) enum Stretch {
+pub(crate) enum Stretch<'a> {
     Lines(Chunk, Batch),
+    Undecoded(Undecoded<'a>, Batch),
     Parsed(Parsed),
 }
 
@@ -47,32 +49,50 @@ impl<'a> Reader<'a> {
     }
 
     /// The part of the work that must be done in order. It reuses the memory of `spare`.
-    pub fn next(&mut self, mut spare: Batch) -> Result<Option<Stretch>, Stop> {
-        let bytes = spare.reset(self.context.settings.names_ignored_fields);
-        match &mut self.container {
+    pub fn next(&mut self, mut spare: Batch) -> Result<Option<Stretch<'a>>, Stop> {
+        let records = match &mut self.container {
             Container::Native(chunks) => {
+                let bytes = spare.reset(self.context.settings.names_ignored_fields);
                 let chunk = chunks.next(bytes).map_err(|error| InputError::io(&self.context.name, &error))?;
-                Ok(chunk.map(|chunk| Stretch::Lines(chunk, spare)))
+                return Ok(chunk.map(|chunk| Stretch::Lines(chunk, spare)));
             }
-            Container::Records(records) => {
+            Container::Chunked(chunked) => {
+                spare.clear();
+                let Some(top) = chunked.top.take() else {
+                    return Ok(chunked.next(self.context)?.map(|chunk| Stretch::Undecoded(chunk, spare)));
+                };
                 let mut parsed = Parsed { batch: spare, ..Parsed::default() };
-                let count =
-                    self.context.map_records(records, &mut self.queue, self.batch_size, &mut self.mark, &mut parsed)?;
-                Ok((count > 0).then_some(Stretch::Parsed(parsed)))
+                self.context.map_all(top, &mut parsed)?;
+                return Ok(Some(Stretch::Parsed(parsed)));
             }
+            Container::Records(records) => records,
+        };
+        spare.reset(self.context.settings.names_ignored_fields);
+        let (mut parsed, mut count) = (Parsed { batch: spare, ..Parsed::default() }, 0);
+        while count < self.batch_size
+            && parsed.batch.text().len() < MAX_LINE_BYTES
+            && self.context.map_next(records, &mut self.queue, &mut self.mark, &mut parsed)?
+        {
+            count += 1;
         }
+        Ok((count > 0).then_some(Stretch::Parsed(parsed)))
     }
 }
 
 impl Context<'_> {
-    fn mark(&self, line: u64) -> Mark {
+    pub fn mark(&self, line: u64) -> Mark {
         Mark { time: Time::MIN, source: self.index, line, part: 0 }
     }
 
     /// The part of the work that any thread can do.
-    pub fn parse(&self, stretch: Stretch) -> Result<Parsed, Stop> {
+    pub fn parse(&self, stretch: Stretch<'_>) -> Result<Parsed, Stop> {
         let mut parsed = match stretch {
             Stretch::Lines(chunk, batch) => self.parse_lines(chunk, batch)?,
+            Stretch::Undecoded(chunk, batch) => {
+                let mut parsed = Parsed { batch, ..Parsed::default() };
+                chunk.decode(self, &mut parsed)?;
+                parsed
+            }
             Stretch::Parsed(parsed) => parsed,
         };
         if let Some(identities) = &self.settings.identities {
@@ -143,43 +163,45 @@ impl Context<'_> {
         read.or_else(|cause| self.reject(self.mark(line), cause.into(), bytes, &mut parsed.notes))
     }
 
-    /// Maps up to `most` records, and returns how many there were.
-    fn map_records(
+    /// For records that start on a line of their own, and need no others.
+    pub fn map_all(&self, mut records: Records<'_>, parsed: &mut Parsed) -> Result<(), Stop> {
+        let (mut queue, mut mark) = (Queue::new(self.mapping), self.mark(0));
+        while self.map_next(&mut records, &mut queue, &mut mark, parsed)? {}
+        Ok(())
+    }
+
+    /// Maps one record, and returns false if none was left.
+    fn map_next(
         &self,
         records: &mut Records<'_>,
         queue: &mut Queue<'_>,
-        most: usize,
         mark: &mut Mark,
         parsed: &mut Parsed,
-    ) -> Result<usize, Stop> {
-        let mut count = 0;
-        while count < most && parsed.batch.text().len() < MAX_LINE_BYTES {
-            let Some((line, item)) = queue.next(records)? else { break };
-            if line != mark.line {
-                *mark = self.mark(line);
-            }
-            let before = parsed.batch.len();
-            let mapped = match item {
-                Item::Input(input) => {
-                    let output = Output { batch: &mut parsed.batch, mark, dates: &self.dates };
-                    let mapped = self.mapping.apply(&input, output);
-                    queue.note_mapped(&input);
-                    mapped.map_err(|fault| (fault, input.record.into_content()))
-                }
-                Item::Native(bytes) => {
-                    strict::parse(&bytes, *mark, &self.dates, &mut parsed.batch).map_err(|cause| (cause.into(), bytes))
-                }
-                Item::Faulty(fault, content) => Err((fault, content)),
-            };
-            match mapped {
-                Ok(()) if parsed.batch.len() == before => parsed.notes.skipped += 1,
-                Ok(()) => {}
-                Err((fault, content)) => self.reject(*mark, fault, &content, &mut parsed.notes)?,
-            }
-            mark.part += 1;
-            count += 1;
+    ) -> Result<bool, Stop> {
+        let Some((line, item)) = queue.next(records)? else { return Ok(false) };
+        if line != mark.line {
+            *mark = self.mark(line);
         }
-        Ok(count)
+        let before = parsed.batch.len();
+        let mapped = match item {
+            Item::Input(input) => {
+                let output = Output { batch: &mut parsed.batch, mark, dates: &self.dates, times: None };
+                let mapped = self.mapping.apply(&input, output);
+                queue.note_mapped(&input);
+                mapped.map_err(|fault| (fault, input.record.into_content()))
+            }
+            Item::Native(bytes) => {
+                strict::parse(&bytes, *mark, &self.dates, &mut parsed.batch).map_err(|cause| (cause.into(), bytes))
+            }
+            Item::Faulty(fault, content) => Err((fault, content)),
+        };
+        match mapped {
+            Ok(()) if parsed.batch.len() == before => parsed.notes.skipped += 1,
+            Ok(()) => {}
+            Err((fault, content)) => self.reject(*mark, fault, &content, &mut parsed.notes)?,
+        }
+        mark.part += 1;
+        Ok(true)
     }
 
     fn reject(&self, mark: Mark, fault: Fault, content: &[u8], notes: &mut Notes) -> Result<(), Stop> {

@@ -110,8 +110,14 @@ impl Logs {
                 Ok(intake) => return Ok((consumer, intake)),
                 Err(Stop::Failed(error)) => return Err(error),
                 Err(Stop::Unsorted) => self.must_sort = true,
+                // The other logs are likely to be alike, and one restart is cheaper than many.
+                Err(Stop::CannotSplit(asking)) => {
+                    let mapping = self.logs[asking as usize].mapping.clone();
+                    for log in self.logs.iter_mut().filter(|log| Arc::ptr_eq(&log.mapping, &mapping)) {
+                        log.may_split = false;
+                    }
+                }
                 Err(Stop::NeedsSurvey(asking)) => {
-                    // The other logs are likely to be alike, and one restart is cheaper than many.
                     for (log, index) in self.logs.iter_mut().zip(0..) {
                         survey::survey(log, index, index == asking, settings)?;
                     }
@@ -130,7 +136,7 @@ impl Logs {
     ) -> Result<Intake, Stop> {
         progress.start(self.logs.iter().map(|log| log.source.size).sum());
         let chunk_bytes = (CHUNKS_IN_ALL / self.logs.len().max(1)).clamp(8 << 10, 128 << 10);
-        let opened = self.logs.iter_mut().zip(0..).map(|(log, index)| log.open(index, settings, progress));
+        let opened = self.logs.iter_mut().zip(0..).map(|(log, index)| log.open_for_events(index, settings, progress));
         let (contexts, opened): (Vec<_>, Vec<_>) = opened.collect::<Result<_, _>>()?;
         let readers = opened
             .into_iter()

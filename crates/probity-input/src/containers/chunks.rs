@@ -17,11 +17,18 @@ pub(crate) struct Chunks<'a> {
     /// The start of a line whose end has not been read.
     unfinished: Vec<u8>,
     next_line: u64,
+    /// Whether a line break between quotes is no place to cut.
+    has_quoted_cells: bool,
 }
 
 impl<'a> Chunks<'a> {
     pub fn new(stream: Stream<'a>, chunk_bytes: usize) -> Chunks<'a> {
-        Chunks { stream, chunk_bytes, unfinished: Vec::new(), next_line: 1 }
+        Chunks { stream, chunk_bytes, unfinished: Vec::new(), next_line: 1, has_quoted_cells: false }
+    }
+
+    /// For CSV, from its line `first_line` on.
+    pub fn of_rows(stream: Stream<'a>, chunk_bytes: usize, first_line: u64) -> Chunks<'a> {
+        Chunks { next_line: first_line, has_quoted_cells: true, ..Chunks::new(stream, chunk_bytes) }
     }
 
     /// Reads into `bytes`, whose old content is overwritten rather than cleared: that saves zeroing it.
@@ -38,7 +45,13 @@ impl<'a> Chunks<'a> {
             }
             if filled == bytes.len() {
                 match memchr::memrchr(b'\n', &bytes) {
-                    Some(last_break) => break last_break + 1,
+                    Some(last_break) if !self.has_quoted_cells => break last_break + 1,
+                    Some(last_break) => match last_break_outside_quotes(&bytes[..=last_break]) {
+                        Some(outside) => break outside + 1,
+                        // No row is this long, so the quote that seems to open one is a stray.
+                        None if filled > MAX_LINE_BYTES => break last_break + 1,
+                        None => bytes.resize(2 * filled, 0),
+                    },
                     // The parser refuses what there is of an endless line.
                     None if filled > MAX_LINE_BYTES => break filled,
                     None => bytes.resize(2 * filled, 0),
@@ -51,4 +64,16 @@ impl<'a> Chunks<'a> {
         self.next_line += memchr::memchr_iter(b'\n', &bytes).count() as u64;
         Ok((end > 0).then_some(Chunk { bytes, first_line }))
     }
+}
+
+/// A stray quote can mislead it, so whoever splits the rows must check that the last one ends here.
+fn last_break_outside_quotes(bytes: &[u8]) -> Option<usize> {
+    let mut is_inside = memchr::memchr_iter(b'"', bytes).count() % 2 == 1;
+    for at in memchr::memrchr2_iter(b'"', b'\n', bytes) {
+        if bytes[at] == b'\n' && !is_inside {
+            return Some(at);
+        }
+        is_inside ^= bytes[at] == b'"';
+    }
+    None
 }

@@ -1,6 +1,10 @@
 //! CSV and its relatives.
 
+use std::iter::from_fn;
+
+use super::Container;
 use super::cells::Cells;
+use super::chunked::{Chunked, CsvDecoder};
 use super::header::{ExpectedColumns, HEADER_SEARCH_ROWS};
 use super::lines::{Line, Lines};
 use super::table::{self, EmptyCells};
@@ -11,7 +15,7 @@ use crate::csv_row::{UNCLOSED_QUOTE, split};
 use crate::error::Stop;
 use crate::limits::{MAX_COLUMNS, MAX_LINE_BYTES, ROW_TOO_WIDE};
 use crate::names::trimmed;
-use crate::record::{Damage, Records};
+use crate::record::Damage;
 
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 /// No line has this in it.
@@ -20,11 +24,17 @@ const PLAIN_TEXT: &str = "is plain text, and neither JSON nor a table with a hea
     says how to read each line, which `probity map suggest` can draft";
 const ZERO_BYTES: &str = "the row has a run of zero bytes";
 
-pub(super) fn records<'a>(mut lines: Lines<'a>, expected: ExpectedColumns<'a>) -> Result<Records<'a>, Stop> {
+/// With `chunk_bytes`, it is cut into chunks if it can be.
+pub(super) fn container<'a>(
+    mut lines: Lines<'a>,
+    expected: ExpectedColumns<'a>,
+    chunk_bytes: Option<usize>,
+) -> Result<Container<'a>, Stop> {
     let context = expected.context;
     let columns = context.mapping.columns.as_deref().unwrap_or_default();
     if columns.len() == 1 {
-        return table::records(lines.map(|line| line.map(whole_line)), EmptyCells::Written, expected);
+        return table::records(lines.map(|line| line.map(whole_line)), EmptyCells::Written, expected)
+            .map(Container::Records);
     }
     let sample = lines.by_ref().take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
     // Of those that do equally well, the last is taken.
@@ -38,8 +48,14 @@ pub(super) fn records<'a>(mut lines: Lines<'a>, expected: ExpectedColumns<'a>) -
         return Err(InputError::whole(&context.name, cause).into());
     }
     lines.ahead = sample.into();
-    let rows = std::iter::from_fn(move || lines.next().map(|line| row(line?, &mut lines, delimiter, context)));
-    table::records(rows, EmptyCells::Written, expected)
+    let next_row = move |lines: &mut Lines<'_>| lines.next().map(|line| row(line?, lines, delimiter, context));
+    let (table, top) = table::start(from_fn(|| next_row(&mut lines)), EmptyCells::Written, expected)?;
+    let top = top.into_iter().map(Ok);
+    let Some(chunk_bytes) = chunk_bytes else {
+        return Ok(Container::Records(table.records(top.chain(from_fn(move || next_row(&mut lines))))));
+    };
+    let decoder = CsvDecoder::new(table.clone(), delimiter as u8, context);
+    Ok(Container::Chunked(Chunked::csv(table.records(top), lines.into_chunks(chunk_bytes)?, decoder)))
 }
 
 /// What the text is, if it has no header and is clearly no table.
@@ -104,7 +120,12 @@ fn whole_line(line: Line) -> Cells {
     Cells::new(line.number, cells, line.is_ended)
 }
 
-fn row(first: Line, lines: &mut Lines<'_>, delimiter: char, context: &Context<'_>) -> Result<Cells, Stop> {
+pub(super) fn row(
+    first: Line,
+    lines: &mut impl Iterator<Item = Result<Line, Stop>>,
+    delimiter: char,
+    context: &Context<'_>,
+) -> Result<Cells, Stop> {
     let (mut length, mut is_ended, mut failure) = (first.text.len(), first.is_ended, None);
     let next_line = || {
         let line = match lines.next()? {

@@ -76,12 +76,10 @@ impl Values<'_> {
             match self.stream.by_ref().take(limit as u64 + 1).read_until(b'\n', &mut bytes) {
                 Ok(0) => return Ok(None),
                 Ok(length) if length > limit => return Err(self.too_long(line, limit)),
-                Ok(_) if bytes.trim_ascii().is_empty() => {}
                 Ok(_) => {
-                    return Ok(Some((
-                        line,
-                        bytes.strip_prefix("\u{feff}".as_bytes()).map(<[u8]>::to_vec).unwrap_or(bytes),
-                    )));
+                    if let Some(record) = record_on_line(bytes) {
+                        return Ok(Some((line, record)));
+                    }
                 }
                 Err(error) => return Err(InputError::io(&self.context.name, &error).into()),
             }
@@ -158,8 +156,14 @@ impl Values<'_> {
     }
 }
 
+/// None for a blank line.
+pub(super) fn record_on_line(line: Vec<u8>) -> Option<Vec<u8>> {
+    let is_blank = line.trim_ascii().is_empty();
+    (!is_blank).then(|| line.strip_prefix("\u{feff}".as_bytes()).map(<[u8]>::to_vec).unwrap_or(line))
+}
+
 /// The records in one top-level value, each with the line that it starts on.
-fn records_of_value(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Records<'static> {
+pub(super) fn records_of_value(mut line: u64, bytes: Vec<u8>, context: &Context<'_>) -> Records<'static> {
     let mapping = context.mapping;
     let places = match utf8(&bytes) {
         Ok(_) if mapping.records.is_empty() && !mapping.is_native() => {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader};
 
+use super::chunks::Chunks;
 use crate::InputError;
 use crate::bytes::decode::Stream;
 use crate::context::Context;
@@ -18,6 +19,12 @@ pub(crate) struct Line {
 }
 
 impl Line {
+    /// None for what follows the last line break, if that is nothing or the control-Z with which DOS ends a file.
+    pub fn new(number: u64, text: &str, is_ended: bool) -> Option<Line> {
+        let is_line = is_ended || !matches!(text, "" | "\u{1a}");
+        is_line.then(|| Line { number, text: text.trim_start_matches('\u{feff}').to_owned(), is_ended })
+    }
+
     /// For a last line with no line break, whose last value is read.
     pub fn warn_of_no_end(&self, context: &Context<'_>) {
         context.warn(format!("line {} has no line break after it, so its last value may be cut short", self.number));
@@ -36,6 +43,15 @@ pub(crate) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub fn new(stream: Stream<'a>, context: &'a Context<'a>) -> Lines<'a> {
         Lines { stream: BufReader::new(stream), context, number: 0, after_cr: false, ahead: VecDeque::new() }
+    }
+
+    /// The text after the lines that have been taken, none of which may have been handed back.
+    pub fn into_chunks(mut self, chunk_bytes: usize) -> Result<Chunks<'a>, InputError> {
+        let buffer = self.stream.fill_buf().map_err(|error| InputError::io(&self.context.name, &error))?;
+        if self.after_cr && buffer.starts_with(b"\n") {
+            self.stream.consume(1);
+        }
+        Ok(Chunks::of_rows(Box::new(self.stream), chunk_bytes, self.number + 1))
     }
 
     fn read(&mut self) -> Result<Option<Line>, Stop> {
@@ -57,11 +73,7 @@ impl<'a> Lines<'a> {
             }
         };
         match String::from_utf8(bytes) {
-            // DOS ends a file with control-Z.
-            Ok(text) if !is_ended && matches!(text.as_str(), "" | "\u{1a}") => Ok(None),
-            Ok(text) => {
-                Ok(Some(Line { number: self.number, text: text.trim_start_matches('\u{feff}').to_owned(), is_ended }))
-            }
+            Ok(text) => Ok(Line::new(self.number, &text, is_ended)),
             Err(_) if self.context.encoding.is_none() => Err(Stop::NeedsSurvey(self.context.index)),
             Err(_) => Err(InputError::at(
                 name,

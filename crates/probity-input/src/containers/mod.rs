@@ -1,6 +1,7 @@
 //! The file formats that hold records, told apart by their content.
 
 mod cells;
+pub mod chunked;
 pub mod chunks;
 mod csv;
 mod document;
@@ -23,6 +24,7 @@ mod unsupported;
 use std::fs::File;
 use std::io::{self, BufReader, Seek};
 
+use chunked::Chunked;
 use chunks::Chunks;
 use encoding_rs::UTF_8;
 use format::SIGNATURE_BYTES;
@@ -45,6 +47,8 @@ use crate::record::Records;
 pub(crate) enum Container<'a> {
     /// Native JSON Lines, which several threads can parse at once.
     Native(Chunks<'a>),
+    /// So can these, through their mapping.
+    Chunked(Chunked<'a>),
     Records(Records<'a>),
 }
 
@@ -110,28 +114,34 @@ impl<'a> Opened<'a> {
         if matches!(mapping.selection, Some(Selection::Query(_))) && self.format != Format::Sqlite && !self.is_empty {
             return refuse("is not a SQLite database, which `query` needs");
         }
-        let records = match self.format {
+        let cut_at =
+            (context.may_split && !mapping.needs_neighbours() && !partition.has_values()).then_some(chunk_bytes);
+        let container = match self.format {
             _ if let Some(line) = &mapping.line => match self.format {
-                Format::Plain => plain::records(Lines::new(self.stream, context), line, expected)?,
+                Format::Plain => Container::Records(plain::records(Lines::new(self.stream, context), line, expected)?),
                 _ => return refuse("is not plain text, which `line` needs"),
             },
             Format::JsonLines if mapping.is_native() && !partition.has_values() => {
-                return Ok(Container::Native(Chunks::new(self.stream, chunk_bytes)));
+                Container::Native(Chunks::new(self.stream, chunk_bytes))
+            }
+            Format::JsonLines if cut_at.is_some() => {
+                Container::Chunked(Chunked::json_lines(self.stream, context, chunk_bytes))
             }
             Format::JsonLines | Format::Json => {
-                json::records(BufReader::new(self.stream), self.format, partition, context)
+                Container::Records(json::records(BufReader::new(self.stream), self.format, partition, context))
             }
-            Format::MonPoly => monpoly::records(Lines::new(self.stream, context), context)?,
-            Format::Csv | Format::Plain => csv::records(Lines::new(self.stream, context), expected)?,
-            Format::Xlsx => sheet::records(self.seekable(context)?, expected)?,
-            Format::Parquet => parquet::records(self.seekable(context)?, expected)?,
-            Format::Sqlite => sqlite::records(self.origin, self.stream, expected)?,
+            Format::MonPoly => Container::Records(monpoly::records(Lines::new(self.stream, context), context)?),
+            Format::Csv | Format::Plain => csv::container(Lines::new(self.stream, context), expected, cut_at)?,
+            Format::Xlsx => Container::Records(sheet::records(self.seekable(context)?, expected)?),
+            Format::Parquet => parquet::container(self.seekable(context)?, expected, cut_at)?,
+            Format::Sqlite => Container::Records(sqlite::records(self.origin, self.stream, expected)?),
         };
-        Ok(Container::Records(if partition.has_values() {
-            partitioned::records(records, partition, mapping)
-        } else {
-            records
-        }))
+        Ok(match container {
+            Container::Records(records) if partition.has_values() => {
+                Container::Records(partitioned::records(records, partition, mapping))
+            }
+            other => other,
+        })
     }
 
     fn seekable(mut self, context: &Context<'_>) -> Result<File, InputError> {

@@ -23,9 +23,10 @@ pub(super) enum EmptyCells {
     Omitted,
 }
 
-struct Table<'a> {
+#[derive(Clone)]
+pub(super) struct Table<'a> {
     expected: ExpectedColumns<'a>,
-    columns: Arc<[String]>,
+    pub columns: Arc<[String]>,
     empty_cells: EmptyCells,
     /// A row with more cells has probably been cut at a delimiter inside one of them.
     width: usize,
@@ -38,8 +39,18 @@ pub(super) fn records<'a>(
     empty_cells: EmptyCells,
     expected: ExpectedColumns<'a>,
 ) -> Result<Records<'a>, Stop> {
-    let mut top = rows.by_ref().take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
-    let mut table = match &expected.context.mapping.columns {
+    let (table, top) = start(&mut rows, empty_cells, expected)?;
+    Ok(table.records(top.into_iter().map(Ok).chain(rows)))
+}
+
+/// Finds the columns. Returns the table, and the rows of data that were read to do so.
+pub(super) fn start<'a>(
+    rows: impl Iterator<Item = Result<Cells, Stop>>,
+    empty_cells: EmptyCells,
+    expected: ExpectedColumns<'a>,
+) -> Result<(Table<'a>, Vec<Cells>), Stop> {
+    let mut top = rows.take(HEADER_SEARCH_ROWS).collect::<Result<Vec<_>, _>>()?;
+    let table = match &expected.context.mapping.columns {
         Some(columns) => Table::headerless(columns.clone(), &top, empty_cells, expected),
         None => {
             let is_empty = top.iter().all(Cells::is_blank) && top.len() < HEADER_SEARCH_ROWS;
@@ -48,11 +59,20 @@ pub(super) fn records<'a>(
         }
     };
     expected.check_embedded(&table.columns, top.iter().filter_map(|row| row.cells.as_deref().ok()));
-    let data = top.into_iter().map(Ok).chain(rows);
-    Ok(Box::new(data.filter_map(move |row| row.and_then(|row| table.entry(row)).transpose())))
+    Ok((table, top))
 }
 
 impl<'a> Table<'a> {
+    pub fn records(mut self, rows: impl Iterator<Item = Result<Cells, Stop>> + Send + 'a) -> Records<'a> {
+        Box::new(rows.filter_map(move |row| row.and_then(|row| self.entry(row)).transpose()))
+    }
+
+    /// Whether the row has cells that no column names, and that the table has yet to warn of.
+    pub fn would_warn_of(&self, row: &Cells) -> bool {
+        let has_more_than = |width| row.cells.iter().flatten().skip(width).any(|cell| !cell.is_empty());
+        self.known_width.is_some_and(has_more_than)
+    }
+
     /// A mapping may name only the first columns. The table is then as wide as its narrowest row that has those.
     fn headerless(
         columns: Arc<[String]>,
@@ -73,7 +93,7 @@ impl<'a> Table<'a> {
     }
 
     /// None for a blank row, or a repeat of the header, which joining exports leaves.
-    fn entry(&mut self, row: Cells) -> Result<Option<Entry>, Stop> {
+    pub fn entry(&mut self, row: Cells) -> Result<Option<Entry>, Stop> {
         let Cells { number, cells, doubts, is_ended } = row;
         let cells = match cells {
             Ok(cells) => cells,

@@ -90,6 +90,9 @@ impl Dates {
         if let Some(time) = Rfc3339::default().read(text.as_bytes()) {
             return Ok(time.into());
         }
+        if let Some(time) = self.count(text) {
+            return Ok(time.into());
+        }
         let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
         let is_number =
             (1..=20).contains(&whole.len()) && whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
@@ -117,9 +120,23 @@ impl Dates {
         Some(reading)
     }
 
+    /// The commonest numbers, which need no arithmetic on 128 bits: Unix seconds and milliseconds of this era.
+    #[inline]
+    fn count(&self, text: &str) -> Option<Time> {
+        let per_second = match (text.len(), self.unit) {
+            (10, None | Some(SECOND)) => 1,
+            (13, None | Some(1_000_000)) => 1000,
+            _ => return None,
+        };
+        let count = text.parse::<u64>().ok().filter(|_| matches!(text.as_bytes()[0], b'1'..=b'9'))?;
+        let nano = (count % per_second) * (1_000_000_000 / per_second);
+        Some(Time::from_unix((count / per_second) as i64, nano as u32))
+    }
+
     fn number(&self, digits: &str, fraction: &str) -> Result<TimeReading, String> {
         let whole: i128 = digits.parse().unwrap_or_default();
-        let billionths: i128 = format!("{fraction:0<9}")[..9].parse().unwrap_or_default();
+        let billionths =
+            fraction.bytes().chain([b'0'; 9]).take(9).fold(0, |sum, digit| sum * 10 + i128::from(digit - b'0'));
         let count = |unit: i128| whole * unit + billionths * unit / SECOND;
         let nanos = match (self.unit, digits.len()) {
             (Some(unit), _) => count(unit),

@@ -33,6 +33,8 @@ pub(crate) struct Output<'a> {
     pub batch: &'a mut Batch,
     pub mark: &'a mut Mark,
     pub dates: &'a Dates,
+    /// If given, it gets the text of each event's time, which is then not read.
+    pub times: Option<&'a mut Vec<String>>,
 }
 
 impl Mapping {
@@ -87,7 +89,14 @@ impl Mapping {
             Err(_) => Err(format!("\"{name}\" is missing")),
         };
         let kind = kind_named(&only("event", &emit.kind)?)?;
-        let reading = output.dates.read_time(&only("time", &emit.time)?)?;
+        let time = only("time", &emit.time)?;
+        let reading = match &mut output.times {
+            Some(times) => {
+                times.push(time);
+                output.mark.time.into()
+            }
+            None => output.dates.read_time(&time)?,
+        };
         let shape = kind.shape();
         let (mut fields, mut malformed) = (Vec::new(), Vec::new());
         for (field, template) in emit.fields.iter().filter(|(field, _)| shape.known.contains(*field)) {

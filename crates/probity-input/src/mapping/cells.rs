@@ -36,3 +36,13 @@ pub(super) fn without_zero_fraction(text: &str) -> &str {
     let is_whole = !matches!(fraction.len(), 0 | 3) && fraction.bytes().all(|byte| byte == b'0');
     if is_whole && whole.bytes().all(|byte| byte.is_ascii_digit()) { whole } else { text }
 }
+
+/// Whether none of the above changes or refuses `value`, as the cell of a field that may be a list or a number.
+#[inline]
+pub(crate) fn is_taken_as_written(value: &str, may_be_list: bool, may_be_number: bool) -> bool {
+    let first = value.bytes().next().unwrap_or_default();
+    let is_list = || value.bytes().any(|byte| matches!(byte, b'|' | 0)) || trimmed(value).len() < value.len();
+    let is_spoilt = || is_rounded(value) || without_zero_fraction(value).len() < value.len();
+    let has_mark = || !first.is_ascii_alphabetic() && value.bytes().any(|byte| matches!(byte, b'.' | b','));
+    !(matches!(first, b'[' | b'#') || may_be_list && is_list() || may_be_number && has_mark() && is_spoilt())
+}

@@ -11,7 +11,7 @@ pub(super) fn specials(block: u8x16) -> u32 {
     (block.simd_eq(u8x16::splat(b'"')) | block.simd_eq(u8x16::splat(b'\\')) | is_control).to_bitmask()
 }
 
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     pub bytes: &'a [u8],
     pub at: usize,
 }
@@ -85,7 +85,9 @@ impl Cursor<'_> {
         self.skip_value(4)
     }
 
-    fn skip_value(&mut self, depth: usize) -> Option<()> {
+    /// Any value whose lists and objects nest no more than `depth` deep.
+    #[inline]
+    pub fn skip_value(&mut self, depth: usize) -> Option<()> {
         match self.token()? {
             b'"' => self.skip_string(),
             b't' => self.word(b"rue"),

@@ -6,7 +6,7 @@
 
 #[cfg(test)]
 mod agreement;
-mod cursor;
+pub(crate) mod cursor;
 mod layouts;
 pub(crate) mod quick;
 pub(crate) mod strict;

@@ -39,9 +39,9 @@ struct CountedReader<'a> {
     reads: usize,
 }
 
-impl CountedReader<'_> {
+impl<'a> CountedReader<'a> {
     /// The next stretch, and its number.
-    fn next(&mut self, spare: Batch) -> (usize, Result<Option<Stretch>, Stop>) {
+    fn next(&mut self, spare: Batch) -> (usize, Result<Option<Stretch<'a>>, Stop>) {
         let number = self.reads;
         self.reads += 1;
         let Some(reader) = &mut self.reader else { return (number, Ok(None)) };

@@ -94,6 +94,11 @@ fields! {
 }
 
 impl Field {
+    /// Whether a reader looks into its value, rather than keep that as a name or as text.
+    pub fn is_interpreted(self) -> bool {
+        EXAMINED.contains(self) || self == Field::Doubt
+    }
+
     /// Whether the field may be an identifier that a database writes as a whole number.
     pub fn takes_integers(self) -> bool {
         matches!(

@@ -1,5 +1,6 @@
-//! Parquet files, a row at a time.
+//! Parquet files: a flat table by column, and any other a row at a time.
 
+mod blocks;
 mod thrift;
 mod values;
 mod vet;
@@ -15,36 +16,54 @@ use parquet::file::serialized_reader::ReadOptionsBuilder;
 use parquet::record::reader::RowIter;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 
+pub(super) use self::blocks::{Block, Blocks};
+use super::Container;
+use super::chunked::{Chunked, ParquetDecoder};
 use super::guard::guarded;
 use super::header::ExpectedColumns;
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
 use crate::limits::{MAX_LINE_BYTES, ROW_TOO_LONG};
-use crate::mapping::leads_into;
+use crate::mapping::{Role, Roles, leads_into};
 use crate::names::folded;
-use crate::record::{Damage, Record, Records, Row};
+use crate::record::{Damage, Record, Row};
 use crate::{InputError, Mapping};
 
-pub(super) fn records<'a>(file: File, expected: ExpectedColumns<'a>) -> Result<Records<'a>, Stop> {
+type Reader = SerializedFileReader<File>;
+
+/// With `chunk_bytes`, it is cut into chunks if it can be.
+pub(super) fn container<'a>(
+    file: File,
+    expected: ExpectedColumns<'a>,
+    chunk_bytes: Option<usize>,
+) -> Result<Container<'a>, Stop> {
     let context = expected.context;
     let refuse = |cause| Stop::from(InputError::whole(&context.name, format!("cannot be read as Parquet: {cause}")));
     // A column that is read must not vanish for an interval inside it.
     let is_kept = |column: &Type| !has_interval(column) || is_read(column, context.mapping);
     let opened = guarded(|| open(file, is_kept).map_err(|error| error.to_string()));
-    let (mut rows, schema, mut budget) = opened.map_err(refuse)?;
+    let (reader, schema, mut budget) = opened.map_err(refuse)?;
     let columns: Arc<[String]> = schema.get_fields().iter().map(|column| folded(column.name())).collect();
     // A flat table means what it would as CSV, in which `a|b` is a list.
     let is_table = !schema.get_fields().iter().any(|column| is_nested(column) && is_read(column, context.mapping));
     if is_table {
         expected.check_columns(&columns).map_err(|cause| InputError::whole(&context.name, cause))?;
     }
+    let is_flat = !schema.get_fields().iter().any(|column| is_nested(column));
+    if let Some(chunk_bytes) = chunk_bytes.filter(|_| is_flat) {
+        return Ok(Container::Chunked(by_column(reader, &schema, columns, context.mapping, chunk_bytes, budget)));
+    }
+    let mut rows = guarded(|| rows_of(reader, &schema).map_err(|error| error.to_string())).map_err(refuse)?;
+    let is_needed = Vec::from_iter(columns.iter().map(|column| context.mapping.reads_cells_of(column)));
     let mut next = move || {
         let Some(row) = rows.next().transpose().map_err(|error| error.to_string())? else { return Ok(None) };
         // Many rows can share one long text.
-        let size: usize = row.get_column_iter().map(|(_, field)| values::size(field)).sum();
-        budget = budget.checked_sub(size as u64).ok_or_else(|| too_compressed().to_string())?;
+        let sizes = || row.get_column_iter().map(|(_, field)| values::size(field));
+        budget = budget.checked_sub(sizes().sum::<usize>() as u64).ok_or_else(|| too_compressed().to_string())?;
+        // A picture or a document must not put its row over the limit.
+        let size: usize = sizes().zip(&is_needed).filter(|(_, is_needed)| **is_needed).map(|(size, _)| size).sum();
+        let cell = |(_, value)| values::cell(value);
         let values = values::columns(&row, &schema);
         Ok(Some(match is_table {
             _ if size > MAX_LINE_BYTES => Err(Damage::of_cells(ROW_TOO_LONG, &Vec::from_iter(values.map(cell)))),
@@ -57,7 +76,29 @@ pub(super) fn records<'a>(file: File, expected: ExpectedColumns<'a>) -> Result<R
         }))
     };
     let records = std::iter::from_fn(move || guarded(&mut next).map_err(refuse).transpose());
-    Ok(Box::new(records.zip(1..).map(|(record, number)| Ok((number, record?)))))
+    Ok(Container::Records(Box::new(records.zip(1..).map(|(record, number)| Ok((number, record?))))))
+}
+
+fn by_column<'a>(
+    reader: Reader,
+    schema: &Type,
+    columns: Arc<[String]>,
+    mapping: &Mapping,
+    chunk_bytes: usize,
+    budget: u64,
+) -> Chunked<'a> {
+    let roles = Roles::of(mapping).of_columns(&columns).into_iter().enumerate();
+    let read = Vec::from_iter(roles.filter(|&(_, role)| role != Role::Ignored));
+    let leaves = reader.metadata().file_metadata().schema_descr().columns();
+    let leaf = |&(index, _): &(usize, Role)| {
+        let column = &schema.get_fields()[index];
+        // A column that is left out of `schema` moves those after it. Two columns may have one name.
+        let earlier_namesakes = schema.get_fields()[..index].iter().filter(|it| it.name() == column.name()).count();
+        let mut namesakes = (0..leaves.len()).filter(|&leaf| leaves[leaf].path().parts() == [column.name()]);
+        (namesakes.nth(earlier_namesakes).unwrap_or(index), column.clone())
+    };
+    let wanted = read.iter().map(leaf).collect();
+    Chunked::parquet(Blocks::new(reader, wanted, (chunk_bytes / 64).max(1), budget), ParquetDecoder { columns, read })
 }
 
 /// The rows of a file that is not a log, as far as `columns` go.
@@ -65,9 +106,9 @@ pub(crate) fn rows_as<T: DeserializeOwned>(bytes: &[u8], columns: &[&str]) -> Re
     let read = || -> Result<Vec<T>, Box<dyn Error>> {
         let mut file = tempfile::tempfile()?;
         file.write_all(bytes)?;
-        let (rows, schema, mut budget) = open(file, |column| columns.contains(&column.name()))?;
+        let (reader, schema, mut budget) = open(file, |column| columns.contains(&column.name()))?;
         let mut all = Vec::new();
-        for row in rows {
+        for row in rows_of(reader, &schema)? {
             let row = row?;
             let size: usize = row.get_column_iter().map(|(_, field)| values::size(field)).sum();
             budget = budget.checked_sub(size as u64).ok_or_else(too_compressed)?;
@@ -79,8 +120,8 @@ pub(crate) fn rows_as<T: DeserializeOwned>(bytes: &[u8], columns: &[&str]) -> Re
     guarded(|| read().map_err(|error| error.to_string()))
 }
 
-/// The rows, their type, and the bytes that they may unpack to.
-fn open(file: File, is_kept: impl Fn(&Type) -> bool) -> Result<(RowIter<'static>, Type, u64), Box<dyn Error>> {
+/// The file, the type of its rows, and the bytes that they may unpack to.
+fn open(file: File, is_kept: impl Fn(&Type) -> bool) -> Result<(Reader, Type, u64), Box<dyn Error>> {
     let budget = expansion_limit(file.metadata()?.len());
     vet::footer(&file)?;
     let reader = SerializedFileReader::new(file.try_clone()?)?;
@@ -95,10 +136,14 @@ fn open(file: File, is_kept: impl Fn(&Type) -> bool) -> Result<(RowIter<'static>
         return Err(format!("its column \"{}\" holds an INTERVAL; write that as text", column.name()).into());
     }
     let schema = Type::group_type_builder(whole.name()).with_fields(readable).build()?;
-    let raw = |schema: &Type| with_int96_as_bytes(&Arc::new(schema.clone()));
-    let options = ReadOptionsBuilder::new().with_parquet_schema(Arc::new(SchemaDescriptor::new(raw(whole)?)));
-    let reader = SerializedFileReader::new_with_options(file, options.build())?;
-    Ok((RowIter::from_file_into(Box::new(reader)).project(Some(Type::clone(&*raw(&schema)?)))?, schema, budget))
+    let raw = with_int96_as_bytes(&Arc::new(whole.clone()))?;
+    let options = ReadOptionsBuilder::new().with_parquet_schema(Arc::new(SchemaDescriptor::new(raw)));
+    Ok((SerializedFileReader::new_with_options(file, options.build())?, schema, budget))
+}
+
+fn rows_of(reader: Reader, schema: &Type) -> parquet::errors::Result<RowIter<'static>> {
+    let raw = with_int96_as_bytes(&Arc::new(schema.clone()))?;
+    RowIter::from_file_into(Box::new(reader)).project(Some(Type::clone(&raw)))
 }
 
 /// Spark writes its timestamps as INT96, which the `parquet` crate would cut to milliseconds. That
@@ -130,12 +175,4 @@ fn is_nested(column: &Type) -> bool {
 fn is_read(column: &Type, mapping: &Mapping) -> bool {
     let name = folded(column.name());
     mapping.wanted_columns.iter().any(|path| *path == name || leads_into(path, &name))
-}
-
-fn cell((_, value): (&String, Value)) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text,
-        nested => nested.to_string(),
-    }
 }

@@ -42,7 +42,7 @@ fn unwrapped<'a>(field: &Field, mut column: &'a Type) -> &'a Type {
     column
 }
 
-fn value(field: &Field, column: &Type) -> Value {
+pub(super) fn value(field: &Field, column: &Type) -> Value {
     let own = unwrapped(field, column);
     let logical = own.get_basic_info().logical_type_ref();
     let stamp = if let Some(LogicalType::Timestamp(stamp)) = logical { Some(stamp) } else { None };
@@ -100,4 +100,13 @@ fn int96(bytes: &[u8]) -> Option<Time> {
 /// pandas turns whole numbers into these when one is missing, and writes that one as NaN.
 fn float(number: f64, exact_bits: u32) -> Value {
     if number.is_nan() { Value::Null } else { float_as_text(number, exact_bits).into() }
+}
+
+/// A value as a table holds it.
+pub(super) fn cell(value: Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text,
+        nested => nested.to_string(),
+    }
 }

@@ -1,0 +1,224 @@
+//! A log that is cut into chunks gives the events, faults and warnings that it gives a record at a time.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use parquet::data_type::{ByteArrayType, Int64Type};
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::parser::parse_message_type;
+use probity_model::{Batch, Calendar};
+
+use crate::error::Stop;
+use crate::reader::Reader;
+use crate::{Logs, Mapping, Settings};
+
+const RECORDS: usize = 250;
+const CHUNK_BYTES: usize = 700;
+
+/// Each key with its usual values. `purposes` is a slip for `purpose`, and nothing reads `note`.
+const KEYS: [(&str, &[&str]); 11] = [
+    ("time", &["2026-03-04T13:30:00Z", "2026-03-04T13:31:05Z", "1772631000", "2026-03-04 13:30"]),
+    ("event", &["use", "use", "collect", "delete", "consent", "forward", "other"]),
+    ("subject", &["u1", "u2", "17", "a@example.org"]),
+    ("type", &["email", "health"]),
+    ("ref", &["r/1", "2", ""]),
+    ("purpose", &["ads", "billing", ""]),
+    ("to", &["lab", "u1"]),
+    ("status", &["", "", "", "failed"]),
+    ("since", &[""]),
+    ("purposes", &["", "", "", "x"]),
+    ("note", &["", "a note", "7"]),
+];
+
+#[rustfmt::skip]
+const ODD: &[&str] = &[
+    "", " ", "NULL", "\\N", "NU", "LL", "*", "a|b", "a|a", "a\\|b", "|", "[]", "[\"a\",\"b\"]", "[x", "{\"id\":\"u9\"}", "{", "42.0", "1.000",
+    "1.23E15", "1,5E3", "0", "#N/A", "#1", " u1 ", "\u{a0}u1", "u1\u{200b}", "é€😀", "\"", "a\"b", "a,b", "a\nb", "a\tb", "time", "Event",
+    "USE", "u1", "lab", "0001-01-01T00:00:00Z", "2026-02-30T00:00:00Z", "2020-01-01", "4 Mar 2026", "\u{fdd0}2\u{fdd0}", "a\0b",
+];
+#[rustfmt::skip]
+const ODD_JSON: &[&str] = &[
+    "null", "true", "false", "7", "-7", "007", "1.5", "1.0", "1e3", "1E999", "18446744073709551616", "1772631000", "[]", "{}", "[null]",
+    r#"["a","b"]"#, r#"["a","a"]"#, r#"["a", 1]"#, r#"{"id":"u3"}"#, r#"{"type":1,"type":2}"#, r#"[{"k":"a"}]"#, r#""\u00e9""#, r#""\ud800""#, "nul",
+];
+
+const FIELDS: &str = "[fields]\ntime = '{time}'\nsubject = '{subject}'\ntype = '{type}'\npurpose = '{purpose}'\n";
+
+fn mappings() -> Vec<Arc<Mapping>> {
+    let texts = [
+        format!("unmatched = 'skip'\n{FIELDS}event = '{{event}}'\nref = '{{ref}}'\nto = '{{to}}'\nstatus = '{{status}}'\n[[match]]\nwhen = {{ event.not = 'other' }}\nemit = [{{}}]"),
+        format!(
+            "{FIELDS}[[match]]\nwhen = {{ event = 'use', ref.present = true }}\nemit = [{{ event = 'use', ref = 'db/{{ref}}', by = ['{{to}}', '{{subject}}'] }}, {{ event = 'active' }}]
+            [[match]]\nwhen = {{ event = 'forward' }}\nemit = [{{ event = 'forward', to = '{{to}}', type = '' }}]
+            [[match]]\nwhen = {{ event = 'collect' }}\nemit = [{{ event = 'present', since = '{{since}}', ref = '{{ref}}.{{note}}' }}]
+            [[match]]\nwhen = {{ event = ['delete', 'consent'] }}\nemit = [{{ event = '{{event}}', time = '2026-01-01 10:00' }}]
+            [[match]]\nwhen = {{ event = 'other' }}\nemit = []"
+        ),
+        "[values]\nwho = '{subject.id|subject}'\nboth = '{ref}{to}'\nlower = { from = '{type}', lowercase = true }
+        kind = { from = '{event}', lookup = { use = 'use', collect = 'collect' }, default = 'consent' }
+        why = { when.purpose.pattern = '^a', from = '{purpose}-{to}', default = [] }
+        [fields]\ntime = '{time}'\nevent = '{kind}'\nsubject = '{who}'\ntype = '{lower}'\npurpose = '{why}'\nid = '{both}'".to_owned(),
+        format!("{FIELDS}event = 'use'\neach = 'to'\nby = '{{item}}'\ncontext = '{{ref[k=a].k|ref.0|note.*}}'"),
+    ];
+    let parsed = texts.iter().map(|text| Arc::new(Mapping::parse("m", &format!("version = 1\n{text}")).unwrap()));
+    parsed.chain([Mapping::native()]).collect()
+}
+
+fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
+    choices[rng.usize(..choices.len())]
+}
+
+fn cells(rng: &mut Rng) -> Vec<String> {
+    let cell = |(_, usual): &(&str, &[&str])| match rng.u16(..600) {
+        0 => "long".repeat(1100),
+        1..40 => pick(rng, ODD).to_owned(),
+        _ => pick(rng, usual).to_owned(),
+    };
+    KEYS.iter().map(cell).collect()
+}
+
+fn csv(rng: &mut Rng) -> Vec<u8> {
+    let (delimiter, ending, is_all_quoted) = (pick(rng, &[",", ";", "\t"]), pick(rng, &["\n", "\r\n"]), rng.bool());
+    let header = KEYS.map(|(key, _)| key).join(delimiter);
+    let mut lines = vec![header.clone()];
+    for _ in 0..RECORDS {
+        let quoted = |cell: &String| match is_all_quoted || cell.contains(['"', ',', '\n', '\t']) {
+            true => format!("\"{}\"", cell.replace('"', "\"\"")),
+            false => cell.clone(),
+        };
+        let row = Vec::from_iter(cells(rng).iter().map(quoted)).join(delimiter);
+        lines.push(match rng.u16(..3000) {
+            0 => row.replacen(delimiter, "\r", 1),
+            1 => row.replacen("e", "\"", 1),
+            2 => format!("event{delimiter}time"),
+            3..20 => header.clone(),
+            20..40 => delimiter.repeat(rng.choice([0, KEYS.len() - 1]).unwrap()),
+            40..60 => row.rsplit_once(delimiter).unwrap().0.to_owned(),
+            60..80 => format!("{row}{delimiter}more"),
+            80..100 => format!("\u{feff}{row}"),
+            100..140 => row.replace(delimiter, &format!(" {delimiter} ")),
+            _ => row,
+        });
+    }
+    (lines.join(ending) + pick(rng, &[ending, ending, "", "\n\u{1a}"])).into_bytes()
+}
+
+fn json_lines(rng: &mut Rng) -> Vec<u8> {
+    let (comma, ending, mut text) = (pick(rng, &[",", ", "]), pick(rng, &["\n", "\r\n"]), String::new());
+    for number in 0..RECORDS {
+        let mut members = Vec::new();
+        for ((key, _), cell) in KEYS.iter().zip(cells(rng)) {
+            let value = match rng.u8(..60) {
+                0 if number > 1 => pick(rng, ODD_JSON).to_owned(),
+                _ if cell.is_empty() => pick(rng, &["null", "null", "null", "\"\""]).to_owned(),
+                _ if cell.parse::<u32>().is_ok() => cell,
+                _ => serde_json::Value::from(cell).to_string(),
+            };
+            members.push(format!("\"{key}\":{value}"));
+        }
+        match rng.u8(..100) {
+            0 => members.push(format!("\"type\":\"{}\"", pick(rng, &["email", "health"]))),
+            1 => members[2] = members[2].replace("subject", " Subject"),
+            2 => members.push("\"subject.id\":\"u4\"".to_owned()),
+            3 if number > 1 => text += pick(rng, &["\n", "\u{feff}", "[", "null\n"]),
+            _ => {}
+        }
+        text += &format!("{{{}}}{ending}", members.join(comma));
+    }
+    text.truncate(text.len() - rng.usize(..3));
+    text.into_bytes()
+}
+
+fn parquet(rng: &mut Rng) -> Vec<u8> {
+    let stamp = pick(rng, &["TIMESTAMP(MILLIS,true)", "TIMESTAMP(MILLIS,false)", "INTEGER(64,true)"]);
+    let texts = String::from_iter(KEYS[1..].iter().map(|(key, _)| format!("OPTIONAL BYTE_ARRAY {key} (UTF8);")));
+    let schema = parse_message_type(&format!("message log {{ REQUIRED INT64 time ({stamp}); {texts} }}")).unwrap();
+    let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::default()).unwrap();
+    for count in [RECORDS / 3, 1, RECORDS / 2] {
+        let (rows, mut group) = (Vec::from_iter((0..count).map(|_| cells(rng))), file.next_row_group().unwrap());
+        let mut column = group.next_column().unwrap().unwrap();
+        let times = Vec::from_iter(rows.iter().map(|_| 1_772_631_000_000 + rng.i64(0..3) * 500));
+        column.typed::<Int64Type>().write_batch(&times, None, None).unwrap();
+        column.close().unwrap();
+        for index in 1..KEYS.len() {
+            let mut column = group.next_column().unwrap().unwrap();
+            let levels = Vec::from_iter(rows.iter().map(|row| i16::from(!row[index].is_empty())));
+            let cells = rows.iter().map(|row| row[index].as_str()).filter(|cell| !cell.is_empty());
+            column
+                .typed::<ByteArrayType>()
+                .write_batch(&Vec::from_iter(cells.map(Into::into)), Some(&levels), None)
+                .unwrap();
+            column.close().unwrap();
+        }
+        group.close().unwrap();
+    }
+    file.into_inner().unwrap()
+}
+
+/// All that the reader makes of the log, in order of line. None if the log cannot be split.
+fn read(content: &[u8], mapping: &Arc<Mapping>, skips_invalid: bool, may_split: bool) -> Option<Vec<String>> {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(content).unwrap();
+    let (mut logs, settings) = (Logs::default(), Settings { skips_invalid, ..Settings::new(Calendar::default()) });
+    logs.add(file.path(), mapping).unwrap();
+    logs.logs[0].may_split = may_split;
+    let (context, opened) = logs.logs[0].open_for_events(0, &settings, &()).unwrap();
+    let (mut lines, mut skipped) = (Vec::new(), 0);
+    let read = opened.container(&context, CHUNK_BYTES).and_then(|container| {
+        let mut reader = Reader::new(container, &context, CHUNK_BYTES);
+        while let Some(stretch) = reader.next(Batch::default())? {
+            let parsed = context.parse(stretch)?;
+            skipped += parsed.notes.skipped;
+            lines.extend(parsed.notes.unreadable.iter().map(|it| (it.mark.line, format!("{it:?}"))));
+            for event in parsed.batch.iter() {
+                let mut values = Vec::from_iter(event.values());
+                values.sort_by_key(|&(field, value)| (field == probity_model::Field::Assumed).then_some(value));
+                lines.push((event.mark.line, format!("{:?} {:?} {values:?}", event.mark, event.kind)));
+            }
+        }
+        Ok(())
+    });
+    lines.sort();
+    let warnings = context.warnings.lock().unwrap().join("\n").replace(&context.name, "");
+    match read {
+        Ok(()) => Some(lines.into_iter().map(|(_, line)| line).chain([format!("{skipped} {warnings}")]).collect()),
+        Err(Stop::Failed(error)) => Some(vec![format!("{:?} {}", error.line, error.cause)]),
+        Err(Stop::CannotSplit(_)) => None,
+        Err(other) => Some(vec![format!("{other:?}")]),
+    }
+}
+
+fn agree(write: fn(&mut Rng) -> Vec<u8>) {
+    let (seeds, mappings) = (std::env::var("PROBITY_SEEDS").map_or(20, |seeds| seeds.parse().unwrap()), mappings());
+    let mut compared = 0;
+    for seed in 0..seeds {
+        let content = write(&mut Rng::with_seed(seed));
+        for (number, mapping) in mappings.iter().enumerate() {
+            let skips_invalid = seed % 8 > 0;
+            let Some(split) = read(&content, mapping, skips_invalid, true) else { continue };
+            let plain = read(&content, mapping, skips_invalid, false).unwrap();
+            for (split, plain) in split.iter().zip(&plain) {
+                assert_eq!(split, plain, "seed {seed}, mapping {number}");
+            }
+            assert_eq!(split.len(), plain.len(), "seed {seed}, mapping {number}");
+            compared += plain.len() as u64;
+        }
+    }
+    assert!(compared > 100 * seeds, "only {compared} lines were compared");
+}
+
+#[test]
+fn csv_in_chunks_reads_as_it_does_whole() {
+    agree(csv);
+}
+
+#[test]
+fn json_lines_in_chunks_read_as_they_do_whole() {
+    agree(json_lines);
+}
+
+#[test]
+fn parquet_by_column_reads_as_it_does_by_row() {
+    agree(parquet);
+}
