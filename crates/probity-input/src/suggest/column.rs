@@ -5,7 +5,7 @@ use std::net::IpAddr;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::words::{is_address, words};
+use super::words::{Vocabulary, is_address, words};
 use crate::DateOrder;
 use crate::dates::Dates;
 use crate::names::{folded, trimmed};
@@ -17,6 +17,11 @@ const MAX_VALUE_BYTES: usize = 120;
 const EXAMINED: usize = 50;
 /// In how many records two columns can be compared.
 pub(super) const COMPARED: u64 = 10_000;
+
+const FLAGS: Vocabulary = Vocabulary("true false yes no");
+const PROGRAMS: Vocabulary = Vocabulary(
+    "mozilla firefox chrome safari edge outlook gmail thunderbird webmail browser web desktop mobile ios android curl",
+);
 
 /// Stands for a value, whatever its letter case.
 pub(super) type Digest = u64;
@@ -40,6 +45,8 @@ pub(super) struct Column {
     pub extraction: Option<Extraction>,
     /// How many records have a value here.
     pub filled: u64,
+    /// Whether some record has several different values here.
+    pub has_several: bool,
     /// By folded value: its first spelling, and its count.
     pub values: BTreeMap<String, (String, u64)>,
     /// Of a column of messages, how many have each [`super::message::gist`].
@@ -50,6 +57,7 @@ pub(super) struct Column {
     /// The smallest digests. Two columns that share values share these, however long they are.
     smallest: BTreeSet<Digest>,
     last_record: u64,
+    last_digest: Digest,
     /// The value that is last in order of text. Of times that start with their year, it is the latest.
     greatest: String,
 }
@@ -70,8 +78,10 @@ impl Column {
     pub fn add(&mut self, record: u64, text: &str) {
         let key = folded(text);
         let digest = xxh3_64(key.as_bytes());
-        if self.last_record != record {
-            self.last_record = record;
+        if self.last_record == record {
+            self.has_several |= self.last_digest != digest;
+        } else {
+            (self.last_record, self.last_digest) = (record, digest);
             self.filled += 1;
             if record <= COMPARED {
                 self.cells.insert(record, digest);
@@ -136,8 +146,8 @@ impl Column {
         self.is_mostly(|value| {
             let is_product = value.split_once('/').is_some_and(|(_, version)| version.starts_with(char::is_numeric))
                 && value.starts_with(char::is_uppercase);
-            let is_flag = ["true", "false", "yes", "no", "-"].contains(&value.to_lowercase().as_str());
-            !(is_product || is_flag || value.parse::<IpAddr>().is_ok() || value.contains("://"))
+            let is_nobody = words(value).first().is_none_or(|word| FLAGS.has(word) || PROGRAMS.has(word));
+            !(is_product || is_nobody || value.parse::<IpAddr>().is_ok() || value.contains("://"))
                 && value.split(' ').count() <= 4
         })
     }

@@ -61,16 +61,17 @@ pub(super) fn rules(sample: &Sample, guess: &Guess<'_>, setting: &Setting<'_>) -
         (None, None) => vec![Rule {
             count: Some(sample.records),
             note: Some("No column seems to hold actions. If one does, draft again with --action COLUMN.".to_owned()),
-            // Every record of `unsubscribes.csv` is one.
-            proposal: sample
-                .title
-                .last()
-                .and_then(|noun| setting.propose(noun))
-                .filter(|events| events.iter().all(|it| it.kind != "forward")),
+            proposal: by_title(sample, setting),
             ..Rule::refusing("the mapping does not yet say what these records mean")
         }],
     });
     rules
+}
+
+/// Each record of `unsubscribes.csv` is one. A table of consents may hold refusals too, and any file is an "export".
+fn by_title(sample: &Sample, setting: &Setting<'_>) -> Option<Vec<Event>> {
+    let events = setting.propose(sample.title.last()?)?;
+    events.iter().any(|event| ["withdraw", "active", "collect"].contains(&event.kind)).then_some(events)
 }
 
 fn by_value(action: &Column, sample: &Sample, guess: &Guess<'_>, setting: &Setting<'_>) -> Vec<Rule> {

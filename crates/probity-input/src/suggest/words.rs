@@ -46,10 +46,12 @@ pub(super) const USERS: Vocabulary = Vocabulary("user employee profile visitor")
 /// In a column's name, these mark whoever did something.
 pub(super) const ACTORS: Vocabulary = Vocabulary(
     "actor admin administrator operator agent author by whodunnit performer initiator sender from assignee owner \
-     staff modifier caller identity creator submitter updater reviewer approver impersonator auth reply cc bcc",
+     staff modifier caller identity creator submitter updater reviewer approver impersonator auth authentication \
+     acting db os reply cc bcc",
 );
 /// In a column's name, these mark whatever something was done to.
-pub(super) const TARGETS: Vocabulary = Vocabulary("target affected object entity item resource auditable to");
+pub(super) const TARGETS: Vocabulary =
+    Vocabulary("target affected object entity item resource auditable to destination");
 
 pub(super) fn is_person(word: &str) -> bool {
     SERVED.has(word) || USERS.has(word)

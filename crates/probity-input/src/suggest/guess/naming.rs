@@ -68,21 +68,27 @@ impl<'s> Naming<'s> {
         let is_suffix = |word: &String| IDS.has(word) || ADDRESSES.has(word) || NAMES.has(word);
         let (owner, suffix) =
             words.split_at(words.iter().rposition(|word| !is_suffix(word)).map_or(0, |last| last + 1));
-        let form = form(column, suffix)?;
+        // A file or a link is nobody, but it shows that the record's user did something to it.
+        let is_thing = owner.last().is_some_and(|word| TARGETS.has(word)) && suffix == ["id"];
+        let form = form(column, suffix).or(is_thing.then_some(Form::Id))?;
         let kinds = kinds_beside(column, owner, sample).filter(|_| !owner.last().is_some_and(|word| is_person(word)));
         let kind = kinds.map(|column| KindOfPerson {
             column,
             values: column.spellings().filter(|value| is_kind_of_person(value)).collect(),
         });
         let kind = kind.filter(|kind| !kind.values.is_empty());
-        let owner = Vec::from_iter(owner.iter().filter(|word| !WRAPPERS.has(word)).cloned());
+        let mut owner = Vec::from_iter(owner.iter().filter(|word| !WRAPPERS.has(word)).cloned());
+        owner.dedup();
         let part = part(column, &owner, suffix, form, kind.is_some())?;
         Some(Naming { column, part, form, has_suffix: !suffix.is_empty(), owner, kind })
     }
 
     /// Whether the names of the two columns say that they are about one person.
     pub fn is_of_same_person(&self, other: &Naming<'_>) -> bool {
-        let is_bare_address = |one: &Naming<'_>| one.owner.is_empty() && one.form == Form::Address;
+        // Beside someone who was acted on, a plain `email` may be that of whoever acted.
+        let is_bare_address = |one: &Naming<'_>| {
+            one.owner.is_empty() && one.form == Form::Address && self.part.min(other.part) != Part::ActedOn
+        };
         let is_row_of = |row: &Naming<'_>, id: &Naming<'_>| id.kind.is_some() && ROW.has_all(&row.owner);
         let is_beside = |one: &Naming<'_>, other: &Naming<'_>| is_bare_address(one) || is_row_of(one, other);
         self.part.max(other.part) <= Part::User
@@ -138,8 +144,10 @@ fn kinds_beside<'s>(column: &Column, owner: &[String], sample: &'s Sample) -> Op
 fn part(column: &Column, owner: &[String], suffix: &[String], form: Form, is_typed_person: bool) -> Option<Part> {
     let last = owner.last().map_or("", String::as_str);
     let is_address = form == Form::Address;
-    let is_doubtful = DOUBTFUL.has(last)
-        && (last != "client" || suffix == ["id"] || NAMES.has_any(suffix) || column.name.contains('.'));
+    // A lawyer's "Client number" is a person's, but `email_client`, `client_id` and `client.name` are programs'.
+    let is_human_client =
+        owner == ["client"] && suffix != ["id"] && !NAMES.has_any(suffix) && !column.name.contains('.');
+    let is_doubtful = DOUBTFUL.has(last) && !is_human_client && !(last == "client" && is_address);
     let names_a_person = is_person(last) && !is_doubtful;
     // The subject of a message or a ticket is its title.
     if last == "subject" && suffix.is_empty() && form == Form::Name {
@@ -148,11 +156,12 @@ fn part(column: &Column, owner: &[String], suffix: &[String], form: Form, is_typ
     if ACTORS.has_any(owner) {
         return (is_address || is_typed_person || is_person(last) || ACTORS.has(last)).then_some(Part::Actor);
     }
-    // The id of a message is often written like an address.
-    if Vocabulary("message smtp").has(last) {
+    // The id of a message is often written like an address, and `total_users` names nobody.
+    if Vocabulary("message smtp").has(last) || Vocabulary("total num count is has").has_any(owner) {
         return None;
     }
-    if is_typed_person || TARGETS.has_any(owner) && (names_a_person || is_address) {
+    let is_phone = column.is_mostly(|value| value.starts_with('+'));
+    if is_typed_person || TARGETS.has_any(owner) && (names_a_person || is_address || is_phone) {
         return Some(Part::ActedOn);
     }
     if names_a_person {
@@ -161,7 +170,8 @@ fn part(column: &Column, owner: &[String], suffix: &[String], form: Form, is_typ
     if owner.is_empty() && (is_address || suffix == ["login"]) {
         return Some(Part::User);
     }
-    if TARGETS.has(last) && last != "to" && form == Form::Id {
+    // An item is as often something that the user bought.
+    if TARGETS.has(last) && !Vocabulary("to destination item").has(last) && form == Form::Id {
         return Some(Part::UnknownTarget);
     }
     // An `id` that never repeats is the record's own.

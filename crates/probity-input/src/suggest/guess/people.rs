@@ -9,7 +9,7 @@ use crate::suggest::verbs::{Phrase, REQUEST, Verb};
 use crate::suggest::words::{Vocabulary, is_person};
 
 const SINCE: Vocabulary =
-    Vocabulary("created creation createdate joined registered registration signup signed since added inserted");
+    Vocabulary("create created creation createdate joined registered registration signup signed since added inserted");
 const ACTIVITY: Vocabulary = Vocabulary("login logon logged signin sign seen active activity visit order purchase");
 const CHANGED: Vocabulary = Vocabulary("updated modified changed");
 /// What a row about a person has, and a record of an event seldom does.

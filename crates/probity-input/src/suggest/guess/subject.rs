@@ -3,6 +3,7 @@
 use super::naming::{Form, KindOfPerson, Naming, Part};
 use crate::suggest::column::Column;
 use crate::suggest::sample::Sample;
+use crate::suggest::words::Vocabulary;
 
 #[derive(Clone, Default)]
 pub(in crate::suggest) struct Subject<'s> {
@@ -28,35 +29,39 @@ pub(super) fn namings(sample: &Sample) -> Vec<Naming<'_>> {
     for naming in all.iter_mut().filter(|naming| is_rare(naming) && naming.part != Part::ActedOn) {
         naming.part = naming.part.max(Part::Doubtful);
     }
-    // One value in every record is the company's own account or mailbox, unless the log is about one person.
-    let varies = |naming: &Naming<'_>| naming.column.values.len() > 1;
-    let has_actor = all.iter().any(|naming| naming.part == Part::Actor);
-    let has_others = all.iter().any(|it| varies(it) && (it.part <= Part::Served || it.part == Part::User && has_actor));
-    let is_everywhere = |naming: &Naming<'_>| !varies(naming) && naming.column.filled == sample.records;
-    for naming in all.iter_mut().filter(|naming| has_others && is_everywhere(naming)) {
-        naming.part = naming.part.max(Part::Doubtful);
-    }
+    demote_the_company(&mut all, sample);
     all.sort_by_key(|naming| {
-        let column = naming.column;
-        let is_gappy = column.filled * 10 < sample.records * 9;
-        (
-            naming.part,
-            is_rare(naming),
-            naming.kind.is_none(),
-            is_gappy,
-            naming.form,
-            !naming.has_suffix,
-            column.words.len(),
-        )
+        let is_gappy = naming.column.filled * 10 < sample.records * 9;
+        let standing = (naming.part, is_rare(naming), naming.kind.is_none(), is_gappy);
+        (standing, naming.form, !naming.has_suffix, naming.column.words.len())
     });
     all
+}
+
+/// In a vendor's export, a "customer" or "recipient" that never changes is the company itself.
+fn demote_the_company(all: &mut [Naming<'_>], sample: &Sample) {
+    let has_actor = all.iter().any(|naming| naming.part == Part::Actor);
+    let is_someone_else = |naming: &Naming<'_>| {
+        naming.column.values.len() > 1 && (naming.part <= Part::Served || naming.part == Part::User && has_actor)
+    };
+    if !all.iter().any(is_someone_else) {
+        return;
+    }
+    for naming in all {
+        let is_constant = naming.column.values.len() == 1 && naming.column.filled == sample.records;
+        if is_constant && Vocabulary("customer client recipient to").has_any(&naming.owner) {
+            naming.part = naming.part.max(Part::Doubtful);
+        }
+    }
 }
 
 impl<'s> Subject<'s> {
     pub fn of(sample: &'s Sample) -> Subject<'s> {
         let all = namings(sample);
         let Some(best) = choose(&all, sample) else {
-            return Subject { others: all.iter().map(|naming| naming.column).collect(), ..Subject::default() };
+            let mut others = all;
+            others.sort_by_key(|naming| naming.part > Part::Served && naming.part != Part::UnknownTarget);
+            return Subject { others: others.iter().map(|naming| naming.column).collect(), ..Subject::default() };
         };
         let is_other = |naming: &&Naming<'_>| naming.column.name != best.column.name;
         let same = Vec::from_iter(all.iter().filter(|other| !is_other(other) || other.is_of_same_person(best)));
@@ -83,39 +88,51 @@ pub(super) fn paired<'s>(id: &'s Column, addresses: impl Iterator<Item = &'s Col
 
 /// None unless it is sure: a wrong subject gives wrong verdicts that look right.
 fn choose<'a, 's>(all: &'a [Naming<'s>], sample: &Sample) -> Option<&'a Naming<'s>> {
-    let first = all.first()?;
-    let is_rival = |other: &Naming<'_>| match other.part {
+    let (first, rest) = all.split_first()?;
+    let column = first.column;
+    match first.part {
+        Part::ActedOn | Part::Served | Part::User => {
+            let is_sure = sample.is_filled(column, 20) && !rest.iter().any(|other| is_rival(other, first));
+            is_sure.then(|| rest.iter().find(|other| is_better_name(other, first)).unwrap_or(first))
+        }
+        // In any language, a table's one column of addresses is its people.
+        Part::Doubtful if rest.is_empty() && first.form == Form::Address && column.values.len() > 1 => {
+            let is_own_column = column.extraction.is_none() && !column.name.contains('.');
+            Some(first).filter(|_| is_own_column && sample.is_filled(column, 2))
+        }
+        _ => None,
+    }
+}
+
+/// Whether `other` may be someone else, and as well be the subject.
+fn is_rival(other: &Naming<'_>, first: &Naming<'_>) -> bool {
+    match other.part {
         // Beside something that was acted on, a user is the one who acted.
         Part::UnknownTarget => first.part == Part::User,
-        // With one "customer" throughout, the users may be its staff or ours.
+        // A "client" may be a program, and with one "customer" throughout, the users may be its staff or ours.
         Part::User if first.part == Part::Served => {
-            first.column.values.len() == 1 && other.column.values.len() > 1 && !other.is_of_same_person(first)
+            let is_bare_client = first.owner == ["client"] && !first.has_suffix && first.form != Form::Address;
+            let is_constant = first.column.values.len() == 1 && other.column.values.len() > 1;
+            (is_bare_client || is_constant) && !other.is_of_same_person(first)
         }
         part if part != first.part || other.column.agrees_with(first.column) => false,
         _ if other.is_of_same_person(first) => {
             other.owner != first.owner && !is_paired(first.column, other.column) && first.kind.is_none()
         }
         _ => other.column.filled * 2 > first.column.filled && other.kind.is_some() >= first.kind.is_some(),
-    };
-    match first.part {
-        Part::ActedOn if !sample.is_filled(first.column, 20) => None,
-        Part::ActedOn | Part::Served | Part::User if all[1..].iter().any(is_rival) => None,
-        Part::ActedOn | Part::Served | Part::User => {
-            let is_better = |other: &&Naming<'_>| {
-                // Two people may have one name, so an address beside it is better.
-                let is_surer = first.form == Form::Name && other.form != Form::Name && other.is_of_same_person(first);
-                let is_fuller =
-                    other.part <= Part::Served && first.kind.is_none() && other.column.filled > first.column.filled;
-                is_surer && other.column.filled >= first.column.filled
-                    || is_fuller && first.form == Form::Address && other.column.agrees_with(first.column)
-            };
-            Some(all.iter().find(is_better).unwrap_or(first))
+    }
+}
+
+/// Whether `other` names the same person more surely, or in more records.
+fn is_better_name(other: &Naming<'_>, first: &Naming<'_>) -> bool {
+    let (own, others) = (first.column, other.column);
+    match first.form {
+        // Two people may have one name.
+        Form::Name => other.form != Form::Name && other.is_of_same_person(first) && others.filled >= own.filled,
+        Form::Address if first.kind.is_none() => {
+            other.part <= Part::Served && others.filled > own.filled && others.agrees_with(own)
         }
-        // In any language, a table's one column of addresses is its people.
-        Part::Doubtful if all.len() == 1 && first.form == Form::Address && first.column.values.len() > 1 => {
-            Some(first).filter(|first| sample.is_filled(first.column, 2) && first.column.extraction.is_none())
-        }
-        _ => None,
+        Form::Address | Form::Id => false,
     }
 }
 

@@ -23,8 +23,8 @@ pub(super) fn tables<'s>(exports: &'s [Export], guesses: &mut [Guess<'s>]) -> Ve
         let subject = &mut guesses[index].subject;
         let mut names = subject.names.clone();
         let (id, address) = (names[0], names[1]);
-        // Such a table takes no `[values]`.
-        if names.iter().any(|column| column.extraction.is_some()) {
+        // Such a table takes no `[values]`, and a record that lists two people would make them one.
+        if names.iter().any(|column| column.extraction.is_some() || column.has_several) {
             continue;
         }
         if earlier.iter().any(|&pair| disagree(pair, (id, address))) {

@@ -146,6 +146,10 @@ fn names_are_joined_only_where_they_are_one_person() {
     assert_eq!(names(&log("user_id,email", own)).0, r#"["{user_id}", "{email}"]"#);
     assert_eq!(names(&log("user_id,admin_email", own)).0, "");
     assert_eq!(names(&log("target_user_id,user_email", own)).0, "");
+    assert_eq!(names(&log("target_user_id,email", own)).0, "");
+    let two =
+        r#"[{"type":"User","id":"c7","email":"di@example.org"},{"type":"User","id":"c8","email":"ed@example.org"}]"#;
+    assert_eq!(names(&format!(r#"{{"at":"2026-01-01","action":"x","target":{two}}}"#)).0, "");
     assert_eq!(names(&log("user_id,user_email", ["1,help@example.org", "2,help@example.org"])).0, "");
     // Another system's ids become names of the address, which is a name of the first id.
     let others = ["c7,ann@example.org", "c8,bob@example.org"];
@@ -193,7 +197,7 @@ fn what_cannot_be_read_is_named() {
         ("audit.xml", b"<?xml version=\"1.0\"?>\n<log/>\n"),
         ("book.xlsx", &workbook(&[("mail", MAIL), ("notes", "hello")])),
         ("empty.csv", b""),
-        ("notes\u{1b}.txt", b"Ask the shop for its exports.\n"),
+        ("notes\u{1b}.txt", b"Ask the shop for its exports.\nThen check them.\n"),
     ]);
     let out = init(&sandbox).0.out;
     for words in ["audit.xml: ", "XML", "not \"notes\"", "empty.csv: has no records", "notes\\u{1b}.txt: has no times"]
