@@ -1,6 +1,6 @@
 """What a data engineer would write instead: six of the rules as SQL, on DuckDB (pip install duckdb).
 
-    python baseline.py log.jsonl
+    python baseline.py FORM LOG      # FORM is plain, or one that forms.py writes
 
 Prints the violations of policy.toml by rule. It leans on the generator's habits (one collection
 a datum, every event naming its datum) and gives counts with no evidence, so it does less than probity.
@@ -11,10 +11,20 @@ import sys
 
 import duckdb
 
-QUERY = """
-with log as materialized (
-  select * from read_json($1, format = 'newline_delimited', columns = {time: 'timestamp',
-    event: 'varchar', subject: 'varchar', type: 'varchar', purpose: 'varchar', "to": 'varchar'})),
+READERS = {
+    "plain": """select * from read_json($1, format = 'newline_delimited', columns = {time: 'timestamp',
+      event: 'varchar', subject: 'varchar', type: 'varchar', purpose: 'varchar', "to": 'varchar'})""",
+    "csv": """select time, event, subject, type, purpose, "to"
+      from read_csv($1, header = true, types = {time: 'timestamp', subject: 'varchar'})""",
+    "nested": """select epoch_ms(ts) as time, action[5:] as event, "user".id as subject, resource.kind as type,
+        ctx.purpose as purpose, ctx.partner as "to"
+      from read_json($1, format = 'newline_delimited', columns = {ts: 'bigint', action: 'varchar',
+        "user": 'struct(id varchar)', resource: 'struct(kind varchar)',
+        ctx: 'struct(purpose varchar, partner varchar)'})""",
+    "parquet": 'select time::timestamp as time, event, subject, type, purpose, "to" from read_parquet($1)',
+}
+QUERY = f"""
+with log as materialized ({READERS[sys.argv[1]]}),
 as_of as (select max(time) as t from log),
 datum as materialized (
   select subject, type,
@@ -41,5 +51,5 @@ union all select 'delete-order', count(*) from datum
   where deleted is not null and forwarded is not null and (ordered is null or ordered < forwarded)
 """
 
-duckdb.execute("set enable_progress_bar = false")
-print(json.dumps({rule: n for rule, n in sorted(duckdb.execute(QUERY, [sys.argv[1]]).fetchall()) if n}))
+duckdb.execute("set enable_progress_bar = false; set timezone = 'UTC'")
+print(json.dumps({rule: n for rule, n in sorted(duckdb.execute(QUERY, [sys.argv[2]]).fetchall()) if n}))

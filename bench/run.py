@@ -12,6 +12,8 @@ from pathlib import Path
 import workloads
 from harness import HERE, measure, parse_options
 
+FORMS = ["csv", "nested", "parquet"]
+
 
 def violations(report: Path) -> dict[str, int]:
     findings = json.loads(report.read_text())["findings"]
@@ -35,7 +37,10 @@ def main() -> None:
         alone = list(pool.map(workloads.rewritten, [plain, tenth], [workloads.one_subject] * 2))
         duties = list(pool.map(workloads.duties, [folder] * 2, [size // 5 for size in sizes]))
     growing = {"plain": [plain, tenth], "one_subject": alone, "duties": duties}
-    commands = {"duckdb": [sys.executable, str(HERE / "baseline.py"), str(plain)]}
+    commands = {}
+    for form, log in {"plain": plain, **{form: workloads.reshaped(plain, form) for form in FORMS}}.items():
+        commands[f"duckdb_{form}"] = [sys.executable, str(HERE / "baseline.py"), form, str(log)]
+        commands[form] = check(log, f"--map={HERE / 'app.map.toml' if form == 'nested' else 'native'}")
     for name, logs in growing.items():
         for suffix, log in zip(["", "_tenth"], logs):
             commands[name + suffix] = check(log, policy="duties.toml" if name == "duties" else "policy.toml")
@@ -43,8 +48,11 @@ def main() -> None:
     commands |= {name: check(log.result(), "--memory=256MB") for name, log in forms.items()}
     costs = measure(commands, options.runs, folder)
 
-    expected = json.loads((folder / "duckdb.out").read_text())
-    for name in ("plain", "one_thread", "varied", "ref_only", "late", "shuffled", "split"):
+    expected = json.loads((folder / "duckdb_plain.out").read_text())
+    for form in FORMS:
+        if (found := json.loads((folder / f"duckdb_{form}.out").read_text())) != expected:
+            sys.exit(f"DuckDB found {found} in {form}, but {expected} in the plain log")
+    for name in ("plain", "one_thread", "varied", "ref_only", "late", "shuffled", "split", *FORMS):
         if (found := violations(folder / f"{name}.out")) != expected:
             sys.exit(f"probity found {found} in {name}, but DuckDB found {expected}")
 
@@ -53,8 +61,10 @@ def main() -> None:
             f"{name:20}{cost.seconds:7.2f} s{cost.megabytes:7.0f} MB{cost.seconds / costs['plain'].seconds:7.2f} x plain"
         )
     print(f"\nboth tools find {expected}")
-    print(f"speed, probity / DuckDB:  {costs['duckdb'].seconds / costs['plain'].seconds:.2f}")
-    print(f"memory, probity / DuckDB: {costs['plain'].megabytes / costs['duckdb'].megabytes:.2f}")
+    for form in ["plain", *FORMS]:
+        ours, theirs = costs[form], costs[f"duckdb_{form}"]
+        speed, memory = theirs.seconds / ours.seconds, ours.megabytes / theirs.megabytes
+        print(f"probity / DuckDB, {form}: speed {speed:.2f}, memory {memory:.2f}")
     for name in growing:
         print(f"time for ten times the events, {name}: {costs[name].seconds / costs[f'{name}_tenth'].seconds:.1f}")
 

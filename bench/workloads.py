@@ -40,6 +40,13 @@ def rewritten(source: Path, rewrite: Rewrite) -> Path:
     return written(source.with_name(source.name.replace("plain", rewrite.__name__)), write)
 
 
+def reshaped(source: Path, form: str) -> Path:
+    def write(path: Path) -> None:
+        subprocess.run([sys.executable, HERE / "forms.py", form, source, path], check=True)
+
+    return written(source.with_name(source.stem.replace("plain", form)), write)
+
+
 def split(source: Path, files: int = 1000) -> Path:
     """Deals the lines out at random, so that every file spans the whole time. Ties stay in one file."""
 
