@@ -11,13 +11,17 @@ use super::words::is_kind_of_person;
 use crate::names::kind_named;
 use crate::{Logs, Mapping, Settings, preset};
 
+/// Its records are each of another shape, and so intricate that no draft could do better than the preset.
+pub(super) const FHIR: &str = "fhir";
+
 /// A log is in a preset's format if, for each of these endings, it has a column whose name ends so.
 const SIGNATURES: &[(&str, &[&str])] = &[
     ("sendgrid", &["sg_event_id", "email", "event"]),
     ("sendgrid", &["sg_message_id", "email", "event"]),
     ("paper-trail", &["item_type", "item_id", "event", "whodunnit"]),
     ("debezium", &["op", "source.connector"]),
-    ("fhir", &["resourcetype"]),
+    (FHIR, &["resourcetype", "recorded"]),
+    (FHIR, &["resourcetype", "status"]),
     ("otlp", &["timeunixnano"]),
 ];
 
@@ -60,6 +64,8 @@ pub(super) struct Usage {
     pub types: BTreeSet<String>,
     pub purposes: BTreeSet<String>,
     pub places: BTreeSet<String>,
+    /// Whether some record was undecidable.
+    pub has_refusals: bool,
 }
 
 impl Usage {
@@ -76,7 +82,7 @@ impl Usage {
     }
 }
 
-/// What the events of the logs use. None unless the mapping, as it is, reads every record and gives some events.
+/// What the events of the logs use. None unless the mapping, as it is, gives some events.
 pub(super) fn try_out(mapping: &Arc<Mapping>, paths: &[PathBuf]) -> Option<Usage> {
     const MAX_NAMES: usize = 100;
     let mut logs = Logs::default();
@@ -100,5 +106,5 @@ pub(super) fn try_out(mapping: &Arc<Mapping>, paths: &[PathBuf]) -> Option<Usage
         }
     };
     let (usage, intake) = logs.replay(&Settings::new(Calendar::default()), &(), Usage::default, note).ok()?;
-    (intake.notes.unreadable.is_empty() && !usage.kinds.is_empty()).then_some(usage)
+    (!usage.kinds.is_empty()).then_some(Usage { has_refusals: !intake.notes.unreadable.is_empty(), ..usage })
 }

@@ -1,6 +1,8 @@
 //! The usual layouts of a log in plain text.
 
-use regex::Regex;
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
 
 /// How a mapping reads the lines of a log.
 #[derive(Clone, PartialEq)]
@@ -43,6 +45,10 @@ fn known() -> [(String, Option<&'static str>); 7] {
     ]
 }
 
+static PATTERNS: LazyLock<Vec<(Regex, Option<&str>)>> = LazyLock::new(|| {
+    known().into_iter().filter_map(|(line, format)| Some((Regex::new(&line).ok()?, format))).collect()
+});
+
 impl Layout {
     /// Takes each line whole.
     pub fn whole_lines() -> Layout {
@@ -62,10 +68,9 @@ impl Layout {
         }
         // Most lines of a log may be those of stack traces.
         [2, 10].into_iter().find_map(|one_in| {
-            let matching = known()
-                .into_iter()
-                .find(|(line, _)| Regex::new(line).is_ok_and(|pattern| fits(&|line| pattern.is_match(line), one_in)));
-            matching.map(|(line, time_format)| Layout { line, time_format })
+            let (pattern, time_format) =
+                PATTERNS.iter().find(|(pattern, _)| fits(&|line| pattern.is_match(line), one_in))?;
+            Some(Layout { line: pattern.as_str().to_owned(), time_format: *time_format })
         })
     }
 

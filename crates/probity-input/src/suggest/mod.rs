@@ -5,6 +5,7 @@
 
 mod column;
 mod desk;
+mod document;
 mod draft;
 mod fit;
 mod guess;

@@ -1,6 +1,5 @@
 //! Reads a log with no mapping, to take a sample of it.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -8,12 +7,12 @@ use std::time::SystemTime;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use probity_model::Calendar;
-use serde_json::Value;
 
+use super::document::longest_list;
 use super::guess::{Guess, has_times};
 use super::layout::Layout;
 use super::sample::{Sample, Shape};
-use super::words::{has_identifier, words};
+use super::words::words;
 use crate::containers::{Container, Format, sqlite};
 use crate::error::Stop;
 use crate::log::Log;
@@ -51,7 +50,10 @@ pub(super) fn title_of(path: &Path) -> Vec<String> {
     let title = |path: &Path| {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let words = words(name.split('.').next().unwrap_or_default());
-        Vec::from_iter(words.into_iter().filter(|word| !word.contains(char::is_numeric)))
+        // `mail2` is `mail`, but `a3f9` is no word.
+        let stems = words.iter().map(|word| (word, word.trim_end_matches(char::is_numeric)));
+        let stems = stems.filter(|&(word, stem)| !stem.contains(char::is_numeric) && (stem == word || stem.len() > 3));
+        Vec::from_iter(stems.map(|(_, stem)| stem.to_owned()))
     };
     path.ancestors().take(2).map(title).find(|words| !words.is_empty()).unwrap_or_default()
 }
@@ -212,30 +214,4 @@ fn add_records(sample: &mut Sample, log: &mut Log, settings: &Settings, most: u6
         }
     }
     Ok(())
-}
-
-/// The longest list of objects with times in a document, and its path, which may lead through other lists.
-fn longest_list(document: &Value) -> Option<(String, Vec<&Value>)> {
-    let mut lists = BTreeMap::new();
-    gather(document, "", &mut lists);
-    let has_time = |item: &Value| {
-        let mut alone = Sample::default();
-        alone.add_tree(item);
-        has_times(&alone)
-    };
-    // Of two as long, the outer one.
-    let timed = lists.into_iter().rev().filter(|(_, items)| has_time(items[0]));
-    timed.max_by_key(|(_, items)| items.len())
-}
-
-fn gather<'v>(object: &'v Value, path: &str, lists: &mut BTreeMap<String, Vec<&'v Value>>) {
-    let members = object.as_object().into_iter().flatten();
-    for (key, value) in members.filter(|(key, _)| !key.contains('.') && !has_identifier(key)) {
-        let path = if path.is_empty() { key.clone() } else { format!("{path}.{key}") };
-        for item in value.as_array().into_iter().flatten() {
-            lists.entry(path.clone()).or_default().push(item);
-            gather(item, &path, lists);
-        }
-        gather(value, &path, lists);
-    }
 }

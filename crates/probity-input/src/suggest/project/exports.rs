@@ -30,6 +30,7 @@ struct Glance {
     shape: Shape,
     columns: BTreeSet<String>,
     is_inventory: bool,
+    preset: Option<&'static str>,
 }
 
 /// With the files and tables that are passed over.
@@ -110,8 +111,9 @@ impl Glance {
     fn at(path: &Path, sample: &Sample) -> Result<Glance, &'static str> {
         let guess = Guess::new(sample, None);
         let is_inventory = guess.inventory.is_some();
+        let preset = fit::preset_for(sample);
         let has_people = guess.subject.best.is_some() || !guess.subject.others.is_empty();
-        if !(is_inventory || sample.shape.is_monpoly || fit::preset_for(sample).is_some()) {
+        if !(is_inventory || sample.shape.is_monpoly || preset.is_some()) {
             if !has_times(sample) {
                 return Err("has no times that could be recognised, and is not a table of people");
             }
@@ -121,7 +123,13 @@ impl Glance {
             }
         }
         let columns = sample.common().filter(|column| column.extraction.is_none()).map(|column| column.name.clone());
-        Ok(Glance { path: path.to_owned(), shape: sample.shape.clone(), columns: columns.collect(), is_inventory })
+        Ok(Glance {
+            path: path.to_owned(),
+            shape: sample.shape.clone(),
+            columns: columns.collect(),
+            is_inventory,
+            preset,
+        })
     }
 
     fn is_part_of_the_same(&self, other: &Glance) -> bool {
@@ -129,6 +137,9 @@ impl Glance {
         // In a folder of its own, one system's files may be called anything.
         let is_named_alike = naming::top_folder(&self.path) == naming::top_folder(&other.path)
             && (is_titled_alike || naming::top_folder(&self.path).is_some());
+        if self.preset == Some(fit::FHIR) && other.preset == self.preset {
+            return is_named_alike;
+        }
         // Two inventories may have been taken months apart, unless one job wrote them as parts.
         let is_part = |glance: &Glance| title_of(&glance.path).first().is_some_and(|word| word == "part");
         let stands_alone = |glance: &Glance| glance.shape.table.is_some() || glance.is_inventory && !is_part(glance);

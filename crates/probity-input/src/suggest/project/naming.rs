@@ -67,7 +67,7 @@ impl Group<'_> {
 
     pub fn name(&self, table: Option<&str>) -> String {
         let first = &self.paths[0];
-        let mut title = match (table, self.own_folder().filter(|_| self.paths.len() > 1)) {
+        let mut title = match (table, self.own_folder().filter(|_| self.all.len() > 1)) {
             (Some(table), _) => words(table),
             (None, Some(folder)) => title_of(folder),
             (None, None) => undated(title_of(first)),

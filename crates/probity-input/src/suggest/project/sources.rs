@@ -100,7 +100,8 @@ fn read_without_a_draft(export: &Export) -> Option<(Option<&'static str>, Usage)
     }
     let name = fit::preset_for(&export.sample)?;
     let mapping = Mapping::parse(name, preset(name)?).ok()?;
-    Some((Some(name), fit::try_out(&Arc::new(mapping), &export.paths)?))
+    let usage = fit::try_out(&Arc::new(mapping), &export.paths)?;
+    (!usage.has_refusals || name == fit::FHIR).then_some((Some(name), usage))
 }
 
 /// Whether it is a list of who is who, made for the audit, and no system's store.
