@@ -2,7 +2,7 @@
 
 use crate::census::Censuses;
 use probity_model::intake::Intake;
-use probity_model::{Counts, Deadline, Finding, Outcome, PolicyFile, Reliances, Time, sort_findings};
+use probity_model::{Counts, Deadline, Finding, Outcome, PolicyFile, Reliances, Rule, Time, Verdict, sort_findings};
 use serde::{Deserialize, Serialize};
 
 use crate::coverage::{Coverage, requirements_under};
@@ -96,8 +96,9 @@ impl Results {
             mut findings,
             totals: Totals { as_of, events, assumptions, next_deadline, coverage, censuses: _ },
         } = self;
-        // A draft refuses every record, and its report lists them.
-        let has_only_refusals = events.ignored == 0 && !intake.notes.unreadable.is_empty();
+        // A draft refuses every record, and its report lists them. With nothing judged, nothing may pass.
+        let is_open_refusal = |it: &Finding| it.rule == Rule::UnreadableRecord && it.verdict == Verdict::Undecidable;
+        let has_only_refusals = events.ignored == 0 && findings.iter().any(is_open_refusal);
         if events.judged == 0 && !has_only_refusals {
             return Err(Refusal::NoEvents { before: (events.ignored > 0).then_some(as_of) });
         }

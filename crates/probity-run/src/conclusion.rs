@@ -30,11 +30,9 @@ impl Conclusion {
         for verdict in Verdict::ALL {
             omitted.add(verdict, counts.get(verdict).saturating_sub(present.get(verdict)));
         }
-        // If every record was skipped as invalid, the format is likely to be wrong.
-        if totals.events.judged + totals.events.ignored == 0
-            && plan.sources.reading.skips_invalid
-            && plan.sources.project.is_none()
-        {
+        // If every record was skipped as invalid, the format is likely to be wrong. A baseline would pass them all.
+        let is_all_invalid = plan.sources.reading.skips_invalid && plan.sources.project.is_none();
+        if totals.events.judged + totals.events.ignored == 0 && (is_all_invalid || plan.baseline.is_some()) {
             return Err(Error::refused(Refusal::NoEvents { before: None }, intake));
         }
         let outcome = Results { findings, totals }.into_outcome(&policy, plan.options, intake);

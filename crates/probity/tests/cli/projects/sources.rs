@@ -94,3 +94,13 @@ fn a_report_is_not_written_over_what_the_project_reads() {
     assert_eq!(sandbox.run("check -o report.json").status, 1);
     assert_eq!(findings(&sandbox, ""), ["violation erasure-deadline 1"]);
 }
+
+#[test]
+fn with_no_event_at_all_nothing_makes_a_pass() {
+    let sandbox = project("decisions = 'decisions.jsonl'\n[[source]]\nlogs = ['app.jsonl']");
+    assert_eq!(sandbox.write("app.jsonl", "").run("check -o last.json").status, 3);
+    sandbox.run("check --baseline last.json").assert_refused(&["no events"]);
+    let id = &sandbox.run("check --format json").findings(&["id"])[0];
+    sandbox.run(&format!("review --by dpo --clear {id}"));
+    sandbox.run("check").assert_refused(&["no events"]);
+}
