@@ -51,6 +51,12 @@ pub(super) fn find(people: &PeopleCounts, sources: &[SourceLogs], has_tables: bo
                 if own.unfound == 1 { "1 has".to_owned() } else { format!("{} have", grouped(own.unfound)) },
                 if own.unfound == 1 { "That person" } else { "They" },
             )
+        } else if has_tables && own.half_found > 0 {
+            format!(
+                "No table of identities knows {} who made a request in \"{name}\", so any data under their other \
+                names is not reached.",
+                counted(own.half_found, "person", "people")
+            )
         } else {
             continue;
         };

@@ -132,6 +132,8 @@ pub(super) struct SourcePeople {
     pub asking: u64,
     /// Of those, the ones whose data no source shows, and whom no table knows.
     pub unfound: u64,
+    /// Of those who made a request, the ones whom no table knows, though some of their data is found.
+    pub half_found: u64,
     /// Of those who ask, the ones whom no `unmatched-request` could report.
     pub unreported: u64,
     /// By each other source that names them too.
@@ -148,11 +150,13 @@ impl SourcePeople {
         self.with_data += u64::from(sighting.has_data);
         self.asking += u64::from(is_asking);
         self.unfound += u64::from(is_asking && !has_data && sighting.is_unknown);
+        self.half_found += u64::from(sighting.has_request && has_data && sighting.is_unknown);
         self.unreported += u64::from(is_asking && (has_data || !sighting.has_request));
     }
 
     fn absorb(&mut self, other: SourcePeople) {
-        let SourcePeople { by_style, unknown, with_data, asking, unfound, unreported, shared, demands } = other;
+        let SourcePeople { by_style, unknown, with_data, asking, unfound, half_found, unreported, shared, demands } =
+            other;
         for (count, more) in self.by_style.iter_mut().zip(by_style) {
             *count += more;
         }
@@ -160,6 +164,7 @@ impl SourcePeople {
         self.with_data += with_data;
         self.asking += asking;
         self.unfound += unfound;
+        self.half_found += half_found;
         self.unreported += unreported;
         for (source, count) in shared {
             *self.shared.entry(source).or_default() += count;

@@ -50,3 +50,11 @@ fn one_stranger_among_known_people_is_noted_and_no_more() {
     assert_eq!(findings(&sandbox, ""), [""; 0]);
     assert!(gaps(&sandbox)[0].starts_with("Of 2 people who made a request or a withdrawal in \"desk\", 1 has no data"));
 }
+
+#[test]
+fn a_request_from_someone_whom_no_table_knows_is_noted_even_if_it_finds_some_data() {
+    let desk = ["collect", "delete_request", "delete"].map(|kind| about(2, kind, "other@example.org")).concat();
+    let desk = desk + &about(3, "withdraw", "one@example.org");
+    let sandbox = company(&format!("{TWO_SOURCES}{USERS}"), about(1, "collect", "1"), desk);
+    assert!(gaps(&sandbox)[0].starts_with("No table of identities knows 1 person who made a request in \"desk\""));
+}
