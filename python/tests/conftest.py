@@ -14,6 +14,8 @@ import pytest
 from probity_audit import AuditError, _command, _engine
 
 CLUSTER = "local-cluster[2,1,1024]"
+# Three JVMs with small jobs would spend most of their time compiling.
+BRIEF_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 REPOSITORY = Path(__file__).resolve().parents[2]
 
 
@@ -56,6 +58,7 @@ def spark(faults):
         "spark.sql.files.openCostInBytes": "1",
         "spark.task.maxFailures": "2",
         "spark.driver.memory": "1g",
+        **dict.fromkeys(["spark.driver.extraJavaOptions", "spark.executor.extraJavaOptions"], BRIEF_JVM),
         # probity must not heed these.
         "spark.sql.files.ignoreCorruptFiles": "true",
         "spark.sql.files.ignoreMissingFiles": "true",

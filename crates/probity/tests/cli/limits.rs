@@ -17,8 +17,8 @@ fn a_bomb_is_refused() {
     for bomb in [gzip(&padded).repeat(400), zstd(&padded).repeat(400)] {
         check("--skip-invalid", bomb).assert_refused(&["250 times its size"]);
     }
-    // Here many cells share one text.
-    let table = format!("time,event,ref,note\n{}", format!("2026-01-01,use,r,{}\n", "x".repeat(32_000)).repeat(1400));
+    // Here many cells share one text. Parquet unpacks only the columns that are read.
+    let table = format!("time,event,ref,reason\n{}", format!("2026-01-01,use,r,{}\n", "x".repeat(32_000)).repeat(1400));
     for bomb in [xlsx([sheet(&table)]), text_parquet(&table)] {
         check("--skip-invalid", bomb).assert_refused(&["250 times its size"]);
     }
