@@ -76,7 +76,8 @@ impl FetchedLog<'_> {
         let may_split =
             lines.len() <= MAX_LINE_BYTES || lines.split(|&byte| byte == b'\n').all(|line| line.len() < MAX_LINE_BYTES);
         let context = Context { may_split, ..Context::new(self.name, self.index, self.mapping, self.settings, &()) };
-        scan(&context, Opened::json_lines(lines, &Partition::default()), take).map_err(|stop| match stop {
+        let chunk_bytes = (lines.len() + 1).clamp(8 << 10, CHUNK_BYTES);
+        scan(&context, Opened::json_lines(lines, &Partition::default()), chunk_bytes, take).map_err(|stop| match stop {
             Stop::Failed(error) => error,
             _ => InputError::whole(
                 self.name,
@@ -102,7 +103,7 @@ impl FetchedLog<'_> {
                     if opened.format == Format::Sqlite {
                         return Err(InputError::whole(self.name, SQLITE_ON_CLUSTER).into());
                     }
-                    scan(&context, opened, |batch, notes| take(&mut consumer, batch, notes))?;
+                    scan(&context, opened, CHUNK_BYTES, |batch, notes| take(&mut consumer, batch, notes))?;
                     Ok(context.warnings.into_inner().unwrap_or_default())
                 },
             );
@@ -128,8 +129,13 @@ impl Read for UnfetchedRest {
     }
 }
 
-fn scan(context: &Context<'_>, opened: Opened<'_>, mut take: impl FnMut(&Batch, Notes)) -> Result<(), Stop> {
-    let mut reader = Reader::new(opened.container(context, CHUNK_BYTES)?, context, CHUNK_BYTES);
+fn scan(
+    context: &Context<'_>,
+    opened: Opened<'_>,
+    chunk_bytes: usize,
+    mut take: impl FnMut(&Batch, Notes),
+) -> Result<(), Stop> {
+    let mut reader = Reader::new(opened.container(context, chunk_bytes)?, context, chunk_bytes);
     let mut spare = Batch::default();
     while let Some(stretch) = reader.next(spare)? {
         let Parsed { batch, notes } = context.parse(stretch)?;

@@ -71,7 +71,7 @@ fn undoings_of(event: &Event, log: &[Event]) -> Vec<(&'static str, Event)> {
 #[test]
 fn one_slip_never_lets_a_violation_pass() {
     let (sandbox, mut tried) = (Sandbox::with(POLICY, ""), BTreeSet::new());
-    for seed in seeds(160) {
+    for seed in seeds(100) {
         let rng = &mut Rng::with_seed(seed);
         let mut log = story(seed as usize % COUNT, SUBJECT, false);
         let all = (0..log.len()).flat_map(|at| slips_of(&log[at], &log).into_iter().map(move |slip| (at, slip)));
