@@ -21,5 +21,5 @@ libfuzzer_sys::fuzz_target!(init: allow_guarded_panics(), |text: &str| {
         }
         Err(error) => assert!(!error.to_string().is_empty()),
     }
-    let _ = suggest_mapping(file_of(log.text.as_bytes()).path(), None);
+    let _ = suggest_mapping(file_of(log.text.as_bytes()).path(), None, None);
 });
