@@ -25,9 +25,16 @@ fn strangers(people: &PeopleCounts, asker: usize) -> Vec<usize> {
     strangers.map(|(index, _)| index).collect()
 }
 
+/// Whether the source shares no one with any other, and none of those who ask there is found, though others have data.
+fn reaches_no_one(people: &PeopleCounts, asker: usize) -> bool {
+    let own = &people.by_source[asker];
+    own.unfound == own.asking && own.shared.is_empty() && holders(people, asker).next().is_some()
+}
+
 pub(super) fn assumptions(people: &PeopleCounts) -> Vec<Reliance> {
+    let is_cut_off = |index| !strangers(people, index).is_empty() || reaches_no_one(people, index);
     let sources = people.by_source.iter().enumerate();
-    let cut_off = sources.filter(|&(index, source)| source.unreported > 0 && !strangers(people, index).is_empty());
+    let cut_off = sources.filter(|&(index, source)| source.unreported > 0 && is_cut_off(index));
     cut_off.filter_map(|(_, source)| source.demands()).collect()
 }
 

@@ -31,6 +31,13 @@ fn a_withdrawal_that_can_reach_no_data_does_not_pass() {
 }
 
 #[test]
+fn nor_do_withdrawals_that_all_find_nobody_though_the_names_look_alike() {
+    let sandbox =
+        company(TWO_SOURCES, about(1, "collect", "1") + &about(9, "use", "1"), about(2, "withdraw", "4915112"));
+    assert_eq!((findings(&sandbox, ""), gaps(&sandbox).len()), (vec!["review assumption null".to_owned()], 1));
+}
+
+#[test]
 fn nor_does_an_erasure_that_reaches_only_some_of_the_data() {
     let desk = ["collect", "delete_request", "delete"].map(|kind| about(2, kind, "one@example.org")).concat();
     assert_eq!(findings(&company(TWO_SOURCES, about(1, "collect", "1"), desk), ""), ["review assumption null"]);
