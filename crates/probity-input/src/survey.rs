@@ -44,3 +44,20 @@ fn seek_order(log: &mut Log, index: u32, is_thorough: bool, settings: &Settings)
     }
     read
 }
+
+/// For a reader of records and not of events. It reads again, if the log proves not to be UTF-8.
+pub(crate) fn with_encoding<T>(
+    log: &mut Log,
+    settings: &Settings,
+    mut read: impl FnMut(&mut Log, &Settings) -> Result<T, Stop>,
+) -> Result<T, InputError> {
+    let mut result = read(log, settings);
+    if matches!(result, Err(Stop::NeedsSurvey(_))) {
+        survey(log, 0, true, settings)?;
+        result = read(log, settings);
+    }
+    result.map_err(|stop| match stop {
+        Stop::Failed(error) => error,
+        _ => InputError::whole(&log.source.name, "is in an unknown encoding; save it as UTF-8"),
+    })
+}

@@ -147,6 +147,11 @@ impl<'a> Node<'a> {
         Ok(items.iter().map(|value| Node { value, key_span: value.span(), ..self.clone() }).collect())
     }
 
+    /// The items of a list, or else the value itself.
+    pub fn one_or_more(&self) -> Vec<Node<'a>> {
+        self.items().unwrap_or_else(|_| vec![self.clone()])
+    }
+
     pub fn as_flag(&self) -> Option<bool> {
         self.value.get_ref().as_bool()
     }

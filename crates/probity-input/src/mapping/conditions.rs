@@ -4,12 +4,12 @@ use probity_model::toml_reader::{Node, Result};
 use regex_lite::Regex;
 
 use super::definition::{Condition, Test};
-use super::layout::{one_or_more, scalars};
+use super::layout::scalars;
 use super::template::{Names, Placeholder, Template};
 
 pub(super) fn template(node: &Node<'_>, names: Names<'_>) -> Result<Template> {
     let text = |item: &Node<'_>| Template::parse_text(&item.scalar()?, names).map_err(|cause| item.error(cause));
-    let texts = one_or_more(node).iter().map(text).collect::<Result<Vec<_>>>()?;
+    let texts = node.one_or_more().iter().map(text).collect::<Result<Vec<_>>>()?;
     Ok(Template(texts.into_iter().filter(|parts| !parts.is_empty()).collect()))
 }
 

@@ -64,10 +64,6 @@ fn code_page(node: &Node<'_>) -> Result<&'static Encoding> {
         .ok_or_else(|| node.error("unknown encoding").help("use a label like \"windows-1252\""))
 }
 
-pub(super) fn one_or_more<'a>(node: &Node<'a>) -> Vec<Node<'a>> {
-    node.items().unwrap_or_else(|_| vec![node.clone()])
-}
-
 pub(super) fn scalars(node: &Node<'_>) -> Result<Vec<String>> {
-    one_or_more(node).iter().map(Node::scalar).collect()
+    node.one_or_more().iter().map(Node::scalar).collect()
 }

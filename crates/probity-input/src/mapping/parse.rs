@@ -9,7 +9,7 @@ use probity_model::{Field, Kind};
 
 use super::conditions::{path_of, template, tested, when_of};
 use super::definition::{BLANK, Derived, Emit, Mapping, Match, TAKEN};
-use super::layout::{self, one_or_more};
+use super::layout::{self};
 use super::lookup::LookupFile;
 use super::template::{Names, Part, Placeholder, Template};
 use super::times;
@@ -64,7 +64,7 @@ impl Mapping {
         ] = KEYS.map(|key| entries.iter().find(|entry| entry.key() == key).cloned());
         root.require_version(version)?;
         // A draft runs while it only refuses or skips records, since its blanks cannot yet reach an event.
-        let events = Vec::from_iter(matches.iter().flat_map(one_or_more).flat_map(|rule| events_of(&rule)));
+        let events = Vec::from_iter(matches.iter().flat_map(Node::one_or_more).flat_map(|rule| events_of(&rule)));
         let settings = [&time_unit, &time_format, &year, &values, &fields].into_iter().flatten();
         let blank = settings.chain(&events).find_map(first_blank).filter(|_| matches.is_none() || !events.is_empty());
         let time_unit = time_unit.filter(|unit| first_blank(unit).is_none());
@@ -148,7 +148,7 @@ fn events_of<'a>(rule: &Node<'a>) -> Vec<Node<'a>> {
         .into_iter()
         .flatten()
         .filter(|entry| entry.key() == "emit")
-        .flat_map(|emit| one_or_more(&emit))
+        .flat_map(|emit| emit.one_or_more())
         .collect()
 }
 
@@ -162,7 +162,7 @@ fn first_blank<'a>(node: &Node<'a>) -> Option<Node<'a>> {
 
 fn document_rule(table: &Node<'_>, names: Names<'_>) -> Result<Match> {
     let [when, events, refuse] = table.fields(["when", "emit", "refuse"])?;
-    let is_skipped = events.as_ref().is_some_and(|events| one_or_more(events).is_empty());
+    let is_skipped = events.as_ref().is_some_and(|events| events.one_or_more().is_empty());
     if is_skipped == refuse.is_some() || events.is_some() && !is_skipped {
         return Err(table.error("a `[[document]]` needs either `refuse` or `emit = []`"));
     }
@@ -175,7 +175,7 @@ fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match
     let tests = when_of(when, names)?;
     let emit = match (events, &refuse) {
         (Some(events), _) => {
-            one_or_more(&events).iter().map(|event| emit(event, shared, names)).collect::<Result<_>>()?
+            events.one_or_more().iter().map(|event| emit(event, shared, names)).collect::<Result<_>>()?
         }
         (None, Some(_)) => Vec::new(),
         (None, None) => {
@@ -203,7 +203,7 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
                 }
                 emit.kind = template;
             }
-            (_, Some(field)) if one_or_more(entry).is_empty() => emit.empty_lists.insert(field),
+            (_, Some(field)) if entry.one_or_more().is_empty() => emit.empty_lists.insert(field),
             (_, Some(field)) => emit.fields.push((field, template)),
             (key, None) => {
                 let known = ["time", "event", "each", "native_keys"]

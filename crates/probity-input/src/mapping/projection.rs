@@ -57,15 +57,7 @@ impl Projection {
         logs.add(path, &self.mapping)?;
         let mut warnings = std::mem::take(&mut logs.finder.warnings);
         for log in &mut logs.logs {
-            let mut read = self.read_log(log, settings, take);
-            if matches!(read, Err(Stop::NeedsSurvey(_))) {
-                survey::survey(log, 0, true, settings)?;
-                read = self.read_log(log, settings, take);
-            }
-            warnings.extend(read.map_err(|stop| match stop {
-                Stop::Failed(error) => error,
-                _ => InputError::whole(&log.source.name, "is in an unknown encoding; save it as UTF-8"),
-            })?);
+            warnings.extend(survey::with_encoding(log, settings, |log, settings| self.read_log(log, settings, take))?);
         }
         Ok(warnings)
     }

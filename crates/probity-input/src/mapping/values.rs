@@ -4,7 +4,6 @@ use probity_model::toml_reader::{Node, Result, optional};
 
 use super::conditions::{path_of, pattern, template, tested, when_of};
 use super::definition::{Derived, Side};
-use super::layout::one_or_more;
 use super::lookup::{Lookup, LookupFile};
 use super::template::{Names, Placeholder, Template};
 
@@ -75,7 +74,7 @@ fn derived(node: &Node<'_>, names: Names<'_>, lookups: &[LookupFile]) -> Result<
         cell: optional(cell, |node| position(node, names))?,
         is_lowercase,
         lookup: optional(lookup, |table| Lookup::parse(table, node.key(), is_lowercase, lookups))?,
-        is_default_empty_list: default.as_ref().is_some_and(|node| one_or_more(node).is_empty()),
+        is_default_empty_list: default.as_ref().is_some_and(|node| node.one_or_more().is_empty()),
         default: optional(default, |node| template(node, names))?,
         neighbour,
     })

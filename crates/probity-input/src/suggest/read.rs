@@ -19,7 +19,8 @@ use crate::log::Log;
 use crate::native::describe;
 use crate::partition::Partition;
 use crate::record::Record;
-use crate::{InputError, Logs, Mapping, Settings, survey};
+use crate::survey::with_encoding;
+use crate::{InputError, Logs, Mapping, Settings};
 
 pub(super) const MAX_RECORDS: u64 = 1_000_000;
 /// Enough records to tell what kind of log it is.
@@ -95,7 +96,7 @@ fn add_file(sample: &mut Sample, path: &Path, most: u64) -> Result<(), InputErro
         let mut as_table = Sample::default();
         let is_table = add_log(&mut as_table, &mut log, GLANCE).map(|()| is_table(&as_table));
         let mut lines = read_as(log, &Shape { layout: Some(Layout::whole_lines()), ..Shape::default() })?;
-        let layout = Layout::of(&with_encoding(&mut lines, first_lines)?);
+        let layout = Layout::of(&with_encoding(&mut lines, &settings, first_lines)?);
         sample.shape.layout = match layout {
             Some(layout) => Some(layout),
             None => (!is_table?).then(Layout::whole_lines),
@@ -127,30 +128,14 @@ fn read_as(log: Log, shape: &Shape) -> Result<Log, InputError> {
 }
 
 fn add_log(sample: &mut Sample, log: &mut Log, most: u64) -> Result<(), InputError> {
+    let settings = Settings::new(Calendar::default());
     // The encoding is settled first, so that no record is counted twice.
-    with_encoding(log, |log, settings| {
+    with_encoding(log, &settings, |log, settings| {
         let (context, opened) = log.open(0, settings, &())?;
         let Container::Records(records) = opened.container(&context, CHUNK_BYTES)? else { return Ok(()) };
         records.take(most as usize + TOP + 1).find_map(Result::err).map_or(Ok(()), Err)
     })?;
-    with_encoding(log, |log, settings| add_records(sample, log, settings, most))
-}
-
-/// Reads again, if the log proves not to be UTF-8.
-fn with_encoding<T>(
-    log: &mut Log,
-    mut read: impl FnMut(&mut Log, &Settings) -> Result<T, Stop>,
-) -> Result<T, InputError> {
-    let settings = Settings::new(Calendar::default());
-    let mut result = read(log, &settings);
-    if matches!(result, Err(Stop::NeedsSurvey(_))) {
-        survey::survey(log, 0, true, &settings)?;
-        result = read(log, &settings);
-    }
-    result.map_err(|stop| match stop {
-        Stop::Failed(error) => error,
-        _ => InputError::whole(&log.source.name, "is in an unknown encoding; save it as UTF-8"),
-    })
+    with_encoding(log, &settings, |log, settings| add_records(sample, log, settings, most))
 }
 
 fn first_lines(log: &mut Log, settings: &Settings) -> Result<Vec<String>, Stop> {

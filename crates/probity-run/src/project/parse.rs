@@ -42,7 +42,7 @@ pub(super) fn project(path: &Path, file: &TextFile) -> Result<Project> {
 
 /// `read` applied to a value, or to each in a list.
 fn each<T>(field: Option<Node<'_>>, read: impl Fn(&Node<'_>) -> Result<T>) -> Result<Vec<T>> {
-    field.into_iter().flat_map(|node| node.items().unwrap_or_else(|_| vec![node])).map(|item| read(&item)).collect()
+    field.iter().flat_map(Node::one_or_more).map(|item| read(&item)).collect()
 }
 
 fn tables(field: Option<Node<'_>>) -> Result<Vec<Node<'_>>> {
