@@ -44,7 +44,7 @@ pub fn read(bytes: &[u8], mapping: &Arc<Mapping>, settings: &Settings) -> Readin
     let file = file_of(bytes);
     let mut logs = Logs::default();
     logs.add(file.path(), mapping).unwrap();
-    let describe = |event: &Event<'_>| format!("{:?} {:?} {}", event.mark, event.kind, event.fingerprint());
+    let describe = |event: &Event<'_>| format!("{:?} {:?} {}", event.mark, event.kind, event.content_digest());
     let read = logs.replay(settings, &(), Vec::new, |all, events| all.extend(events.iter().map(describe)));
     read.map(|(events, intake)| (events, intake.notes.unreadable)).map_err(|error| error.cause)
 }

@@ -38,6 +38,7 @@ class Tag(IntEnum):
     LINES = ord("L")
     PLACES = ord("N")
     CONTENT = ord("D")
+    RANGE = ord("O")
     SUMMARY = ord("U")
     SCHEDULE = ord("S")
     SHARDS = ord("A")

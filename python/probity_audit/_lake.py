@@ -14,7 +14,7 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, DataFrameReader, SparkSession
 from pyspark.sql import functions as sql
 
-from probity_audit import _tasks
+from probity_audit import _row_groups, _tasks
 from probity_audit._engine import Frame, Outgoing, Step, Tag
 
 FETCHES_AT_ONCE = 16
@@ -28,11 +28,16 @@ class Stream(TypedDict):
     suffix: str | None
 
 
+class Way(TypedDict, total=False):
+    stream: Stream
+    groups: _row_groups.Groups
+
+
 class File(TypedDict):
     uri: str
     size: int
-    # `Conveyance` in `probity-shard` explains these.
-    way: Literal["whole", "parts"] | dict[Literal["stream"], Stream]
+    # `Transfer` in `probity-shard` explains these.
+    way: Literal["whole", "parts"] | Way
 
 
 def missing(error: Exception) -> Frame:
@@ -57,8 +62,7 @@ class Lake:
                 wanted = json.loads(payload)
                 plan.send([self.look(wanted["path"], wanted["entries"])])
             elif tag == Tag.FETCH:
-                wanted = json.loads(payload)
-                plan.send(self.heads(wanted["paths"], wanted["bytes"]))
+                plan.send(self.fetch_all(json.loads(payload)))
             else:
                 results[tag] = payload
         listing = json.loads(results[Tag.FILES])
@@ -87,20 +91,22 @@ class Lake:
             return missing(error)
         return Tag.LOOK, json.dumps({**status, "entries": entries}).encode()
 
-    def head(self, size: int, name: str) -> Frame:
+    def fetch(self, name: str, offset: int, size: int) -> Frame:
         try:
             path = self._path(name)
             stream = path.getFileSystem(self._settings).open(path)
             try:
+                if offset:
+                    stream.seek(offset)
                 return Tag.CONTENT, bytes(stream.readNBytes(size))
             finally:
                 stream.close()
         except (Py4JJavaError, PySparkException) as error:
             return missing(error)
 
-    def heads(self, names: Sequence[str], size: int) -> Iterator[Frame]:
+    def fetch_all(self, ranges: Sequence[tuple[str, int, int]]) -> Iterator[Frame]:
         with ThreadPoolExecutor(FETCHES_AT_ONCE) as pool:
-            yield from pool.map(functools.partial(self.head, size), names)
+            yield from pool.map(lambda wanted: self.fetch(*wanted), ranges)
 
     def read(self, files: Sequence[File], job: Frame) -> DataFrame:
         sources = {_tasks.address(file["uri"]): source for source, file in enumerate(files)}
@@ -117,6 +123,8 @@ class Lake:
         if in_parts := [literal(file["uri"]) for file in files if file["way"] == "parts"]:
             parts.append(blocks(lines(self.spark.read, in_parts, "\n"), _tasks.from_lines))
         parts += [blocks(rows, _tasks.from_streams) for rows in self.streams(files)]
+        if (by_groups := self.row_groups(files, sources)) is not None:
+            parts.append(blocks(by_groups, _row_groups.from_ranges))
         if whole := [literal(file["uri"]) for file in files if file["size"] and file["way"] == "whole"]:
             contents = self.spark.read.options(**STRICT).format("binaryFile").load(whole)
             parts.append(blocks(contents.select("_metadata.file_path", "content"), _tasks.from_files))
@@ -126,11 +134,23 @@ class Lake:
             parts.append(blocks(contents.coalesce(1), _tasks.from_files))
         return functools.reduce(lambda some, others: some.union(others), parts)
 
+    def row_groups(self, files: Sequence[File], sources: _tasks.Sources) -> DataFrame | None:
+        split = {
+            source: (file["size"], way["groups"])
+            for source, file in enumerate(files)
+            if isinstance(way := file["way"], dict) and "groups" in way
+        }
+        if not split:
+            return None
+        (separator,) = {groups["separator"] for _, groups in split.values()}
+        paths = [literal(files[source]["uri"]) for source in split]
+        return _row_groups.ranges(lines(self.spark.read, paths, separator), sources, split)
+
     def streams(self, files: Sequence[File]) -> Iterator[DataFrame]:
         """Each file goes to a task of its own. Only a session's settings can ask for that."""
         alike: dict[tuple[str, str | None], list[str]] = {}
         for file in files:
-            if isinstance(way := file["way"], dict):
+            if isinstance(way := file["way"], dict) and "stream" in way:
                 alike.setdefault((way["stream"]["separator"], way["stream"]["suffix"]), []).append(literal(file["uri"]))
         for (separator, suffix), paths in alike.items():
             session = self.spark.newSession()

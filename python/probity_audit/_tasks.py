@@ -19,6 +19,8 @@ BATCH_BYTES = 4 << 20
 Batches = Iterator[pa.RecordBatch]
 Address = tuple[str, str, str]
 Sources = Mapping[Address, int]
+# A log, and the offset at which Spark began a share of it.
+Split = tuple[int, int]
 
 
 def address(uri: str) -> Address:
@@ -38,19 +40,23 @@ def piece(source: int, start: int) -> Frame:
     return Tag.PIECE, json.dumps({"source": source, "start": start}).encode()
 
 
-def from_lines(sources: Sources, batches: Batches, tag: Tag = Tag.LINES) -> Iterator[Outgoing]:
-    """Columns: a file, the offset of the split, and a line."""
-    current = None
+def by_split(sources: Sources, batches: Batches) -> Iterator[tuple[Split, memoryview]]:
+    """Columns: a file, the offset of the split, and a line. The lines of one split are joined."""
     for batch in filter(len, batches):
         files, starts, lines = batch.columns
         differs = pc.or_(pc.not_equal(files[1:], files[:-1]), pc.not_equal(starts[1:], starts[:-1]))
         breaks = [index + 1 for index in pc.indices_nonzero(differs).to_pylist()] if len(batch) > 1 else []
         for first, end in itertools.pairwise([0, *breaks, len(batch)]):
-            split = sources[address(files[first].as_py())], starts[first].as_py()
-            if split != current:
-                current = split
-                yield piece(*split)
-            yield tag, end_to_end(lines[first:end])
+            yield (sources[address(files[first].as_py())], starts[first].as_py()), end_to_end(lines[first:end])
+
+
+def from_lines(sources: Sources, batches: Batches, tag: Tag = Tag.LINES) -> Iterator[Outgoing]:
+    current = None
+    for split, lines in by_split(sources, batches):
+        if split != current:
+            current = split
+            yield piece(*split)
+        yield tag, lines
 
 
 def from_streams(sources: Sources, batches: Batches) -> Iterator[Outgoing]:

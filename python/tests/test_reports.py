@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 from conftest import REPOSITORY, probity
 
-from probity_audit import _pipeline
+from probity_audit import _pipeline, _row_groups
 
 POLICY, JSON = "--policy=policy.toml", "--format=json"
 GRANTS = REPOSITORY.parent / "shared/data/grants"
@@ -74,6 +74,26 @@ def test_large_files_that_cannot_be_read_in_parts(agreed, folder):
     assert min(file.stat().st_size for file in lake.iterdir()) > 150 << 10
     report = agreed(POLICY, JSON, lake)
     assert len({finding["file"] for finding in json.loads(report.out)["findings"]}) == 6
+
+
+def test_a_large_parquet_file_is_shared_out_by_row_group(agreed, folder, monkeypatch):
+    noise, ranges, parts = random.Random(5), _row_groups.ranges, {}
+    log = [{**event, "trace": noise.randbytes(300).hex()} for event in generated.events(seed=5, count=2000)]
+    (folder / "lake").mkdir()
+    pq.write_table(table(log), folder / "lake/a.parquet", row_group_size=150)
+    # Only the whole file shows that the day comes first.
+    times = ["04/03/2026 10:00"] * 999 + ["25/03/2026 10:00"]
+    day_first = [{"time": time, "event": "active", "subject": noise.randbytes(300).hex()} for time in times]
+    pq.write_table(pa.Table.from_pylist(day_first), folder / "lake/b.parquet", row_group_size=150)
+
+    def noted(lines, sources, files):
+        parts.update({source: len(groups["parts"]) for source, (_, groups) in files.items()})
+        return ranges(lines, sources, files)
+
+    monkeypatch.setattr(_row_groups, "ranges", noted)
+    report = json.loads(agreed(POLICY, JSON, folder / "lake").out)
+    assert list(parts) == [0] and parts[0] > 4
+    assert max(finding["line"] for finding in report["findings"]) > 1900
 
 
 def test_a_parquet_file_that_an_executor_could_not_hold(agreed, folder):

@@ -95,7 +95,11 @@ impl Told {
             self.settled_by_id.entry(settled[position].id).or_default().retain(|at| *at != position);
         }
         for finding in open {
-            self.open.entry(finding.subject.clone().unwrap_or_default()).or_default().findings.push(finding);
+            self.open
+                .entry(finding.subject.as_deref().unwrap_or_default().to_owned())
+                .or_default()
+                .findings
+                .push(finding);
         }
         for (subject, time) in timers {
             self.open.entry(subject.clone()).or_default().timer = Some(time);
@@ -121,11 +125,13 @@ fn tell_differences(first: FindingId, mut before: Vec<&Finding>, mut after: Vec<
         let (change, finding) = match (before.get(rank), after.get(rank)) {
             (None, Some(&new)) => (Change::Opened, new),
             (Some(&old), None) => (Change::Closed, old),
-            (Some(old), Some(&new)) if (old.verdict, old.deadline) != (new.verdict, new.deadline) => {
+            (Some(old), Some(&new)) if (old.verdict, old.deadline()) != (new.verdict, new.deadline()) => {
                 (Change::Changed, new)
             }
             _ => continue,
         };
-        sink.take(change, Finding { id: id_of_repeat(first, rank as u64), ..finding.clone() });
+        let mut numbered = finding.clone();
+        numbered.id = id_of_repeat(first, rank as u64);
+        sink.take(change, numbered);
     }
 }

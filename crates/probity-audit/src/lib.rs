@@ -46,4 +46,5 @@ pub use results::{Options, Results, Totals};
 pub use rules::left_out::LeftOut;
 pub use rules::spot_check::Sampling;
 pub use rules::unreadable_record::empty_sources;
+pub use state::prefetch;
 pub use state::{Adoption, Deletion, Location};

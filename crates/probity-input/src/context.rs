@@ -1,10 +1,13 @@
 //! What a reader knows about its log.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 use encoding_rs::Encoding;
 
 use crate::dates::{Dates, Years};
+use crate::mapping::Roles;
+use crate::partition::Partition;
 use crate::{Mapping, Progress, Settings};
 
 /// All that reading one log depends on.
@@ -21,6 +24,10 @@ pub(crate) struct Context<'a> {
     pub has_sought_order: bool,
     /// Whether a log that needs its mapping may be cut into chunks, rather than read a record at a time.
     pub may_split: bool,
+    /// Only for such a log, and only if its folders give it fields.
+    pub partition: Option<&'a Partition>,
+    /// The only row groups to read, if it is a part of a Parquet file.
+    pub row_groups: Option<Range<usize>>,
     pub warnings: Mutex<Vec<String>>,
 }
 
@@ -51,8 +58,15 @@ impl<'a> Context<'a> {
             },
             has_sought_order: false,
             may_split: false,
+            partition: None,
+            row_groups: None,
             warnings: Mutex::default(),
         }
+    }
+
+    /// Those of the values of this log's records.
+    pub fn roles(&self) -> Roles<'a> {
+        Roles::of(self.mapping).with_folders(self.partition)
     }
 
     pub fn warn(&self, warning: String) {

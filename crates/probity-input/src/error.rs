@@ -50,6 +50,8 @@ pub(crate) enum Stop {
     /// This log must be read a record at a time.
     CannotSplit(u32),
     Unsorted,
+    /// Whoever took the events wants no more.
+    GivenUp,
 }
 
 impl From<InputError> for Stop {

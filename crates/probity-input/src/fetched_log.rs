@@ -11,6 +11,7 @@ use probity_model::intake::Notes;
 
 use crate::bytes::decode;
 use crate::bytes::source::{Source, Witness};
+use crate::containers::parquet::{self, ParquetPart};
 use crate::containers::{Format, Opened};
 use crate::context::Context;
 use crate::error::Stop;
@@ -20,6 +21,8 @@ use crate::reader::{Parsed, Reader};
 use crate::{InputError, MAX_LINE_BYTES, Mapping, Settings, survey};
 
 const CHUNK_BYTES: usize = 1 << 20;
+const LACKS_DATE_ORDER: &str =
+    "has dates that could be day first or month first, and is read in parts; pass --date-order dmy or mdy";
 const SQLITE_ON_CLUSTER: &str =
     "is a SQLite database, which is not read on Spark; export its table as CSV or Parquet, or use `probity check`";
 
@@ -51,6 +54,12 @@ impl FetchedLog<'_> {
             )
     }
 
+    /// The parts of a Parquet file whose bytes from `footer_start` on are `footer`. None if it must be read whole.
+    pub fn parquet_parts(&self, footer: &[u8], footer_start: u64, least_bytes: u64) -> Option<Vec<ParquetPart>> {
+        let context = Context::new(self.name, self.index, self.mapping, self.settings, &());
+        parquet::parts(footer, footer_start, least_bytes, &context).filter(|_| !self.mapping.needs_neighbours())
+    }
+
     /// Refuses a log whose name leaves out a folder that is in its `real_path` and gives it a field.
     pub fn check_folders(&self, real_path: &Path) -> Result<(), InputError> {
         let named = self.partition()?;
@@ -79,17 +88,16 @@ impl FetchedLog<'_> {
         let chunk_bytes = (lines.len() + 1).clamp(8 << 10, CHUNK_BYTES);
         scan(&context, Opened::json_lines(lines, &Partition::default()), chunk_bytes, take).map_err(|stop| match stop {
             Stop::Failed(error) => error,
-            _ => InputError::whole(
-                self.name,
-                "has dates that could be day first or month first, and is read in parts; pass --date-order dmy or mdy",
-            ),
+            _ => InputError::whole(self.name, LACKS_DATE_ORDER),
         })
     }
 
     /// Reads a log in any format into a consumer from `start`, and returns that with the warnings.
+    /// With a `part`, the file need have only that, its signature and its footer. The rows are then numbered from 1.
     pub fn read_file<C>(
         &self,
         file: File,
+        part: Option<&ParquetPart>,
         witness: Option<Box<dyn Witness>>,
         mut start: impl FnMut() -> C,
         mut take: impl FnMut(&mut C, &Batch, Notes),
@@ -103,6 +111,7 @@ impl FetchedLog<'_> {
                     if opened.format == Format::Sqlite {
                         return Err(InputError::whole(self.name, SQLITE_ON_CLUSTER).into());
                     }
+                    let context = Context { row_groups: part.map(|part| part.groups.clone()), ..context };
                     scan(&context, opened, CHUNK_BYTES, |batch, notes| take(&mut consumer, batch, notes))?;
                     Ok(context.warnings.into_inner().unwrap_or_default())
                 },
@@ -113,6 +122,7 @@ impl FetchedLog<'_> {
                 Ok(warnings) => return Ok((consumer, warnings)),
                 Err(Stop::Failed(error)) => return Err(error),
                 Err(Stop::CannotSplit(_)) => log.may_split = false,
+                Err(_) if part.is_some() => return Err(InputError::whole(self.name, LACKS_DATE_ORDER)),
                 Err(_) => survey::survey(&mut log, self.index, true, self.settings)?,
             }
             log.source.end_pass()?;

@@ -15,6 +15,7 @@
 pub mod baseline;
 mod bytes {
     pub mod decode;
+    pub mod marks;
     pub mod source;
     pub mod transcode;
 }
@@ -49,18 +50,19 @@ mod survey;
 
 pub use bytes::source::{Witness, open_content};
 pub use containers::guard::is_guarded;
+pub use containers::parquet::ParquetPart;
 pub use dates::DateOrder;
 pub use document::{read_document, read_text_file};
 pub use encoding_rs::Encoding;
 pub use error::InputError;
 pub use fetched_log::FetchedLog;
 pub use folders::{Entry, Finder, LogPath, Storage};
-pub use limits::{MAX_DEPTH, MAX_LINE_BYTES};
+pub use limits::{MAX_DEPTH, MAX_LINE_BYTES, MAX_THREADS};
 pub use mapping::lookup::LookupFile;
 pub use mapping::{Mapping, Projection};
 pub use mapping_file::MappingFile;
 pub use native::parse_line;
-pub use order::{MAX_UNREADABLE, Repeats, Reuses, TOO_MANY_UNREADABLE};
+pub use order::{Consumer, MAX_UNREADABLE, Merged, Position, Repeats, Reuses, TOO_MANY_UNREADABLE, Task, Threads};
 pub use presets::{PRESETS, preset};
 pub use progress::Progress;
 pub use reading::{Readers, Reading};

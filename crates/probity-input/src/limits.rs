@@ -11,3 +11,6 @@ pub const MAX_DEPTH: usize = 64;
 pub(crate) const MAX_COLUMNS: usize = 16_384;
 pub(crate) const ROW_TOO_WIDE: &str = "the row is over the limit of 16,384 cells; export fewer columns";
 pub(crate) const ROW_TOO_LONG: &str = "the row is over the limit of 1 MiB";
+
+/// More could not be kept busy by the one thread that puts the events in order.
+pub const MAX_THREADS: usize = 32;

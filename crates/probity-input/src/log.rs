@@ -66,7 +66,8 @@ impl Log {
         // A recipe does not know the names of the fields that it ignores.
         let may_split = self.may_split && !settings.names_ignored_fields;
         let (context, opened) = self.open(index, settings, progress)?;
-        Ok((Context { may_split, ..context }, opened))
+        let partition = Some(opened.partition).filter(|partition| partition.has_values());
+        Ok((Context { may_split, partition, ..context }, opened))
     }
 
     /// Goes back to the start, and tells the log's format.

@@ -7,9 +7,9 @@ use probity_model::{Batch, Mark, Time};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::InputError;
-use crate::containers::Container;
 use crate::containers::chunked::Undecoded;
 use crate::containers::chunks::Chunk;
+use crate::containers::{Container, partitioned};
 use crate::context::Context;
 use crate::dates;
 use crate::error::Stop;
@@ -57,9 +57,9 @@ impl<'a> Reader<'a> {
                 return Ok(chunk.map(|chunk| Stretch::Lines(chunk, spare)));
             }
             Container::Chunked(chunked) => {
-                spare.clear();
+                let buffer = spare.reset(false);
                 let Some(top) = chunked.top.take() else {
-                    return Ok(chunked.next(self.context)?.map(|chunk| Stretch::Undecoded(chunk, spare)));
+                    return Ok(chunked.next(self.context, buffer)?.map(|chunk| Stretch::Undecoded(chunk, spare)));
                 };
                 let mut parsed = Parsed { batch: spare, ..Parsed::default() };
                 self.context.map_all(top, &mut parsed)?;
@@ -115,7 +115,7 @@ impl Context<'_> {
             }
         };
         parsed.batch.adopt(bytes);
-        let (mut scanned, mut start, mut line) = (quick::Line::default(), 0, first_line);
+        let (mut scanned, mut start, mut line) = (quick::Line::of(parsed.batch.text()), 0, first_line);
         let mut clock = Rfc3339::default();
         while start < length {
             start = match self.parse_quickly(&mut scanned, &mut clock, start..length, line, &mut parsed.batch) {
@@ -163,9 +163,17 @@ impl Context<'_> {
         read.or_else(|cause| self.reject(self.mark(line), cause.into(), bytes, &mut parsed.notes))
     }
 
+    /// Gives records that were cut into chunks the fields that they have from their folders.
+    pub fn with_folders<'r>(&'r self, records: Records<'r>) -> Records<'r> {
+        match self.partition {
+            Some(partition) => partitioned::records(records, partition, self.mapping),
+            None => records,
+        }
+    }
+
     /// For records that start on a line of their own, and need no others.
-    pub fn map_all(&self, mut records: Records<'_>, parsed: &mut Parsed) -> Result<(), Stop> {
-        let (mut queue, mut mark) = (Queue::new(self.mapping), self.mark(0));
+    pub fn map_all(&self, records: Records<'_>, parsed: &mut Parsed) -> Result<(), Stop> {
+        let (mut records, mut queue, mut mark) = (self.with_folders(records), Queue::new(self.mapping), self.mark(0));
         while self.map_next(&mut records, &mut queue, &mut mark, parsed)? {}
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! Several logs to one run of events, in order of time.
 
+use std::cell::RefCell;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use probity_model::Event;
 use probity_model::intake::Intake;
+use probity_model::{Event, Field};
 
 use crate::bytes::source::{Source, Witness};
 use crate::error::Stop;
@@ -12,7 +14,7 @@ use crate::folders::{Disk, Entry, Finder, LogPath};
 use crate::log::Log;
 use crate::partition::Partition;
 use crate::reader::Reader;
-use crate::{InputError, Mapping, Progress, Settings, order, survey};
+use crate::{Consumer, InputError, Mapping, Merged, Progress, Repeats, Settings, Threads, order, survey};
 
 /// The bytes in one chunk of each log, added up.
 const CHUNKS_IN_ALL: usize = 8 << 20;
@@ -61,6 +63,11 @@ impl Logs {
         self.logs.iter().map(|log| log.source.path.as_path())
     }
 
+    /// The bytes of all the files. None if one is a pipe.
+    pub fn size(&self) -> Option<u64> {
+        self.logs.iter().map(|log| log.source.size).sum()
+    }
+
     /// The seals that lay in the folders.
     pub fn seals(&self) -> &[PathBuf] {
         &self.finder.seals
@@ -82,10 +89,28 @@ impl Logs {
         &mut self,
         settings: &Settings,
         progress: &dyn Progress,
-        start: impl FnMut() -> C,
-        feed: impl FnMut(&mut C, &[Event<'_>]),
+        mut start: impl FnMut() -> C,
+        mut feed: impl FnMut(&mut C, &[Event<'_>]),
     ) -> Result<(C, Intake), InputError> {
-        let read = self.read_through(settings, progress, start, feed);
+        let repeats = || (!settings.keeps_repeats).then(Repeats::default);
+        let feed = RefCell::new(&mut feed as &mut Feed<'_, C>);
+        let start = || InOneThread { consumer: start(), feed: &feed, repeats: repeats() };
+        let (InOneThread { consumer, repeats, .. }, intake) = self.replay_into(settings, progress, start)?;
+        let (mut intake, repeats) = (intake.unwrap_or_default(), repeats.unwrap_or_default());
+        intake.repeats = repeats.count;
+        intake.warnings.extend(repeats.reuses.warning(&intake.names));
+        Ok((consumer, intake))
+    }
+
+    /// As [`Logs::replay`], for a consumer that may share its work among the threads. It gets repeats too.
+    /// There is no intake if it gave up.
+    pub fn replay_into<C: Consumer>(
+        &mut self,
+        settings: &Settings,
+        progress: &dyn Progress,
+        start: impl FnMut() -> C,
+    ) -> Result<(C, Option<Intake>), InputError> {
+        let read = self.read_through(settings, progress, start);
         // A witness's refusal comes first: tampering is the likely cause of any other fault.
         self.end_passes().and(read)
     }
@@ -97,17 +122,17 @@ impl Logs {
         Ok(())
     }
 
-    fn read_through<C>(
+    fn read_through<C: Consumer>(
         &mut self,
         settings: &Settings,
         progress: &dyn Progress,
         mut start: impl FnMut() -> C,
-        mut feed: impl FnMut(&mut C, &[Event<'_>]),
-    ) -> Result<(C, Intake), InputError> {
+    ) -> Result<(C, Option<Intake>), InputError> {
         loop {
             let mut consumer = start();
-            match self.pass(settings, progress, &mut |events| feed(&mut consumer, events)) {
-                Ok(intake) => return Ok((consumer, intake)),
+            match self.pass(settings, progress, &mut consumer) {
+                Ok(intake) => return Ok((consumer, Some(intake))),
+                Err(Stop::GivenUp) => return Ok((consumer, None)),
                 Err(Stop::Failed(error)) => return Err(error),
                 Err(Stop::Unsorted) => self.must_sort = true,
                 // The other logs are likely to be alike, and one restart is cheaper than many.
@@ -132,9 +157,9 @@ impl Logs {
         &mut self,
         settings: &Settings,
         progress: &dyn Progress,
-        feed: &mut dyn FnMut(&[Event<'_>]),
+        consumer: &mut dyn Consumer,
     ) -> Result<Intake, Stop> {
-        progress.start(self.logs.iter().map(|log| log.source.size).sum());
+        progress.start(self.size());
         let chunk_bytes = (CHUNKS_IN_ALL / self.logs.len().max(1)).clamp(8 << 10, 128 << 10);
         let opened = self.logs.iter_mut().zip(0..).map(|(log, index)| log.open_for_events(index, settings, progress));
         let (contexts, opened): (Vec<_>, Vec<_>) = opened.collect::<Result<_, _>>()?;
@@ -143,9 +168,35 @@ impl Logs {
             .zip(&contexts)
             .map(|(opened, context)| Ok(Reader::new(opened.container(context, chunk_bytes)?, context, chunk_bytes)));
         let readers = readers.collect::<Result<Vec<_>, Stop>>()?;
-        let mut intake = order::in_order(readers, &contexts, settings, self.must_sort, feed)?;
+        let mut intake = order::in_order(readers, &contexts, settings, self.must_sort, consumer)?;
         let warnings = contexts.iter().filter_map(|context| context.warnings.lock().ok()).flat_map(|all| all.clone());
         intake.warnings.splice(..0, self.finder.warnings.iter().cloned().chain(warnings));
         Ok(intake)
+    }
+}
+
+type Feed<'f, C> = dyn FnMut(&mut C, &[Event<'_>]) + 'f;
+
+/// Feeds a consumer on the thread that puts the events in order. It never gives up.
+struct InOneThread<'r, 'f, C> {
+    consumer: C,
+    /// Each pass has a consumer of its own, and the same way to feed it.
+    feed: &'r RefCell<&'f mut Feed<'f, C>>,
+    /// None if repeats are passed on.
+    repeats: Option<Repeats>,
+}
+
+impl<C> Consumer for InOneThread<'_, '_, C> {
+    fn events_at_once(&self) -> usize {
+        512
+    }
+
+    fn take(&mut self, merged: Merged, _: &mut dyn Threads) -> ControlFlow<()> {
+        let mut events = merged.events();
+        if let Some(repeats) = self.repeats.as_mut().filter(|_| events.iter().any(|event| event.has(Field::Id))) {
+            events.retain(|event| !repeats.is_repeat(event));
+        }
+        self.feed.borrow_mut()(&mut self.consumer, &events);
+        ControlFlow::Continue(())
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::decision::{Basis, Decided, Decision, Force, Lapse, Ruling, UpheldFinding};
 use crate::text::shortened;
-use crate::{Calendar, Finding, FindingId, Mark, Outcome, Period, RuleSet, Time, Verdict, sort_findings};
+use crate::{Calendar, Finding, FindingDraft, FindingId, Mark, Outcome, Period, RuleSet, Time, Verdict, sort_findings};
 
 const RESTORED_ADVICE: &str = "Deal with it as a violation. If it was upheld in error, clear it with `probity review`.";
 
@@ -22,11 +22,11 @@ impl Decision {
     pub fn new(finding: &Finding, outcome: &Outcome, answer: &Answer<'_>) -> Decision {
         let is_upheld = answer.ruling == Ruling::Upheld;
         // To uphold again what the log no longer gives is to uphold it as it then stood.
-        let earlier = finding.decided.as_ref().filter(|it| matches!(it.force, Force::Outlasts | Force::Restores));
+        let earlier = finding.decided().filter(|it| matches!(it.force, Force::Outlasts | Force::Restores));
         let earlier = earlier.and_then(|decided| decided.decision.basis.clone()).filter(|_| is_upheld);
         let basis = earlier.unwrap_or_else(|| Basis {
             as_of: outcome.as_of,
-            deadline: finding.deadline,
+            deadline: finding.deadline(),
             evidence: finding.evidence_times(),
             upheld: is_upheld.then(|| UpheldFinding::of(finding, outcome)),
         });
@@ -59,7 +59,7 @@ impl Decision {
 
     fn lapse(&self, finding: &Finding, as_of: Time) -> Option<Lapse> {
         if let Some(basis) = &self.basis {
-            if basis.deadline != finding.deadline {
+            if basis.deadline != finding.deadline() {
                 return Some(Lapse::Deadline(basis.deadline));
             }
             let evidence = finding.evidence_times();
@@ -84,13 +84,14 @@ impl Decision {
         let source = sources.iter().position(|name| *name == upheld.file).map_or(u32::MAX, |index| index as u32);
         let mark = Mark { time: upheld.time, source, line: upheld.line, part: 0 };
         let message = format!("as of {}: {}", basis.as_of, upheld.message);
-        Some(Finding {
+        let draft = FindingDraft {
             subject: upheld.subject.clone(),
             data_type: upheld.data_type.clone(),
             deadline: basis.deadline,
             decided: Some(Box::new(Decided { decision: self.clone(), was: upheld.verdict, force: Force::Restores })),
-            ..Finding::new(self.finding, rule, Verdict::Violation, mark, message, RESTORED_ADVICE)
-        })
+            ..FindingDraft::new(self.finding, rule, Verdict::Violation, mark, message, RESTORED_ADVICE)
+        };
+        Some(draft.into())
     }
 }
 
@@ -107,13 +108,13 @@ fn first_surplus(ours: &[Time], theirs: &[Time]) -> Option<Time> {
 impl UpheldFinding {
     fn of(finding: &Finding, outcome: &Outcome) -> UpheldFinding {
         UpheldFinding {
-            verdict: finding.decided.as_ref().map_or(finding.verdict, |decided| decided.was),
+            verdict: finding.decided().map_or(finding.verdict, |decided| decided.was),
             file: outcome.file_of(finding).to_owned(),
             line: finding.mark.line,
             time: finding.mark.time,
-            subject: finding.subject.clone(),
-            data_type: finding.data_type.clone(),
-            message: shortened(&finding.message, 2000).into_owned(),
+            subject: finding.subject.as_deref().map(str::to_owned),
+            data_type: finding.data_type().map(str::to_owned),
+            message: shortened(&finding.message(), 2000).into_owned(),
         }
     }
 }
@@ -139,7 +140,7 @@ impl<'a> LatestDecisions<'a> {
             if matches!(force, Force::Applies | Force::Outlasts) {
                 finding.verdict = if decision.ruling == Ruling::Upheld { Verdict::Violation } else { Verdict::Cleared };
             }
-            finding.decided = Some(Box::new(Decided { decision: decision.clone(), was, force }));
+            finding.set_decided(Some(Decided { decision: decision.clone(), was, force }));
             decided.insert(finding.id);
         }
         decided
@@ -186,8 +187,9 @@ impl Outcome {
     pub fn undecide(&mut self) {
         self.findings.retain(|finding| !finding.is_restored());
         for finding in &mut self.findings {
-            if let Some(decided) = finding.decided.take() {
+            if let Some(decided) = finding.decided() {
                 finding.verdict = decided.was;
+                finding.set_decided(None);
             }
         }
         self.unmatched_decisions = None;

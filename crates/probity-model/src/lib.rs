@@ -40,7 +40,7 @@ pub use calendar::{Calendar, TimeReading, is_bare_date};
 pub use deciding::{Answer, LatestDecisions};
 pub use diagnostic::Diagnostic;
 pub use event::{Batch, Event, Field, Kind, Mark};
-pub use finding::{Deadline, Evidence, Finding, log_of, sort_findings};
+pub use finding::{Cited, Deadline, Evidence, Finding, FindingDraft, FindingPacker, log_of, sort_findings};
 pub use finding_id::FindingId;
 pub use identities::Identities;
 pub use outcome::Outcome;

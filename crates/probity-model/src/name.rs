@@ -41,11 +41,27 @@ pub struct Digest(pub u32);
 impl Digest {
     #[inline(always)]
     pub fn of(name: impl AsRef<[u8]>) -> Digest {
+        LongDigest::of(name).short()
+    }
+}
+
+/// As a [`Digest`], and long enough to stand for its name among millions.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LongDigest(pub u64);
+
+impl LongDigest {
+    #[inline(always)]
+    pub fn of(name: impl AsRef<[u8]>) -> LongDigest {
         static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
         let mut hasher = SEED.build_hasher();
         hasher.write(name.as_ref());
-        // Probing needs the low bits well mixed, which a fast hash does not promise.
-        Digest((hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32)
+        // Probing needs its bits well mixed, which a fast hash does not promise.
+        LongDigest(hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    }
+
+    #[inline(always)]
+    pub fn short(self) -> Digest {
+        Digest((self.0 >> 32) as u32)
     }
 }
 

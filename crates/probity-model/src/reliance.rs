@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::text::counted;
-use crate::{Assumption, Event, Finding, FindingId, Mark, Rule, RuleSet, Verdict};
+use crate::{Assumption, Event, Finding, FindingDraft, FindingId, Mark, Rule, RuleSet, Verdict};
 
 /// Which assumptions go to a person: `--strict` and `--assume`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ impl Reliance {
         let events = counted(count, "event", "events");
         let message = assumption.question(&format!("{}, for {events} from this line on", assumption.statement()));
         let id = FindingId(xxh3_64_with_seed(&key, fingerprint));
-        Finding::new(id, Rule::Assumption, Verdict::Review, first, message, assumption.remedy())
+        FindingDraft::new(id, Rule::Assumption, Verdict::Review, first, message, assumption.remedy()).into()
     }
 }
 

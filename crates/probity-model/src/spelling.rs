@@ -4,13 +4,67 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+/// A word with 1 in each of its bytes.
+const EACH: u64 = u64::MAX / 0xff;
+
 /// Whether `name` is surely its own folded form, and has no comma. Nearly every name is.
 #[inline(always)]
 pub fn is_plain(name: &str) -> bool {
-    name.bytes().fold(true, |is_plain, byte| is_plain & IS_PLAIN[usize::from(byte)])
+    has_plain_bytes(name.as_bytes())
 }
 
-/// By byte. Names are short, and for those a table is much quicker than comparing.
+#[inline(always)]
+fn has_plain_bytes(name: &[u8]) -> bool {
+    // Each byte of the result has its top bit set if that byte of the word is not plain.
+    let faults = |word: &[u8; 8]| {
+        let word = u64::from_ne_bytes(*word);
+        let from = |byte: u8| (word & (EACH * 0x7f)) + EACH * u64::from(0x80 - byte);
+        word | !from(b'!') | from(0x7f) | from(b',') & !from(b'-') | from(b'A') & !from(b'[')
+    };
+    match name.last_chunk() {
+        Some(last) => name.as_chunks().0.iter().fold(faults(last), |all, word| all | faults(word)) & (EACH * 0x80) == 0,
+        None => name.iter().fold(true, |is_plain, &byte| is_plain & IS_PLAIN[usize::from(byte)]),
+    }
+}
+
+/// A hash that is the same on every machine, and for names that nearly match. A name with commas has its first part's.
+#[inline(always)]
+pub fn hash_of_spellings(name: &[u8]) -> u32 {
+    #[cold]
+    fn once_folded(name: &[u8]) -> u32 {
+        let name = String::from_utf8_lossy(name);
+        hash_in_lower_case(folded(name.split_once(',').map_or(&name, |(first, _)| first)).as_bytes()).0
+    }
+    match hash_in_lower_case(name) {
+        (hash, true) => hash,
+        (_, false) => once_folded(name),
+    }
+}
+
+/// Also returns whether folding could only change the name's case. Every event needs it, so it takes a word at a time.
+#[inline(always)]
+fn hash_in_lower_case(name: &[u8]) -> (u32, bool) {
+    let (mut hash, mut faults) = (name.len() as u64, 0);
+    let mut add = |word: [u8; 8]| {
+        let word = u64::from_le_bytes(word);
+        faults |= word | word.wrapping_sub(EACH * u64::from(b'-'));
+        let product = u128::from(hash ^ (word | (EACH * 0x20))) * 0x9e37_79b9_7f4a_7c15;
+        hash = product as u64 ^ (product >> 64) as u64;
+    };
+    match (name.first_chunk(), name.last_chunk()) {
+        (Some(&first), Some(&last)) => {
+            add(first);
+            for &word in name.get(8..name.len() - 1).unwrap_or_default().as_chunks().0 {
+                add(word);
+            }
+            add(last);
+        }
+        _ => add(std::array::from_fn(|index| name.get(index).copied().unwrap_or(b'-'))),
+    }
+    ((hash ^ hash >> 32) as u32, faults & (EACH * 0x80) == 0)
+}
+
+/// By byte.
 static IS_PLAIN: [bool; 256] = {
     let (mut table, mut byte) = ([false; 256], b'!');
     while byte <= b'~' {
@@ -54,6 +108,32 @@ pub fn nearly_match(one: &str, other: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn one_byte_anywhere_decides_whether_a_name_is_plain() {
+        for (length, byte) in (1..20).flat_map(|length| (0..=255).map(move |byte| (length, byte))) {
+            for at in 0..length {
+                let mut name = vec![b'a'; length];
+                name[at] = byte;
+                assert_eq!(has_plain_bytes(&name), IS_PLAIN[usize::from(byte)], "{name:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn spellings_of_a_name_hash_alike_and_names_spread_over_groups() {
+        for name in ["u1", "a+b@x.fr", "caf\u{e9}", "0123456789abcdef", "a-name.that_is/longer:than-16"] {
+            let spellings = [name.to_uppercase(), format!(" {name}\u{a0}"), format!("{name},other")];
+            assert!(spellings.iter().all(|it| hash_of_spellings(it.as_bytes()) == hash_of_spellings(name.as_bytes())));
+        }
+        for (start, end) in [("", ""), ("user-", ""), ("customer-0000", "@example.org")] {
+            let mut counts = [0; 16];
+            for number in 0..16_000 {
+                counts[hash_of_spellings(format!("{start}{number}{end}").as_bytes()) as usize % 16] += 1;
+            }
+            assert!(counts.iter().all(|count| (850..1150).contains(count)), "{counts:?}");
+        }
+    }
 
     #[test]
     fn case_space_unicode_form_and_commas_make_a_near_match() {

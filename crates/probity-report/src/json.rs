@@ -1,18 +1,19 @@
 //! JSON for programs: the report, and events as JSON Lines.
 
-use probity_model::{PolicyFile, log_of};
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use probity_model::decision::{Decided, Force};
 use probity_model::intake::Provenance;
 use probity_model::source::NamingGap;
 use probity_model::text::is_unprintable;
-use probity_model::{Counts, Event, Field, Finding, Time, Verdict};
+use probity_model::{Counts, Event, Field, Finding, PolicyFile, Time, Verdict, log_of};
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use crate::assumptions::{self, Assumed};
+use crate::parallel::word_in_order;
 use crate::view::View;
 use crate::{ruling, sources};
 
@@ -30,13 +31,20 @@ impl serde_json::ser::Formatter for TerminalSafe {
 }
 
 pub(crate) fn write_value(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
-    let mut plain = Vec::with_capacity(1024);
-    serde_json::to_writer(&mut plain, value)?;
+    let mut text = Vec::with_capacity(1024);
+    add_value(&mut text, value)?;
+    out.write_all(&text)
+}
+
+fn add_value(text: &mut Vec<u8>, value: &impl Serialize) -> io::Result<()> {
+    let start = text.len();
+    serde_json::to_writer(&mut *text, value)?;
     // Nearly every value is ASCII, and one look at the whole is quicker than one at each string.
-    if plain.iter().fold(0, |most, &byte| byte.max(most)) < 0x7f {
-        return out.write_all(&plain);
+    if text[start..].iter().fold(0, |most, &byte| byte.max(most)) >= 0x7f {
+        text.truncate(start);
+        value.serialize(&mut serde_json::Serializer::with_formatter(text, TerminalSafe))?;
     }
-    Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, TerminalSafe))?)
+    Ok(())
 }
 
 #[derive(Serialize)]
@@ -52,7 +60,7 @@ struct FindingJson<'a> {
     data_type: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     deadline: Option<String>,
-    message: &'a str,
+    message: Cow<'a, str>,
     advice: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     policy: Option<ClauseJson<'a>>,
@@ -82,11 +90,8 @@ struct EvidenceJson<'a> {
 }
 
 fn finding_json<'a>(finding: &'a Finding, policy: &'a PolicyFile, sources: &'a [String]) -> FindingJson<'a> {
-    let evidence = finding.evidence.iter().map(|e| EvidenceJson {
-        file: log_of(e.mark, sources),
-        line: e.mark.line,
-        note: &e.note,
-    });
+    let evidence =
+        finding.evidence().map(|e| EvidenceJson { file: log_of(e.mark, sources), line: e.mark.line, note: e.note });
     FindingJson {
         id: finding.id.to_string(),
         rule: finding.rule.name(),
@@ -95,20 +100,20 @@ fn finding_json<'a>(finding: &'a Finding, policy: &'a PolicyFile, sources: &'a [
         line: finding.mark.line,
         time: (finding.mark.time > Time::MIN).then(|| finding.mark.time.to_string()),
         subject: finding.subject.as_deref(),
-        data_type: finding.data_type.as_deref(),
-        deadline: finding.deadline.map(|deadline| deadline.to_string()),
-        message: &finding.message,
-        advice: finding.advice,
-        policy: finding.clause.as_ref().map(|clause| ClauseJson {
+        data_type: finding.data_type(),
+        deadline: finding.deadline().map(|deadline| deadline.to_string()),
+        message: finding.message(),
+        advice: finding.advice(),
+        policy: finding.clause().map(|clause| ClauseJson {
             file: &policy.file,
             line: clause.line(),
             key: clause.key(),
         }),
         evidence: evidence.collect(),
-        obligations: &finding.obligations,
-        reason: finding.reason.as_deref(),
-        doc: finding.doc.as_deref(),
-        decision: finding.decided.as_deref().map(decision_json),
+        obligations: finding.obligations(),
+        reason: finding.reason(),
+        doc: finding.doc(),
+        decision: finding.decided().map(decision_json),
     }
 }
 
@@ -198,7 +203,15 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
             json!({"subject": filter.subjects, "type": filter.types, "rule": rules, "verdict": verdicts}),
         ));
     }
-    write_object(out, fields, view.shown().map(|finding| finding_json(finding, view.policy, &view.outcome.sources)))
+    let word = |findings: &[Finding], out: &mut Vec<u8>| {
+        for finding in findings.iter().filter(|finding| filter.admits(finding, view.policy)) {
+            add_item(out, &finding_json(finding, view.policy, &outcome.sources))?;
+        }
+        Ok(())
+    };
+    let mut list = FindingsList::after(fields, out)?;
+    word_in_order(&outcome.findings, view.threads, word, |items| list.write(items))?;
+    list.end()
 }
 
 pub(crate) fn write_object(
@@ -206,20 +219,49 @@ pub(crate) fn write_object(
     fields: Vec<(&str, Value)>,
     findings: impl Iterator<Item = impl Serialize>,
 ) -> io::Result<()> {
-    let mut findings = findings.peekable();
-    let has_findings = findings.peek().is_some();
-    writeln!(out, "{{")?;
-    for (name, value) in fields {
-        write!(out, "  \"{name}\": ")?;
-        write_value(out, &value)?;
-        writeln!(out, ",")?;
+    let (mut list, mut item) = (FindingsList::after(fields, out)?, Vec::new());
+    for finding in findings {
+        item.clear();
+        add_item(&mut item, &finding)?;
+        list.write(&item)?;
     }
-    write!(out, "  \"findings\": [")?;
-    for (index, finding) in findings.enumerate() {
-        write!(out, "{}\n    ", if index == 0 { "" } else { "," })?;
-        write_value(out, &finding)?;
+    list.end()
+}
+
+/// Adds a comma, and a line that has `value`.
+fn add_item(items: &mut Vec<u8>, value: &impl Serialize) -> io::Result<()> {
+    items.extend(b",\n    ");
+    add_value(items, value)
+}
+
+/// The last field of a report.
+struct FindingsList<'o> {
+    out: &'o mut dyn Write,
+    is_empty: bool,
+}
+
+impl<'o> FindingsList<'o> {
+    fn after(fields: Vec<(&str, Value)>, out: &'o mut dyn Write) -> io::Result<FindingsList<'o>> {
+        writeln!(out, "{{")?;
+        for (name, value) in fields {
+            write!(out, "  \"{name}\": ")?;
+            write_value(out, &value)?;
+            writeln!(out, ",")?;
+        }
+        write!(out, "  \"findings\": [")?;
+        Ok(FindingsList { out, is_empty: true })
     }
-    writeln!(out, "{}]\n}}", if has_findings { "\n  " } else { "" })
+
+    /// `items` come from [`add_item`]. The first of the list loses its comma.
+    fn write(&mut self, items: &[u8]) -> io::Result<()> {
+        let Some(items) = items.get(usize::from(self.is_empty)..) else { return Ok(()) };
+        self.is_empty = false;
+        self.out.write_all(items)
+    }
+
+    fn end(self) -> io::Result<()> {
+        writeln!(self.out, "{}]\n}}", if self.is_empty { "" } else { "\n  " })
+    }
 }
 
 struct EventJson<'a>(Event<'a>);

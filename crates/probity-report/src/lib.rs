@@ -25,6 +25,7 @@ pub mod json;
 pub mod manual;
 pub mod mismatches;
 mod page;
+mod parallel;
 pub mod project_keys;
 mod ruling;
 pub mod sarif;

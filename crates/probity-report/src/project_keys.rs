@@ -7,12 +7,12 @@ use probity_model::{Assumption, Finding, Outcome, Rule};
 pub fn message<'a>(finding: &'a Finding, outcome: &Outcome) -> Cow<'a, str> {
     if let Some(project) = outcome.project.as_ref().filter(|_| finding.rule == Rule::Assumption) {
         for name in Assumption::ALL.map(Assumption::name) {
-            if let Some(start) = finding.message.strip_suffix(&format!("`--assume {name}`")) {
+            if let Some(start) = finding.message().strip_suffix(&format!("`--assume {name}`")) {
                 return format!("{start}\"{name}\" to `assume` in {project}").into();
             }
         }
     }
-    Cow::Borrowed(&finding.message)
+    finding.message()
 }
 
 pub(crate) fn advice<'a>(advice: &'a str, outcome: &Outcome) -> Cow<'a, str> {

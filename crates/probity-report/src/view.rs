@@ -29,12 +29,12 @@ impl Filter {
     }
 
     pub fn admits(&self, finding: &Finding, policy: &PolicyFile) -> bool {
-        let has_type = |name: &String| self.types.iter().any(|wanted| policy.covers(wanted, name));
+        let has_type = |name: &str| self.types.iter().any(|wanted| policy.covers(wanted, name));
         !self.known.contains(&finding.id)
             && (self.rules.is_empty() || self.rules.contains(&finding.rule))
             && (self.verdicts.is_empty() || self.verdicts.contains(&finding.verdict))
-            && (self.subjects.is_empty() || finding.subject.as_ref().is_some_and(|name| self.subjects.contains(name)))
-            && (self.types.is_empty() || finding.data_type.as_ref().is_some_and(has_type))
+            && (self.subjects.is_empty() || self.subjects.iter().any(|name| finding.subject.as_deref() == Some(name)))
+            && (self.types.is_empty() || finding.data_type().is_some_and(has_type))
     }
 }
 
@@ -42,6 +42,8 @@ pub struct View<'a> {
     pub outcome: &'a Outcome,
     pub policy: &'a PolicyFile,
     pub filter: &'a Filter,
+    /// How many threads may word a long report.
+    pub(crate) threads: usize,
     /// Each log's file name alone, or its whole path if two would then be alike.
     short_names: Vec<&'a str>,
 }
@@ -52,7 +54,11 @@ impl<'a> View<'a> {
         if short_names.iter().collect::<HashSet<_>>().len() < short_names.len() {
             short_names = outcome.sources.iter().map(String::as_str).collect();
         }
-        View { outcome, policy, filter, short_names }
+        View { outcome, policy, filter, threads: 1, short_names }
+    }
+
+    pub fn on_threads(self, threads: usize) -> View<'a> {
+        View { threads, ..self }
     }
 
     pub fn shown(&self) -> impl Iterator<Item = &'a Finding> + use<'a> {

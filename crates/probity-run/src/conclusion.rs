@@ -19,6 +19,8 @@ pub struct Conclusion {
     pub identities: Option<Arc<Identities>>,
     pub outcome: Outcome,
     pub comparison: Option<Comparison>,
+    /// How many may word the report.
+    pub threads: usize,
 }
 
 impl Conclusion {
@@ -49,7 +51,7 @@ impl Conclusion {
             unmatched_decisions,
             ..outcome
         };
-        Ok(Conclusion { policy, identities, outcome, comparison })
+        Ok(Conclusion { policy, identities, outcome, comparison, threads: plan.sources.threads() })
     }
 
     /// That of `groups`, which are every group's part merged.

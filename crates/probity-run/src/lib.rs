@@ -5,9 +5,8 @@
 //!                                   └─► Pipeline ─► Part ─┘
 //! ```
 //!
-//! A [`Pipeline`] judges one [`Group`] of subjects. [`run`] reads the plan's logs into one that has them all.
-//! A cluster moves the events where the [`Router`] says, runs a pipeline for each group, and merges their
-//! [`Summary`]. Either way the findings come from the same code.
+//! A [`Pipeline`] judges one [`Group`] of subjects. [`run`] has one for each core, and a cluster one for each shard.
+//! Both move the events where the [`Router`] says, and merge each group's [`Summary`]. Either way the findings come from the same code.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
@@ -26,6 +25,7 @@ mod route;
 mod saved;
 pub mod seals;
 mod sources;
+mod threads;
 
 pub use conclusion::Conclusion;
 pub use error::Error;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use probity_audit::{Audit, Observer};
 use probity_input::{Progress, Settings};
 use probity_model::Event;
-use probity_model::intake::Intake;
+use probity_model::intake::{Intake, Provenance};
 
 use crate::conclusion::Conclusion;
 use crate::error::Result;
@@ -13,6 +13,10 @@ use crate::pipeline::Pipeline;
 use crate::plan::Plan;
 use crate::provenance;
 use crate::sources::OpenSources;
+use crate::threads::{Dealer, Obstacle};
+
+/// Smaller logs are judged by one thread, unless a number of threads is asked for.
+const BYTES_WORTH_SPLITTING: u64 = 1 << 20;
 
 /// Hears of a run as it goes, so that the warnings are known even if it then fails.
 pub struct Listener<'a> {
@@ -21,64 +25,110 @@ pub struct Listener<'a> {
 }
 
 /// Reads the plan's logs, and judges them.
-pub fn run(plan: Arc<Plan>, listener: Listener<'_>) -> Result<Conclusion> {
-    let (pipeline, (), intake) = read(plan, listener, || (), |pipeline, (), events| pipeline.feed(events))?;
+pub fn run(plan: Arc<Plan>, mut listener: Listener<'_>) -> Result<Conclusion> {
+    let mut run = Run::open(plan, &mut listener)?;
+    if let Some(conclusion) = run.judge_in_groups(&mut listener)? {
+        return Ok(conclusion);
+    }
+    let (pipeline, (), intake) = run.judge_as_one(listener, || (), |pipeline, (), events| pipeline.feed(events))?;
     pipeline.conclude(&intake)
 }
 
-/// As [`run`], while an observer looks on. `start` makes it, again if the logs must be read again.
+/// As [`run`], while an observer looks on, and so in one thread. `start` makes it, again if the logs must be read again.
 /// `end` gets it after the last event.
 pub fn run_observed<O: Observer, T>(
     plan: Arc<Plan>,
-    listener: Listener<'_>,
+    mut listener: Listener<'_>,
     start: impl FnMut() -> O,
     end: impl FnOnce(O, &Audit, &Intake) -> T,
 ) -> Result<(Conclusion, T)> {
+    let run = Run::open(plan, &mut listener)?;
     let (pipeline, observer, intake) =
-        read(plan, listener, start, |pipeline, observer, events| pipeline.feed_observed(events, observer))?;
+        run.judge_as_one(listener, start, |pipeline, observer, events| pipeline.feed_observed(events, observer))?;
     let observed = end(observer, pipeline.audit(), &intake);
     Ok((pipeline.conclude(&intake)?, observed))
 }
 
-fn read<O>(
+/// A plan whose logs are open.
+struct Run {
     plan: Arc<Plan>,
-    Listener { progress, warn }: Listener<'_>,
-    mut start: impl FnMut() -> O,
-    feed: impl Fn(&mut Pipeline, &mut O, &[Event<'_>]),
-) -> Result<(Pipeline, O, Intake)> {
-    let OpenSources { mut logs, sources, settings, expects_inventory } =
-        plan.sources.open(&plan.policy.parsed.calendar)?;
-    let provenance = match &plan.sources.key {
-        Some(key) => Some(Box::new(provenance::require(&mut logs, key, &plan.policy.source.text, warn)?)),
-        None => None,
-    };
-    // Few logs have an inventory, so they are read as if there were none. If one turns up, they are read again.
-    let (settings, mut has_inventory) = (Settings { keeps_repeats: true, ..settings }, expects_inventory);
-    let ((mut pipeline, observer), intake) = loop {
-        let begin = || {
-            let mut pipeline = Pipeline::new(plan.clone());
-            pipeline.count_sources(&sources);
-            if !has_inventory {
-                pipeline.forget_the_past();
-            }
-            (pipeline, start())
+    /// Few logs have an inventory, so they are read as if there were none. If one turns up, they are read again.
+    open: OpenSources,
+    provenance: Option<Box<Provenance>>,
+}
+
+impl Run {
+    fn open(plan: Arc<Plan>, listener: &mut Listener<'_>) -> Result<Run> {
+        let mut open = plan.sources.open(&plan.policy.parsed.calendar)?;
+        open.settings = Settings { keeps_repeats: true, ..open.settings };
+        let policy = &plan.policy.source.text;
+        let provenance = match &plan.sources.key {
+            Some(key) => Some(Box::new(provenance::require(&mut open.logs, key, policy, listener.warn)?)),
+            None => None,
         };
-        let ((pipeline, observer), intake) =
-            logs.replay(&settings, progress, begin, |(pipeline, observer), events| {
-                if !pipeline.audit().has_missed_the_past() {
-                    feed(pipeline, observer, events);
-                }
-            })?;
-        if !pipeline.audit().has_missed_the_past() {
-            break ((pipeline, observer), intake);
+        Ok(Run { plan, open, provenance })
+    }
+
+    /// None if the logs cannot be split, or are not worth it.
+    fn judge_in_groups(&mut self, listener: &mut Listener<'_>) -> Result<Option<Conclusion>> {
+        let (plan, OpenSources { logs, sources, settings, expects_inventory }) = (&self.plan, &mut self.open);
+        // A pipe can be read again only if there is room for a copy of it, so it is not put at that risk.
+        let is_worth_it = logs.size().is_some_and(|size| {
+            size >= BYTES_WORTH_SPLITTING || plan.sources.threads.is_some() || std::env::var("P_SPLIT").is_ok()
+        });
+        if settings.threads < 2 || !is_worth_it || std::env::var("P_ONE").is_ok() {
+            return Ok(None);
         }
-        has_inventory = true;
-    };
-    for record in &intake.notes.unreadable {
-        pipeline.note_unreadable(record);
+        let (dealer, intake) = loop {
+            let start = || Dealer::new(plan, settings.threads, sources, *expects_inventory);
+            match logs.replay_into(settings, listener.progress, start)? {
+                (dealer, Some(intake)) => break (dealer, intake),
+                (dealer, None) if dealer.obstacle == Some(Obstacle::Inventory) => *expects_inventory = true,
+                (_, None) => return Ok(None),
+            }
+        };
+        let intake = Intake { provenance: self.provenance.clone(), sources: sources.clone(), ..intake };
+        // A group has only its share of each limit, so only one pipeline can say whether the log is past it.
+        let Ok(groups) = dealer.into_part(&intake, settings.threads) else { return Ok(None) };
+        for warning in intake.warnings.iter().cloned().chain(groups.summary.noticed.warnings(&intake.names)) {
+            (listener.warn)(warning);
+        }
+        Conclusion::of_groups(plan, groups, &intake).map(Some)
     }
-    for warning in intake.warnings.iter().cloned().chain(pipeline.warnings(&intake.names)) {
-        warn(warning);
+
+    fn judge_as_one<O>(
+        self,
+        Listener { progress, warn }: Listener<'_>,
+        mut start: impl FnMut() -> O,
+        feed: impl Fn(&mut Pipeline, &mut O, &[Event<'_>]),
+    ) -> Result<(Pipeline, O, Intake)> {
+        let Run { plan, open: OpenSources { mut logs, sources, settings, mut expects_inventory }, provenance } = self;
+        let ((mut pipeline, observer), intake) = loop {
+            let begin = || {
+                let mut pipeline = Pipeline::new(plan.clone());
+                pipeline.count_sources(&sources);
+                if !expects_inventory {
+                    pipeline.forget_the_past();
+                }
+                (pipeline, start())
+            };
+            let ((pipeline, observer), intake) =
+                logs.replay(&settings, progress, begin, |(pipeline, observer), events| {
+                    if !pipeline.audit().has_missed_the_past() {
+                        feed(pipeline, observer, events);
+                    }
+                })?;
+            if !pipeline.audit().has_missed_the_past() {
+                break ((pipeline, observer), intake);
+            }
+            expects_inventory = true;
+        };
+        for record in &intake.notes.unreadable {
+            pipeline.note_unreadable(record);
+        }
+        for warning in intake.warnings.iter().cloned().chain(pipeline.warnings(&intake.names)) {
+            warn(warning);
+        }
+        Ok((pipeline, observer, Intake { provenance, sources, ..intake }))
     }
-    Ok((pipeline, observer, Intake { provenance, sources, ..intake }))
 }

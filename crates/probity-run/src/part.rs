@@ -37,7 +37,7 @@ impl Noticed {
         self.reuses.warning(names).into_iter().chain(self.personal_values.warnings(names)).collect()
     }
 
-    fn absorb(&mut self, other: Noticed) {
+    pub(crate) fn absorb(&mut self, other: Noticed) {
         self.repeats += other.repeats;
         self.unreadable += other.unreadable;
         self.reuses.absorb(other.reuses);
@@ -61,6 +61,11 @@ pub struct Summary {
 }
 
 impl Part {
+    /// That of no subjects.
+    pub fn empty(plan: &Plan) -> Part {
+        Part { findings: Vec::new(), summary: Summary::empty(plan) }
+    }
+
     /// Sets the spot checks aside, applies the decisions, and compares with the baseline.
     pub(crate) fn new(plan: &Plan, Results { mut findings, totals }: Results, noticed: Noticed) -> Part {
         let draws = findings.extract_if(.., |finding| finding.rule == Rule::SpotCheck).collect();

@@ -23,6 +23,8 @@ use crate::saved;
 
 /// After this many events the state is freed on another thread, so that the report need not wait.
 const MANY_EVENTS: u64 = 100_000;
+/// Unless there are this many findings, which need its memory to be sorted.
+const MANY_FINDINGS: usize = 10_000;
 
 pub struct Pipeline {
     plan: Arc<Plan>,
@@ -38,6 +40,8 @@ pub struct Pipeline {
 struct Screening {
     events: u64,
     unreadable: u64,
+    /// Whether whoever feeds the events has dropped their repeats.
+    has_no_repeats: bool,
     repeats: Repeats,
     /// Of the events whose home is another group, which counts them.
     guest_repeats: Repeats,
@@ -47,7 +51,7 @@ struct Screening {
 
 impl Screening {
     fn drop_repeats<'s, 'e>(&mut self, events: &'s [Event<'e>]) -> Cow<'s, [Event<'e>]> {
-        if !events.iter().any(|event| event.has(Field::Id)) {
+        if self.has_no_repeats || !events.iter().any(|event| event.has(Field::Id)) {
             return Cow::Borrowed(events);
         }
         let mut fresh = Vec::with_capacity(events.len());
@@ -71,8 +75,18 @@ impl Pipeline {
         Pipeline::start(plan, Some(group))
     }
 
+    /// For a group whose events come from a dealer on the same machine. That drops the repeats, and looks at
+    /// the first events for personal values. The limits on duties are those of one pipeline, shared out.
+    pub(crate) fn for_dealer(plan: Arc<Plan>, group: Group) -> Pipeline {
+        let mut pipeline = Pipeline::for_group(plan, group);
+        pipeline.screening.has_no_repeats = true;
+        pipeline.screening.personal_values = PersonalValueDetector::past_the_start();
+        pipeline.audit.share_limits(group.router.groups);
+        pipeline
+    }
+
     fn start(plan: Arc<Plan>, group: Option<Group>) -> Pipeline {
-        let as_of = group.map(|group| group.router.as_of).or(plan.options.as_of);
+        let as_of = group.and_then(|group| group.router.as_of).or(plan.options.as_of);
         let mut audit = Audit::new(plan.policy.parsed.clone(), Options { as_of, ..plan.options });
         audit.hand_out_deletions();
         if group.is_some() {
@@ -133,6 +147,11 @@ impl Pipeline {
         }
     }
 
+    /// Moves time on to that of the last event in any group.
+    pub(crate) fn set_clock(&mut self, time: Time) {
+        self.audit.set_clock(time);
+    }
+
     pub fn note_unreadable(&mut self, record: &Unreadable) {
         self.screening.unreadable += 1;
         self.audit.note_unreadable(record);
@@ -179,8 +198,8 @@ impl Pipeline {
     pub fn into_part(mut self, intake: &Intake) -> Result<Part> {
         self.cite_deletions()?;
         let (noticed, is_large) = (self.noticed(), self.screening.events > MANY_EVENTS);
-        let results = self.audit.into_results(|state| {
-            if is_large {
+        let results = self.audit.into_results(|state, findings| {
+            if is_large && findings < MANY_FINDINGS {
                 // If the thread cannot start, the state is freed here.
                 let _ = std::thread::Builder::new().spawn(move || drop(state));
             }

@@ -1,22 +1,20 @@
 //! Which group of subjects each event goes to.
 //!
 //! No rule relates two subjects except through a `context`, an event on a whole place, a break-glass or a ref.
-//! The first three go to
-//! each group that needs them. A log whose subjects share a ref, or whose events omit them, cannot be split.
+//! The first three go to each group that needs them. A log in which two groups share a ref cannot be split.
 
 use std::collections::BTreeSet;
 
-use probity_model::spelling::folded;
+use probity_model::spelling::hash_of_spellings;
 use probity_model::{Event, Field, Kind, Time};
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
 
 /// One split of a log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Router {
     pub groups: u32,
-    /// The instant at which all are judged. A group cannot tell it from its own events.
-    pub as_of: Time,
+    /// The instant at which all are judged, if it is known before the first event. A group cannot tell it from its own.
+    pub as_of: Option<Time>,
 }
 
 #[inline]
@@ -25,10 +23,15 @@ pub fn is_for_every_group(event: &Event<'_>) -> bool {
 }
 
 impl Router {
+    /// Whether `time` is after the instant to judge.
+    #[inline]
+    pub fn ignores(self, time: Time) -> bool {
+        self.as_of.is_some_and(|as_of| time > as_of)
+    }
+
     /// Subjects that nearly match share a group, so that the slip is noticed. One with commas goes with its first part.
     pub fn group_of(self, subject: &str) -> u32 {
-        let first = subject.split_once(',').map_or(subject, |(first, _)| first);
-        self.group_of_hash(xxh3_64(folded(first).as_bytes()))
+        self.group_of_hash(hash_of_spellings(subject.as_bytes()).into())
     }
 
     /// For what is about no one. Records that are alike must meet, to be given different ids.
@@ -48,7 +51,7 @@ impl Router {
     pub fn groups_of(self, event: &Event<'_>) -> impl Iterator<Item = u32> + use<> {
         let home = self.home_of(event);
         let others: BTreeSet<u32> = match event.kind {
-            _ if event.mark.time > self.as_of => BTreeSet::new(),
+            _ if self.ignores(event.mark.time) => BTreeSet::new(),
             _ if is_for_every_group(event) => (0..self.groups).collect(),
             Kind::BreakGlass => event.all(Field::Subject).map(|subject| self.group_of(subject)).collect(),
             _ => BTreeSet::new(),

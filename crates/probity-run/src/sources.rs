@@ -55,6 +55,10 @@ impl Sources {
         }
     }
 
+    pub(crate) fn threads(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
     /// `calendar` is for times with no offset.
     pub fn open(&self, calendar: &Calendar) -> Result<OpenSources> {
         let (readers, mut logs, mut sources) = (self.reading.readers(calendar)?, Logs::default(), Vec::new());
@@ -68,7 +72,7 @@ impl Sources {
         let expects_inventory = self.list.iter().any(|source| readers.mapping(source.mapping).may_emit(Kind::Present));
         let settings = Settings {
             names_ignored_fields: self.names_ignored_fields,
-            threads: self.threads.unwrap_or(readers.settings.threads),
+            threads: self.threads(),
             memory: self.memory.unwrap_or(readers.settings.memory),
             ..readers.settings
         };

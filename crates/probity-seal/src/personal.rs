@@ -17,6 +17,16 @@ pub struct PersonalValueDetector {
 }
 
 impl PersonalValueDetector {
+    /// For some of the events of a log, whose start another has seen.
+    pub fn past_the_start() -> PersonalValueDetector {
+        PersonalValueDetector { events: LOOKED_AT_IN_FULL, ..PersonalValueDetector::default() }
+    }
+
+    /// Whether it still looks at every event.
+    pub fn is_at_the_start(&self) -> bool {
+        self.events < LOOKED_AT_IN_FULL
+    }
+
     #[inline]
     pub fn see(&mut self, events: &[Event<'_>]) {
         let [subject, address, new_address] = &mut self.first;

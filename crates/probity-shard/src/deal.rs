@@ -107,7 +107,7 @@ pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
         }
         for event in batch.iter() {
             columns.event(&event, placed(event.mark), schedule.router)?;
-            if event.mark.time <= schedule.router.as_of {
+            if !schedule.router.ignores(event.mark.time) {
                 claims.see(&event, placed(event.mark), schedule.router.groups, job.plan.options.preexisting);
             }
         }

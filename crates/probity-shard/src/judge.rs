@@ -79,7 +79,7 @@ impl Receiver<'_> {
                 return Err(InputError::at(&self.intake.names[mark.source as usize], mark.line, cause).into());
             }
             ensure(previous < Some(mark), "Spark did not sort a shard")?;
-            if is_for_every_group(&event) && mark.time <= self.schedule.router.as_of {
+            if is_for_every_group(&event) && !self.schedule.router.ignores(mark.time) {
                 self.broadcasts += 1;
             }
         }

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use probity_input::{Entry, Finder, InputError, Storage};
+use probity_input::{Entry, Finder, InputError, Readers, Storage};
 use probity_model::intake::SourceLogs;
 use probity_model::text::printable;
 use probity_run::Source;
@@ -18,6 +18,8 @@ use crate::wire::{Frames, Tag, send_json, unexpected};
 
 /// Enough to tell a file's format, even through gzip.
 const HEAD_BYTES: u64 = 16 << 10;
+/// Every part of a file gets a copy of its footer, so a file with a longer one is not split.
+const MAX_FOOTER_BYTES: u64 = 32 << 20;
 
 /// The cluster's storage, which the driver looks into when asked.
 pub struct ClusterStorage<'a, R> {
@@ -82,7 +84,7 @@ impl<R: Read> Storage for ClusterStorage<'_, R> {
 
     fn read(&mut self, file: &Path, most: u64) -> Result<Vec<u8>> {
         let name = file.to_string_lossy();
-        send_json(self.questions, Tag::Fetch, &json!({"paths": [name], "bytes": most}))?;
+        send_json(self.questions, Tag::Fetch, &json!([(&name, 0, most)]))?;
         Ok(self.answer(Tag::Content)?.map_err(|cause| InputError::whole(&name, cause))?.to_vec())
     }
 }
@@ -118,13 +120,48 @@ impl<R: Read> ClusterStorage<'_, R> {
     pub fn heads(
         &mut self,
         paths: &[String],
+        take: impl FnMut(usize, std::result::Result<&[u8], String>),
+    ) -> Result<()> {
+        self.fetch(&Vec::from_iter(paths.iter().map(|path| (path.as_str(), 0, HEAD_BYTES))), take)
+    }
+
+    /// As [`ClusterStorage::heads`], for any ranges: a path, an offset and a length.
+    fn fetch(
+        &mut self,
+        ranges: &[(&str, u64, u64)],
         mut take: impl FnMut(usize, std::result::Result<&[u8], String>),
     ) -> Result<()> {
-        send_json(self.questions, Tag::Fetch, &json!({"paths": paths, "bytes": HEAD_BYTES}))?;
-        for index in 0..paths.len() {
+        send_json(self.questions, Tag::Fetch, &ranges)?;
+        for index in 0..ranges.len() {
             take(index, self.answer(Tag::Content)?);
         }
         Ok(())
+    }
+
+    /// Has each Parquet file go in parts of about `part_bytes`, if its footer allows that.
+    fn split_by_groups(&mut self, mut logs: Vec<&mut Log>, readers: &Readers, part_bytes: u64) -> Result<()> {
+        // A file ends with the length of its footer, and its signature.
+        let names = Vec::from_iter(logs.iter().map(|log| log.name.clone()));
+        let mut tails = Vec::from_iter(
+            names
+                .iter()
+                .zip(&logs)
+                .map(|(name, log)| (name.as_str(), log.size.unwrap_or_default().saturating_sub(8), 8)),
+        );
+        self.fetch(&tails.clone(), |index, tail| {
+            let length = tail.ok().and_then(<[u8]>::first_chunk).map(|&length| u64::from(u32::from_le_bytes(length)));
+            let (_, start, bytes) = &mut tails[index];
+            let length = length.filter(|&length| length <= MAX_FOOTER_BYTES.min(*start)).unwrap_or(0);
+            (*start, *bytes) = (*start - length, *bytes + length);
+        })?;
+        self.fetch(&tails, |index, footer| {
+            let (log, (_, start, _)) = (&mut logs[index], tails[index]);
+            if let Some(parts) =
+                footer.ok().and_then(|footer| log.reader(readers, 0).parquet_parts(footer, start, part_bytes))
+            {
+                log.transfer = Transfer::by_groups(parts, start);
+            }
+        })
     }
 
     /// Adds the source's files.
@@ -160,6 +197,8 @@ impl<R: Read> ClusterStorage<'_, R> {
         for (log, transfer) in large.into_iter().zip(chosen) {
             log.transfer = transfer.map_err(|cause| InputError::whole(&log.name, cause))?;
         }
+        let splittable = logs.iter_mut().filter(|log| log.transfer.may_go_by_groups() && job.provenance.is_none());
+        self.split_by_groups(splittable.collect(), &readers, whole_bytes)?;
         let files =
             logs.iter().zip(files).map(|(log, file)| json!({"uri": file.uri, "size": log.size, "way": log.transfer}));
         let warnings = Vec::from_iter(finder.warnings.iter().map(|warning| printable(warning)));

@@ -22,7 +22,7 @@ const BLOCK_BYTES: usize = 4 << 10;
 const NO_SUBJECT: &str = "has no `subject`, so Spark cannot tell whose it is; \
     log `subject` beside every `ref`, or run `probity check` on one machine";
 
-/// A whole file, or the lines of one that start in some range of its bytes.
+/// A whole file, the lines of one that start in some range of its bytes, or some row groups of one.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Piece {
     pub source: u32,
@@ -176,10 +176,14 @@ pub fn read(input: impl Read, out: &mut dyn Write) -> Result<()> {
                 packer.add_lines(&readers, payload, std::mem::take(&mut places).as_chunks().0)?;
                 out.write_all(&std::mem::take(&mut packer.out))?;
             }
-            (Tag::Content, Some(piece)) => {
+            (Tag::Content | Tag::Range, Some(piece)) => {
                 let log = &job.logs[piece.source as usize];
                 let so_far = received.take().map_or_else(|| ReceivedFile::start(&log.transfer, log.size), Ok)?;
-                received.insert(so_far).append(payload)?;
+                match (tag, payload.split_first_chunk()) {
+                    (Tag::Content, _) => received.insert(so_far).append(payload)?,
+                    (_, Some((&offset, bytes))) => received.insert(so_far).put_at(u64::from_le_bytes(offset), bytes)?,
+                    (_, None) => return Err(damaged()),
+                }
             }
             _ => return Err(unexpected(tag)),
         }
@@ -189,17 +193,31 @@ pub fn read(input: impl Read, out: &mut dyn Write) -> Result<()> {
 /// The blocks wait in a temporary file, because the reader may have to start again.
 fn read_file(job: &Job, readers: &Readers, piece: Piece, received: ReceivedFile, out: &mut dyn Write) -> Result<()> {
     let (log, (file, bytes)) = (&job.logs[piece.source as usize], received.finish()?);
+    let part = log.transfer.part_at(piece.start);
+    let footer_bytes = part.map_or(0, |(_, footer_start)| log.size.unwrap_or_default() - footer_start);
     let seal = job.provenance.as_ref().map(|provenance| &provenance.seals[piece.source as usize]);
     let witness = seal.map(|seal| provenance::witness(&log.name, seal)).transpose()?;
     let start = || Packer::new(job, piece, tempfile::SpooledTempFile::new(16 << 20));
     let add = |packer: &mut Packer<'_, _>, batch: &Batch, notes| packer.add(batch, notes, |mark| mark);
-    let (mut packer, warnings) =
-        log.reader(readers, piece.source).read_file(file, witness, start, add).unwrap_or_else(|error| {
-            let mut packer = start();
-            packer.refuse(piece.source, error.line, || error.cause);
-            (packer, Vec::new())
-        });
-    packer.summary = Summary { bytes, is_whole: true, warnings, ..packer.summary };
+    let read = match part {
+        Some((part, _)) if bytes != part.bytes.end - part.bytes.start + footer_bytes => {
+            Err(InputError::whole(&log.name, "changed while it was being read"))
+        }
+        _ => log.reader(readers, piece.source).read_file(file, part.map(|(part, _)| part), witness, start, add),
+    };
+    let (mut packer, warnings) = read.unwrap_or_else(|error| {
+        let mut packer = start();
+        packer.refuse(piece.source, error.line, || error.cause);
+        (packer, Vec::new())
+    });
+    packer.summary = match part {
+        None => Summary { bytes, is_whole: true, warnings, ..packer.summary },
+        // The first part accounts for the footer, and for the warnings about it.
+        Some((part, _)) if piece.start == 0 => {
+            Summary { bytes: part.bytes.end + footer_bytes, lines: part.rows, warnings, ..packer.summary }
+        }
+        Some((part, _)) => Summary { bytes: part.bytes.end - part.bytes.start, lines: part.rows, ..packer.summary },
+    };
     let mut blocks = packer.finish()?;
     blocks.rewind()?;
     io::copy(&mut blocks, out)?;

@@ -83,7 +83,7 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
     };
     // A multiple of the cores leaves none idle in the last round of judges.
     let shards = job.shards.unwrap_or((events.div_ceil(EVENTS_PER_SHARD) as u32).next_multiple_of(job.cores.max(1)));
-    let router = Router { groups: shards, as_of: job.plan.options.as_of.unwrap_or(latest) };
+    let router = Router { groups: shards, as_of: job.plan.options.as_of.or(Some(latest)) };
     let (broadcasts, has_inventory) = (sum(|it| it.broadcasts), sum(|it| it.has_inventory.into()) > 0);
     send_message(
         out,

@@ -27,7 +27,7 @@ tags! {
     Session = b'C',
     /// A path, and in answer, JSON of what is there.
     Look = b'K',
-    /// JSON that asks for the first bytes of files. Each is answered with `Content` or `Missing`.
+    /// JSON that asks for ranges of files: a path, an offset and a length. Each is answered with `Content` or `Missing`.
     Fetch = b'F',
     /// Why a path cannot be read.
     Missing = b'M',
@@ -42,6 +42,8 @@ tags! {
     Places = b'N',
     /// The next bytes of a file that is not read in parts.
     Content = b'D',
+    /// An offset in 8 bytes, and the bytes of a Parquet file from there.
+    Range = b'O',
     /// Some of a piece's events.
     Block = b'B',
     Summary = b'U',

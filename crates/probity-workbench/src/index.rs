@@ -42,9 +42,11 @@ impl Index {
 }
 
 fn text(finding: &Finding, outcome: &Outcome) -> String {
-    let Finding { id, rule, mark, message, subject, data_type, reason, .. } = finding;
+    let Finding { id, rule, mark, .. } = finding;
+    let (message, subject, data_type, reason) =
+        (finding.message(), finding.subject.as_deref(), finding.data_type(), finding.reason());
     let own = format!("{id}\n{rule}\n{}:{}\n{message}", outcome.file_of(finding), mark.line);
-    let notes = finding.evidence.iter().map(|evidence| &evidence.note);
+    let notes = finding.evidence().map(|evidence| evidence.note);
     let rest = [subject, data_type, reason].into_iter().flatten().chain(notes);
     rest.fold(own, |text, more| text + "\n" + more).to_lowercase()
 }

@@ -24,7 +24,7 @@ pub fn findings<'a>(bench: &'a Workbench, query: &Query) -> Vec<&'a Finding> {
             && verdict.is_none_or(|name| name == finding.verdict.name())
             && rule.is_none_or(|name| name == finding.rule.name())
             && harm.is_none_or(|harm| harm.is_some() && harm == row.harm)
-            && data_type.is_none_or(|wide| finding.data_type.as_ref().is_some_and(|it| bench.policy.covers(wide, it)))
+            && data_type.is_none_or(|wide| finding.data_type().is_some_and(|it| bench.policy.covers(wide, it)))
             && subject.as_deref().is_none_or(|name| person == Some(name))
             && when.is_none_or(|start| row.time.starts_with(start))
             && words

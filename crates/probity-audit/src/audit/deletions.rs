@@ -31,8 +31,9 @@ impl Audit {
 
     /// Completes the findings that await a deletion, from `all` that were taken. It reads only as many as it needs.
     pub fn cite_deletions(&mut self, all: impl Iterator<Item = Deletion>) {
-        untracked_data::cite_deletions(&mut self.core.findings.awaiting_deletions, all);
-        self.core.findings.stop_awaiting();
+        let findings = &mut self.core.findings;
+        untracked_data::cite_deletions(&mut findings.awaiting_deletions, &mut findings.packer, all);
+        findings.stop_awaiting();
     }
 
     /// Takes back `all` that were taken, and keeps the record itself from now on.

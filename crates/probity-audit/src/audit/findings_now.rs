@@ -27,9 +27,14 @@ impl Audit {
         self.options.as_of.unwrap_or(self.now())
     }
 
+    /// Moves time on to `time`, as an event in another audit has.
+    pub fn set_clock(&mut self, time: Time) {
+        self.clock = self.clock.max(time);
+    }
+
     /// Moves time on to `time`, and tells `sink` how the findings have changed since the last call.
     pub fn advance(&mut self, time: Time, sink: &mut dyn Sink) -> Result<(), Refusal> {
-        self.clock = self.clock.max(time);
+        self.set_clock(time);
         let now = self.now();
         let mut stale = self.core.findings.touched.clone().unwrap_or_default();
         stale.extend(self.told.iter().flat_map(|told| told.due(now)).cloned());
@@ -71,20 +76,21 @@ impl Audit {
         Ok(combine(settled.standing(settled.list.iter().chain(awaiting).cloned().collect()), open, totals))
     }
 
-    /// As [`Audit::results`], with no copy of the findings. `dispose` gets the state, which is slow to free.
-    pub fn into_results(mut self, dispose: impl FnOnce(Box<dyn Send>)) -> Result<Results, Refusal> {
+    /// As [`Audit::results`], with no copy of the findings. `dispose` gets the state, which is slow to free,
+    /// and the number of findings.
+    pub fn into_results(mut self, dispose: impl FnOnce(Box<dyn Send>, usize)) -> Result<Results, Refusal> {
         let (open, totals) = self.open_findings_and_totals()?;
         self.core.findings.stop_awaiting();
         let settled = std::mem::take(&mut self.core.findings.list);
         let settled = self.core.findings.standing(settled);
-        dispose(Box::new(self));
+        dispose(Box::new(self), settled.len() + open.len());
         Ok(combine(settled, open, totals))
     }
 
     /// The outcome, if this audit has had every event of the logs that `intake` names.
     pub fn finish(self, intake: impl Into<Intake>) -> Result<Outcome, Refusal> {
         let (file, options) = (self.core.file.clone(), self.options);
-        self.into_results(drop)?.into_outcome(&file, options, &intake.into())
+        self.into_results(|_, _| ())?.into_outcome(&file, options, &intake.into())
     }
 
     fn open_findings_and_totals(&self) -> Result<(Vec<Finding>, Totals), Refusal> {
@@ -120,8 +126,9 @@ fn combine(settled: Vec<Finding>, mut open: Vec<Finding>, mut totals: Totals) ->
         findings
     };
     number_repeats(&mut findings);
-    for clause in findings.iter().filter_map(|finding| finding.clause.as_ref()) {
-        if !totals.coverage.clauses.contains(clause) {
+    let mut previous = None;
+    for clause in findings.iter().filter_map(|finding| finding.clause()) {
+        if previous.replace(clause) != Some(clause) {
             totals.coverage.clauses.insert(clause.clone());
         }
     }

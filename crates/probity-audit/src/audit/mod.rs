@@ -80,6 +80,12 @@ impl Audit {
         self.core.censuses = Some(Censuses::default());
     }
 
+    /// Says, before the first event, that so many `audits` share the limits on duties. If none of them
+    /// then refuses its events, one audit would not have refused them all.
+    pub fn share_limits(&mut self, audits: u32) {
+        self.core.findings.budget.other_audits = audits.saturating_sub(1);
+    }
+
     /// Adds a monitor, before the first event.
     pub fn plug_in(&mut self, monitor: impl Monitor) {
         self.core.findings.violations.get_or_insert_default();

@@ -1,7 +1,6 @@
 //! Where a finding is reported, and the id that follows from that.
 
-use std::collections::HashMap;
-
+use hashbrown::HashMap;
 use probity_model::{Event, Field, Finding, FindingId, Rule};
 use sha2::{Digest, Sha256};
 
@@ -59,12 +58,19 @@ pub fn id_of_repeat(first: FindingId, repeats: u64) -> FindingId {
 
 /// Events that say the same thing at the same instant give the same id. Tells them apart by their order.
 pub fn number_repeats(findings: &mut [Finding]) {
-    findings.sort_by_cached_key(|finding| finding.mark);
-    let mut seen = HashMap::<FindingId, u64>::new();
-    for finding in findings {
-        let repeats = seen.entry(finding.id).or_default();
-        finding.id = id_of_repeat(finding.id, *repeats);
-        *repeats += 1;
+    findings.sort_by_key(|finding| finding.mark);
+    let mut seen = HashMap::<FindingId, u64>::default();
+    for at_one_instant in findings.chunk_by_mut(|one, next| one.mark.time == next.mark.time) {
+        if at_one_instant.len() == 1 {
+            continue;
+        }
+        seen.clear();
+        seen.shrink_to(64);
+        for finding in at_one_instant {
+            let repeats = seen.entry(finding.id).or_default();
+            finding.id = id_of_repeat(finding.id, *repeats);
+            *repeats += 1;
+        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! What a rule has to say, before it is tied to a line.
 
+use std::borrow::Cow;
+
 use probity_model::text::shortened;
-use probity_model::{Clause, Evidence, Finding, FindingId, Mark, PolicyId, Rule, Time, Verdict};
+use probity_model::{Clause, Evidence, FindingDraft, FindingId, Mark, PolicyId, Rule, Time, Verdict};
 
 use crate::state::Key;
 
@@ -10,7 +12,7 @@ pub struct Flag(pub(super) Box<Draft>);
 
 pub(super) struct Draft {
     /// Its id, mark and datum are filled in from its anchor.
-    pub finding: Finding,
+    pub finding: FindingDraft,
     pub party: String,
     pub policy: Option<PolicyId>,
     pub awaited_deletion: Option<[Key; 2]>,
@@ -19,7 +21,8 @@ pub(super) struct Draft {
 impl Flag {
     #[cold]
     pub fn new(rule: Rule, verdict: Verdict, message: String, advice: &'static str) -> Flag {
-        let finding = Finding::new(FindingId::default(), rule, verdict, Mark::first_at(Time::MIN), message, advice);
+        let finding =
+            FindingDraft::new(FindingId::default(), rule, verdict, Mark::first_at(Time::MIN), message, advice);
         Flag(Box::new(Draft { finding, party: String::new(), policy: None, awaited_deletion: None }))
     }
 
@@ -49,7 +52,7 @@ impl Flag {
         self
     }
 
-    pub fn citing(mut self, mark: Mark, note: impl Into<String>) -> Flag {
+    pub fn citing(mut self, mark: Mark, note: impl Into<Cow<'static, str>>) -> Flag {
         self.0.finding.evidence.push(Evidence { mark, note: note.into() });
         self
     }
@@ -94,7 +97,7 @@ impl Flag {
         self
     }
 
-    pub fn amended(mut self, amend: impl FnOnce(&mut Finding)) -> Flag {
+    pub fn amended(mut self, amend: impl FnOnce(&mut FindingDraft)) -> Flag {
         amend(&mut self.0.finding);
         self
     }

@@ -13,7 +13,9 @@ use std::collections::{BTreeSet, HashMap};
 pub use anchor::{Anchor, digest, id_of_repeat, number_repeats};
 use flag::Draft;
 pub use flag::Flag;
-use probity_model::{Clause, Deadline, Finding, FindingId, Mark, PolicyId, Rule, RuleSet, Time, Verdict};
+use probity_model::{
+    Clause, Deadline, Finding, FindingDraft, FindingId, FindingPacker, Mark, PolicyId, Rule, RuleSet, Time, Verdict,
+};
 use revision::Retractions;
 use serde::{Deserialize, Serialize};
 
@@ -38,15 +40,22 @@ pub struct Violation {
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct DutyBudget {
     pub events: u64,
+    /// How many other audits have subjects of the same log, and so a share of what is free.
+    pub other_audits: u32,
     spent: u64,
     /// The request at which there came to be too many, and the limit.
     pub overrun: Option<(Mark, u64)>,
 }
 
 impl DutyBudget {
+    /// This audit's share of `free`, and so much for each of its events.
+    pub fn limit(&self, free: u64, per_event: u64) -> u64 {
+        free / (1 + u64::from(self.other_audits)) + per_event * self.events
+    }
+
     /// Counts findings on a request, or duties of its own that it opened.
     pub fn spend(&mut self, count: u64, request: Mark) {
-        let limit = FREE_DUTIES + DUTIES_PER_EVENT * self.events;
+        let limit = self.limit(FREE_DUTIES, DUTIES_PER_EVENT);
         self.spent += count;
         if self.spent > limit {
             self.overrun.get_or_insert((request, limit));
@@ -59,6 +68,8 @@ pub struct Findings {
     off: RuleSet,
     /// Repeats still share an id here.
     pub(crate) list: Vec<Finding>,
+    #[serde(skip)]
+    pub(crate) packer: FindingPacker,
     /// The findings that are settled but for a deletion that they may have to cite.
     pub(crate) awaiting_deletions: Vec<([Key; 2], Finding)>,
     /// None if nothing can be retracted.
@@ -137,18 +148,23 @@ impl Findings {
         }
         finding.evidence.retain(|evidence| evidence.mark != origin.mark);
         finding.evidence.sort_by_key(|evidence| evidence.mark);
-        // A million findings must fit in memory.
-        finding.evidence.shrink_to_fit();
-        finding.message.shrink_to_fit();
         let (subject, data_type) = (anchor.subject.map(str::to_owned), anchor.data_type.map(str::to_owned));
-        let finding = Finding { id, mark: origin.mark, subject, data_type, ..finding };
+        let finding = self.packer.pack(FindingDraft { id, mark: origin.mark, subject, data_type, ..finding });
         if let Some(retractions) = &mut self.retractions {
             retractions.index(&finding, self.list.len());
         }
         match awaited_deletion {
             Some(keys) => self.awaiting_deletions.push((keys, finding)),
-            None => self.list.push(finding),
+            None => self.keep(finding),
         }
+    }
+
+    fn keep(&mut self, finding: Finding) {
+        // Room that is not used yet takes no memory, but each move of a long list needs it twice over.
+        if self.list.len() == self.list.capacity() && (10_000..500_000).contains(&self.list.len()) {
+            self.list.reserve_exact(7 * self.list.len());
+        }
+        self.list.push(finding);
     }
 
     /// Settles the findings that awaited deletions, as they now stand.

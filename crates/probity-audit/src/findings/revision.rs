@@ -39,7 +39,7 @@ impl Retractions {
             finding.rule,
             UnmatchedRequest | AccessDeadline | ErasureDeadline | KeepDeadline | UnregisterDeadline
         ) {
-            let data_type = finding.data_type.as_deref().unwrap_or_default();
+            let data_type = finding.data_type().unwrap_or_default();
             self.positions.insert(duty_key(finding.mark, finding.rule, data_type), position);
         }
     }

@@ -8,7 +8,7 @@ use super::ledger::{Ledger, ObligationId};
 use super::settle::{DatumDuties, Settled, Standing};
 use crate::effect::Effect;
 use crate::facts::Facts;
-use crate::findings::{Anchor, Findings};
+use crate::findings::{Anchor, DutyBudget, Findings};
 use crate::monitor::{Monitor, Subjects};
 use crate::refusal::Refusal;
 use crate::rules::obligation;
@@ -63,7 +63,7 @@ impl Monitor for Obligations {
     ) -> Result<(), Refusal> {
         let (file, provisional) = (facts.file, provisional_duties(facts.file, findings));
         let mut fired = BTreeSet::new();
-        for duties in self.duties(subjects, &provisional, now, file, findings.budget.events)? {
+        for duties in self.duties(subjects, &provisional, now, file, findings.budget)? {
             duties.settle(file, now, |settled| {
                 fired.extend(settled.duties.iter().map(|duty| duty.obligation));
                 report(file, &settled, now, findings);
@@ -110,27 +110,27 @@ impl Obligations {
         open: &Findings,
     ) -> Result<Vec<DutyFacts>, Refusal> {
         let (provisional, mut all) = (provisional_duties(file, open), Vec::new());
-        for duties in self.duties(subjects, &provisional, now, file, open.budget.events)? {
+        for duties in self.duties(subjects, &provisional, now, file, open.budget)? {
             duties.settle(file, now, |settled| all.extend(describe(file, &settled)));
         }
         all.sort_by(|a, b| (a.opens, &a.data_type, &a.id).cmp(&(b.opens, &b.data_type, &b.id)));
         Ok(all)
     }
 
-    /// The duties of each datum of `subjects`, unless clocks would open too many for a log of so many `events`.
+    /// The duties of each datum of `subjects`, unless clocks would open too many for the `budget`.
     fn duties<'a>(
         &'a self,
         subjects: &Subjects,
         provisional: &'a Ledger,
         now: Time,
         file: &PolicyFile,
-        events: u64,
+        budget: DutyBudget,
     ) -> Result<impl Iterator<Item = DatumDuties<'a>> + use<'a>, Refusal> {
         let (records, mut counts) = (self.0.records_of(subjects), BTreeMap::new());
         for datum in records.iter().flat_map(|(_, record)| record.data.values()) {
             datum.count_windows(file, now, &mut counts);
         }
-        refuse_too_many_windows(file, counts, FREE_WINDOWS + WINDOWS_PER_EVENT * events)?;
+        refuse_too_many_windows(file, counts, budget.limit(FREE_WINDOWS, WINDOWS_PER_EVENT))?;
         // What is open was once held, so the ledger has a record of each datum with a provisional duty.
         Ok(records.into_iter().flat_map(move |(subject, record)| {
             let of_subject = provisional.subjects.get(subject);

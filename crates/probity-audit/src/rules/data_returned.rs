@@ -62,7 +62,7 @@ pub fn check(file: &PolicyFile, duty: &Returned, moment: Moment, state: &str) ->
     let flag =
         Flag::new(Rule::DataReturned, verdict, message, advice).due(deadline).against(clause).citing(barred, cause);
     Some(match moment {
-        Moment::Met(met) => flag.citing(met, state),
+        Moment::Met(met) => flag.citing(met, state.to_owned()),
         Moment::Open(_) => flag,
     })
 }

@@ -1,5 +1,5 @@
 use probity_model::left_out::{ADVICE, messages};
-use probity_model::{Finding, FindingId, Mark, PolicyFile, Rule, RuleDoc, Time, Verdict};
+use probity_model::{Finding, FindingDraft, FindingId, Mark, PolicyFile, Rule, RuleDoc, Time, Verdict};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::check::Check;
@@ -32,8 +32,8 @@ impl LeftOut {
         let mut findings = Vec::new();
         for (message, clause) in messages(file) {
             let id = FindingId(xxh3_64(message.as_bytes()));
-            let finding = Finding::new(id, Rule::LeftOut, Verdict::Review, START, message, ADVICE);
-            findings.push(Finding { clause: Some(clause.clone()), ..finding });
+            let finding = FindingDraft::new(id, Rule::LeftOut, Verdict::Review, START, message, ADVICE);
+            findings.push(FindingDraft { clause: Some(clause.clone()), ..finding }.into());
         }
         findings
     }

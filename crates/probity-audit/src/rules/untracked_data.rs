@@ -1,5 +1,5 @@
 use hashbrown::HashMap;
-use probity_model::{Event, Evidence, Finding, Kind, Mark, Rule, RuleDoc};
+use probity_model::{Event, Evidence, Finding, FindingDraft, FindingPacker, Kind, Mark, Rule, RuleDoc};
 
 use super::check::Check;
 use crate::findings::Flag;
@@ -99,7 +99,7 @@ pub fn empty_place(verb: &str, place: &str) -> Flag {
 }
 
 /// Cites in each finding the latest deletion of its target before it. Both lists are in the order of the log.
-pub fn cite_deletions(findings: &mut [([Key; 2], Finding)], deletions: impl Iterator<Item = Deletion>) {
+pub fn cite_deletions(findings: &mut [([Key; 2], Finding)], packer: &mut FindingPacker, deletions: impl Iterator<Item = Deletion>) {
     let mut latest: HashMap<Key, Option<Mark>> =
         findings.iter().flat_map(|&(keys, _)| keys).map(|key| (key, None)).collect();
     let mut deletions = deletions.peekable();
@@ -110,13 +110,15 @@ pub fn cite_deletions(findings: &mut [([Key; 2], Finding)], deletions: impl Iter
             }
         }
         if let Some(deleted) = keys.iter().filter_map(|key| latest[key]).max() {
-            cite_deletion(finding, deleted);
+            let mut draft = finding.clone().into();
+            cite_deletion(&mut draft, deleted);
+            *finding = packer.pack(draft);
         }
     }
 }
 
 /// Keeps what a break-glass has added to the message and the advice.
-fn cite_deletion(finding: &mut Finding, deleted: Mark) {
+fn cite_deletion(finding: &mut FindingDraft, deleted: Mark) {
     if let Some((deed, excuse)) = finding.message.rsplit_once(NEVER_HELD) {
         finding.message = format!("{deed} after it was deleted{excuse}");
     }
@@ -124,7 +126,7 @@ fn cite_deletion(finding: &mut Finding, deleted: Mark) {
         finding.advice = "Find the copy that outlived the deletion, and delete it.";
     }
     let position = finding.evidence.partition_point(|evidence| evidence.mark < deleted);
-    finding.evidence.insert(position, Evidence { mark: deleted, note: "deleted".to_owned() });
+    finding.evidence.insert(position, Evidence { mark: deleted, note: "deleted".into() });
 }
 
 /// The event's ref is held, but by another datum than the event states.

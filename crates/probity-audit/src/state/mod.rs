@@ -51,6 +51,7 @@ pub use names::{Name, Names};
 pub use origin::Origin;
 pub use past::{Past, Pointer};
 pub use policy_names::{COMPARED_FIELDS, PolicyNames, trigger_limits};
+pub use prefetch::prefetch;
 pub use prefetcher::Prefetcher;
 use probity_model::name::{Digest, same};
 use probity_model::policy::Taxonomy;

@@ -1,4 +1,4 @@
-//! Asks the processor to start loading memory. This is the project's only `unsafe` code.
+//! Asks the processor to start loading memory.
 
 #![allow(unsafe_code, reason = "stable Rust has no safe prefetch")]
 

@@ -76,11 +76,11 @@ impl<'e, 'a> Prefetcher<'e, 'a> {
         }
         if let Some(event) = self.events.get(furthest.wrapping_sub(STRIDE)) {
             prefetch(event.text_ahead(), 3 * CACHE_LINE);
-            state.ref_index.prefetch(event.ref_digest());
+            state.ref_index.prefetch(event.ref_digest().short());
         }
         let index = furthest.wrapping_sub(2 * STRIDE);
         if let Some(event) = self.events.get(index) {
-            self.copies[index] = state.ref_index.guess(event.ref_digest());
+            self.copies[index] = state.ref_index.guess(event.ref_digest().short());
             if let Some(id) = self.copies[index] {
                 state.copies.prefetch(id, 2 * CACHE_LINE);
             }

@@ -34,9 +34,10 @@ impl Written<'_> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Reader<'a> {
     context: &'a Context<'a>,
-    has_warned: bool,
+    pub has_warned: bool,
 }
 
 impl<'a> Reader<'a> {

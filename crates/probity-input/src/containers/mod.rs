@@ -13,7 +13,7 @@ mod lines;
 pub mod logfmt;
 mod monpoly;
 pub mod parquet;
-mod partitioned;
+pub mod partitioned;
 mod plain;
 mod sheet;
 mod sniff;
@@ -57,7 +57,7 @@ pub(crate) struct Opened<'a> {
     pub format: Format,
     /// Whether it has nothing but spaces and line breaks.
     pub is_empty: bool,
-    partition: &'a Partition,
+    pub partition: &'a Partition,
     stream: Stream<'a>,
     /// The file itself, if it is in a binary format and not compressed.
     file: Option<File>,
@@ -114,11 +114,10 @@ impl<'a> Opened<'a> {
         if matches!(mapping.selection, Some(Selection::Query(_))) && self.format != Format::Sqlite && !self.is_empty {
             return refuse("is not a SQLite database, which `query` needs");
         }
-        let cut_at =
-            (context.may_split && !mapping.needs_neighbours() && !partition.has_values()).then_some(chunk_bytes);
+        let cut_at = (context.may_split && !mapping.needs_neighbours()).then_some(chunk_bytes);
         let container = match self.format {
             _ if let Some(line) = &mapping.line => match self.format {
-                Format::Plain => Container::Records(plain::records(Lines::new(self.stream, context), line, expected)?),
+                Format::Plain => plain::container(self.stream, line, expected, cut_at)?,
                 _ => return refuse("is not plain text, which `line` needs"),
             },
             Format::JsonLines if mapping.is_native() && !partition.has_values() => {

@@ -13,7 +13,7 @@ use crate::native::describe;
 use crate::partition::Partition;
 use crate::record::{Damage, Record, Records, Row};
 
-pub(super) fn records<'a>(records: Records<'a>, partition: &'a Partition, mapping: &'a Mapping) -> Records<'a> {
+pub(crate) fn records<'a>(records: Records<'a>, partition: &'a Partition, mapping: &'a Mapping) -> Records<'a> {
     let mut fields = FolderFields { partition, mapping, columns: None };
     Box::new(records.map(move |entry| entry.map(|(line, record)| (line, fields.fill(record)))))
 }

@@ -1,18 +1,23 @@
 //! Plain text with one record on each line, read as the mapping's `line` says.
 
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use regex::{CaptureLocations, Regex};
 
+use super::Container;
+use super::chunked::{Chunked, PlainDecoder};
+use super::chunks::Chunks;
 use super::header::ExpectedColumns;
 use super::lines::{Line, Lines};
 use super::logfmt;
 use crate::InputError;
+use crate::bytes::decode::Stream;
 use crate::context::Context;
 use crate::error::Stop;
 use crate::mapping::LineFormat;
 use crate::names::{folded, trimmed};
-use crate::record::{Damage, Record, Records, Row};
+use crate::record::{Damage, Entry, Record, Row};
 
 const NO_MATCH: &str = "this line does not match the mapping's `line`; widen that to take every line, \
     and pass over those that do not matter with `emit = []`";
@@ -21,43 +26,60 @@ const NO_MATCH: &str = "this line does not match the mapping's `line`; widen tha
 #[allow(clippy::unwrap_used, reason = "the pattern is fixed, and tested")]
 static COLOUR: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\x1b\[[0-9;]*[mK]").unwrap());
 
-pub(super) fn records<'a>(
-    lines: Lines<'a>,
+/// With `chunk_bytes`, it is cut into chunks.
+pub(super) fn container<'a>(
+    stream: Stream<'a>,
     format: &'a LineFormat,
     expected: ExpectedColumns<'a>,
-) -> Result<Records<'a>, Stop> {
+    chunk_bytes: Option<usize>,
+) -> Result<Container<'a>, Stop> {
     let context = expected.context;
-    Ok(match format {
-        LineFormat::Logfmt => {
-            let mut reader = logfmt::Reader::new(context);
-            each_line(lines, move |line| reader.record(line))
-        }
+    let mut reader = match format {
+        LineFormat::Logfmt => LineReader::Logfmt(logfmt::Reader::new(context)),
         LineFormat::Pattern(pattern) => {
-            let mut groups = Groups::of(pattern);
+            let groups = Groups::of(pattern);
             expected.check_columns(&groups.names).map_err(|cause| InputError::whole(&context.name, cause))?;
-            each_line(lines, move |line| groups.record(line, context))
+            LineReader::Pattern(groups)
         }
-    })
+    };
+    if let Some(chunk_bytes) = chunk_bytes {
+        let decoder = PlainDecoder::new(reader, context);
+        return Ok(Container::Chunked(Chunked::plain(Chunks::new(stream, chunk_bytes), decoder)));
+    }
+    let entries = Lines::new(stream, context).map(move |line| Ok(reader.entry(line?, context)));
+    Ok(Container::Records(Box::new(entries.filter_map(Result::transpose))))
 }
 
-fn each_line<'a>(lines: Lines<'a>, mut read: impl FnMut(&Line) -> Result<Record, String> + Send + 'a) -> Records<'a> {
-    let is_blank = |line: &Result<Line, Stop>| line.as_ref().is_ok_and(|line| line.text.trim().is_empty());
-    Box::new(lines.filter(move |line| !is_blank(line)).map(move |line| {
-        let mut line = line?;
+#[derive(Clone)]
+pub(super) enum LineReader<'a> {
+    Logfmt(logfmt::Reader<'a>),
+    Pattern(Groups<'a>),
+}
+
+impl LineReader<'_> {
+    /// None for a blank line.
+    pub fn entry(&mut self, mut line: Line, context: &Context<'_>) -> Option<Entry> {
+        if line.text.trim().is_empty() {
+            return None;
+        }
         if line.text.contains('\u{1b}') {
             line.text = COLOUR.replace_all(&line.text, "").into_owned();
         }
-        // A crash leaves runs of zeros where lines were.
-        let record =
-            if line.text.contains("\0\0") { Err("the line has a run of zero bytes".to_owned()) } else { read(&line) };
-        Ok((line.number, record.map_err(|cause| Damage::new(cause, line.text))))
-    }))
+        let record = match self {
+            // A crash leaves runs of zeros where lines were.
+            _ if line.text.contains("\0\0") => Err("the line has a run of zero bytes".to_owned()),
+            LineReader::Logfmt(reader) => reader.record(&line),
+            LineReader::Pattern(groups) => groups.record(&line, context),
+        };
+        Some((line.number, record.map_err(|cause| Damage::new(cause, line.text))))
+    }
 }
 
 /// The named groups of a pattern, as the columns of a table.
-struct Groups<'a> {
+#[derive(Clone)]
+pub(super) struct Groups<'a> {
     pattern: &'a Regex,
-    names: Arc<[String]>,
+    pub names: Arc<[String]>,
     /// Each one's number among all the groups.
     numbers: Vec<usize>,
     spans: CaptureLocations,
@@ -68,6 +90,14 @@ impl<'a> Groups<'a> {
         let named = pattern.capture_names().enumerate().filter_map(|(number, name)| Some((number, folded(name?))));
         let (numbers, names): (Vec<_>, Vec<_>) = named.unzip();
         Groups { pattern, names: names.into(), numbers, spans: pattern.capture_locations() }
+    }
+
+    /// Where each group is in a line that the pattern takes with no value cut.
+    pub fn whole_values(&mut self, line: &str) -> Option<impl Iterator<Item = Range<usize>>> {
+        let matched = self.pattern.captures_read(&mut self.spans, line)?.range();
+        let is_cut = goes_on(line[..matched.start].chars().rev()) || goes_on(line[matched.end..].chars());
+        let spans = self.numbers.iter().map(|&number| self.spans.get(number).unwrap_or_default());
+        Some(spans.map(|(start, end)| start..end)).filter(|_| !is_cut)
     }
 
     fn record(&mut self, line: &Line, context: &Context<'_>) -> Result<Record, String> {

@@ -90,7 +90,7 @@ impl Dates {
         if let Some(time) = Rfc3339::default().read(text.as_bytes()) {
             return Ok(time.into());
         }
-        if let Some(time) = self.count(text) {
+        if let Some(time) = self.count(text.as_bytes()) {
             return Ok(time.into());
         }
         let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
@@ -122,15 +122,19 @@ impl Dates {
 
     /// The commonest numbers, which need no arithmetic on 128 bits: Unix seconds and milliseconds of this era.
     #[inline]
-    fn count(&self, text: &str) -> Option<Time> {
-        let per_second = match (text.len(), self.unit) {
-            (10, None | Some(SECOND)) => 1,
-            (13, None | Some(1_000_000)) => 1000,
+    pub fn count(&self, text: &[u8]) -> Option<Time> {
+        #[inline(always)]
+        fn number<const N: usize>(digits: &[u8; N]) -> Option<u64> {
+            let is_number = digits.iter().fold(true, |is_number, digit| is_number & digit.is_ascii_digit());
+            is_number.then(|| digits.iter().fold(0, |number, digit| number * 10 + u64::from(digit & 0xf)))
+        }
+        let (seconds @ [b'1'..=b'9', ..], fraction) = text.split_first_chunk::<10>()? else { return None };
+        let millis = match (fraction, self.unit) {
+            ([], None | Some(SECOND)) => 0,
+            (&[a, b, c], None | Some(1_000_000)) => number(&[a, b, c])?,
             _ => return None,
         };
-        let count = text.parse::<u64>().ok().filter(|_| matches!(text.as_bytes()[0], b'1'..=b'9'))?;
-        let nano = (count % per_second) * (1_000_000_000 / per_second);
-        Some(Time::from_unix((count / per_second) as i64, nano as u32))
+        Some(Time::from_unix(number(seconds)? as i64, millis as u32 * 1_000_000))
     }
 
     fn number(&self, digits: &str, fraction: &str) -> Result<TimeReading, String> {

@@ -43,6 +43,23 @@ pub(crate) fn is_taken_as_written(value: &str, may_be_list: bool, may_be_number:
     let first = value.bytes().next().unwrap_or_default();
     let is_list = || value.bytes().any(|byte| matches!(byte, b'|' | 0)) || trimmed(value).len() < value.len();
     let is_spoilt = || is_rounded(value) || without_zero_fraction(value).len() < value.len();
-    let has_mark = || !first.is_ascii_alphabetic() && value.bytes().any(|byte| matches!(byte, b'.' | b','));
-    !(matches!(first, b'[' | b'#') || may_be_list && is_list() || may_be_number && has_mark() && is_spoilt())
+    !(matches!(first, b'[' | b'#')
+        || may_be_list && is_list()
+        || may_be_number && may_be_spoilt(value.as_bytes()) && is_spoilt())
+}
+
+/// False if the value cannot be a rounded number, or one with a fraction. It is quick for a long key.
+#[inline(always)]
+pub(crate) fn may_be_spoilt(value: &[u8]) -> bool {
+    const EACH: u64 = u64::MAX / 0xff;
+    let is_mark = |byte: &u8| matches!(byte, b'.' | b',');
+    let digits = value.first_chunk().map_or(8, |&start| {
+        let word = u64::from_le_bytes(start);
+        let from = |byte: u8| (word & (EACH * 0x7f)) + EACH * u64::from(0x80 - byte);
+        ((word | !from(b'0') | from(b':')) & (EACH * 0x80)).trailing_zeros() as usize / 8
+    });
+    match value.get(digits) {
+        Some(next) if digits < 8 => is_mark(next) | (digits == 0) & matches!(next, b'+' | b'-'),
+        _ => value.iter().any(is_mark),
+    }
 }

@@ -6,11 +6,14 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::HashSet;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::definition::{Condition, Derived, Test};
 use super::embedded::Embedded;
-use super::path::{Node, Path};
+use super::path::{Node, Nodes, Path};
 use super::search::Start;
 use super::template::{Choice, Part, Placeholder, Template};
+use super::tracing::Tracer;
 use crate::csv_row;
 use crate::names::folded;
 
@@ -43,6 +46,8 @@ pub(super) struct Values<'m> {
     /// What other records gave to the values that look at neighbours, by the value's position.
     from_neighbours: Vec<(usize, Outcome)>,
     pub embedded: Embedded,
+    /// Only for a record that has markers.
+    pub tracer: Option<Box<Tracer<'m>>>,
 }
 
 impl<'m> Values<'m> {
@@ -52,6 +57,7 @@ impl<'m> Values<'m> {
             outcomes: vec![OnceCell::new(); definitions.len()],
             from_neighbours: Vec::new(),
             embedded: Embedded::default(),
+            tracer: None,
         }
     }
 
@@ -92,25 +98,38 @@ impl Derived {
             Some(path) => vec![path.find(scope)?.iter().filter(|node| !node.is_blank()).count().to_string()],
             None => self.from.fill(scope)?,
         };
-        if let Some(pattern) = &self.pattern {
-            let found = texts.iter().flat_map(|text| pattern.captures_iter(text));
-            let groups = found.filter_map(|groups| groups.iter().skip(1).flatten().next().or(groups.get(0)));
-            texts = groups.map(|group| group.as_str().to_owned()).collect();
-        }
-        if let Some(positions) = &self.cell
-            && !texts.is_empty()
-        {
-            texts = self.cells(&texts, &positions.fill(scope)?)?;
-        }
-        if self.is_lowercase {
-            texts = texts.iter().map(|text| text.to_lowercase()).collect();
-        }
-        texts.retain(|text| !text.is_empty());
+        texts = match (&self.cell, &scope.values.tracer) {
+            (Some(positions), _) => match self.matches(texts) {
+                rows if rows.is_empty() => rows,
+                rows => self.tidied(self.cells(&rows, &positions.fill(scope)?)?),
+            },
+            (None, Some(tracer)) if self.pattern.is_some() || self.is_lowercase => {
+                texts.iter().flat_map(|text| tracer.extract(self, text)).collect()
+            }
+            (None, _) => self.tidied(self.matches(texts)),
+        };
         if texts.is_empty() {
             let Some(default) = &self.default else { return Ok(Texts::default()) };
             return Ok(Texts { texts: default.fill(scope)?, has_empty_list: self.is_default_empty_list });
         }
         self.looked_up(texts, scope)
+    }
+
+    /// What its `pattern` finds in the texts.
+    pub(super) fn matches(&self, texts: Vec<String>) -> Vec<String> {
+        let Some(pattern) = &self.pattern else { return texts };
+        let found = texts.iter().flat_map(|text| pattern.captures_iter(text));
+        let groups = found.filter_map(|groups| groups.iter().skip(1).flatten().next().or(groups.get(0)));
+        groups.map(|group| group.as_str().to_owned()).collect()
+    }
+
+    /// The texts that are not empty, in lower case if it asks for that.
+    pub(super) fn tidied(&self, mut texts: Vec<String>) -> Vec<String> {
+        texts.retain(|text| !text.is_empty());
+        for text in texts.iter_mut().filter(|_| self.is_lowercase) {
+            *text = text.to_lowercase();
+        }
+        texts
     }
 
     fn cells(&self, rows: &[String], positions: &[String]) -> Result<Vec<String>, String> {
@@ -134,9 +153,13 @@ impl Derived {
         let Some(table) = &self.lookup else { return Ok(Texts { texts: keys, has_empty_list: false }) };
         let mut found = Texts::default();
         for key in &keys {
-            let (texts, is_empty_list) = match (table.get(key), &self.default) {
-                (Some(texts), _) => (texts.clone(), texts.is_empty()),
-                (None, Some(default)) => (default.fill(scope)?, self.is_default_empty_list),
+            let entry = match &scope.values.tracer {
+                Some(tracer) => tracer.look_up(self, key),
+                None => table.get(key).cloned(),
+            };
+            let (is_empty_list, texts) = match (entry, &self.default) {
+                (Some(texts), _) => (texts.is_empty(), texts),
+                (None, Some(default)) => (self.is_default_empty_list, default.fill(scope)?),
                 // Dropping an unknown purpose would hide it from the audit.
                 (None, None) => {
                     let name = &self.name;
@@ -168,17 +191,17 @@ impl Placeholder {
     }
 
     /// What it stands for. That is blank only if every choice is.
-    pub fn find<'a>(&self, scope: Scope<'a>) -> Result<Vec<Node<'a>>, String> {
+    pub fn find<'a>(&self, scope: Scope<'a>) -> Result<Nodes<'a>, String> {
         let follow = |path: &Path, node| {
             path.find(scope.start_at(node)).map_err(|what| format!("{{{}}} leads into {what}", self.text))
         };
-        let mut found = Vec::new();
+        let mut found = Nodes::new();
         for choice in &self.choices {
             found = match choice {
                 Choice::Value(index) => {
                     scope.value(*index).as_ref()?.texts.iter().map(|text| Node::Cell(text)).collect()
                 }
-                Choice::Item(path) => scope.item.map_or(Ok(Vec::new()), |item| follow(path, item))?,
+                Choice::Item(path) => scope.item.map_or(Ok(Nodes::new()), |item| follow(path, item))?,
                 Choice::Record(path) => follow(path, scope.record)?,
             };
             if found.iter().any(|node| !node.is_blank()) {
@@ -226,10 +249,10 @@ impl Template {
     pub fn fill(&self, scope: Scope<'_>) -> Result<Vec<String>, String> {
         let mut all = Vec::new();
         for parts in &self.0 {
-            let mut texts = vec![String::new()];
+            let mut texts: SmallVec<[String; 1]> = smallvec![String::new()];
             for part in parts {
-                let pieces: Vec<Cow<'_, str>> = match part {
-                    Part::Literal(text) => vec![text.into()],
+                let pieces: SmallVec<[Cow<'_, str>; 1]> = match part {
+                    Part::Literal(text) => smallvec![text.into()],
                     Part::Placeholder(placeholder) => {
                         let found = placeholder.find(scope)?.into_iter().filter(|node| !node.is_blank());
                         found
@@ -241,10 +264,17 @@ impl Template {
                 if texts.len() * pieces.len() > MAX_VALUES {
                     return Err("one field would have over the limit of 100,000 values".to_owned());
                 }
-                texts =
-                    texts.iter().flat_map(|start| pieces.iter().map(move |piece| [start, &**piece].concat())).collect();
+                if let ([text], [piece]) = (&mut texts[..], &pieces[..]) {
+                    text.push_str(piece);
+                } else {
+                    texts = texts
+                        .iter()
+                        .flat_map(|start| pieces.iter().map(move |piece| [start, &**piece].concat()))
+                        .collect();
+                }
             }
-            all.append(&mut texts);
+            all.reserve_exact(if all.is_empty() { texts.len() } else { 0 });
+            all.extend(texts);
         }
         Ok(all)
     }
@@ -308,7 +338,10 @@ impl Test {
             Test::OneOf(listed) => is_among(listed),
             Test::NoneOf(listed) => !is_among(listed),
             Test::Present(wanted) => is_absent != *wanted,
-            Test::Pattern(pattern) => texts().any(|text| pattern.is_match(&text)),
+            Test::Pattern(pattern) => match &scope.values.tracer {
+                Some(tracer) => texts().any(|text| tracer.test(pattern, &text)),
+                None => texts().any(|text| pattern.is_match(&text)),
+            },
             Test::NotIn(_) | Test::Above(_) if is_absent => false,
             Test::NotIn(others) => {
                 let others: HashSet<String> = others.fill(scope)?.into_iter().collect();
@@ -324,7 +357,11 @@ impl Test {
 }
 
 fn is_alike(one: &str, other: &str) -> bool {
-    if one.is_ascii() && other.is_ascii() {
+    let is_bare = |text: &str| matches!(text.as_bytes(), [b'!'..=b'~', .., b'!'..=b'~']);
+    // Texts that start with different letters of ASCII are the usual case.
+    if is_bare(one) && is_bare(other) && !one.as_bytes()[0].eq_ignore_ascii_case(&other.as_bytes()[0]) {
+        false
+    } else if one.is_ascii() && other.is_ascii() {
         one.trim().eq_ignore_ascii_case(other.trim())
     } else {
         folded(one) == folded(other)

@@ -2,6 +2,7 @@
 
 use super::evaluate::{Scope, Values};
 use super::path::Node;
+use super::tracing::Tracer;
 use crate::record::Record;
 
 /// A record, with all that its mapping can see of it.
@@ -15,7 +16,16 @@ pub(crate) struct Input<'m> {
     pub(super) doubts: Vec<String>,
 }
 
-impl Input<'_> {
+impl<'m> Input<'m> {
+    /// Says, before it is mapped, that the record has markers.
+    pub fn trace_with(&mut self, tracer: Tracer<'m>) {
+        self.values.tracer = Some(Box::new(tracer));
+    }
+
+    pub fn take_tracer(&mut self) -> Option<Box<Tracer<'m>>> {
+        self.values.tracer.take()
+    }
+
     pub(super) fn scope(&self) -> Scope<'_> {
         let record = match &self.record {
             Record::Raw(_) => Node::Tree(&self.tree),

@@ -24,11 +24,12 @@ mod roles;
 mod search;
 mod template;
 mod times;
+pub(crate) mod tracing;
 mod tree;
 mod values;
 
 pub(crate) use apply::{Fault, Output};
-pub(crate) use cells::is_taken_as_written;
+pub(crate) use cells::{is_taken_as_written, may_be_spoilt};
 pub use definition::Mapping;
 pub(crate) use definition::{BLANK, LineFormat, Selection, TAKEN, TAKEN_HINT};
 pub(crate) use embedded::starts_like_json;

@@ -17,6 +17,9 @@ pub(crate) enum Node<'a> {
     Row(&'a Row),
 }
 
+/// What a path leads to, which is seldom more than one value.
+pub(super) type Nodes<'a> = smallvec::SmallVec<[Node<'a>; 2]>;
+
 impl<'a> Node<'a> {
     /// None for a row or an object.
     pub fn text(self) -> Option<Cow<'a, str>> {

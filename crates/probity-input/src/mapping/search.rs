@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde_json::{Map, Value};
 
 use super::embedded::{Embedded, too_deep};
-use super::path::{Filter, Node, Operator, Path, Step};
+use super::path::{Filter, Node, Nodes, Operator, Path, Step};
 use crate::MAX_DEPTH;
 use crate::names::trimmed;
 
@@ -18,7 +18,7 @@ pub(super) struct Start<'a> {
 
 impl Path {
     /// The error says what the path leads into.
-    pub(super) fn find<'a>(&self, start: Start<'a>) -> Result<Vec<Node<'a>>, String> {
+    pub(super) fn find<'a>(&self, start: Start<'a>) -> Result<Nodes<'a>, String> {
         Ok(self.search(start)?.nodes)
     }
 
@@ -44,7 +44,7 @@ impl Path {
     }
 
     fn search<'a>(&self, Start { node, embedded }: Start<'a>) -> Result<Search<'a>, String> {
-        let mut search = Search { nodes: Vec::new(), has_empty_list: false, embedded, texts_entered: 0 };
+        let mut search = Search { nodes: Nodes::new(), has_empty_list: false, embedded, texts_entered: 0 };
         match node {
             Node::Row(row) => {
                 if let Some((index, rest)) = self.column_in(&row.columns)
@@ -61,7 +61,7 @@ impl Path {
 }
 
 struct Search<'a> {
-    nodes: Vec<Node<'a>>,
+    nodes: Nodes<'a>,
     has_empty_list: bool,
     embedded: &'a Embedded,
     /// How many texts, one inside another, lie around the current value.
@@ -131,9 +131,7 @@ impl<'a> Search<'a> {
         for (index, step) in steps.iter().enumerate() {
             let Step::Key(part) = step else { break };
             key = if index == 0 { part.into() } else { format!("{key}.{part}").into() };
-            let alike =
-                || members.iter().find(|(name, _)| trimmed(name).eq_ignore_ascii_case(&key)).map(|(_, inner)| inner);
-            let Some(inner) = members.get(&*key).or_else(alike) else { continue };
+            let Some(inner) = member(members, &key) else { continue };
             let rest = &steps[index + 1..];
             last_text = inner.is_string().then_some((inner, rest));
             if last_text.is_none() {
@@ -174,6 +172,21 @@ impl<'a> Search<'a> {
             Operator::StartsWith => texts().any(|text| filter.values.iter().any(|start| text.starts_with(start))),
         })
     }
+}
+
+/// The value under `key`, or else under the first that differs from it only in case and in the spaces around it.
+fn member<'a>(members: &'a Map<String, Value>, key: &str) -> Option<&'a Value> {
+    // Going through a few keys is quicker than hashing one.
+    let exact = if members.len() > 24 {
+        members.get(key)
+    } else {
+        members.iter().find(|(name, _)| *name == key).map(|it| it.1)
+    };
+    let is_alike = |name: &String| match name.as_bytes() {
+        [b'!'..=b'~', .., b'!'..=b'~'] => name.eq_ignore_ascii_case(key),
+        _ => trimmed(name).eq_ignore_ascii_case(key),
+    };
+    exact.or_else(|| members.iter().find(|(name, _)| is_alike(name)).map(|(_, inner)| inner))
 }
 
 #[cfg(test)]

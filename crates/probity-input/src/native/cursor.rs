@@ -6,7 +6,7 @@ use wide::u8x16;
 
 /// A bit for each quote, backslash or control character.
 #[inline(always)]
-pub(super) fn specials(block: u8x16) -> u32 {
+fn specials(block: u8x16) -> u32 {
     let is_control = block.min(u8x16::splat(0x1f)).simd_eq(block);
     (block.simd_eq(u8x16::splat(b'"')) | block.simd_eq(u8x16::splat(b'\\')) | is_control).to_bitmask()
 }

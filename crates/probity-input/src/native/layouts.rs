@@ -10,7 +10,8 @@ use probity_model::event::{Outline, Scanned};
 use probity_model::{Field, Kind};
 use wide::u8x16;
 
-use super::cursor::{Cursor, specials};
+use super::cursor::Cursor;
+use crate::bytes::marks::Marks;
 
 /// Past this, the log has too many layouts for remembering them to pay.
 const MAX_STEPS: usize = 192;
@@ -48,17 +49,6 @@ fn block(bytes: &[u8], at: usize) -> Option<u8x16> {
     Some(u8x16::from_array(*bytes.get(at..at + 16)?.first_chunk()?))
 }
 
-/// The next quote, backslash or control character. The step after it insists on a quote.
-#[inline(always)]
-fn end_of_text(bytes: &[u8], mut at: usize) -> Option<usize> {
-    loop {
-        match specials(block(bytes, at)?) {
-            0 => at += 16,
-            found => return Some(at + found.trailing_zeros() as usize),
-        }
-    }
-}
-
 #[inline(never)]
 fn end_of_other(bytes: &[u8], at: usize, hole: Hole) -> Option<usize> {
     let mut cursor = Cursor { bytes, at };
@@ -78,6 +68,7 @@ impl Layouts {
     pub fn read(
         &self,
         bytes: &[u8],
+        marks: &Marks,
         mut at: usize,
         time: &mut Range<usize>,
         values: &mut Scanned,
@@ -90,11 +81,12 @@ impl Layouts {
             }
             at += usize::from(step.length);
             let start = at;
+            // A text ends at a quote, backslash or control character. The step after it insists on a quote.
             if let Some(Hole::Text(field)) = step.hole {
-                at = end_of_text(bytes, at)?;
+                at = marks.next(at)?;
                 filling.push(field, start..at);
             } else if step.hole == Some(Hole::Time) {
-                at = end_of_text(bytes, at)?;
+                at = marks.next(at)?;
                 *time = start..at;
             } else if let Some(hole) = step.hole {
                 at = end_of_other(bytes, at, hole)?;

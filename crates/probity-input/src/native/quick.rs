@@ -7,6 +7,7 @@ use probity_model::{Field, Kind};
 
 use super::cursor::Cursor;
 use super::layouts::{Hole, Layouts};
+use crate::bytes::marks::Marks;
 use crate::names::meaning;
 
 /// The most ignored fields in a line that is read here.
@@ -22,6 +23,7 @@ pub(crate) struct Line {
     /// The parts of the line that another with its layout may change.
     holes: Vec<(Hole, Range<usize>)>,
     layouts: Layouts,
+    marks: Marks,
     /// The first few unknown keys, each with whether it can be a slip on any kind of event.
     seen_keys: Vec<(String, bool)>,
 }
@@ -44,10 +46,16 @@ fn is_foreign(field: Field, kind: Kind) -> bool {
 }
 
 impl Line {
+    /// For the lines of `text`.
+    pub fn of(text: &str) -> Line {
+        Line { marks: Marks::of(text.as_bytes(), b'\\'), ..Line::default() }
+    }
+
     /// Reads the line at `start`. Returns its kind and the start of the next line, or none if unsure.
     #[inline(always)]
     pub fn scan(&mut self, text: &str, start: usize) -> Option<(Kind, usize)> {
-        self.layouts.read(text.as_bytes(), start, &mut self.time, &mut self.values).or_else(|| self.parse(text, start))
+        let known = self.layouts.read(text.as_bytes(), &self.marks, start, &mut self.time, &mut self.values);
+        known.or_else(|| self.parse(text, start))
     }
 
     #[inline(never)]

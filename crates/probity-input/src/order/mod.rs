@@ -1,16 +1,22 @@
 //! Batches from many logs and threads to events in their one order.
 
+mod consumer;
 mod merge;
 mod repeats;
 mod runs;
 mod sort;
+mod spares;
 mod workers;
 
+pub use consumer::{Consumer, Task, Threads};
+use merge::Merger;
+pub use merge::{Merged, Position};
+use probity_model::Batch;
 use probity_model::intake::Intake;
-use probity_model::{Batch, Event, Field};
 pub use repeats::{Repeats, Reuses};
 use runs::Runs;
 use sort::Sorter;
+use spares::Spares;
 use workers::Workers;
 
 use crate::context::Context;
@@ -51,10 +57,6 @@ impl Runs for LogRuns<'_, '_> {
         }
         Ok(None)
     }
-
-    fn recycle(&mut self, batch: Batch) {
-        self.workers.recycle(batch);
-    }
 }
 
 pub(crate) fn in_order<'a>(
@@ -62,27 +64,27 @@ pub(crate) fn in_order<'a>(
     contexts: &'a [Context<'a>],
     settings: &Settings,
     must_sort: bool,
-    feed: &mut dyn FnMut(&[Event<'_>]),
+    consumer: &mut dyn Consumer,
 ) -> Result<Intake, Stop> {
-    let mut repeats = Repeats::default();
-    let mut emit = |events: &mut Vec<Event<'_>>| {
-        if !settings.keeps_repeats && events.iter().any(|event| event.has(Field::Id)) {
-            events.retain(|event| !repeats.is_repeat(event));
-        }
-        feed(events);
-    };
     let intake = Intake::from(contexts.iter().map(|context| context.name.clone()).collect::<Vec<_>>());
-    let mut intake = workers::run(readers, contexts, settings.threads, |workers| {
+    let spares = Spares::default();
+    let mut intake = workers::run(readers, contexts, settings.threads, spares.clone(), |workers| {
         let mut logs = LogRuns { workers, intake };
-        if must_sort {
-            merge::merge(&mut Sorter::sort(&mut logs, settings.memory)?, 1, &mut emit)?;
-        } else {
-            merge::merge(&mut logs, (WINDOW / contexts.len().max(1)).max(2), &mut emit)?;
+        let mut sorter = must_sort.then(|| Sorter::sort(&mut logs, settings.memory, spares.clone())).transpose()?;
+        let mut merger = match &sorter {
+            Some(sorter) => Merger::new(sorter.count(), 1, spares),
+            None => Merger::new(logs.count(), (WINDOW / contexts.len().max(1)).max(2), spares),
+        };
+        loop {
+            let runs: &mut dyn Runs = if let Some(sorter) = &mut sorter { sorter } else { &mut logs };
+            let Some(events) = merger.next(runs, consumer.events_at_once())? else { break };
+            if consumer.take(events, &mut logs.workers).is_break() {
+                return Err(Stop::GivenUp);
+            }
         }
-        Ok::<_, Stop>(logs.intake)
+        logs.workers.finish_tasks();
+        Ok(logs.intake)
     })?;
-    intake.repeats = repeats.count;
-    intake.warnings.extend(repeats.reuses.warning(&intake.names));
     intake.notes.unreadable.sort_by_key(|record| record.mark);
     Ok(intake)
 }

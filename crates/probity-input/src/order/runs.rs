@@ -9,6 +9,4 @@ pub(super) trait Runs {
     fn count(&self) -> usize;
     /// The run's next batch that is not empty.
     fn next(&mut self, run: usize) -> Result<Option<Batch>, Stop>;
-    /// Takes back a batch, to use its memory again.
-    fn recycle(&mut self, batch: Batch);
 }

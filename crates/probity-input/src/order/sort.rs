@@ -7,6 +7,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use probity_model::Batch;
 
 use super::runs::Runs;
+use super::spares::Spares;
 use crate::InputError;
 use crate::error::Stop;
 
@@ -26,7 +27,9 @@ pub(super) struct Sorter {
     runs: Vec<VecDeque<Block>>,
     file: Option<File>,
     memory_left: usize,
-    spare: Batch,
+    /// The block that is being filled.
+    filling: Batch,
+    spares: Spares,
 }
 
 fn failed(error: io::Error) -> Stop {
@@ -37,10 +40,11 @@ fn failed(error: io::Error) -> Stop {
 }
 
 impl Sorter {
-    pub fn sort(logs: &mut impl Runs, memory: usize) -> Result<Sorter, Stop> {
+    pub fn sort(logs: &mut impl Runs, memory: usize, spares: Spares) -> Result<Sorter, Stop> {
         let run_bytes = RUN_BYTES.min(memory / 4);
         // The other half is for the run being sorted, and for the audit itself.
-        let mut sorter = Sorter { runs: Vec::new(), file: None, memory_left: memory / 2, spare: Batch::default() };
+        let mut sorter =
+            Sorter { runs: Vec::new(), file: None, memory_left: memory / 2, filling: Batch::default(), spares };
         let (mut batches, mut held) = (Vec::new(), 0);
         for log in 0..logs.count() {
             while let Some(batch) = logs.next(log)? {
@@ -49,7 +53,7 @@ impl Sorter {
                 if held >= run_bytes {
                     sorter.add_run(&batches).map_err(failed)?;
                     for batch in batches.drain(..) {
-                        logs.recycle(batch);
+                        sorter.spares.give_back(batch);
                     }
                     held = 0;
                 }
@@ -68,12 +72,12 @@ impl Sorter {
         keys.sort_unstable();
         let (mut run, mut bytes) = (VecDeque::new(), Vec::new());
         for event in keys.into_iter().filter_map(|(_, which, index)| batches[which as usize].get(index as usize)) {
-            self.spare.push(event.kind, event.mark, event.values_and_ignored());
-            if self.spare.text().len() >= BLOCK_BYTES {
+            self.filling.push(event.kind, event.mark, event.values_and_ignored());
+            if self.filling.text().len() >= BLOCK_BYTES {
                 run.push_back(self.store(&mut bytes)?);
             }
         }
-        if !self.spare.is_empty() {
+        if !self.filling.is_empty() {
             run.push_back(self.store(&mut bytes)?);
         }
         self.runs.push(run);
@@ -81,8 +85,8 @@ impl Sorter {
     }
 
     fn store(&mut self, bytes: &mut Vec<u8>) -> io::Result<Block> {
-        self.spare.pack(bytes);
-        self.spare.clear();
+        self.filling.pack(bytes);
+        self.filling.clear();
         if let Some(left) = self.memory_left.checked_sub(bytes.len()) {
             self.memory_left = left;
             return Ok(Block::InMemory(bytes.as_slice().into()));
@@ -106,7 +110,7 @@ impl Sorter {
                 bytes.into()
             }
         };
-        let mut batch = std::mem::take(&mut self.spare);
+        let mut batch = self.spares.take();
         batch.unpack(&bytes).map(|()| batch).ok_or_else(|| io::Error::other("it read back damaged"))
     }
 }
@@ -118,9 +122,5 @@ impl Runs for Sorter {
 
     fn next(&mut self, run: usize) -> Result<Option<Batch>, Stop> {
         self.runs[run].pop_front().map(|block| self.load(block)).transpose().map_err(failed)
-    }
-
-    fn recycle(&mut self, batch: Batch) {
-        self.spare = batch;
     }
 }

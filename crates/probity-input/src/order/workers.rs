@@ -2,15 +2,18 @@
 //!
 //! A job is the number of a log. Whoever takes it reads that log's next stretch under a lock, parses it
 //! with no lock held, and sends back the result. The consumer puts the results in order again.
+//! The threads also do the consumer's tasks, and do those first, while their events are still in the cache.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use crossbeam_channel::{Receiver, Sender, unbounded};
+use crossbeam_channel::{Receiver, Sender, select_biased, unbounded};
 use probity_model::Batch;
 
+use super::consumer::{Task, Threads};
+use super::spares::Spares;
 use crate::InputError;
 use crate::context::Context;
 use crate::error::Stop;
@@ -18,19 +21,22 @@ use crate::reader::{Parsed, Reader, Stretch};
 
 /// How many batches are parsed ahead for each thread, and in all.
 const AHEAD_PER_THREAD: usize = 24;
-const MAX_AHEAD: usize = 64;
-/// More parsers than this could not be kept busy by the one thread that judges.
-const MAX_THREADS: usize = 16;
+const MAX_AHEAD: usize = 96;
 
 /// None is the end of a log.
 type NextBatch = Result<Option<Parsed>, Stop>;
 
-/// The result of one job.
-struct Finished {
-    log: usize,
-    /// Its place among the batches of that log.
-    number: usize,
-    batch: NextBatch,
+/// What a thread has done.
+#[allow(clippy::large_enum_variant, reason = "most are batches")]
+enum Finished {
+    /// `number` is its place among the batches of that log.
+    Batch {
+        log: usize,
+        number: usize,
+        batch: NextBatch,
+    },
+    Step,
+    Task,
 }
 
 struct CountedReader<'a> {
@@ -56,9 +62,9 @@ impl<'a> CountedReader<'a> {
 struct Shared<'a> {
     contexts: &'a [Context<'a>],
     readers: Vec<Mutex<CountedReader<'a>>>,
-    /// A stack and not a channel, since the batch that was used last is the likeliest to be in the cache.
-    spares: Mutex<Vec<Batch>>,
+    spares: Spares,
     jobs: Receiver<usize>,
+    tasks: Receiver<Task>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -67,19 +73,25 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Shared<'_> {
     fn do_job(&self, log: usize) -> Finished {
-        let spare = lock(&self.spares).pop().unwrap_or_default();
-        let (number, stretch) = lock(&self.readers[log]).next(spare);
+        let (number, stretch) = lock(&self.readers[log]).next(self.spares.take());
         let batch = stretch.and_then(|stretch| stretch.map(|stretch| self.contexts[log].parse(stretch)).transpose());
-        Finished { log, number, batch }
+        Finished::Batch { log, number, batch }
     }
 
-    /// Does jobs until the consumer has gone.
+    /// Does tasks and jobs until the consumer has gone.
     fn work(&self, results: &Sender<thread::Result<Finished>>) {
-        for log in &self.jobs {
-            // A panic is sent on too, or the consumer would wait for this batch for ever.
-            let result = catch_unwind(AssertUnwindSafe(|| self.do_job(log)));
-            let sent = results.send(result);
-            if sent.is_err() {
+        let do_task = |mut task: Task| {
+            while task() && results.send(Ok(Finished::Step)).is_ok() {}
+            Finished::Task
+        };
+        loop {
+            // A panic is sent on too, or the consumer would wait for ever.
+            let result = select_biased! {
+                recv(self.tasks) -> task => task.map(|task| catch_unwind(AssertUnwindSafe(|| do_task(task)))),
+                recv(self.jobs) -> log => log.map(|log| catch_unwind(AssertUnwindSafe(|| self.do_job(log)))),
+            };
+            let Ok(result) = result else { return };
+            if results.send(result).is_err() {
                 return;
             }
         }
@@ -99,6 +111,8 @@ pub(super) struct Workers<'w, 'a> {
     shared: &'w Shared<'a>,
     results: Receiver<thread::Result<Finished>>,
     jobs: Sender<usize>,
+    tasks: Sender<Task>,
+    unfinished_tasks: usize,
     /// By log.
     awaited: Vec<Awaited>,
     /// The most batches of one log that are awaited at once.
@@ -110,17 +124,23 @@ pub(super) fn run<'a, T>(
     readers: Vec<Reader<'a>>,
     contexts: &'a [Context<'a>],
     threads: usize,
+    spares: Spares,
     consume: impl FnOnce(Workers<'_, 'a>) -> T,
 ) -> T {
-    let threads = threads.clamp(1, MAX_THREADS);
-    let ahead = ((AHEAD_PER_THREAD * (threads - 1)).min(MAX_AHEAD) / contexts.len().max(1)).max(1);
+    let threads = threads.clamp(1, crate::MAX_THREADS);
+    let ahead = ((std::env::var("P_AHEAD").map_or(AHEAD_PER_THREAD, |it| it.parse().unwrap_or(1)) * (threads - 1))
+        .min(MAX_AHEAD)
+        / contexts.len().max(1))
+    .max(1);
     let (job_sender, job_receiver) = unbounded();
+    let (task_sender, task_receiver) = unbounded();
     let (result_sender, result_receiver) = unbounded();
     let shared = &Shared {
         contexts,
         readers: readers.into_iter().map(|it| Mutex::new(CountedReader { reader: Some(it), reads: 0 })).collect(),
-        spares: Mutex::default(),
+        spares,
         jobs: job_receiver,
+        tasks: task_receiver,
     };
     let awaited = contexts.iter().map(|_| Awaited::default()).collect();
     thread::scope(|scope| {
@@ -130,7 +150,15 @@ pub(super) fn run<'a, T>(
             let _ = thread::Builder::new().spawn_scoped(scope, move || shared.work(&results));
         }
         drop(result_sender);
-        consume(Workers { shared, results: result_receiver, jobs: job_sender, awaited, ahead })
+        consume(Workers {
+            shared,
+            results: result_receiver,
+            jobs: job_sender,
+            tasks: task_sender,
+            unfinished_tasks: 0,
+            awaited,
+            ahead,
+        })
     })
 }
 
@@ -144,27 +172,41 @@ impl Workers<'_, '_> {
                 self.ask_ahead(log);
                 return batch;
             }
-            let Some(finished) = self.take_or_make_result() else {
+            if self.take_or_make_result().is_none() {
                 let name = &self.shared.contexts[log].name;
                 return Err(InputError::whole(name, "a thread that was reading it failed").into());
-            };
-            let awaited = &mut self.awaited[finished.log];
-            awaited.slots[finished.number - awaited.first_number] = Some(finished.batch);
+            }
         }
     }
 
-    /// The result of any job. None if no thread is left to give one.
-    fn take_or_make_result(&self) -> Option<Finished> {
-        // Parsing rather than waiting keeps every core busy, whichever stage is the slower.
-        if self.results.is_empty()
-            && let Ok(log) = self.shared.jobs.try_recv()
-        {
-            return Some(self.shared.do_job(log));
+    pub fn finish_tasks(&mut self) {
+        while self.unfinished_tasks > 0 {
+            self.help();
         }
-        match self.results.recv().ok()? {
-            Ok(finished) => Some(finished),
+    }
+
+    /// Notes the result of any work. None if no thread is left to give one.
+    fn take_or_make_result(&mut self) -> Option<()> {
+        // Working rather than waiting keeps every core busy, whichever stage is the slower.
+        let own = if self.results.is_empty() { self.work_here() } else { None };
+        match own.map(Ok).or_else(|| self.results.recv().ok())? {
+            Ok(Finished::Batch { log, number, batch }) => {
+                let awaited = &mut self.awaited[log];
+                awaited.slots[number - awaited.first_number] = Some(batch);
+            }
+            Ok(Finished::Step) => {}
+            Ok(Finished::Task) => self.unfinished_tasks -= 1,
             Err(panic) => resume_unwind(panic),
         }
+        Some(())
+    }
+
+    fn work_here(&self) -> Option<Finished> {
+        if let Ok(mut task) = self.shared.tasks.try_recv() {
+            while task() {}
+            return Some(Finished::Task);
+        }
+        self.shared.jobs.try_recv().ok().map(|log| self.shared.do_job(log))
     }
 
     fn ask_ahead(&mut self, log: usize) {
@@ -179,10 +221,17 @@ impl Workers<'_, '_> {
             let _ = self.jobs.send(log);
         }
     }
+}
 
-    pub fn recycle(&mut self, batch: Batch) {
-        if !batch.is_empty() {
-            lock(&self.shared.spares).push(batch);
-        }
+impl Threads for Workers<'_, '_> {
+    fn start(&mut self, task: Task) {
+        self.unfinished_tasks += 1;
+        // This cannot fail, as `shared` has the receiver.
+        let _ = self.tasks.send(task);
+    }
+
+    fn help(&mut self) {
+        // An unfinished task is either waiting, and is then done here, or has a thread that will answer.
+        self.take_or_make_result();
     }
 }

@@ -5,127 +5,152 @@
 //! into their events. So the mapping is run once for each shape, on a *probe*: a record with a marker in place
 //! of each such value. Where the markers end up is the shape's [`Recipe`].
 //!
+//! Where the mapping looks into such a value, as a pattern or a lookup does, the shape has a [`Step`] instead. Its
+//! result is one more value of the record, and so gives it a longer shape.
+//!
 //! The mapping stays the one definition of what a record means. It gets every record that a recipe is not sure of,
 //! so every error is its own. A recipe is kept only if it gives what the mapping gave for the record it came from.
 
+mod columns;
+mod operations;
 mod probe;
 mod recipe;
+mod values;
 
-use foldhash::HashMap;
-pub(crate) use probe::marker;
+pub(crate) use columns::{AT_ONCE, BY_CELL, Columns};
+use hashbrown::HashTable;
+use operations::{Operations, Step};
 use probity_model::{Batch, Mark};
 use recipe::{Recipe, Workspace};
+pub(crate) use values::{Value, Values};
 
 use crate::context::Context;
 use crate::mapping::Role;
+use crate::mapping::tracing::MARK;
 use crate::reader::Parsed;
 use crate::record::Record;
 
 /// Past this many tries, the log has too many shapes for more recipes to pay.
 const MAX_PROBES: usize = 2048;
-/// Longer deciding values are seldom met twice.
-const MAX_SHAPE_BYTES: usize = 1024;
-
-/// One value of a record that is not [`Role::Ignored`].
-#[derive(Clone, Copy)]
-pub(crate) struct Value<'t> {
-    /// If it is deciding, as the log writes it, with any quotes.
-    pub text: &'t str,
-    /// A blank one is deciding, whatever the role of its place.
-    pub role: Role,
-}
-
-impl<'t> Value<'t> {
-    /// `text` is what the log means by `written`.
-    #[inline(always)]
-    pub fn new(role: Role, text: &'t str, written: &'t str) -> Value<'t> {
-        match (role, text) {
-            (Role::Deciding, _) | (_, "" | "NULL" | "\\N") => Value { text: written, role: Role::Deciding },
-            _ => Value { text, role },
-        }
-    }
-}
 
 /// A record whose values have been found.
-pub(crate) struct Found<'v, 't> {
+pub(crate) struct Found<'v> {
     /// Records with the same number have their values in the same places.
     pub layout: u32,
-    pub values: &'v [Value<'t>],
-    pub is_row: bool,
+    pub values: &'v mut Values,
     pub mark: Mark,
+}
+
+/// Makes the record for the mapping from its batch's text, with a marker in place of each carried one of the values.
+pub(crate) type MakeRecord<'r> = &'r dyn Fn(&str, &[Value]) -> Option<Record>;
+
+/// What is done with the records of one shape.
+enum Way {
+    Recipe(Recipe),
+    Step(Step),
+    Mapping,
 }
 
 /// What one thread has learnt about one log.
 #[derive(Default)]
 pub(crate) struct Recipes {
-    /// None for a shape that is left to the mapping.
-    by_shape: HashMap<Box<[u8]>, Option<Recipe>>,
+    by_shape: HashTable<(Box<[u64]>, Way)>,
     probes: usize,
-    shape: Vec<u8>,
+    operations: Operations,
     workspace: Workspace,
 }
 
+/// It need not be seeded, as there are few shapes.
+#[inline(always)]
+fn hash_of(shape: &[u64]) -> u64 {
+    let sum = shape
+        .iter()
+        .fold(0_u64, |sum, &word| sum.rotate_left(23).wrapping_add(word.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
+    (sum ^ sum >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26)
+}
+
+/// Shapes are short, and this is quicker than a call to `memcmp`.
+#[inline(always)]
+fn are_same(one: &[u64], other: &[u64]) -> bool {
+    one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one == other)
+}
+
 impl Recipes {
+    /// Call it before the first record of a chunk, once `batch` has its text.
+    pub fn start_chunk(&mut self, batch: &Batch, has_rows: bool) {
+        self.workspace.chunk_number += 1;
+        self.workspace.has_rows = has_rows;
+        self.workspace.may_have_lists = has_rows && memchr::memchr2(b'|', 0, batch.text().as_bytes()).is_some();
+    }
+
     /// Adds the record's events, or returns false and leaves it to the mapping.
-    ///
-    /// `record` gives the record for the mapping: as it is, or on `true` with a [`marker`] for each carried value.
-    #[inline]
+    #[inline(never)]
     pub fn add(
         &mut self,
-        found: &Found<'_, '_>,
+        mut found: Found<'_>,
         context: &Context<'_>,
         parsed: &mut Parsed,
-        record: &dyn Fn(bool) -> Option<Record>,
+        record: MakeRecord<'_>,
     ) -> bool {
-        if !self.note_shape(found) {
-            return false;
-        }
-        match self.by_shape.get(&self.shape[..]) {
-            Some(Some(recipe)) => {
-                let is_added = recipe.add(found, &context.dates, &mut self.workspace, &mut parsed.batch).is_some();
-                parsed.notes.skipped += u64::from(is_added && recipe.is_empty());
-                is_added
+        let stated = found.values.all().len();
+        while let Some(shape) = found.values.shape(found.layout) {
+            match self.by_shape.find_mut(hash_of(shape), |(known, _)| are_same(known, shape)) {
+                Some((_, Way::Recipe(recipe))) => {
+                    let is_added =
+                        recipe.add(&mut found, &context.dates, &mut self.workspace, &mut parsed.batch).is_some();
+                    parsed.notes.skipped += u64::from(is_added && recipe.events.is_empty());
+                    return is_added;
+                }
+                Some((_, Way::Step(step))) => {
+                    if self.operations.take(step, found.values, context.mapping, &mut parsed.batch).is_none() {
+                        break;
+                    }
+                }
+                Some((_, Way::Mapping)) => break,
+                None if self.probes == MAX_PROBES => break,
+                None => {
+                    let shape = Box::from(shape);
+                    if let Some(way) = self.learn(found, stated, context, &mut parsed.batch, record) {
+                        self.by_shape.insert_unique(hash_of(&shape), (shape, way), |(shape, _)| hash_of(shape));
+                    }
+                    break;
+                }
             }
-            Some(None) => false,
-            None => {
-                self.learn(found, context, record);
-                false
-            }
         }
+        false
     }
 
-    /// False if the record has a value that a path could go into, or is too long.
-    #[inline(always)]
-    fn note_shape(&mut self, found: &Found<'_, '_>) -> bool {
-        self.shape.clear();
-        self.shape.extend_from_slice(&found.layout.to_le_bytes());
-        for value in found.values {
-            let bytes = value.text.as_bytes();
-            match value.role {
-                Role::Deciding if !bytes.is_empty() => self.shape.extend_from_slice(bytes),
-                Role::Carried if matches!(bytes, [b'{' | b'[' | b'"' | ..=b' ', ..]) => return false,
-                _ => {}
-            }
-            // UTF-8 has neither of these bytes.
-            self.shape.push(if value.role == Role::Deciding { 0xfe } else { 0xff });
-        }
-        self.shape.len() <= MAX_SHAPE_BYTES
-    }
-
+    /// The first `stated` values are the record's own. None if this record says nothing about its shape, as
+    /// when it has a fault, which may lie in a carried value.
     #[cold]
-    fn learn(&mut self, found: &Found<'_, '_>, context: &Context<'_>, record: &dyn Fn(bool) -> Option<Record>) {
-        if self.probes == MAX_PROBES {
-            return;
-        }
+    fn learn(
+        &mut self,
+        mut found: Found<'_>,
+        stated: usize,
+        context: &Context<'_>,
+        batch: &mut Batch,
+        record: MakeRecord<'_>,
+    ) -> Option<Way> {
         self.probes += 1;
-        // A fault may lie in a carried value, and then says nothing about the shape.
-        let Some(real) = record(false).and_then(|record| probe::map(record, found.mark, context, None)) else { return };
-        let recipe = record(true).and_then(|probe| probe::recipe_of(probe, found, context));
-        let mut again = Batch::default();
-        let recipe = match recipe {
-            Some(recipe) if recipe.add(found, &context.dates, &mut self.workspace, &mut again).is_none() => return,
-            recipe => recipe.filter(|_| probe::are_alike(&real, &again)),
-        };
-        self.by_shape.insert(self.shape[..].into(), recipe);
+        let (text, values) = (batch.text(), found.values.all());
+        let real = probe::map(record(text, &[])?, found.mark, context, None)?;
+        // The log's own text would be taken for a marker.
+        if values.iter().any(|value| value.role == Role::Deciding && text[value.range()].contains(MARK)) {
+            return Some(Way::Mapping);
+        }
+        let meanings = values[..stated].iter().map(|value| text[value.range()].to_owned()).collect();
+        let probe =
+            record(text, &values[..stated]).and_then(|probe| probe::map(probe, found.mark, context, Some(meanings)));
+        let Some(mut probe) = probe else { return Some(Way::Mapping) };
+        if let Some(next) = probe.trace.drain(..).nth(values.len() - stated) {
+            let input = probe::pieces_of(&next.input, values);
+            return Some(input.map_or(Way::Mapping, |input| Way::Step(self.operations.step(next, input))));
+        }
+        let Some(mut recipe) = probe::recipe_of(&probe, values) else { return Some(Way::Mapping) };
+        let before = batch.len();
+        recipe.add(&mut found, &context.dates, &mut self.workspace, batch)?;
+        let is_right = probe::are_alike(real.events.iter(), batch.range(before..batch.len()));
+        batch.truncate(before);
+        Some(if is_right { Way::Recipe(recipe) } else { Way::Mapping })
     }
 }

@@ -1,89 +1,104 @@
-//! Finds a shape's recipe, by mapping a record that has markers for values.
+//! Finds what to do with a shape, by mapping a record that has markers for values.
 
 use probity_model::{Batch, Event, Field, Mark};
 
-use super::Found;
 use super::recipe::{Check, Piece, Recipe, RecipeEvent, Text};
+use super::values::Value;
 use crate::context::Context;
-use crate::mapping::{Item, Output, Queue, Role};
-use crate::record::{Record, Records};
+use crate::mapping::tracing::{MARK, Traced, Tracer};
+use crate::mapping::{Item, Output, Queue};
+use crate::record::Record;
 
-/// It stands on both sides of a value's number. Unicode keeps it for a program's own use.
-const MARK: char = '\u{fdd0}';
-
-/// What stands in a probe for the record's value at `index`.
-pub(crate) fn marker(index: usize) -> String {
-    format!("{MARK}{index}{MARK}")
+/// What the mapping made of a record.
+#[derive(Default)]
+pub(super) struct Mapped {
+    pub events: Batch,
+    /// Only for a record with markers: the text of each event's time, and where the mapping looked into a value.
+    times: Vec<String>,
+    pub trace: Vec<Traced>,
 }
 
-/// None if the record has any fault. With `times`, their texts go there and are not read.
+/// None if the record has any fault. With `meanings`, it has markers that stand for those.
 pub(super) fn map(
     record: Record,
     mut mark: Mark,
     context: &Context<'_>,
-    times: Option<&mut Vec<String>>,
-) -> Option<Batch> {
-    let mut records: Records<'_> = Box::new(std::iter::once(Ok((mark.line, Ok(record)))));
-    let Ok(Some((_, Item::Input(input)))) = Queue::new(context.mapping).next(&mut records) else { return None };
-    let mut batch = Batch::default();
-    context.mapping.apply(&input, Output { batch: &mut batch, mark: &mut mark, dates: &context.dates, times }).ok()?;
-    Some(batch)
+    meanings: Option<Vec<String>>,
+) -> Option<Mapped> {
+    let mut records = context.with_folders(Box::new(std::iter::once(Ok((mark.line, Ok(record))))));
+    let Ok(Some((_, Item::Input(mut input)))) = Queue::new(context.mapping).next(&mut records) else { return None };
+    let mut mapped = Mapped::default();
+    let times = meanings.is_some().then_some(&mut mapped.times);
+    if let Some(meanings) = meanings {
+        input.trace_with(Tracer::new(context.mapping, meanings));
+    }
+    let output = Output { batch: &mut mapped.events, mark: &mut mark, dates: &context.dates, times };
+    context.mapping.apply(&input, output).ok()?;
+    if let Some(tracer) = input.take_tracer() {
+        mapped.trace = tracer.into_trace()?;
+    }
+    Some(mapped)
 }
 
-pub(super) fn recipe_of(probe: Record, found: &Found<'_, '_>, context: &Context<'_>) -> Option<Recipe> {
-    // The log's own text would be taken for a marker.
-    if found.values.iter().any(|value| value.role == Role::Deciding && value.text.contains(MARK)) {
-        return None;
-    }
-    let (mut times, mut recipe) = (Vec::new(), Recipe::default());
-    let batch = map(probe, found.mark, context, Some(&mut times))?;
-    for (event, time) in batch.iter().zip(times) {
+/// `values` are those that the markers stood for.
+pub(super) fn recipe_of(probe: &Mapped, values: &[Value]) -> Option<Recipe> {
+    let mut recipe = Recipe::default();
+    for (event, time) in probe.events.iter().zip(&probe.times) {
         // These depend on the event's time.
         if [Field::Since, Field::Until, Field::Doubt].into_iter().any(|field| event.has(field)) {
             return None;
         }
-        let mut values = Vec::new();
-        for (field, value) in event.values() {
-            let text = text_of(value, found, &mut recipe.joins)?;
-            if !matches!(text, Text::Fixed(_)) {
-                let may_be_list = event.kind.shape().lists.contains(field);
-                recipe.checks.push(Check { text: text.clone(), may_be_list, may_be_number: field.takes_integers() });
+        let mut texts = Vec::new();
+        for (field, marked) in event.values() {
+            let text = text_of(marked, values, &mut recipe)?;
+            if let Text::Value(value) = text {
+                let (may_be_list, may_be_number) = (event.kind.shape().lists.contains(field), field.takes_integers());
+                recipe.checks.push(Check { value, may_be_list, may_be_number });
+                recipe.numbers.extend(may_be_number.then_some(value));
             }
-            values.push((field, text));
+            texts.push((field, text));
         }
         let has_lists = Field::ALL.iter().any(|&field| event.all(field).count() > 1);
-        let time = text_of(&time, found, &mut recipe.joins)?;
-        recipe.events.push(RecipeEvent { kind: event.kind, time, values, has_lists });
+        let (time, outline) = (text_of(time, values, &mut recipe)?, texts.iter().map(|&(field, _)| field).collect());
+        recipe.events.push(RecipeEvent { kind: event.kind, time, values: texts, outline, has_lists });
     }
     Some(recipe)
 }
 
-fn text_of(marked: &str, found: &Found<'_, '_>, joins: &mut Vec<Vec<Piece>>) -> Option<Text> {
+pub(super) fn pieces_of(marked: &str, values: &[Value]) -> Option<Vec<Piece>> {
     let mut pieces = Vec::new();
     for (place, part) in marked.split(MARK).enumerate() {
         if place % 2 == 1 {
-            let is_carried = |&index: &usize| found.values.get(index).is_some_and(|it| it.role == Role::Carried);
+            let is_carried = |&index: &usize| values.get(index).is_some_and(|value| value.is_carried());
             pieces.push(Piece::Value(part.parse().ok().filter(is_carried)?));
         } else if !part.is_empty() {
             pieces.push(Piece::Fixed(part.to_owned()));
         }
     }
+    Some(pieces)
+}
+
+fn text_of(marked: &str, values: &[Value], recipe: &mut Recipe) -> Option<Text> {
+    let pieces = pieces_of(marked, values)?;
     Some(match pieces[..] {
-        [] | [Piece::Fixed(_)] => Text::Fixed(marked.to_owned()),
+        [] | [Piece::Fixed(_)] => {
+            recipe.fixed.push_str(marked);
+            Text::Fixed(recipe.fixed.len() - marked.len()..recipe.fixed.len())
+        }
         [Piece::Value(index)] => Text::Value(index),
         _ => {
-            joins.push(pieces);
-            Text::Joined(joins.len() - 1)
+            recipe.joins.push(pieces);
+            Text::Value(values.len() + recipe.joins.len() - 1)
         }
     })
 }
 
 /// Only the order of the assumptions may differ, and nothing shows that.
-pub(super) fn are_alike(one: &Batch, other: &Batch) -> bool {
-    fn content<'b>(event: Event<'b>) -> impl PartialEq + use<'b> {
+pub(super) fn are_alike<'e>(one: impl Iterator<Item = Event<'e>>, other: impl Iterator<Item = Event<'e>>) -> bool {
+    let content = |event: Event<'e>| {
         let mut values = Vec::from_iter(event.values());
         values.sort_by_key(|&(field, value)| (field == Field::Assumed).then_some(value));
         (event.kind, event.mark, values)
-    }
-    one.iter().map(content).eq(other.iter().map(content))
+    };
+    one.map(content).eq(other.map(content))
 }

@@ -8,7 +8,8 @@ use super::slice::{FirstPositions, Slice};
 use super::view::Event;
 use super::vocabulary::{Field, FieldSet, Kind};
 use crate::Assumption;
-use crate::name::{Digest, EVERYTHING};
+use crate::name::{EVERYTHING, LongDigest};
+use crate::spelling::hash_of_spellings;
 
 #[derive(Clone, Copy, Debug)]
 struct Record {
@@ -16,7 +17,8 @@ struct Record {
     kind: Kind,
     present: FieldSet,
     firsts: FirstPositions,
-    ref_digest: Digest,
+    ref_digest: LongDigest,
+    subject_hash: u8,
     first_value: u32,
     end_value: u32,
 }
@@ -64,6 +66,14 @@ impl Batch {
         &self.text
     }
 
+    /// Adds text for events to be slices of, and returns where it is.
+    #[inline]
+    pub fn append_text(&mut self, text: &str) -> Range<usize> {
+        let start = self.text.len();
+        self.text.push_str(text);
+        start..self.text.len()
+    }
+
     pub fn truncate(&mut self, events: usize) {
         self.records.truncate(events);
     }
@@ -71,6 +81,12 @@ impl Batch {
     #[inline]
     pub fn get(&self, index: usize) -> Option<Event<'_>> {
         self.records.get(index).map(|record| self.view(record))
+    }
+
+    /// As [`Batch::get`], for an index that it has.
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> Event<'_> {
+        self.view(&self.records[index])
     }
 
     pub fn last(&self) -> Option<Event<'_>> {
@@ -109,6 +125,7 @@ impl Batch {
             present: record.present,
             firsts: record.firsts,
             ref_digest: record.ref_digest,
+            subject_hash: record.subject_hash,
             text: &self.text,
             values,
         }
@@ -147,6 +164,12 @@ impl Batch {
         self.records[index].first_value as usize..self.records[index].end_value as usize
     }
 
+    /// Call it once the subject of the event at `index` has been replaced.
+    pub(super) fn hash_subject_again(&mut self, index: usize) {
+        let subject = self.view(&self.records[index]).bytes(Field::Subject);
+        self.records[index].subject_hash = subject.map_or(0, hash_of_spellings) as u8;
+    }
+
     fn annotate_last(&mut self, field: Field, value: &str) {
         if let Some(last) = self.len().checked_sub(1) {
             self.annotate(last, field, value);
@@ -178,11 +201,16 @@ impl Batch {
         kind: Kind,
         mark: Mark,
     ) {
-        let address =
-            self.values[first_value..].iter().skip(firsts.get(Field::Ref)).find(|value| value.field == Field::Ref);
-        let address = address.and_then(|value| self.text.as_bytes().get(value.start as usize..value.end as usize));
+        let (text, values) = (self.text.as_str(), &self.values[first_value..]);
+        let (mut ref_digest, mut subject_hash) = (LongDigest::default(), 0);
+        let event = Event { kind, mark, present, firsts, ref_digest, subject_hash, text, values };
+        if let Some(address) = event.bytes(Field::Ref) {
+            ref_digest = LongDigest::of(address);
+        }
+        if let Some(subject) = event.bytes(Field::Subject) {
+            subject_hash = hash_of_spellings(subject) as u8;
+        }
         let (first_value, end_value) = (first_value as u32, self.values.len() as u32);
-        let ref_digest = address.map(Digest::of).unwrap_or_default();
-        self.records.push(Record { mark, kind, present, firsts, ref_digest, first_value, end_value });
+        self.records.push(Record { mark, kind, present, firsts, ref_digest, subject_hash, first_value, end_value });
     }
 }

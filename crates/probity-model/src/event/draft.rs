@@ -1,9 +1,11 @@
 //! An event being read: the one place where it is validated, and where doubts about it are noted.
 
+use std::ops::Range;
+
 use super::batch::Batch;
 use super::keys::slip_for;
 use super::mark::Mark;
-use super::scanned::{MAX_NAME_BYTES, Scanned, Summary};
+use super::scanned::{MAX_NAME_BYTES, Outline, Scanned, Summary};
 use super::slice::Slice;
 use super::status::Status;
 use super::validity::{
@@ -11,7 +13,7 @@ use super::validity::{
 };
 use super::view::Event;
 use super::vocabulary::{Field, FieldSet, Kind, NOTES};
-use crate::name::Digest;
+use crate::name::LongDigest;
 use crate::text::shortened;
 
 impl Batch {
@@ -44,6 +46,22 @@ impl Batch {
             draft.value(field, value);
         }
         draft.commit(kind, mark);
+    }
+
+    /// As [`Batch::push`], for values that are in the batch's text already. `outline` is that of their fields.
+    #[inline(always)]
+    pub fn push_in_place(
+        &mut self,
+        kind: Kind,
+        mark: Mark,
+        Outline(summary): &Outline,
+        values: impl Iterator<Item = (Field, Range<usize>)>,
+    ) {
+        let first_value = self.values.len();
+        for (field, range) in values {
+            self.values.push(Slice::new(field, range));
+        }
+        self.commit(first_value, summary, kind, mark);
     }
 }
 
@@ -242,7 +260,7 @@ impl<'b> Draft<'b> {
     fn view(&self, kind: Kind, mark: Mark) -> Event<'_> {
         let Summary { present, firsts, .. } = self.summary;
         let (text, values) = (&self.batch.text, &self.batch.values[self.first_value..]);
-        Event { kind, mark, present, firsts, ref_digest: Digest::default(), text, values }
+        Event { kind, mark, present, firsts, ref_digest: LongDigest::default(), subject_hash: 0, text, values }
     }
 
     #[inline]

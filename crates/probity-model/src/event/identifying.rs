@@ -26,6 +26,7 @@ impl Batch {
                     self.identify_party(index, at, identities);
                 }
             }
+            self.hash_subject_again(index);
             if is_ambiguous {
                 self.annotate(index, Field::Doubt, AMBIGUOUS);
             }

@@ -102,7 +102,17 @@ impl Scanned {
 
 /// Which fields an event has, and in what order.
 #[derive(Clone, Copy)]
-pub struct Outline(Summary);
+pub struct Outline(pub(super) Summary);
+
+impl FromIterator<Field> for Outline {
+    fn from_iter<I: IntoIterator<Item = Field>>(fields: I) -> Outline {
+        let mut summary = Summary::default();
+        for (position, field) in fields.into_iter().enumerate() {
+            summary.note(Slice::new(field, 0..0), position);
+        }
+        Outline(summary)
+    }
+}
 
 pub struct Refill<'a> {
     scanned: &'a mut Scanned,

@@ -6,7 +6,7 @@ use super::mark::Mark;
 use super::slice::{FirstPositions, Slice};
 use super::vocabulary::{Field, FieldSet, Kind, NOTES};
 use crate::Assumption;
-use crate::name::{Digest, EVERYTHING, same};
+use crate::name::{EVERYTHING, LongDigest, same};
 
 /// A valid event: it has the fields that its kind requires, and none that its kind ignores.
 #[derive(Clone, Copy)]
@@ -15,7 +15,8 @@ pub struct Event<'a> {
     pub mark: Mark,
     pub(super) present: FieldSet,
     pub(super) firsts: FirstPositions,
-    pub(super) ref_digest: Digest,
+    pub(super) ref_digest: LongDigest,
+    pub(super) subject_hash: u8,
     pub(super) text: &'a str,
     pub(super) values: &'a [Slice],
 }
@@ -46,8 +47,14 @@ impl<'a> Event<'a> {
 
     /// The digest of its ref, or the default. The thread that read it worked that out, to spare the one that judges.
     #[inline]
-    pub fn ref_digest(&self) -> Digest {
+    pub fn ref_digest(&self) -> LongDigest {
         self.ref_digest
+    }
+
+    /// The low byte of [`crate::spelling::hash_of_spellings`] of its first subject, which that thread worked out too.
+    #[inline]
+    pub fn subject_hash(&self) -> u8 {
+        self.subject_hash
     }
 
     /// The memory that says where its values are.

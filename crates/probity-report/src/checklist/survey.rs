@@ -86,7 +86,7 @@ impl Survey {
     pub fn finish(self, outcome: &Outcome) -> Checklist {
         let mut missing = BTreeMap::<_, u64>::new();
         for finding in outcome.findings.iter().filter(|finding| finding.verdict == Verdict::Undecidable) {
-            *missing.entry(finding.missing.unwrap_or("other")).or_default() += 1;
+            *missing.entry(finding.missing().unwrap_or("other")).or_default() += 1;
         }
         let mut missing: Vec<_> = missing.into_iter().collect();
         missing.sort_by_key(|&(_, count)| std::cmp::Reverse(count));

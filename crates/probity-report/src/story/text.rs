@@ -73,9 +73,9 @@ fn timeline(
         page.hanging(&[(DIM, &lead)], PLAIN, &step.text)?;
         for finding in findings.get(&step.mark).into_iter().flatten() {
             let verdict = format!("{:>width$}  ", finding.verdict.name(), width = time_width + cite_width + 4);
-            let about = finding.data_type.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
+            let about = finding.data_type().map(|name| format!(" on {name}")).unwrap_or_default();
             let style = style_of(finding.verdict);
-            page.hanging(&[(style, &verdict)], BOLD, &format!("{}{about}: {}", finding.rule, finding.message))?;
+            page.hanging(&[(style, &verdict)], BOLD, &format!("{}{about}: {}", finding.rule, finding.message()))?;
         }
     }
     Ok(())

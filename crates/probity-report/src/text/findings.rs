@@ -75,13 +75,13 @@ fn write_cause(page: &mut Page<'_>, view: &View<'_>, sample: &[&Finding], group:
         page.hanging(&[(PLAIN, "    ")], DIM, &more)?;
     }
     let Some(first) = sample.first() else { return Ok(()) };
-    if let Some(clause) = &first.clause {
+    if let Some(clause) = first.clause() {
         let place = format!("{}:{}  ", file_name(&view.policy.file), clause.line());
         page.hanging(&[(DIM, "    Policy  "), (PLAIN, &place)], PLAIN, clause.text())?;
     }
-    match &first.decided {
+    match first.decided() {
         Some(decided) if decided.force == Force::Applies => Ok(()),
-        _ => page.hanging(&[(DIM, "    To do   ")], PLAIN, &project_keys::advice(first.advice, view.outcome)),
+        _ => page.hanging(&[(DIM, "    To do   ")], PLAIN, &project_keys::advice(first.advice(), view.outcome)),
     }
 }
 
@@ -95,24 +95,23 @@ pub fn write_for_review(page: &mut Page<'_>, view: &View<'_>, queue: &[&Finding]
 
 fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io::Result<()> {
     let subject = finding.subject.as_ref().map(|name| format!("subject {}", shortened(name, 80)));
-    let datum: Vec<_> =
-        subject.into_iter().chain(finding.data_type.as_ref().map(|name| shortened(name, 80).into())).collect();
+    let datum: Vec<_> = subject.into_iter().chain(finding.data_type().map(|name| shortened(name, 80).into())).collect();
     let place = format!("  {}  {}  {}", view.place_of(finding), view.time(finding.mark.time), datum.join(", "));
     page.line(&[(PLAIN, "  "), (style_of(finding.verdict), finding.verdict.name()), (PLAIN, place.trim_end())])?;
-    let deadline = finding.deadline.map(|deadline| format!(" (due {})", view.time(deadline))).unwrap_or_default();
+    let deadline = finding.deadline().map(|deadline| format!(" (due {})", view.time(deadline))).unwrap_or_default();
     let message = project_keys::message(finding, view.outcome);
     page.hanging(&[(PLAIN, "    ")], BOLD, &format!("{}{deadline}", shortened(&message, 600)))?;
-    for evidence in &finding.evidence {
+    for evidence in finding.evidence() {
         let lead = format!("      {}  {}  ", view.cite(evidence.mark), view.time(evidence.mark.time));
         page.hanging(&[(DIM, &lead)], DIM, &shortened(&evidence.note, 200))?;
     }
-    if let Some(reason) = finding.reason.as_ref().filter(|reason| !finding.message.contains(*reason)) {
+    if let Some(reason) = finding.reason().filter(|reason| !finding.message().contains(*reason)) {
         page.hanging(&[(DIM, "    Reason  ")], PLAIN, reason)?;
     }
-    if let Some(doc) = &finding.doc {
+    if let Some(doc) = finding.doc() {
         page.hanging(&[(DIM, "    See     ")], PLAIN, doc)?;
     }
-    if let Some(decided) = finding.decided.as_deref() {
+    if let Some(decided) = finding.decided() {
         let decision = &decided.decision;
         let note = if decision.note.is_empty() { String::new() } else { format!(": {}", decision.note) };
         let force = ruling::standing(decided, view.policy);

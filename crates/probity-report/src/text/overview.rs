@@ -25,9 +25,9 @@ pub(super) struct Cause<Text> {
 fn cause(finding: &Finding, policy: &PolicyFile) -> Cause<&'static str> {
     Cause {
         verdict: finding.verdict,
-        is_decided: finding.decided.is_some(),
-        advice: finding.advice,
-        clause: finding.clause.clone(),
+        is_decided: finding.decided().is_some(),
+        advice: finding.advice(),
+        clause: finding.clause().cloned(),
         triage: Triage::of(finding, policy),
     }
 }
@@ -76,9 +76,12 @@ impl Overview {
             let subjects = causes.values().flatten().filter_map(|finding| finding.subject.as_ref());
             section.subjects = subjects.collect::<HashSet<_>>().len() as u64;
             for (&Cause { verdict, is_decided, advice, ref clause, triage }, found) in causes {
-                let types: BTreeSet<_> = found.iter().map(|finding| &finding.data_type).collect();
-                let group =
-                    Group { count: found.len(), types: types.into_iter().take(TYPES_NAMED + 1).cloned().collect() };
+                let mut types = BTreeSet::new();
+                types.extend(found.iter().map(|finding| finding.data_type()));
+                let group = Group {
+                    count: found.len(),
+                    types: types.into_iter().take(TYPES_NAMED + 1).map(|name| name.map(str::to_owned)).collect(),
+                };
                 let cause = Cause { verdict, is_decided, advice: advice.to_owned(), clause: clause.clone(), triage };
                 section.causes.insert(cause, group);
             }
@@ -128,7 +131,7 @@ impl Group {
 
 /// Of findings in the order of a report, keeps those that it could show, whatever others are added.
 pub fn keep_examples(findings: &mut Vec<Finding>, policy: &PolicyFile) {
-    let mut kept = BTreeMap::<_, (usize, Vec<Option<String>>)>::new();
+    let mut kept = BTreeMap::<_, (usize, Vec<_>)>::new();
     findings.retain(|finding| {
         let (count, subjects) = kept.entry((finding.rule, cause(finding, policy))).or_default();
         let is_about_another =

@@ -20,7 +20,7 @@ pub struct Triage {
 impl Triage {
     pub fn of(finding: &Finding, policy: &PolicyFile) -> Triage {
         let Triage { harm, lacks } = by_rule(finding, policy);
-        let force = finding.decided.as_ref().map(|decided| decided.force);
+        let force = finding.decided().map(|decided| decided.force);
         match (finding.verdict, force) {
             // Only a decision remembers it, so nothing says how it stands now.
             (_, Some(Force::Restores)) => Triage::default(),
@@ -39,9 +39,9 @@ impl Triage {
 
     /// The line of the agenda that `finding` belongs to: its harm, or else a warning of one.
     pub fn task(self, finding: &Finding, as_of: Time) -> Option<Harm> {
-        let is_close = finding.deadline.is_some_and(|due| due.nanos() - as_of.nanos() <= WEEK_IN_NANOS);
+        let is_close = finding.deadline().is_some_and(|due| due.nanos() - as_of.nanos() <= WEEK_IN_NANOS);
         // A loss that finds no data is under the same rule, with the clause of its obligation.
-        let is_unmatched_request = finding.rule == Rule::UnmatchedRequest && finding.clause.is_none();
+        let is_unmatched_request = finding.rule == Rule::UnmatchedRequest && finding.clause().is_none();
         self.harm.or(match finding.verdict {
             Verdict::Pending if is_close => Some(Harm::DueSoon),
             Verdict::Review | Verdict::Violation if is_unmatched_request && !finding.is_restored() => {
@@ -65,7 +65,7 @@ fn harm_unless_unlogged(harm: Harm) -> Triage {
 }
 
 fn cites(finding: &Finding, note: &str) -> bool {
-    finding.evidence.iter().any(|evidence| evidence.note == note)
+    finding.evidence().any(|evidence| evidence.note == note)
 }
 
 /// What the finding would be as a violation.
@@ -95,7 +95,7 @@ fn by_rule(finding: &Finding, policy: &PolicyFile) -> Triage {
         Rule::UntrackedData => lacks(Unlogged::Collection),
 
         Rule::ForwardRecipient | Rule::ForwardPurpose => harm(Harm::Leaked),
-        Rule::ForbiddenStage if finding.message.starts_with("forwarded") => harm(Harm::Leaked),
+        Rule::ForbiddenStage if finding.message().starts_with("forwarded") => harm(Harm::Leaked),
         Rule::UseActor => harm(Harm::UsedByOthers),
 
         Rule::Transparency => lacks(Unlogged::Declaration),
@@ -134,17 +134,17 @@ fn by_rule(finding: &Finding, policy: &PolicyFile) -> Triage {
 /// A finding may be about several duties, which then compete for one kind of action.
 fn of_duties(finding: &Finding, file: &PolicyFile) -> Triage {
     let all = file.policies.iter().flat_map(|policy| &policy.obligations);
-    let Some(first) = all.clone().find(|it| Some(&it.clause) == finding.clause.as_ref()) else {
+    let Some(first) = all.clone().find(|it| Some(&it.clause) == finding.clause()) else {
         return Triage::default();
     };
     let follows_loss = |it: &Obligation| matches!(it.when, Trigger::On { cause: Cause::Lost, .. });
-    if all.filter(|it| finding.obligations.contains(&it.id)).any(follows_loss) {
+    if all.filter(|it| finding.obligations().contains(&it.id)).any(follows_loss) {
         return harm(Harm::Lost);
     }
     match first.action {
         Action::Delete | Action::Anonymize if cites(finding, "the last copy went, too late") => harm(Harm::DeletedLate),
         Action::Delete | Action::Anonymize => harm(Harm::KeptTooLong),
-        Action::Notify { .. } if finding.missing == Some("delivery") => lacks(Unlogged::Delivery),
+        Action::Notify { .. } if finding.missing() == Some("delivery") => lacks(Unlogged::Delivery),
         Action::Notify { .. } => lacks(Unlogged::Notice),
         Action::Done { .. } => lacks(Unlogged::Action),
         Action::Manual { .. } => Triage::default(),

@@ -58,7 +58,7 @@ impl Tally {
                 affected.nameless += 1;
                 continue;
             };
-            let time = finding.deadline.unwrap_or(finding.mark.time);
+            let time = finding.deadline().unwrap_or(finding.mark.time);
             let earliest = people.entry(harm).or_default().entry(name).or_insert(time);
             *earliest = time.min(*earliest);
         }

@@ -161,13 +161,13 @@ impl Archive {
         self.read(*records.get(position)?, &mut batch);
         let event = batch.get(0).filter(|event| event.mark == finding.mark)?;
         if event.is_on_whole_place() {
-            return Some(phrasing::deed(&event, subject, finding.data_type.clone()?));
+            return Some(phrasing::deed(&event, subject, finding.data_type()?.to_owned()));
         }
         // An event about someone else only overwrote this person's copy.
         if event.has(Field::Subject) && event.all(Field::Subject).all(|name| name != subject) {
             return Some(format!("overwrote {}", event.get(Field::Ref)?));
         }
-        let held = finding.data_type.as_deref().filter(|_| event.has(Field::Ref) || event.has(Field::Type));
+        let held = finding.data_type().filter(|_| event.has(Field::Ref) || event.has(Field::Type));
         Some(phrasing::deed(&event, subject, held_type_or_all(&event, held)))
     }
 

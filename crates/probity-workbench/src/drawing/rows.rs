@@ -35,7 +35,7 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile, a
     for name in handled.flat_map(|step| &step.types) {
         stays.entry(name).or_default();
     }
-    let accused: BTreeSet<_> = findings.iter().filter_map(|finding| finding.data_type.as_deref()).collect();
+    let accused: BTreeSet<_> = findings.iter().filter_map(|finding| finding.data_type()).collect();
     let (lanes, omitted_types) = keep_first(Vec::from_iter(stays), MAX_TYPES, |(name, _)| !accused.contains(name));
     let has_lane = |name: &str| lanes.iter().any(|(lane, _)| *lane == name);
     let is_on = |step: &Step, lane: &str| match step.kind {
@@ -48,7 +48,7 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile, a
 
     let marked = || story.steps.iter().filter(|step| step.kind.is_some_and(needs_marker));
     let steps: Vec<_> = marked().filter(|step| !lanes.iter().any(|(lane, _)| is_on(step, lane))).collect();
-    let loose = findings.iter().copied().filter(|finding| !finding.data_type.as_deref().is_some_and(has_lane));
+    let loose = findings.iter().copied().filter(|finding| !finding.data_type().is_some_and(has_lane));
     let mut rows = vec![Row::Events { data_type: None, steps, findings: loose.collect() }];
     let mut periods = BTreeMap::<_, Vec<_>>::new();
     for period in story.periods.iter() {
@@ -64,7 +64,7 @@ pub fn of<'a>(story: &'a Story, findings: &[&'a Finding], policy: &PolicyFile, a
     }
     for (lane, stays) in lanes {
         let steps = marked().filter(|step| is_on(step, lane)).collect();
-        let findings = findings.iter().copied().filter(|it| it.data_type.as_deref() == Some(lane)).collect();
+        let findings = findings.iter().copied().filter(|it| it.data_type() == Some(lane)).collect();
         rows.push(Row::Events { data_type: Some(lane), steps, findings });
         let urgency = |stay: &&Stay| (stay.overdue_since(as_of).is_none(), stay.ended.is_some());
         let (stays, omitted) = keep_first(stays, MAX_STAYS, urgency);

@@ -97,7 +97,7 @@ impl<'a> Plot<'a> {
         let limits =
             held().filter_map(|stay| if let Until::Deadline(time, _) = stay.until { Some(time) } else { None });
         let limits = limits.chain(story.duties.iter().map(|duty| duty.closes));
-        let deadlines: Vec<_> = findings.iter().filter_map(|finding| finding.deadline).chain(limits).collect();
+        let deadlines: Vec<_> = findings.iter().filter_map(|finding| finding.deadline()).chain(limits).collect();
         let is_open = held().next().is_some() || deadlines.iter().any(|&deadline| deadline > last);
         let (first, last) = (first.nanos(), if is_open { as_of } else { last }.nanos());
         let near = deadlines.iter().map(|time| time.nanos()).filter(|&time| time - last <= (last - first) / 2);
@@ -281,7 +281,7 @@ impl<'a> Plot<'a> {
         }
         html! {
             @for (x, group) in &spots {
-                @for (due, finding) in group.iter().filter_map(|it| Some((it.deadline?, it))).take(1) {
+                @for (due, finding) in group.iter().filter_map(|it| Some((it.deadline()?, it))).take(1) {
                     line.allowed x1=(x) x2=(self.x(due)) y1=(y) y2=(y) {}
                     (self.deadline(due, finding.rule.name(), y))
                 }

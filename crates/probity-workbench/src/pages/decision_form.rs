@@ -10,7 +10,7 @@ pub fn form(bench: &Workbench, finding: &Finding) -> Markup {
         form.card.decide method="post" action="review" {
             input type="hidden" name="id" value=(finding.id);
             fieldset {
-                legend { h2 { @if finding.decided.is_some() { "Decide again" } @else { "Decide" } } }
+                legend { h2 { @if finding.decided().is_some() { "Decide again" } @else { "Decide" } } }
                 label {
                     input type="radio" name="decision" value="upheld" required accesskey="u";
                     span { b { "Uphold" } br; "It is a violation" }

@@ -36,8 +36,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
 pub fn card(bench: &Workbench, finding: &Finding) -> Markup {
     let (view, policy) = (bench.view(), &*bench.policy);
     let entry = Entry::of_finding(finding, &view);
-    let mut lines: Vec<_> =
-        finding.evidence.iter().map(|it| (it.mark, view.citation(it.mark), Some(it.note.as_str()))).collect();
+    let mut lines: Vec<_> = finding.evidence().map(|it| (it.mark, view.citation(it.mark), Some(it.note))).collect();
     lines.push((finding.mark, view.place_of(finding), None));
     let deed = bench.archive.deed(finding).unwrap_or_else(|| "the line that this finding is about".to_owned());
     lines.sort_by_key(|&(mark, ..)| mark);
@@ -47,8 +46,8 @@ pub fn card(bench: &Workbench, finding: &Finding) -> Markup {
             h2.message { (prose(&entry.message)) }
             dl {
                 @if let Some(subject) = bench.archive.person_of(finding) { dt { "Person" } dd { (person(subject)) } }
-                @if let Some(data_type) = &finding.data_type { dt { "Data" } dd { (name(data_type)) } }
-                @if let Some(deadline) = finding.deadline { dt { "Deadline" } dd { (time(policy, deadline)) } }
+                @if let Some(data_type) = finding.data_type() { dt { "Data" } dd { (name(data_type)) } }
+                @if let Some(deadline) = finding.deadline() { dt { "Deadline" } dd { (time(policy, deadline)) } }
             }
             (remarks(&entry, policy))
             h3 { "Evidence" }

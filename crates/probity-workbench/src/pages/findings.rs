@@ -21,7 +21,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Page {
     let (all, found) = (&bench.outcome.findings, search::findings(bench, query));
     let (shown, pager) = paged(&found, PAGE_SIZE, "findings", query);
     let rules: BTreeSet<_> = all.iter().map(|finding| finding.rule.name()).collect();
-    let types: BTreeSet<_> = all.iter().filter_map(|finding| finding.data_type.as_deref()).collect();
+    let types: BTreeSet<_> = all.iter().filter_map(|finding| finding.data_type()).collect();
     let body = html! {
         header.title {
             h1 { "Findings" }

@@ -41,7 +41,7 @@ pub fn page(bench: &Workbench) -> Page {
                 @if has_findings {
                     section.card {
                         h2 { "By type of data" }
-                        (ranking("type", &bench.tally(|finding, _| finding.data_type.as_deref()), TYPES_SHOWN))
+                        (ranking("type", &bench.tally(|finding, _| finding.data_type()), TYPES_SHOWN))
                     }
                 }
                 section.card { h2 { "Next deadlines" } (deadlines(bench)) }
@@ -110,7 +110,7 @@ fn deadlines(bench: &Workbench) -> Markup {
         .findings
         .iter()
         .filter(|finding| finding.verdict == Verdict::Pending)
-        .filter_map(|it| Some((it.deadline?, it.rule, it.subject.as_deref()?, it.data_type.as_deref()?)));
+        .filter_map(|it| Some((it.deadline()?, it.rule, it.subject.as_deref()?, it.data_type()?)));
     let others = bench.archive.upcoming().iter().chain(&outcome.next_deadline);
     let others = others.map(|it: &Deadline| (it.time, it.rule, it.subject.as_str(), it.data_type.as_str()));
     let mut all: Vec<_> = pending.chain(others).collect();

@@ -66,7 +66,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
 /// The ruling is a choice with no default, so that Enter in a text field cannot make one.
 fn decided(bench: &Workbench) -> Markup {
     let view = bench.view();
-    let mut all: Vec<_> = view.shown().filter_map(|it| Some((it.decided.as_ref()?.decision.time, it))).collect();
+    let mut all: Vec<_> = view.shown().filter_map(|it| Some((it.decided()?.decision.time, it))).collect();
     all.sort_by_key(|&(time, _)| time);
     html! {
         @if !all.is_empty() {

@@ -42,7 +42,7 @@ pub fn findings_table(findings: &[&Finding], bench: &Workbench, names_people: bo
                         @if names_people {
                             td { @if let Some(subject) = bench.archive.person_of(finding) { (person(subject)) } }
                         }
-                        td { (name(finding.data_type.as_deref().unwrap_or_default())) }
+                        td { (name(finding.data_type().unwrap_or_default())) }
                         td { (time(view.policy, finding.mark.time)) div { code { (view.place_of(finding)) } } }
                     }
                 }

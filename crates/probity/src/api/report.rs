@@ -1,3 +1,4 @@
+use std::sync::OnceLock;
 use std::time::SystemTime;
 use std::{fmt, io};
 
@@ -38,6 +39,8 @@ pub enum Verdict {
 /// The result of an audit.
 #[derive(Clone, Debug)]
 pub struct Report {
+    /// By finding. Each is spelt out when it is first asked for.
+    messages: Vec<OnceLock<String>>,
     conclusion: Conclusion,
     warnings: Vec<String>,
 }
@@ -52,7 +55,12 @@ fn compliance(counts: Counts) -> Compliance {
 
 impl Report {
     pub(crate) fn new(conclusion: Conclusion, warnings: &[String]) -> Report {
-        Report { conclusion, warnings: warnings.iter().map(|warning| printable(warning).into_owned()).collect() }
+        let messages = vec![OnceLock::new(); conclusion.outcome.findings.len()];
+        Report {
+            messages,
+            conclusion,
+            warnings: warnings.iter().map(|warning| printable(warning).into_owned()).collect(),
+        }
     }
 
     /// The verdict on the whole log.
@@ -78,7 +86,8 @@ impl Report {
 
     /// The findings, by file, line, rule and type.
     pub fn findings(&self) -> impl ExactSizeIterator<Item = Finding<'_>> {
-        self.conclusion.outcome.findings.iter().map(|finding| Finding { conclusion: &self.conclusion, finding })
+        let all = self.conclusion.outcome.findings.iter().zip(&self.messages);
+        all.map(|(finding, message)| Finding { conclusion: &self.conclusion, finding, message })
     }
 
     /// The assumptions that the verdict rests on, whether or not they were accepted.
@@ -115,6 +124,7 @@ impl Report {
 pub struct Finding<'a> {
     conclusion: &'a Conclusion,
     finding: &'a probity_model::Finding,
+    message: &'a OnceLock<String>,
 }
 
 impl<'a> Finding<'a> {
@@ -161,23 +171,23 @@ impl<'a> Finding<'a> {
 
     /// The type of data concerned, if there is just one.
     pub fn data_type(&self) -> Option<&'a str> {
-        self.finding.data_type.as_deref()
+        self.finding.data_type()
     }
 
     /// The deadline, if the rule has one.
     pub fn deadline(&self) -> Option<SystemTime> {
-        self.finding.deadline.map(Into::into)
+        self.finding.deadline().map(Into::into)
     }
 
     /// What happened. The wording may change between releases.
     pub fn message(&self) -> &'a str {
-        &self.finding.message
+        self.message.get_or_init(|| self.finding.message().into_owned())
     }
 
     /// The other lines that bear on it, in order of time.
     pub fn evidence(&self) -> impl ExactSizeIterator<Item = Evidence<'a>> + use<'a> {
         let outcome = &self.conclusion.outcome;
-        self.finding.evidence.iter().map(|e| Evidence { file: outcome.file(e.mark), line: e.mark.line, note: &e.note })
+        self.finding.evidence().map(|e| Evidence { file: outcome.file(e.mark), line: e.mark.line, note: e.note })
     }
 }
 

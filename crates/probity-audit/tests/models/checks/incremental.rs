@@ -9,7 +9,7 @@ use probity_model::baseline::{Baseline, Comparison};
 use probity_model::decision::{Decision, Ruling};
 use probity_model::intake::Intake;
 use probity_model::{Answer, Batch, Event, Finding, FindingId, Outcome, Rule, Time, Verdict};
-use probity_run::{Conclusion, Group, Part, Pipeline, Plan, Router, Summary};
+use probity_run::{Conclusion, Group, Part, Pipeline, Plan, Router};
 
 use crate::case::Case;
 use crate::case::event::Kind;
@@ -217,7 +217,7 @@ fn with_history(plan: &Arc<Plan>, events: &[Event<'_>], rng: &mut Rng) -> Arc<Pl
 }
 
 fn in_groups(plan: &Arc<Plan>, events: &[Event<'_>], router: Router) -> (Outcome, Option<Comparison>) {
-    let mut whole = Part { findings: Vec::new(), summary: Summary::empty(plan) };
+    let mut whole = Part::empty(plan);
     for index in (0..router.groups).rev() {
         let own = Vec::from_iter(events.iter().copied().filter(|event| router.groups_of(event).any(|it| it == index)));
         let (first, rest) = own.split_at(own.len() / 2);
@@ -242,7 +242,7 @@ fn any_split_by_subject_merges_to_one_run() {
             let Some(Conclusion { outcome, comparison, .. }) = one_run(&plan, &events) else { continue };
             decided += outcome.findings.iter().filter(|finding| finding.decided.is_some()).count();
             restored += outcome.findings.iter().filter(|finding| finding.is_restored()).count();
-            let (as_of, expected) = (outcome.as_of, (outcome, comparison));
+            let (as_of, expected) = (Some(outcome.as_of), (outcome, comparison));
             for groups in [2, 3, 7] {
                 assert_eq!(in_groups(&plan, &events, Router { groups, as_of }), expected, "seed {seed}:\n{case}");
             }

@@ -1,9 +1,11 @@
 //! A log that is cut into chunks gives the events, faults and warnings that it gives a record at a time.
 
-use std::io::Write;
+use std::path::Path;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use parquet::basic::{Compression, Encoding};
+use parquet::file::properties::{WriterProperties, WriterVersion};
 use parquet::data_type::{ByteArrayType, Int64Type};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
@@ -35,7 +37,7 @@ const KEYS: [(&str, &[&str]); 11] = [
 const ODD: &[&str] = &[
     "", " ", "NULL", "\\N", "NU", "LL", "*", "a|b", "a|a", "a\\|b", "|", "[]", "[\"a\",\"b\"]", "[x", "{\"id\":\"u9\"}", "{", "42.0", "1.000",
     "1.23E15", "1,5E3", "0", "#N/A", "#1", " u1 ", "\u{a0}u1", "u1\u{200b}", "é€😀", "\"", "a\"b", "a,b", "a\nb", "a\tb", "time", "Event",
-    "USE", "u1", "lab", "0001-01-01T00:00:00Z", "2026-02-30T00:00:00Z", "2020-01-01", "4 Mar 2026", "\u{fdd0}2\u{fdd0}", "a\0b",
+    "USE", "U1", "N", "*x", "12345678.0", "123456789012.00", "-1.5E3", "a cell of sixteen", "u1", "lab", "0001-01-01T00:00:00Z", "2026-02-30T00:00:00Z", "2020-01-01", "4 Mar 2026", "\u{fdd0}2\u{fdd0}", "a\0b",
 ];
 #[rustfmt::skip]
 const ODD_JSON: &[&str] = &[
@@ -45,7 +47,8 @@ const ODD_JSON: &[&str] = &[
 
 const FIELDS: &str = "[fields]\ntime = '{time}'\nsubject = '{subject}'\ntype = '{type}'\npurpose = '{purpose}'\n";
 
-fn mappings() -> Vec<Arc<Mapping>> {
+/// Each starts with the keys `top`.
+fn mappings(top: &str) -> Vec<Arc<Mapping>> {
     let texts = [
         format!("unmatched = 'skip'\n{FIELDS}event = '{{event}}'\nref = '{{ref}}'\nto = '{{to}}'\nstatus = '{{status}}'\n[[match]]\nwhen = {{ event.not = 'other' }}\nemit = [{{}}]"),
         format!(
@@ -59,10 +62,17 @@ fn mappings() -> Vec<Arc<Mapping>> {
         kind = { from = '{event}', lookup = { use = 'use', collect = 'collect' }, default = 'consent' }
         why = { when.purpose.pattern = '^a', from = '{purpose}-{to}', default = [] }
         [fields]\ntime = '{time}'\nevent = '{kind}'\nsubject = '{who}'\ntype = '{lower}'\npurpose = '{why}'\nid = '{both}'".to_owned(),
+        "unmatched = 'skip'\n[values]\nwho = { from = '{subject}', lowercase = true }
+        person = { from = '{who}', lookup = { u1 = 'p1', u2 = ['p2', 'p3'], 17 = [], use = 'NULL' }, default = '{who}' }
+        key = { from = 'db/{ref}', pattern = '([0-9]+)|^db/([^r].*)' }
+        verb = { from = '{event}{note}', pattern = '^[a-z]{3}', lookup = { use = 'use', col = 'collect' }, default = 'active' }
+        [fields]\ntime = '{time}'\nevent = '{verb}'\nsubject = '{person}'\ntype = '{type}'\nref = '{key}'\nby = '{who}'
+        [[match]]\nwhen = { to.pattern = '^u', key.present = true }\nemit = [{ purpose = '{purpose}' }]
+        [[match]]\nwhen = { who.pattern = '[12]$', type = 'email' }\nemit = [{}]".to_owned(),
         format!("{FIELDS}event = 'use'\neach = 'to'\nby = '{{item}}'\ncontext = '{{ref[k=a].k|ref.0|note.*}}'"),
     ];
-    let parsed = texts.iter().map(|text| Arc::new(Mapping::parse("m", &format!("version = 1\n{text}")).unwrap()));
-    parsed.chain([Mapping::native()]).collect()
+    let parsed = texts.iter().map(|text| Arc::new(Mapping::parse("m", &format!("version = 1\n{top}\n{text}")).unwrap()));
+    parsed.chain(top.is_empty().then(Mapping::native)).collect()
 }
 
 fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
@@ -130,15 +140,45 @@ fn json_lines(rng: &mut Rng) -> Vec<u8> {
     text.into_bytes()
 }
 
+const PATTERN: &str = r"line = '^(?<time>[^;]*);(?<event>[^;]*);(?<subject>[^;]*);(?<type>[^;]*);(?<ref>[^;]*);(?<purpose>[^;]*);(?<to>[^;]*);(?<status>[^;]*);(?<since>[^;]*);(?<purposes>[^;]*);(?<note>[a-z7 ]*)'";
+
+/// `line` writes one record.
+fn text_lines(rng: &mut Rng, line: fn(Vec<String>) -> String) -> Vec<u8> {
+    let (ending, mut text) = (pick(rng, &["\n", "\r\n"]), String::new());
+    for _ in 0..RECORDS {
+        text += if rng.u8(..30) == 0 { pick(rng, &["\n", " \n", "\u{feff}", "\x1b[31m", "\0\0", "noise\n"]) } else { "" };
+        text += &(line(cells(rng)) + ending);
+    }
+    text.truncate(text.len() - rng.usize(..3));
+    text.into_bytes()
+}
+
 fn parquet(rng: &mut Rng) -> Vec<u8> {
-    let stamp = pick(rng, &["TIMESTAMP(MILLIS,true)", "TIMESTAMP(MILLIS,false)", "INTEGER(64,true)"]);
+    let units = [("TIMESTAMP(MILLIS,true)", 1), ("TIMESTAMP(MILLIS,false)", 1), ("INTEGER(64,true)", 1)];
+    let finer = [("TIMESTAMP(MICROS,true)", 1000), ("TIMESTAMP(NANOS,false)", 1_000_000)];
+    let (stamp, per_milli) = rng.choice([&units[..], &finer].concat()).unwrap();
+    let text_encoding = rng.choice([Encoding::PLAIN, Encoding::DELTA_BYTE_ARRAY, Encoding::DELTA_LENGTH_BYTE_ARRAY]).unwrap();
+    let properties = WriterProperties::builder()
+        .set_writer_version(if rng.bool() { WriterVersion::PARQUET_1_0 } else { WriterVersion::PARQUET_2_0 })
+        .set_compression(rng.choice([Compression::UNCOMPRESSED, Compression::SNAPPY]).unwrap())
+        .set_dictionary_enabled(rng.u8(..3) > 0)
+        .set_dictionary_page_size_limit(rng.choice([60, 1 << 20]).unwrap())
+        .set_encoding(text_encoding)
+        .set_column_encoding("time".into(), rng.choice([Encoding::PLAIN, Encoding::DELTA_BINARY_PACKED]).unwrap())
+        .set_write_batch_size(rng.usize(1..60))
+        .set_data_page_size_limit(rng.choice([100, 1 << 20]).unwrap());
     let texts = String::from_iter(KEYS[1..].iter().map(|(key, _)| format!("OPTIONAL BYTE_ARRAY {key} (UTF8);")));
     let schema = parse_message_type(&format!("message log {{ REQUIRED INT64 time ({stamp}); {texts} }}")).unwrap();
-    let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::default()).unwrap();
+    let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties.build())).unwrap();
     for count in [RECORDS / 3, 1, RECORDS / 2] {
         let (rows, mut group) = (Vec::from_iter((0..count).map(|_| cells(rng))), file.next_row_group().unwrap());
         let mut column = group.next_column().unwrap().unwrap();
-        let times = Vec::from_iter(rows.iter().map(|_| 1_772_631_000_000 + rng.i64(0..3) * 500));
+        let time = |_| match rng.u8(..20) {
+            0 => rng.i64(-100_000_000..100_000_000) * per_milli,
+            1..5 => 1_772_631_000_000 * per_milli + rng.i64(0..200_000_000 * per_milli),
+            _ => (1_772_631_000_000 + rng.i64(0..3) * 500) * per_milli,
+        };
+        let times = Vec::from_iter(rows.iter().map(time));
         column.typed::<Int64Type>().write_batch(&times, None, None).unwrap();
         column.close().unwrap();
         for index in 1..KEYS.len() {
@@ -157,11 +197,9 @@ fn parquet(rng: &mut Rng) -> Vec<u8> {
 }
 
 /// All that the reader makes of the log, in order of line. None if the log cannot be split.
-fn read(content: &[u8], mapping: &Arc<Mapping>, skips_invalid: bool, may_split: bool) -> Option<Vec<String>> {
-    let mut file = tempfile::NamedTempFile::new().unwrap();
-    file.write_all(content).unwrap();
+fn read(path: &Path, mapping: &Arc<Mapping>, skips_invalid: bool, may_split: bool) -> Option<Vec<String>> {
     let (mut logs, settings) = (Logs::default(), Settings { skips_invalid, ..Settings::new(Calendar::default()) });
-    logs.add(file.path(), mapping).unwrap();
+    logs.add(path, mapping).unwrap();
     logs.logs[0].may_split = may_split;
     let (context, opened) = logs.logs[0].open_for_events(0, &settings, &()).unwrap();
     let (mut lines, mut skipped) = (Vec::new(), 0);
@@ -189,15 +227,21 @@ fn read(content: &[u8], mapping: &Arc<Mapping>, skips_invalid: bool, may_split: 
     }
 }
 
-fn agree(write: fn(&mut Rng) -> Vec<u8>) {
-    let (seeds, mappings) = (std::env::var("PROBITY_SEEDS").map_or(20, |seeds| seeds.parse().unwrap()), mappings());
-    let mut compared = 0;
+/// `top` is what each mapping starts with.
+fn agree(write: fn(&mut Rng) -> Vec<u8>, top: &str) {
+    let (seeds, mappings) = (std::env::var("PROBITY_SEEDS").map_or(16, |seeds| seeds.parse().unwrap()), mappings(top));
+    let (mut compared, mut unsplit, lake) = (0, 0, tempfile::tempdir().unwrap());
     for seed in 0..seeds {
-        let content = write(&mut Rng::with_seed(seed));
+        let folder = lake.path().join(["plain", "plain", "plain", "type=email", "place=db"][seed as usize % 5]);
+        let path = folder.join("log");
+        std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, write(&mut Rng::with_seed(seed)))).unwrap();
         for (number, mapping) in mappings.iter().enumerate() {
             let skips_invalid = seed % 8 > 0;
-            let Some(split) = read(&content, mapping, skips_invalid, true) else { continue };
-            let plain = read(&content, mapping, skips_invalid, false).unwrap();
+            let Some(split) = read(&path, mapping, skips_invalid, true) else {
+                unsplit += 1;
+                continue;
+            };
+            let plain = read(&path, mapping, skips_invalid, false).unwrap();
             for (split, plain) in split.iter().zip(&plain) {
                 assert_eq!(split, plain, "seed {seed}, mapping {number}");
             }
@@ -205,20 +249,33 @@ fn agree(write: fn(&mut Rng) -> Vec<u8>) {
             compared += plain.len() as u64;
         }
     }
-    assert!(compared > 100 * seeds, "only {compared} lines were compared");
+    assert!(compared > 100 * seeds, "only {compared} lines were compared, and {unsplit} logs could not be split");
 }
 
 #[test]
 fn csv_in_chunks_reads_as_it_does_whole() {
-    agree(csv);
+    agree(csv, "");
 }
 
 #[test]
 fn json_lines_in_chunks_read_as_they_do_whole() {
-    agree(json_lines);
+    agree(json_lines, "");
 }
 
 #[test]
 fn parquet_by_column_reads_as_it_does_by_row() {
-    agree(parquet);
+    agree(parquet, "");
+}
+
+#[test]
+fn plain_lines_in_chunks_read_as_they_do_whole() {
+    agree(|rng| text_lines(rng, |cells| cells.join(";")), PATTERN);
+}
+
+#[test]
+fn logfmt_in_chunks_reads_as_it_does_whole() {
+    fn pairs(cells: Vec<String>) -> String {
+        Vec::from_iter(KEYS.iter().zip(cells).map(|((key, _), cell)| format!("{key}={cell:?}"))).join(" ")
+    }
+    agree(|rng| text_lines(rng, pairs), "line = 'logfmt'");
 }

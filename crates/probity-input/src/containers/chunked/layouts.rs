@@ -5,9 +5,13 @@
 
 use std::collections::HashSet;
 
+use probity_model::name::same;
+use wide::u8x16;
+
+use crate::bytes::marks::Marks;
 use crate::mapping::{Role, Roles};
 use crate::native::cursor::Cursor;
-use crate::recipes::Value;
+use crate::recipes::Values;
 
 /// Past these, the log has too many layouts for remembering them to pay.
 const MAX_STEPS: usize = 4096;
@@ -17,11 +21,32 @@ const NOWHERE: u32 = u32::MAX;
 
 struct Step {
     literal: Box<[u8]>,
+    /// Its first 16 bytes, and a bit for each of those that it has.
+    start: u8x16,
+    mask: u32,
     /// That of the value after `literal`. None on the step that takes the line's end.
     role: Option<Role>,
     /// The step to take after this one, and the one to try in its stead.
     next: u32,
     other: u32,
+}
+
+impl Step {
+    fn new(literal: &[u8], role: Option<Role>) -> Step {
+        let start = u8x16::from_array(std::array::from_fn(|at| literal.get(at).copied().unwrap_or_default()));
+        let mask = (1 << literal.len().min(16)) - 1;
+        Step { literal: literal.into(), start, mask, role, next: NOWHERE, other: NOWHERE }
+    }
+
+    #[inline(always)]
+    fn is_start_of(&self, rest: &[u8]) -> bool {
+        match rest.first_chunk() {
+            Some(&block) if self.literal.len() <= 16 => {
+                !u8x16::from_array(block).simd_eq(self.start).to_bitmask() & self.mask == 0
+            }
+            _ => rest.get(..self.literal.len()).is_some_and(|start| same(start, &self.literal)),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -32,16 +57,16 @@ pub(super) struct Layouts {
 
 impl Layouts {
     /// The number of the layout that the line at `at` has, and the start of the next line.
-    #[inline]
-    pub fn read<'t>(&self, text: &'t str, mut at: usize, values: &mut Vec<Value<'t>>) -> Option<(u32, usize)> {
+    #[inline(never)]
+    pub fn read(&self, text: &[u8], marks: &Marks, mut at: usize, values: &mut Values) -> Option<(u32, usize)> {
         let mut number = 0;
         values.clear();
         loop {
             let step = self.steps.get(number as usize)?;
-            if text.as_bytes()[at..].starts_with(&step.literal) {
+            if step.is_start_of(text.get(at..)?) {
                 let start = at + step.literal.len();
                 let Some(role) = step.role else { return Some((number, start)) };
-                if let Some(end) = read_value(text, start, role, values) {
+                if let Some(end) = read_value(text, marks, start, role, values) {
                     (at, number) = (end, step.next);
                     continue;
                 }
@@ -88,32 +113,54 @@ impl Layouts {
             (None, Some(parent)) => steps[parent].next = added as u32,
             (None, None) => {}
         }
-        steps.push(Step { literal: literal.into(), role, next: NOWHERE, other: NOWHERE });
+        steps.push(Step::new(literal, role));
         added
     }
 }
 
 /// Adds the value at `start`, unless it is ignored, and returns its end. None if it is an object or is unusual.
 #[inline(always)]
-fn read_value<'t>(text: &'t str, start: usize, role: Role, values: &mut Vec<Value<'t>>) -> Option<usize> {
-    let mut cursor = Cursor { bytes: text.as_bytes(), at: start + 1 };
-    let meant = match (*cursor.bytes.get(start)?, role) {
-        (_, Role::Ignored) => return end_of_ignored(cursor.bytes, start),
-        (b'"', Role::Carried) => text.get(cursor.plain_string()?)?,
-        (first @ b'0'..=b'9', Role::Carried) => cursor.integer(first).and_then(|()| text.get(start..cursor.at))?,
-        (b'n', _) => cursor.word(b"ull").map(|()| "")?,
-        (first, Role::Carried) if !matches!(first, b't' | b'f') => return None,
-        _ => {
-            let end = end_of_scalar(cursor.bytes, start)?;
-            values.push(Value {
-                text: text.get(start..end)?,
-                role: if role == Role::Watched { role } else { Role::Deciding },
-            });
-            return Some(end);
-        }
+fn read_value(text: &[u8], marks: &Marks, start: usize, role: Role, values: &mut Values) -> Option<usize> {
+    let (meant, end) = match text.get(start..)? {
+        [b'"', ..] => match marks.next(start + 1)? {
+            quote if text[quote] == b'"' && quote > start + 1 => (start + 1..quote, quote + 1),
+            _ => return read_other(text, start, role, values),
+        },
+        [b'n', b'u', b'l', b'l', ..] => (start..start, start + 4),
+        // A count of seconds or milliseconds, or a key.
+        rest @ [b'1'..=b'9', ..] => match rest.first_chunk().map(|&block| leading_digits(block)) {
+            Some(digits @ ..16) if rest[digits] != b'.' => (start..start + digits, start + digits),
+            _ => return read_other(text, start, role, values),
+        },
+        _ => return read_other(text, start, role, values),
     };
-    values.push(Value::new(role, meant, text.get(start..cursor.at)?));
-    Some(cursor.at)
+    match role {
+        Role::Ignored => {}
+        // With its quotes, since a number or a flag may not mean what the same text does.
+        Role::Deciding => values.push_deciding(text, start..end),
+        Role::Carried | Role::Watched => values.push(role, text, meant),
+    }
+    Some(end)
+}
+
+#[inline(always)]
+fn leading_digits(block: [u8; 16]) -> usize {
+    let values = u8x16::from_array(block) - u8x16::splat(b'0');
+    values.min(u8x16::splat(9)).simd_eq(values).to_bitmask().trailing_ones() as usize
+}
+
+#[inline(never)]
+fn read_other(text: &[u8], start: usize, role: Role, values: &mut Values) -> Option<usize> {
+    if role == Role::Ignored {
+        return end_of_ignored(text, start);
+    }
+    let end = end_of_scalar(text, start)?;
+    match role {
+        Role::Carried if text[start..end].iter().all(u8::is_ascii_digit) => values.push(role, text, start..end),
+        Role::Watched if text[start] != b'"' => values.note(role, start..end),
+        _ => values.push_deciding(text, start..end),
+    }
+    Some(end)
 }
 
 #[inline(always)]

@@ -2,58 +2,72 @@
 
 use std::sync::Arc;
 
-use super::map_plainly;
+use probity_model::event::MAX_NAME_BYTES;
+
+use super::{Memory, map_plainly};
 use crate::containers::parquet::Block;
 use crate::context::Context;
 use crate::error::Stop;
-use crate::limits::MAX_LINE_BYTES;
 use crate::mapping::Role;
+use crate::mapping::tracing::marker;
 use crate::reader::Parsed;
-use crate::recipes::{Found, Recipes, Value, marker};
+use crate::recipes::{AT_ONCE, BY_CELL, Columns, Found, Value};
 use crate::record::{Record, Row};
 
 pub(in crate::containers) struct ParquetDecoder {
-    pub columns: Arc<[String]>,
-    /// The place and the role of each column that a block has. The others are ignored.
-    pub read: Vec<(usize, Role)>,
+    names: Arc<[String]>,
+    /// The place of each column that a block has. The others are ignored.
+    places: Vec<usize>,
+    columns: Columns,
 }
 
 impl ParquetDecoder {
+    /// `read` has the place and the role of each column that a block has.
+    pub fn new(names: Arc<[String]>, read: Vec<(usize, Role)>) -> ParquetDecoder {
+        let (places, roles): (_, Vec<_>) = read.into_iter().unzip();
+        ParquetDecoder { names, places, columns: Columns::new(&roles, &[]) }
+    }
+
     pub(super) fn decode(
         &self,
         block: &Block,
-        recipes: &mut Recipes,
+        memory: &mut Memory,
         context: &Context<'_>,
         parsed: &mut Parsed,
     ) -> Result<(), Stop> {
-        let cannot_split = || Stop::CannotSplit(context.index);
-        let (texts, mut values) = (block.texts().ok_or_else(cannot_split)?, Vec::new());
-        for (row, number) in (0..block.rows).zip(block.first_row..) {
-            values.clear();
-            for (column, &(_, role)) in texts.iter().zip(&self.read) {
-                let cell = column.cell(row).ok_or_else(cannot_split)?;
-                values.push(Value::new(role, cell, cell));
+        let (Memory { recipes, values, .. }, cannot_split) = (memory, || Stop::CannotSplit(context.index));
+        let (cells, longest) = block.cells(&mut parsed.batch).ok_or_else(cannot_split)?;
+        recipes.start_chunk(&parsed.batch, true);
+        let width = self.places.len();
+        for (row, number) in (0..block.rows).map(|row| &cells[row * width..][..width]).zip(block.first_row..) {
+            let (text, mut layout) = (parsed.batch.text().as_bytes(), AT_ONCE);
+            if longest > MAX_NAME_BYTES || !values.take_row(&self.columns, text, row) {
+                layout = BY_CELL;
+                values.clear();
+                for (&[start, end], role) in row.iter().zip(self.columns.roles()) {
+                    values.push(role, text, start as usize..end as usize);
+                }
             }
-            if values.iter().map(|value| value.text.len() + 1).sum::<usize>() > MAX_LINE_BYTES / 2 {
-                return Err(cannot_split());
-            }
-            let found = Found { layout: 0, values: &values, is_row: true, mark: context.mark(number) };
-            if !recipes.add(&found, context, parsed, &|is_probe| Some(self.record(&values, is_probe))) {
-                map_plainly(Box::new([Ok((number, Ok(self.record(&values, false))))].into_iter()), context, parsed)?;
+            let found = Found { layout, values, mark: context.mark(number) };
+            if !recipes.add(found, context, parsed, &|text, values| Some(self.record(text, row, values))) {
+                let record = self.record(parsed.batch.text(), row, &[]);
+                map_plainly(Box::new([Ok((number, Ok(record)))].into_iter()), context, parsed)?;
             }
         }
         // The id of a finding on a record is built on all of its cells.
-        if self.read.len() < self.columns.len() && !parsed.notes.unreadable.is_empty() {
+        if self.places.len() < self.names.len() && !parsed.notes.unreadable.is_empty() {
             return Err(cannot_split());
         }
         Ok(())
     }
 
-    fn record(&self, values: &[Value<'_>], is_probe: bool) -> Record {
-        let mut cells = vec![String::new(); self.columns.len()];
-        for (index, (value, &(column, _))) in values.iter().zip(&self.read).enumerate() {
-            cells[column] = if is_probe && value.role == Role::Carried { marker(index) } else { value.text.to_owned() };
+    /// The `row` of ranges of `text`, with a marker for each of `values` that is carried.
+    fn record(&self, text: &str, row: &[[u32; 2]], values: &[Value]) -> Record {
+        let mut cells = vec![String::new(); self.names.len()];
+        for (index, (&[start, end], &column)) in row.iter().zip(&self.places).enumerate() {
+            let is_carried = values.get(index).is_some_and(|value| value.is_carried());
+            cells[column] = if is_carried { marker(index) } else { text[start as usize..end as usize].to_owned() };
         }
-        Record::Row(Row { columns: self.columns.clone(), cells, is_cut_short: false })
+        Record::Row(Row { columns: self.names.clone(), cells, is_cut_short: false })
     }
 }

@@ -1,6 +1,11 @@
 //! Parquet files: a flat table by column, and any other a row at a time.
 
 mod blocks;
+mod numbers;
+mod page;
+mod parts;
+mod runs;
+mod texts;
 mod thrift;
 mod values;
 mod vet;
@@ -8,6 +13,7 @@ mod vet;
 use std::error::Error;
 use std::fs::File;
 use std::io::Write;
+use std::ops::Range;
 use std::sync::Arc;
 
 use parquet::basic::{Compression, ConvertedType, Repetition, Type as Physical};
@@ -18,6 +24,8 @@ use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 use serde::de::DeserializeOwned;
 
 pub(super) use self::blocks::{Block, Blocks};
+pub use self::parts::ParquetPart;
+pub(crate) use self::parts::parts;
 use super::Container;
 use super::chunked::{Chunked, ParquetDecoder};
 use super::guard::guarded;
@@ -25,7 +33,7 @@ use super::header::ExpectedColumns;
 use crate::bytes::decode::{expansion_limit, too_compressed};
 use crate::error::Stop;
 use crate::limits::{MAX_LINE_BYTES, ROW_TOO_LONG};
-use crate::mapping::{Role, Roles, leads_into};
+use crate::mapping::{Role, leads_into};
 use crate::names::folded;
 use crate::record::{Damage, Record, Row};
 use crate::{InputError, Mapping};
@@ -42,7 +50,10 @@ pub(super) fn container<'a>(
     let refuse = |cause| Stop::from(InputError::whole(&context.name, format!("cannot be read as Parquet: {cause}")));
     // A column that is read must not vanish for an interval inside it.
     let is_kept = |column: &Type| !has_interval(column) || is_read(column, context.mapping);
-    let opened = guarded(|| open(file, is_kept).map_err(|error| error.to_string()));
+    let opened = guarded(|| {
+        open(file.try_clone().map_err(|error| error.to_string())?, context.row_groups.clone(), is_kept)
+            .map_err(|error| error.to_string())
+    });
     let (reader, schema, mut budget) = opened.map_err(refuse)?;
     let columns: Arc<[String]> = schema.get_fields().iter().map(|column| folded(column.name())).collect();
     // A flat table means what it would as CSV, in which `a|b` is a list.
@@ -50,9 +61,15 @@ pub(super) fn container<'a>(
     if is_table {
         expected.check_columns(&columns).map_err(|cause| InputError::whole(&context.name, cause))?;
     }
-    let is_flat = !schema.get_fields().iter().any(|column| is_nested(column));
+    let read = context.roles().of_columns(&columns).into_iter().enumerate();
+    let read = Vec::from_iter(read.filter(|&(_, role)| role != Role::Ignored));
+    let is_flat = is_table && !read.iter().any(|&(index, _)| is_nested(&schema.get_fields()[index]));
     if let Some(chunk_bytes) = chunk_bytes.filter(|_| is_flat) {
-        return Ok(Container::Chunked(by_column(reader, &schema, columns, context.mapping, chunk_bytes, budget)));
+        let leaves = read.iter().map(|&(index, _)| leaf(&reader, &schema, index)).collect::<Option<_>>();
+        let leaves = leaves.ok_or(Stop::CannotSplit(context.index))?;
+        let blocks =
+            Blocks::new(file, reader.metadata().row_groups().to_vec(), leaves, (chunk_bytes / 128).max(1), budget);
+        return Ok(Container::Chunked(Chunked::parquet(blocks, ParquetDecoder::new(columns, read))));
     }
     let mut rows = guarded(|| rows_of(reader, &schema).map_err(|error| error.to_string())).map_err(refuse)?;
     let is_needed = Vec::from_iter(columns.iter().map(|column| context.mapping.reads_cells_of(column)));
@@ -79,26 +96,14 @@ pub(super) fn container<'a>(
     Ok(Container::Records(Box::new(records.zip(1..).map(|(record, number)| Ok((number, record?))))))
 }
 
-fn by_column<'a>(
-    reader: Reader,
-    schema: &Type,
-    columns: Arc<[String]>,
-    mapping: &Mapping,
-    chunk_bytes: usize,
-    budget: u64,
-) -> Chunked<'a> {
-    let roles = Roles::of(mapping).of_columns(&columns).into_iter().enumerate();
-    let read = Vec::from_iter(roles.filter(|&(_, role)| role != Role::Ignored));
-    let leaves = reader.metadata().file_metadata().schema_descr().columns();
-    let leaf = |&(index, _): &(usize, Role)| {
-        let column = &schema.get_fields()[index];
-        // A column that is left out of `schema` moves those after it. Two columns may have one name.
-        let earlier_namesakes = schema.get_fields()[..index].iter().filter(|it| it.name() == column.name()).count();
-        let mut namesakes = (0..leaves.len()).filter(|&leaf| leaves[leaf].path().parts() == [column.name()]);
-        (namesakes.nth(earlier_namesakes).unwrap_or(index), column.clone())
-    };
-    let wanted = read.iter().map(leaf).collect();
-    Chunked::parquet(Blocks::new(reader, wanted, (chunk_bytes / 64).max(1), budget), ParquetDecoder { columns, read })
+/// The flat column at `index` of `schema`, with its place among the file's.
+fn leaf(reader: &Reader, schema: &Type, index: usize) -> Option<(usize, TypePtr)> {
+    let (leaves, column) = (reader.metadata().file_metadata().schema_descr().columns(), &schema.get_fields()[index]);
+    // A column that is left out of `schema` moves those after it. Two columns may have one name.
+    let is_namesake = |other: &&TypePtr| other.name() == column.name() && other.is_primitive();
+    let earlier_namesakes = schema.get_fields()[..index].iter().filter(is_namesake).count();
+    let mut namesakes = (0..leaves.len()).filter(|&leaf| leaves[leaf].path().parts() == [column.name()]);
+    Some((namesakes.nth(earlier_namesakes)?, column.clone()))
 }
 
 /// The rows of a file that is not a log, as far as `columns` go.
@@ -106,7 +111,7 @@ pub(crate) fn rows_as<T: DeserializeOwned>(bytes: &[u8], columns: &[&str]) -> Re
     let read = || -> Result<Vec<T>, Box<dyn Error>> {
         let mut file = tempfile::tempfile()?;
         file.write_all(bytes)?;
-        let (reader, schema, mut budget) = open(file, |column| columns.contains(&column.name()))?;
+        let (reader, schema, mut budget) = open(file, None, |column| columns.contains(&column.name()))?;
         let mut all = Vec::new();
         for row in rows_of(reader, &schema)? {
             let row = row?;
@@ -120,12 +125,23 @@ pub(crate) fn rows_as<T: DeserializeOwned>(bytes: &[u8], columns: &[&str]) -> Re
     guarded(|| read().map_err(|error| error.to_string()))
 }
 
-/// The file, the type of its rows, and the bytes that they may unpack to.
-fn open(file: File, is_kept: impl Fn(&Type) -> bool) -> Result<(Reader, Type, u64), Box<dyn Error>> {
+/// The file, the type of its rows, and the bytes that they may unpack to. With `groups`, it has only those.
+fn open(
+    file: File,
+    groups: Option<Range<usize>>,
+    is_kept: impl Fn(&Type) -> bool,
+) -> Result<(Reader, Type, u64), Box<dyn Error>> {
     let budget = expansion_limit(file.metadata()?.len());
     vet::footer(&file)?;
-    let reader = SerializedFileReader::new(file.try_clone()?)?;
-    vet::pages(&file, reader.metadata(), budget)?;
+    let options = || {
+        let wanted = groups.clone().unwrap_or(0..usize::MAX);
+        ReadOptionsBuilder::new().with_predicate(Box::new(move |_, index| wanted.contains(&index)))
+    };
+    let reader = SerializedFileReader::new_with_options(file.try_clone()?, options().build())?;
+    let rows = vet::pages(&file, reader.metadata(), budget)?;
+    if groups.is_none() && rows != reader.metadata().file_metadata().num_rows() {
+        return Err(thrift::damaged().into());
+    }
     let mut chunks = reader.metadata().row_groups().iter().flat_map(|group| group.columns());
     if chunks.any(|chunk| matches!(chunk.compression(), Compression::BROTLI(_) | Compression::LZO)) {
         return Err("it is compressed with Brotli or LZO; write it with Snappy, gzip, LZ4 or Zstandard".into());
@@ -137,7 +153,7 @@ fn open(file: File, is_kept: impl Fn(&Type) -> bool) -> Result<(Reader, Type, u6
     }
     let schema = Type::group_type_builder(whole.name()).with_fields(readable).build()?;
     let raw = with_int96_as_bytes(&Arc::new(whole.clone()))?;
-    let options = ReadOptionsBuilder::new().with_parquet_schema(Arc::new(SchemaDescriptor::new(raw)));
+    let options = options().with_parquet_schema(Arc::new(SchemaDescriptor::new(raw)));
     Ok((SerializedFileReader::new_with_options(file, options.build())?, schema, budget))
 }
 

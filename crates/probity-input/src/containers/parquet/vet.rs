@@ -15,6 +15,7 @@ use crate::bytes::decode::too_compressed;
 const MAX_PART_BYTES: u64 = 256 << 20;
 /// What a value is taken to cost however well it is packed, so that a run of nulls is not free.
 const VALUE_BYTES: u64 = 4;
+const DICTIONARY_PAGE: u64 = 2;
 
 fn too_large() -> io::Error {
     io::Error::other(format!("its footer or one of its pages is over the limit of {} MiB", MAX_PART_BYTES >> 20))
@@ -55,8 +56,8 @@ pub(super) fn footer(file: &File) -> io::Result<()> {
     }
 }
 
-/// Checks that the pages unpack within `budget`, and hold just the rows that the footer counts.
-pub(super) fn pages(file: &File, about: &ParquetMetaData, mut budget: u64) -> io::Result<()> {
+/// Checks that the pages unpack within `budget`, and hold just the rows that their groups count. Returns the sum of those.
+pub(super) fn pages(file: &File, about: &ParquetMetaData, mut budget: u64) -> io::Result<i64> {
     let (mut input, mut rows) = (BufReader::new(file), 0_i64);
     for group in about.row_groups() {
         rows = rows.saturating_add(group.num_rows());
@@ -79,22 +80,25 @@ pub(super) fn pages(file: &File, about: &ParquetMetaData, mut budget: u64) -> io
             }
         }
     }
-    if rows == about.file_metadata().num_rows() { Ok(()) } else { Err(damaged()) }
+    Ok(rows)
 }
 
 #[derive(Default)]
-struct Page {
+pub(super) struct Page {
+    pub is_dictionary: bool,
     unpacked: u64,
-    packed: u64,
-    values: u64,
+    pub packed: u64,
+    pub values: u64,
     /// Of a dictionary.
     entries: u64,
 }
 
-fn page_at(input: &mut BufReader<&File>, at: u64) -> io::Result<Page> {
+/// Reads the header at `at`, and stops after it.
+pub(super) fn page_at(input: &mut BufReader<&File>, at: u64) -> io::Result<Page> {
     let mut page = Page::default();
     input.seek(SeekFrom::Start(at))?;
     walk(input, &mut |path, number| match (path, number.map(i64::unsigned_abs)) {
+        ([1], Some(kind)) => page.is_dictionary = kind == DICTIONARY_PAGE,
         ([2], Some(size)) => page.unpacked = size,
         ([3], Some(size)) => page.packed = size,
         ([5 | 8, 1], Some(count)) => page.values = count,

@@ -129,13 +129,13 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
 
 /// Writes the report, and gives the exit status. `overview` is needed if the findings are only examples.
 pub fn present(arguments: &Arguments, conclusion: &Conclusion, overview: Option<&Overview>) -> Result<ExitCode> {
-    let Conclusion { policy, identities, outcome, comparison } = conclusion;
+    let Conclusion { policy, identities, outcome, comparison, threads } = conclusion;
     let mut filter = arguments.filter(identities.as_deref());
     // Text is read in a build's output, where what is new is what matters. The other forms are records.
     if let (Format::Text, Some(comparison)) = (arguments.format(), comparison) {
         filter.known.clone_from(&comparison.known);
     }
-    let (view, destination) = (View::new(outcome, policy, &filter), arguments.destination()?);
+    let (view, destination) = (View::new(outcome, policy, &filter).on_threads(*threads), arguments.destination()?);
     let design: Vec<_> = arguments.auditing.design()?.iter().map(|path| path.display().to_string()).collect();
     let content = Content { examined: Examined::Logs(&view, &design), policy, baseline: comparison.as_ref() };
     match arguments.format() {
