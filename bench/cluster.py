@@ -1,6 +1,7 @@
 """Times probity-spark against probity on the same cores, checks that the reports are the same, and prints the costs.
 
-Needs the wheel, with its `spark` extra. The cost of an event is the slope between a log and one a tenth as long.
+Needs duckdb, and the wheel with its `spark` extra. The cost of an event is the slope between a log and one a tenth
+as long.
 """
 
 import argparse
@@ -10,21 +11,8 @@ import os
 import sys
 from pathlib import Path
 
-import pyarrow.json
-import pyarrow.parquet
 import workloads
 from harness import HERE, measure, parse_options
-
-
-def as_parquet(source: Path, files: int = 8) -> Path:
-    def write(folder: Path) -> None:
-        folder.mkdir(exist_ok=True)
-        table = pyarrow.json.read_json(source)
-        rows = len(table) // files + 1
-        for number in range(files):
-            pyarrow.parquet.write_table(table.slice(number * rows, rows), folder / f"{number}.parquet")
-
-    return workloads.written(source.with_name(source.stem.replace("plain", "parquet")), write)
 
 
 def compare(form: str, logs: dict[str, Path], options: argparse.Namespace) -> None:
@@ -56,7 +44,7 @@ def main() -> None:
     sizes = {"whole": options.events, "tenth": options.events // 10}
     logs = {size: workloads.plain(options.folder, events) for size, events in sizes.items()}
     compare("JSON Lines", logs, options)
-    compare("Parquet", {size: as_parquet(log) for size, log in logs.items()}, options)
+    compare("Parquet", {size: workloads.reshaped(log, "parquet") for size, log in logs.items()}, options)
 
 
 if __name__ == "__main__":

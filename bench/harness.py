@@ -1,6 +1,7 @@
 """What the benchmarks share: their options, and timing whole processes."""
 
 import argparse
+import contextlib
 import os
 import statistics
 import subprocess
@@ -27,6 +28,7 @@ def parse_options(about: str | None, runs: int = 5, unit: str = "events", size: 
 class Cost:
     seconds: float
     megabytes: float
+    processor_seconds: float
 
 
 def run_once(command: list[str], output: Path) -> Cost:
@@ -36,7 +38,21 @@ def run_once(command: list[str], output: Path) -> Cost:
         _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) not in (0, 1):
         sys.exit(f"{command[0]} failed")
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
+
+
+def busiest_thread(command: list[str]) -> float:
+    """The greatest share of the command's processor time that one thread has. Linux only."""
+    ticks: dict[str, int] = {}
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            # A thread takes its counts with it, so they are read as it runs.
+            with contextlib.suppress(OSError):
+                for thread in Path(f"/proc/{process.pid}/task").iterdir():
+                    user, system = (thread / "stat").read_text().rpartition(")")[2].split()[11:13]
+                    ticks[thread.name] = int(user) + int(system)
+            time.sleep(0.01)
+    return max(ticks.values(), default=0) / max(1, sum(ticks.values()))
 
 
 def measure(commands: dict[str, list[str]], runs: int, folder: Path) -> dict[str, Cost]:
@@ -50,7 +66,10 @@ def measure(commands: dict[str, list[str]], runs: int, folder: Path) -> dict[str
         return run_once(commands[name], folder / f"{name}.out")
 
     rounds = [{name: warmed(name) for name in commands} for _ in range(runs)]
-    return {
-        name: Cost(statistics.median(r[name].seconds for r in rounds), max(r[name].megabytes for r in rounds))
-        for name in commands
-    }
+
+    def usual(costs: list[Cost]) -> Cost:
+        seconds = statistics.median(cost.seconds for cost in costs)
+        processor_seconds = statistics.median(cost.processor_seconds for cost in costs)
+        return Cost(seconds, max(cost.megabytes for cost in costs), processor_seconds)
+
+    return {name: usual([costs[name] for costs in rounds]) for name in commands}

@@ -3,6 +3,7 @@
 Needs `pip install duckdb`. Each time is the median of several runs of the whole process.
 """
 
+import filecmp
 import json
 import sys
 from collections import Counter
@@ -10,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import workloads
-from harness import HERE, measure, parse_options
+from harness import HERE, busiest_thread, measure, parse_options
 
 FORMS = ["csv", "nested", "parquet"]
 
@@ -34,6 +35,7 @@ def main() -> None:
         rewrites = [workloads.varied, workloads.ref_only, workloads.late, workloads.shuffled, workloads.faulty]
         forms = {rewrite.__name__: pool.submit(workloads.rewritten, plain, rewrite) for rewrite in rewrites}
         forms["split"] = pool.submit(workloads.split, plain)
+        forms["gzip"] = pool.submit(workloads.gzipped, plain)
         alone = list(pool.map(workloads.rewritten, [plain, tenth], [workloads.one_subject] * 2))
         duties = list(pool.map(workloads.duties, [folder] * 2, [size // 5 for size in sizes]))
     growing = {"plain": [plain, tenth], "one_subject": alone, "duties": duties}
@@ -45,6 +47,10 @@ def main() -> None:
         for suffix, log in zip(["", "_tenth"], logs):
             commands[name + suffix] = check(log, policy="duties.toml" if name == "duties" else "policy.toml")
     commands["one_thread"] = check(plain, "--threads=1")
+    commands["eight_threads"] = check(plain, "--threads=8")
+    commands["lookups"] = check(workloads.reshaped(plain, "csv"), f"--map={HERE / 'lookups.map.toml'}")
+    for name, is_early in (("shared_early", True), ("shared_late", False)):
+        commands[name] = check(plain, str(workloads.sharing(plain, is_early)))
     commands |= {name: check(log.result(), "--memory=256MB") for name, log in forms.items()}
     costs = measure(commands, options.runs, folder)
 
@@ -52,7 +58,11 @@ def main() -> None:
     for form in FORMS:
         if (found := json.loads((folder / f"duckdb_{form}.out").read_text())) != expected:
             sys.exit(f"DuckDB found {found} in {form}, but {expected} in the plain log")
-    for name in ("plain", "one_thread", "varied", "ref_only", "late", "shuffled", "split", *FORMS):
+    for name in ("one_thread", "eight_threads"):
+        if not filecmp.cmp(folder / "plain.out", folder / f"{name}.out", shallow=False):
+            sys.exit(f"the report with {name} differs")
+    others = ["varied", "ref_only", "late", "shuffled", "split", "gzip", "lookups", "shared_early", "shared_late"]
+    for name in ("plain", *FORMS, *others):
         if (found := violations(folder / f"{name}.out")) != expected:
             sys.exit(f"probity found {found} in {name}, but DuckDB found {expected}")
 
@@ -65,6 +75,9 @@ def main() -> None:
         ours, theirs = costs[form], costs[f"duckdb_{form}"]
         speed, memory = theirs.seconds / ours.seconds, ours.megabytes / theirs.megabytes
         print(f"probity / DuckDB, {form}: speed {speed:.2f}, memory {memory:.2f}")
+    work = costs["eight_threads"].processor_seconds / costs["one_thread"].processor_seconds
+    share = busiest_thread(commands["eight_threads"])
+    print(f"with eight threads: the busiest does {share:.0%} of the work, which is {work:.2f} times that of one")
     for name in growing:
         print(f"time for ten times the events, {name}: {costs[name].seconds / costs[f'{name}_tenth'].seconds:.1f}")
 

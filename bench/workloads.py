@@ -1,8 +1,11 @@
 """The logs that the benchmark times: the shop's log in several forms, and a flood of duties."""
 
+import gzip
 import heapq
+import json
 import random
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -47,6 +50,14 @@ def reshaped(source: Path, form: str) -> Path:
     return written(source.with_name(source.stem.replace("plain", form)), write)
 
 
+def gzipped(source: Path) -> Path:
+    def write(path: Path) -> None:
+        with source.open("rb") as log, gzip.open(path, "wb", compresslevel=1) as out:
+            shutil.copyfileobj(log, out)
+
+    return written(source.with_name(source.name.replace("plain", "gzip") + ".gz"), write)
+
+
 def split(source: Path, files: int = 1000) -> Path:
     """Deals the lines out at random, so that every file spans the whole time. Ties stay in one file."""
 
@@ -80,6 +91,17 @@ def varied(lines: Iterable[str]) -> Iterator[str]:
 def ref_only(lines: Iterable[str]) -> Iterator[str]:
     datum = re.compile(r'"subject":"\w+","type":"\w+",(?="ref")')
     return (line if '"collect"' in line else datum.sub("", line) for line in lines)
+
+
+def sharing(source: Path, is_early: bool) -> Path:
+    """A second log, in which a hundred people use one ref, at the time of the first event of `source` or of its last."""
+    with source.open("rb") as log:
+        log.seek(0 if is_early else -1000, 0 if is_early else 2)
+        when = json.loads(log.read(1000).splitlines()[0 if is_early else -1])["time"]
+    events = ({"time": when, "event": "update", "subject": f"u{number}", "ref": "shared"} for number in range(100))
+    path = source.with_name(f"sharing-{'early' if is_early else 'late'}.jsonl")
+    path.write_text("".join(json.dumps(event) + "\n" for event in events))
+    return path
 
 
 def late(lines: Iterable[str]) -> Iterator[str]:

@@ -27,17 +27,34 @@ fn has_plain_bytes(name: &[u8]) -> bool {
     }
 }
 
-/// A hash that is the same on every machine, and for names that nearly match. A name with commas has its first part's.
-#[inline(always)]
-pub fn hash_of_spellings(name: &[u8]) -> u32 {
-    #[cold]
-    fn once_folded(name: &[u8]) -> u32 {
-        let name = String::from_utf8_lossy(name);
-        hash_in_lower_case(folded(name.split_once(',').map_or(&name, |(first, _)| first)).as_bytes()).0
+/// What the names that nearly match one have in common with it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Spellings<Hash = u32> {
+    /// It is the same on every machine.
+    pub hash: Hash,
+    /// Such a name has the hash of its first part, though it nearly matches the others too.
+    pub has_commas: bool,
+}
+
+impl Spellings {
+    #[inline(always)]
+    pub fn of(name: &[u8]) -> Spellings {
+        match hash_in_lower_case(name) {
+            (hash, true) => Spellings { hash, has_commas: false },
+            (_, false) => Spellings::once_folded(&String::from_utf8_lossy(name)),
+        }
     }
-    match hash_in_lower_case(name) {
-        (hash, true) => hash,
-        (_, false) => once_folded(name),
+
+    #[cold]
+    fn once_folded(name: &str) -> Spellings {
+        let first = name.split_once(',').map(|(first, _)| first);
+        Spellings { hash: hash_in_lower_case(folded(first.unwrap_or(name)).as_bytes()).0, has_commas: first.is_some() }
+    }
+
+    /// With the low byte of its hash.
+    #[inline(always)]
+    pub fn short(self) -> Spellings<u8> {
+        Spellings { hash: self.hash as u8, has_commas: self.has_commas }
     }
 }
 
@@ -124,12 +141,14 @@ mod tests {
     fn spellings_of_a_name_hash_alike_and_names_spread_over_groups() {
         for name in ["u1", "a+b@x.fr", "caf\u{e9}", "0123456789abcdef", "a-name.that_is/longer:than-16"] {
             let spellings = [name.to_uppercase(), format!(" {name}\u{a0}"), format!("{name},other")];
-            assert!(spellings.iter().all(|it| hash_of_spellings(it.as_bytes()) == hash_of_spellings(name.as_bytes())));
+            assert!(
+                spellings.iter().all(|it| Spellings::of(it.as_bytes()).hash == Spellings::of(name.as_bytes()).hash)
+            );
         }
         for (start, end) in [("", ""), ("user-", ""), ("customer-0000", "@example.org")] {
             let mut counts = [0; 16];
             for number in 0..16_000 {
-                counts[hash_of_spellings(format!("{start}{number}{end}").as_bytes()) as usize % 16] += 1;
+                counts[Spellings::of(format!("{start}{number}{end}").as_bytes()).hash as usize % 16] += 1;
             }
             assert!(counts.iter().all(|count| (850..1150).contains(count)), "{counts:?}");
         }

@@ -25,7 +25,13 @@ pub(crate) fn word_in_order<T: Sync>(
     thread::scope(|scope| {
         let start = |first: usize| {
             let ((sender, receiver), own) = (sync_channel(2), stretches.clone().skip(first).step_by(threads));
-            let work = move || own.map(text_of).try_for_each(|text| sender.send(text));
+            let work = move || {
+                for stretch in own {
+                    if sender.send(text_of(stretch)).is_err() {
+                        return;
+                    }
+                }
+            };
             thread::Builder::new().spawn_scoped(scope, work).ok().map(|_| receiver)
         };
         let receivers = Vec::from_iter((0..threads).filter(|_| threads > 1).map(start));
@@ -46,12 +52,12 @@ mod tests {
 
     #[test]
     fn the_text_is_in_order_on_any_number_of_threads_and_a_failure_to_write_ends_it() {
-        let word =
-            |numbers: &[usize], out: &mut Vec<u8>| numbers.iter().try_for_each(|number| write!(out, "{number} "));
+        let spelt = |numbers: &[usize]| String::from_iter(numbers.iter().map(|number| format!("{number} ")));
+        let word = |numbers: &[usize], out: &mut Vec<u8>| out.write_all(spelt(numbers).as_bytes());
         for (count, threads) in [(0, 2), (1, 2), (5000, 1), (5000, 3), (5000, 50)] {
             let (numbers, mut text) = (Vec::from_iter(0..count), Vec::new());
             word_in_order(&numbers, threads, word, |more| text.write_all(more)).unwrap();
-            assert_eq!(text, String::from_iter(numbers.iter().map(|number| format!("{number} "))).into_bytes());
+            assert_eq!(text, spelt(&numbers).into_bytes());
             let failed = word_in_order(&numbers, threads, word, |_| Err(io::ErrorKind::BrokenPipe.into()));
             assert_eq!(failed.is_err(), count > 0);
         }

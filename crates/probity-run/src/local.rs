@@ -9,7 +9,8 @@ use probity_model::intake::{Intake, Provenance};
 
 use crate::conclusion::Conclusion;
 use crate::error::Result;
-use crate::pipeline::Pipeline;
+use crate::part::Part;
+use crate::pipeline::{MANY_FINDINGS, Pipeline};
 use crate::plan::Plan;
 use crate::provenance;
 use crate::sources::OpenSources;
@@ -22,6 +23,8 @@ const BYTES_WORTH_SPLITTING: u64 = 1 << 20;
 pub struct Listener<'a> {
     pub progress: &'a dyn Progress,
     pub warn: &'a mut dyn FnMut(String),
+    /// Called when the audit's state has been freed, and many findings are about to need memory of another size.
+    pub has_freed_memory: fn(),
 }
 
 /// Reads the plan's logs, and judges them.
@@ -30,8 +33,9 @@ pub fn run(plan: Arc<Plan>, mut listener: Listener<'_>) -> Result<Conclusion> {
     if let Some(conclusion) = run.judge_in_groups(&mut listener)? {
         return Ok(conclusion);
     }
+    let (plan, has_freed_memory) = (run.plan.clone(), listener.has_freed_memory);
     let (pipeline, (), intake) = run.judge_as_one(listener, || (), |pipeline, (), events| pipeline.feed(events))?;
-    pipeline.conclude(&intake)
+    Conclusion::of_groups(&plan, merged(&plan, vec![pipeline.into_part(&intake)?], has_freed_memory), &intake)
 }
 
 /// As [`run`], while an observer looks on, and so in one thread. `start` makes it, again if the logs must be read again.
@@ -47,6 +51,20 @@ pub fn run_observed<O: Observer, T>(
         run.judge_as_one(listener, start, |pipeline, observer, events| pipeline.feed_observed(events, observer))?;
     let observed = end(observer, pipeline.audit(), &intake);
     Ok((pipeline.conclude(&intake)?, observed))
+}
+
+fn merged(plan: &Plan, parts: Vec<Part>, has_freed_memory: fn()) -> Part {
+    let count: usize = parts.iter().map(|part| part.findings.len()).sum();
+    if count >= MANY_FINDINGS {
+        has_freed_memory();
+    }
+    let mut parts = parts.into_iter();
+    let mut whole = parts.next().unwrap_or_else(|| Part::empty(plan));
+    whole.findings.reserve(count - whole.findings.len());
+    for part in parts {
+        whole.absorb(part, plan);
+    }
+    whole
 }
 
 /// A plan whose logs are open.
@@ -73,10 +91,9 @@ impl Run {
     fn judge_in_groups(&mut self, listener: &mut Listener<'_>) -> Result<Option<Conclusion>> {
         let (plan, OpenSources { logs, sources, settings, expects_inventory }) = (&self.plan, &mut self.open);
         // A pipe can be read again only if there is room for a copy of it, so it is not put at that risk.
-        let is_worth_it = logs.size().is_some_and(|size| {
-            size >= BYTES_WORTH_SPLITTING || plan.sources.threads.is_some() || std::env::var("P_SPLIT").is_ok()
-        });
-        if settings.threads < 2 || !is_worth_it || std::env::var("P_ONE").is_ok() {
+        let is_worth_it =
+            logs.size().is_some_and(|size| size >= BYTES_WORTH_SPLITTING || plan.sources.threads.is_some());
+        if settings.threads < 2 || !is_worth_it {
             return Ok(None);
         }
         let (dealer, intake) = loop {
@@ -89,7 +106,8 @@ impl Run {
         };
         let intake = Intake { provenance: self.provenance.clone(), sources: sources.clone(), ..intake };
         // A group has only its share of each limit, so only one pipeline can say whether the log is past it.
-        let Ok(groups) = dealer.into_part(&intake, settings.threads) else { return Ok(None) };
+        let Ok(parts) = dealer.into_parts(&intake, settings.threads) else { return Ok(None) };
+        let groups = merged(plan, parts, listener.has_freed_memory);
         for warning in intake.warnings.iter().cloned().chain(groups.summary.noticed.warnings(&intake.names)) {
             (listener.warn)(warning);
         }
@@ -98,7 +116,7 @@ impl Run {
 
     fn judge_as_one<O>(
         self,
-        Listener { progress, warn }: Listener<'_>,
+        Listener { progress, warn, .. }: Listener<'_>,
         mut start: impl FnMut() -> O,
         feed: impl Fn(&mut Pipeline, &mut O, &[Event<'_>]),
     ) -> Result<(Pipeline, O, Intake)> {

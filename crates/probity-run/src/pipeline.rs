@@ -24,7 +24,7 @@ use crate::saved;
 /// After this many events the state is freed on another thread, so that the report need not wait.
 const MANY_EVENTS: u64 = 100_000;
 /// Unless there are this many findings, which need its memory to be sorted.
-const MANY_FINDINGS: usize = 10_000;
+pub(crate) const MANY_FINDINGS: usize = 10_000;
 
 pub struct Pipeline {
     plan: Arc<Plan>,

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use probity_model::spelling::hash_of_spellings;
+use probity_model::spelling::Spellings;
 use probity_model::{Event, Field, Kind, Time};
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,7 @@ impl Router {
 
     /// Subjects that nearly match share a group, so that the slip is noticed. One with commas goes with its first part.
     pub fn group_of(self, subject: &str) -> u32 {
-        self.group_of_hash(hash_of_spellings(subject.as_bytes()).into())
+        self.group_of_hash(Spellings::of(subject.as_bytes()).hash.into())
     }
 
     /// For what is about no one. Records that are alike must meet, to be given different ids.

@@ -58,19 +58,19 @@ pub fn id_of_repeat(first: FindingId, repeats: u64) -> FindingId {
 
 /// Events that say the same thing at the same instant give the same id. Tells them apart by their order.
 pub fn number_repeats(findings: &mut [Finding]) {
-    findings.sort_by_key(|finding| finding.mark);
-    let mut seen = HashMap::<FindingId, u64>::default();
-    for at_one_instant in findings.chunk_by_mut(|one, next| one.mark.time == next.mark.time) {
-        if at_one_instant.len() == 1 {
-            continue;
+    // Sorting the findings themselves would need half their memory again.
+    let mut in_order = Vec::from_iter(0..findings.len());
+    in_order.sort_by_key(|&index| findings[index].mark);
+    let (mut instant, mut seen) = (None, HashMap::<FindingId, u64>::default());
+    for index in in_order {
+        let finding = &mut findings[index];
+        if instant.replace(finding.mark.time) != Some(finding.mark.time) {
+            seen.clear();
+            seen.shrink_to(8);
         }
-        seen.clear();
-        seen.shrink_to(64);
-        for finding in at_one_instant {
-            let repeats = seen.entry(finding.id).or_default();
-            finding.id = id_of_repeat(finding.id, *repeats);
-            *repeats += 1;
-        }
+        let repeats = seen.entry(finding.id).or_default();
+        finding.id = id_of_repeat(finding.id, *repeats);
+        *repeats += 1;
     }
 }
 

@@ -99,7 +99,11 @@ pub fn empty_place(verb: &str, place: &str) -> Flag {
 }
 
 /// Cites in each finding the latest deletion of its target before it. Both lists are in the order of the log.
-pub fn cite_deletions(findings: &mut [([Key; 2], Finding)], packer: &mut FindingPacker, deletions: impl Iterator<Item = Deletion>) {
+pub fn cite_deletions(
+    findings: &mut [([Key; 2], Finding)],
+    packer: &mut FindingPacker,
+    deletions: impl Iterator<Item = Deletion>,
+) {
     let mut latest: HashMap<Key, Option<Mark>> =
         findings.iter().flat_map(|&(keys, _)| keys).map(|key| (key, None)).collect();
     let mut deletions = deletions.peekable();

@@ -20,6 +20,14 @@ impl Marks {
         Marks(bits.into_flattened())
     }
 
+    /// The places of such bytes from `at` on.
+    #[inline(always)]
+    pub fn from(&self, at: usize) -> LaterMarks<'_> {
+        let mut later = LaterMarks { marks: self, start: at / 8 * 8, word: 0 };
+        later.word = later.read().unwrap_or_default() & (u64::MAX << (at % 8));
+        later
+    }
+
     /// The place of the first such byte from `at` on.
     #[inline(always)]
     pub fn next(&self, mut at: usize) -> Option<usize> {
@@ -31,6 +39,48 @@ impl Marks {
             at += 56;
         }
     }
+}
+
+pub(crate) struct LaterMarks<'m> {
+    marks: &'m Marks,
+    /// The bits that are left of the 64 from `start` on.
+    start: usize,
+    word: u64,
+}
+
+impl LaterMarks<'_> {
+    #[inline(always)]
+    fn read(&self) -> Option<u64> {
+        Some(u64::from_le_bytes(*self.marks.0.get(self.start / 8..self.start / 8 + 8)?.first_chunk()?))
+    }
+}
+
+impl Iterator for LaterMarks<'_> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        while self.word == 0 {
+            self.start += 64;
+            self.word = self.read()?;
+        }
+        let place = self.start + self.word.trailing_zeros() as usize;
+        self.word &= self.word - 1;
+        Some(place)
+    }
+}
+
+/// How many line breaks `text` has. The threads wait their turn for this, and `memchr` takes twice the instructions.
+pub(crate) fn count_lines(text: &[u8]) -> u64 {
+    // Each lane of a sum is one byte.
+    let count = |blocks: &[[u8; 16]]| {
+        let sums = blocks
+            .iter()
+            .fold(u8x16::splat(0), |sums, &block| sums - u8x16::from_array(block).simd_eq(u8x16::splat(b'\n')));
+        sums.to_array().into_iter().map(u64::from).sum::<u64>()
+    };
+    let (blocks, rest) = text.as_chunks();
+    blocks.chunks(248).map(count).sum::<u64>() + rest.iter().filter(|&&byte| byte == b'\n').count() as u64
 }
 
 /// With SSE2 or NEON, which every x86-64 or 64-bit ARM processor has.
@@ -82,8 +132,10 @@ mod tests {
             for at in 0..=length {
                 let expected = (at..length).find(|&at| matches!(text[at], b'"' | b',' | ..0x20));
                 assert_eq!(marks.next(at), expected, "{text:?} from {at}");
+                assert!(marks.from(at).eq((at..length).filter(|&at| marks.next(at) == Some(at))), "{text:?} from {at}");
             }
         }
+        assert_eq!([0, 15, 10_001].map(|length| count_lines(&vec![b'\n'; length])), [0, 15, 10_001]);
         let every_byte = Vec::from_iter(0..=255);
         let (mut portable, mut widest) = ([[0; 4]; 8], [[0; 4]; 8]);
         mark_portably(every_byte.as_chunks().0, b';', &mut portable);

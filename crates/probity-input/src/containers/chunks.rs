@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use crate::bytes::decode::Stream;
+use crate::bytes::marks::count_lines;
 use crate::limits::MAX_LINE_BYTES;
 
 /// Whole lines of one log.
@@ -61,7 +62,7 @@ impl<'a> Chunks<'a> {
         bytes[end..filled].clone_into(&mut self.unfinished);
         bytes.truncate(end);
         let first_line = self.next_line;
-        self.next_line += memchr::memchr_iter(b'\n', &bytes).count() as u64;
+        self.next_line += count_lines(&bytes);
         Ok((end > 0).then_some(Chunk { bytes, first_line }))
     }
 }

@@ -128,10 +128,7 @@ pub(super) fn run<'a, T>(
     consume: impl FnOnce(Workers<'_, 'a>) -> T,
 ) -> T {
     let threads = threads.clamp(1, crate::MAX_THREADS);
-    let ahead = ((std::env::var("P_AHEAD").map_or(AHEAD_PER_THREAD, |it| it.parse().unwrap_or(1)) * (threads - 1))
-        .min(MAX_AHEAD)
-        / contexts.len().max(1))
-    .max(1);
+    let ahead = ((AHEAD_PER_THREAD * (threads - 1)).min(MAX_AHEAD) / contexts.len().max(1)).max(1);
     let (job_sender, job_receiver) = unbounded();
     let (task_sender, task_receiver) = unbounded();
     let (result_sender, result_receiver) = unbounded();

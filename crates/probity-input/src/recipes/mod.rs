@@ -22,7 +22,7 @@ use hashbrown::HashTable;
 use operations::{Operations, Step};
 use probity_model::{Batch, Mark};
 use recipe::{Recipe, Workspace};
-pub(crate) use values::{Value, Values};
+pub(crate) use values::{Value, Values, needs_a_closer_look};
 
 use crate::context::Context;
 use crate::mapping::Role;
@@ -80,7 +80,12 @@ impl Recipes {
     pub fn start_chunk(&mut self, batch: &Batch, has_rows: bool) {
         self.workspace.chunk_number += 1;
         self.workspace.has_rows = has_rows;
-        self.workspace.may_have_lists = has_rows && memchr::memchr2(b'|', 0, batch.text().as_bytes()).is_some();
+        if has_rows {
+            let text = batch.text().as_bytes();
+            let has_any = memchr::memchr3(b'|', 0, b'E', text).is_some();
+            self.workspace.may_have_lists = has_any && memchr::memchr2(b'|', 0, text).is_some();
+            self.workspace.may_have_spoilt_numbers = has_any || memchr::memmem::find(text, b".0").is_some();
+        }
     }
 
     /// Adds the record's events, or returns false and leaves it to the mapping.

@@ -58,9 +58,10 @@ pub(super) struct RecipeEvent {
 #[derive(Default)]
 pub(super) struct Workspace {
     pub chunk_number: u64,
-    /// Whether its records are rows, and whether a cell of them may be a list.
+    /// Whether its records are rows, and whether any cell of them may be a list, or a number like `42.0` or `1.2E15`.
     pub has_rows: bool,
     pub may_have_lists: bool,
+    pub may_have_spoilt_numbers: bool,
     joined: String,
     clock: Rfc3339,
 }
@@ -95,7 +96,8 @@ impl Recipe {
         let values = found.values.all();
         let is_suspect = |&index: &usize| may_be_spoilt(&batch.text().as_bytes()[values[index].range()]);
         if found.values.needs_checks
-            || workspace.has_rows && (workspace.may_have_lists || self.numbers.iter().any(is_suspect))
+            || workspace.may_have_lists
+            || workspace.may_have_spoilt_numbers && self.numbers.iter().any(is_suspect)
         {
             self.check(found.values, batch.text(), workspace.has_rows)?;
         }

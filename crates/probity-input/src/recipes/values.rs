@@ -40,12 +40,14 @@ pub(crate) struct Values {
     /// The place and length of each deciding value follow the first two words, each with its bytes.
     shape: Vec<u64>,
     blanks: u64,
+    /// Whether the first values have the roles of their columns, as the last usual row left them.
+    has_roles_of_row: bool,
     /// Whether some carried value may not be taken as it is written.
     pub needs_checks: bool,
 }
 
 /// By byte: whether a value that starts with it needs a closer look, and whether one that ends with it does.
-pub(super) static IS_ODD: [[bool; 256]; 2] = {
+static IS_ODD: [[bool; 256]; 2] = {
     let (mut table, mut byte) = ([[true; 256]; 2], b'!');
     while byte <= b'~' {
         table[0][byte as usize] = matches!(byte, b'{' | b'[' | b'"' | b'#' | b'*' | b'N' | b'\\');
@@ -55,6 +57,14 @@ pub(super) static IS_ODD: [[bool; 256]; 2] = {
     table
 };
 
+/// Whether a cell keeps its row from being usual.
+#[inline(always)]
+pub(crate) fn needs_a_closer_look(cell: &[u8]) -> bool {
+    cell.first()
+        .zip(cell.last())
+        .is_some_and(|(&first, &last)| IS_ODD[0][usize::from(first)] | IS_ODD[1][usize::from(last)])
+}
+
 impl Values {
     /// Starts on the next record.
     #[inline(always)]
@@ -62,7 +72,7 @@ impl Values {
         self.all.clear();
         self.shape.clear();
         self.shape.extend([0, 0]);
-        (self.blanks, self.needs_checks) = (0, false);
+        (self.blanks, self.needs_checks, self.has_roles_of_row) = (0, false, false);
     }
 
     #[inline(always)]
@@ -108,24 +118,24 @@ impl Values {
         self.note(Role::Deciding, range);
     }
 
-    /// Takes all the cells of a row at once. False if some cell needs a closer look, and so a [`Values::push`].
-    /// None of them may be over [`MAX_NAME_BYTES`].
-    #[inline(never)]
-    pub fn take_row(&mut self, columns: &Columns, text: &[u8], cells: &[[u32; 2]]) -> bool {
-        let (mut suspicions, mut blanks) = (0, 0);
-        self.all.resize(cells.len(), Value { start: 0, end: 0, role: Role::Ignored });
-        for ((value, &[start, end]), &(role, bit)) in self.all.iter_mut().zip(cells).zip(&columns.all) {
-            suspicions |= columns.suspicion(text, start as usize..end as usize);
-            blanks |= std::hint::select_unpredictable(start == end, bit, 0);
-            *value = Value { start, end, role };
+    /// Takes all the cells of a row at once. None of them may need a closer look, or be over [`MAX_NAME_BYTES`].
+    /// `blanks` has the [`Columns::blank_bits`] of those that are empty.
+    #[inline(always)]
+    pub fn take_usual_row(&mut self, columns: &Columns, text: &[u8], cells: &[[u32; 2]], blanks: u64) {
+        if !self.has_roles_of_row {
+            self.all.clear();
+            self.all.extend(columns.roles.iter().map(|&role| Value { start: 0, end: 0, role }));
+        }
+        self.all.truncate(cells.len());
+        for (value, &[start, end]) in self.all.iter_mut().zip(cells) {
+            (value.start, value.end) = (start, end);
         }
         self.shape.clear();
         self.shape.extend([0, 0]);
         for &column in &columns.deciding {
             self.add_to_shape(column, text, self.all[column].range());
         }
-        (self.blanks, self.needs_checks) = (blanks, false);
-        suspicions == 0 && columns.fit_a_word
+        (self.blanks, self.needs_checks, self.has_roles_of_row) = (blanks, false, true);
     }
 
     #[inline(always)]

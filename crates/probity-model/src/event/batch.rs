@@ -9,7 +9,7 @@ use super::view::Event;
 use super::vocabulary::{Field, FieldSet, Kind};
 use crate::Assumption;
 use crate::name::{EVERYTHING, LongDigest};
-use crate::spelling::hash_of_spellings;
+use crate::spelling::Spellings;
 
 #[derive(Clone, Copy, Debug)]
 struct Record {
@@ -18,7 +18,7 @@ struct Record {
     present: FieldSet,
     firsts: FirstPositions,
     ref_digest: LongDigest,
-    subject_hash: u8,
+    spellings: Spellings<u8>,
     first_value: u32,
     end_value: u32,
 }
@@ -125,7 +125,7 @@ impl Batch {
             present: record.present,
             firsts: record.firsts,
             ref_digest: record.ref_digest,
-            subject_hash: record.subject_hash,
+            spellings: record.spellings,
             text: &self.text,
             values,
         }
@@ -167,7 +167,7 @@ impl Batch {
     /// Call it once the subject of the event at `index` has been replaced.
     pub(super) fn hash_subject_again(&mut self, index: usize) {
         let subject = self.view(&self.records[index]).bytes(Field::Subject);
-        self.records[index].subject_hash = subject.map_or(0, hash_of_spellings) as u8;
+        self.records[index].spellings = subject.map(Spellings::of).unwrap_or_default().short();
     }
 
     fn annotate_last(&mut self, field: Field, value: &str) {
@@ -202,15 +202,15 @@ impl Batch {
         mark: Mark,
     ) {
         let (text, values) = (self.text.as_str(), &self.values[first_value..]);
-        let (mut ref_digest, mut subject_hash) = (LongDigest::default(), 0);
-        let event = Event { kind, mark, present, firsts, ref_digest, subject_hash, text, values };
+        let (mut ref_digest, mut spellings) = (LongDigest::default(), Spellings::default());
+        let event = Event { kind, mark, present, firsts, ref_digest, spellings, text, values };
         if let Some(address) = event.bytes(Field::Ref) {
             ref_digest = LongDigest::of(address);
         }
         if let Some(subject) = event.bytes(Field::Subject) {
-            subject_hash = hash_of_spellings(subject) as u8;
+            spellings = Spellings::of(subject).short();
         }
         let (first_value, end_value) = (first_value as u32, self.values.len() as u32);
-        self.records.push(Record { mark, kind, present, firsts, ref_digest, subject_hash, first_value, end_value });
+        self.records.push(Record { mark, kind, present, firsts, ref_digest, spellings, first_value, end_value });
     }
 }

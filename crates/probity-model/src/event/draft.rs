@@ -14,6 +14,7 @@ use super::validity::{
 use super::view::Event;
 use super::vocabulary::{Field, FieldSet, Kind, NOTES};
 use crate::name::LongDigest;
+use crate::spelling::Spellings;
 use crate::text::shortened;
 
 impl Batch {
@@ -260,7 +261,16 @@ impl<'b> Draft<'b> {
     fn view(&self, kind: Kind, mark: Mark) -> Event<'_> {
         let Summary { present, firsts, .. } = self.summary;
         let (text, values) = (&self.batch.text, &self.batch.values[self.first_value..]);
-        Event { kind, mark, present, firsts, ref_digest: LongDigest::default(), subject_hash: 0, text, values }
+        Event {
+            kind,
+            mark,
+            present,
+            firsts,
+            ref_digest: LongDigest::default(),
+            spellings: Spellings::default(),
+            text,
+            values,
+        }
     }
 
     #[inline]

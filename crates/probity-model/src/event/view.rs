@@ -7,6 +7,7 @@ use super::slice::{FirstPositions, Slice};
 use super::vocabulary::{Field, FieldSet, Kind, NOTES};
 use crate::Assumption;
 use crate::name::{EVERYTHING, LongDigest, same};
+use crate::spelling::Spellings;
 
 /// A valid event: it has the fields that its kind requires, and none that its kind ignores.
 #[derive(Clone, Copy)]
@@ -16,7 +17,7 @@ pub struct Event<'a> {
     pub(super) present: FieldSet,
     pub(super) firsts: FirstPositions,
     pub(super) ref_digest: LongDigest,
-    pub(super) subject_hash: u8,
+    pub(super) spellings: Spellings<u8>,
     pub(super) text: &'a str,
     pub(super) values: &'a [Slice],
 }
@@ -51,10 +52,10 @@ impl<'a> Event<'a> {
         self.ref_digest
     }
 
-    /// The low byte of [`crate::spelling::hash_of_spellings`] of its first subject, which that thread worked out too.
+    /// Those of its first subject, which that thread worked out too.
     #[inline]
-    pub fn subject_hash(&self) -> u8 {
-        self.subject_hash
+    pub fn subject_spellings(&self) -> Spellings<u8> {
+        self.spellings
     }
 
     /// The memory that says where its values are.

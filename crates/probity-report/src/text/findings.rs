@@ -103,7 +103,7 @@ fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io:
     page.hanging(&[(PLAIN, "    ")], BOLD, &format!("{}{deadline}", shortened(&message, 600)))?;
     for evidence in finding.evidence() {
         let lead = format!("      {}  {}  ", view.cite(evidence.mark), view.time(evidence.mark.time));
-        page.hanging(&[(DIM, &lead)], DIM, &shortened(&evidence.note, 200))?;
+        page.hanging(&[(DIM, &lead)], DIM, &shortened(evidence.note, 200))?;
     }
     if let Some(reason) = finding.reason().filter(|reason| !finding.message().contains(*reason)) {
         page.hanging(&[(DIM, "    Reason  ")], PLAIN, reason)?;

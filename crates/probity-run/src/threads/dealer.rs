@@ -10,8 +10,8 @@ use probity_model::{Event, Field, Kind, Time};
 use probity_seal::personal::PersonalValueDetector;
 
 use super::lane::{Hand, Lane};
-use super::merged_parts;
 use super::owners::RefOwners;
+use super::parts_of;
 use crate::error::Result;
 use crate::part::{Noticed, Part};
 use crate::pipeline::Pipeline;
@@ -28,6 +28,8 @@ const LOOK_AHEAD: usize = 16;
 pub(crate) enum Obstacle {
     /// Subjects in two groups use one ref.
     SharedRef,
+    /// A subject has commas, and so may be a near miss for subjects in several groups.
+    Commas,
     /// There is a `present` event, and the pipelines were told that there would be none.
     Inventory,
 }
@@ -64,7 +66,6 @@ impl Dealer {
     pub fn new(plan: &Arc<Plan>, threads: usize, sources: &[SourceLogs], has_inventory: bool) -> Dealer {
         // An event has only the low bits of its subject's hash at hand.
         let groups = threads.min(probity_input::MAX_THREADS).next_power_of_two() as u32;
-        let groups = std::env::var("P_GROUPS").map_or(groups, |it| it.parse().unwrap_or(1));
         let router = Router { groups, as_of: plan.options.as_of };
         let lane = |index| {
             let mut pipeline = Pipeline::for_dealer(plan.clone(), Group { router, index });
@@ -88,9 +89,9 @@ impl Dealer {
         }
     }
 
-    /// Every group's part, merged. Call it once the pass has ended.
-    pub fn into_part(self, intake: &Intake, threads: usize) -> Result<Part> {
-        let Dealer { plan, router, lanes, owners, repeats, personal_values, last, .. } = self;
+    /// Call it once the pass has ended.
+    pub fn into_parts(self, intake: &Intake, threads: usize) -> Result<Vec<Part>> {
+        let Dealer { router, lanes, owners, repeats, personal_values, last, .. } = self;
         drop(owners);
         let mut pipelines = Vec::from_iter(lanes.iter().filter_map(|lane| lane.take_pipeline()));
         for record in &intake.notes.unreadable {
@@ -99,10 +100,10 @@ impl Dealer {
         for pipeline in &mut pipelines {
             pipeline.set_clock(last);
         }
-        let mut whole = merged_parts(&plan, pipelines, intake, threads.min(lanes.len()))?;
+        let mut parts = parts_of(pipelines, intake, threads.min(lanes.len()))?;
         let own = Noticed { repeats: repeats.count, reuses: repeats.reuses, personal_values, ..Noticed::default() };
-        whole.summary.noticed.absorb(own);
-        Ok(whole)
+        parts[0].summary.noticed.absorb(own);
+        Ok(parts)
     }
 
     /// One for each event that is no repeat. It reads none of their text, which is in another core's cache.
@@ -115,12 +116,13 @@ impl Dealer {
                     continue;
                 }
                 let is_usual = event.has(Field::Subject)
+                    & !event.subject_spellings().has_commas
                     & event.has(Field::Ref)
                     & !matches!(event.kind, Kind::Copy | Kind::Derive | Kind::Present);
                 cards.push(Card {
                     position,
                     address: event.ref_digest(),
-                    group: event.subject_hash() & mask,
+                    group: event.subject_spellings().hash & mask,
                     is_usual,
                 });
             }
@@ -159,7 +161,13 @@ impl Dealer {
 
     #[inline(always)]
     fn deal_unusual(&mut self, card: &Card, event: &Event<'_>, hands: &mut [Vec<Position>]) -> Dealt<()> {
-        if event.kind == Kind::BreakGlass || is_for_every_group(event) {
+        let is_break_glass = event.kind == Kind::BreakGlass;
+        if event.subject_spellings().has_commas
+            || is_break_glass && event.all(Field::Subject).any(|name| name.contains(','))
+        {
+            return Err(Obstacle::Commas);
+        }
+        if is_break_glass || is_for_every_group(event) {
             for group in self.router.groups_of(event) {
                 hands[group as usize].push(card.position);
             }
@@ -207,7 +215,7 @@ impl Dealer {
 
 impl Consumer for Dealer {
     fn events_at_once(&self) -> usize {
-        std::env::var("P_HAND").map_or(EVENTS_IN_A_HAND, |it| it.parse().unwrap_or(1)) * self.lanes.len()
+        EVENTS_IN_A_HAND * self.lanes.len()
     }
 
     fn take(&mut self, events: Merged, threads: &mut dyn Threads) -> ControlFlow<()> {

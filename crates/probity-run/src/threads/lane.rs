@@ -48,9 +48,7 @@ impl Lane {
     }
 
     pub fn is_full(&self) -> bool {
-        static MOST: std::sync::LazyLock<usize> =
-            std::sync::LazyLock::new(|| std::env::var("P_WAIT").map_or(MOST_WAITING, |it| it.parse().unwrap_or(1)));
-        lock(&self.queue).hands.len() >= *MOST
+        lock(&self.queue).hands.len() >= MOST_WAITING
     }
 
     /// Returns whether another hand waits.

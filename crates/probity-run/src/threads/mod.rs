@@ -7,7 +7,7 @@ mod dealer;
 mod lane;
 mod owners;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 pub(crate) use dealer::{Dealer, Obstacle};
@@ -16,13 +16,9 @@ use probity_model::intake::Intake;
 use crate::error::Result;
 use crate::part::Part;
 use crate::pipeline::Pipeline;
-use crate::plan::Plan;
 
-/// For the findings on the whole log, which would otherwise move all the others.
-const SPARE_ROOM: usize = 1000;
-
-/// Ends the pipelines on up to `threads` threads, and merges their parts in the order of their groups.
-fn merged_parts(plan: &Arc<Plan>, pipelines: Vec<Pipeline>, intake: &Intake, threads: usize) -> Result<Part> {
+/// Ends the pipelines on up to `threads` threads. The parts are in the same order.
+fn parts_of(pipelines: Vec<Pipeline>, intake: &Intake, threads: usize) -> Result<Vec<Part>> {
     let (waiting, ended) = (Mutex::new(pipelines.into_iter().enumerate()), Mutex::new(Vec::new()));
     let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
     let work = || {
@@ -40,11 +36,5 @@ fn merged_parts(plan: &Arc<Plan>, pipelines: Vec<Pipeline>, intake: &Intake, thr
     });
     let mut ended = ended.into_inner().unwrap_or_else(PoisonError::into_inner);
     ended.sort_by_key(|&(index, _)| index);
-    let parts = ended.into_iter().map(|(_, part)| part).collect::<Result<Vec<_>>>()?;
-    let mut whole = Part::empty(plan);
-    whole.findings.reserve_exact(parts.iter().map(|part| part.findings.len()).sum::<usize>() + SPARE_ROOM);
-    for part in parts {
-        whole.absorb(part, plan);
-    }
-    Ok(whole)
+    ended.into_iter().map(|(_, part)| part).collect()
 }

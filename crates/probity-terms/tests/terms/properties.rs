@@ -67,16 +67,13 @@ fn is_vagueness(finding: &Finding, sticky: &Outcome) -> bool {
 fn is_foreign_loss(finding: &Finding, sticky: &PolicyFile, log: &[String]) -> bool {
     finding.rule == Rule::Obligation
         && log[finding.mark.line as usize - 1].contains("\"lost\"")
-        && finding
-            .data_type
-            .as_deref()
-            .is_some_and(|data_type| sticky.default_at(data_type, finding.mark.time).is_none())
+        && finding.data_type().is_some_and(|data_type| sticky.default_at(data_type, finding.mark.time).is_none())
 }
 
 /// The fourth: preferences that set no time for an erasure give data that returns only a day.
 fn is_hurried_return(finding: &Finding, preferences: &PolicyFile) -> bool {
     finding.rule == Rule::DataReturned
-        && preferences.policies.iter().any(|policy| finding.clause.as_ref() == Some(&policy.clause))
+        && preferences.policies.iter().any(|policy| finding.clause() == Some(&policy.clause))
 }
 
 /// The fifth: the loss of data that is not held, where the preferences have a duty on loss only for other types.
@@ -108,7 +105,7 @@ fn probe(rng: &mut Rng, sticky: &Arc<PolicyFile>, preferences: &Arc<PolicyFile>)
                 || is_hurried_return(finding, preferences)
         };
         if let Some(fault) = faults.find(|finding| !is_allowed(finding)) {
-            return Err(format!("{}: {}\n{}", fault.rule, fault.message, log.join("\n")));
+            return Err(format!("{}: {}\n{}", fault.rule, fault.message(), log.join("\n")));
         }
         hours = now;
         kept += u64::from(log.iter().any(|line| line.contains("\"collect\"")));

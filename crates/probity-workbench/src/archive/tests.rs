@@ -85,8 +85,8 @@ fn a_copy_is_overdue_exactly_where_the_audit_finds_a_missed_deadline() {
             let is_found = outcome.findings.iter().any(|finding| {
                 matches!(finding.rule, Rule::Retention | Rule::ErasureDeadline)
                     && finding.verdict == Verdict::Violation
-                    && finding.subject.as_ref() == Some(&story.subject)
-                    && finding.data_type.as_ref() == Some(&datum.data_type)
+                    && finding.subject.as_deref() == Some(&story.subject)
+                    && finding.data_type() == Some(&datum.data_type)
             });
             assert_eq!(is_drawn, is_found, "{stays:#?}");
             overdue += usize::from(is_drawn);

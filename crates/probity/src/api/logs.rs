@@ -77,7 +77,7 @@ pub fn check_logs(policy: &Policy, logs: &[Log], options: &Options) -> Result<Re
         plan.sources.reading.mappings.push(log.mapping.clone());
     }
     let mut warnings = plan.warnings();
-    let listener = Listener { progress: &(), warn: &mut |warning| warnings.push(warning) };
+    let listener = Listener { progress: &(), warn: &mut |warning| warnings.push(warning), has_freed_memory: || () };
     let conclusion = probity_run::run(Arc::new(plan), listener).map_err(Error)?;
     Ok(Report::new(conclusion, &warnings))
 }

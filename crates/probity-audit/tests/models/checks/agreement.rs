@@ -102,7 +102,8 @@ fn agreed_findings(seed: u64, case: &Case, evidence: Evidence) -> Vec<Finding> {
 
 fn engine_findings(case: &Case) -> Vec<Finding> {
     let engine = Engine::new(case);
-    let mut findings = engine.audit(&engine.read(&case.log));
+    let mut findings =
+        Vec::from_iter(engine.audit(&engine.read(&case.log)).into_iter().map(probity_model::FindingDraft::from));
     for finding in &mut findings {
         finding.obligations.sort();
     }

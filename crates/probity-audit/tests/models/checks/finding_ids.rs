@@ -30,7 +30,7 @@ fn id_fault(case: &Case) -> Option<String> {
     let moved = engine.audit(&engine.read_numbered((FIRST_LINE..).zip(by_time.iter().map(|&(_, event)| event))));
     let old_line = |line: u64| by_time[(line - FIRST_LINE) as usize].0;
 
-    let before = BTreeSet::from_iter(findings.iter().map(|it| (it.id, it.mark.line, it.rule, &it.data_type)));
-    let after = BTreeSet::from_iter(moved.iter().map(|it| (it.id, old_line(it.mark.line), it.rule, &it.data_type)));
+    let before = BTreeSet::from_iter(findings.iter().map(|it| (it.id, it.mark.line, it.rule, it.data_type())));
+    let after = BTreeSet::from_iter(moved.iter().map(|it| (it.id, old_line(it.mark.line), it.rule, it.data_type())));
     (before != after).then(|| format!("ids changed: {:?}", Vec::from_iter(before.symmetric_difference(&after))))
 }

@@ -120,7 +120,7 @@ impl Replay {
     fn advance(&mut self, pipeline: &mut Pipeline, time: Time, is_idle: bool) -> usize {
         let mut count = 0;
         let mut sink = |change: Change, finding: Finding| {
-            let entry = (finding.rule, finding.verdict, finding.deadline);
+            let entry = (finding.rule, finding.verdict, finding.deadline());
             match change {
                 Change::Opened => assert_eq!(self.standing.insert(finding.id, entry), None),
                 Change::Changed => assert!(self.standing.insert(finding.id, entry).is_some_and(|old| old != entry)),
@@ -138,7 +138,7 @@ fn standing_at(plan: &Plan, events: &[Event<'_>], time: Time) -> Standing {
     let as_of = Some(plan.options.as_of.map_or(time, |as_of| as_of.min(time)));
     let plan = Arc::new(Plan { options: Options { as_of, ..plan.options }, ..plan.clone() });
     let findings = one_run(&plan, events).map_or(Vec::new(), |it| it.outcome.findings);
-    findings.into_iter().map(|it| (it.id, (it.rule, it.verdict, it.deadline))).collect()
+    findings.into_iter().map(|it| (it.id, (it.rule, it.verdict, it.deadline()))).collect()
 }
 
 /// Feeds a case in pieces, lets time pass between them, and sometimes saves and resumes.
@@ -240,7 +240,7 @@ fn any_split_by_subject_merges_to_one_run() {
             let events = Vec::from_iter(log.iter());
             let plan = with_history(&plan, &events, &mut Rng::with_seed(seed));
             let Some(Conclusion { outcome, comparison, .. }) = one_run(&plan, &events) else { continue };
-            decided += outcome.findings.iter().filter(|finding| finding.decided.is_some()).count();
+            decided += outcome.findings.iter().filter(|finding| finding.decided().is_some()).count();
             restored += outcome.findings.iter().filter(|finding| finding.is_restored()).count();
             let (as_of, expected) = (Some(outcome.as_of), (outcome, comparison));
             for groups in [2, 3, 7] {

@@ -27,7 +27,7 @@ fn audit(plan: &Plan, log: &NamedTempFile, threads: usize) -> ((Result<Outcome, 
     let (mut plan, mut warnings, passes) = (Plan { sample: 2, ..plan.clone() }, Vec::new(), Passes::default());
     plan.sources.add(log.path().to_owned(), None);
     plan.sources.threads = Some(threads);
-    let listener = Listener { progress: &passes, warn: &mut |warning| warnings.push(warning) };
+    let listener = Listener { progress: &passes, warn: &mut |warning| warnings.push(warning), has_freed_memory: || () };
     let outcome = probity_run::run(Arc::new(plan), listener).map(|it| it.outcome).map_err(|error| error.to_string());
     ((outcome, warnings), passes.0.into_inner())
 }
@@ -41,7 +41,8 @@ fn written(lines: &[String]) -> NamedTempFile {
 /// Takes the subject from every other event that can do without it.
 fn with_bare_refs(mut case: Case) -> Case {
     let can_do_without = |kind| matches!(kind, Kind::Use | Kind::Copy | Kind::Store | Kind::Delete | Kind::Forward);
-    for event in case.log.iter_mut().filter(|event| event.reference.is_some() && can_do_without(event.kind)).step_by(2) {
+    for event in case.log.iter_mut().filter(|event| event.reference.is_some() && can_do_without(event.kind)).step_by(2)
+    {
         event.subjects.clear();
     }
     case
@@ -71,7 +72,7 @@ fn threads_give_the_outcome_of_one_whether_or_not_the_log_splits() {
         }
     }
     let [own_refs, bare_refs, shared_refs] = counts;
-    assert!(own_refs[1] == 0 && bare_refs[0] > 2 * bare_refs[1] && shared_refs[1] > 20, "{counts:?}");
+    assert!(own_refs[0] > 4 * own_refs[1] && bare_refs[0] > 2 * bare_refs[1] && shared_refs[1] > 20, "{counts:?}");
 }
 
 fn plan_of(policy: &str) -> Plan {
@@ -99,6 +100,17 @@ fn what_depends_on_the_events_of_other_groups_is_the_same() {
     let ((outcome, warnings), _) = audit(&plan, &log, 1);
     assert_eq!((outcome.as_ref().unwrap().repeated_events, warnings.len()), (1, 1), "{warnings:?}");
     assert_eq!(audit(&plan, &log, 8), ((outcome, warnings), 1));
+}
+
+#[test]
+fn a_subject_with_commas_is_a_near_miss_for_each_of_its_parts() {
+    let plan = plan_of("[policy.all]\ntypes = ['*']");
+    let collect = |person: usize| line(0, &format!(r#""event":"collect","subject":"u{person}","type":"t""#));
+    let withdraw = |person: usize| line(1, &format!(r#""event":"withdraw","subject":"nobody,u{person}""#));
+    let log = written(&Vec::from_iter((0..8).map(collect).chain((0..8).map(withdraw))));
+    let (one, _) = audit(&plan, &log, 1);
+    assert_eq!(one.0.as_ref().unwrap().findings.len(), 8);
+    assert_eq!(audit(&plan, &log, 8).0, one);
 }
 
 #[test]

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use parquet::basic::{Compression, Encoding};
-use parquet::file::properties::{WriterProperties, WriterVersion};
 use parquet::data_type::{ByteArrayType, Int64Type};
+use parquet::file::properties::{WriterProperties, WriterVersion};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 use probity_model::{Batch, Calendar};
@@ -71,7 +71,8 @@ fn mappings(top: &str) -> Vec<Arc<Mapping>> {
         [[match]]\nwhen = { who.pattern = '[12]$', type = 'email' }\nemit = [{}]".to_owned(),
         format!("{FIELDS}event = 'use'\neach = 'to'\nby = '{{item}}'\ncontext = '{{ref[k=a].k|ref.0|note.*}}'"),
     ];
-    let parsed = texts.iter().map(|text| Arc::new(Mapping::parse("m", &format!("version = 1\n{top}\n{text}")).unwrap()));
+    let parsed =
+        texts.iter().map(|text| Arc::new(Mapping::parse("m", &format!("version = 1\n{top}\n{text}")).unwrap()));
     parsed.chain(top.is_empty().then(Mapping::native)).collect()
 }
 
@@ -146,7 +147,8 @@ const PATTERN: &str = r"line = '^(?<time>[^;]*);(?<event>[^;]*);(?<subject>[^;]*
 fn text_lines(rng: &mut Rng, line: fn(Vec<String>) -> String) -> Vec<u8> {
     let (ending, mut text) = (pick(rng, &["\n", "\r\n"]), String::new());
     for _ in 0..RECORDS {
-        text += if rng.u8(..30) == 0 { pick(rng, &["\n", " \n", "\u{feff}", "\x1b[31m", "\0\0", "noise\n"]) } else { "" };
+        text +=
+            if rng.u8(..30) == 0 { pick(rng, &["\n", " \n", "\u{feff}", "\x1b[31m", "\0\0", "noise\n"]) } else { "" };
         text += &(line(cells(rng)) + ending);
     }
     text.truncate(text.len() - rng.usize(..3));
@@ -157,7 +159,8 @@ fn parquet(rng: &mut Rng) -> Vec<u8> {
     let units = [("TIMESTAMP(MILLIS,true)", 1), ("TIMESTAMP(MILLIS,false)", 1), ("INTEGER(64,true)", 1)];
     let finer = [("TIMESTAMP(MICROS,true)", 1000), ("TIMESTAMP(NANOS,false)", 1_000_000)];
     let (stamp, per_milli) = rng.choice([&units[..], &finer].concat()).unwrap();
-    let text_encoding = rng.choice([Encoding::PLAIN, Encoding::DELTA_BYTE_ARRAY, Encoding::DELTA_LENGTH_BYTE_ARRAY]).unwrap();
+    let text_encoding =
+        rng.choice([Encoding::PLAIN, Encoding::DELTA_BYTE_ARRAY, Encoding::DELTA_LENGTH_BYTE_ARRAY]).unwrap();
     let properties = WriterProperties::builder()
         .set_writer_version(if rng.bool() { WriterVersion::PARQUET_1_0 } else { WriterVersion::PARQUET_2_0 })
         .set_compression(rng.choice([Compression::UNCOMPRESSED, Compression::SNAPPY]).unwrap())

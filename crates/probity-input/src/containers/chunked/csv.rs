@@ -2,6 +2,7 @@
 
 use probity_model::event::MAX_NAME_BYTES;
 
+use super::cells::{Split, Suspects, split};
 use super::lines::ChunkLines;
 use super::{Memory, map_plainly, trimmed_range, with_markers};
 use crate::bytes::marks::Marks;
@@ -10,7 +11,6 @@ use crate::containers::csv::row;
 use crate::containers::table::Table;
 use crate::context::Context;
 use crate::error::Stop;
-use crate::limits::MAX_LINE_BYTES;
 use crate::mapping::Role;
 use crate::reader::Parsed;
 use crate::recipes::{AT_ONCE, BY_CELL, Columns, Found, Values};
@@ -22,14 +22,7 @@ pub(in crate::containers) struct CsvDecoder<'a> {
     columns: Columns,
     /// A row that has one of these may be a header, and is left to the table.
     header_words: Vec<String>,
-}
-
-/// A row on one line.
-struct Split {
-    /// Where the next line starts.
-    end: usize,
-    /// Whether some cell has a quote of its own, which is written twice.
-    has_quotes: bool,
+    suspects: Suspects,
 }
 
 impl<'a> CsvDecoder<'a> {
@@ -41,8 +34,8 @@ impl<'a> CsvDecoder<'a> {
         let sets = sets.iter().take(if is_exact { 1 } else { sets.len() });
         let first_name = table.columns.iter().find(|name| !name.is_empty());
         let header_words = Vec::from_iter(sets.flatten().chain(first_name).cloned());
-        let columns = Columns::new(&context.roles().of_columns(&table.columns), &header_words);
-        CsvDecoder { table, delimiter, columns, header_words }
+        let columns = Columns::new(context.roles().of_columns(&table.columns));
+        CsvDecoder { table, delimiter, columns, suspects: Suspects::new(delimiter, &header_words), header_words }
     }
 
     pub(super) fn decode(
@@ -55,16 +48,21 @@ impl<'a> CsvDecoder<'a> {
         let (mut lines, Memory { recipes, values, .. }) =
             (ChunkLines::adopt(chunk, &mut parsed.batch, context)?, memory);
         let marks = Marks::of(parsed.batch.text().as_bytes(), self.delimiter);
-        let mut cells = vec![[0, 0]; self.columns.roles().len()];
+        let mut cells = vec![[0, 0]; self.columns.roles.len()];
         recipes.start_chunk(&parsed.batch, true);
         while lines.at < lines.length {
             let text = &parsed.batch.text()[..lines.length];
-            if let Some(Split { end, has_quotes }) = self.split(text.as_bytes(), &marks, lines.at, &mut cells) {
-                let is_usual = !has_quotes
-                    && end - lines.at <= MAX_NAME_BYTES
-                    && values.take_row(&self.columns, text.as_bytes(), &cells);
-                let layout =
-                    if is_usual { Some(AT_ONCE) } else { self.take_by_cell(text, &cells, values).map(|()| BY_CELL) };
+            if let Some(Split { end, has_quotes }) =
+                split(text.as_bytes(), &marks, self.delimiter, lines.at, &mut cells)
+            {
+                let may_be_usual = !has_quotes && end - lines.at <= MAX_NAME_BYTES && self.columns.may_be_usual;
+                let layout = match self.suspects.blanks_if_usual(text.as_bytes(), &cells, &self.columns.blank_bits) {
+                    Some(blanks) if may_be_usual => {
+                        values.take_usual_row(&self.columns, text.as_bytes(), &cells, blanks);
+                        Some(AT_ONCE)
+                    }
+                    _ => self.take_by_cell(text, &cells, values).map(|()| BY_CELL),
+                };
                 let record =
                     |text: &str, values: &_| with_markers(self.entry(&mut { lines }, text, context).ok()??, values);
                 if let Some(layout) = layout
@@ -80,52 +78,12 @@ impl<'a> CsvDecoder<'a> {
         Ok(())
     }
 
-    /// Finds the start and end of each cell of an ordinary row that is not blank.
-    #[inline(never)]
-    fn split(&self, text: &[u8], marks: &Marks, start: usize, cells: &mut [[u32; 2]]) -> Option<Split> {
-        let (mut at, mut after_cell, mut content, mut has_quotes) = (start, self.delimiter, 0, false);
-        for cell in cells {
-            if after_cell != self.delimiter {
-                return None;
-            }
-            let (mut first, mut end) = (at, marks.next(at)?);
-            (at, after_cell) = (end + 1, *text.get(end)?);
-            if after_cell == b'"' {
-                first += (first == end).then_some(1)?;
-                end = self.closing_quote(text, marks, first, &mut has_quotes)?;
-                (at, after_cell) = (end + 2, *text.get(end + 1)?);
-            }
-            *cell = [first as u32, end as u32];
-            content |= end - first;
-        }
-        let end = match after_cell {
-            b'\n' => at,
-            b'\r' if text.get(at) == Some(&b'\n') => at + 1,
-            _ => return None,
-        };
-        (content != 0 && end - start <= MAX_LINE_BYTES).then_some(Split { end, has_quotes })
-    }
-
-    /// That of the cell whose text starts at `at`, if it is on the same line.
-    #[inline(always)]
-    fn closing_quote(&self, text: &[u8], marks: &Marks, mut at: usize, has_quotes: &mut bool) -> Option<usize> {
-        loop {
-            at = marks.next(at)?;
-            match text[at..] {
-                [b'"', b'"', ..] => (at, *has_quotes) = (at + 2, true),
-                [b'"', ..] => return Some(at),
-                [byte, ..] if byte == self.delimiter && byte != b'\t' => at += 1,
-                _ => return None,
-            }
-        }
-    }
-
     /// None if the row is blank but for spaces, or may be a header.
     #[inline(never)]
     fn take_by_cell(&self, text: &str, cells: &[[u32; 2]], values: &mut Values) -> Option<()> {
         let mut is_blank = true;
         values.clear();
-        for (&[start, end], role) in cells.iter().zip(self.columns.roles()) {
+        for (&[start, end], &role) in cells.iter().zip(&self.columns.roles) {
             let range = trimmed_range(text, start as usize..end as usize);
             let cell = &text[range.clone()];
             let is_alike =

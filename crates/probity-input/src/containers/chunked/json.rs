@@ -1,5 +1,7 @@
 //! A chunk of JSON Lines to its events, through a mapping.
 
+use std::ops::Range;
+
 use super::lines::ChunkLines;
 use super::{Memory, map_plainly};
 use crate::bytes::marks::Marks;
@@ -12,8 +14,7 @@ use crate::mapping::Roles;
 use crate::mapping::tracing::marker;
 use crate::reader::Parsed;
 use crate::recipes::{Found, Value};
-use crate::record::Record;
-use std::ops::Range;
+use crate::record::{Record, Records};
 
 pub(super) struct JsonDecoder<'a> {
     /// None if no recipe could take a line: it is a document that holds records, or one of probity's own events.
@@ -72,8 +73,12 @@ fn map_line(line: Vec<u8>, number: u64, context: &Context<'_>, parsed: &mut Pars
     if line.len() > MAX_LINE_BYTES {
         return Err(Stop::CannotSplit(context.index));
     }
-    record_on_line(line)
-        .map_or(Ok(()), |record| map_plainly(records_of_value(number, record, context), context, parsed))
+    let records: Records<'_> = match record_on_line(line) {
+        None => return Ok(()),
+        Some(event) if context.mapping.is_native() => Box::new(std::iter::once(Ok((number, Ok(Record::Raw(event)))))),
+        Some(value) => records_of_value(number, value, context),
+    };
+    map_plainly(records, context, parsed)
 }
 
 /// That `line` of `text`, with a marker for each of `values` that is carried.

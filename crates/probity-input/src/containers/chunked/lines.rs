@@ -1,11 +1,12 @@
 //! The lines of a chunk of text.
 
+use probity_model::Batch;
+
 use crate::containers::chunks::Chunk;
 use crate::containers::lines::Line;
 use crate::context::Context;
 use crate::error::Stop;
 use crate::limits::MAX_LINE_BYTES;
-use probity_model::Batch;
 
 /// Where a chunk has been read to. Its text is the start of its batch's, which grows as events are added.
 #[derive(Clone, Copy)]

@@ -5,6 +5,7 @@
 
 #[cfg(test)]
 mod agreement;
+mod cells;
 mod csv;
 mod json;
 mod layouts;

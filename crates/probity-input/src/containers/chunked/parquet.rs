@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use probity_model::event::MAX_NAME_BYTES;
-
 use super::{Memory, map_plainly};
-use crate::containers::parquet::Block;
+use crate::containers::parquet::{Block, Rows};
 use crate::context::Context;
 use crate::error::Stop;
 use crate::mapping::Role;
@@ -25,7 +23,7 @@ impl ParquetDecoder {
     /// `read` has the place and the role of each column that a block has.
     pub fn new(names: Arc<[String]>, read: Vec<(usize, Role)>) -> ParquetDecoder {
         let (places, roles): (_, Vec<_>) = read.into_iter().unzip();
-        ParquetDecoder { names, places, columns: Columns::new(&roles, &[]) }
+        ParquetDecoder { names, places, columns: Columns::new(roles) }
     }
 
     pub(super) fn decode(
@@ -36,15 +34,19 @@ impl ParquetDecoder {
         parsed: &mut Parsed,
     ) -> Result<(), Stop> {
         let (Memory { recipes, values, .. }, cannot_split) = (memory, || Stop::CannotSplit(context.index));
-        let (cells, longest) = block.cells(&mut parsed.batch).ok_or_else(cannot_split)?;
+        let Rows { cells, blanks, is_unusual } =
+            block.rows(&self.columns.blank_bits, &mut parsed.batch).ok_or_else(cannot_split)?;
         recipes.start_chunk(&parsed.batch, true);
         let width = self.places.len();
-        for (row, number) in (0..block.rows).map(|row| &cells[row * width..][..width]).zip(block.first_row..) {
+        for (index, (blanks, is_unusual)) in blanks.into_iter().zip(is_unusual).enumerate() {
+            let (row, number) = (&cells[index * width..][..width], block.first_row + index as u64);
             let (text, mut layout) = (parsed.batch.text().as_bytes(), AT_ONCE);
-            if longest > MAX_NAME_BYTES || !values.take_row(&self.columns, text, row) {
+            if !is_unusual && self.columns.may_be_usual {
+                values.take_usual_row(&self.columns, text, row, blanks);
+            } else {
                 layout = BY_CELL;
                 values.clear();
-                for (&[start, end], role) in row.iter().zip(self.columns.roles()) {
+                for (&[start, end], &role) in row.iter().zip(&self.columns.roles) {
                     values.push(role, text, start as usize..end as usize);
                 }
             }

@@ -1,24 +1,18 @@
-//! Some columns of a flat Parquet table, a few thousand rows at a time.
+//! Cuts some columns of a flat Parquet table into blocks of rows.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
 
 use parquet::file::metadata::RowGroupMetaData;
 use parquet::schema::types::TypePtr;
-use probity_model::Batch;
 
-use super::page::{Cells, Column, PackedPage};
-use super::texts::Texts;
+use super::block::Block;
+use super::page::{Column, PackedPage};
 use super::thrift::damaged;
 use super::vet;
-use crate::limits::MAX_LINE_BYTES;
-
-/// A block's places must fit 32 bits, and a dictionary lets many rows share one long text.
-const MAX_BLOCK_BYTES: usize = 256 << 20;
-const USUAL_CELL_BYTES: usize = 64;
 
 /// It only reads the file, since the threads take their turns at that.
 pub(in crate::containers) struct Blocks {
@@ -43,15 +37,6 @@ struct Cursor {
     page: Option<Arc<PackedPage>>,
     /// Those of that page that no block has yet.
     rows: Range<usize>,
-}
-
-/// Rows that lie in one page of each column.
-pub(in crate::containers) struct Block {
-    pub first_row: u64,
-    pub rows: usize,
-    /// Each with the place of the first row in it.
-    pages: Vec<(Arc<PackedPage>, usize)>,
-    budget: Arc<AtomicU64>,
 }
 
 impl Blocks {
@@ -121,7 +106,8 @@ impl Cursor {
         input.seek(SeekFrom::Start(start))?;
         input.take(end - start).read_to_end(&mut bytes)?;
         self.unread.start = end;
-        let page = Arc::new(PackedPage::new(self.column.clone(), bytes, self.dictionary.clone()));
+        let count = if header.is_dictionary { header.entries } else { header.values };
+        let page = Arc::new(PackedPage::new(self.column.clone(), bytes, count, self.dictionary.clone()));
         match header.is_dictionary {
             true if self.dictionary.is_some() || self.page.is_some() => return Err(damaged()),
             true => self.dictionary = Some(page),
@@ -129,56 +115,4 @@ impl Cursor {
         }
         Ok(())
     }
-}
-
-impl Block {
-    /// Adds its cells to the batch's text. Returns the start and end of each, row after row, and the greatest
-    /// length. A null is empty. None if a page is damaged or unusual, or a row may be too long.
-    pub fn cells(&self, batch: &mut Batch) -> Option<(Vec<[u32; 2]>, usize)> {
-        // Threads that need the same pages then unpack different ones, and seldom wait.
-        for (page, _) in &self.pages {
-            page.prepare();
-        }
-        let (width, mut longest_cell, mut longest_row) = (self.pages.len(), 0, 0);
-        let mut cells = vec![[0, 0]; self.rows * width];
-        for (column, (page, first)) in self.pages.iter().enumerate() {
-            let Cells { texts, indexes } = page.cells()?;
-            let own = cells[column..].iter_mut().step_by(width);
-            let bytes = copy_cells(texts, indexes.get(*first..first + self.rows)?, own, batch)?;
-            self.budget.try_update(Relaxed, Relaxed, |left| left.checked_sub(bytes + self.rows as u64)).ok()?;
-            (longest_cell, longest_row) = (longest_cell.max(texts.longest), longest_row + texts.longest + 1);
-        }
-        Some((cells, longest_cell)).filter(|_| longest_row <= MAX_LINE_BYTES / 2)
-    }
-}
-
-/// Adds the texts at `indexes` to the batch's, and says in `cells` where each is. Returns the sum of their lengths.
-#[inline(never)]
-fn copy_cells<'c>(
-    texts: &Texts,
-    indexes: &[u32],
-    cells: impl Iterator<Item = &'c mut [u32; 2]>,
-    batch: &mut Batch,
-) -> Option<u64> {
-    let (room, mut bytes) = (USUAL_CELL_BYTES * indexes.len(), 0);
-    let stretch = texts.stretch_with(indexes);
-    // One copy of all that lies between them is the quicker, unless they are scattered over a large dictionary.
-    if stretch.len() <= room {
-        let shift = (batch.append_text(&texts.text[stretch.start as usize..stretch.end as usize]).start as u32)
-            .wrapping_sub(stretch.start);
-        for (&index, cell) in indexes.iter().zip(cells) {
-            let Range { start, end } = texts.range(index);
-            // The text for nulls comes after all the others.
-            *cell = [start.min(stretch.end).wrapping_add(shift), end.min(stretch.end).wrapping_add(shift)];
-            bytes += u64::from(end - start);
-        }
-        return Some(bytes);
-    }
-    for (&index, cell) in indexes.iter().zip(cells) {
-        let Range { start, end } = texts.range(index);
-        let range = batch.append_text(texts.text.get(start as usize..end as usize).unwrap_or_default());
-        *cell = [range.start as u32, Some(range.end).filter(|&end| end <= MAX_BLOCK_BYTES)? as u32];
-        bytes += u64::from(end - start);
-    }
-    Some(bytes)
 }

@@ -1,5 +1,6 @@
 //! Parquet files: a flat table by column, and any other a row at a time.
 
+mod block;
 mod blocks;
 mod numbers;
 mod page;
@@ -23,7 +24,8 @@ use parquet::record::reader::RowIter;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 use serde::de::DeserializeOwned;
 
-pub(super) use self::blocks::{Block, Blocks};
+pub(super) use self::block::{Block, Rows};
+pub(super) use self::blocks::Blocks;
 pub use self::parts::ParquetPart;
 pub(crate) use self::parts::parts;
 use super::Container;

@@ -26,6 +26,7 @@ enum Numbers {
 impl<'a> NumberSpeller<'a> {
     const DATE: usize = "2026-01-01T".len();
     const DATE_AND_TIME: usize = "2026-01-01T00:00:00".len();
+    pub const USUAL_LENGTH: usize = "2026-01-01T00:00:00.000Z".len();
     /// The year 9000.
     const LAST_SECOND: i64 = 221_845_392_000;
 

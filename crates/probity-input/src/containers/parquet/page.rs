@@ -14,6 +14,9 @@ use super::runs;
 use super::texts::Texts;
 use crate::containers::guard::guarded;
 
+/// A page is unpacked whole, and a run of nulls takes almost no room in the file.
+const MAX_VALUES: usize = 4 << 20;
+
 /// One column of one row group.
 pub(super) struct Column {
     pub about: ColumnDescPtr,
@@ -26,6 +29,8 @@ pub(super) struct PackedPage {
     column: Arc<Column>,
     /// With its header.
     bytes: Bytes,
+    /// The number of its values that was vetted.
+    count: u64,
     dictionary: Option<Arc<PackedPage>>,
     is_started: AtomicBool,
     /// None if it is damaged or unusual.
@@ -40,8 +45,8 @@ pub(super) struct Cells {
 }
 
 impl PackedPage {
-    pub fn new(column: Arc<Column>, bytes: Vec<u8>, dictionary: Option<Arc<PackedPage>>) -> PackedPage {
-        PackedPage { column, bytes: bytes.into(), dictionary, is_started: false.into(), cells: OnceLock::new() }
+    pub fn new(column: Arc<Column>, bytes: Vec<u8>, count: u64, dictionary: Option<Arc<PackedPage>>) -> PackedPage {
+        PackedPage { column, bytes: bytes.into(), count, dictionary, is_started: false.into(), cells: OnceLock::new() }
     }
 
     /// Unpacks it unless another thread has started to.
@@ -63,6 +68,9 @@ impl PackedPage {
         let page =
             SerializedPageReader::new(Arc::new(self.bytes.clone()), &alone, 0, None).ok()?.get_next_page().ok()??;
         let (rows, encoding, is_optional) = (page.num_values() as usize, page.encoding(), about.max_def_level() > 0);
+        if rows as u64 != self.count || rows > MAX_VALUES {
+            return None;
+        }
         let (page, levels) = match page {
             Page::DictionaryPage { buf, encoding: Encoding::PLAIN | Encoding::PLAIN_DICTIONARY, .. } => {
                 let texts = Texts::of(buf, 0, rows, Encoding::PLAIN, about, own_type)?;

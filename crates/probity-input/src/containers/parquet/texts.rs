@@ -14,6 +14,7 @@ use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor, Type};
 
 use super::numbers::NumberSpeller;
 use super::values;
+use crate::recipes::needs_a_closer_look;
 
 /// Parquet writes each text after its length, in this many bytes. Spaces take their place.
 const GAP: &str = "    ";
@@ -26,6 +27,8 @@ pub(super) struct Texts {
     bounds: Vec<u32>,
     /// The greatest length.
     pub longest: usize,
+    /// Whether any of them keeps a row from being usual.
+    pub has_odd_one: bool,
 }
 
 impl Texts {
@@ -36,7 +39,8 @@ impl Texts {
 
     #[inline(always)]
     pub fn range(&self, index: u32) -> Range<u32> {
-        self.bounds[index as usize] + GAP.len() as u32..self.bounds[index as usize + 1]
+        let bounds = &self.bounds[index as usize..index as usize + 2];
+        bounds[0] + GAP.len() as u32..bounds[1]
     }
 
     /// A range of the text that has all those at `indexes`. It is the least, unless the whole is short.
@@ -64,7 +68,9 @@ impl Texts {
         if is_text && encoding == Encoding::PLAIN {
             return Texts::in_place(page.into(), start, count);
         }
-        let mut texts = Texts { text: String::new(), bounds: vec![0], longest: 0 };
+        let mut texts =
+            Texts { text: String::new(), bounds: Vec::with_capacity(count + 2), longest: 0, has_odd_one: false };
+        texts.bounds.push(0);
         let spelt = |field: Field, text: &mut String| {
             text.push_str(&values::cell(values::value(&field, own_type)));
             Some(())
@@ -74,6 +80,7 @@ impl Texts {
                 .add(reader, count, |value, text| str::from_utf8(value.data()).ok().map(|value| text.push_str(value))),
             ColumnReader::Int64ColumnReader(reader) => {
                 let mut speller = NumberSpeller::new(about, own_type);
+                texts.text.reserve(count * (GAP.len() + NumberSpeller::USUAL_LENGTH));
                 texts.add(reader, count, |value, text| speller.spell(value, text))
             }
             ColumnReader::BoolColumnReader(it) => {
@@ -108,13 +115,16 @@ impl Texts {
         bounds.push(Some(at).filter(|&end| end <= page.len())? as u32);
         page.truncate(at);
         // With a space on either side of each value, all are UTF-8 if the whole is.
-        Some(Texts { text: String::from_utf8(page).ok()?, bounds, longest: 0 }.ended())
+        Some(Texts { text: String::from_utf8(page).ok()?, bounds, longest: 0, has_odd_one: false }.ended())
     }
 
     fn ended(mut self) -> Texts {
+        for (&start, &end) in self.bounds.iter().zip(&self.bounds[1..]) {
+            let value = &self.text.as_bytes()[start as usize + GAP.len()..end as usize];
+            self.longest = self.longest.max(value.len());
+            self.has_odd_one |= needs_a_closer_look(value);
+        }
         self.bounds.push((self.text.len() + GAP.len()) as u32);
-        let lengths = self.bounds.iter().zip(&self.bounds[1..]).map(|(start, end)| end - start);
-        self.longest = lengths.fold(0, u32::max) as usize - GAP.len();
         self
     }
 

@@ -90,7 +90,7 @@ pub(super) struct Page {
     pub packed: u64,
     pub values: u64,
     /// Of a dictionary.
-    entries: u64,
+    pub entries: u64,
 }
 
 /// Reads the header at `at`, and stops after it.

@@ -1,5 +1,6 @@
 //! The `probity` command. Each subcommand is a file in `commands`.
 
+mod allocator;
 mod auditing;
 mod cli;
 mod commands;
@@ -21,10 +22,6 @@ mod spark;
 mod terminal;
 
 use std::process::ExitCode;
-
-/// It asks for huge pages, which spare the audit's scattered reads most of their address lookups.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let report_panic = std::panic::take_hook();

@@ -33,5 +33,5 @@ fn with_listener<T>(run: impl FnOnce(Listener<'_>) -> std::result::Result<T, pro
         bar.clear();
         terminal::warn(warning);
     };
-    Ok(run(Listener { progress: &bar, warn: &mut warn })?)
+    Ok(run(Listener { progress: &bar, warn: &mut warn, has_freed_memory: crate::allocator::release_freed_memory })?)
 }

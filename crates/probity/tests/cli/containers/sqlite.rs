@@ -177,6 +177,7 @@ fn a_cluster_refuses_a_database_by_name() {
     let sandbox = mapped("", "{who}", sqlite(USERS));
     let settings = Settings::new(Default::default());
     let log = probity_input::FetchedLog { name: "shop.db", index: 0, mapping: &Mapping::native(), settings: &settings };
-    let error = log.read_file(fs::File::open(sandbox.path("log")).unwrap(), None, None, || (), |(), _, _| ()).unwrap_err();
+    let error =
+        log.read_file(fs::File::open(sandbox.path("log")).unwrap(), None, None, || (), |(), _, _| ()).unwrap_err();
     assert!(error.to_string().starts_with("shop.db: is a SQLite database, which is not read on Spark"), "{error}");
 }
