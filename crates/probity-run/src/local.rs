@@ -14,7 +14,7 @@ use crate::pipeline::{MANY_FINDINGS, Pipeline};
 use crate::plan::Plan;
 use crate::provenance;
 use crate::sources::OpenSources;
-use crate::threads::{Dealer, Obstacle};
+use crate::threads::{Dispatcher, Obstacle};
 
 /// Smaller logs are judged by one thread, unless a number of threads is asked for.
 const BYTES_WORTH_SPLITTING: u64 = 1 << 20;
@@ -38,7 +38,7 @@ pub fn run(plan: Arc<Plan>, mut listener: Listener<'_>) -> Result<Conclusion> {
     Conclusion::of_groups(&plan, merged(&plan, vec![pipeline.into_part(&intake)?], has_freed_memory), &intake)
 }
 
-/// As [`run`], while an observer looks on, and so in one thread. `start` makes it, again if the logs must be read again.
+/// As [`run`], on one thread, while an observer looks on. `start` makes it, again if the logs must be read again.
 /// `end` gets it after the last event.
 pub fn run_observed<O: Observer, T>(
     plan: Arc<Plan>,
@@ -96,17 +96,17 @@ impl Run {
         if settings.threads < 2 || !is_worth_it {
             return Ok(None);
         }
-        let (dealer, intake) = loop {
-            let start = || Dealer::new(plan, settings.threads, sources, *expects_inventory);
+        let (dispatcher, intake) = loop {
+            let start = || Dispatcher::new(plan, settings.threads, sources, *expects_inventory);
             match logs.replay_into(settings, listener.progress, start)? {
-                (dealer, Some(intake)) => break (dealer, intake),
-                (dealer, None) if dealer.obstacle == Some(Obstacle::Inventory) => *expects_inventory = true,
+                (dispatcher, Some(intake)) => break (dispatcher, intake),
+                (dispatcher, None) if dispatcher.obstacle == Some(Obstacle::Inventory) => *expects_inventory = true,
                 (_, None) => return Ok(None),
             }
         };
         let intake = Intake { provenance: self.provenance.clone(), sources: sources.clone(), ..intake };
         // A group has only its share of each limit, so only one pipeline can say whether the log is past it.
-        let Ok(parts) = dealer.into_parts(&intake, settings.threads) else { return Ok(None) };
+        let Ok(parts) = dispatcher.into_parts(&intake, settings.threads) else { return Ok(None) };
         let groups = merged(plan, parts, listener.has_freed_memory);
         for warning in intake.warnings.iter().cloned().chain(groups.summary.noticed.warnings(&intake.names)) {
             (listener.warn)(warning);

@@ -75,9 +75,9 @@ impl Pipeline {
         Pipeline::start(plan, Some(group))
     }
 
-    /// For a group whose events come from a dealer on the same machine. That drops the repeats, and looks at
+    /// For a group whose events come from a dispatcher on the same machine. That drops the repeats, and looks at
     /// the first events for personal values. The limits on duties are those of one pipeline, shared out.
-    pub(crate) fn for_dealer(plan: Arc<Plan>, group: Group) -> Pipeline {
+    pub(crate) fn for_dispatcher(plan: Arc<Plan>, group: Group) -> Pipeline {
         let mut pipeline = Pipeline::for_group(plan, group);
         pipeline.screening.has_no_repeats = true;
         pipeline.screening.personal_values = PersonalValueDetector::past_the_start();

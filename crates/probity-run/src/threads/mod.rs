@@ -1,16 +1,16 @@
 //! Judges on every core of this machine, with a pipeline for each group of subjects.
 //!
-//! The thread that puts the events in order deals them out. Any thread then judges a group's events, one
-//! thread at a time. If the log turns out not to split, the dealer gives up, and one pipeline starts again.
+//! The thread that puts the events in order dispatches them. Any thread then judges a group's events, one
+//! thread at a time. If the log turns out not to split, the dispatcher gives up, and one pipeline starts again.
 
-mod dealer;
-mod lane;
+mod dispatcher;
+mod group_queue;
 mod owners;
 
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-pub(crate) use dealer::{Dealer, Obstacle};
+pub(crate) use dispatcher::{Dispatcher, Obstacle};
 use probity_model::intake::Intake;
 
 use crate::error::Result;

@@ -7,24 +7,24 @@ use probity_input::{Merged, Position, Threads};
 
 use crate::pipeline::Pipeline;
 
-/// The dealer helps, rather than deal more, while this many hands wait for one group.
+/// The dispatcher helps, rather than send more, while one group has this many turns waiting.
 const MOST_WAITING: usize = 4;
 
-/// One group's events, of those that were dealt together.
-pub(super) struct Hand {
+/// One group's events, of those that were dispatched together.
+pub(super) struct GroupEvents {
     pub events: Arc<Merged>,
     pub positions: Vec<Position>,
 }
 
-pub(super) struct Lane {
+pub(super) struct GroupQueue {
     /// None once it has been taken out.
     pipeline: Mutex<Option<Pipeline>>,
-    queue: Mutex<Queue>,
+    queue: Mutex<Waiting>,
 }
 
 #[derive(Default)]
-struct Queue {
-    hands: VecDeque<Hand>,
+struct Waiting {
+    turns: VecDeque<GroupEvents>,
     /// Whether a task has been started that will take them. There is never a second, so they stay in order.
     has_task: bool,
 }
@@ -33,32 +33,32 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Lane {
-    pub fn new(pipeline: Pipeline) -> Arc<Lane> {
-        Arc::new(Lane { pipeline: Mutex::new(Some(pipeline)), queue: Mutex::default() })
+impl GroupQueue {
+    pub fn new(pipeline: Pipeline) -> Arc<GroupQueue> {
+        Arc::new(GroupQueue { pipeline: Mutex::new(Some(pipeline)), queue: Mutex::default() })
     }
 
-    pub fn push(self: &Arc<Lane>, hand: Hand, threads: &mut dyn Threads) {
+    pub fn push(self: &Arc<GroupQueue>, turn: GroupEvents, threads: &mut dyn Threads) {
         let mut queue = lock(&self.queue);
-        queue.hands.push_back(hand);
+        queue.turns.push_back(turn);
         if !std::mem::replace(&mut queue.has_task, true) {
-            let lane = self.clone();
-            threads.start(Box::new(move || lane.judge_next()));
+            let group = self.clone();
+            threads.start(Box::new(move || group.judge_next()));
         }
     }
 
     pub fn is_full(&self) -> bool {
-        lock(&self.queue).hands.len() >= MOST_WAITING
+        lock(&self.queue).turns.len() >= MOST_WAITING
     }
 
-    /// Returns whether another hand waits.
+    /// Returns whether more events wait.
     fn judge_next(&self) -> bool {
-        let hand = lock(&self.queue).hands.pop_front();
-        if let Some((Hand { events, positions }, pipeline)) = hand.zip(lock(&self.pipeline).as_mut()) {
+        let turn = lock(&self.queue).turns.pop_front();
+        if let Some((GroupEvents { events, positions }, pipeline)) = turn.zip(lock(&self.pipeline).as_mut()) {
             pipeline.feed(&Vec::from_iter(positions.iter().map(|&position| events.at(position))));
         }
         let mut queue = lock(&self.queue);
-        queue.has_task = !queue.hands.is_empty();
+        queue.has_task = !queue.turns.is_empty();
         queue.has_task
     }
 

@@ -9,7 +9,7 @@ use probity_model::name::LongDigest;
 use probity_model::{Event, Field, Kind, Time};
 use probity_seal::personal::PersonalValueDetector;
 
-use super::lane::{Hand, Lane};
+use super::group_queue::{GroupEvents, GroupQueue};
 use super::owners::RefOwners;
 use super::parts_of;
 use crate::error::Result;
@@ -19,11 +19,11 @@ use crate::plan::Plan;
 use crate::route::{Group, Router, is_for_every_group};
 
 /// About how many events a group gets at once. Fewer would not pay for waking a thread.
-const EVENTS_IN_A_HAND: usize = 1024;
+const EVENTS_PER_TURN: usize = 1024;
 /// How many events ahead an owner is asked for: enough for memory to answer.
 const LOOK_AHEAD: usize = 16;
 
-/// Why a dealer gave up.
+/// Why a dispatcher gave up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Obstacle {
     /// Subjects in two groups use one ref.
@@ -34,21 +34,21 @@ pub(crate) enum Obstacle {
     Inventory,
 }
 
-type Dealt<T> = std::result::Result<T, Obstacle>;
+type Dispatched<T> = std::result::Result<T, Obstacle>;
 
-/// All that dealing needs to know of a usual event, which has a subject and one ref.
+/// All that dispatching needs to know of a usual event, which has a subject and one ref.
 #[derive(Clone, Copy)]
-struct Card {
+struct Destination {
     position: Position,
     address: LongDigest,
     group: u8,
     is_usual: bool,
 }
 
-pub(crate) struct Dealer {
+pub(crate) struct Dispatcher {
     plan: Arc<Plan>,
     router: Router,
-    lanes: Vec<Arc<Lane>>,
+    groups: Vec<Arc<GroupQueue>>,
     owners: RefOwners,
     /// The `to_ref` of recent copies. Each claim waits until memory has answered, or the owner matters.
     new_refs: Vec<(LongDigest, u8)>,
@@ -61,24 +61,24 @@ pub(crate) struct Dealer {
     pub obstacle: Option<Obstacle>,
 }
 
-impl Dealer {
+impl Dispatcher {
     /// There is a group for each of `threads`, or a few more.
-    pub fn new(plan: &Arc<Plan>, threads: usize, sources: &[SourceLogs], has_inventory: bool) -> Dealer {
+    pub fn new(plan: &Arc<Plan>, threads: usize, sources: &[SourceLogs], has_inventory: bool) -> Dispatcher {
         // An event has only the low bits of its subject's hash at hand.
-        let groups = threads.min(probity_input::MAX_THREADS).next_power_of_two() as u32;
-        let router = Router { groups, as_of: plan.options.as_of };
-        let lane = |index| {
-            let mut pipeline = Pipeline::for_dealer(plan.clone(), Group { router, index });
+        let count = threads.min(probity_input::MAX_THREADS).next_power_of_two() as u32;
+        let router = Router { groups: count, as_of: plan.options.as_of };
+        let group = |index| {
+            let mut pipeline = Pipeline::for_dispatcher(plan.clone(), Group { router, index });
             pipeline.count_sources(sources);
             if !has_inventory {
                 pipeline.forget_the_past();
             }
-            Lane::new(pipeline)
+            GroupQueue::new(pipeline)
         };
-        Dealer {
+        Dispatcher {
             plan: plan.clone(),
             router,
-            lanes: (0..groups).map(lane).collect(),
+            groups: (0..count).map(group).collect(),
             owners: RefOwners::default(),
             new_refs: Vec::new(),
             has_inventory: has_inventory || plan.options.preexisting,
@@ -91,16 +91,16 @@ impl Dealer {
 
     /// Call it once the pass has ended.
     pub fn into_parts(self, intake: &Intake, threads: usize) -> Result<Vec<Part>> {
-        let Dealer { router, lanes, owners, repeats, personal_values, last, .. } = self;
+        let Dispatcher { router, groups, owners, repeats, personal_values, last, .. } = self;
         drop(owners);
-        let mut pipelines = Vec::from_iter(lanes.iter().filter_map(|lane| lane.take_pipeline()));
+        let mut pipelines = Vec::from_iter(groups.iter().filter_map(|group| group.take_pipeline()));
         for record in &intake.notes.unreadable {
             pipelines[router.group_of_hash(record.fingerprint) as usize].note_unreadable(record);
         }
         for pipeline in &mut pipelines {
             pipeline.set_clock(last);
         }
-        let mut parts = parts_of(pipelines, intake, threads.min(lanes.len()))?;
+        let mut parts = parts_of(pipelines, intake, threads.min(groups.len()))?;
         let own = Noticed { repeats: repeats.count, reuses: repeats.reuses, personal_values, ..Noticed::default() };
         parts[0].summary.noticed.absorb(own);
         Ok(parts)
@@ -108,8 +108,8 @@ impl Dealer {
 
     /// One for each event that is no repeat. It reads none of their text, which is in another core's cache.
     #[inline(never)]
-    fn cards(&mut self, events: &Merged) -> Vec<Card> {
-        let (mut cards, mask) = (Vec::with_capacity(self.events_at_once()), self.lanes.len() as u8 - 1);
+    fn destinations(&mut self, events: &Merged) -> Vec<Destination> {
+        let (mut destinations, mask) = (Vec::with_capacity(self.events_at_once()), self.groups.len() as u8 - 1);
         for stretch in events.stretches() {
             for (position, event) in stretch {
                 if event.has(Field::Id) && self.repeats.is_repeat(&events.at(position)) {
@@ -119,7 +119,7 @@ impl Dealer {
                     & !event.subject_spellings().has_commas
                     & event.has(Field::Ref)
                     & !matches!(event.kind, Kind::Copy | Kind::Derive | Kind::Present);
-                cards.push(Card {
+                destinations.push(Destination {
                     position,
                     address: event.ref_digest(),
                     group: event.subject_spellings().hash & mask,
@@ -127,40 +127,47 @@ impl Dealer {
                 });
             }
         }
-        cards
+        destinations
     }
 
     /// By group, the positions of its events.
     #[inline(never)]
-    fn deal(&mut self, events: &Merged) -> Dealt<Vec<Vec<Position>>> {
-        let cards = self.cards(events);
+    fn dispatch(&mut self, events: &Merged) -> Dispatched<Vec<Vec<Position>>> {
+        let destinations = self.destinations(events);
         if self.plan.warns_of_personal_values && self.personal_values.is_at_the_start() {
-            self.personal_values.see(&Vec::from_iter(cards.iter().map(|card| events.at(card.position))));
+            self.personal_values
+                .see(&Vec::from_iter(destinations.iter().map(|destination| events.at(destination.position))));
         }
-        let time_of = |card: &Card| events.at(card.position).mark.time;
-        let (judged, ignored) = cards.split_at(cards.partition_point(|card| !self.router.ignores(time_of(card))));
+        let time_of = |destination: &Destination| events.at(destination.position).mark.time;
+        let (judged, ignored) = destinations
+            .split_at(destinations.partition_point(|destination| !self.router.ignores(time_of(destination))));
         self.last = judged.last().map_or(self.last, time_of);
-        let mut hands = Vec::from_iter(self.lanes.iter().map(|_| Vec::with_capacity(2 * EVENTS_IN_A_HAND)));
-        for (index, card) in judged.iter().enumerate() {
+        let mut by_group = Vec::from_iter(self.groups.iter().map(|_| Vec::with_capacity(2 * EVENTS_PER_TURN)));
+        for (index, destination) in judged.iter().enumerate() {
             if let Some(later) = judged.get(index + LOOK_AHEAD) {
                 self.owners.prefetch(later.address);
             }
-            if card.is_usual {
-                self.claim(card.address, card.group)?;
-                hands[usize::from(card.group)].push(card.position);
+            if destination.is_usual {
+                self.claim(destination.address, destination.group)?;
+                by_group[usize::from(destination.group)].push(destination.position);
             } else {
-                self.deal_unusual(card, &events.at(card.position), &mut hands)?;
+                self.dispatch_unusual(destination, &events.at(destination.position), &mut by_group)?;
             }
         }
-        for card in ignored {
-            hands[self.router.home_of(&events.at(card.position)) as usize].push(card.position);
+        for destination in ignored {
+            by_group[self.router.home_of(&events.at(destination.position)) as usize].push(destination.position);
         }
         self.claim_new_refs()?;
-        Ok(hands)
+        Ok(by_group)
     }
 
     #[inline(always)]
-    fn deal_unusual(&mut self, card: &Card, event: &Event<'_>, hands: &mut [Vec<Position>]) -> Dealt<()> {
+    fn dispatch_unusual(
+        &mut self,
+        destination: &Destination,
+        event: &Event<'_>,
+        by_group: &mut [Vec<Position>],
+    ) -> Dispatched<()> {
         let is_break_glass = event.kind == Kind::BreakGlass;
         if event.subject_spellings().has_commas
             || is_break_glass && event.all(Field::Subject).any(|name| name.contains(','))
@@ -169,19 +176,20 @@ impl Dealer {
         }
         if is_break_glass || is_for_every_group(event) {
             for group in self.router.groups_of(event) {
-                hands[group as usize].push(card.position);
+                by_group[group as usize].push(destination.position);
             }
             return Ok(());
         }
         if event.kind == Kind::Present && !self.has_inventory {
             return Err(Obstacle::Inventory);
         }
-        let mut group = card.group;
+        let mut group = destination.group;
         if !event.has(Field::Subject) {
             self.claim_new_refs()?;
-            group = self.owners.claim(card.address, self.router.group_of_hash(card.address.0 >> 32) as u8);
+            group =
+                self.owners.claim(destination.address, self.router.group_of_hash(destination.address.0 >> 32) as u8);
         } else if event.has(Field::Ref) {
-            self.claim(card.address, group)?;
+            self.claim(destination.address, group)?;
         }
         if event.has(Field::From) {
             self.claim_new_refs()?;
@@ -196,16 +204,16 @@ impl Dealer {
             self.owners.prefetch(address);
             self.new_refs.push((address, group));
         }
-        hands[usize::from(group)].push(card.position);
+        by_group[usize::from(group)].push(destination.position);
         Ok(())
     }
 
     #[inline(always)]
-    fn claim(&mut self, address: LongDigest, group: u8) -> Dealt<()> {
+    fn claim(&mut self, address: LongDigest, group: u8) -> Dispatched<()> {
         if self.owners.claim(address, group) == group { Ok(()) } else { Err(Obstacle::SharedRef) }
     }
 
-    fn claim_new_refs(&mut self) -> Dealt<()> {
+    fn claim_new_refs(&mut self) -> Dispatched<()> {
         while let Some((address, group)) = self.new_refs.pop() {
             self.claim(address, group)?;
         }
@@ -213,24 +221,24 @@ impl Dealer {
     }
 }
 
-impl Consumer for Dealer {
+impl Consumer for Dispatcher {
     fn events_at_once(&self) -> usize {
-        EVENTS_IN_A_HAND * self.lanes.len()
+        EVENTS_PER_TURN * self.groups.len()
     }
 
     fn take(&mut self, events: Merged, threads: &mut dyn Threads) -> ControlFlow<()> {
-        let hands = match self.deal(&events) {
-            Ok(hands) => hands,
+        let by_group = match self.dispatch(&events) {
+            Ok(by_group) => by_group,
             Err(obstacle) => {
                 self.obstacle = Some(obstacle);
                 return ControlFlow::Break(());
             }
         };
         let events = Arc::new(events);
-        for (lane, positions) in self.lanes.iter().zip(hands).filter(|(_, positions)| !positions.is_empty()) {
-            lane.push(Hand { events: events.clone(), positions }, threads);
+        for (group, positions) in self.groups.iter().zip(by_group).filter(|(_, positions)| !positions.is_empty()) {
+            group.push(GroupEvents { events: events.clone(), positions }, threads);
         }
-        while self.lanes.iter().any(|lane| lane.is_full()) {
+        while self.groups.iter().any(|group| group.is_full()) {
             threads.help();
         }
         ControlFlow::Continue(())
