@@ -2,12 +2,16 @@
 
 #![no_main]
 
+use std::sync::LazyLock;
+
 use probity_input::parse_line;
-use probity_model::{Batch, Calendar, Time};
+use probity_model::{Batch, PolicyFile, Time};
+
+static POLICY: LazyLock<PolicyFile> = LazyLock::new(|| PolicyFile::parse("policy", "version = 1\n[policy.p]").unwrap());
 
 fn read(time: &str) -> Option<Time> {
     let (line, mut batch) = (format!(r#"{{"time":"{time}","event":"use","ref":"r"}}"#), Batch::default());
-    parse_line(line.as_bytes(), 0, 1, &Calendar::default(), &mut batch).ok()?;
+    parse_line(line.as_bytes(), 0, 1, &POLICY, &mut batch).ok()?;
     batch.get(0).map(|event| event.mark.time)
 }
 

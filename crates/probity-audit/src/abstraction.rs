@@ -32,7 +32,7 @@ pub struct Abstraction {
 
 impl Abstraction {
     pub fn new(file: &PolicyFile) -> Abstraction {
-        let mut audit = Audit::without_rules(file, false);
+        let mut audit = Audit::without_rules(&PolicyFile { promises: Vec::new(), ..file.clone() }, false);
         audit.forget_the_past();
         Abstraction { audit, output: Batch::default(), waiting: BTreeMap::new(), losses: Losses::default() }
     }
@@ -186,7 +186,7 @@ mod tests {
         ];
         let mut log = Batch::default();
         for (number, line) in (1..).zip(lines) {
-            probity_input::parse_line(line.as_bytes(), 0, number, &file.calendar, &mut log).unwrap();
+            probity_input::parse_line(line.as_bytes(), 0, number, &file, &mut log).unwrap();
         }
 
         let mut abstraction = Abstraction::new(&file);

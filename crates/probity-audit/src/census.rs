@@ -90,7 +90,7 @@ impl Censuses {
 
     /// Call it once those of every subject have been merged.
     pub fn findings(&self, file: &PolicyFile, is_partial: bool) -> Vec<Finding> {
-        let mut findings = Findings::new(file.rules_off);
+        let mut findings = Findings::new(file.silent_rules());
         for census in self.0.values() {
             census.report(file, is_partial, &mut findings);
         }

@@ -169,11 +169,8 @@ impl<'a> Facts<'a> {
             let time = inactivity::due(&Clock::of_datum(file, state, id), datum)?.ahead_of(now)?;
             Some((time, datum.began.mark, Rule::Inactivity, datum))
         });
-        let mut all: Vec<_> = retentions
-            .chain(reviews)
-            .chain(dormancies)
-            .filter(|&(_, _, rule, _)| !file.rules_off.contains(rule))
-            .collect();
+        let mut all: Vec<_> =
+            retentions.chain(reviews).chain(dormancies).filter(|&(_, _, rule, _)| !file.is_off(rule)).collect();
         all.sort_unstable_by_key(|&(time, mark, rule, _)| (time, mark, rule));
         let deadlines = all.into_iter().take(most).map(|(time, mark, rule, datum)| {
             let (subject, data_type) = (state.subjects[datum.subject].name.to_string(), datum.data_type.to_string());

@@ -2,7 +2,9 @@
 
 use probity_model::intake::Intake;
 use probity_model::text::{counted, grouped};
-use probity_model::{Clause, Mark, Time};
+use probity_model::{Clause, Mark, Rule, Time};
+
+use crate::promises::MAX_KEYS;
 
 #[derive(Debug)]
 pub enum Refusal {
@@ -25,6 +27,11 @@ pub enum Refusal {
     TooManyBonds {
         derive: Mark,
         limit: u64,
+    },
+    /// The lists of `event` give the promise `rule` too many keys.
+    TooManyKeys {
+        event: Mark,
+        rule: Rule,
     },
 }
 
@@ -60,6 +67,14 @@ impl Refusal {
                     grouped(limit)
                 );
                 (name(request), Some(request.line), cause)
+            }
+            Refusal::TooManyKeys { event, rule } => {
+                let cause = format!(
+                    "the lengths of this event's lists multiply to over the limit of {} keys for [{rule}]; \
+                     log it as several events",
+                    grouped(MAX_KEYS as u64)
+                );
+                (name(event), Some(event.line), cause)
             }
             Refusal::TooManyBonds { derive, limit } => {
                 let cause = format!(

@@ -1,9 +1,10 @@
 //! A mapping as it was read, in a form that can be sent to another machine.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use probity_model::text::listed;
-use probity_model::{Diagnostic, TextFile};
+use probity_model::{CustomEvents, Diagnostic, TextFile};
 use serde::{Deserialize, Serialize};
 
 use crate::mapping::{Given, lookup};
@@ -50,8 +51,9 @@ impl MappingFile {
         self.lookups.iter().flat_map(|lookup| &lookup.warnings)
     }
 
-    pub fn parse(&self) -> Result<Mapping, Diagnostic> {
-        let given = Given { taken: self.taken.as_deref(), lookups: &self.lookups };
+    /// `events` are those of the policy.
+    pub fn parse(&self, events: &Arc<CustomEvents>) -> Result<Mapping, Diagnostic> {
+        let given = Given { taken: self.taken.as_deref(), lookups: &self.lookups, events: events.clone() };
         Mapping::parse_with(&self.source.file, &self.source.text, given)
     }
 }

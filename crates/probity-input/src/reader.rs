@@ -115,7 +115,8 @@ impl Context<'_> {
             }
         };
         parsed.batch.adopt(bytes);
-        let (mut scanned, mut start, mut line) = (quick::Line::of(parsed.batch.text()), 0, first_line);
+        let (mut scanned, mut start, mut line) =
+            (quick::Line::of(parsed.batch.text(), &self.mapping.events), 0, first_line);
         let mut clock = Rfc3339::default();
         while start < length {
             start = match self.parse_quickly(&mut scanned, &mut clock, start..length, line, &mut parsed.batch) {
@@ -159,7 +160,7 @@ impl Context<'_> {
         if bytes.len() > MAX_LINE_BYTES {
             return Err(InputError::at(&self.name, line, LINE_TOO_LONG).into());
         }
-        let read = strict::parse(bytes, self.mark(line), &self.dates, &mut parsed.batch);
+        let read = strict::parse(bytes, self.mark(line), &self.dates, &self.mapping.events, &mut parsed.batch);
         read.or_else(|cause| self.reject(self.mark(line), cause.into(), bytes, &mut parsed.notes))
     }
 
@@ -173,8 +174,13 @@ impl Context<'_> {
 
     /// For records that start on a line of their own, and need no others.
     pub fn map_all(&self, records: Records<'_>, parsed: &mut Parsed) -> Result<(), Stop> {
-        let (mut records, mut queue, mut mark) = (self.with_folders(records), Queue::new(self.mapping), self.mark(0));
-        while self.map_next(&mut records, &mut queue, &mut mark, parsed)? {}
+        self.map_from(&mut self.mark(0), records, parsed)
+    }
+
+    /// For records that need no others. `mark` is the place of the next event, if the first is on its line.
+    pub fn map_from(&self, mark: &mut Mark, records: Records<'_>, parsed: &mut Parsed) -> Result<(), Stop> {
+        let (mut records, mut queue) = (self.with_folders(records), Queue::new(self.mapping));
+        while self.map_next(&mut records, &mut queue, mark, parsed)? {}
         Ok(())
     }
 
@@ -198,9 +204,8 @@ impl Context<'_> {
                 queue.note_mapped(&input);
                 mapped.map_err(|fault| (fault, input.record.into_content()))
             }
-            Item::Native(bytes) => {
-                strict::parse(&bytes, *mark, &self.dates, &mut parsed.batch).map_err(|cause| (cause.into(), bytes))
-            }
+            Item::Native(bytes) => strict::parse(&bytes, *mark, &self.dates, &self.mapping.events, &mut parsed.batch)
+                .map_err(|cause| (cause.into(), bytes)),
             Item::Faulty(fault, content) => Err((fault, content)),
         };
         match mapped {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
-use probity_model::{Calendar, Diagnostic, Identities};
+use probity_model::{Calendar, CustomEvents, Diagnostic, Identities};
 use serde::{Deserialize, Serialize};
 
 use crate::{DateOrder, FetchedLog, Mapping, MappingFile, Settings};
@@ -26,14 +26,16 @@ pub struct Readers {
 }
 
 impl Reading {
-    pub fn readers(&self, calendar: &Calendar) -> Result<Readers, Diagnostic> {
+    /// `calendar` and `events` are the policy's.
+    pub fn readers(&self, calendar: &Calendar, events: &Arc<CustomEvents>) -> Result<Readers, Diagnostic> {
+        let native = Mapping::native_with(events);
         let parse = |mapping: &Option<MappingFile>| match mapping {
-            Some(mapping) => mapping.parse().map(Arc::new),
-            None => Ok(Mapping::native()),
+            Some(mapping) => mapping.parse(events).map(Arc::new),
+            None => Ok(native.clone()),
         };
         Ok(Readers {
             mappings: self.mappings.iter().map(parse).collect::<Result<_, _>>()?,
-            native: Mapping::native(),
+            native,
             settings: self.settings(calendar),
         })
     }

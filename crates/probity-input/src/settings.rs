@@ -28,8 +28,12 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// One for each core.
+    pub fn default_threads() -> usize {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    }
+
     pub fn new(calendar: Calendar) -> Settings {
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
         Settings {
             calendar,
             date_order: None,
@@ -38,7 +42,7 @@ impl Settings {
             identities: None,
             names_ignored_fields: false,
             keeps_repeats: false,
-            threads,
+            threads: Settings::default_threads(),
             memory: 1 << 30,
         }
     }

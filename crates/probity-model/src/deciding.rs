@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use crate::decision::{Basis, Decided, Decision, Force, Lapse, Ruling, UpheldFinding};
 use crate::text::shortened;
-use crate::{Calendar, Finding, FindingDraft, FindingId, Mark, Outcome, Period, RuleSet, Time, Verdict, sort_findings};
+use crate::{
+    Calendar, Finding, FindingDraft, FindingId, Mark, Outcome, Period, PolicyFile, Time, Verdict, sort_findings,
+};
 
 const RESTORED_ADVICE: &str = "Deal with it as a violation. If it was upheld in error, clear it with `probity review`.";
 
@@ -152,11 +154,11 @@ impl<'a> LatestDecisions<'a> {
         found: &HashSet<FindingId>,
         as_of: Time,
         sources: &[String],
-        rules_off: RuleSet,
+        file: &PolicyFile,
     ) -> Vec<Finding> {
         let gone = self.0.values().filter(|decision| !found.contains(&decision.finding) && decision.upholds_by(as_of));
         let restored = gone.filter_map(|decision| decision.restored(sources));
-        restored.filter(|finding| !rules_off.contains(finding.rule)).collect()
+        restored.filter(|finding| !file.is_off(finding.rule)).collect()
     }
 }
 
@@ -172,10 +174,10 @@ impl Outcome {
     }
 
     /// Applies decisions, of which the last on each finding counts.
-    pub fn decide(&mut self, decisions: &[Decision], rules_off: RuleSet) {
+    pub fn decide(&mut self, decisions: &[Decision], file: &PolicyFile) {
         let latest = LatestDecisions::of(decisions);
         let decided = latest.apply(&mut self.findings, self.as_of);
-        let restored = latest.restore(&decided, self.as_of, &self.sources, rules_off);
+        let restored = latest.restore(&decided, self.as_of, &self.sources, file);
         self.unmatched_decisions = Some(latest.count() - decided.len() - restored.len());
         if !restored.is_empty() {
             self.findings.extend(restored);

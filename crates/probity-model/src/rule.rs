@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::CustomName;
+
 /// Hands the one list of rules, in the order of a datum's life, to the macro `$then`.
 ///
 /// A line has the rule's variant of [`Rule`], its name, and where it is: a file in `probity-audit/src/rules`,
@@ -72,13 +74,26 @@ macro_rules! define_rule {
     ($($crate_of_rules:ident { $($variant:ident $name:literal $place:ident,)* })*) => {
         /// A rule that a finding can be reported under.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub enum Rule { $($($variant,)*)* }
+        pub enum Rule {
+            $($($variant,)*)*
+            /// One of the policy's own. The name starts with `promise.`.
+            Promise(CustomName),
+        }
+
+        enum RuleIndex { $($($variant,)*)* }
 
         impl Rule {
+            /// The built-in ones.
             pub const ALL: &[Rule] = &[$($(Rule::$variant,)*)*];
 
             pub fn name(self) -> &'static str {
-                match self { $($(Rule::$variant => $name,)*)* }
+                match self { $($(Rule::$variant => $name,)*)* Rule::Promise(name) => name.as_str() }
+            }
+
+            /// Its place in [`Rule::ALL`].
+            #[inline]
+            pub(crate) fn index(self) -> Option<usize> {
+                match self { $($(Rule::$variant => Some(RuleIndex::$variant as usize),)*)* Rule::Promise(_) => None }
             }
         }
     };
@@ -91,8 +106,18 @@ impl Rule {
         Rule::ALL.iter().map(|rule| rule.name())
     }
 
+    /// Any name that starts with `promise.` is a rule's, whether or not some policy has that promise.
     pub fn from_name(name: &str) -> Option<Rule> {
-        Rule::ALL.iter().copied().find(|rule| rule.name() == name)
+        match name.strip_prefix("promise.") {
+            Some("") => None,
+            Some(_) => CustomName::new(name).ok().map(Rule::Promise),
+            None => Rule::ALL.iter().copied().find(|rule| rule.name() == name),
+        }
+    }
+
+    #[inline]
+    pub fn is_promise(self) -> bool {
+        matches!(self, Rule::Promise(_))
     }
 }
 
@@ -102,17 +127,19 @@ impl fmt::Display for Rule {
     }
 }
 
-/// A set of rules. It has a bit for each, however many there are.
+/// A set of built-in rules. It has a bit for each, however many there are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RuleSet([u8; Rule::ALL.len().div_ceil(8)]);
 
 impl RuleSet {
     pub fn contains(self, rule: Rule) -> bool {
-        self.0[rule as usize / 8] >> (rule as usize % 8) & 1 == 1
+        rule.index().is_some_and(|index| self.0[index / 8] >> (index % 8) & 1 == 1)
     }
 
     pub fn insert(&mut self, rule: Rule) {
-        self.0[rule as usize / 8] |= 1 << (rule as usize % 8);
+        if let Some(index) = rule.index() {
+            self.0[index / 8] |= 1 << (index % 8);
+        }
     }
 
     pub fn iter(self) -> impl Iterator<Item = Rule> {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::text::{shortened, suggestion};
-use crate::{Clause, Diagnostic, Period};
+use crate::text::{shortened, suggestion, toml_key, toml_string};
+use crate::{Clause, Diagnostic, Number, Period};
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -165,6 +165,43 @@ impl<'a> Node<'a> {
         let number = self.value.get_ref().as_integer().ok_or_else(|| self.expected("a whole number"))?;
         let count = u64::from_str_radix(number.as_str(), number.radix()).ok().filter(|&count| count > 0);
         count.ok_or_else(|| self.error(format!("`{}` must be a whole number of 1 or more", self.key())))
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self.value.get_ref(), DeValue::Integer(_) | DeValue::Float(_))
+    }
+
+    pub fn number(&self) -> Result<Number> {
+        let text = match self.value.get_ref() {
+            DeValue::Integer(whole) => {
+                i128::from_str_radix(whole.as_str(), whole.radix()).unwrap_or(i128::MAX).to_string()
+            }
+            DeValue::Float(fraction) => fraction.as_str().to_owned(),
+            _ => return Err(self.expected("a number")),
+        };
+        let number = Number::parse(&text).filter(|number| number.is_exact());
+        number.ok_or_else(|| self.error("a number has at most 20 digits before its point, and 9 after it"))
+    }
+
+    /// The value as one line of TOML, with the keys of each table in order.
+    pub fn inline(&self) -> String {
+        if let Ok(mut entries) = self.entries() {
+            entries.sort_by_key(|entry| (entry.key() != "event", entry.key()));
+            let pairs = entries.iter().map(|entry| format!("{} = {}", toml_key(entry.key()), entry.inline()));
+            return format!("{{ {} }}", Vec::from_iter(pairs).join(", "));
+        }
+        match (self.items(), self.as_text()) {
+            (Ok(items), _) => format!("[{}]", Vec::from_iter(items.iter().map(Node::inline)).join(", ")),
+            (_, Some(text)) => toml_string(text),
+            _ => self.document.source[self.value.span()].to_owned(),
+        }
+    }
+
+    /// The line of the file on which this text starts. A line break just after its opening quotes is no part of it.
+    pub fn first_line_of_text(&self) -> usize {
+        let start = self.value.span().start;
+        let after_quotes = self.document.source[start..].trim_start_matches(['"', '\'']);
+        self.document.line_at(start) + usize::from(after_quotes.starts_with(['\r', '\n']))
     }
 
     pub fn as_text(&self) -> Option<&'a str> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use probity_design::{Assessment, Flaw, Step};
 use probity_model::decision::Decided;
-use probity_model::{Clause, Counts, Finding, FindingId, PolicyFile, Rule, Time, Verdict};
+use probity_model::{Clause, Counts, CustomName, Finding, FindingId, PolicyFile, Rule, Time, Verdict};
 
 use crate::assumptions::Assumed;
 use crate::citation::Citation;
@@ -22,6 +22,7 @@ pub struct Entry<'a> {
     pub subject: Option<&'a str>,
     pub data_type: Option<&'a str>,
     pub entity: Option<&'a str>,
+    pub key: Option<&'a [(CustomName, String)]>,
     pub deadline: Option<Time>,
     pub message: Cow<'a, str>,
     pub advice: Cow<'a, str>,
@@ -44,6 +45,7 @@ impl<'a> Entry<'a> {
             subject: finding.subject.as_deref(),
             data_type: finding.data_type(),
             entity: None,
+            key: finding.key(),
             deadline: finding.deadline(),
             message: project_keys::message(finding, view.outcome),
             advice: project_keys::advice(finding.advice(), view.outcome),
@@ -72,6 +74,7 @@ impl<'a> Entry<'a> {
             subject: None,
             data_type: Some(flaw.data_type.as_str()).filter(|name| !name.is_empty()),
             entity: flaw.entity.as_deref(),
+            key: None,
             deadline: None,
             message: Cow::Borrowed(&flaw.message),
             advice: Cow::Borrowed(flaw.advice),

@@ -41,6 +41,11 @@ const COLUMNS: [Column; 20] = [
     ("baseline", |entry, content| Some(if content.is_new(entry)? { "new" } else { "known" }.to_owned())),
 ];
 
+/// It follows the others, if the policy has a promise.
+const KEY: Column = ("key", |entry, _| {
+    Some(Vec::from_iter(entry.key?.iter().map(|(field, value)| format!("{} = {value}", field.as_str()))).join(" | "))
+});
+
 fn note(decided: &Decided) -> String {
     let (ruling, note) = (decided.decision.ruling.name(), &decided.decision.note);
     let Some(lapse) = decided.lapse() else { return note.clone() };
@@ -54,10 +59,11 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>) -> io::Result<()> {
     let mut notes: Vec<_> = content.examined.assumptions().iter().map(|assumed| assumed.summary()).collect();
     notes.extend(crate::design::unchecked::summaries(content.examined));
     out.write_all(BYTE_ORDER_MARK.as_bytes())?;
-    let names = COLUMNS.iter().map(|(name, _)| as_text(name));
+    let columns = Vec::from_iter(COLUMNS.into_iter().chain(content.policy.promises.first().map(|_| KEY)));
+    let names = columns.iter().map(|(name, _)| as_text(name));
     write_row(out, names.chain(notes.iter().map(|note| as_text(note))))?;
     for entry in content.examined.entries() {
-        let cells = COLUMNS.iter().map(|(name, cell)| (*name, cell(&entry, content).unwrap_or_default()));
+        let cells = columns.iter().map(|(name, cell)| (*name, cell(&entry, content).unwrap_or_default()));
         let cells = cells.map(|(name, text)| if name == "line" { text } else { as_text(&text) });
         write_row(out, cells.chain(notes.iter().map(|_| as_text(""))))?;
     }

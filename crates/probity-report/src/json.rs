@@ -7,7 +7,7 @@ use probity_model::decision::{Decided, Force};
 use probity_model::intake::Provenance;
 use probity_model::source::NamingGap;
 use probity_model::text::is_unprintable;
-use probity_model::{Counts, Event, Field, Finding, PolicyFile, Time, Verdict, log_of};
+use probity_model::{Counts, CustomName, Event, Field, Finding, PolicyFile, Time, Verdict, log_of};
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
@@ -58,6 +58,9 @@ struct FindingJson<'a> {
     subject: Option<&'a str>,
     #[serde(rename = "type")]
     data_type: Option<&'a str>,
+    /// Only for a promise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     deadline: Option<String>,
     message: Cow<'a, str>,
@@ -101,6 +104,7 @@ fn finding_json<'a>(finding: &'a Finding, policy: &'a PolicyFile, sources: &'a [
         time: (finding.mark.time > Time::MIN).then(|| finding.mark.time.to_string()),
         subject: finding.subject.as_deref(),
         data_type: finding.data_type(),
+        key: finding.rule.is_promise().then(|| finding.key().map_or(Value::Null, key_json)),
         deadline: finding.deadline().map(|deadline| deadline.to_string()),
         message: finding.message(),
         advice: finding.advice(),
@@ -115,6 +119,10 @@ fn finding_json<'a>(finding: &'a Finding, policy: &'a PolicyFile, sources: &'a [
         doc: finding.doc(),
         decision: finding.decided().map(decision_json),
     }
+}
+
+pub(crate) fn key_json(key: &[(CustomName, String)]) -> Value {
+    Value::Object(key.iter().map(|(field, value)| (field.as_str().to_owned(), json!(value))).collect())
 }
 
 fn decision_json(decided: &Decided) -> Value {
@@ -168,9 +176,10 @@ fn naming_gap_json(gap: &NamingGap) -> Value {
 /// One object, with a line for each field and for each finding.
 pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
     let (outcome, filter, counts) = (view.outcome, view.filter, view.outcome.counts());
+    let named = |name: &String| Some(name.clone()).filter(|name| !name.is_empty());
     let next_deadline = outcome.next_deadline.as_ref().map(|next| {
         json!({"deadline": next.time.to_string(), "rule": next.rule.name(), "file": outcome.file(next.mark),
-            "line": next.mark.line, "subject": next.subject, "type": next.data_type})
+            "line": next.mark.line, "subject": named(&next.subject), "type": named(&next.data_type)})
     });
     let mut fields = vec![
         ("version", json!(1)),
@@ -183,7 +192,7 @@ pub fn write_report(out: &mut dyn Write, view: &View<'_>) -> io::Result<()> {
         ("partial", json!(outcome.partial)),
         ("preexisting", json!(outcome.preexisting)),
         ("counts", counts_json(counts, outcome.unmatched_decisions.is_some())),
-        ("rules_off", view.policy.rules_off.iter().map(|rule| rule.name()).collect()),
+        ("rules_off", view.policy.all_off().map(|rule| rule.name()).collect()),
         ("assumptions", assumptions::json(&Assumed::of_audit(view))),
         ("next_deadline", json!(next_deadline)),
         (
@@ -273,7 +282,12 @@ impl Serialize for EventJson<'_> {
         object.serialize_entry("time", &event.mark.time.to_string())?;
         object.serialize_entry("event", event.kind.name())?;
         let empty_lists = event.empty_lists();
-        for &field in Field::ALL.iter().filter(|&&field| event.has(field) || empty_lists.contains(field)) {
+        let custom = event.custom_fields();
+        // A `status` that was kept as written stands for the built-in one too.
+        let is_given = |field: &Field| {
+            (event.has(*field) || empty_lists.contains(*field)) && custom.iter().all(|it| it.as_built_in() != *field)
+        };
+        for field in Field::ALL.iter().copied().filter(is_given).chain(custom.iter().copied()) {
             match event.all(field).count() {
                 1 => object.serialize_entry(field.name(), event.required(field))?,
                 _ => object.serialize_entry(field.name(), &event.all(field).collect::<Vec<_>>())?,

@@ -20,6 +20,7 @@ mod content;
 pub mod csv;
 pub mod describe;
 pub mod design;
+pub mod examples;
 pub mod html;
 pub mod json;
 pub mod manual;

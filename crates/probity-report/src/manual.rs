@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use probity_design::manuals;
 use probity_design::manuals::example_design;
-use probity_model::{Rule, RuleDoc};
+use probity_model::{PolicyFile, Rule, RuleDoc};
 
 use crate::page::{BOLD, PLAIN, Page};
 
@@ -21,12 +21,23 @@ macro_rules! find_manuals {
             match rule {
                 $(Rule::$of_logs => &probity_audit::rules::manuals::$file,)*
                 $(Rule::$of_designs => &manuals::$entry.doc,)*
+                Rule::Promise(_) => &probity_audit::PROMISE_DOC,
             }
         }
     };
 }
 
 probity_model::rule_registry!(find_manuals);
+
+/// Every entry, and last the one for all promises.
+pub fn all() -> Vec<&'static RuleDoc> {
+    Rule::ALL.iter().copied().map(doc).chain([&probity_audit::PROMISE_DOC]).collect()
+}
+
+/// What a rule promises, in a line. For a promise, those are the policy's own words.
+pub fn summary(rule: Rule, policy: &PolicyFile) -> &str {
+    policy.promise(rule).map_or(doc(rule).summary, |promise| &promise.says)
+}
 
 pub fn write_list(page: &mut Page<'_>, docs: &[&RuleDoc]) -> io::Result<()> {
     let width = docs.iter().map(|doc| doc.rule.name().len() + 2).max().unwrap_or(0);
@@ -64,7 +75,7 @@ pub fn write_markdown(out: &mut dyn Write, docs: &[&RuleDoc]) -> io::Result<()> 
     writeln!(out, "# Rules\n\n<!-- Written by `probity rules --markdown`. Edit the rule's source file. -->\n")?;
     writeln!(out, "| Rule | Promise |\n|---|---|")?;
     for doc in docs.iter() {
-        writeln!(out, "| [`{0}`](#{0}) | {1} |", doc.rule, doc.summary)?;
+        writeln!(out, "| [`{}`](#{}) | {} |", doc.rule, doc.rule.name().replace('.', "").to_lowercase(), doc.summary)?;
     }
     writeln!(out, "\nThe rules come from three papers:\n\n{PAPERS}")?;
     for doc in docs {

@@ -8,7 +8,7 @@ pub struct DriftMonitor(pub Drift);
 
 impl Monitor for DriftMonitor {
     fn before(&mut self, event: &Event<'_>, facts: Facts<'_>, findings: &mut Findings) {
-        if event.is_void() {
+        if event.is_void() || event.kind.is_custom() {
             return;
         }
         // An event that must state its type brings new data, whatever its ref held.

@@ -6,7 +6,8 @@
 //! ```
 //!
 //! A [`Pipeline`] judges one [`Group`] of subjects. [`run`] has one for each core, and a cluster one for each shard.
-//! Both move the events where the [`Router`] says, and merge each group's [`Summary`]. Either way the findings come from the same code.
+//! Both move the events where the [`Router`] says, and merge each group's [`Summary`].
+//! Either way the findings come from the same code.
 //!
 //! This crate is internal. Depend on `probity`, whose items are stable.
 
@@ -14,6 +15,7 @@ mod conclusion;
 mod counting;
 mod drift;
 mod error;
+mod examples;
 mod journal;
 mod local;
 mod part;
@@ -29,6 +31,7 @@ mod threads;
 
 pub use conclusion::Conclusion;
 pub use error::Error;
+pub use examples::judge_example;
 pub use local::{Listener, run, run_observed};
 pub use part::{Part, Summary};
 pub use pipeline::Pipeline;

@@ -77,7 +77,7 @@ struct Run {
 
 impl Run {
     fn open(plan: Arc<Plan>, listener: &mut Listener<'_>) -> Result<Run> {
-        let mut open = plan.sources.open(&plan.policy.parsed.calendar)?;
+        let mut open = plan.sources.open(&plan.policy.parsed.calendar, &plan.policy.parsed.events)?;
         open.settings = Settings { keeps_repeats: true, ..open.settings };
         let policy = &plan.policy.source.text;
         let provenance = match &plan.sources.key {

@@ -58,6 +58,8 @@ pub struct Summary {
     pub(crate) decided: HashSet<FindingId>,
     /// Spot checks that stand only if no other group drew a lower lot. They are in none of the above.
     draws: Vec<Finding>,
+    /// Nor are the findings on promises. Several groups may have some about one subject, so they are counted together.
+    on_promises: Vec<Finding>,
 }
 
 impl Part {
@@ -66,21 +68,24 @@ impl Part {
         Part { findings: Vec::new(), summary: Summary::empty(plan) }
     }
 
-    /// Sets the spot checks aside, applies the decisions, and compares with the baseline.
+    /// Sets the spot checks and the findings on promises aside, applies the decisions, and compares with the baseline.
     pub(crate) fn new(plan: &Plan, Results { mut findings, totals }: Results, noticed: Noticed) -> Part {
         let draws = findings.extract_if(.., |finding| finding.rule == Rule::SpotCheck).collect();
+        let on_promises = findings.extract_if(.., |finding| finding.rule.is_promise()).collect();
         let decided = decisions(plan).apply(&mut findings, totals.as_of);
-        let summary = Summary { totals, noticed, decided, draws, ..Summary::counting(plan, &findings) };
+        let summary = Summary { totals, noticed, decided, draws, on_promises, ..Summary::counting(plan, &findings) };
         Part { findings, summary }
     }
 
     /// Adds what was upheld against the subjects of `group` and is no longer found, so that no subject is in two parts.
-    /// Only the whole log shows whether a spot check, or a finding about no one, is still found.
+    /// Only the whole log shows whether a spot check, or a finding on a promise or about no one, is still found.
     pub(crate) fn restore_upheld(&mut self, plan: &Plan, group: Group, names: &[String]) {
-        let (rules_off, as_of) = (plan.policy.parsed.rules_off, self.summary.totals.as_of);
-        let mut findings = decisions(plan).restore(&self.summary.decided, as_of, names, rules_off);
+        let mut findings =
+            decisions(plan).restore(&self.summary.decided, self.summary.totals.as_of, names, &plan.policy.parsed);
         findings.retain(|finding| {
-            finding.rule != Rule::SpotCheck && finding.subject.as_deref().is_some_and(|name| group.has_subject(name))
+            finding.rule != Rule::SpotCheck
+                && !finding.rule.is_promise()
+                && finding.subject.as_deref().is_some_and(|name| group.has_subject(name))
         });
         let decided = findings.iter().map(|finding| finding.id).collect();
         let summary = Summary { decided, ..Summary::counting(plan, &findings) };
@@ -108,12 +113,13 @@ impl Summary {
             comparison: plan.baseline.as_ref().map(|baseline| baseline.compare_audit(findings)),
             decided: HashSet::new(),
             draws: Vec::new(),
+            on_promises: Vec::new(),
         }
     }
 
     /// Adds that of other subjects.
     pub fn absorb(&mut self, other: Summary, plan: &Plan) {
-        let Summary { totals, noticed, counts, comparison, decided, draws } = other;
+        let Summary { totals, noticed, counts, comparison, decided, draws, on_promises } = other;
         self.totals.absorb(totals);
         self.noticed.absorb(noticed);
         self.counts += counts;
@@ -122,6 +128,7 @@ impl Summary {
         }
         self.decided.extend(decided);
         self.draws.extend(draws);
+        self.on_promises.extend(on_promises);
         let decisions = plan.decisions.as_ref().map_or(0, Vec::len);
         if self.draws.len() > plan.sample.saturating_add(decisions).saturating_mul(2) {
             plan.sampling().thin(&mut self.draws);
@@ -129,12 +136,13 @@ impl Summary {
     }
 
     /// Once every group is merged in, gives the findings that no group can: the spot checks, the assumptions,
-    /// those on whole places and empty sources, the rules left out, and what was upheld and is no longer found.
+    /// those on promises, whole places and empty sources, the rules left out, and what was upheld and is no longer found.
     /// The caller merges them in too.
     pub fn whole_log_part(&mut self, plan: &Plan, intake: &Intake) -> Part {
         let (rules_off, as_of, decisions) = (plan.policy.parsed.rules_off, self.totals.as_of, decisions(plan));
         let mut findings = std::mem::take(&mut self.draws);
         plan.sampling().thin(&mut findings);
+        findings.append(&mut self.on_promises);
         for reliance in self.noticed.sources.assumptions() {
             self.totals.assumptions.add(reliance);
         }
@@ -145,7 +153,7 @@ impl Summary {
         findings.extend(self.totals.censuses.findings(&plan.policy.parsed, plan.options.is_partial()));
         findings.extend(LeftOut::findings(&plan.policy.parsed));
         self.decided.extend(decisions.apply(&mut findings, as_of));
-        let restored = decisions.restore(&self.decided, as_of, &intake.names, rules_off);
+        let restored = decisions.restore(&self.decided, as_of, &intake.names, &plan.policy.parsed);
         self.decided.extend(restored.iter().map(|finding| finding.id));
         findings.extend(restored);
         Part { summary: Summary::counting(plan, &findings), findings }

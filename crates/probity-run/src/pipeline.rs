@@ -49,19 +49,18 @@ struct Screening {
     sources: SourceCounter,
 }
 
-impl Screening {
-    fn drop_repeats<'s, 'e>(&mut self, events: &'s [Event<'e>]) -> Cow<'s, [Event<'e>]> {
-        if self.has_no_repeats || !events.iter().any(|event| event.has(Field::Id)) {
-            return Cow::Borrowed(events);
+/// With no `repeats`, whoever fed the events has dropped them already.
+fn without_repeats<'s, 'e>(events: &'s [Event<'e>], repeats: Option<&mut Repeats>) -> Cow<'s, [Event<'e>]> {
+    let Some(repeats) = repeats.filter(|_| events.iter().any(|event| event.has(Field::Id))) else {
+        return Cow::Borrowed(events);
+    };
+    let mut fresh = Vec::with_capacity(events.len());
+    for event in events {
+        if !repeats.is_repeat(event) {
+            fresh.push(*event);
         }
-        let mut fresh = Vec::with_capacity(events.len());
-        for event in events {
-            if !self.repeats.is_repeat(event) {
-                fresh.push(*event);
-            }
-        }
-        Cow::Owned(fresh)
     }
+    Cow::Owned(fresh)
 }
 
 impl Pipeline {
@@ -89,8 +88,12 @@ impl Pipeline {
         let as_of = group.and_then(|group| group.router.as_of).or(plan.options.as_of);
         let mut audit = Audit::new(plan.policy.parsed.clone(), Options { as_of, ..plan.options });
         audit.hand_out_deletions();
-        if group.is_some() {
+        if let Some(group) = group {
             audit.share_places();
+            audit.share_promises(group.promise_share());
+            if let Some(start) = group.router.start {
+                audit.set_start(start);
+            }
         }
         if let Some(design) = &plan.design {
             audit.plug_in(DriftMonitor(Drift::new(design.parsed.clone(), plan.policy.parsed.clone())));
@@ -125,6 +128,10 @@ impl Pipeline {
     }
 
     fn feed_with(&mut self, mut events: &[Event<'_>], judge: &mut dyn FnMut(&mut Audit, &[Event<'_>])) {
+        if self.group.is_some_and(|group| group.among_promise_groups().is_some()) {
+            let Screening { has_no_repeats, guest_repeats, .. } = &mut self.screening;
+            return self.audit.feed_promises(&without_repeats(events, (!*has_no_repeats).then_some(guest_repeats)));
+        }
         while let Some(at) = self.group.and_then(|group| events.iter().position(|event| group.is_guest(event))) {
             self.feed_own(&events[..at], judge);
             if !self.screening.guest_repeats.is_repeat(&events[at]) {
@@ -136,7 +143,8 @@ impl Pipeline {
     }
 
     fn feed_own(&mut self, events: &[Event<'_>], judge: &mut dyn FnMut(&mut Audit, &[Event<'_>])) {
-        let events = &*self.screening.drop_repeats(events);
+        let Screening { has_no_repeats, repeats, .. } = &mut self.screening;
+        let events = &*without_repeats(events, (!*has_no_repeats).then_some(repeats));
         self.screening.events += events.len() as u64;
         judge(&mut self.audit, events);
         self.journal.append(self.audit.take_deletions());
@@ -145,6 +153,11 @@ impl Pipeline {
         if self.plan.warns_of_personal_values {
             self.screening.personal_values.see(events);
         }
+    }
+
+    /// Says when the first event in any group was.
+    pub(crate) fn set_start(&mut self, time: Time) {
+        self.audit.set_start(time);
     }
 
     /// Moves time on to that of the last event in any group.
@@ -247,9 +260,10 @@ impl Pipeline {
     }
 }
 
-/// A break-glass also names subjects that other groups have.
+/// A break-glass also names subjects that other groups have. A promise's keys are shared out by the audit itself.
 fn is_own(group: Option<Group>, finding: &Finding) -> bool {
-    group.zip(finding.subject.as_deref()).is_none_or(|(group, subject)| group.has_subject(subject))
+    finding.rule.is_promise()
+        || group.zip(finding.subject.as_deref()).is_none_or(|(group, subject)| group.has_subject(subject))
 }
 
 fn own_part(plan: &Plan, group: Option<Group>, mut results: Results, noticed: Noticed, intake: &Intake) -> Part {

@@ -1,10 +1,11 @@
 //! Which logs to read, and how.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use probity_input::{LogPath, Logs, Reading, Settings};
 use probity_model::intake::SourceLogs;
-use probity_model::{Calendar, Kind};
+use probity_model::{Calendar, CustomEvents, Kind};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -56,12 +57,12 @@ impl Sources {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+        self.threads.unwrap_or_else(Settings::default_threads)
     }
 
-    /// `calendar` is for times with no offset.
-    pub fn open(&self, calendar: &Calendar) -> Result<OpenSources> {
-        let (readers, mut logs, mut sources) = (self.reading.readers(calendar)?, Logs::default(), Vec::new());
+    /// `calendar` is for times with no offset, and `events` are the policy's.
+    pub fn open(&self, calendar: &Calendar, events: &Arc<CustomEvents>) -> Result<OpenSources> {
+        let (readers, mut logs, mut sources) = (self.reading.readers(calendar, events)?, Logs::default(), Vec::new());
         for source in &self.list {
             let first = logs.paths().len() as u32;
             for path in &source.paths {

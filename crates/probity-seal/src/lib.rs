@@ -14,6 +14,7 @@ mod hiding {
     pub mod distinct;
     pub mod identifiers;
     pub mod mask;
+    pub mod promise_fields;
     pub mod pseudonyms;
     pub mod role;
 }

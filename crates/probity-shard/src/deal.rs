@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 
+use probity_audit::PromiseRouter;
 use probity_model::intake::Unreadable;
 use probity_model::{Batch, Event, Mark};
 use probity_run::Router;
@@ -10,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::read::{Piece, Summary};
 use crate::refs::PendingClaims;
-use crate::rows::{CLAIMS, EVENT, UNREADABLE, put_event, take_event, take_message};
+use crate::rows::{CLAIMS, EVENT, EventCodec, UNREADABLE, take_message};
 use crate::schedule::Schedule;
 use crate::wire::{self, Frames, Tag, send, unexpected};
 
@@ -21,6 +22,7 @@ const CLAIMS_HELD: usize = 1000;
 /// Rows as Arrow lays them out.
 struct Columns<'a> {
     out: &'a mut dyn Write,
+    codec: &'a EventCodec,
     keys: Vec<u8>,
     shards: Vec<u8>,
     starts: Vec<u8>,
@@ -56,10 +58,11 @@ impl Columns<'_> {
         Ok(())
     }
 
-    fn event(&mut self, event: &Event<'_>, mark: Mark, router: Router) -> Result<()> {
-        let key = mark.time.nanos().div_euclid(1000) as i64;
-        for shard in router.groups_of(event) {
-            put_event(self.row(EVENT, shard, key)?, mark, event);
+    fn event(&mut self, event: &Event<'_>, mark: Mark, router: Router, promises: &PromiseRouter) -> Result<()> {
+        let (key, codec) = (mark.time.nanos().div_euclid(1000) as i64, self.codec);
+        let promise_groups = promises.groups_of(event).into_iter().filter(|_| !router.ignores(mark.time));
+        for shard in router.groups_of(event).chain(promise_groups.map(|group| router.groups + group)) {
+            codec.put(self.row(EVENT, shard, key)?, mark, event);
         }
         Ok(())
     }
@@ -80,7 +83,12 @@ pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
         let name = job.logs.get(piece.source as usize).map_or("", |log| &log.name);
         Error::Broken(format!("{name}: Spark had to read it again, and it was not the same"))
     };
-    let mut columns = Columns { out, keys: Vec::new(), shards: Vec::new(), starts: Vec::new(), rows: Vec::new() };
+    let (codec, file) = (&job.codec(), &job.plan.policy.parsed);
+    // Only adoption and promises ask what the ref of an `update` holds.
+    let (promises, reads_every_ref) =
+        (schedule.router.promise_router(file), job.plan.options.preexisting || !file.promises.is_empty());
+    let mut columns =
+        Columns { out, codec, keys: Vec::new(), shards: Vec::new(), starts: Vec::new(), rows: Vec::new() };
     let (mut claims, mut batch) = (PendingClaims::default(), Batch::default());
     while let Some((tag, mut bytes)) = input.take()? {
         match tag {
@@ -103,12 +111,12 @@ pub fn deal(input: impl Read, out: &mut dyn Write) -> Result<()> {
         let mut values = Vec::new();
         batch.clear();
         while !bytes.is_empty() {
-            take_event(&mut bytes, &mut batch, &mut values)?;
+            codec.take(&mut bytes, &mut batch, &mut values)?;
         }
         for event in batch.iter() {
-            columns.event(&event, placed(event.mark), schedule.router)?;
+            columns.event(&event, placed(event.mark), schedule.router, &promises)?;
             if !schedule.router.ignores(event.mark.time) {
-                claims.see(&event, placed(event.mark), schedule.router.groups, job.plan.options.preexisting);
+                claims.see(&event, placed(event.mark), schedule.router.groups, reads_every_ref);
             }
         }
         columns.claims(&mut claims, CLAIMS_HELD)?;

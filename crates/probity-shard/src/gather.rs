@@ -71,14 +71,14 @@ pub fn conclude(input: impl Read) -> Result<Gathered> {
             _ => return Err(unexpected(tag)),
         }
     }
-    let Share { refusal, summary, sent, overview } = all;
+    let Share { refusal, summary, sent, overview, promise_events } = all;
     if let Some(refusal) = refusal {
         return Err(InputError::from(refusal).into());
     }
     let (events, noticed) = (summary.totals.events, &summary.noticed);
     ensure(
-        (events.judged + events.ignored + noticed.repeats, noticed.unreadable)
-            == (schedule.events, schedule.unreadable),
+        (events.judged + events.ignored + noticed.repeats, noticed.unreadable, promise_events)
+            == (schedule.events, schedule.unreadable, schedule.promise_events),
         "the events that were judged are not those that were read",
     )?;
     let arrived = Counts::of(&findings);

@@ -11,6 +11,7 @@ use probity_run::Plan;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::rows::EventCodec;
 use crate::transfer::Transfer;
 use crate::wire::{Frames, Tag, send_message};
 
@@ -97,7 +98,11 @@ impl Job {
     }
 
     pub fn readers(&self) -> Result<Readers> {
-        Ok(self.plan.sources.reading.readers(&self.plan.policy.parsed.calendar)?)
+        Ok(self.plan.sources.reading.readers(&self.plan.policy.parsed.calendar, &self.plan.policy.parsed.events)?)
+    }
+
+    pub(crate) fn codec(&self) -> EventCodec {
+        EventCodec::new(&self.plan.policy.parsed.events)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 
+use probity_audit::PromiseRouter;
 use probity_input::InputError;
 use probity_model::intake::Intake;
 use probity_model::{Batch, Mark};
@@ -10,7 +11,7 @@ use probity_run::{Group, Pipeline, is_for_every_group};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::refs::{Claim, RefOwners};
-use crate::rows::{CLAIMS, EVENT, UNREADABLE, damaged, take, take_event, take_message};
+use crate::rows::{CLAIMS, EVENT, EventCodec, UNREADABLE, damaged, take, take_message};
 use crate::schedule::Schedule;
 use crate::share::Share;
 use crate::wire::{self, Frames, Tag, send_message, unexpected};
@@ -28,6 +29,10 @@ struct Receiver<'a> {
     owners: RefOwners,
     latest: Option<Mark>,
     broadcasts: u64,
+    codec: EventCodec,
+    promises: PromiseRouter,
+    /// How many events came here as to the first of their promise groups.
+    promise_events: u64,
 }
 
 impl Receiver<'_> {
@@ -43,13 +48,13 @@ impl Receiver<'_> {
                     }
                 }
                 UNREADABLE => pipeline.note_unreadable(&take_message(&mut rows)?),
-                EVENT => take_event(&mut rows, batch, &mut values)?,
+                EVENT => self.codec.take(&mut rows, batch, &mut values)?,
                 _ => return Err(damaged()),
             }
             if batch.len() == BATCH_EVENTS || rows.is_empty() && !batch.is_empty() {
                 // Every claim sorts before the first event.
                 self.owners = RefOwners::default();
-                self.account_for(batch)?;
+                self.account_for(batch, shard)?;
                 self.pipeline_of(shard)?.feed(&Vec::from_iter(batch.iter()));
                 batch.clear();
             }
@@ -71,7 +76,8 @@ impl Receiver<'_> {
         Ok(pipeline)
     }
 
-    fn account_for(&mut self, batch: &Batch) -> Result<()> {
+    fn account_for(&mut self, batch: &Batch, shard: u32) -> Result<()> {
+        let promise_group = Group { router: self.schedule.router, index: shard }.among_promise_groups();
         for event in batch.iter() {
             let (mark, previous) = (event.mark, self.latest.replace(event.mark));
             if previous == Some(mark) {
@@ -79,7 +85,9 @@ impl Receiver<'_> {
                 return Err(InputError::at(&self.intake.names[mark.source as usize], mark.line, cause).into());
             }
             ensure(previous < Some(mark), "Spark did not sort a shard")?;
-            if is_for_every_group(&event) && !self.schedule.router.ignores(mark.time) {
+            if promise_group.is_some() {
+                self.promise_events += u64::from(self.promises.first_group_of(&event) == promise_group);
+            } else if is_for_every_group(&event) && !self.schedule.router.ignores(mark.time) {
                 self.broadcasts += 1;
             }
         }
@@ -87,12 +95,15 @@ impl Receiver<'_> {
     }
 
     fn finish(self, out: &mut dyn Write) -> Result<Share> {
-        let Some((_, pipeline)) = self.running else { return Ok(Share::empty(self.job)) };
+        let Some((shard, pipeline)) = self.running else { return Ok(Share::empty(self.job)) };
         ensure(
-            self.broadcasts == self.schedule.broadcasts,
+            self.broadcasts == self.schedule.broadcasts || shard >= self.schedule.router.groups,
             "a `context` or an event on a whole place did not reach every shard",
         )?;
-        Share::of(self.job, pipeline.into_part(&self.intake)?, out)
+        Ok(Share {
+            promise_events: self.promise_events,
+            ..Share::of(self.job, pipeline.into_part(&self.intake)?, out)?
+        })
     }
 }
 
@@ -107,6 +118,9 @@ pub fn judge(input: impl Read, out: &mut dyn Write) -> Result<()> {
         owners: RefOwners::default(),
         latest: None,
         broadcasts: 0,
+        codec: job.codec(),
+        promises: schedule.router.promise_router(&job.plan.policy.parsed),
+        promise_events: 0,
     };
     let (mut batch, mut judged) = (Batch::default(), Ok(()));
     // The input is read to its end even after a fault, or Spark would see a broken pipe.

@@ -4,6 +4,7 @@
 
 use std::io::{self, Read, Seek, Write};
 
+use probity_audit::PromiseRouter;
 use probity_input::{InputError, Readers};
 use probity_model::intake::{Notes, Unreadable};
 use probity_model::{Batch, Field, Kind, Mark, Time};
@@ -13,7 +14,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
-use crate::rows::{damaged, put_event};
+use crate::rows::{EventCodec, damaged};
 use crate::transfer::ReceivedFile;
 use crate::wire::{self, Frames, Tag, send, send_message, unexpected};
 
@@ -21,6 +22,9 @@ use crate::wire::{self, Frames, Tag, send, send_message, unexpected};
 const BLOCK_BYTES: usize = 4 << 10;
 const NO_SUBJECT: &str = "has no `subject`, so Spark cannot tell whose it is; \
     log `subject` beside every `ref`, or run `probity check` on one machine";
+
+const NO_TYPE: &str = "reads, and Spark judges that promise apart from the data; \
+    log `type` beside every `ref`, or run `probity check` on one machine";
 
 /// A whole file, the lines of one that start in some range of its bytes, or some row groups of one.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -39,10 +43,13 @@ pub(crate) struct Summary {
     /// Of the blocks, to tell whether a retry read the same.
     pub digest: u64,
     pub events: u64,
-    /// These three leave out the events after `--as-of`.
+    /// These five leave out the events after `--as-of`.
+    pub earliest: Option<Time>,
     pub latest: Option<Time>,
     /// How many events go to every shard.
     pub broadcasts: u64,
+    /// How many go to some promise group.
+    pub promise_events: u64,
     pub has_inventory: bool,
     pub skipped: u64,
     pub unreadable: u64,
@@ -55,6 +62,9 @@ pub(crate) struct Summary {
 /// One piece, on its way out.
 struct Packer<'a, W> {
     job: &'a Job,
+    codec: EventCodec,
+    /// It is asked only whether an event goes to any promise group.
+    promises: PromiseRouter,
     out: W,
     summary: Summary,
     events: Vec<u8>,
@@ -66,23 +76,30 @@ struct Packer<'a, W> {
 impl<'a, W: Write> Packer<'a, W> {
     fn new(job: &'a Job, piece: Piece, out: W) -> Packer<'a, W> {
         let summary = Summary { piece, ..Summary::default() };
-        Packer { job, out, summary, events: Vec::new(), unreadable: Vec::new(), failure: None }
+        let (codec, promises) = (job.codec(), PromiseRouter::new(&job.plan.policy.parsed, 1, false));
+        Packer { job, codec, promises, out, summary, events: Vec::new(), unreadable: Vec::new(), failure: None }
     }
 
     fn add(&mut self, batch: &Batch, notes: Notes, place: impl Fn(Mark) -> Mark) {
         for event in batch.iter() {
             let mark = place(event.mark);
             self.make_room();
-            put_event(&mut self.events, mark, &event);
+            self.codec.put(&mut self.events, mark, &event);
             if self.job.ignores(mark.time) {
                 continue;
             }
+            self.summary.earliest = self.summary.earliest.into_iter().chain([mark.time]).min();
+            self.summary.promise_events += u64::from(self.promises.first_group_of(&event).is_some());
             self.summary.latest = self.summary.latest.max(Some(mark.time));
             self.summary.has_inventory |= event.kind == Kind::Present;
             if is_for_every_group(&event) {
                 self.summary.broadcasts += 1;
-            } else if !event.has(Field::Subject) {
+            } else if !event.has(Field::Subject) && event.has(Field::Ref) {
                 self.refuse(mark.source, Some(mark.line), || format!("this `{}` {NO_SUBJECT}", event.kind.name()));
+            } else if let Some(rule) = self.promises.obstacle(&event) {
+                self.refuse(mark.source, Some(mark.line), || {
+                    format!("this `{}` has no `type`, which [{rule}] {NO_TYPE}", event.kind.name())
+                });
             }
         }
         self.summary.events += batch.len() as u64;

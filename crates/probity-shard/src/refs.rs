@@ -35,10 +35,11 @@ pub struct PendingClaims {
 }
 
 impl PendingClaims {
-    pub fn see(&mut self, event: &Event<'_>, Mark { source, line, .. }: Mark, shards: u32, may_adopt: bool) {
-        // With no adoption, the ref of an `update` has no effect.
-        let refs =
-            event.all(Field::Ref).filter(|_| may_adopt || event.kind != Kind::Update).chain(event.all(Field::ToRef));
+    pub fn see(&mut self, event: &Event<'_>, Mark { source, line, .. }: Mark, shards: u32, reads_every_ref: bool) {
+        let refs = event
+            .all(Field::Ref)
+            .filter(|_| reads_every_ref || event.kind != Kind::Update)
+            .chain(event.all(Field::ToRef));
         for (address, is_surely_ref) in refs.map(|it| (it, true)).chain(event.all(Field::From).map(|it| (it, false))) {
             let (key, subject) = (xxh3_128(address.as_bytes()), xxh3_64(event.required(Field::Subject).as_bytes()));
             if self.made.len() + self.mentioned.len() >= REMEMBERED {

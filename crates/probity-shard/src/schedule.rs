@@ -26,6 +26,7 @@ pub(crate) struct Schedule {
     /// What was read, for the later steps to account for.
     pub events: u64,
     pub broadcasts: u64,
+    pub promise_events: u64,
     pub has_inventory: bool,
     pub unreadable: u64,
     pub skipped_by_log: Vec<u64>,
@@ -83,14 +84,21 @@ pub fn schedule(input: impl Read, out: &mut dyn Write) -> Result<Vec<String>> {
     };
     // A multiple of the cores leaves none idle in the last round of judges.
     let shards = job.shards.unwrap_or((events.div_ceil(EVENTS_PER_SHARD) as u32).next_multiple_of(job.cores.max(1)));
-    let router = Router { groups: shards, as_of: job.plan.options.as_of.or(Some(latest)) };
+    let promise_events = sum(|it| it.promise_events);
+    let router = Router {
+        groups: shards,
+        promise_groups: if promise_events == 0 { 0 } else { shards },
+        splits_keys: true,
+        start: summaries.iter().filter_map(|summary| summary.earliest).min(),
+        as_of: job.plan.options.as_of.or(Some(latest)),
+    };
     let (broadcasts, has_inventory) = (sum(|it| it.broadcasts), sum(|it| it.has_inventory.into()) > 0);
     send_message(
         out,
         Tag::Schedule,
-        &Schedule { router, pieces, events, broadcasts, has_inventory, unreadable, skipped_by_log },
+        &Schedule { router, pieces, events, broadcasts, promise_events, has_inventory, unreadable, skipped_by_log },
     )?;
-    send_json(out, Tag::Shards, &shards)?;
+    send_json(out, Tag::Shards, &(router.groups + router.promise_groups))?;
     wire::end(out)?;
     Ok(job.plan.warnings().into_iter().chain(summaries.into_iter().flat_map(|summary| summary.warnings)).collect())
 }

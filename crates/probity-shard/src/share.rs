@@ -22,11 +22,19 @@ pub struct Share {
     /// How many findings are on their way to the driver.
     pub sent: usize,
     pub overview: Overview,
+    /// How many of the events that promise groups need have reached them.
+    pub promise_events: u64,
 }
 
 impl Share {
     pub fn empty(job: &Job) -> Share {
-        Share { refusal: None, summary: Summary::empty(&job.plan), sent: 0, overview: Overview::default() }
+        Share {
+            refusal: None,
+            summary: Summary::empty(&job.plan),
+            sent: 0,
+            overview: Overview::default(),
+            promise_events: 0,
+        }
     }
 
     /// Sends those of the part's findings that were asked for, and returns the rest of it.
@@ -41,7 +49,7 @@ impl Share {
             }
         });
         sort_findings(&mut findings, &names);
-        let mut share = Share { refusal: None, summary, sent: 0, overview: Overview::default() };
+        let mut share = Share { refusal: None, summary, sent: 0, overview: Overview::default(), promise_events: 0 };
         if job.wanted == Wanted::Examples {
             share.overview = Overview::of(&findings, policy, share.summary.totals.as_of);
             keep_examples(&mut findings, policy);
@@ -63,6 +71,7 @@ impl Share {
         self.refusal = self.refusal.take().into_iter().chain(other.refusal).min();
         self.summary.absorb(other.summary, &job.plan);
         self.sent += other.sent;
+        self.promise_events += other.promise_events;
         self.overview.absorb(other.overview);
     }
 }

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use probity_input::decisions;
 use probity_model::decision::Decision;
-use probity_model::{Finding, Outcome, RuleSet};
+use probity_model::{Finding, Outcome, PolicyFile};
 
 pub struct DecisionsFile {
     pub(crate) path: PathBuf,
@@ -29,7 +29,7 @@ impl DecisionsFile {
     }
 
     /// Brings `outcome` up to date with the file, and says whether findings may have come or gone.
-    pub(crate) fn refresh(&mut self, outcome: &mut Outcome, rules_off: RuleSet) -> Result<bool, String> {
+    pub(crate) fn refresh(&mut self, outcome: &mut Outcome, policy: &PolicyFile) -> Result<bool, String> {
         let written = |file: Metadata| Ok(Version::Written { bytes: file.len(), modified: file.modified()? });
         let version = match self.path.metadata().and_then(written) {
             Err(error) if error.kind() == ErrorKind::NotFound => Version::Missing,
@@ -44,7 +44,7 @@ impl DecisionsFile {
         };
         let had_restored = outcome.findings.iter().any(Finding::is_restored);
         outcome.undecide();
-        outcome.decide(&all, rules_off);
+        outcome.decide(&all, policy);
         self.applied = Some(version);
         Ok(had_restored || outcome.findings.iter().any(Finding::is_restored))
     }

@@ -43,7 +43,7 @@ impl Workbench {
 
     /// Applies the decisions that are on disk now.
     pub(crate) fn refresh(&mut self) -> Result<(), String> {
-        if self.decisions_file.refresh(&mut self.outcome, self.policy.rules_off)? {
+        if self.decisions_file.refresh(&mut self.outcome, &self.policy)? {
             self.index = Index::new(&self.outcome, &self.policy);
         }
         Ok(())

@@ -68,7 +68,7 @@ pub struct Core {
 
 impl Core {
     pub fn new(file: Arc<PolicyFile>, options: Options) -> Core {
-        let mut findings = Findings::new(file.rules_off);
+        let mut findings = Findings::new(file.silent_rules());
         findings.retractions.get_or_insert_default();
         Core {
             is_partial: options.is_partial(),

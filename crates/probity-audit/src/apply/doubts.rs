@@ -15,7 +15,7 @@ impl Core {
         if event.has(Field::Doubt) || event.has(Field::Cut) {
             let policy = match event.kind {
                 Kind::Collect | Kind::Derive => self.file.of_collection(event),
-                Kind::Update => None,
+                Kind::Update | Kind::Custom(_) => None,
                 _ => self.state.target(event).and_then(|target| target.policy),
             };
             let flag = doubtful_event::check(event, policy.map(|policy| &self.file[policy]));

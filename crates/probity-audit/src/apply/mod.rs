@@ -37,6 +37,10 @@ impl Core {
                 return self.note_void(event);
             }
         }
+        // A use changes nothing that is held, so it matters only to the rules of some `[policy.NAME]`.
+        if event.kind.is_custom() || event.kind == Kind::Use && self.file.policies.is_empty() && !self.is_preexisting {
+            return;
+        }
         if self.is_preexisting && self.may_adopt(event) {
             return self.adopt_and_apply(event);
         }
@@ -90,7 +94,7 @@ impl Core {
                 self.state.context = Some((self.state.names.intern(event.required(Field::Context)), event.mark));
             }
             Kind::Update => self.update(event),
-            Kind::Own | Kind::Notify | Kind::Delivery | Kind::Lost | Kind::Done => {}
+            Kind::Own | Kind::Notify | Kind::Delivery | Kind::Lost | Kind::Done | Kind::Custom(_) => {}
         }
     }
 }

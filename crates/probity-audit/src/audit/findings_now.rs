@@ -58,7 +58,11 @@ impl Audit {
         if let Some(derive) = self.core.overbound {
             return Err(Refusal::TooManyBonds { derive, limit: MAX_BONDS as u64 });
         }
+        if let Some((event, rule)) = self.promises.overflow {
+            return Err(Refusal::TooManyKeys { event, rule });
+        }
         open_matters::judge(subjects, now, self.facts(), open);
+        self.promises.judge_open(subjects, now, open);
         if let Some((request, limit)) = open.budget.overrun {
             return Err(Refusal::TooManyDuties { request, limit });
         }

@@ -16,15 +16,17 @@ use crate::facts::Facts;
 use crate::monitor::Monitor;
 use crate::obligations::Obligations;
 use crate::observer::Observer;
+use crate::promises::{PromiseShare, Promises};
 use crate::results::{EventCount, Options};
 use crate::rules::{near_miss, unreadable_record};
-use crate::state::Prefetcher;
+use crate::state::{Prefetcher, prefetch};
 
 /// Judges events, which it must be given in order of their marks.
 pub struct Audit {
     pub(crate) core: Core,
     options: Options,
     monitors: Vec<Box<dyn Monitor>>,
+    promises: Promises,
     events: EventCount,
     /// The latest time that it was told has come.
     clock: Time,
@@ -41,6 +43,7 @@ impl Audit {
     pub fn new(file: Arc<PolicyFile>, options: Options) -> Audit {
         let has_obligations = Obligations::are_in(&file);
         let mut audit = Audit {
+            promises: Promises::new(&file, PromiseShare::All, options.is_partial()),
             core: Core::new(file, options),
             options,
             monitors: Vec::new(),
@@ -54,7 +57,7 @@ impl Audit {
         audit
     }
 
-    /// One that only follows the data, for a caller who asks what is held. It finds nothing.
+    /// One that follows the data, for a caller who asks what is held. It judges only the promises.
     pub fn without_rules(file: &PolicyFile, preexisting: bool) -> Audit {
         let mut file = file.clone();
         file.rules_off = Rule::ALL.iter().copied().collect();
@@ -86,6 +89,16 @@ impl Audit {
         self.core.findings.budget.other_audits = audits.saturating_sub(1);
     }
 
+    /// Says, before the first event, which promises are this audit's to judge.
+    pub fn share_promises(&mut self, share: PromiseShare) {
+        self.promises = Promises::new(&self.core.file, share, self.options.is_partial());
+    }
+
+    /// Says, before the first event, when the log began. An audit that has only some of its events cannot tell.
+    pub fn set_start(&mut self, time: Time) {
+        self.promises.note_start(time);
+    }
+
     /// Adds a monitor, before the first event.
     pub fn plug_in(&mut self, monitor: impl Monitor) {
         self.core.findings.violations.get_or_insert_default();
@@ -113,6 +126,7 @@ impl Audit {
                 self.events.ignored += 1;
             } else {
                 self.count(event);
+                self.show_to_promises(event, true);
                 self.core.apply(event, true);
             }
         }
@@ -131,6 +145,30 @@ impl Audit {
         self.judge_closely(&event, false, &mut Unobserved);
     }
 
+    /// Takes events for its promises alone. Other audits have their subjects, and count them.
+    pub fn feed_promises(&mut self, events: &[Event<'_>]) {
+        for (index, event) in events.iter().enumerate() {
+            // Another core has read them.
+            if let Some(later) = events.get(index + 8) {
+                prefetch(later.index(), 1);
+            }
+            if let Some(later) = events.get(index + 4) {
+                prefetch(later.text_ahead(), 192);
+            }
+            if !self.is_after_the_instant(event) {
+                self.show_to_promises(event, false);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn show_to_promises(&mut self, event: &Event<'_>, is_home: bool) {
+        if self.promises.name(event.kind) {
+            let Core { file, state, findings, .. } = &mut self.core;
+            self.promises.see(event, is_home, Facts { file, state }, findings);
+        }
+    }
+
     pub fn note_unreadable(&mut self, record: &Unreadable) {
         unreadable_record::report(record, &mut self.core.findings);
     }
@@ -144,6 +182,7 @@ impl Audit {
     fn count(&mut self, event: &Event<'_>) {
         if self.events.judged == 0 {
             self.events.first = event.mark.time;
+            self.promises.note_start(event.mark.time);
         }
         self.events.judged += 1;
         self.events.last = event.mark.time;
@@ -162,6 +201,7 @@ impl Audit {
         if is_home {
             self.count(event);
         }
+        self.show_to_promises(event, is_home);
         let core = &mut self.core;
         core.effects.get_or_insert_default().clear();
         let facts = Facts { file: &core.file, state: &core.state };

@@ -10,7 +10,7 @@ impl Audit {
     /// All that the events have left. The policy, the options and the monitors' settings are not in it.
     pub fn save(&self) -> postcard::Result<Vec<u8>> {
         // With no `..`, so that a new field cannot be forgotten.
-        let Audit { core, options: _, monitors, events, clock, told } = self;
+        let Audit { core, options: _, monitors, promises, events, clock, told } = self;
         let Core {
             file: _,
             is_partial: _,
@@ -38,6 +38,7 @@ impl Audit {
             clock,
             told,
             monitors,
+            promises.save()?,
         ))
     }
 
@@ -45,7 +46,7 @@ impl Audit {
     /// must also know that `saved` is undamaged, since ids in it are taken on trust.
     pub fn load(mut self, saved: &[u8]) -> postcard::Result<Audit> {
         let (loaded, names) = Names::gather(|| postcard::from_bytes(saved));
-        let (core, _interned, monitors): (_, Vec<Name>, Vec<Vec<u8>>);
+        let (core, _interned, monitors, promises): (_, Vec<Name>, Vec<Vec<u8>>, Vec<u8>);
         core = &mut self.core;
         (
             _interned,
@@ -59,7 +60,9 @@ impl Audit {
             self.clock,
             self.told,
             monitors,
+            promises,
         ) = loaded?;
+        self.promises.load(&promises)?;
         core.state.restore(&core.file, names);
         if monitors.len() != self.monitors.len() {
             return Err(Error::custom("it had other monitors"));

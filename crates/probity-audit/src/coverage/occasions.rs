@@ -34,7 +34,7 @@ impl Occasion {
     }
 }
 
-const _: () = assert!(Kind::ALL.len() <= u64::BITS as usize, "`Coverage::kinds` has a bit for each kind");
+const _: () = assert!(Kind::ALL.len() < u64::BITS as usize, "`Coverage::kinds` has a bit for each kind");
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Coverage {
@@ -52,11 +52,11 @@ impl Coverage {
 
     #[inline]
     pub fn see(&mut self, kind: Kind) {
-        self.kinds |= 1 << kind as u8;
+        self.kinds |= 1 << kind.index();
     }
 
     pub fn saw(&self, kind: Kind) -> bool {
-        self.kinds >> kind as u8 & 1 == 1
+        self.kinds >> kind.index() & 1 == 1
     }
 
     #[inline]

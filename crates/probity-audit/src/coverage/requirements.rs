@@ -2,7 +2,9 @@
 
 use probity_model::Field::{self, *};
 use probity_model::Requirement;
-use probity_model::policy::{Action, Allowed, Cause, ConsentTerms, Liability, Obligation, Policy, Stated, Trigger};
+use probity_model::policy::{
+    Action, Allowed, Cause, ConsentTerms, Liability, Obligation, Policy, Promise, Stated, Trigger,
+};
 use probity_model::{Clause, Kind, PolicyFile, Rule};
 
 use super::occasions::{Coverage, Occasion};
@@ -188,6 +190,23 @@ pub fn of(file: &PolicyFile, coverage: &Coverage) -> Vec<Requirement> {
         // Each use of a kind is a finding that cites it, which is what marks it as exercised.
         add(&kind.clause, &[Rule::BreakGlass], Some(false), needs.collect());
     }
+    all.extend(file.promises_on().flat_map(|promise| of_promise(promise, file, coverage)));
     all.sort_by_key(|requirement| requirement.clause.line());
+    all
+}
+
+/// A guard has a line of its own. While no event starts it, the promise passes whatever happens.
+fn of_promise(promise: &Promise, file: &PolicyFile, coverage: &Coverage) -> Vec<Requirement> {
+    let requirement = |clause: &Clause, kinds: Vec<Kind>, is_exercised| {
+        let fields =
+            |kind| promise.fields_read(kind).into_iter().filter_map(move |name| file.events.field(kind, name.as_str()));
+        let needs = kinds.into_iter().map(|kind| (kind, fields(kind).collect())).collect();
+        Requirement { clause: clause.clone(), rules: vec![promise.rule], needs, is_exercised }
+    };
+    let mut all = vec![requirement(&promise.clause, Vec::from_iter(promise.kinds()), Some(false))];
+    if let Some(guard) = &promise.guard {
+        let is_exercised = coverage.clauses.contains(&promise.clause).then_some(false);
+        all.push(requirement(&guard.after.clause, guard.after.value.kinds(), is_exercised));
+    }
     all
 }

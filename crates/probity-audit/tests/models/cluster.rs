@@ -23,10 +23,14 @@ pub struct Cluster {
 
 impl Cluster {
     pub fn audit(&self, case: &Case, lines: &[String]) -> Result<Outcome, Error> {
+        self.run(crate::engine::plan(case), lines)
+    }
+
+    pub fn run(&self, plan: Plan, lines: &[String]) -> Result<Outcome, Error> {
         let job = Job {
             logs: vec![Log::new("log.jsonl".to_owned(), None, Some(lines.concat().len() as u64))],
             shards: Some(self.shards),
-            ..Job::new(Plan { sample: self.sample, ..crate::engine::plan(case) })
+            ..Job::new(Plan { sample: self.sample, ..plan })
         };
         let mut preamble = Vec::new();
         job.send(&mut preamble)?;

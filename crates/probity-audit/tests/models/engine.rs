@@ -31,7 +31,7 @@ impl Engine {
         let mut batch = Batch::default();
         for (line, event) in log {
             let json = event.to_string();
-            probity_input::parse_line(json.as_bytes(), 0, line, &self.file.calendar, &mut batch)
+            probity_input::parse_line(json.as_bytes(), 0, line, &self.file, &mut batch)
                 .unwrap_or_else(|error| panic!("{error} in {json}"));
         }
         batch.sort();

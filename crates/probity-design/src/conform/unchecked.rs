@@ -35,6 +35,7 @@ const MANUAL: &str = "only a person can judge whether a deletion comes soon enou
 const ORDER_DELAY: &str = "a design does not say how soon a recipient is told to delete";
 const HOLDS: &str = "a design has no legal holds";
 const OBLIGATION: &str = "no statement of a design stands for its trigger or its action";
+const PROMISE: &str = "a promise of your own is about events, which only a log has";
 const BREAK_GLASS: &str = "a design describes no emergencies, so this excused nothing";
 
 /// Clauses of the policy that the verdict does not vouch for, all for one reason.
@@ -59,6 +60,9 @@ impl UncheckedList {
         }
         for BreakGlass { kind: _, clause, window: _, excuses: _, contexts: _, basis: _ } in &file.break_glass {
             list.add(BREAK_GLASS, clause);
+        }
+        for promise in file.promises_on() {
+            list.add(PROMISE, &promise.clause);
         }
         for Unlinkable { entity: _, types: _, any_field: _, entity_clause: _, clause: _ } in &file.unlinkable {}
         list

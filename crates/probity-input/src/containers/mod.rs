@@ -129,6 +129,9 @@ impl<'a> Opened<'a> {
             Format::JsonLines | Format::Json => {
                 Container::Records(json::records(BufReader::new(self.stream), self.format, partition, context))
             }
+            Format::MonPoly if cut_at.is_some() && !mapping.is_native() => {
+                Container::Chunked(Chunked::monpoly(self.stream, context, chunk_bytes))
+            }
             Format::MonPoly => Container::Records(monpoly::records(Lines::new(self.stream, context), context)?),
             Format::Csv | Format::Plain => csv::container(Lines::new(self.stream, context), expected, cut_at)?,
             Format::Xlsx => Container::Records(sheet::records(self.seekable(context)?, expected)?),

@@ -7,7 +7,7 @@ use probity_model::{Assumption, Batch, Field, Kind, Mark};
 
 use super::cells::{is_error, is_rounded, list_in, without_zero_fraction};
 use super::definition::{Emit, Mapping, TAKEN, TAKEN_HINT};
-use super::doubts::{check_native_keys, may_be_rounded, unread_names};
+use super::doubts::may_be_rounded;
 use super::evaluate::Scope;
 use super::input::Input;
 use super::path::{Node, Path};
@@ -88,7 +88,7 @@ impl Mapping {
             Err(_) if template.has_column(TAKEN) => Err(format!("\"{name}\" is missing; {TAKEN_HINT}")),
             Err(_) => Err(format!("\"{name}\" is missing")),
         };
-        let kind = kind_named(&only("event", &emit.kind)?)?;
+        let kind = kind_named(&only("event", &emit.kind)?, &self.events)?;
         let time = only("time", &emit.time)?;
         let reading = match &mut output.times {
             Some(times) => {
@@ -99,10 +99,13 @@ impl Mapping {
         };
         let shape = kind.shape();
         let (mut fields, mut malformed) = (Vec::new(), Vec::new());
-        for (field, template) in emit.fields.iter().filter(|(field, _)| shape.known.contains(*field)) {
+        for (field, template) in &emit.fields {
+            let Some(field) = self.events.field(kind, field.name()) else { continue };
             match template.fill(scope) {
-                Ok(values) => fields.push((*field, template, distinct(values))),
-                Err(_) if kind.tolerates(*field) => malformed.push(*field),
+                // A promise may add up a list.
+                Ok(values) if field.is_custom() => fields.push((field, template, values)),
+                Ok(values) => fields.push((field, template, distinct(values))),
+                Err(_) if kind.tolerates(field) => malformed.push(field),
                 Err(cause) => return Err(cause.into()),
             }
         }
@@ -130,17 +133,17 @@ impl Mapping {
                     doubts.push(format!("its `{name}` is a number that may have lost digits; write it in quotes"));
                 }
                 add_values(&mut draft, kind, field, values, subject.as_deref(), scope.record)?;
-                given.insert(field);
+                given.insert(field.as_built_in());
             } else if field == Field::Doubt && !self.is_native {
                 // Having no doubt is the usual case, and needs no explaining.
                 continue;
             } else if template.reads(scope, Path::meets_empty_list) || template.uses_empty_list(scope) {
                 draft.empty_list(field);
-                given.insert(field);
+                given.insert(field.as_built_in());
             } else if template.reads(scope, Path::is_cut_off) {
                 draft.cut_off(field);
             } else if !self.is_native && !template.0.is_empty() {
-                slips.extend(self.slips_for(field, kind, template, scope.record));
+                slips.extend(self.slips_for(field.as_built_in(), kind, template, scope.record));
                 has_blank_scope |= kind.scope_fields().contains(field) && !has_ref && favours_controller(kind);
             }
         }
@@ -151,9 +154,9 @@ impl Mapping {
             draft.empty_list(field);
         }
         if self.is_native {
-            slips.extend(unread_names(scope.record, kind));
+            slips.extend(self.unread_names(scope.record, kind));
         }
-        let keys = check_native_keys(emit, kind, given, scope)?;
+        let keys = self.check_native_keys(emit, kind, given, scope)?;
         for key in slips.into_iter().chain(keys.unread.iter().map(String::as_str)) {
             draft.unknown_key(key, kind, true);
         }
@@ -201,7 +204,7 @@ fn add_values(
     for value in values.iter_mut().filter(|_| is_table && field.takes_integers()) {
         value.truncate(without_zero_fraction(value).len());
     }
-    let values = distinct(values);
+    let values = if field.is_custom() { values } else { distinct(values) };
     for value in &values {
         let value = if kind.choices(field).is_some() { &folded(value) } else { value };
         match check_cell(kind, field, value) {

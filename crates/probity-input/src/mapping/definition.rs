@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use encoding_rs::Encoding;
 use probity_model::event::{FieldSet, is_slip_on_some_kind};
-use probity_model::{Calendar, Field, Kind};
+use probity_model::{Calendar, CustomEvents, Field, Kind};
 use regex_lite::Regex;
 
 use super::lookup::Lookup;
@@ -25,6 +25,8 @@ pub(crate) const TAKEN_HINT: &str = "to give `{taken}` a value, set `taken` in t
 #[derive(Clone, Debug, Default)]
 pub struct Mapping {
     pub(super) is_native: bool,
+    /// Those of the policy.
+    pub(crate) events: Arc<CustomEvents>,
     /// Paths to the records inside a document, of which the first that is there is used.
     pub(crate) records: Vec<Vec<String>>,
     pub(crate) calendar: Option<Calendar>,
@@ -122,6 +124,7 @@ pub(super) struct Emit {
     pub kind: Template,
     /// None if the kind is worked out from the record.
     pub named_kind: Option<Kind>,
+    /// A field is custom here only if no built-in one has its name. The kind decides what it is kept as.
     pub fields: Vec<(Field, Template)>,
     /// The fields that the mapping gives as `[]`.
     pub empty_lists: FieldSet,
@@ -132,26 +135,26 @@ pub(super) struct Emit {
 impl Mapping {
     /// Reads each of probity's own fields from the column or key of that name.
     pub fn native() -> Arc<Mapping> {
-        static NATIVE: LazyLock<Arc<Mapping>> = LazyLock::new(|| {
-            let spellings = |field: &Field| [field.name()].into_iter().chain(field.other_spellings().iter().copied());
-            let column = |field: &Field| (*field, Template::column(&Vec::from_iter(spellings(field)).join("|")));
-            let fields = Field::ALL.iter().map(column).collect();
-            let emit =
-                Emit { time: Template::column("time"), kind: Template::column("event"), fields, ..Emit::default() };
-            Arc::new(Mapping {
-                is_native: true,
-                wanted_columns: Field::ALL
-                    .iter()
-                    .flat_map(spellings)
-                    .chain(["time", "event"])
-                    .map(str::to_owned)
-                    .collect(),
-                key_columns: vec![vec!["time".to_owned()], vec!["event".to_owned()]],
-                rules: vec![Match { emit: vec![emit], ..Match::default() }],
-                ..Mapping::default()
-            })
-        });
+        static NATIVE: LazyLock<Arc<Mapping>> = LazyLock::new(|| Mapping::native_with(&Arc::default()));
         NATIVE.clone()
+    }
+
+    /// The same, and the fields that a policy declares.
+    pub fn native_with(events: &Arc<CustomEvents>) -> Arc<Mapping> {
+        let custom = events.custom_fields().into_iter().filter(|name| Field::from_name(name.as_str()).is_none());
+        let all = Vec::from_iter(Field::ALL.iter().copied().chain(custom.map(Field::Custom)));
+        let spellings = |field: &Field| [field.name()].into_iter().chain(field.other_spellings().iter().copied());
+        let column = |field: &Field| (*field, Template::column(&Vec::from_iter(spellings(field)).join("|")));
+        let fields = all.iter().map(column).collect();
+        let emit = Emit { time: Template::column("time"), kind: Template::column("event"), fields, ..Emit::default() };
+        Arc::new(Mapping {
+            is_native: true,
+            events: events.clone(),
+            wanted_columns: all.iter().flat_map(spellings).chain(["time", "event"]).map(folded).collect(),
+            key_columns: vec![vec!["time".to_owned()], vec!["event".to_owned()]],
+            rules: vec![Match { emit: vec![emit], ..Match::default() }],
+            ..Mapping::default()
+        })
     }
 
     /// Whether a record's events can depend on other records, so that a log must be read in one piece.

@@ -32,7 +32,7 @@ impl Mapping {
         template: &Template,
         record: Node<'r>,
     ) -> Vec<&'r str> {
-        if !template.has_column(field.name()) {
+        if field.is_custom() || !template.has_column(field.name()) {
             return Vec::new();
         }
         let others = kind.shape().known.without(FieldSet::of(&[field]));
@@ -60,41 +60,49 @@ pub(super) struct KeyCheck {
     pub doubts: Vec<String>,
 }
 
-pub(super) fn check_native_keys(
-    emit: &Emit,
-    kind: Kind,
-    given: FieldSet,
-    scope: Scope<'_>,
-) -> Result<KeyCheck, String> {
-    let mut check = KeyCheck { unread: Vec::new(), doubts: Vec::new() };
-    let Some(keys) = &emit.native_keys else { return Ok(check) };
-    let mut seen = HashSet::new();
-    for key in keys.fill(scope)?.into_iter().filter(|key| key != "event" && key != "time") {
-        let Some(field) = Field::from_key(&folded(&key)).filter(|field| kind.shape().known.contains(*field)) else {
-            check.unread.push(key);
-            continue;
-        };
-        let name = field.name();
-        if !seen.insert(name) {
-            check.doubts.push(format!("its record has the key for `{name}` twice; write each key once"));
-        } else if given.contains(field) || matches!(field, Field::Id | Field::Reason | Field::Doubt) {
-            continue;
-        } else if key == name {
-            check.doubts.push(format!("its `{name}` is empty, and was read as left out; give a value, or no such key"));
-        } else {
-            check.unread.push(key);
+impl Mapping {
+    pub(super) fn check_native_keys(
+        &self,
+        emit: &Emit,
+        kind: Kind,
+        given: FieldSet,
+        scope: Scope<'_>,
+    ) -> Result<KeyCheck, String> {
+        let mut check = KeyCheck { unread: Vec::new(), doubts: Vec::new() };
+        let Some(keys) = &emit.native_keys else { return Ok(check) };
+        let mut seen = HashSet::new();
+        for key in keys.fill(scope)?.into_iter().filter(|key| key != "event" && key != "time") {
+            let Some(field) = Field::from_key(&folded(&key))
+                .filter(|field| self.events.field(kind, field.name()).is_some_and(|kept| kept.as_built_in() == *field))
+            else {
+                check.unread.push(key);
+                continue;
+            };
+            let name = field.name();
+            if !seen.insert(name) {
+                check.doubts.push(format!("its record has the key for `{name}` twice; write each key once"));
+            } else if given.contains(field) || matches!(field, Field::Id | Field::Reason | Field::Doubt) {
+                continue;
+            } else if key == name {
+                check
+                    .doubts
+                    .push(format!("its `{name}` is empty, and was read as left out; give a value, or no such key"));
+            } else {
+                check.unread.push(key);
+            }
         }
+        Ok(check)
     }
-    Ok(check)
-}
 
-/// The columns or keys of a native record that have a value and mean nothing on its kind of event.
-pub(super) fn unread_names(record: Node<'_>, kind: Kind) -> impl Iterator<Item = &str> {
-    let is_read = move |key: &str| {
-        meaning(&folded(key))
-            .is_some_and(|name| Field::from_name(name).is_none_or(|it| kind.shape().known.contains(it)))
-    };
-    filled_keys(record).filter(move |name| !is_read(name))
+    /// The columns or keys of a native record that have a value and mean nothing on its kind of event.
+    pub(super) fn unread_names<'r>(&self, record: Node<'r>, kind: Kind) -> impl Iterator<Item = &'r str> {
+        let is_read = move |key: &str| match meaning(&folded(key)) {
+            Some("time" | "event") => true,
+            Some(name) => self.events.field(kind, name).is_some(),
+            None => self.events.field_in_any_case(kind, key).is_some(),
+        };
+        filled_keys(record).filter(move |name| !is_read(name))
+    }
 }
 
 /// The columns or keys that have a value.

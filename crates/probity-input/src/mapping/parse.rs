@@ -1,11 +1,12 @@
 //! TOML to [`Mapping`].
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use probity_model::policy::time_zone;
-use probity_model::text::suggestion;
+use probity_model::text::{nearest, suggestion};
 use probity_model::toml_reader::{Document, Node, Result, optional};
-use probity_model::{Field, Kind};
+use probity_model::{CustomEvents, Field, Kind};
 
 use super::conditions::{path_of, template, tested, when_of};
 use super::definition::{BLANK, Derived, Emit, Mapping, Match, TAKEN};
@@ -32,11 +33,13 @@ const KEYS: [&str; 11] = [
 ];
 
 /// What a mapping needs from outside its own text.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(crate) struct Given<'a> {
     /// The time that `{taken}` stands for.
     pub taken: Option<&'a str>,
     pub lookups: &'a [LookupFile],
+    /// Those of the policy.
+    pub events: Arc<CustomEvents>,
 }
 
 impl Mapping {
@@ -45,7 +48,11 @@ impl Mapping {
         Mapping::parse_with(file, source, Given::default())
     }
 
-    pub(crate) fn parse_with(file: &str, source: &str, Given { taken, lookups }: Given<'_>) -> Result<Mapping> {
+    pub(crate) fn parse_with(
+        file: &str,
+        source: &str,
+        Given { taken, lookups, events: custom }: Given<'_>,
+    ) -> Result<Mapping> {
         let document = Document::parse(file, source)?;
         let root = document.root();
         let entries = root.entries_among(&[&KEYS[..], &layout::KEYS].concat())?;
@@ -84,8 +91,13 @@ impl Mapping {
         let names = Names { values: &names, has_item: false };
         let shared = optional(fields.clone(), Node::entries)?.unwrap_or_default();
         let rules = match matches {
-            Some(list) => list.items()?.iter().map(|table| rule(table, &shared, names)).collect::<Result<_>>()?,
-            None => vec![Match { emit: vec![emit(&root.require(fields, "fields")?, &[], names)?], ..Match::default() }],
+            Some(list) => {
+                list.items()?.iter().map(|table| rule(table, &shared, names, &custom)).collect::<Result<_>>()?
+            }
+            None => vec![Match {
+                emit: vec![emit(&root.require(fields, "fields")?, &[], names, &custom)?],
+                ..Match::default()
+            }],
         };
         let layout = layout::parse(&root)?;
         let mut document_rules = Vec::new();
@@ -97,6 +109,7 @@ impl Mapping {
         }
         let (time_format, first_year) = times::parse(time_format, year)?;
         let mut mapping = Mapping {
+            events: custom,
             time_format,
             first_year,
             taken: taken.map(str::to_owned),
@@ -170,12 +183,12 @@ fn document_rule(table: &Node<'_>, names: Names<'_>) -> Result<Match> {
     Ok(Match { when: when_of(when, names)?, emit: Vec::new(), refusal })
 }
 
-fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match> {
+fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>, custom: &CustomEvents) -> Result<Match> {
     let [when, events, refuse] = table.fields(["when", "emit", "refuse"])?;
     let tests = when_of(when, names)?;
     let emit = match (events, &refuse) {
         (Some(events), _) => {
-            events.one_or_more().iter().map(|event| emit(event, shared, names)).collect::<Result<_>>()?
+            events.one_or_more().iter().map(|event| emit(event, shared, names, custom)).collect::<Result<_>>()?
         }
         (None, Some(_)) => Vec::new(),
         (None, None) => {
@@ -185,7 +198,10 @@ fn rule(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Match
     Ok(Match { when: tests, emit, refusal: optional(refuse, Node::text)?.map(str::to_owned) })
 }
 
-fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit> {
+fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>, custom: &CustomEvents) -> Result<Emit> {
+    let all_fields =
+        Vec::from_iter(Field::ALL.iter().copied().chain(custom.custom_fields().into_iter().map(Field::Custom)));
+    let field_named = |name: &str| all_fields.iter().copied().find(|field| field.name() == name);
     let own = table.entries()?;
     let entries: Vec<_> =
         own.iter().chain(shared.iter().filter(|field| own.iter().all(|other| other.key() != field.key()))).collect();
@@ -194,22 +210,26 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
     let mut emit = Emit { each, ..Emit::default() };
     for entry in entries.into_iter().filter(|entry| entry.key() != "each") {
         let template = template(entry, Names { has_item, ..names })?;
-        match (entry.key(), Field::from_name(entry.key())) {
+        match (entry.key(), field_named(entry.key())) {
             ("time", _) => emit.time = template,
             ("native_keys", _) => emit.native_keys = Some(template),
             ("event", _) => {
                 if matches!(template.0.first().map(Vec::as_slice), Some([Part::Literal(_)])) {
-                    kind = Some(Kind::ALL[entry.choice(Kind::names())?]);
+                    kind = custom.kinds().nth(entry.choice(custom.kind_names())?);
                 }
                 emit.kind = template;
             }
+            (_, Some(Field::Custom(_))) if entry.one_or_more().is_empty() => {}
             (_, Some(field)) if entry.one_or_more().is_empty() => emit.empty_lists.insert(field),
             (_, Some(field)) => emit.fields.push((field, template)),
             (key, None) => {
-                let known = ["time", "event", "each", "native_keys"]
-                    .into_iter()
-                    .chain(Field::ALL.iter().map(|field| field.name()));
-                return Err(entry.key_error(format!("an event has no field `{key}`")).help(suggestion(key, known)));
+                let known =
+                    ["time", "event", "each", "native_keys"].into_iter().chain(all_fields.iter().map(|it| it.name()));
+                let help = match nearest(key, known) {
+                    Some(field) => format!("did you mean `{field}`?"),
+                    None => "`probity schema event` lists the fields; declare one of your own in the policy, under [event.NAME]".to_owned(),
+                };
+                return Err(entry.key_error(format!("an event has no field `{key}`")).help(help));
             }
         }
     }
@@ -224,10 +244,10 @@ fn emit(table: &Node<'_>, shared: &[Node<'_>], names: Names<'_>) -> Result<Emit>
     }
     // Dropping `context` from a consent, say, would widen it. Only [fields] may hold what some events lack.
     for entry in &own {
-        if let Some((kind, field)) = kind.zip(Field::from_name(entry.key()))
-            && !kind.shape().known.contains(field)
+        if let Some((kind, field)) = kind.zip(field_named(entry.key()))
+            && custom.field(kind, field.name()).is_none()
         {
-            let known: Vec<_> = kind.shape().known.iter().map(Field::name).collect();
+            let known: Vec<_> = custom.fields_of(kind).into_iter().map(Field::name).collect();
             let error = entry.key_error(format!("a `{}` has no field `{}`", kind.name(), field.name()));
             return Err(error.help(suggestion(field.name(), known)));
         }

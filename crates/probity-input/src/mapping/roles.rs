@@ -123,6 +123,19 @@ impl<'m> Roles<'m> {
         roles
     }
 
+    /// That of a value in a record that has only text, and no key with a dot.
+    pub fn of_key(&self, key: &str) -> Role {
+        let mut greatest = self.least_role_of(key);
+        for (path, role) in &self.paths {
+            greatest = greatest.max(match &path.steps[..] {
+                [Step::Key(own)] if folded(own) == key => *role,
+                [Step::Key(own), ..] if folded(own) != key => Role::Ignored,
+                _ => Role::Deciding,
+            });
+        }
+        greatest
+    }
+
     /// That of the value which lies below `keys` in a JSON record. When in doubt, it errs upwards.
     pub fn of_keys(&self, keys: &[String]) -> Role {
         let own = Vec::from_iter(keys.iter().flat_map(|key| parts(key)));

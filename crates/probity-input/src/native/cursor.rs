@@ -80,6 +80,11 @@ impl Cursor<'_> {
         (self.digits() <= if first == b'0' { 0 } else { 18 }).then_some(())
     }
 
+    /// `true` or `false`.
+    pub fn flag(&mut self) -> Option<()> {
+        self.word(if self.peek()? == b't' { b"true" } else { b"false" })
+    }
+
     /// Any value that is not nested deeply.
     pub fn skip_ignored(&mut self) -> Option<()> {
         self.skip_value(4)

@@ -23,6 +23,7 @@ pub(super) enum Hole {
     Text(Field),
     Time,
     Integer(Field),
+    Flag(Field),
     Ignored,
 }
 
@@ -54,6 +55,8 @@ fn end_of_other(bytes: &[u8], at: usize, hole: Hole) -> Option<usize> {
     let mut cursor = Cursor { bytes, at };
     if hole == Hole::Ignored {
         cursor.skip_ignored()?;
+    } else if let Hole::Flag(_) = hole {
+        cursor.flag()?;
     } else {
         let first = cursor.peek().filter(u8::is_ascii_digit)?;
         cursor.at += 1;
@@ -90,7 +93,7 @@ impl Layouts {
                 *time = start..at;
             } else if let Some(hole) = step.hole {
                 at = end_of_other(bytes, at, hole)?;
-                if let Hole::Integer(field) = hole {
+                if let Hole::Integer(field) | Hole::Flag(field) = hole {
                     filling.push(field, start..at);
                 }
             } else if let Some((kind, outline)) = step.end {

@@ -11,13 +11,13 @@ mod layouts;
 pub(crate) mod quick;
 pub(crate) mod strict;
 
-use probity_model::{Batch, Calendar, Mark, Time};
+use probity_model::{Batch, Mark, PolicyFile, Time};
 pub(crate) use strict::describe;
 
 use crate::dates::Dates;
 
 /// Adds the event on `line` of log `source` to `batch`, or says what is wrong. A blank line adds nothing.
-pub fn parse_line(bytes: &[u8], source: u32, line: u64, calendar: &Calendar, batch: &mut Batch) -> Result<(), String> {
-    let dates = Dates { calendar: calendar.clone(), ..Dates::default() };
-    strict::parse(bytes, Mark { time: Time::MIN, source, line, part: 0 }, &dates, batch)
+pub fn parse_line(bytes: &[u8], source: u32, line: u64, policy: &PolicyFile, batch: &mut Batch) -> Result<(), String> {
+    let dates = Dates { calendar: policy.calendar.clone(), ..Dates::default() };
+    strict::parse(bytes, Mark { time: Time::MIN, source, line, part: 0 }, &dates, &policy.events, batch)
 }

@@ -1,9 +1,10 @@
 //! Reads a plain line in place: a flat object with no escape in the fields that matter.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use probity_model::event::{FieldSet, Scanned, is_slip_on_some_kind, slip_for};
-use probity_model::{Field, Kind};
+use probity_model::{CustomEvents, Field, Kind};
 
 use super::cursor::Cursor;
 use super::layouts::{Hole, Layouts};
@@ -19,11 +20,14 @@ pub(crate) struct Line {
     pub time: Range<usize>,
     pub values: Scanned,
     ignored: Vec<Range<usize>>,
+    /// The fields that have had a key, on a kind that the policy extends.
+    given: Vec<Field>,
     empty_lists: FieldSet,
     /// The parts of the line that another with its layout may change.
     holes: Vec<(Hole, Range<usize>)>,
     layouts: Layouts,
     marks: Marks,
+    events: Arc<CustomEvents>,
     /// The first few unknown keys, each with whether it can be a slip on any kind of event.
     seen_keys: Vec<(String, bool)>,
 }
@@ -47,8 +51,8 @@ fn is_foreign(field: Field, kind: Kind) -> bool {
 
 impl Line {
     /// For the lines of `text`.
-    pub fn of(text: &str) -> Line {
-        Line { marks: Marks::of(text.as_bytes(), b'\\'), ..Line::default() }
+    pub fn of(text: &str, events: &Arc<CustomEvents>) -> Line {
+        Line { marks: Marks::of(text.as_bytes(), b'\\'), events: events.clone(), ..Line::default() }
     }
 
     /// Reads the line at `start`. Returns its kind and the start of the next line, or none if unsure.
@@ -62,8 +66,14 @@ impl Line {
     fn parse(&mut self, text: &str, start: usize) -> Option<(Kind, usize)> {
         let mut cursor = Cursor { bytes: text.as_bytes(), at: start };
         let (mut seen, mut time, mut kind) = (FieldSet::default(), None, None);
+        // What a key means then depends on the kind, which may come last.
+        let extended = match self.events.is_empty() {
+            true => None,
+            false => Some(self.kind_at(text, start)?).filter(|&kind| self.events.extends(kind)),
+        };
         self.values.clear();
         self.ignored.clear();
+        self.given.clear();
         self.empty_lists = FieldSet::default();
         self.holes.clear();
         cursor.expect(b'{')?;
@@ -79,8 +89,9 @@ impl Line {
                 }
                 b"event" if kind.is_none() => {
                     let name = cursor.expect(b'"').and_then(|()| cursor.plain_string())?;
-                    kind = Some(Kind::from_bytes(&cursor.bytes[name])?);
+                    kind = Some(extended.or_else(|| Kind::from_bytes(&cursor.bytes[name]))?);
                 }
+                _ if let Some(kind) = extended => self.member_of_extended(&mut cursor, key, kind)?,
                 name => match Field::from_bytes(name) {
                     Some(field) if seen.contains(field) => return None,
                     // Many logs have a key of their own by one of these names, often with an object in it.
@@ -113,6 +124,34 @@ impl Line {
         Some((kind?, cursor.at))
     }
 
+    /// That of the line at `start`.
+    fn kind_at(&self, text: &str, start: usize) -> Option<Kind> {
+        let mut cursor = Cursor { bytes: text.as_bytes(), at: start };
+        cursor.expect(b'{')?;
+        loop {
+            let key = cursor.expect(b'"').and_then(|()| cursor.plain_string())?;
+            cursor.expect(b':')?;
+            if &text[key] == "event" {
+                return self.events.kind_named(&text[cursor.expect(b'"').and_then(|()| cursor.plain_string())?]);
+            }
+            cursor.skip_ignored().and_then(|()| cursor.expect(b','))?;
+        }
+    }
+
+    /// Reads the value of `key`, on a kind that has custom fields.
+    fn member_of_extended(&mut self, cursor: &mut Cursor<'_>, key: Range<usize>, kind: Kind) -> Option<()> {
+        let name = str::from_utf8(&cursor.bytes[key.clone()]).ok()?;
+        let Some(field) = self.events.field(kind, name).or_else(|| Field::from_name(name)) else {
+            return self.events.field_in_any_case(kind, name).is_none().then(|| self.ignore(cursor, key))?;
+        };
+        if self.given.contains(&field) {
+            return None;
+        }
+        self.given.push(field);
+        let is_kept = self.events.field(kind, name).is_some() || !kind.is_custom() && !is_foreign(field, kind);
+        if is_kept { self.value(cursor, field) } else { self.skip_value(cursor) }
+    }
+
     /// Whether the line has an empty list that may matter, or a key that may be a slip.
     fn raises_a_doubt(&mut self, text: &str, kind: Kind) -> bool {
         for key in &self.ignored {
@@ -135,12 +174,21 @@ impl Line {
         match cursor.token()? {
             b'"' => self.push(Hole::Text, field, cursor.plain_string()?)?,
             b'n' => cursor.word(b"ull")?,
+            b'[' if field == Field::WRITTEN_STATUS => return None,
+            b't' | b'f' if field.is_custom() => {
+                cursor.at -= 1;
+                let start = cursor.at;
+                cursor.flag()?;
+                self.push(Hole::Flag, field, start..cursor.at)?;
+            }
             b'[' if cursor.peek() == Some(b']') => {
                 cursor.at += 1;
                 self.empty_lists.insert(field);
             }
             b'[' => {
-                self.values.mark_list(field);
+                if !field.is_custom() {
+                    self.values.mark_list(field);
+                }
                 loop {
                     cursor.expect(b'"')?;
                     self.push(Hole::Text, field, cursor.plain_string()?)?;
@@ -151,7 +199,7 @@ impl Line {
                     }
                 }
             }
-            first @ b'0'..=b'9' if field.takes_integers() => {
+            first @ b'0'..=b'9' if field.takes_integers() || field.is_custom() => {
                 let start = cursor.at - 1;
                 cursor.integer(first)?;
                 self.push(Hole::Integer, field, start..cursor.at)?;

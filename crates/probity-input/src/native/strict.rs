@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use probity_model::event::Draft;
+use probity_model::event::{Draft, an_event};
 use probity_model::text::shortened;
-use probity_model::{Batch, Field, Mark};
+use probity_model::{Batch, CustomEvents, Field, Kind, Mark};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use crate::dates::{self, Dates};
@@ -14,7 +14,13 @@ use crate::limits::{LINE_TOO_LONG, MAX_DEPTH, MAX_LINE_BYTES};
 use crate::names::{folded, kind_named, meaning};
 
 /// Adds the event in `bytes` to `batch`, at `mark` but for its time. A blank line adds nothing.
-pub(crate) fn parse(bytes: &[u8], mark: Mark, dates: &Dates, batch: &mut Batch) -> Result<(), String> {
+pub(crate) fn parse(
+    bytes: &[u8],
+    mark: Mark,
+    dates: &Dates,
+    events: &CustomEvents,
+    batch: &mut Batch,
+) -> Result<(), String> {
     if bytes.len() > MAX_LINE_BYTES {
         return Err(LINE_TOO_LONG.to_owned());
     }
@@ -27,17 +33,51 @@ pub(crate) fn parse(bytes: &[u8], mark: Mark, dates: &Dates, batch: &mut Batch) 
     if !text.trim_ascii_start().starts_with('{') {
         return Err("not a JSON object; a log has one event on each line, like {\"time\":…,\"event\":…}".to_owned());
     }
-    let mut draft = batch.draft();
     let mut json = serde_json::Deserializer::from_str(text);
-    let head = json.deserialize_map(EventReader { draft: &mut draft }).and_then(|head| json.end().map(|()| head));
-    let Head { time, kind, unknown_keys } = head.map_err(describe)?;
-    let kind = kind_named(&kind.ok_or("\"event\" is missing, or is not text")?)?;
+    let members = json.deserialize_map(EventReader).and_then(|members| json.end().map(|()| members));
+    let Members { time, kind, fields, unknown } = members.map_err(describe)?;
+    let kind = kind_named(&kind.ok_or("\"event\" is missing, or is not text")?, events)?;
     let reading = dates.read(&time.ok_or("\"time\" is missing, or is not text like \"2026-03-01T10:00:00Z\"")?)?;
-    for (key, has_value) in unknown_keys {
-        draft.unknown_key(&key, kind, has_value);
+    let (mut draft, mut ignored) = (batch.draft(), Vec::new());
+    for (name, value) in &fields {
+        match (events.field(kind, name), Field::from_name(name)) {
+            (Some(field), _) if field.is_custom() || kind.is_custom() => value.add_declared(&mut draft, kind, field)?,
+            // The draft drops what is foreign to a built-in kind.
+            (_, Some(field)) if !kind.is_custom() => value.add_to(&mut draft, field),
+            _ => ignored.push((&**name, value)),
+        }
+    }
+    ignored.extend(unknown.iter().map(|(key, value)| (&**key, value)));
+    add_in_any_case(&mut ignored, &fields, kind, events, &mut draft)?;
+    for (key, value) in ignored {
+        draft.unknown_key(key, kind, !matches!(value, Json::Null));
     }
     draft.finish(kind, Mark { time: reading.time, ..mark })?;
     dates::qualify(batch, reading);
+    Ok(())
+}
+
+/// Takes out of `ignored` each key like `Ward` that stands for a declared field, unless that is among `fields` too.
+fn add_in_any_case(
+    ignored: &mut Vec<(&str, &Json<'_>)>,
+    fields: &[(Cow<'_, str>, Json<'_>)],
+    kind: Kind,
+    events: &CustomEvents,
+    draft: &mut Draft<'_>,
+) -> Result<(), String> {
+    let mut given = Vec::new();
+    for (key, value) in std::mem::take(ignored) {
+        let meant =
+            events.field_in_any_case(kind, key).filter(|field| fields.iter().all(|(name, _)| name != field.name()));
+        match meant {
+            Some(field) if given.contains(&field) => return Err(format!("\"{}\" appears twice", field.name())),
+            Some(field) => {
+                given.push(field);
+                value.add_declared(draft, kind, field)?;
+            }
+            None => ignored.push((key, value)),
+        }
+    }
     Ok(())
 }
 
@@ -58,31 +98,31 @@ pub(crate) fn describe(error: serde_json::Error) -> String {
     }
 }
 
-/// The two fields that every event has, and the keys that can be judged only once its kind is known.
+/// An object's members. What its other keys mean depends on its kind, which may come last.
 #[derive(Default)]
-struct Head<'de> {
+struct Members<'de> {
     time: Option<Cow<'de, str>>,
     kind: Option<Cow<'de, str>>,
-    /// Each with whether it has a value.
-    unknown_keys: Vec<(Cow<'de, str>, bool)>,
+    /// A built-in field has its proper name here, and any other key is as it was written.
+    fields: Vec<(Cow<'de, str>, Json<'de>)>,
+    /// The keys that spell a built-in field in a second way.
+    unknown: Vec<(Cow<'de, str>, Json<'de>)>,
 }
 
 #[derive(serde::Deserialize)]
 struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
-struct EventReader<'d, 'b> {
-    draft: &'d mut Draft<'b>,
-}
+struct EventReader;
 
-impl<'de> Visitor<'de> for EventReader<'_, '_> {
-    type Value = Head<'de>;
+impl<'de> Visitor<'de> for EventReader {
+    type Value = Members<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Head<'de>, A::Error> {
-        let (mut head, mut keys, mut inexact) = (Head::default(), BTreeSet::new(), Vec::new());
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Members<'de>, A::Error> {
+        let (mut members, mut keys, mut inexact) = (Members::default(), BTreeSet::new(), Vec::new());
         // Tools disagree on which of two values wins, so neither is trusted.
         let twice = |key: &str| de::Error::custom(format!("\"{}\" appears twice", shortened(key, 60)));
         while let Some(Key(key)) = map.next_key()? {
@@ -91,35 +131,34 @@ impl<'de> Visitor<'de> for EventReader<'_, '_> {
                 return Err(twice(&key));
             }
             match meaning(&key).or_else(|| meaning(&folded(&key))) {
-                Some(name) if name == key => head.take(name, value, self.draft),
-                Some(name) => inexact.push((key, name, value)),
-                None => head.unknown_keys.push((key, !matches!(value, Json::Null))),
+                Some(name) if name != key => inexact.push((key, name, value)),
+                _ => members.take(key, value),
             }
         }
         // `Subject` stands for `subject`, unless that is there too.
         let mut taken = BTreeSet::new();
         for (key, name, value) in inexact {
             if keys.contains(name) {
-                head.unknown_keys.push((key, !matches!(value, Json::Null)));
+                members.unknown.push((key, value));
             } else if taken.insert(name) {
-                head.take(name, value, self.draft);
+                members.take(name.into(), value);
             } else {
                 return Err(twice(name));
             }
         }
-        Ok(head)
+        Ok(members)
     }
 }
 
-impl<'de> Head<'de> {
-    fn take(&mut self, key: &str, value: Json<'de>, draft: &mut Draft<'_>) {
-        match (Field::from_name(key), key, value) {
-            (Some(field), _, value) => value.add_to(draft, field),
-            (_, "event", Json::Text(text)) => self.kind = Some(text),
-            (_, "time", Json::Text(text)) => self.time = Some(text),
-            (_, "time", Json::Integer(number)) => self.time = Some(number.to_string().into()),
-            (_, "time", Json::Fraction(number)) => self.time = Some(number.to_string().into()),
-            _ => {}
+impl<'de> Members<'de> {
+    fn take(&mut self, key: Cow<'de, str>, value: Json<'de>) {
+        match (&*key, value) {
+            ("event", Json::Text(text)) => self.kind = Some(text),
+            ("time", Json::Text(text)) => self.time = Some(text),
+            ("time", Json::Integer(number)) => self.time = Some(number.to_string().into()),
+            ("time", Json::Fraction(number)) => self.time = Some(number.to_string().into()),
+            ("event" | "time", _) => {}
+            (_, value) => self.fields.push((key, value)),
         }
     }
 }
@@ -153,6 +192,43 @@ impl Json<'_> {
                 None => draft.malformed(field),
             },
         }
+    }
+
+    /// For a field that the policy declares, which may also hold numbers, `true` and `false`.
+    fn add_declared(&self, draft: &mut Draft<'_>, kind: Kind, field: Field) -> Result<(), String> {
+        if matches!(field, Field::Id | Field::Reason | Field::Doubt) {
+            self.add_to(draft, field);
+            return Ok(());
+        }
+        let (items, is_list) = match self {
+            Json::List(items) => (&items[..], true),
+            other => (std::slice::from_ref(other), false),
+        };
+        for item in items {
+            let text = match item {
+                Json::Null => continue,
+                Json::Text(text) => Cow::Borrowed(&**text),
+                Json::Integer(number) => number.to_string().into(),
+                Json::Fraction(number) => number.to_string().into(),
+                Json::Flag(flag) => flag.to_string().into(),
+                Json::List(_) | Json::Other if kind.tolerates(field) => {
+                    draft.malformed(field);
+                    continue;
+                }
+                Json::List(_) | Json::Other => {
+                    let (event, name) = (an_event(kind), field.name());
+                    return Err(format!(
+                        "in {event}, \"{name}\" must be text, a number, true or false, or a list of those"
+                    ));
+                }
+            };
+            if matches!(item, Json::Fraction(number) if number.abs() >= 1e15) {
+                let doubt = format!("its `{}` is a number that may have lost digits; write it in quotes", field.name());
+                draft.value(Field::Doubt, &doubt);
+            }
+            if is_list { draft.list_item(field, &text) } else { draft.value(field, &text) }
+        }
+        Ok(())
     }
 
     fn as_name(&self, field: Field) -> Option<Cow<'_, str>> {

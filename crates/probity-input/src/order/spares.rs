@@ -1,8 +1,9 @@
 //! Batches whose memory is used again.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use probity_model::Batch;
+use probity_model::lock;
 
 /// A stack and not a channel, since the batch that was used last is the likeliest to be in the cache.
 #[derive(Clone, Default)]
@@ -11,11 +12,11 @@ pub(super) struct Spares(Arc<Mutex<Vec<Batch>>>);
 impl Spares {
     /// It may still have its old events.
     pub fn take(&self) -> Batch {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
+        lock(&self.0).pop().unwrap_or_default()
     }
 
     pub fn give_back(&self, batch: Batch) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(batch);
+        lock(&self.0).push(batch);
     }
 
     pub fn lend(&self, batch: Batch) -> Arc<LentBatch> {

@@ -6,11 +6,11 @@
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::thread;
 
 use crossbeam_channel::{Receiver, Sender, select_biased, unbounded};
-use probity_model::Batch;
+use probity_model::{Batch, lock};
 
 use super::consumer::{Task, Threads};
 use super::spares::Spares;
@@ -65,10 +65,6 @@ struct Shared<'a> {
     spares: Spares,
     jobs: Receiver<usize>,
     tasks: Receiver<Task>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Shared<'_> {

@@ -28,7 +28,9 @@ const SIGNATURES: &[(&str, &[&str])] = &[
 pub(super) fn is_native(sample: &Sample) -> bool {
     let Some(kinds) = sample.column("event").filter(|_| sample.shape.layout.is_none()) else { return false };
     let has = |name| sample.column(name).is_some();
-    has("time") && (has("subject") || has("ref")) && kinds.spellings().all(|kind| kind_named(kind).is_ok())
+    has("time")
+        && (has("subject") || has("ref"))
+        && kinds.spellings().all(|kind| kind_named(kind, &Default::default()).is_ok())
 }
 
 /// The preset that was made for logs like this.

@@ -99,28 +99,34 @@ impl<'b> Draft<'b> {
     /// A value that was written inside a list.
     pub fn list_item(&mut self, field: Field, value: &str) {
         self.value(field, value);
-        self.summary.lists.insert(field);
+        if !field.as_built_in().is_custom() {
+            self.summary.lists.insert(field.as_built_in());
+        }
     }
 
     /// The field holds something that is not text. That matters only if the kind has this field.
     pub fn malformed(&mut self, field: Field) {
-        self.malformed.insert(field);
+        self.malformed.insert(field.as_built_in());
     }
 
     /// The field holds a list with nothing in it.
     pub fn empty_list(&mut self, field: Field) {
-        self.empty.insert(field);
+        self.empty.insert(field.as_built_in());
     }
 
     /// The field's cell is missing from a row that is shorter than its header.
     pub fn cut_off(&mut self, field: Field) {
-        self.cut.insert(field);
+        self.cut.insert(field.as_built_in());
     }
 
     /// A key that means nothing on this kind of event. Call it after every field has been given.
     pub fn unknown_key(&mut self, key: &str, kind: Kind, has_value: bool) {
         self.ignore(key);
-        if has_value && let Some(field) = slip_for(key, kind, self.summary.present.or(self.empty)) {
+        let mut given = self.summary.present.or(self.empty);
+        if self.written_status().next().is_some() {
+            given.insert(Field::Status);
+        }
+        if has_value && let Some(field) = slip_for(key, kind, given) {
             let (key, name) = (shortened(key, 60), field.name());
             self.doubt(&format!("it has no `{name}`, and its key \"{key}\" is not read; rename that key to `{name}`"));
         }
@@ -139,7 +145,9 @@ impl<'b> Draft<'b> {
     /// Adds the event to the batch, or says what is wrong with it.
     pub fn finish(mut self, mut kind: Kind, mark: Mark) -> Result<(), String> {
         if !self.malformed.or(self.empty).or(self.cut).is_empty() || !is_plainly_valid(kind, &self.summary) {
+            self.copy_written_status(kind);
             kind = self.read_status(kind);
+            self.drop_blank_custom_values(kind);
             self.drop_foreign_fields(kind);
             self.drop_unreadable_fields(kind, mark);
             self.note_gaps(kind, mark);
@@ -148,6 +156,28 @@ impl<'b> Draft<'b> {
         self.batch.commit(self.first_value, &self.summary, kind, mark);
         self.batch.doubt_a_star();
         Ok(())
+    }
+
+    fn written_status(&self) -> impl Iterator<Item = Slice> {
+        self.batch.values[self.first_value..].iter().copied().filter(|value| value.field == Field::WRITTEN_STATUS)
+    }
+
+    /// A `status` that is kept for promises still means to the built-in rules what it did.
+    fn copy_written_status(&mut self, kind: Kind) {
+        if kind.shape().known.contains(Field::Status) {
+            for value in Vec::from_iter(self.written_status()) {
+                self.slice(Slice { field: Field::Status, ..value });
+            }
+        }
+    }
+
+    /// Any declared field may be left out, and an empty text says no more than that.
+    fn drop_blank_custom_values(&mut self, kind: Kind) {
+        let is_declared =
+            |field: Field| field.is_custom() || kind.is_custom() && matches!(field, Field::Subject | Field::Ref);
+        if self.summary.has_odd_length {
+            self.retain(|value| value.start < value.end || !is_declared(value.field));
+        }
     }
 
     /// Keeps a `status` only if it says that the event failed. Returns what the event then amounts to.
@@ -165,7 +195,11 @@ impl<'b> Draft<'b> {
         match status {
             Status::Done => {}
             Status::Failed(word) => self.value(Field::Status, word),
-            Status::Refused => return Kind::Withdraw,
+            Status::Refused => {
+                // It was the consent that was denied, and not the withdrawal.
+                self.retain(|value| value.field != Field::WRITTEN_STATUS);
+                return Kind::Withdraw;
+            }
             Status::Unsettled(word) => {
                 self.doubt(&format!("its `status` says \"{word}\", so it may not have happened; {remedy}"));
             }
@@ -250,9 +284,14 @@ impl<'b> Draft<'b> {
 
     fn remove(&mut self, fields: FieldSet) {
         self.malformed = self.malformed.without(fields);
-        self.summary = Summary { lists: self.summary.lists.without(fields), ..Summary::default() };
+        self.summary.lists = self.summary.lists.without(fields);
+        self.retain(|value| !fields.contains(value.field));
+    }
+
+    fn retain(&mut self, is_kept: impl Fn(Slice) -> bool) {
+        self.summary = Summary { lists: self.summary.lists, ..Summary::default() };
         for value in self.batch.values.split_off(self.first_value) {
-            if !fields.contains(value.field) {
+            if is_kept(value) {
                 self.slice(value);
             }
         }

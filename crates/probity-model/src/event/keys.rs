@@ -35,7 +35,8 @@ impl Field {
 /// The field that `key` is a slip for, among those that a `kind` with the fields `present` lacks.
 pub fn slip_for(key: &str, kind: Kind, present: FieldSet) -> Option<Field> {
     let key = key.trim().to_ascii_lowercase();
-    if ORDINARY.contains(&key.as_str()) {
+    // A promise says so itself when a custom event lacks a field.
+    if kind.is_custom() || ORDINARY.contains(&key.as_str()) {
         return None;
     }
     // Of the fields added later, only these two can give a pass by being left out.

@@ -43,12 +43,13 @@ impl Batch {
             let Mark { time, source, line, part } = event.mark;
             let (second, nano) = time.unix();
             out.extend(second.to_le_bytes());
-            let numbers = [nano.into(), source.into(), line, part.into(), event.kind as u64, event.values.len() as u64];
+            let numbers =
+                [nano.into(), source.into(), line, part.into(), event.kind.code() as u64, event.values.len() as u64];
             for number in numbers {
                 put_number(out, number);
             }
             for value in event.values {
-                out.push(value.field as u8);
+                put_number(out, value.field.code() as u64);
                 put_number(out, (value.end - value.start).into());
             }
         }
@@ -69,10 +70,10 @@ impl Batch {
                 line: take_number(bytes)?,
                 part: take_number(bytes)? as u32,
             };
-            let kind = *Kind::ALL.get(take_number(bytes)? as usize)?;
+            let kind = Kind::from_code(take_number(bytes)? as usize)?;
             let mut draft = self.draft();
             for _ in 0..take_number(bytes)? {
-                let field = Field::from_code(take::<1>(bytes)?[0])?;
+                let field = Field::from_code(take_number(bytes)? as usize)?;
                 let start = end;
                 end += take_number(bytes)? as usize;
                 draft.slice(Slice::new(field, start..end));

@@ -25,11 +25,11 @@ impl FirstPositions {
     /// `position` is that of the field's first value.
     #[inline]
     pub fn note(&mut self, field: Field, position: usize) {
-        self.0 |= (position.min(15) as u64).checked_shl(4 * field as u32).unwrap_or(0);
+        self.0 |= (position.min(15) as u64).checked_shl(4 * field.bit()).unwrap_or(0);
     }
 
     #[inline]
     pub fn get(self, field: Field) -> usize {
-        self.0.checked_shr(4 * field as u32).unwrap_or(0) as usize & 15
+        self.0.checked_shr(4 * field.bit()).unwrap_or(0) as usize & 15
     }
 }

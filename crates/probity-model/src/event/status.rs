@@ -80,6 +80,26 @@ impl Status {
     }
 }
 
+/// What a `status` says to a promise. A word that is not known says nothing against the event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Success {
+    Failed,
+    Unsure,
+    Assumed,
+}
+
+impl Success {
+    pub fn of(kind: Kind, status: &str) -> Success {
+        let is_number = || status.trim().split(' ').next().is_some_and(|word| word.parse::<i64>().is_ok());
+        match Status::of(kind, status) {
+            Status::Failed(_) | Status::Refused => Success::Failed,
+            Status::Unsettled(_) => Success::Unsure,
+            Status::Unreadable if is_number() => Success::Unsure,
+            Status::Done | Status::Unreadable => Success::Assumed,
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

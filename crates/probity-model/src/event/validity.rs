@@ -2,7 +2,7 @@
 
 use super::scanned::{MAX_NAME_BYTES, Summary};
 use super::view::Event;
-use super::vocabulary::{EXAMINED, Field, FieldSet, Kind};
+use super::vocabulary::{CUSTOM, EXAMINED, Field, FieldSet, Kind};
 use crate::text::{grouped, listed, shortened, suggestion};
 use crate::{Calendar, Period, Time};
 
@@ -16,14 +16,17 @@ pub const MAX_SOURCES: usize = 1000;
 #[inline(always)]
 pub(super) fn is_plainly_valid(kind: Kind, &Summary { present, lists, has_odd_length, .. }: &Summary) -> bool {
     let (shape, has_all) = (kind.shape(), |needed: FieldSet| needed.0 & !present.0 == 0);
-    (lists.0 | present.0 & (!shape.known.0 | EXAMINED.0)) == 0
+    // Among the custom fields of such a kind may be its `status`.
+    let custom = if shape.known.contains(Field::Status) { FieldSet(0) } else { CUSTOM };
+    (lists.0 | present.0 & (!shape.known.or(custom).0 | EXAMINED.0)) == 0
         && !has_odd_length
         && has_all(shape.required)
         && (present.contains(Field::Ref) || kind != Kind::Forward && has_all(kind.needs_without_ref()))
 }
 
-fn an_event(kind: Kind) -> String {
-    let article = if kind != Kind::Use && kind.name().starts_with(['a', 'e', 'o', 'u']) { "an" } else { "a" };
+/// "a `use` event".
+pub fn an_event(kind: Kind) -> String {
+    let article = if kind != Kind::Use && kind.name().starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" };
     format!("{article} `{}` event", kind.name())
 }
 

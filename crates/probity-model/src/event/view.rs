@@ -25,7 +25,7 @@ pub struct Event<'a> {
 impl<'a> Event<'a> {
     #[inline]
     pub fn has(&self, field: Field) -> bool {
-        self.present.contains(field)
+        self.present.contains(field) && (!field.is_custom() || self.search(field).is_some())
     }
 
     /// The field's value, or the first of a list.
@@ -72,7 +72,7 @@ impl<'a> Event<'a> {
 
     #[inline(always)]
     fn first(&self, field: Field) -> Option<std::ops::Range<usize>> {
-        if !self.has(field) {
+        if !self.present.contains(field) {
             return None;
         }
         let value = match self.values.get(self.firsts.get(field)) {
@@ -96,7 +96,8 @@ impl<'a> Event<'a> {
     /// Each value of a field; none if it is left out.
     #[inline(always)]
     pub fn all(&self, field: Field) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        let (text, values) = (self.text, if self.has(field) { &self.values[self.firsts.get(field)..] } else { &[] });
+        let (text, values) =
+            (self.text, if self.present.contains(field) { &self.values[self.firsts.get(field)..] } else { &[] });
         values
             .iter()
             .filter(move |value| value.field == field)
@@ -118,6 +119,17 @@ impl<'a> Event<'a> {
     pub fn values_and_ignored(&self) -> impl Iterator<Item = (Field, &'a str)> + use<'a> {
         let text = self.text;
         self.values.iter().map(|value| (value.field, &text[value.start as usize..value.end as usize]))
+    }
+
+    /// The custom fields that it has, each once, in the order written.
+    pub fn custom_fields(&self) -> Vec<Field> {
+        let mut fields = Vec::new();
+        for value in self.values {
+            if value.field.is_custom() && !fields.contains(&value.field) {
+                fields.push(value.field);
+            }
+        }
+        fields
     }
 
     /// The names of the fields that were ignored, if its batch was asked to keep them.
@@ -174,19 +186,34 @@ impl<'a> Event<'a> {
     ///
     /// Finding ids are built on it, so it must stay the same in every release: it uses the
     /// names of kinds and fields, not their numbers, and leaves out the fields that were once ignored.
+    /// So declaring a field of a built-in event changes no id.
     pub fn fingerprint(&self) -> u64 {
+        self.fingerprint_with(self.kind.is_custom())
+    }
+
+    /// As [`Event::fingerprint`], and with the custom fields of any event, for a promise's finding.
+    pub fn custom_fingerprint(&self) -> u64 {
+        self.fingerprint_with(true)
+    }
+
+    #[inline]
+    fn fingerprint_with(&self, has_custom_fields: bool) -> u64 {
         let status = if self.kind == Kind::Delivery { FieldSet::of(&[Field::Status]) } else { FieldSet::default() };
-        self.digest_without(QUALIFIERS.or(NOTES).or(self.kind.shape().added).without(status))
+        let left_out = QUALIFIERS.or(NOTES).or(self.kind.shape().added).without(status);
+        self.digest_of(|field| match field {
+            Field::Custom(_) => has_custom_fields && field != Field::WRITTEN_STATUS,
+            _ => !left_out.contains(field),
+        })
     }
 
     /// Unlike the fingerprint, this tells an attempt that failed from its retry.
     pub fn content_digest(&self) -> u64 {
-        self.digest_without(const { FieldSet::of(&[Field::Ignored, Field::Assumed]) })
+        self.digest_of(|field| !matches!(field, Field::Ignored | Field::Assumed))
     }
 
     #[inline]
-    fn digest_without(&self, left_out: FieldSet) -> u64 {
-        let hashes = self.values.iter().filter(|value| !left_out.contains(value.field)).map(|value| {
+    fn digest_of(&self, counts: impl Fn(Field) -> bool) -> u64 {
+        let hashes = self.values.iter().filter(|value| counts(value.field)).map(|value| {
             xxh3_64_with_seed(&self.text.as_bytes()[value.start as usize..value.end as usize], value.field.seed())
         });
         hashes.fold(self.kind.seed(), u64::wrapping_add)

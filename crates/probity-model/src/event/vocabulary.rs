@@ -1,5 +1,9 @@
 //! The kinds of event and their fields. Validation and the JSON Schema both come from this table.
 
+use serde::{Deserialize, Serialize};
+
+use crate::CustomName;
+
 /// A number that depends on a name alone.
 const fn seed(name: &[u8]) -> u64 {
     match name {
@@ -22,26 +26,55 @@ macro_rules! fields {
             Cut,
             /// The name of an [`crate::Assumption`] that the reader made.
             Assumed,
+            /// One that the policy declares.
+            Custom(CustomName),
         }
+
+        /// Numbers the variants that have no name of their own.
+        enum FieldCode { $($variant,)* Ignored, Empty, Cut, Assumed, Custom }
 
         impl Field {
             /// Those that a log can state. The rest are the reader's notes on the event.
             pub const ALL: &[Field] = &[$(Field::$variant,)*];
 
-            /// The inverse of `field as u8`.
+            /// A small number. That of a custom field holds only in this process.
+            #[inline(always)]
+            pub const fn code(self) -> usize {
+                match self {
+                    Field::Custom(name) => FieldCode::Custom as usize + name.number(),
+                    _ => self.bit() as usize,
+                }
+            }
+
             #[inline]
-            pub fn from_code(code: u8) -> Option<Field> {
+            pub fn from_code(code: usize) -> Option<Field> {
                 const CODED: &[Field] = &[$(Field::$variant,)* Field::Ignored, Field::Empty, Field::Cut, Field::Assumed];
-                CODED.get(usize::from(code)).copied()
+                CODED.get(code).copied().or_else(|| CustomName::from_number(code - CODED.len()).map(Field::Custom))
+            }
+
+            /// Its place in a [`FieldSet`], which has too few for custom fields. They share that of the ignored ones.
+            #[inline(always)]
+            pub(super) const fn bit(self) -> u32 {
+                match self {
+                    $(Field::$variant => FieldCode::$variant as u32,)*
+                    Field::Ignored | Field::Custom(_) => FieldCode::Ignored as u32,
+                    Field::Empty => FieldCode::Empty as u32,
+                    Field::Cut => FieldCode::Cut as u32,
+                    Field::Assumed => FieldCode::Assumed as u32,
+                }
             }
 
             #[inline]
             pub(super) fn seed(self) -> u64 {
-                match self { $(Field::$variant => const { seed($name.as_bytes()) },)* _ => 0 }
+                match self {
+                    $(Field::$variant => const { seed($name.as_bytes()) },)*
+                    Field::Custom(name) => seed(name.as_str().as_bytes()),
+                    _ => 0,
+                }
             }
 
-            pub const fn name(self) -> &'static str {
-                match self { $(Field::$variant => $name,)* _ => "" }
+            pub fn name(self) -> &'static str {
+                match self { $(Field::$variant => $name,)* Field::Custom(name) => name.as_str(), _ => "" }
             }
 
             pub fn about(self) -> &'static str {
@@ -94,9 +127,26 @@ fields! {
 }
 
 impl Field {
+    /// A `status` as the log has it, which is kept only for promises. [`Field::Status`] is what the reader made of it.
+    pub const WRITTEN_STATUS: Field = Field::Custom(CustomName::STATUS);
+
+    #[inline(always)]
+    pub fn is_custom(self) -> bool {
+        matches!(self, Field::Custom(_))
+    }
+
+    /// [`Field::Status`] for [`Field::WRITTEN_STATUS`], and any other field itself.
+    pub fn as_built_in(self) -> Field {
+        if self == Field::WRITTEN_STATUS { Field::Status } else { self }
+    }
+
+    pub fn custom_name(self) -> Option<CustomName> {
+        if let Field::Custom(name) = self { Some(name) } else { None }
+    }
+
     /// Whether a reader looks into its value, rather than keep that as a name or as text.
     pub fn is_interpreted(self) -> bool {
-        EXAMINED.contains(self) || self == Field::Doubt
+        EXAMINED.contains(self) || matches!(self, Field::Doubt | Field::WRITTEN_STATUS)
     }
 
     /// Whether the field may be an identifier that a database writes as a whole number.
@@ -122,28 +172,31 @@ pub(super) const EXAMINED: FieldSet =
 /// What the reader notes on an event, beside what the log states.
 pub(super) const NOTES: FieldSet = FieldSet::of(&[Field::Ignored, Field::Empty, Field::Cut, Field::Assumed]);
 
-/// A set of fields.
+/// Every custom field at once.
+pub(super) const CUSTOM: FieldSet = FieldSet::of(&[Field::WRITTEN_STATUS]);
+
+/// A set of built-in fields. Of custom ones it can say only that there may be some.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FieldSet(pub(super) u32);
 
-const _: () = assert!((Field::Assumed as u32) < u32::BITS, "a `FieldSet` has a bit for each field");
+const _: () = assert!(Field::Assumed.bit() < u32::BITS, "a `FieldSet` has a bit for each field");
 
 impl FieldSet {
     pub const fn of(fields: &[Field]) -> FieldSet {
         match fields {
             [] => FieldSet(0),
-            [first, rest @ ..] => FieldSet(1 << *first as u32 | FieldSet::of(rest).0),
+            [first, rest @ ..] => FieldSet(1 << first.bit() | FieldSet::of(rest).0),
         }
     }
 
     #[inline]
     pub fn contains(self, field: Field) -> bool {
-        self.0 >> field as u32 & 1 == 1
+        self.0 >> field.bit() & 1 == 1
     }
 
     #[inline]
     pub fn insert(&mut self, field: Field) {
-        self.0 |= 1 << field as u32;
+        self.0 |= 1 << field.bit();
     }
 
     #[inline]
@@ -183,22 +236,46 @@ pub struct Shape {
     pub added: FieldSet,
 }
 
+/// [`super::CustomEvents`] says which custom kinds really have a `subject` and a `ref`.
+const CUSTOM_SHAPE: Shape = Shape {
+    required: FieldSet(0),
+    known: FieldSet::of(&[Field::Subject, Field::Ref, Field::Id, Field::Reason, Field::Doubt]),
+    lists: FieldSet::of(&[Field::Subject, Field::Doubt]).or(CUSTOM),
+    added: FieldSet(0),
+};
+
 macro_rules! kinds {
     ($($variant:ident $name:literal [$($required:ident)*] [$($optional:ident)*] [$($added:ident)*] [$($list:ident)*],)*) => {
         /// What happened: the value of an event's `event` field.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub enum Kind { $($variant,)* }
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        pub enum Kind {
+            $($variant,)*
+            /// One that the policy declares. No built-in rule knows what it means.
+            Custom(CustomName),
+        }
+
+        enum KindIndex { $($variant,)* Custom }
 
         impl Kind {
+            /// The built-in ones.
             pub const ALL: &[Kind] = &[$(Kind::$variant,)*];
+
+            /// Its place in [`Kind::ALL`]. Every custom kind has the place after the last.
+            #[inline(always)]
+            pub const fn index(self) -> usize {
+                match self { $(Kind::$variant => KindIndex::$variant as usize,)* Kind::Custom(_) => KindIndex::Custom as usize }
+            }
 
             #[inline]
             pub(super) fn seed(self) -> u64 {
-                match self { $(Kind::$variant => const { seed($name.as_bytes()) },)* }
+                match self {
+                    $(Kind::$variant => const { seed($name.as_bytes()) },)*
+                    Kind::Custom(name) => seed(name.as_str().as_bytes()),
+                }
             }
 
-            pub const fn name(self) -> &'static str {
-                match self { $(Kind::$variant => $name,)* }
+            pub fn name(self) -> &'static str {
+                match self { $(Kind::$variant => $name,)* Kind::Custom(name) => name.as_str() }
             }
 
             #[inline]
@@ -217,10 +294,10 @@ macro_rules! kinds {
                 const SHAPES: &[Shape] = &[$(Shape {
                     required: FieldSet::of(&[$(Field::$required),*]),
                     known: FieldSet::of(&[Field::Id, Field::Reason, Field::Doubt, $(Field::$required,)* $(Field::$optional,)* $(Field::$added,)*]),
-                    lists: FieldSet::of(&[Field::Doubt, $(Field::$list),*]),
+                    lists: FieldSet::of(&[Field::Doubt, $(Field::$list),*]).or(CUSTOM),
                     added: FieldSet::of(&[$(Field::$added),*]),
-                },)*];
-                SHAPES[self as usize]
+                },)* CUSTOM_SHAPE];
+                SHAPES[self.index()]
             }
         }
     };
@@ -267,6 +344,21 @@ kinds! {
 }
 
 impl Kind {
+    #[inline(always)]
+    pub fn is_custom(self) -> bool {
+        matches!(self, Kind::Custom(_))
+    }
+
+    /// A small number. That of a custom kind holds only in this process.
+    #[inline(always)]
+    pub fn code(self) -> usize {
+        self.index() + if let Kind::Custom(name) = self { name.number() } else { 0 }
+    }
+
+    pub fn from_code(code: usize) -> Option<Kind> {
+        Kind::ALL.get(code).copied().or_else(|| CustomName::from_number(code - Kind::ALL.len()).map(Kind::Custom))
+    }
+
     pub fn names() -> impl Iterator<Item = &'static str> + Clone {
         Kind::ALL.iter().map(|kind| kind.name())
     }
@@ -285,6 +377,7 @@ impl Kind {
     /// Whether a value of `field` that cannot be read is only a doubt. Older logs may use its name for something else.
     pub fn tolerates(self, field: Field) -> bool {
         matches!(field, Field::Doubt | Field::Since)
+            || field == Field::WRITTEN_STATUS && self.shape().known.contains(Field::Status)
             || field == Field::Status && self != Kind::Delivery
             || self.shape().added.contains(field)
     }
@@ -322,6 +415,7 @@ impl Kind {
             Kind::Cancel | Kind::Refuse | Kind::Pause | Kind::Resume => const { FieldSet::of(&[Type]) },
             Kind::Collect | Kind::Derive | Kind::Copy | Kind::Store | Kind::Use | Kind::Review => FieldSet(0),
             Kind::Register | Kind::Context | Kind::Own | Kind::Delivery | Kind::Active | Kind::Present => FieldSet(0),
+            Kind::Custom(_) => FieldSet(0),
         }
     }
 

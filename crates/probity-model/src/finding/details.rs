@@ -8,7 +8,7 @@ use compact_str::CompactString;
 
 use crate::decision::Decided;
 use crate::phrase::Phrase;
-use crate::{Clause, Mark, Time};
+use crate::{Clause, CustomName, Mark, Time};
 
 /// What the findings of one cause share, on one type.
 #[derive(PartialEq, Eq, Hash)]
@@ -34,6 +34,7 @@ pub(super) struct Details {
     /// Those of its evidence, but for the first if the finding itself has that.
     pub marks: Box<[Mark]>,
     pub reason: Option<Box<str>>,
+    pub key: Option<Box<[(CustomName, String)]>>,
     pub decided: Option<Box<Decided>>,
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::decision::Decided;
 use crate::phrase::{self, Phrase};
-use crate::{Clause, FindingId, Mark, Rule, Time, Verdict};
+use crate::{Clause, CustomName, FindingId, Mark, Rule, Time, Verdict};
 
 /// Another line of the log that bears on a finding.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +42,8 @@ pub struct FindingDraft {
     pub doc: Option<String>,
     /// The obligation of each duty that the finding is about.
     pub obligations: Vec<String>,
+    /// Each `per` field of a promise, with its value. None if the event lacks one, and for any other rule.
+    pub key: Option<Box<[(CustomName, String)]>>,
     /// It is about data still held or a duty still open, so a clearance of it cannot last for ever.
     pub is_open: bool,
     pub decided: Option<Box<Decided>>,
@@ -73,6 +75,7 @@ impl FindingDraft {
             reason: None,
             doc: None,
             obligations: Vec::new(),
+            key: None,
             is_open: false,
             decided: None,
         }

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::decision::{Decided, Force};
 use crate::phrase::Phrase;
-use crate::{Clause, Counts, FindingId, Mark, Rule, Time, Verdict};
+use crate::{Clause, Counts, CustomName, FindingId, Mark, Rule, Time, Verdict};
 
 /// It shares its words with others. [`FindingDraft`] says what each part means.
 #[derive(Clone, Serialize, Deserialize)]
@@ -57,6 +57,7 @@ impl From<Finding> for FindingDraft {
             reason: finding.reason().map(str::to_owned),
             doc: finding.doc().map(str::to_owned),
             obligations: finding.obligations().to_vec(),
+            key: finding.details.key.clone(),
             is_open,
             decided: finding.details.decided.clone(),
             ..FindingDraft::new(id, rule, verdict, mark, finding.message().into_owned(), finding.advice())
@@ -126,6 +127,10 @@ impl Finding {
         &self.details.cause.obligations
     }
 
+    pub fn key(&self) -> Option<&[(CustomName, String)]> {
+        self.details.key.as_deref()
+    }
+
     pub fn decided(&self) -> Option<&Decided> {
         self.details.decided.as_deref()
     }
@@ -175,15 +180,18 @@ pub fn log_of(mark: Mark, sources: &[String]) -> &str {
 
 /// Puts findings in the order of a report. `sources` names the logs.
 pub fn sort_findings(findings: &mut [Finding], sources: &[String]) {
-    let (source_ranks, rule_ranks) = (ranks(sources), ranks(&Vec::from_iter(Rule::ALL.iter().map(|rule| rule.name()))));
-    let place = |f: &Finding| (source_ranks.get(f.mark.source as usize), f.mark.line, rule_ranks[f.rule as usize]);
+    let source_ranks = ranks(sources);
+    // A rule is named only when two findings share a line.
+    let place = |f: &Finding| (source_ranks.get(f.mark.source as usize), f.mark.line);
+    let order = |a: &Finding, b: &Finding| place(a).cmp(&place(b)).then_with(|| a.rule.name().cmp(b.rule.name()));
     // They come as a few runs that are nearly in order, which a stable sort merges.
-    findings.sort_by_key(place);
-    for tied in findings.chunk_by_mut(|a, b| place(a) == place(b)).filter(|tied| tied.len() > 1) {
+    findings.sort_by(order);
+    for tied in findings.chunk_by_mut(|a, b| order(a, b).is_eq()).filter(|tied| tied.len() > 1) {
         // Restored findings come in no order of their own, and may be alike in all but their ids.
         let restored_id = |f: &Finding| f.is_restored().then_some(f.id);
         tied.sort_by(|a, b| {
-            let by_words = || (a.message(), a.mark, restored_id(a)).cmp(&(b.message(), b.mark, restored_id(b)));
+            let by_words =
+                || (a.message(), a.mark, a.key(), restored_id(a)).cmp(&(b.message(), b.mark, b.key(), restored_id(b)));
             (a.data_type(), &a.subject).cmp(&(b.data_type(), &b.subject)).then_with(by_words)
         });
     }

@@ -33,6 +33,7 @@ impl FindingPacker {
         let is_plain = draft.evidence.len() == usize::from(first_evidence.is_some())
             && draft.deadline.is_none()
             && draft.reason.is_none()
+            && draft.key.is_none()
             && draft.decided.is_none();
         let details =
             if is_plain { self.shared_details(draft) } else { self.new_details(draft, first_evidence.is_some()) };
@@ -68,8 +69,9 @@ impl FindingPacker {
     }
 
     fn new_details(&mut self, draft: FindingDraft, lacks_first_mark: bool) -> Arc<Details> {
-        let FindingDraft { data_type, advice, clause, missing, doc, obligations, evidence, deadline, decided, .. } =
-            draft;
+        let FindingDraft {
+            data_type, advice, clause, missing, doc, obligations, evidence, deadline, key, decided, ..
+        } = draft;
         if self.causes.len().max(self.notes.len()) == REMEMBERED {
             self.causes.clear();
             self.notes.clear();
@@ -79,7 +81,7 @@ impl FindingPacker {
         let marks = evidence.iter().skip(lacks_first_mark.into()).map(|evidence| evidence.mark).collect();
         let notes = self.notes.get_or_insert(evidence.into_iter().map(|evidence| evidence.note).collect()).clone();
         let (message, reason) = (Message::new(&draft.message, model), draft.reason.map(Into::into));
-        Arc::new(Details { cause, message, deadline, notes, marks, reason, decided })
+        Arc::new(Details { cause, message, deadline, notes, marks, reason, key, decided })
     }
 }
 

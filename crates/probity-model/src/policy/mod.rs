@@ -8,8 +8,10 @@ mod clause;
 mod defaults;
 mod id;
 pub mod keys;
+mod matches;
 mod minutes;
 mod obligation;
+pub mod promise;
 mod taxonomy;
 mod unlinkable;
 
@@ -22,12 +24,14 @@ pub use clause::{Clause, Stated};
 use defaults::Defaults;
 pub use id::PolicyId;
 pub use keys::values::time_zone;
+pub use matches::{Alternative, FieldTest, Literal, Match};
 pub use minutes::{Horizon, doubtful_minutes};
 pub use obligation::{Action, Cause, Liability, Moment, Obligation, Trigger};
+pub use promise::Promise;
 pub use taxonomy::Taxonomy;
 pub use unlinkable::Unlinkable;
 
-use crate::{Calendar, Event, Field, Period, Rule, RuleSet, Stage, Time};
+use crate::{Calendar, CustomEvents, Event, Field, Period, Rule, RuleSet, Stage, Time};
 
 /// The terms for collecting, using or forwarding. A stage leaves out what it has no key for.
 #[derive(Clone, Debug, Default)]
@@ -310,6 +314,9 @@ pub struct PolicyFile {
     pub policies: Vec<Policy>,
     pub break_glass: Vec<BreakGlass>,
     pub unlinkable: Vec<Unlinkable>,
+    pub events: Arc<CustomEvents>,
+    pub promises: Vec<Promise>,
+    /// A promise says itself whether it is off.
     pub rules_off: RuleSet,
     pub taxonomy: Arc<Taxonomy>,
     /// The rules that an import could not carry over, in words.
@@ -333,6 +340,34 @@ impl PolicyFile {
 
     pub fn named(&self, name: &str) -> Option<PolicyId> {
         self.index.by_name.get(name).copied()
+    }
+
+    pub fn promise(&self, rule: Rule) -> Option<&Promise> {
+        self.promises.iter().find(|promise| promise.rule == rule)
+    }
+
+    pub fn promises_on(&self) -> impl Iterator<Item = &Promise> + Clone {
+        self.promises.iter().filter(|promise| !promise.is_off)
+    }
+
+    /// The rules and promises that `[rules]` switches off.
+    pub fn all_off(&self) -> impl Iterator<Item = Rule> {
+        self.rules_off.iter().chain(self.promises.iter().filter(|promise| promise.is_off).map(|promise| promise.rule))
+    }
+
+    pub fn is_off(&self, rule: Rule) -> bool {
+        self.rules_off.contains(rule) || self.promise(rule).is_some_and(|promise| promise.is_off)
+    }
+
+    /// The built-in rules that give no finding. With no `[policy.NAME]` table, those are all but the rules on reading,
+    /// and those that only a flag or a project brings in.
+    pub fn silent_rules(&self) -> RuleSet {
+        use Rule::{Assumption, DesignDrift, DoubtfulEvent, LeftOut, SpotCheck, UnreadableRecord};
+        let needs_no_table =
+            |rule| matches!(rule, UnreadableRecord | DoubtfulEvent | Assumption | LeftOut | SpotCheck | DesignDrift);
+        let is_silent =
+            |&rule: &Rule| self.rules_off.contains(rule) || self.policies.is_empty() && !needs_no_table(rule);
+        Rule::ALL.iter().copied().filter(is_silent).collect()
     }
 
     /// Whether one type or purpose covers another.

@@ -1,9 +1,10 @@
 //! Is a log fit to be audited? What a policy asks of it, and how well it answers.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use probity_audit::{Facts, Observer};
-use probity_model::{Event, Field, Kind, Outcome, PolicyFile, Requirement, Verdict};
+use probity_model::{CustomEvents, Event, Field, Kind, Outcome, PolicyFile, Requirement, Verdict};
 
 use super::demonstrations;
 
@@ -49,6 +50,7 @@ impl Checklist {
 /// Looks on at an audit, and counts the fields that its log carries.
 pub struct Survey {
     needs: Vec<Requirement>,
+    events: Arc<CustomEvents>,
     /// By each kind in the log, the fields worth counting: those that are optional, and that no clause needs.
     spare: BTreeMap<Kind, Vec<Field>>,
     unneeded: BTreeMap<String, BTreeMap<Kind, u64>>,
@@ -75,11 +77,16 @@ impl Observer for Survey {
 
 impl Survey {
     pub fn new(file: &PolicyFile) -> Survey {
-        Survey { needs: probity_audit::requirements(file), spare: BTreeMap::new(), unneeded: BTreeMap::new() }
+        Survey {
+            needs: probity_audit::requirements(file),
+            events: file.events.clone(),
+            spare: BTreeMap::new(),
+            unneeded: BTreeMap::new(),
+        }
     }
 
     fn note_kind(&mut self, kind: Kind) {
-        self.spare.entry(kind).or_insert_with(|| spare_fields(kind, &self.needs));
+        self.spare.entry(kind).or_insert_with(|| spare_fields(kind, &self.events, &self.needs));
     }
 
     /// `outcome` is that of the audit which it looked on at.
@@ -96,11 +103,12 @@ impl Survey {
 }
 
 /// The optional fields of `kind` that neither a clause nor the tracking of data depends on.
-fn spare_fields(kind: Kind, requirements: &[Requirement]) -> Vec<Field> {
+fn spare_fields(kind: Kind, events: &CustomEvents, requirements: &[Requirement]) -> Vec<Field> {
     let needs = || requirements.iter().flat_map(|requirement| &requirement.needs);
-    let is_asked_for = |field| needs().any(|(needed, fields)| *needed == kind && fields.contains(field));
+    let is_asked_for = |field| needs().any(|(needed, fields)| *needed == kind && fields.contains(&field));
     let is_needed = |field| match field {
-        Field::Via => false,
+        Field::WRITTEN_STATUS => true,
+        Field::Via | Field::Custom(_) => false,
         Field::To if matches!(kind, Kind::Notify | Kind::Done) => is_asked_for(field),
         Field::Context if kind != Kind::Use && needs().any(|&(needed, _)| needed == Kind::Context) => true,
         // It shows that an erased subject has come back.
@@ -113,17 +121,23 @@ fn spare_fields(kind: Kind, requirements: &[Requirement]) -> Vec<Field> {
         {
             needs().any(|&(needed, _)| needed == kind)
         }
-        Field::Id => is_asked_for(field) || needs().any(|(_, fields)| fields.contains(Field::For)),
+        Field::Id => is_asked_for(field) || needs().any(|(_, fields)| fields.contains(&Field::For)),
         Field::Reason => matches!(kind, Kind::Use | Kind::BreakGlass | Kind::Refuse),
         // The sources of a derive are used, so their policies judge these too.
         Field::Purpose | Field::By | Field::Context if kind == Kind::Derive => {
-            needs().any(|(_, fields)| fields.contains(field))
+            needs().any(|(_, fields)| fields.contains(&field))
         }
         Field::Purpose | Field::By | Field::Context | Field::Channel | Field::Name | Field::For | Field::Status => {
             is_asked_for(field)
         }
         _ => true,
     };
-    let shape = kind.shape();
-    shape.known.iter().filter(|&field| !shape.required.contains(field) && !is_needed(field)).collect()
+    let is_promised = |field| {
+        let of_promises =
+            requirements.iter().filter(|requirement| requirement.rules.iter().any(|rule| rule.is_promise()));
+        of_promises.flat_map(|it| &it.needs).any(|(needed, fields)| *needed == kind && fields.contains(&field))
+    };
+    let mut fields = events.fields_of(kind);
+    fields.retain(|&field| !kind.shape().required.contains(field) && !is_needed(field) && !is_promised(field));
+    fields
 }

@@ -17,7 +17,7 @@ pub fn write(page: &mut Page<'_>, checklist: &Checklist, policy: &PolicyFile) ->
     page.section("What a log must carry, besides each event's time and datum")?;
     for requirement in &checklist.requirements {
         clause(page, requirement, policy)?;
-        let events = requirement.needs.iter().map(|&(kind, fields)| {
+        let events = requirement.needs.iter().map(|(kind, fields)| {
             match listed(fields.iter().map(|field| field.name()), "and") {
                 none if none.is_empty() => kind.name().to_owned(),
                 fields => format!("{} with {fields}", kind.name()),
@@ -35,7 +35,7 @@ pub fn write(page: &mut Page<'_>, checklist: &Checklist, policy: &PolicyFile) ->
     for (name, assumption) in
         every_event.into_iter().chain(checklist.assumptions.iter().map(|&(kind, text)| (kind.name(), text)))
     {
-        page.hanging(&[(BOLD, &format!("  {name:16}"))], PLAIN, assumption)?;
+        page.hanging(&[(BOLD, &format!("  {name:15} "))], PLAIN, assumption)?;
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ mod chapter;
 mod consent;
 mod keeping;
 mod obligations;
+mod promises;
 mod record;
 mod sentences;
 mod words;
@@ -30,6 +31,9 @@ pub fn write_text(page: &mut Page<'_>, policy: &PolicyFile) -> io::Result<()> {
         for missing in &chapter.gaps {
             page.hanging(&[(PLAIN, "  "), (gap, NOT_STATED), (PLAIN, "  ")], PLAIN, missing)?;
         }
+    }
+    if policy.policies.is_empty() {
+        return Ok(());
     }
     page.section("Record of processing activities, GDPR Art. 30(1)")?;
     let width = HEADINGS.iter().map(|heading| heading.len()).max().unwrap_or(0);

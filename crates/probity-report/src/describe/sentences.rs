@@ -7,15 +7,21 @@ use probity_model::{Policy, PolicyFile, Stage};
 
 use super::chapter::Chapter;
 use super::obligations::duty;
+use super::promises;
 use super::words::{group, limit, moment, names, period, types};
 
 pub fn chapters(file: &PolicyFile) -> Vec<Chapter> {
     let policies = file.policies.iter().map(|policy| of_policy(policy, file));
-    [general(file)].into_iter().chain(policies).chain(file.break_glass.iter().map(emergency)).collect()
+    [general(file)]
+        .into_iter()
+        .chain(policies)
+        .chain(file.break_glass.iter().map(emergency))
+        .chain(file.promises.iter().map(promises::chapter))
+        .collect()
 }
 
 fn general(file: &PolicyFile) -> Chapter {
-    // Each policy and each kind of emergency has a chapter of its own.
+    // Each policy, kind of emergency and promise has a chapter of its own.
     let PolicyFile {
         file: _,
         controller,
@@ -23,7 +29,9 @@ fn general(file: &PolicyFile) -> Chapter {
         policies: _,
         break_glass: _,
         unlinkable,
-        rules_off,
+        events,
+        promises: _,
+        rules_off: _,
         taxonomy,
         left_out,
         warnings: _,
@@ -47,11 +55,14 @@ fn general(file: &PolicyFile) -> Chapter {
         let how = if *any_field { ", by any field that they share" } else { "" };
         chapter.say(clause, format!("{entity} must not be able to tie {first} and {second} to one person{how}."));
     }
+    for table in events.tables() {
+        chapter.say(&table.clause, promises::event(table));
+    }
     for rule in left_out {
         chapter.say(&rule.clause, format!("This was left out of the policy, and is not checked: {}.", rule.value));
     }
-    if rules_off.iter().next().is_some() {
-        chapter.say(None, format!("These rules are off, and not checked: {}.", listed(rules_off.iter(), "and")));
+    if file.all_off().next().is_some() {
+        chapter.say(None, format!("These rules are off, and not checked: {}.", listed(file.all_off(), "and")));
     }
     chapter
 }

@@ -31,7 +31,7 @@ pub fn findings(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
     html! {
         @for (rule, entries) in sections {
             section.rule {
-                h3 id=(rule) { (rule) span.quiet { " · " (manual::doc(*rule).summary) } }
+                h3 id=(rule) { (rule) span.quiet { " · " (manual::summary(*rule, content.policy)) } }
                 (causes(entries, content))
             }
         }

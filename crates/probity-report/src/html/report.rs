@@ -40,7 +40,7 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>, diagram: Option<&Diagra
             @if let Some(table) = view.and_then(sources::table) { h2 #sources { "Sources" } (table) }
             h2 #summary { "Summary" }
             @if let Examined::Design(assessment) = examined { (design::conformance(assessment)) }
-            @if !sections.is_empty() || folded.is_empty() { (summary(&sections)) }
+            @if !sections.is_empty() || folded.is_empty() { (summary(&sections, content)) }
             @if let Some(view) = view { (folds(&agenda, folded, view, content, all)) }
             @if let Some(list) = scope::assumptions(examined) { h2 #assumed { "What was assumed" } (list) }
             h2 #unchecked { "What was not checked" }
@@ -108,7 +108,7 @@ fn notices(content: &Content<'_>) -> Markup {
     }
 }
 
-fn summary(sections: &[Section<'_>]) -> Markup {
+fn summary(sections: &[Section<'_>], content: &Content<'_>) -> Markup {
     html! {
         @if sections.is_empty() { p.quiet { "There are no findings to list." } } @else {
             table {
@@ -118,7 +118,7 @@ fn summary(sections: &[Section<'_>]) -> Markup {
                         @let doc = manual::doc(*rule);
                         tr {
                             th.whole scope="row" { a href={ "#" (rule) } { (rule) } }
-                            td { (doc.summary) }
+                            td { (manual::summary(*rule, content.policy)) }
                             td.quiet { (doc.gdpr) }
                             td { (badges(Counts::of_verdicts(entries.iter().map(|entry| entry.verdict)))) }
                         }

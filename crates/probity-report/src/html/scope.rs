@@ -10,7 +10,7 @@ use crate::{Examined, sources};
 
 /// The verdict, with its gravest limits beside it, where a reader of only that will see them.
 pub fn banner(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
-    let off = match policy.rules_off.iter().count() as u64 {
+    let off = match policy.all_off().count() as u64 {
         0 => String::new(),
         count => format!(" {} off.", counted(count, "rule is", "rules are")),
     };
@@ -119,8 +119,8 @@ pub fn assumptions(examined: Examined<'_>) -> Option<Markup> {
 pub fn limits(examined: Examined<'_>, policy: &PolicyFile) -> Markup {
     html! {
         ul.limits {
-            @if policy.rules_off.iter().next().is_some() {
-                li { b { "Rules that the policy switches off: " } (listed(policy.rules_off.iter(), "and")) "." }
+            @if policy.all_off().next().is_some() {
+                li { b { "Rules that the policy switches off: " } (listed(policy.all_off(), "and")) "." }
             }
             @match examined {
                 Examined::Logs(view, design) => (limits_of_logs(view.outcome, policy, design.is_empty())),

@@ -6,11 +6,11 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use probity_model::text::{counted, grouped, printable, shortened};
-use probity_model::{Rule, RuleDoc, Verdict};
+use probity_model::{PolicyFile, Rule, Verdict};
 use serde_json::{Value, json};
 
 use self::limits::{MAX_DESCRIPTION, MAX_MESSAGE, MAX_RELATED_LOCATIONS, Selection, open_entries};
-use crate::json::{counts_json, write_value};
+use crate::json::{counts_json, key_json, write_value};
 use crate::manual;
 use crate::{Citation, Content, Entry, Examined, assumptions, ruling};
 
@@ -31,7 +31,7 @@ pub fn write(out: &mut dyn Write, content: &Content<'_>) -> io::Result<Option<St
     });
     let mut properties = properties(content);
     properties["leftOut"] = json!(left_out.total());
-    let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor(manual::doc(rule))).collect();
+    let descriptors: Vec<_> = rules.iter().map(|&rule| descriptor(rule, content.policy)).collect();
     let driver = json!({"name": "probity", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": descriptors});
     write!(out, "{{\"$schema\":\"{SCHEMA}\",\"version\":\"2.1.0\",\"runs\":[{{\n  \"properties\":")?;
     write_value(out, &properties)?;
@@ -71,7 +71,7 @@ fn properties(content: &Content<'_>) -> Value {
     let mut properties = json!({
         "verdict": counts.overall().name(),
         "counts": counts_json(counts, true),
-        "rulesOff": Vec::from_iter(content.policy.rules_off.iter().map(Rule::name)),
+        "rulesOff": Vec::from_iter(content.policy.all_off().map(Rule::name)),
         "assumptions": assumptions::json(&content.examined.assumptions()),
     });
     if let Examined::Design(assessment) = content.examined {
@@ -87,10 +87,11 @@ fn properties(content: &Content<'_>) -> Value {
     properties
 }
 
-fn descriptor(doc: &RuleDoc) -> Value {
+fn descriptor(rule: Rule, policy: &PolicyFile) -> Value {
+    let doc = manual::doc(rule);
     json!({
-        "id": doc.rule.name(),
-        "shortDescription": message(doc.summary),
+        "id": rule.name(),
+        "shortDescription": message(&shortened(manual::summary(rule, policy), MAX_DESCRIPTION)),
         "fullDescription": message(&shortened(doc.checks, MAX_DESCRIPTION)),
         "help": message(&format!("{} GDPR: {}.", doc.why, doc.gdpr)),
         "properties": {"tags": ["privacy"]},
@@ -143,6 +144,9 @@ fn result(entry: &Entry<'_>, rules: &[Rule], content: &Content<'_>) -> Value {
         "suppressions": [],
         "properties": Value::from_iter(properties.chain(deadline.as_deref().map(|time| ("deadline", time)))),
     });
+    if let Some(key) = entry.key {
+        result["properties"]["key"] = key_json(key);
+    }
     if let Some(is_new) = content.is_new(entry) {
         result["baselineState"] = json!(if is_new { "new" } else { "unchanged" });
     }

@@ -1,7 +1,7 @@
 //! The schema of one line of a log.
 
 use probity_model::event::MAX_NAME_BYTES;
-use probity_model::{Field, Kind};
+use probity_model::{CustomEvents, Field, Kind};
 use serde_json::{Value, json};
 
 fn value_of(field: Field) -> Value {
@@ -22,11 +22,20 @@ fn present(fields: impl Iterator<Item = Field>) -> Value {
     json!({"required": names, "properties": filled})
 }
 
-fn one_kind(kind: Kind) -> Value {
+/// That of a field which the policy declares.
+fn declared() -> Value {
+    let one = json!({"type": ["string", "number", "boolean", "null"], "maxLength": MAX_NAME_BYTES});
+    json!({"anyOf": [one, {"type": "array", "items": one}]})
+}
+
+fn one_kind(kind: Kind, events: &CustomEvents) -> Value {
     let shape = kind.shape();
     let property = |field: Field| {
         if kind.tolerates(field) {
             return (field.name(), json!({"description": field.about()}));
+        }
+        if field.is_custom() || kind.is_custom() && matches!(field, Field::Subject | Field::Ref) {
+            return (field.name(), declared());
         }
         let one = json!({"$ref": format!("#/definitions/{}", field.name())});
         let mut forms = vec![one.clone(), json!({"$ref": "#/definitions/nothing"})];
@@ -49,11 +58,11 @@ fn one_kind(kind: Kind) -> Value {
     }
     json!({
         "if": {"required": ["event"], "properties": {"event": {"const": kind.name()}}},
-        "then": {"properties": shape.known.iter().map(property).collect::<Value>(), "allOf": needs},
+        "then": {"properties": events.fields_of(kind).into_iter().map(property).collect::<Value>(), "allOf": needs},
     })
 }
 
-pub fn schema(draft: &str) -> Value {
+pub fn schema(draft: &str, events: &CustomEvents) -> Value {
     let nothing = ("nothing", json!({"enum": [null, []]}));
     json!({
         "$schema": draft,
@@ -62,9 +71,9 @@ pub fn schema(draft: &str) -> Value {
         "required": ["time", "event"],
         "properties": {
             "time": {"description": "RFC 3339. With no offset, it is in the policy's time zone.", "type": "string"},
-            "event": {"description": "What happened.", "enum": Kind::names().collect::<Vec<_>>()},
+            "event": {"description": "What happened.", "enum": events.kind_names().collect::<Vec<_>>()},
         },
-        "allOf": Kind::ALL.iter().map(|&kind| one_kind(kind)).collect::<Value>(),
+        "allOf": events.kinds().map(|kind| one_kind(kind, events)).collect::<Value>(),
         "definitions": Field::ALL.iter().map(|&field| (field.name(), value_of(field))).chain([nothing]).collect::<Value>(),
     })
 }

@@ -3,6 +3,7 @@
 mod event;
 mod policy;
 
+use probity_model::CustomEvents;
 use serde_json::Value;
 
 const DRAFT: &str = "http://json-schema.org/draft-07/schema#";
@@ -11,6 +12,7 @@ pub fn policy() -> Value {
     policy::schema(DRAFT)
 }
 
-pub fn event() -> Value {
-    event::schema(DRAFT)
+/// With the events and fields that a policy declares.
+pub fn event(events: &CustomEvents) -> Value {
+    event::schema(DRAFT, events)
 }

@@ -16,6 +16,9 @@ const MOVED: [(&str, &str, &str); 4] = [
 pub fn schema(draft: &str) -> Value {
     let mut schema = table("A privacy policy for probity.", FILE);
     schema["$schema"] = json!(draft);
+    // A file may have only promises.
+    schema["required"] = json!(["version"]);
+    schema["anyOf"] = json!([{"required": ["policy"]}, {"required": ["promise"]}]);
     for (table, key, before) in MOVED {
         if let Some(Value::Object(properties)) = schema.pointer_mut(&format!("{table}/properties"))
             && let Some(position) = properties.keys().position(|name| name == before)
@@ -32,6 +35,11 @@ fn table(about: &str, keys: &[KeySpec]) -> Value {
     let required: Vec<_> = keys.iter().filter(|key| key.is_required).map(|key| key.name).collect();
     if !required.is_empty() {
         table["required"] = json!(required);
+    }
+    let choices =
+        Vec::from_iter(keys.iter().filter(|key| key.is_one_of_several).map(|key| json!({"required": [key.name]})));
+    if !choices.is_empty() {
+        table["oneOf"] = json!(choices);
     }
     let mut clashes: Vec<_> = keys.iter().filter(|key| !key.excludes.is_empty()).map(clash).collect();
     match clashes.len() {
@@ -55,7 +63,11 @@ fn value(key: &KeySpec) -> Value {
         Shape::Version => described(about, json!({"const": 1})),
         Shape::Flag => described(about, boolean),
         Shape::Count => described(about, json!({"type": "integer", "minimum": 1})),
+        Shape::Number => described(about, json!({"type": "number"})),
+        Shape::True => described(about, json!({"const": true})),
         Shape::Text => text(about),
+        Shape::Texts => described(about, list_of(text(""))),
+        Shape::Match => described(about, one_or_more(match_table())),
         Shape::Word(word) => described(about, json!({"const": word})),
         Shape::Choice(words) => described(about, json!({"enum": words})),
         Shape::FlagOrChoices(words) => described(about, json!({"anyOf": [boolean, list_of(json!({"enum": words}))]})),
@@ -79,7 +91,11 @@ fn value(key: &KeySpec) -> Value {
         Shape::Dates => described(about, json!({"type": "array"})),
         Shape::RuleNames => described(about, list_of(json!({"enum": Vec::from_iter(Rule::names())}))),
         Shape::RuleSwitches => {
-            closed_object(about, Rule::ALL.iter().map(|&rule| (rule.name(), rule_switch(rule))).collect())
+            let switch = json!({"enum": ["on", "off"]});
+            let mut switches =
+                closed_object(about, Rule::ALL.iter().map(|&rule| (rule.name(), rule_switch(rule))).collect());
+            switches["patternProperties"] = json!({"^promise\\.": switch, "^promise$": map_of(switch.clone())});
+            switches
         }
         Shape::Hierarchies => described(about, map_of(map_of(names("The term's parents.")))),
         Shape::Table(keys) => table(about, keys),
@@ -96,6 +112,28 @@ fn value(key: &KeySpec) -> Value {
             described(about, json!({"anyOf": forms}))
         }
     }
+}
+
+fn match_table() -> Value {
+    let values = one_or_more(json!({"type": ["string", "number", "boolean"], "minLength": 1}));
+    let tests = json!({
+        "not": described("The value is none of these.", values.clone()),
+        "above": described("It is a greater number.", json!({"type": "number"})),
+        "below": described("It is a smaller number.", json!({"type": "number"})),
+        "equals": text("It is a value of this field of the trigger."),
+        "differs": text("It is no value of this field of the trigger."),
+        "present": described("Whether the field is there.", json!({"type": "boolean"})),
+    });
+    json!({
+        "type": "object",
+        "required": ["event"],
+        "properties": {"event": one_or_more(text("A built-in event, or one of your own."))},
+        "additionalProperties": {"anyOf": [values, closed_object("", tests)]},
+    })
+}
+
+fn one_or_more(item: Value) -> Value {
+    json!({"anyOf": [item, {"type": "array", "minItems": 1, "items": item}]})
 }
 
 fn described(about: &str, mut schema: Value) -> Value {

@@ -94,11 +94,21 @@ pub fn deed(event: &Event<'_>, subject: &str, data: String) -> String {
         Kind::Pause => (format!("paused the clock of the open requests on {data}"), &[]),
         Kind::Resume => (format!("resumed the clock of the open requests on {data}"), &[]),
         Kind::Active => ("the subject was active".to_owned(), &[]),
+        Kind::Custom(name) => (format!("logged `{}`", name.as_str()), &[(Ref, "at")]),
         Kind::Present => (format!("an inventory found {data}"), &[(Ref, "at"), (Place, "in"), (Field::Since, "dated")]),
     };
     let stated = parts.iter().filter(|(field, _)| event.has(*field));
     let mut text =
         stated.fold(start, |text, (field, word)| format!("{text} {word} {}", listed(event.all(*field), "and")));
+    let custom =
+        event.custom_fields().into_iter().filter(|&field| field != Field::WRITTEN_STATUS || !event.has_failed());
+    let custom = listed(
+        custom.map(|field| format!("{} {}", field.name(), shortened(&listed(event.all(field), "and"), 200))),
+        "and",
+    );
+    if !custom.is_empty() {
+        text = format!("{text}, with {custom}");
+    }
     if event.has_failed() {
         text = format!("failed: {text}");
     } else if let Some(field) = event.empty_lists().iter().next() {

@@ -25,9 +25,9 @@ pub(super) fn write(page: &mut Page<'_>, view: &View<'_>, sections: &[Section<'_
     let shows_all = all || total <= ROOM;
     let share = ROOM / sections.len().max(1);
     let mut shown = 0;
-    for Section { doc, counts, causes, folded, .. } in sections {
+    for Section { rule, counts, causes, folded, .. } in sections {
         page.blank()?;
-        page.line(&[(BOLD, doc.rule.name()), (PLAIN, &format!(": {}", tally(*counts)))])?;
+        page.line(&[(BOLD, rule.name()), (PLAIN, &format!(": {}", tally(*counts)))])?;
         let quota = if shows_all {
             usize::MAX
         } else if sections.len() == 1 {

@@ -14,7 +14,7 @@ pub use findings::write_for_review;
 use overview::{Group, Grouped};
 pub use overview::{Overview, keep_examples};
 use probity_model::text::counted;
-use probity_model::{Counts, Finding, RuleDoc, Time};
+use probity_model::{Counts, Finding, PolicyFile, Rule, Time};
 
 use crate::manual;
 use crate::page::{DIM, Page};
@@ -31,7 +31,8 @@ pub struct Options {
 
 /// The findings of one rule.
 struct Section<'a> {
-    doc: &'static RuleDoc,
+    rule: Rule,
+    summary: &'a str,
     counts: Counts,
     subjects: u64,
     /// Each with its findings, or at least its examples. The gravest come first, and of those the commonest.
@@ -47,7 +48,7 @@ pub fn write(page: &mut Page<'_>, view: &View<'_>, overview: Option<&Overview>, 
     let overview = overview
         .unwrap_or_else(|| own.get_or_init(|| Overview::of_groups(&examples, view.policy, view.outcome.as_of, named)));
     let agenda = Agenda::new(&overview.tally, view.outcome);
-    let sections = sections(overview, examples, &agenda, options.all || !view.filter.rules.is_empty());
+    let sections = sections(overview, examples, view.policy, &agenda, options.all || !view.filter.rules.is_empty());
     let counts = overview.counts();
 
     summary::heading(page, view, counts.total())?;
@@ -76,7 +77,13 @@ pub fn write(page: &mut Page<'_>, view: &View<'_>, overview: Option<&Overview>, 
 }
 
 /// The gravest first. Unless it `unfolds`, a rule that has only folded findings has no section.
-fn sections<'a>(overview: &'a Overview, mut examples: Grouped<'a>, agenda: &Agenda, unfolds: bool) -> Vec<Section<'a>> {
+fn sections<'a>(
+    overview: &'a Overview,
+    mut examples: Grouped<'a>,
+    policy: &'a PolicyFile,
+    agenda: &Agenda,
+    unfolds: bool,
+) -> Vec<Section<'a>> {
     let mut ranked = Vec::new();
     for (rule, section) in &overview.rules {
         let (mut causes, mut folded) = (Vec::new(), 0);
@@ -92,8 +99,8 @@ fn sections<'a>(overview: &'a Overview, mut examples: Grouped<'a>, agenda: &Agen
         causes.sort_by_key(|&(rank, group, _)| (rank, Reverse(group.count)));
         let Some(&(rank, ..)) = causes.first() else { continue };
         let causes = causes.into_iter().map(|(_, group, found)| (group, found)).collect();
-        let (doc, counts, subjects) = (manual::doc(*rule), section.counts(), section.subjects);
-        ranked.push((rank, Section { doc, counts, subjects, causes, folded }));
+        let (summary, counts, subjects) = (manual::summary(*rule, policy), section.counts(), section.subjects);
+        ranked.push((rank, Section { rule: *rule, summary, counts, subjects, causes, folded }));
     }
     ranked.sort_by_key(|&(rank, _)| rank);
     ranked.into_iter().map(|(_, section)| section).collect()

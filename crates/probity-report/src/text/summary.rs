@@ -59,8 +59,8 @@ pub(super) fn heading(page: &mut Page<'_>, view: &View<'_>, shown: u64) -> io::R
     let counts = view.outcome.counts();
     verdict(page, counts)?;
     judged(page, view)?;
-    if view.policy.rules_off.iter().next().is_some() {
-        page.field("Rules off", BOLD, &listed(view.policy.rules_off.iter(), "and"))?;
+    if view.policy.all_off().next().is_some() {
+        page.field("Rules off", BOLD, &listed(view.policy.all_off(), "and"))?;
     }
     if !view.filter.is_empty() {
         let all = counted(counts.total(), "finding", "findings");
@@ -126,7 +126,10 @@ fn next_deadline(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<
     let Some(next) = &view.outcome.next_deadline else {
         return page.field("Next due", PLAIN, "no deadline lies ahead");
     };
-    let what = format!("{} on {} of subject {}", next.rule, next.data_type, next.subject);
+    // A promise may be about no one.
+    let datum =
+        [("on", &next.data_type), ("of subject", &next.subject)].into_iter().filter(|(_, name)| !name.is_empty());
+    let what = format!("{}{}", next.rule, String::from_iter(datum.map(|(words, name)| format!(" {words} {name}"))));
     page.field("Next due", PLAIN, &format!("{}, {what} ({})", view.time(next.time), view.cite(next.mark)))?;
     if next.time < now {
         page.field(
@@ -139,21 +142,21 @@ fn next_deadline(page: &mut Page<'_>, view: &View<'_>, now: Time) -> io::Result<
 }
 
 pub(super) fn table(page: &mut Page<'_>, sections: &[Section<'_>]) -> io::Result<()> {
-    let Some(name_width) = sections.iter().map(|section| section.doc.rule.name().len()).max() else {
+    let Some(name_width) = sections.iter().map(|section| section.rule.name().len()).max() else {
         return Ok(());
     };
     let is_given = |&verdict: &Verdict| sections.iter().any(|section| section.counts.get(verdict) > 0);
     let verdicts: Vec<_> = Verdict::ALL.into_iter().filter(is_given).collect();
     let titles: String = verdicts.iter().map(|verdict| format!("  {}", verdict.name())).collect();
     let titles = format!("{:name_width$}{titles}  subjects", "rule");
-    let has_room = sections.iter().all(|section| titles.len() + 2 + section.doc.summary.len() <= page.width());
+    let has_room = sections.iter().all(|section| titles.len() + 2 + section.summary.len() <= page.width());
     page.blank()?;
     page.line(&[(DIM, &titles), (DIM, if has_room { "  promise" } else { "" })])?;
-    for Section { doc, counts, subjects, .. } in sections {
-        let mut cells = vec![(BOLD, format!("{:name_width$}", doc.rule))];
+    for Section { rule, summary, counts, subjects, .. } in sections {
+        let mut cells = vec![(BOLD, format!("{rule:name_width$}"))];
         cells.extend(verdicts.iter().map(|&verdict| (style_of(verdict), cell(counts.get(verdict), verdict.name()))));
         cells.push((PLAIN, cell(*subjects, "subjects")));
-        cells.extend(has_room.then(|| (PLAIN, format!("  {}", doc.summary))));
+        cells.extend(has_room.then(|| (PLAIN, format!("  {summary}"))));
         page.line(&cells.iter().map(|(style, text)| (*style, text.as_str())).collect::<Vec<_>>())?;
     }
     Ok(())

@@ -43,6 +43,7 @@ impl Triage {
         // A loss that finds no data is under the same rule, with the clause of its obligation.
         let is_unmatched_request = finding.rule == Rule::UnmatchedRequest && finding.clause().is_none();
         self.harm.or(match finding.verdict {
+            Verdict::Pending if is_close && finding.rule.is_promise() => Some(Harm::PromiseDue),
             Verdict::Pending if is_close => Some(Harm::DueSoon),
             Verdict::Review | Verdict::Violation if is_unmatched_request && !finding.is_restored() => {
                 Some(Harm::Unmatched)
@@ -102,6 +103,7 @@ fn by_rule(finding: &Finding, policy: &PolicyFile) -> Triage {
         Rule::Minimisation if !cites(finding, "the registration last changed") => lacks(Unlogged::Registration),
         Rule::StorageReview => lacks(Unlogged::Review),
         Rule::Obligation => of_duties(finding, policy),
+        Rule::Promise(_) => harm(Harm::PromiseBroken),
 
         Rule::UnreadableRecord
         | Rule::DoubtfulEvent

@@ -18,6 +18,7 @@ pub enum Harm {
     Leaked,
     SharedWithoutConsent,
     UsedByOthers,
+    PromiseBroken,
     DeletedTooSoon,
     KeptAfterLeaving,
     KeptTooLong,
@@ -26,7 +27,8 @@ pub enum Harm {
     Upheld,
     /// Perhaps no harm, but the log cannot show that these people got what they asked for.
     Unmatched,
-    /// No harm yet, but there will be within days.
+    /// No harm yet, but there will be within days. Promises are apart, as a cluster counts their people apart.
+    PromiseDue,
     DueSoon,
     ErasureLate,
     AccessLate,
@@ -60,7 +62,7 @@ impl Harm {
 
     /// Whether it only warns of a harm.
     pub fn is_warning(self) -> bool {
-        matches!(self, Harm::Unmatched | Harm::DueSoon)
+        matches!(self, Harm::Unmatched | Harm::PromiseDue | Harm::DueSoon)
     }
 
     pub fn title(self) -> &'static str {
@@ -97,6 +99,8 @@ impl Harm {
                 ("Shared without consent", "Stop it, and have the recipient delete unless it had a legal basis.")
             }
             Harm::UsedByOthers => ("Used without authority", "Take that access away, and assess it as a breach."),
+            Harm::PromiseBroken => ("Own promise broken", "Do what is still owed, and find the step that failed."),
+            Harm::PromiseDue => ("Promise due within a week", "Do it in time; none was overdue at the instant judged."),
             Harm::DeletedTooSoon => ("Deleted too soon", "Restore what had to be kept, while a backup still has it."),
             Harm::KeptAfterLeaving => ("Kept after leaving", "Delete what is still held."),
             Harm::KeptTooLong => ("Kept too long", "Delete each copy that is past its time."),

@@ -13,15 +13,37 @@ use people::{PeopleCounter, PeopleCounts};
 /// The events of one source.
 #[derive(Clone, Serialize, Deserialize)]
 struct EventCounts {
-    /// By [`Kind`].
+    /// By built-in [`Kind`], and for each custom one that it has.
     by_kind: Vec<u64>,
+    custom: Vec<(Kind, u64)>,
     first: Time,
     last: Time,
 }
 
 impl Default for EventCounts {
     fn default() -> EventCounts {
-        EventCounts { by_kind: vec![0; Kind::ALL.len()], first: Time::MAX, last: Time::MIN }
+        EventCounts { by_kind: vec![0; Kind::ALL.len()], custom: Vec::new(), first: Time::MAX, last: Time::MIN }
+    }
+}
+
+impl EventCounts {
+    #[inline]
+    fn add(&mut self, kind: Kind, count: u64) {
+        if let Some(total) = self.by_kind.get_mut(kind.index()) {
+            *total += count;
+        } else if let Some((_, total)) = self.custom.iter_mut().find(|(known, _)| *known == kind) {
+            *total += count;
+        } else {
+            self.custom.push((kind, count));
+        }
+    }
+
+    /// In the order of the kinds, and without those that it never has.
+    fn all(&self) -> Vec<(Kind, u64)> {
+        let built_in = Kind::ALL.iter().copied().zip(self.by_kind.iter().copied());
+        let mut all = Vec::from_iter(built_in.chain(self.custom.iter().copied()).filter(|&(_, count)| count > 0));
+        all.sort_unstable();
+        all
     }
 }
 
@@ -50,7 +72,7 @@ impl SourceCounter {
             counts.first = counts.first.min(run[0].mark.time);
             counts.last = counts.last.max(run[run.len() - 1].mark.time);
             for event in run {
-                counts.by_kind[event.kind as usize] += 1;
+                counts.add(event.kind, 1);
             }
             if let Some(people) = &mut self.people {
                 people.see(source, run, identities);
@@ -78,8 +100,8 @@ impl SourceCounts {
         }
         for (ours, theirs) in self.events.iter_mut().zip(other.events) {
             (ours.first, ours.last) = (ours.first.min(theirs.first), ours.last.max(theirs.last));
-            for (count, more) in ours.by_kind.iter_mut().zip(theirs.by_kind) {
-                *count += more;
+            for (kind, count) in theirs.all() {
+                ours.add(kind, count);
             }
         }
         if let Some((ours, theirs)) = self.people.as_mut().zip(other.people) {
@@ -90,13 +112,12 @@ impl SourceCounts {
     /// `has_tables` says whether the project has tables of identities.
     pub(crate) fn summaries(&self, intake: &Intake, has_tables: bool) -> Vec<SourceSummary> {
         let summary = |(index, (SourceLogs { name, logs }, counts)): (usize, (&SourceLogs, &EventCounts))| {
-            let by_kind = Kind::ALL.iter().copied().zip(counts.by_kind.iter().copied());
             let people = self.people.as_ref().map(|people| &people.by_source[index]);
             SourceSummary {
                 name: name.clone(),
                 logs: logs.clone(),
                 span: (counts.first <= counts.last).then_some((counts.first, counts.last)),
-                events: by_kind.filter(|&(_, count)| count > 0).collect(),
+                events: counts.all(),
                 skipped_records: logs.clone().filter_map(|log| intake.skipped_by_log.get(log as usize)).sum(),
                 people: people.map(|it| People { named: it.named(), unknown: has_tables.then_some(it.unknown) }),
             }

@@ -9,6 +9,8 @@ use probity_model::{Assumption, Event, Field, Identities, Kind, Reliance, Relian
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::route::names_several;
+
 /// What a name looks like.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Style {
@@ -57,9 +59,8 @@ impl PeopleCounter {
 
     pub fn see(&mut self, source: u32, events: &[Event<'_>], identities: Option<&Identities>) {
         for event in events {
-            // A break-glass names several people, whom other groups may have.
-            let subject =
-                event.get(Field::Subject).filter(|&name| name != EVERYTHING && event.kind != Kind::BreakGlass);
+            // Other groups may have some of the people of an event that names several.
+            let subject = event.get(Field::Subject).filter(|&name| name != EVERYTHING && !names_several(event));
             let Some(name) = subject else { continue };
             let sighting = self.sightings.entry((xxh3_64(name.as_bytes()), source)).or_insert_with(|| Sighting {
                 style: Style::of(name),

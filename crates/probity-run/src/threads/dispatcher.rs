@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use probity_audit::PromiseRouter;
 use probity_input::{Consumer, Merged, Position, Repeats, Threads};
 use probity_model::intake::{Intake, SourceLogs};
 use probity_model::name::LongDigest;
@@ -16,7 +17,7 @@ use crate::error::Result;
 use crate::part::{Noticed, Part};
 use crate::pipeline::Pipeline;
 use crate::plan::Plan;
-use crate::route::{Group, Router, is_for_every_group};
+use crate::route::{Group, Router, is_for_every_group, names_several};
 
 /// About how many events a group gets at once. Fewer would not pay for waking a thread.
 const EVENTS_PER_TURN: usize = 1024;
@@ -30,6 +31,8 @@ pub(crate) enum Obstacle {
     SharedRef,
     /// A subject has commas, and so may be a near miss for subjects in several groups.
     Commas,
+    /// A promise that is judged apart from the data needs to know what a ref holds.
+    Promise,
     /// There is a `present` event, and the pipelines were told that there would be none.
     Inventory,
 }
@@ -48,7 +51,10 @@ struct Destination {
 pub(crate) struct Dispatcher {
     plan: Arc<Plan>,
     router: Router,
+    /// Those of subjects, and then those of promises.
     groups: Vec<Arc<GroupQueue>>,
+    /// None if the policy has no promise.
+    promises: Option<PromiseRouter>,
     owners: RefOwners,
     /// The `to_ref` of recent copies. Each claim waits until memory has answered, or the owner matters.
     new_refs: Vec<(LongDigest, u8)>,
@@ -66,7 +72,9 @@ impl Dispatcher {
     pub fn new(plan: &Arc<Plan>, threads: usize, sources: &[SourceLogs], has_inventory: bool) -> Dispatcher {
         // An event has only the low bits of its subject's hash at hand.
         let count = threads.min(probity_input::MAX_THREADS).next_power_of_two() as u32;
-        let router = Router { groups: count, as_of: plan.options.as_of };
+        let (file, as_of) = (&plan.policy.parsed, plan.options.as_of);
+        let promise_groups = PromiseRouter::promises_apart(file).min(count);
+        let router = Router { groups: count, promise_groups, splits_keys: false, start: None, as_of };
         let group = |index| {
             let mut pipeline = Pipeline::for_dispatcher(plan.clone(), Group { router, index });
             pipeline.count_sources(sources);
@@ -78,7 +86,8 @@ impl Dispatcher {
         Dispatcher {
             plan: plan.clone(),
             router,
-            groups: (0..count).map(group).collect(),
+            groups: (0..count + promise_groups).map(group).collect(),
+            promises: (!file.promises.is_empty()).then(|| router.promise_router(file)),
             owners: RefOwners::default(),
             new_refs: Vec::new(),
             has_inventory: has_inventory || plan.options.preexisting,
@@ -109,7 +118,7 @@ impl Dispatcher {
     /// One for each event that is no repeat. It reads none of their text, which is in another core's cache.
     #[inline(never)]
     fn destinations(&mut self, events: &Merged) -> Vec<Destination> {
-        let (mut destinations, mask) = (Vec::with_capacity(self.events_at_once()), self.groups.len() as u8 - 1);
+        let (mut destinations, mask) = (Vec::with_capacity(self.events_at_once()), (self.router.groups - 1) as u8);
         for stretch in events.stretches() {
             for (position, event) in stretch {
                 if event.has(Field::Id) && self.repeats.is_repeat(&events.at(position)) {
@@ -118,7 +127,7 @@ impl Dispatcher {
                 let is_usual = event.has(Field::Subject)
                     & !event.subject_spellings().has_commas
                     & event.has(Field::Ref)
-                    & !matches!(event.kind, Kind::Copy | Kind::Derive | Kind::Present);
+                    & !matches!(event.kind, Kind::Copy | Kind::Derive | Kind::Present | Kind::Custom(_));
                 destinations.push(Destination {
                     position,
                     address: event.ref_digest(),
@@ -141,6 +150,11 @@ impl Dispatcher {
         let time_of = |destination: &Destination| events.at(destination.position).mark.time;
         let (judged, ignored) = destinations
             .split_at(destinations.partition_point(|destination| !self.router.ignores(time_of(destination))));
+        if let Some(first) = judged.first().filter(|_| self.last == Time::MIN) {
+            for group in &self.groups {
+                group.set_start(time_of(first));
+            }
+        }
         self.last = judged.last().map_or(self.last, time_of);
         let mut by_group = Vec::from_iter(self.groups.iter().map(|_| Vec::with_capacity(2 * EVENTS_PER_TURN)));
         for (index, destination) in judged.iter().enumerate() {
@@ -158,7 +172,27 @@ impl Dispatcher {
             by_group[self.router.home_of(&events.at(destination.position)) as usize].push(destination.position);
         }
         self.claim_new_refs()?;
+        self.dispatch_to_promises(events, judged, &mut by_group[self.router.groups as usize..])?;
         Ok(by_group)
+    }
+
+    fn dispatch_to_promises(
+        &self,
+        events: &Merged,
+        judged: &[Destination],
+        by_group: &mut [Vec<Position>],
+    ) -> Dispatched<()> {
+        let Some(promises) = &self.promises else { return Ok(()) };
+        for &Destination { position, .. } in judged {
+            let event = events.at(position);
+            if promises.obstacle(&event).is_some() {
+                return Err(Obstacle::Promise);
+            }
+            for group in promises.groups_of(&event) {
+                by_group[group as usize].push(position);
+            }
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -168,13 +202,13 @@ impl Dispatcher {
         event: &Event<'_>,
         by_group: &mut [Vec<Position>],
     ) -> Dispatched<()> {
-        let is_break_glass = event.kind == Kind::BreakGlass;
+        let names_several = names_several(event);
         if event.subject_spellings().has_commas
-            || is_break_glass && event.all(Field::Subject).any(|name| name.contains(','))
+            || names_several && event.all(Field::Subject).any(|name| name.contains(','))
         {
             return Err(Obstacle::Commas);
         }
-        if is_break_glass || is_for_every_group(event) {
+        if names_several || is_for_every_group(event) {
             for group in self.router.groups_of(event) {
                 by_group[group as usize].push(destination.position);
             }
@@ -184,7 +218,10 @@ impl Dispatcher {
             return Err(Obstacle::Inventory);
         }
         let mut group = destination.group;
-        if !event.has(Field::Subject) {
+        if !event.has(Field::Subject) && !event.has(Field::Ref) {
+            // It is about no one. Events that are alike have one time, and must meet to be given different ids.
+            group = self.router.group_of_hash((event.mark.time.nanos() >> 30) as u64) as u8;
+        } else if !event.has(Field::Subject) {
             self.claim_new_refs()?;
             group =
                 self.owners.claim(destination.address, self.router.group_of_hash(destination.address.0 >> 32) as u8);
@@ -223,7 +260,7 @@ impl Dispatcher {
 
 impl Consumer for Dispatcher {
     fn events_at_once(&self) -> usize {
-        EVENTS_PER_TURN * self.groups.len()
+        EVENTS_PER_TURN * self.router.groups as usize
     }
 
     fn take(&mut self, events: Merged, threads: &mut dyn Threads) -> ControlFlow<()> {

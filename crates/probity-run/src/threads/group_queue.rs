@@ -1,9 +1,10 @@
 //! One group's pipeline, with the events that wait for it.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use probity_input::{Merged, Position, Threads};
+use probity_model::{Time, lock};
 
 use crate::pipeline::Pipeline;
 
@@ -29,10 +30,6 @@ struct Waiting {
     has_task: bool,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl GroupQueue {
     pub fn new(pipeline: Pipeline) -> Arc<GroupQueue> {
         Arc::new(GroupQueue { pipeline: Mutex::new(Some(pipeline)), queue: Mutex::default() })
@@ -44,6 +41,13 @@ impl GroupQueue {
         if !std::mem::replace(&mut queue.has_task, true) {
             let group = self.clone();
             threads.start(Box::new(move || group.judge_next()));
+        }
+    }
+
+    /// Call it before the first events are pushed.
+    pub fn set_start(&self, time: Time) {
+        if let Some(pipeline) = lock(&self.pipeline).as_mut() {
+            pipeline.set_start(time);
         }
     }
 

@@ -12,6 +12,7 @@ use std::thread;
 
 pub(crate) use dispatcher::{Dispatcher, Obstacle};
 use probity_model::intake::Intake;
+use probity_model::lock;
 
 use crate::error::Result;
 use crate::part::Part;
@@ -20,11 +21,11 @@ use crate::pipeline::Pipeline;
 /// Ends the pipelines on up to `threads` threads. The parts are in the same order.
 fn parts_of(pipelines: Vec<Pipeline>, intake: &Intake, threads: usize) -> Result<Vec<Part>> {
     let (waiting, ended) = (Mutex::new(pipelines.into_iter().enumerate()), Mutex::new(Vec::new()));
-    let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next = || lock(&waiting).next();
     let work = || {
         while let Some((index, pipeline)) = next() {
             let part = pipeline.into_part(intake);
-            ended.lock().unwrap_or_else(PoisonError::into_inner).push((index, part));
+            lock(&ended).push((index, part));
         }
     };
     thread::scope(|scope| {

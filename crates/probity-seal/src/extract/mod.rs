@@ -6,6 +6,7 @@
 pub mod format;
 mod redact;
 mod select;
+mod ties;
 
 pub use redact::{Entry, Redaction};
 pub use select::{Reach, Selection};

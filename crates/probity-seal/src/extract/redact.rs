@@ -99,7 +99,9 @@ impl Redaction {
         }
         let others = Others { person, people: other_people, refs: other_refs };
         let types: HashSet<_> = events.iter().flat_map(|event| event.all(Field::Type)).collect();
-        let role_of = |field, value: &str| match Role::of(field) {
+        let role_of = |field: Field, value: &str| match policy.fields.role_of(field) {
+            // It is compared with subjects, and so may name anyone.
+            Role::Subject if field.is_custom() => Role::Party,
             Role::Source if types.contains(value) => Role::Label,
             Role::Source => Role::Ref,
             role => role,
@@ -112,18 +114,23 @@ impl Redaction {
         };
         let parties = mask(Role::Party, &|name| others.are_party(name));
         let refs = mask(Role::Ref, &|name| others.refs.contains(name) || others.are_in_name(name));
+        let keys = mask(Role::Key, &|name| others.are_in_text(name));
         let [ids, labels] = [Role::Id, Role::Label].map(|role| mask(role, &|name| others.are_in_name(name)));
         let answered: HashSet<_> = events.iter().filter_map(|event| event.get(Field::For)).collect();
         let mut aliases = Aliases::new(policy, &events);
         let (mut unchanged, mut changed, mut distinct) = (Batch::default(), Vec::new(), Distinct::default());
         for event in events.iter() {
             let is_overwriting = overwritings.contains(&event.mark);
-            let is_shared = is_overwriting || event.all(Field::Subject).any(|name| name != others.person);
+            let is_about_no_one = event.kind.is_custom() && !event.has(Field::Subject) && !event.has(Field::Ref);
+            let is_shared =
+                is_overwriting || is_about_no_one || event.all(Field::Subject).any(|name| name != others.person);
             let redact = |(field, value)| {
                 let alias = |name: &str| aliases.of(name);
                 let shown: Cow<'_, str> = match role_of(field, value) {
                     Role::Subject if value != others.person && !event.is_on_whole_place() => return None,
-                    Role::FreeText if event.kind == Kind::Refuse && others.are_in_text(value) => {
+                    Role::FreeText
+                        if field == Field::Reason && event.kind == Kind::Refuse && others.are_in_text(value) =>
+                    {
                         Cow::Borrowed(SOME_REASON)
                     }
                     Role::FreeText if is_shared || others.are_in_text(value) => return None,
@@ -132,6 +139,8 @@ impl Redaction {
                     Role::Subject | Role::FreeText | Role::Doubt | Role::Choice => Cow::Borrowed(value),
                     Role::Party => parties.apply(value, alias),
                     Role::Ref | Role::Source => refs.apply(value, alias),
+                    Role::Key if is_shared && !field.is_custom() => Cow::Owned(aliases.of(value)),
+                    Role::Key => keys.apply(value, alias),
                     Role::Id => ids.apply(value, alias),
                     Role::Label => labels.apply(value, alias),
                 };

@@ -7,6 +7,7 @@ use probity_model::name::ancestors;
 use probity_model::policy::Trigger;
 use probity_model::{Batch, Event, Field, Kind, Mark, PolicyFile};
 
+use super::ties::Ties;
 use crate::hiding::identifiers::Identifiers;
 
 /// How an event on a whole place bears on the person.
@@ -30,6 +31,8 @@ pub struct Selection {
     context: Batch,
     /// By place, the deletions of it that found nothing of theirs. One may yet explain a row of an inventory.
     idle_deletions: BTreeMap<String, Batch>,
+    /// The custom events that are about no one. A promise may tie some to the person's.
+    impersonal: Batch,
     /// The person's ref that the current event may overwrite.
     at_stake: Option<String>,
     /// The first event that an extract cannot stand for, and why.
@@ -59,6 +62,7 @@ impl Selection {
             other_refs: Identifiers::default(),
             context: Batch::default(),
             idle_deletions: BTreeMap::new(),
+            impersonal: Batch::default(),
             at_stake: None,
             obstacle: None,
             is_preexisting,
@@ -86,6 +90,9 @@ impl Selection {
             return self.context.push(event.kind, event.mark, event.values());
         }
         let address = event.get(Field::Ref);
+        if event.kind.is_custom() && address.is_none() && !event.has(Field::Subject) {
+            return self.impersonal.push(event.kind, event.mark, event.values());
+        }
         let is_own = match event.has(Field::Subject) {
             true => event.all(Field::Subject).any(|name| name == self.person),
             // A use after deletion is about whoever last had data there.
@@ -111,6 +118,14 @@ impl Selection {
             for address in event.all(Field::Ref).chain(event.all(Field::ToRef)) {
                 self.other_refs.insert(address);
             }
+        }
+    }
+
+    /// Call it after the last event. It adds those about no one that have the key of one of the person's triggers.
+    pub fn add_tied_events(&mut self, file: &PolicyFile) {
+        let ties = Vec::from_iter(file.promises_on().map(|promise| Ties::new(promise, &self.events, file)));
+        for event in self.impersonal.iter().filter(|event| ties.iter().any(|ties| ties.reach(event, file))) {
+            self.events.push(event.kind, event.mark, event.values());
         }
     }
 

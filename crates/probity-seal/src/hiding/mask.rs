@@ -7,8 +7,13 @@ use probity_model::PolicyFile;
 use probity_model::name::{EVERYTHING, ancestors};
 use toml::Value;
 
+use super::promise_fields::PromiseFields;
+
 /// Every name that a policy could compare a log with. The auditor has the policy, so they are no secret.
-pub struct PolicyNames(HashSet<String>);
+pub struct PolicyNames {
+    names: HashSet<String>,
+    pub(crate) fields: PromiseFields,
+}
 
 impl PolicyNames {
     /// `text` is what `policy` was parsed from. Taking all its strings leaves no key to be forgotten.
@@ -29,15 +34,15 @@ impl PolicyNames {
         names.extend(policy.policies.iter().map(|policy| policy.name.clone()));
         names.extend(policy.break_glass.iter().map(|terms| terms.kind.clone()));
         names.extend(policy.taxonomy.terms().map(|(term, _)| term.to_owned()));
-        Ok(PolicyNames(names))
+        Ok(PolicyNames { names, fields: PromiseFields::of(policy) })
     }
 
     pub(crate) fn contains(&self, name: &str) -> bool {
-        self.0.contains(name)
+        self.names.contains(name)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(String::as_str)
+        self.names.iter().map(String::as_str)
     }
 }
 

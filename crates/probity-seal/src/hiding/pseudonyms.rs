@@ -28,7 +28,7 @@ pub struct Census {
 }
 
 impl Census {
-    pub fn see(&mut self, event: &Event<'_>) {
+    pub fn see(&mut self, event: &Event<'_>, policy: &PolicyNames) {
         for to in event.all(Field::To).filter(|_| event.is_on_whole_place()) {
             self.bulk_recipients.entry(to.to_owned()).or_insert(event.mark);
         }
@@ -36,8 +36,8 @@ impl Census {
             if field == Field::Type && !self.types.contains(value) {
                 self.types.insert(value.to_owned());
             }
-            match Role::of(field) {
-                Role::Subject if event.is_on_whole_place() => {}
+            match policy.fields.role_of(field) {
+                _ if field == Field::Subject && event.is_on_whole_place() => {}
                 Role::Subject | Role::Ref => self.identifiers.insert(value),
                 Role::Party if !self.parties.contains(value) => {
                     self.parties.insert(value.to_owned());
@@ -119,8 +119,8 @@ impl Pseudonymiser {
         let owner = subject.filter(|_| matches!(event.kind, Kind::Forward | Kind::Notify));
         let person = |name: &str| self.pseudonym("s-", name);
         let hide = |(field, value): (Field, &'e str)| {
-            let hidden: Cow<'_, str> = match Role::of(field) {
-                Role::Subject if event.is_on_whole_place() => value.into(),
+            let hidden: Cow<'_, str> = match self.policy.fields.role_of(field) {
+                _ if field == Field::Subject && event.is_on_whole_place() => value.into(),
                 Role::Subject => person(value).into(),
                 Role::Party if Some(value) == owner => person(value).into(),
                 Role::Party => self.parties.apply(value, person),
@@ -134,10 +134,15 @@ impl Pseudonymiser {
                 Role::Id if !self.policy.contains(value) => self.pseudonym("e-", value).into(),
                 Role::Id | Role::Choice => value.into(),
                 // It shows that the subject came back after an erasure.
-                Role::FreeText if field == Field::Origin && Some(value) == event.get(Field::Subject) => {
+                Role::FreeText | Role::Key if field == Field::Origin && Some(value) == event.get(Field::Subject) => {
                     person(value).into()
                 }
-                Role::FreeText if event.kind == Kind::Refuse && !value.trim().is_empty() => SOME_REASON.into(),
+                Role::Key if value.trim().is_empty() && !field.is_custom() => return None,
+                Role::Key if self.policy.fields.needs_as_written(field, value) => value.into(),
+                Role::Key => self.pseudonym("k-", value).into(),
+                Role::FreeText if field == Field::Reason && event.kind == Kind::Refuse && !value.trim().is_empty() => {
+                    SOME_REASON.into()
+                }
                 Role::Doubt => SOME_DOUBT.into(),
                 Role::FreeText => return None,
             };

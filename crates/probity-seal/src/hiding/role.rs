@@ -17,6 +17,8 @@ pub enum Role {
     Choice,
     /// No rule decides anything by it, unless it is an `origin` that names the subject, or the `reason` of a refusal.
     FreeText,
+    /// It would be free text, but a promise reads it.
+    Key,
     /// Free text whose presence is a finding.
     Doubt,
 }
@@ -28,7 +30,8 @@ pub const SOME_DOUBT: &str = "it was in doubt in the log that it came from; `pro
 pub const SOME_REASON: &str = "stated in the log that it came from";
 
 impl Role {
-    pub fn of(field: Field) -> Role {
+    /// Unless a promise reads the field.
+    pub(super) fn of(field: Field) -> Role {
         match field {
             Field::Subject => Role::Subject,
             Field::Ref | Field::ToRef => Role::Ref,
@@ -42,7 +45,7 @@ impl Role {
             }
             Field::Empty | Field::Cut | Field::Assumed => Role::Choice,
             Field::Doubt => Role::Doubt,
-            Field::Reason | Field::Origin | Field::Via | Field::Ignored => Role::FreeText,
+            Field::Reason | Field::Origin | Field::Via | Field::Ignored | Field::Custom(_) => Role::FreeText,
         }
     }
 }

@@ -15,6 +15,7 @@ mod lengths;
 mod lists;
 mod obligations;
 mod pairing;
+mod promises;
 mod reckoning;
 mod requests;
 mod settings;
@@ -75,5 +76,6 @@ fn examine<'a>(files: &Files<'a>) -> (Vec<Pair<'a>>, Vec<Answers>, Vec<Mismatch>
         });
     }
     settings::compare(files, &mut mismatches);
+    promises::compare(files, &mut mismatches);
     (pairs, answers, mismatches)
 }

@@ -13,6 +13,7 @@ use crate::write::syntax::{inline, string, strings};
 pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
     // The calendar and the taxonomy bear on how the tables are compared. No rule reads the controller's name.
     // A rule that was left out cannot be compared, so the sticky policy keeps it for review.
+    // More promises, and more events, only hold the controller to more.
     let PolicyFile {
         file: _,
         controller: _,
@@ -20,6 +21,8 @@ pub fn compare(files: &Files<'_>, found: &mut Vec<Mismatch>) {
         policies: _,
         break_glass,
         unlinkable,
+        events: _,
+        promises: _,
         rules_off,
         taxonomy: _,
         left_out: _,

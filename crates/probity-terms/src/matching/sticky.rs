@@ -32,7 +32,9 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
         policies: _,
         break_glass,
         unlinkable,
-        rules_off,
+        events,
+        promises,
+        rules_off: _,
         taxonomy,
         left_out,
         warnings: _,
@@ -88,10 +90,17 @@ pub fn write(files: &Files<'_>, pairs: &[Pair<'_>], answers: &[Answers], has_oth
     head.extend(notes.iter().map(|note| comment(&format!("Note: {note}."))));
     head += &write::preamble(controller.as_deref(), calendar);
     let kinds = break_glass.iter().map(write::break_glass);
-    let last = [write::rules_off(*rules_off), write::taxonomy("agreed", taxonomy.terms())];
+    let last = [write::rules_off(policy.all_off()), write::taxonomy("agreed", taxonomy.terms())];
     let pairs = unlinkable.iter().map(|pair| format!("[[unlinkable]]\n{}", lines(write::unlinkable(pair))));
     let lacking = BTreeSet::from_iter(left_out.iter().chain(&preferences.left_out).map(|rule| &rule.value));
-    let parts = [head].into_iter().chain(tables).chain(kinds).chain(pairs).chain(last.into_iter().flatten());
+    let parts = [head]
+        .into_iter()
+        .chain(tables)
+        .chain(kinds)
+        .chain(pairs)
+        .chain(events.tables().iter().map(write::event))
+        .chain(promises.iter().map(write::promise))
+        .chain(last.into_iter().flatten());
     let parts = parts.chain(lacking.into_iter().map(|rule| write::left_out(rule)));
     Sticky { toml: Vec::from_iter(parts).join("\n"), notes }
 }

@@ -2,13 +2,15 @@
 
 pub mod syntax;
 
+use probity_model::event::EventTable;
+use probity_model::policy::Promise;
 use std::collections::BTreeSet;
 
 use probity_model::policy::{
     Action, Allowed, BreakGlass, Cause, ConsentTerms, Counting, Delay, Deletion, Derivation, Keep, Liability, Moment,
     Obligation, Orders, Requests, Review, Stated, Storage, Terms, Trigger, Unlinkable,
 };
-use probity_model::{Calendar, Clause, Period, Policy, Rule, RuleSet};
+use probity_model::{Calendar, Clause, Period, Policy, Rule};
 use syntax::{Entry, array, inline, key, lines, string, strings};
 
 /// The keys that come before the first table.
@@ -137,8 +139,18 @@ pub fn break_glass(BreakGlass { kind, clause: _, window, excuses, contexts, basi
     format!("[break_glass.{}]\n{}", key(kind), lines(entries))
 }
 
-pub fn rules_off(off: RuleSet) -> Option<String> {
-    let entries = lines(off.iter().map(|rule| (rule.name(), Some(string("off")))));
+pub fn event(EventTable { kind, fields, clause: _ }: &EventTable) -> String {
+    let fields = (!fields.is_empty()).then(|| strings(fields.iter().map(|field| field.as_str())));
+    format!("[event.{}]\n{}", key(kind.name()), lines([("fields", fields)]))
+}
+
+pub fn promise(promise: &Promise) -> String {
+    let entries = String::from_iter(promise.written.iter().map(|(key, value)| format!("{key} = {value}\n")));
+    format!("[promise.{}]\n{entries}", key(promise.name()))
+}
+
+pub fn rules_off(off: impl Iterator<Item = Rule>) -> Option<String> {
+    let entries = String::from_iter(off.map(|rule| format!("{} = \"off\"\n", key(rule.name()))));
     (!entries.is_empty()).then(|| format!("[rules]\n{entries}"))
 }
 

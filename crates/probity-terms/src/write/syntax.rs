@@ -1,12 +1,7 @@
 //! Pieces of TOML, in which text from outside can be nothing but text.
 
 use probity_model::text::printable;
-pub use probity_model::text::toml_string as string;
-
-pub fn key(name: &str) -> String {
-    let is_bare = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'));
-    if is_bare { name.to_owned() } else { string(name) }
-}
+pub use probity_model::text::{toml_key as key, toml_string as string};
 
 pub fn array(values: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", Vec::from_iter(values).join(", "))

@@ -191,11 +191,11 @@ impl Archive {
         let page = &mut self.pages[number];
         let (start, nanos) = (page.len(), mark.time.nanos() - Time::MIN.nanos());
         let (second, nano) = ((nanos / BILLION) as u64, (nanos % BILLION) as u64);
-        for part in [kind as u64, second, nano, mark.source.into(), mark.line, mark.part.into()] {
+        for part in [kind.code() as u64, second, nano, mark.source.into(), mark.line, mark.part.into()] {
             put(page, part);
         }
         for (field, value) in values {
-            put(page, field as u64 + 1);
+            put(page, field.code() as u64 + 1);
             put(page, self.words.add(value).into());
         }
         put(page, 0);
@@ -208,11 +208,13 @@ impl Archive {
         let [kind, second, nano, source, line, part] = std::array::from_fn(|_| take(&mut bytes));
         let time = Time::from_nanos(Time::MIN.nanos() + i128::from(second) * BILLION + i128::from(nano));
         let values = std::iter::from_fn(|| {
-            let field = Field::from_code(take(&mut bytes).checked_sub(1)? as u8)?;
+            let field = Field::from_code(take(&mut bytes).checked_sub(1)? as usize)?;
             Some((field, self.words.spell(take(&mut bytes) as Word)))
         });
         batch.clear();
-        batch.push(Kind::ALL[kind as usize], Mark { time, source: source as u32, line, part: part as u32 }, values);
+        if let Some(kind) = Kind::from_code(kind as usize) {
+            batch.push(kind, Mark { time, source: source as u32, line, part: part as u32 }, values);
+        }
     }
 }
 

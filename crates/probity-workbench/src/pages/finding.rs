@@ -15,7 +15,7 @@ pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
     let finding = query.get("id").and_then(|id| bench.finding(id)).ok_or_else(|| missing("No finding has that id."))?;
     let doc = probity_report::manual::doc(finding.rule);
     let body = html! {
-        header.title { h1 { (finding.rule) } span.quiet { (doc.summary) } }
+        header.title { h1 { (finding.rule) } span.quiet { (probity_report::manual::summary(finding.rule, &bench.policy)) } }
         div.with-aside {
             div {
                 (card(bench, finding))
@@ -47,6 +47,9 @@ pub fn card(bench: &Workbench, finding: &Finding) -> Markup {
             dl {
                 @if let Some(subject) = bench.archive.person_of(finding) { dt { "Person" } dd { (person(subject)) } }
                 @if let Some(data_type) = finding.data_type() { dt { "Data" } dd { (name(data_type)) } }
+                @for (field, value) in finding.key().into_iter().flatten().filter(|(field, _)| !matches!(field.as_str(), "subject" | "type")) {
+                    dt { code { (field.as_str()) } } dd { (name(value)) }
+                }
                 @if let Some(deadline) = finding.deadline() { dt { "Deadline" } dd { (time(policy, deadline)) } }
             }
             (remarks(&entry, policy))

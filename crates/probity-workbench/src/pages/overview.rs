@@ -1,6 +1,7 @@
 //! The verdict, what to do today, where the findings gather, and what falls due next.
 
 use maud::{Markup, html};
+use probity_model::PolicyFile;
 use probity_model::text::{counted, grouped};
 use probity_model::{Counts, Deadline, Rule, Time, Verdict};
 use probity_report::Examined;
@@ -36,12 +37,12 @@ pub fn page(bench: &Workbench) -> Page {
         @if let Some(list) = scope::assumptions(examined) { section.card { h2 { "What was assumed" } (list) } }
         @if has_findings { section.card { (bars::over_time(bench)) } }
         div.pair {
-            @if !rules.is_empty() { section.card { h2 { "By rule" } (ranking("rule", &rules, usize::MAX)) } }
+            @if !rules.is_empty() { section.card { h2 { "By rule" } (ranking("rule", &rules, usize::MAX, policy)) } }
             div {
                 @if has_findings {
                     section.card {
                         h2 { "By type of data" }
-                        (ranking("type", &bench.tally(|finding, _| finding.data_type()), TYPES_SHOWN))
+                        (ranking("type", &bench.tally(|finding, _| finding.data_type()), TYPES_SHOWN, policy))
                     }
                 }
                 section.card { h2 { "Next deadlines" } (deadlines(bench)) }
@@ -82,7 +83,7 @@ fn tiles(bench: &Workbench) -> Markup {
 }
 
 /// A bar for each value of `field`, the gravest first.
-fn ranking(field: &str, rows: &[(&str, Counts)], most: usize) -> Markup {
+fn ranking(field: &str, rows: &[(&str, Counts)], most: usize, policy: &PolicyFile) -> Markup {
     let longest = rows.iter().map(|&(_, counts)| total(counts)).max().unwrap_or(0);
     html! {
         @if rows.is_empty() { p.quiet { "No finding names one." } }
@@ -92,7 +93,7 @@ fn ranking(field: &str, rows: &[(&str, Counts)], most: usize) -> Markup {
                     th scope="row" {
                         a.strong href=(link("findings", &[(field, value)])) { (name(value)) }
                         @if let Some(rule) = Rule::from_name(value).filter(|_| field == "rule") {
-                            div.quiet { (probity_report::manual::doc(rule).summary) }
+                            div.quiet { (probity_report::manual::summary(rule, policy)) }
                         }
                     }
                     td { (bars::across(counts, longest)) }
@@ -106,11 +107,9 @@ fn ranking(field: &str, rows: &[(&str, Counts)], most: usize) -> Markup {
 
 fn deadlines(bench: &Workbench) -> Markup {
     let (outcome, policy) = (&bench.outcome, &*bench.policy);
-    let pending = outcome
-        .findings
-        .iter()
-        .filter(|finding| finding.verdict == Verdict::Pending)
-        .filter_map(|it| Some((it.deadline()?, it.rule, it.subject.as_deref()?, it.data_type()?)));
+    let pending = outcome.findings.iter().filter(|finding| finding.verdict == Verdict::Pending).filter_map(|it| {
+        Some((it.deadline()?, it.rule, it.subject.as_deref().unwrap_or_default(), it.data_type().unwrap_or_default()))
+    });
     let others = bench.archive.upcoming().iter().chain(&outcome.next_deadline);
     let others = others.map(|it: &Deadline| (it.time, it.rule, it.subject.as_str(), it.data_type.as_str()));
     let mut all: Vec<_> = pending.chain(others).collect();
@@ -122,8 +121,9 @@ fn deadlines(bench: &Workbench) -> Markup {
             @for &(due, rule, subject, data_type) in all.iter().take(DEADLINES_SHOWN) {
                 tr {
                     td.whole { (time(policy, due)) div.quiet { (time_left(due, outcome.as_of)) } }
-                    td { (rule) div.quiet { (name(data_type)) } }
-                    td { (person(subject)) }
+                    // A promise may be about no one.
+                    td { (rule) @if !data_type.is_empty() { div.quiet { (name(data_type)) } } }
+                    td { @if !subject.is_empty() { (person(subject)) } }
                 }
             }
         }

@@ -54,7 +54,7 @@ impl Audit {
 
     fn take(&mut self, json: &str) -> Result<(), String> {
         self.batch.clear();
-        probity_input::parse_line(json.as_bytes(), 0, self.lines, &self.plan.policy.parsed.calendar, &mut self.batch)?;
+        probity_input::parse_line(json.as_bytes(), 0, self.lines, &self.plan.policy.parsed, &mut self.batch)?;
         let Some(event) = self.batch.get(0) else { return Ok(()) };
         if event.mark.time < self.latest {
             return Err(format!(

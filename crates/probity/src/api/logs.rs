@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use probity_input::MappingFile;
-use probity_model::TextFile;
+use probity_model::{CustomEvents, TextFile};
 use probity_run::Listener;
 
 use super::error::Error;
@@ -17,18 +17,32 @@ pub struct Mapping(Option<MappingFile>);
 impl Mapping {
     /// Takes what `--map` takes: a TOML file, or the name of a preset such as `pgaudit`.
     pub fn load(path: impl AsRef<Path>) -> Result<Mapping, Error> {
-        Mapping::checked(MappingFile::read(path.as_ref()).map_err(Error::input)?)
+        Mapping::checked(MappingFile::read(path.as_ref()).map_err(Error::input)?, &Arc::default())
+    }
+
+    /// As [`Mapping::load`], for a mapping that gives events or fields which `policy` declares.
+    pub fn load_for(policy: &Policy, path: impl AsRef<Path>) -> Result<Mapping, Error> {
+        Mapping::checked(MappingFile::read(path.as_ref()).map_err(Error::input)?, &policy.0.parsed.events)
     }
 
     /// Reads a mapping from TOML text. Errors call it `mapping`, and a lookup's file is found from the current folder.
     pub fn parse(toml: &str) -> Result<Mapping, Error> {
-        let source = TextFile { file: "mapping".to_owned(), text: toml.to_owned() };
-        Mapping::checked(Some(MappingFile::with_lookups(source, Path::new("")).map_err(Error::input)?))
+        Mapping::from_text(toml, &Arc::default())
     }
 
-    fn checked(source: Option<MappingFile>) -> Result<Mapping, Error> {
+    /// As [`Mapping::parse`], for a mapping that gives events or fields which `policy` declares.
+    pub fn parse_for(policy: &Policy, toml: &str) -> Result<Mapping, Error> {
+        Mapping::from_text(toml, &policy.0.parsed.events)
+    }
+
+    fn from_text(toml: &str, events: &Arc<CustomEvents>) -> Result<Mapping, Error> {
+        let source = TextFile { file: "mapping".to_owned(), text: toml.to_owned() };
+        Mapping::checked(Some(MappingFile::with_lookups(source, Path::new("")).map_err(Error::input)?), events)
+    }
+
+    fn checked(source: Option<MappingFile>, events: &Arc<CustomEvents>) -> Result<Mapping, Error> {
         if let Some(file) = &source {
-            file.parse().map_err(Error::invalid)?;
+            file.parse(events).map_err(Error::invalid)?;
         }
         Ok(Mapping(source))
     }

@@ -133,7 +133,7 @@ impl<'a> Finding<'a> {
         self.finding.id.to_string()
     }
 
-    /// The rule's name, such as `erasure-deadline`.
+    /// The rule's name, such as `erasure-deadline` or `promise.four-eyes`.
     pub fn rule(&self) -> &'a str {
         self.finding.rule.name()
     }
@@ -172,6 +172,11 @@ impl<'a> Finding<'a> {
     /// The type of data concerned, if there is just one.
     pub fn data_type(&self) -> Option<&'a str> {
         self.finding.data_type()
+    }
+
+    /// For a promise, each of its `per` fields with its value. None if the event lacks one, and for any other rule.
+    pub fn key(&self) -> Option<impl ExactSizeIterator<Item = (&'a str, &'a str)> + use<'a>> {
+        Some(self.finding.key()?.iter().map(|(field, value)| (field.as_str(), value.as_str())))
     }
 
     /// The deadline, if the rule has one.

@@ -1,7 +1,7 @@
 //! The schemas accept and refuse what probity itself does.
 
 use probity_model::policy::keys::{Example, examples};
-use probity_model::{Batch, Calendar, Field, Kind, PolicyFile};
+use probity_model::{Batch, Field, Kind, PolicyFile};
 use serde_json::{Value, json};
 
 use crate::docs::blocks;
@@ -71,6 +71,7 @@ fn the_policy_schema_takes_business_days_only_for_a_deadline() {
 #[test]
 fn the_event_schema_agrees_with_the_reader() {
     let (is_valid, mut rng, mut accepted) = (validator("event"), fastrand::Rng::with_seed(1), 0);
+    let policy = probity_model::PolicyFile::parse("policy", crate::sandbox::ANY_TYPE).unwrap();
     let odd_values = [json!(null), json!([]), json!(["use", "store"]), json!(7), json!(""), json!({}), json!("x")];
     for _ in 0..4000 {
         let kind = rng.choice(Kind::ALL).unwrap();
@@ -82,8 +83,7 @@ fn the_event_schema_agrees_with_the_reader() {
                 _ => {}
             }
         }
-        let read =
-            probity_input::parse_line(event.to_string().as_bytes(), 0, 1, &Calendar::default(), &mut Batch::default());
+        let read = probity_input::parse_line(event.to_string().as_bytes(), 0, 1, &policy, &mut Batch::default());
         // A schema cannot compare `to` with `subject`, which decides whether a forward needs a type.
         if *kind != Kind::Forward || read.is_ok() {
             assert_eq!(is_valid(&event), read.is_ok(), "{event}: {read:?}");

@@ -68,6 +68,8 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         NoPolicy | LegalHold | StillPresent | Derivation => &[Violation],
         StorageReview | ReviewWindow | EarlyDeletion | DeleteActor | SmallGroup => &[Violation, Undecidable],
         UnmatchedRequest | BreakGlass => &[Review],
+        // They have a model of their own.
+        Promise(_) => &[],
         Transparency | Minimisation | CollectPurpose | CollectConsent | StorePlace => &[Violation, Undecidable],
         // An emergency makes any of these `review`, or `undecidable` if it hangs on an unknown context.
         UntrackedData | ForbiddenStage | UsePurpose | UseConsent | UseContext | UseActor | ForwardPurpose

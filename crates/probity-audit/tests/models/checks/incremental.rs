@@ -244,7 +244,15 @@ fn any_split_by_subject_merges_to_one_run() {
             restored += outcome.findings.iter().filter(|finding| finding.is_restored()).count();
             let (as_of, expected) = (Some(outcome.as_of), (outcome, comparison));
             for groups in [2, 3, 7] {
-                assert_eq!(in_groups(&plan, &events, Router { groups, as_of }), expected, "seed {seed}:\n{case}");
+                assert_eq!(
+                    in_groups(
+                        &plan,
+                        &events,
+                        Router { groups, as_of, promise_groups: 0, splits_keys: false, start: None }
+                    ),
+                    expected,
+                    "seed {seed}:\n{case}"
+                );
             }
         }
     }

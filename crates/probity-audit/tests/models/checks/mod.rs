@@ -9,5 +9,5 @@ mod literal_model;
 mod lived_coverage;
 mod obligation_coverage;
 mod sharding;
-mod threads;
+pub mod threads;
 mod traces;

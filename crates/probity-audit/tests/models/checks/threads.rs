@@ -23,7 +23,7 @@ impl Progress for Passes {
 }
 
 /// The outcome or the error, the warnings, and how often the log was read.
-fn audit(plan: &Plan, log: &NamedTempFile, threads: usize) -> ((Result<Outcome, String>, Vec<String>), usize) {
+pub fn audit(plan: &Plan, log: &NamedTempFile, threads: usize) -> ((Result<Outcome, String>, Vec<String>), usize) {
     let (mut plan, mut warnings, passes) = (Plan { sample: 2, ..plan.clone() }, Vec::new(), Passes::default());
     plan.sources.add(log.path().to_owned(), None);
     plan.sources.threads = Some(threads);
@@ -32,7 +32,7 @@ fn audit(plan: &Plan, log: &NamedTempFile, threads: usize) -> ((Result<Outcome, 
     ((outcome, warnings), passes.0.into_inner())
 }
 
-fn written(lines: &[String]) -> NamedTempFile {
+pub fn written(lines: &[String]) -> NamedTempFile {
     let file = NamedTempFile::new().unwrap();
     std::fs::write(&file, lines.concat()).unwrap();
     file

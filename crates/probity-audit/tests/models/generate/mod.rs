@@ -2,7 +2,7 @@
 
 mod clock;
 mod conduct;
-mod dice;
+pub mod dice;
 pub mod fm;
 mod lived;
 mod log;

@@ -10,15 +10,19 @@ mod csv;
 mod json;
 mod layouts;
 mod lines;
+mod monpoly;
 mod parquet;
 mod plain;
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
+
+use probity_model::lock;
 
 pub(super) use self::csv::CsvDecoder;
 use self::json::JsonDecoder;
 use self::layouts::Layouts;
+use self::monpoly::MonPolyDecoder;
 pub(super) use self::parquet::ParquetDecoder;
 pub(super) use self::plain::PlainDecoder;
 use super::chunks::{Chunk, Chunks};
@@ -51,6 +55,7 @@ enum Cutter<'a> {
 enum TextDecoder<'a> {
     Csv(CsvDecoder<'a>),
     Json(JsonDecoder<'a>),
+    MonPoly(MonPolyDecoder),
     Plain(PlainDecoder<'a>),
 }
 
@@ -90,6 +95,10 @@ impl<'a> Chunked<'a> {
         Chunked::of_text(Chunks::new(stream, chunk_bytes), TextDecoder::Json(JsonDecoder::new(context)))
     }
 
+    pub(super) fn monpoly(stream: Stream<'a>, context: &Context<'_>, chunk_bytes: usize) -> Chunked<'a> {
+        Chunked::of_text(Chunks::new(stream, chunk_bytes), TextDecoder::MonPoly(MonPolyDecoder::new(context)))
+    }
+
     pub(super) fn plain(chunks: Chunks<'a>, decoder: PlainDecoder<'a>) -> Chunked<'a> {
         Chunked::of_text(chunks, TextDecoder::Plain(decoder))
     }
@@ -120,12 +129,13 @@ impl<'a> Chunked<'a> {
 impl Undecoded<'_> {
     /// `parsed` is empty.
     pub fn decode(self, context: &Context<'_>, parsed: &mut Parsed) -> Result<(), Stop> {
-        let idle = || self.memories.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = || lock(&self.memories);
         let mut memory = idle().pop().unwrap_or_default();
         match self.content {
             Content::Text(chunk, decoder) => match &*decoder {
                 TextDecoder::Csv(decoder) => decoder.decode(chunk, &mut memory, context, parsed)?,
                 TextDecoder::Json(decoder) => decoder.decode(chunk, &mut memory, context, parsed)?,
+                TextDecoder::MonPoly(decoder) => decoder.decode(chunk, &mut memory, context, parsed)?,
                 TextDecoder::Plain(decoder) => decoder.decode(chunk, &mut memory, context, parsed)?,
             },
             Content::Parquet(block, mut buffer, decoder) => {

@@ -4,6 +4,7 @@ mod scanner;
 
 use std::collections::HashSet;
 
+pub(super) use scanner::MAX_NAME_BYTES;
 use scanner::{Fault, Scanner, Spellings};
 
 use super::lines::{Line, Lines};
@@ -15,7 +16,7 @@ use crate::record::{Damage, Entry, Record, Records};
 const NO_TUPLE: &str = "a name must be followed by a tuple";
 const NO_TIME: &str = "a tuple needs an @ time and a name before it";
 /// Every tuple gets a copy of its time and name, so this and the limit on names bound a line's memory.
-const MAX_TUPLES: usize = 100_000;
+pub(super) const MAX_TUPLES: usize = 100_000;
 /// How many predicates are remembered to take values.
 const MAX_PREDICATES: usize = 10_000;
 
@@ -107,9 +108,7 @@ impl Parser {
         if self.bare_at.take().is_some() && !values.is_empty() && self.takes_values.len() < MAX_PREDICATES {
             self.takes_values.insert(name.clone());
         }
-        let head = [("time".to_owned(), time.clone()), ("name".to_owned(), name.clone())];
-        let values = values.into_iter().enumerate().map(|(index, value)| (index.to_string(), value));
-        Some(Record::Tree(head.into_iter().chain(values).collect()))
+        Some(record_of([time.clone(), name.clone()].into_iter().chain(values)))
     }
 
     /// The record of a name that no tuple followed. That is how a predicate with no values may be written.
@@ -125,6 +124,12 @@ impl Parser {
         }
         Some((line, Err(damage(NO_TUPLE, format!("@{} {name}", self.time.as_deref().unwrap_or_default())))))
     }
+}
+
+/// That of a time, a name, and the values of a tuple.
+pub(super) fn record_of(parts: impl Iterator<Item = String>) -> Record {
+    let keys = ["time", "name"].map(str::to_owned).into_iter().chain((0..).map(|position: usize| position.to_string()));
+    Record::Tree(keys.zip(parts).collect())
 }
 
 fn damage(cause: &str, content: String) -> Damage {

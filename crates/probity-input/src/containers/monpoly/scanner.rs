@@ -6,7 +6,7 @@ use crate::MAX_LINE_BYTES;
 use crate::containers::lines::{Line, Lines};
 use crate::error::Stop;
 
-const MAX_NAME_BYTES: usize = 256;
+pub(in crate::containers) const MAX_NAME_BYTES: usize = 256;
 /// What ends a value that has no quotes, besides a space. Outside a tuple, so do the marks of a command.
 const VALUE_ENDS: &str = "(),;@#\"";
 const NAME_ENDS: &str = "(),;@#\"<>{}";

@@ -84,7 +84,7 @@ impl Declared {
             let leads_to_self = self.path.starts_with(&inner);
             let leads_to_other = self.matters_with.iter().any(|other| other.starts_with(&inner));
             let is_needed = key.is_required
-                || key.other_example.is_some()
+                || key.other_example.is_some() && !key.is_one_of_several
                 || matches!(key.shape, Shape::Word(_))
                 || self.matters_with.contains(&path.as_str());
             if path == self.path {
@@ -111,6 +111,7 @@ fn header(prefix: &str, shape: Shape) -> String {
 fn value_of(key: &KeySpec) -> Option<String> {
     match key.shape {
         Shape::Version => Some("1".to_owned()),
+        Shape::True => Some("true".to_owned()),
         Shape::Word(word) => Some(format!("'{word}'")),
         _ => key.example.map(str::to_owned),
     }

@@ -30,6 +30,7 @@ pub const fn key<T>(name: &'static str, value: Value<T>) -> Key<T> {
         shape: value.shape,
         about: "",
         is_required: false,
+        is_one_of_several: false,
         excludes: &[],
         example: None,
         other_example: None,
@@ -47,6 +48,11 @@ impl<T> Key<T> {
 
     pub const fn required(mut self) -> Key<T> {
         self.spec.is_required = true;
+        self
+    }
+
+    pub const fn one_of_several(mut self) -> Key<T> {
+        self.spec.is_one_of_several = true;
         self
     }
 

@@ -10,6 +10,8 @@ pub struct KeySpec {
     /// Its description in the schema, unless empty.
     pub about: &'static str,
     pub is_required: bool,
+    /// Whether its table needs exactly one of the keys that are so marked.
+    pub is_one_of_several: bool,
     /// The keys that may not stand beside this one when it is `true`.
     pub excludes: &'static [KeySpec],
     /// A value in TOML that is not the default. A table that means nothing but its keys has none.
@@ -28,7 +30,12 @@ pub enum Shape {
     Flag,
     /// A whole number, of one or more.
     Count,
+    Number,
+    True,
     Text,
+    Texts,
+    /// A table with `event` and tests of fields, or a list of such tables.
+    Match,
     /// Exactly this text.
     Word(&'static str),
     /// One of these texts.
@@ -82,7 +89,11 @@ impl Shape {
             Shape::Version
             | Shape::Flag
             | Shape::Count
+            | Shape::Number
+            | Shape::True
             | Shape::Text
+            | Shape::Texts
+            | Shape::Match
             | Shape::Word(_)
             | Shape::Choice(_)
             | Shape::FlagOrChoices(_)

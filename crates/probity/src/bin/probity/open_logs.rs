@@ -1,8 +1,10 @@
 //! Reads logs for the commands that rewrite their events, and judge nothing.
 
+use std::sync::Arc;
+
 use probity_input::{Logs, Settings};
 use probity_model::intake::Intake;
-use probity_model::{Calendar, Event, Identities, Reliances};
+use probity_model::{Calendar, CustomEvents, Event, Identities, Reliances};
 use probity_run::OpenSources;
 
 use crate::failure::Result;
@@ -18,8 +20,8 @@ pub struct OpenLogs {
 }
 
 impl OpenLogs {
-    pub fn new(arguments: &LogArguments, calendar: &Calendar) -> Result<OpenLogs> {
-        let OpenSources { logs, settings, .. } = arguments.sources(calendar)?.open(calendar)?;
+    pub fn new(arguments: &LogArguments, calendar: &Calendar, events: &Arc<CustomEvents>) -> Result<OpenLogs> {
+        let OpenSources { logs, settings, .. } = arguments.sources(calendar)?.open(calendar, events)?;
         Ok(OpenLogs { logs, settings, has_warned: false })
     }
 

@@ -20,12 +20,14 @@ pub struct Arguments {
 pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
     let policy = inputs.policy()?.parsed;
     let start = || (Abstraction::new(&policy), EventOutput::new());
-    let ((abstraction, output), intake) =
-        OpenLogs::new(&inputs.logs, &policy.calendar)?.replay(start, |(abstraction, output), events| {
+    let ((abstraction, output), intake) = OpenLogs::new(&inputs.logs, &policy.calendar, &policy.events)?.replay(
+        start,
+        |(abstraction, output), events| {
             for &event in events {
                 output.extend(abstraction.feed(event).iter());
             }
-        })?;
+        },
+    )?;
     let losses = abstraction.losses();
     if let Some(row) = losses.inventory {
         let cause = "`abstract` cannot take a `present` event, since an inventory is about copies and a trace has none; \
@@ -33,6 +35,9 @@ pub fn run(Arguments { inputs }: Arguments) -> Result<()> {
         return Err(InputError::at(log_of(row, &intake.names), row.line, cause).into());
     }
     output.print(intake)?;
+    if policy.promises_on().next().is_some() {
+        terminal::warn("the trace has no refs, places or copies, so a promise may judge it otherwise than the log");
+    }
     if losses.lineages > 0 {
         let derives = counted(losses.lineages, "derive", "derives");
         terminal::warn(format!("the trace leaves out the `from` of {derives}, so nothing binds their results there"));

@@ -7,7 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use probity_input::decisions;
 use probity_model::decision::Decision;
 use probity_model::identities::subject_of;
-use probity_model::{Identities, Overall, Rule, Time, Verdict};
+use probity_model::text::nearest;
+use probity_model::{Identities, Overall, PolicyFile, Rule, Time, Verdict};
 use probity_report::text::Overview;
 use probity_report::{Content, Examined, Filter, View, baseline, csv, html, text};
 use probity_run::{Conclusion, Plan};
@@ -15,11 +16,17 @@ use probity_run::{Conclusion, Plan};
 use super::review::decisions_so_far;
 use crate::auditing::Auditing;
 use crate::destination::Destination;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
+use crate::inputs::load_policy_with_text;
 use crate::reporting::{Reporting, write_sarif};
 use crate::running;
 
 const SHOWING: &str = "What to show (the verdict is always on the whole log)";
+#[rustfmt::skip]
+const NOT_FOR_EXAMPLES: [&str; 14] = [
+    "logs", "map", "as_of", "partial", "preexisting", "design", "sample", "key", "decisions", "format", "output", "baseline", "subject", "verdict",
+];
+
 pub(super) const STATUSES: &str = "\
 Exit status:
   0  compliant: no findings, or only pending ones
@@ -41,6 +48,9 @@ pub struct Arguments {
     format: Option<Format>,
     #[command(flatten)]
     pub reporting: Reporting,
+    /// Read no log, and test each promise on the `examples` that the policy gives it
+    #[arg(long, conflicts_with_all = NOT_FOR_EXAMPLES)]
+    pub examples: bool,
     /// Show every finding, not a few of each rule
     #[arg(long, help_heading = SHOWING)]
     pub all: bool,
@@ -106,9 +116,24 @@ impl Arguments {
 
     /// It fails before any log is read if the report could not be written.
     pub fn plan(&self, warn: fn(&str)) -> Result<Plan> {
+        if self.examples {
+            return Err(Failure::new("--examples reads no log, so run `probity check --examples` on one machine"));
+        }
         self.destination()?;
         let baseline = self.reporting.baseline("check")?;
-        Ok(Plan { baseline, ..self.auditing.plan(self.decisions()?, warn)? })
+        let plan = Plan { baseline, ..self.auditing.plan(self.decisions()?, warn)? };
+        self.check_rules(&plan.policy.parsed)?;
+        Ok(plan)
+    }
+
+    /// A misspelt promise would show no findings.
+    fn check_rules(&self, policy: &PolicyFile) -> Result<()> {
+        let Some(unknown) = self.rule.iter().find(|&&rule| rule.is_promise() && policy.promise(rule).is_none()) else {
+            return Ok(());
+        };
+        let hint = nearest(unknown.name(), policy.promises.iter().map(|promise| promise.rule.name()));
+        let hint = hint.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
+        Err(Failure::new(format!("--rule: {} has no [{unknown}]{hint}", policy.file)))
     }
 
     pub fn filter(&self, identities: Option<&Identities>) -> Filter {
@@ -123,6 +148,11 @@ impl Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    if arguments.examples {
+        let policy = load_policy_with_text(arguments.auditing.inputs.policy_path()?)?;
+        arguments.check_rules(&policy.parsed)?;
+        return super::examples::run(&policy, &arguments.rule);
+    }
     let arguments = arguments.with_project()?;
     present(&arguments, &running::run(arguments.plan(running::warn)?)?, None)
 }

@@ -1,8 +1,9 @@
 //! `probity convert`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use probity_model::{Calendar, PolicyFile};
+use probity_model::{Calendar, CustomEvents, PolicyFile};
 
 use crate::event_output::EventOutput;
 use crate::failure::Result;
@@ -12,7 +13,7 @@ use crate::open_logs::OpenLogs;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A policy, whose time zone is that of times with no offset [default: the project's, or policy.toml if there is one]
+    /// A policy, for its time zone and its own events [default: the project's, or policy.toml if there is one]
     #[arg(long, short, value_name = "FILE")]
     policy: Option<PathBuf>,
     #[command(flatten)]
@@ -22,21 +23,23 @@ pub struct Arguments {
 pub fn run(Arguments { policy, logs }: Arguments) -> Result<()> {
     logs.require_some()?;
     let of_project = logs.project()?.map(|project| project.policy.as_path());
-    let calendar = calendar(policy.as_deref().or(of_project))?;
-    let (output, intake) = OpenLogs::new(&logs, &calendar)?
+    let (calendar, events) = calendar_and_events(policy.as_deref().or(of_project))?;
+    let (output, intake) = OpenLogs::new(&logs, &calendar, &events)?
         .replay(EventOutput::new, |output, events| output.extend(events.iter().copied()))?;
     output.print(intake)
 }
 
-/// The one that `check` would use, or converting a log could change its verdict.
-fn calendar(named_policy: Option<&Path>) -> Result<Calendar> {
+/// Those that `check` would use, or converting a log could change its verdict.
+fn calendar_and_events(named_policy: Option<&Path>) -> Result<(Calendar, Arc<CustomEvents>)> {
     if let Some(path) = named_policy {
-        return Ok(load_policy(path)?.calendar.clone());
+        let policy = load_policy(path)?;
+        return Ok((policy.calendar.clone(), policy.events.clone()));
     }
     let path = Path::new(DEFAULT_POLICY);
     if path.symlink_metadata().is_err() {
-        return Ok(Calendar::default());
+        return Ok(Default::default());
     }
     // No one asked for this file, and it may be half written, so a fault elsewhere in it is no reason to stop.
-    Ok(PolicyFile::parse_time_zone(DEFAULT_POLICY, &probity_input::read_document(path)?)?)
+    let (calendar, events) = PolicyFile::parse_for_reading(DEFAULT_POLICY, &probity_input::read_document(path)?)?;
+    Ok((calendar, events.into()))
 }

@@ -105,8 +105,12 @@ fn write_starter(folder: &Path, passed_over: &[InputError]) -> Result<()> {
     let starters = [
         ("policy.toml", include_str!("../../../../starter/policy.toml").to_owned(), "your promises; edit them"),
         (STARTER_LOG.0, STARTER_LOG.1.to_owned(), "a small log that keeps them"),
-        ("policy.schema.json", schema::text(Format::Policy), "lets an editor complete and check the policy"),
-        ("event.schema.json", schema::text(Format::Event), "describes one line of a log"),
+        (
+            "policy.schema.json",
+            schema::text(Format::Policy, &Default::default()),
+            "lets an editor complete and check the policy",
+        ),
+        ("event.schema.json", schema::text(Format::Event, &Default::default()), "describes one line of a log"),
     ];
     files::create_all(folder, &starters.each_ref().map(|(name, content, _)| (*name, content.as_str())))?;
     terminal::print(|out| {

@@ -7,7 +7,7 @@ use probity_model::text::printable;
 use probity_report::mismatches;
 use probity_terms::Comparison;
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::inputs::{PolicyArgument, load_policy};
 use crate::terminal;
 
@@ -29,6 +29,12 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let (preferences, policy) = (load_policy(&arguments.preferences)?, load_policy(&arguments.policy.path)?);
+    if preferences.policies.is_empty() != policy.policies.is_empty() {
+        let bare = if policy.policies.is_empty() { &policy.file } else { &preferences.file };
+        return Err(Failure::new(format!(
+            "{bare} has only promises, so its terms cannot be compared with [policy.NAME] tables"
+        )));
+    }
     match probity_terms::compare(&preferences, &policy) {
         Comparison::Agreed(sticky) => {
             terminal::print(|out| out.write_all(sticky.toml.as_bytes()))?;

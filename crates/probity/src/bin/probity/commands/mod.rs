@@ -7,6 +7,7 @@ mod completions;
 mod conform;
 mod convert;
 mod evidence;
+mod examples;
 mod explain;
 mod import;
 mod init;

@@ -18,7 +18,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let docs: Vec<_> = Rule::ALL.iter().copied().map(doc).collect();
+    let docs = manual::all();
     match arguments.name {
         Some(rule) => terminal::print_page(|page| manual::write_entry(page, doc(rule))),
         None if arguments.markdown => terminal::print(|out| manual::write_markdown(out, &docs)),

@@ -6,13 +6,15 @@ use std::io::BufRead;
 use probity_audit::Audit;
 use probity_input::{InputError, MAX_LINE_BYTES};
 use probity_model::identities::subject_of;
+use probity_model::intake::Intake;
 use probity_model::text::{counted, grouped};
-use probity_model::{Batch, Calendar, Event, Identities, Time, log_of};
+use probity_model::{Batch, Event, Identities, PolicyFile, Time, log_of};
 use probity_report::json::write_event;
 use probity_seal::extract::format::{self, Unproved};
 use probity_seal::extract::{Entry, Reach, Redaction, Selection};
 use probity_seal::{Checkpoint, Hash, Prover};
 
+use super::promises;
 use crate::event_output::warn_of_gaps;
 use crate::failure::{Failure, Result};
 use crate::inputs::{Adopting, Inputs};
@@ -37,14 +39,14 @@ type Sealed = BTreeMap<u64, (Vec<u8>, Vec<Hash>)>;
 pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
     let (policy, names) = super::policy_and_names(&inputs)?;
     let preexisting = adopting.is_on(&inputs.logs)?;
-    let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar)?;
+    let mut logs = OpenLogs::new(&inputs.logs, &policy.calendar, &policy.events)?;
     let subject = subject_of(&subject, logs.identities());
     let files: Vec<_> = logs.logs.paths().map(LogFile::new).collect();
     let mut notes = files.iter().map(|log| Ok(log.note()?)).collect::<Result<Vec<_>>>()?;
     // The audit knows whose data a ref holds.
     let start =
         || (Audit::without_rules(&policy, preexisting), Selection::new(&subject, &policy, preexisting), Time::MIN);
-    let ((_, mut selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
+    let ((audit, mut selection, end), intake) = logs.replay(start, |(audit, selection, end), events| {
         let mut room = Batch::default();
         for event in events {
             if event.is_on_whole_place() {
@@ -68,7 +70,9 @@ pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
     for (name, person) in logs.identities().into_iter().flat_map(Identities::other_names) {
         selection.see_other_name(name, person);
     }
+    selection.add_tied_events(&policy);
     let redaction = Redaction::new(selection, &names);
+    require_same_findings(&audit, Audit::without_rules(&policy, preexisting), &redaction, &subject, &intake)?;
     let (entries, mut lines, mut proved) = (redaction.entries(), Vec::new(), 0);
     for (index, (log, note)) in files.iter().zip(&mut notes).enumerate() {
         let own: Vec<_> = entries.iter().filter(|entry| entry.event.mark.source as usize == index).collect();
@@ -79,7 +83,7 @@ pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
         let wanted = own.iter().map(|entry| entry.event.mark.line);
         let sealed = note.as_ref().map(|note| prove(log, note.unverified(), wanted)).transpose()?.unwrap_or_default();
         for entry in own {
-            match with_proof(entry, &sealed, &redaction, &policy.calendar) {
+            match with_proof(entry, &sealed, &redaction, &policy) {
                 Ok(line) => {
                     lines.push(line);
                     proved += 1;
@@ -98,6 +102,29 @@ pub fn run(Arguments { subject, inputs, adopting }: Arguments) -> Result<()> {
     let events = counted(entries.len() as u64, "event", "events");
     terminal::tell(&format!("note: extracted {events}, {} with a proof", grouped(proved)));
     Ok(())
+}
+
+/// Those of the promises. `whole` has had every event, and `audit` none.
+fn require_same_findings(
+    whole: &Audit,
+    mut audit: Audit,
+    redaction: &Redaction,
+    subject: &str,
+    intake: &Intake,
+) -> Result<()> {
+    let mut events = Vec::from_iter(redaction.entries().into_iter().map(|entry| entry.event));
+    events.sort_by_key(|event| event.mark);
+    audit.feed_all(&events);
+    audit.set_clock(whole.as_of());
+    let (in_logs, in_extract) = (promises::findings(whole, intake)?, promises::findings(&audit, intake)?);
+    let cause = "judges this event by others that are about other people, which an extract cannot show";
+    promises::require_among(
+        in_logs.iter().filter(|finding| finding.subject.as_deref() == Some(subject)),
+        &in_extract,
+        intake,
+        cause,
+    )?;
+    promises::require_among(&in_extract, &in_logs, intake, cause)
 }
 
 fn reach(audit: &Audit, event: &Event<'_>, subject: &str) -> Reach {
@@ -129,7 +156,7 @@ fn with_proof(
     Entry { event, is_rewritten }: &Entry<'_>,
     sealed: &Sealed,
     redaction: &Redaction,
-    calendar: &Calendar,
+    policy: &PolicyFile,
 ) -> std::result::Result<String, Unproved> {
     if *is_rewritten {
         return Err(Unproved::Rewritten);
@@ -137,7 +164,7 @@ fn with_proof(
     let (bytes, proof) = sealed.get(&event.mark.line).ok_or(Unproved::Unsealed)?;
     // The line must say, by itself and with no mapping, just what was selected.
     let mut alone = Batch::default();
-    probity_input::parse_line(bytes, 0, 0, calendar, &mut alone).map_err(|_| Unproved::Converted)?;
+    probity_input::parse_line(bytes, 0, 0, policy, &mut alone).map_err(|_| Unproved::Converted)?;
     let says_the_same =
         |it: Event<'_>| (it.kind, it.mark.time) == (event.kind, event.mark.time) && it.values().eq(event.values());
     let text =

@@ -2,6 +2,7 @@
 
 mod extract;
 mod keygen;
+mod promises;
 mod pseudonymise;
 mod seal;
 mod verify;
