@@ -44,15 +44,15 @@ impl<T> Duties<T> {
         let id = self.open.insert((duty, 0));
         for &place in closing {
             let excluded = joins[place].excluded(trigger);
-            for key in joins[place].keys(trigger) {
-                let buckets = self.tables[place].entry(key).or_default();
+            joins[place].for_each_key(trigger, |key| {
+                let buckets = self.tables[place].entry(Key::from_slice(key)).or_default();
                 match buckets.last_mut().filter(|last| last.excluded == excluded) {
                     Some(last) => last.duties.push(id),
                     None => buckets.push(Bucket { excluded: excluded.clone(), duties: smallvec![id] }),
                 }
                 self.open[id].1 += 1;
                 self.entries += 1;
-            }
+            });
         }
     }
 

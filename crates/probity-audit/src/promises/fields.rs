@@ -67,6 +67,13 @@ impl<'a> Fields<'a> {
         values
     }
 
+    /// The value of a field that has exactly one, unless that may stand for everyone.
+    #[inline(always)]
+    pub fn only(self, field: Field) -> Option<&'a str> {
+        let mut values = self.event.all(field);
+        values.next().filter(|value| !matches!(value.as_bytes(), [] | [b'*']) && values.next().is_none())
+    }
+
     /// Those that pass `test`, if there is one.
     #[inline(always)]
     pub fn passing(self, field: Field, test: Option<&FieldTest>) -> Values<'a> {

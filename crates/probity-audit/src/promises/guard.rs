@@ -51,13 +51,14 @@ impl Guards {
     pub fn since(&mut self, joins: &[Join], trigger: &Trigger<'_>, now: Time) -> Option<Mark> {
         let (mut first, mut last_end) = (None, None);
         for (table, join) in self.starts.iter().zip(joins).filter(|(table, _)| !table.is_empty()) {
-            for starts in join.keys(trigger).iter().filter_map(|key| table.get(key)) {
+            join.for_each_key(trigger, |key| {
+                let Some(starts) = table.get(key) else { return };
                 let floor = *last_end.get_or_insert_with(|| self.ends.latest(joins, trigger, now, None));
                 let (standing, excluded) =
                     (&starts[starts.partition_point(|(mark, _)| Some(*mark) < floor)..], join.excluded(trigger));
                 let found = standing.iter().find(|(_, values)| values.differ_from(&excluded));
                 first = first.into_iter().chain(found.map(|(mark, _)| *mark)).min();
-            }
+            });
         }
         first
     }

@@ -6,7 +6,7 @@
 use probity_model::Mark;
 use probity_model::policy::promise::Role;
 use serde::{Deserialize, Serialize};
-use smallvec::{SmallVec, smallvec};
+use smallvec::{Array, SmallVec, smallvec};
 
 use super::fields::{Lack, Values};
 
@@ -80,7 +80,19 @@ impl Join {
         Join { columns: (0..per_fields).map(column).collect(), differs: Vec::new() }
     }
 
-    #[inline]
+    /// Hands `visit` each of [`Join::keys`]. The usual one is never on the heap.
+    #[inline(always)]
+    pub fn for_each_key(&self, trigger: &Trigger<'_>, mut visit: impl FnMut(&[u8])) {
+        let mut key = SmallVec::<[u8; 128]>::new();
+        for column in &self.columns {
+            let Column { among: Operand::Key(place), also_among: None, not_among: None } = *column else {
+                return self.keys(trigger).iter().for_each(|key| visit(key));
+            };
+            add_value(&mut key, trigger.key[place]);
+        }
+        visit(&key);
+    }
+
     pub fn keys(&self, trigger: &Trigger<'_>) -> Keys {
         let mut keys = no_columns();
         for &Column { among, also_among, not_among } in &self.columns {
@@ -110,20 +122,22 @@ pub fn no_columns() -> Keys {
     smallvec![Key::new()]
 }
 
+#[inline(always)]
+pub fn add_value(key: &mut SmallVec<impl Array<Item = u8>>, value: &str) {
+    key.extend_from_slice(value.as_bytes());
+    key.push(0xff);
+}
+
 /// Makes a key of each of `keys` with each of `values`.
 #[inline]
 pub fn add_column(keys: &mut Keys, values: &[&str]) {
-    let add = |key: &mut Key, value: &str| {
-        key.extend_from_slice(value.as_bytes());
-        key.push(0xff);
-    };
     if let ([key], [value]) = (&mut keys[..], values) {
-        return add(key, value);
+        return add_value(key, value);
     }
     for start in std::mem::take(keys) {
         for value in values {
             let mut key = start.clone();
-            add(&mut key, value);
+            add_value(&mut key, value);
             keys.push(key);
         }
     }

@@ -11,9 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::duties::Duties;
 use super::fields::Fields;
 use super::guard::Guards;
-use super::join::{ComparedValues, Join, Trigger};
+use super::join::{ComparedValues, Join, Key, Sighting, Trigger, add_value};
 use super::placement::KeyShare;
 use super::selector::{Selection, Selectors, TooManyKeys};
+use super::shortcut::{self, Passed, Shortcut};
 use super::tallies::{Addition, Tallies};
 use super::witnesses::Witnesses;
 use super::wording::{self, Case, Unmet};
@@ -100,8 +101,38 @@ impl Judge {
         Judge { promise, joins, keys, state: State::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn see(&mut self, selectors: &Selectors, moment: &mut Moment<'_>) -> Result<(), TooManyKeys> {
+        match shortcut::passed(&selectors.shortcuts, moment.fields) {
+            Passed::Nothing => Ok(()),
+            Passed::Only(shortcut) => self.see_usual(shortcut, selectors, moment),
+            Passed::Unknown => self.see_any(selectors, moment),
+        }
+    }
+
+    #[inline(never)]
+    fn see_usual(
+        &mut self,
+        only: &Shortcut,
+        selectors: &Selectors,
+        moment: &mut Moment<'_>,
+    ) -> Result<(), TooManyKeys> {
+        if let Some(trigger) = only.trigger(moment.fields) {
+            self.state.is_triggered = true;
+            self.settle_earlier_instant(moment);
+            self.judge(&trigger, selectors, moment);
+        } else if let Some(sighting) = only.sighting(moment.fields) {
+            self.settle_earlier_instant(moment);
+            self.close_waiting(&sighting, false, moment);
+            self.remember(sighting, false, moment);
+        } else {
+            return self.see_any(selectors, moment);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn see_any(&mut self, selectors: &Selectors, moment: &mut Moment<'_>) -> Result<(), TooManyKeys> {
         let mut selection = Selection::default();
         selectors.select(moment.fields, &mut selection)?;
         if selection.may_trigger || !selection.sightings.is_empty() || selection.lack.is_some() {
@@ -124,20 +155,25 @@ impl Judge {
         if selection.lack.is_some() {
             return;
         }
-        if self.state.unmet_at.is_some_and(|instant| instant < moment.mark().time) {
-            self.settle_unmet(moment.findings);
-        }
-        // It comes after the triggers that wait, and neither before nor after its own.
-        if !selection.sightings.is_empty() {
-            self.close_waiting(selection, moment);
+        self.settle_earlier_instant(moment);
+        // It comes after the triggers that wait, and neither before nor after its own. A promise's matches are in the
+        // order in which they apply here.
+        for sighting in &selection.sightings {
+            self.close_waiting(sighting, selection.may_trigger, moment);
         }
         for trigger in &selection.triggers {
-            if self.keys.has(trigger, moment.fields, moment.is_home) {
-                self.judge(trigger, selectors, moment);
-            }
+            self.judge(trigger, selectors, moment);
         }
-        if !selection.sightings.is_empty() {
-            self.remember(selection, moment);
+        // Backwards, so that an event which both ends and starts a guard leaves it started.
+        while let Some(sighting) = selection.sightings.pop() {
+            self.remember(sighting, selection.may_trigger, moment);
+        }
+    }
+
+    #[inline]
+    fn settle_earlier_instant(&mut self, moment: &mut Moment<'_>) {
+        if self.state.unmet_at.is_some_and(|instant| instant < moment.mark().time) {
+            self.settle_unmet(moment.findings);
         }
     }
 
@@ -150,28 +186,26 @@ impl Judge {
         }
     }
 
-    fn close_waiting(&mut self, selection: &Selection<'_>, moment: &mut Moment<'_>) {
+    fn close_waiting(&mut self, sighting: &Sighting, may_trigger: bool, moment: &mut Moment<'_>) {
         let (promise, state, mark) = (&self.promise, &mut self.state, moment.mark());
-        let may_tie = !selection.may_trigger && matches!(promise.pattern.value, Pattern::Needs { min_age: None, .. });
-        // A promise's matches are in the order in which they apply here.
-        for sighting in &selection.sightings {
-            match sighting.role {
-                Role::Needs if may_tie => state.unmet.close(sighting, |(case, _)| case.touch(moment.findings)),
-                Role::EndedBy => state.unmet.close(sighting, |(case, unmet)| {
-                    case.touch(moment.findings);
-                    wording::unmet(promise, &case, &unmet, moment.findings);
-                }),
-                Role::Then | Role::CancelledBy => {
-                    state
-                        .duties
-                        .close(sighting, |duty| close_duty(promise, duty, sighting.role, mark, moment.findings));
-                }
-                _ => {}
+        let may_tie = !may_trigger && matches!(promise.pattern.value, Pattern::Needs { min_age: None, .. });
+        match sighting.role {
+            Role::Needs if may_tie => state.unmet.close(sighting, |(case, _)| case.touch(moment.findings)),
+            Role::EndedBy => state.unmet.close(sighting, |(case, unmet)| {
+                case.touch(moment.findings);
+                wording::unmet(promise, &case, &unmet, moment.findings);
+            }),
+            Role::Then | Role::CancelledBy => {
+                state.duties.close(sighting, |duty| close_duty(promise, duty, sighting.role, mark, moment.findings));
             }
+            _ => {}
         }
     }
 
     fn judge(&mut self, trigger: &Trigger<'_>, selectors: &Selectors, moment: &mut Moment<'_>) {
+        if !self.keys.has(trigger, moment.fields, moment.is_home) {
+            return;
+        }
         let (promise, state, joins) = (&self.promise, &mut self.state, &self.joins.all[..]);
         let (mark, now) = (moment.mark(), moment.mark().time);
         let mut since = None;
@@ -223,7 +257,10 @@ impl Judge {
             Pattern::Limit { .. } if trigger.lack.is_some() => wording::uncounted(promise, &case(), moment.findings),
             Pattern::Limit { measure, at_most, within } => {
                 let addition = Addition { mark, expires: moment.after(within), measure, values: &trigger.counted };
-                let key = joins[WHOLE_KEY].keys(trigger).pop().unwrap_or_default();
+                let mut key = Key::new();
+                for value in &trigger.key {
+                    add_value(&mut key, value);
+                }
                 if let Some(excess) = state.tallies.add(key, addition, at_most) {
                     wording::excess(promise, &case(), &excess, moment.calendar, moment.findings);
                 }
@@ -231,35 +268,30 @@ impl Judge {
         }
     }
 
-    fn remember(&mut self, selection: &mut Selection<'_>, moment: &Moment<'_>) {
+    fn remember(&mut self, sighting: Sighting, may_trigger: bool, moment: &Moment<'_>) {
         let (state, now) = (&mut self.state, moment.mark().time);
         let (within, min_age) = match self.promise.pattern.value {
             Pattern::Needs { within, min_age, .. } => (within, min_age),
             _ => (None, None),
         };
-        // Backwards, so that an event which both ends and starts a guard leaves it started.
-        while let Some(sighting) = selection.sightings.pop() {
-            match sighting.role {
-                Role::Needs => {
-                    state.answers.add(sighting, moment.after(min_age), moment.after(within).unwrap_or(Time::MAX))
-                }
-                Role::Then if !selection.may_trigger => state.answers.add(sighting, None, now),
-                Role::EndedBy => {
-                    // It must outlast each event that it ends, and in a calendar an earlier one may expire later.
-                    let slack = |within: Period| if within.is_in_hours() { Period::default() } else { Period::days(2) };
-                    let expires =
-                        moment.after(within).zip(within).map(|(end, within)| moment.calendar.add(end, slack(within)));
-                    state.endings.add(sighting, None, expires.unwrap_or(Time::MAX));
-                }
-                Role::After => {
-                    state.has_guard_started = true;
-                    state
-                        .guards
-                        .start(sighting, self.promise.guard.as_ref().is_some_and(|guard| guard.grace.is_some()));
-                }
-                Role::Until => state.guards.end(sighting, &self.joins.all, &self.joins.starting),
-                Role::When | Role::Then | Role::CancelledBy => {}
+        match sighting.role {
+            Role::Needs => {
+                state.answers.add(sighting, moment.after(min_age), moment.after(within).unwrap_or(Time::MAX))
             }
+            Role::Then if !may_trigger => state.answers.add(sighting, None, now),
+            Role::EndedBy => {
+                // It must outlast each event that it ends, and in a calendar an earlier one may expire later.
+                let slack = |within: Period| if within.is_in_hours() { Period::default() } else { Period::days(2) };
+                let expires =
+                    moment.after(within).zip(within).map(|(end, within)| moment.calendar.add(end, slack(within)));
+                state.endings.add(sighting, None, expires.unwrap_or(Time::MAX));
+            }
+            Role::After => {
+                state.has_guard_started = true;
+                state.guards.start(sighting, self.promise.guard.as_ref().is_some_and(|guard| guard.grace.is_some()));
+            }
+            Role::Until => state.guards.end(sighting, &self.joins.all, &self.joins.starting),
+            Role::When | Role::Then | Role::CancelledBy => {}
         }
     }
 

@@ -1,8 +1,9 @@
 //! Promises of the policy's own.
 //!
 //! `selector` says what an event is to one promise: a *trigger*, with its keys, or a *sighting* of some other match.
-//! A `join` ties the two together. `judge` has the four patterns, which it builds from what `witnesses` remembers of
-//! earlier events, the `duties` that wait for later ones, a `guard`, and `tallies`. `wording` makes the findings.
+//! `shortcut` says so sooner, for the usual event. A `join` ties the two together. `judge` has the four patterns, which
+//! it builds from what `witnesses` remembers of earlier events, the `duties` that wait for later ones, a `guard`, and
+//! `tallies`. `wording` makes the findings.
 //!
 //! A promise that is not keyed by subject cannot be judged with one group of subjects. `placement` says where it is.
 
@@ -14,6 +15,7 @@ mod judge;
 mod manual;
 mod placement;
 mod selector;
+mod shortcut;
 mod swept_map;
 mod tallies;
 mod timer_queue;

@@ -24,7 +24,7 @@ impl<V> Default for SweptMap<V> {
 
 impl<V: Default> SweptMap<V> {
     #[inline]
-    pub fn get_mut(&mut self, key: &Key) -> Option<&mut V> {
+    pub fn get_mut(&mut self, key: &[u8]) -> Option<&mut V> {
         self.entries.get_mut(key)
     }
 

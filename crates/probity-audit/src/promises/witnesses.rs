@@ -77,11 +77,11 @@ impl Witnesses {
     #[inline]
     fn visit(&mut self, joins: &[Join], trigger: &Trigger<'_>, mut visit: impl FnMut(&mut Slot, &ComparedValues)) {
         for (table, join) in self.tables.iter_mut().zip(joins).filter(|(table, _)| !table.is_empty()) {
-            for key in &join.keys(trigger) {
+            join.for_each_key(trigger, |key| {
                 if let Some(slot) = table.get_mut(key) {
                     visit(slot, &join.excluded(trigger));
                 }
-            }
+            });
         }
     }
 }

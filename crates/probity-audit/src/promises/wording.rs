@@ -202,11 +202,11 @@ pub fn unmet(promise: &Promise, case: &Case, unmet: &Unmet, findings: &mut Findi
         (None, Some(most)) => format!("in the {most} before it"),
         (None, None) => "before it".to_owned(),
     };
-    let standing = if unmet.ended.is_some() { " and still stood" } else { "" };
+    let standing = if unmet.ended.is_some() { ", other than any that had been ended" } else { "" };
     let advice =
         "Make the step that the promise needs a condition of this one. If it did happen, log it with the same key.";
     let mut flag = case.broken(promise, &format!(": no {needed}{key} came {when}{standing}"), advice);
-    for (mark, note) in [(unmet.ended, "this ended any that came earlier"), (unmet.too_recent, "this was too recent")] {
+    for (mark, note) in [(unmet.ended, "this ended them"), (unmet.too_recent, "this was too recent")] {
         if let Some(mark) = mark {
             flag = flag.citing(mark, note);
         }
@@ -238,7 +238,8 @@ pub fn open_duty(promise: &Promise, case: &Case, deadline: Option<Time>, now: Ti
         }
         _ => {
             let (kind, key) = (case.kind.name(), case.for_key(promise));
-            let message = format!("this `{kind}` awaits a {}{key}, under {}", awaited(promise).0, quoted(promise));
+            let message =
+                format!("no {}{key} has yet followed this `{kind}`, under {}", awaited(promise).0, quoted(promise));
             let advice = "Do it in time, and log it with the same key.";
             Flag::new(promise.rule, Verdict::Pending, message, advice).amended(|finding| finding.deadline = deadline)
         }

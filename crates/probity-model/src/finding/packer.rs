@@ -128,7 +128,7 @@ mod tests {
     }
 
     #[test]
-    fn findings_that_say_the_same_take_72_bytes_each() {
+    fn findings_that_say_the_same_take_80_bytes_each() {
         let mut packer = FindingPacker::default();
         let [one, other] = [1, 4].map(|number| {
             let mut draft = draft(number, "used for ads".to_owned());
@@ -137,6 +137,6 @@ mod tests {
         });
         assert!(Arc::ptr_eq(&one.details, &other.details));
         assert!(ArcStr::ptr_eq(&one.subject.unwrap(), &other.subject.unwrap()));
-        assert_eq!(size_of::<Finding>(), 72);
+        assert_eq!(size_of::<Finding>(), 80);
     }
 }

@@ -1,6 +1,7 @@
 //! Which events a promise is about.
 
 use super::taxonomy::Taxonomy;
+use crate::name::same;
 use crate::{CustomName, Kind, Number};
 
 /// The fields whose names cover those below them, on any event.
@@ -81,11 +82,10 @@ impl FieldTest {
     }
 
     /// Whether `value` passes all but `equals` and `differs`, which need the trigger.
-    #[inline]
+    #[inline(always)]
     pub fn admits(&self, value: &str, taxonomy: &Taxonomy) -> bool {
-        let is_among = |literals: &[Literal]| literals.iter().any(|literal| self.is_named(value, literal, taxonomy));
-        (self.one_of.is_empty() || is_among(&self.one_of))
-            && !is_among(&self.none_of)
+        (self.one_of.is_empty() || self.is_among(value, &self.one_of, taxonomy))
+            && !self.is_among(value, &self.none_of, taxonomy)
             && (!self.needs_a_number() || self.is_in_range(value))
     }
 
@@ -95,6 +95,7 @@ impl FieldTest {
     }
 
     /// Whether `value` is broader than a name that would pass, as `marketing` is than `marketing.email`.
+    #[inline(always)]
     pub fn may_hide_a_match(&self, value: &str, taxonomy: &Taxonomy) -> bool {
         let is_below = |literal: &Literal| matches!(literal, Literal::Text(name) if taxonomy.covers(value, name));
         self.is_dotted && self.one_of.iter().any(is_below)
@@ -102,17 +103,24 @@ impl FieldTest {
 
     /// Whether one of its literals stands for `value`.
     pub fn names(&self, value: &str, taxonomy: &Taxonomy) -> bool {
-        self.one_of.iter().chain(&self.none_of).any(|literal| self.is_named(value, literal, taxonomy))
+        self.is_among(value, &self.one_of, taxonomy) || self.is_among(value, &self.none_of, taxonomy)
     }
 
-    #[inline]
-    fn is_named(&self, value: &str, literal: &Literal, taxonomy: &Taxonomy) -> bool {
-        match literal {
-            Literal::Text(name) if self.is_dotted => taxonomy.covers(name, value),
-            Literal::Text(text) => text == value,
-            Literal::Number(number) => Number::parse(value) == Some(*number),
-            Literal::Flag(flag) => value.eq_ignore_ascii_case(if *flag { "true" } else { "false" }),
+    #[inline(always)]
+    fn is_among(&self, value: &str, literals: &[Literal], taxonomy: &Taxonomy) -> bool {
+        // `Iterator::any` would cost a call here, for each test of each event.
+        for literal in literals {
+            let is_named = match literal {
+                Literal::Text(name) if self.is_dotted => taxonomy.covers(name, value),
+                Literal::Text(text) => same(text.as_bytes(), value.as_bytes()),
+                Literal::Number(number) => Number::parse(value) == Some(*number),
+                Literal::Flag(flag) => value.eq_ignore_ascii_case(if *flag { "true" } else { "false" }),
+            };
+            if is_named {
+                return true;
+            }
         }
+        false
     }
 
     fn is_in_range(&self, value: &str) -> bool {
