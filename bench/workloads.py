@@ -79,6 +79,12 @@ def one_subject(lines: Iterable[str]) -> Iterator[str]:
     return (subject.sub('"subject":"one"', line) for line in lines)
 
 
+def one_key(lines: Iterable[str]) -> Iterator[str]:
+    """One subject has every event, and one service makes every use."""
+    service = re.compile(r'"by":"\w+"')
+    return (service.sub('"by":"svc"', line) for line in one_subject(lines))
+
+
 def varied(lines: Iterable[str]) -> Iterator[str]:
     """Keys in random order, and two fields that probity ignores."""
     rng = random.Random(1)

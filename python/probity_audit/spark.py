@@ -23,7 +23,7 @@ _FINDING = (
     "deadline string, message string, advice string, policy struct<file: string, line: bigint, key: string>, "
     "evidence array<struct<file: string, line: bigint, note: string>>, obligations array<string>, reason string, "
     "doc string, decision struct<decision: string, by: string, time: string, note: string, was: string, "
-    "until: string, lapsed: string, outlasts_finding: boolean>"
+    "until: string, lapsed: string, outlasts_finding: boolean>, key map<string, string>"
 )
 # Spark would cut times to milliseconds.
 _WHOLE_TIMES = {

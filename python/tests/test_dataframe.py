@@ -6,7 +6,7 @@ from pathlib import Path
 
 import generated
 import pytest
-from conftest import documented_blocks, probity
+from conftest import REPOSITORY, documented_blocks, probity
 from pyspark.sql import functions as sql
 
 from probity_audit import AuditError
@@ -79,3 +79,14 @@ def test_no_verdict_is_an_error(spark, folder):
         check(spark.createDataFrame([], "time string, event string"), "policy.toml")
     with pytest.raises(AuditError, match="absent.toml"):
         check(frame(spark, [collect]), "absent.toml")
+
+
+def test_promises_whose_keys_are_not_subjects(spark, folder):
+    clinic = REPOSITORY / "examples/clinic"
+    log = [json.loads(line) for line in (clinic / "log.jsonl").read_text().splitlines()]
+    findings = check(frame(spark, log), clinic / "policy.toml", partitions=3).collect()
+    assert {row.rule: row.key for row in findings} == {
+        "promise.in-care": {"subject": "p1", "by": "ann"},
+        "promise.no-browsing": {"by": "bob"},
+        "promise.report-breach": {"incident": "2026-004"},
+    }

@@ -3,9 +3,9 @@
 use probity_model::Field::{self, *};
 use probity_model::Requirement;
 use probity_model::policy::{
-    Action, Allowed, Cause, ConsentTerms, Liability, Obligation, Policy, Promise, Stated, Trigger,
+    Action, Allowed, Cause, ConsentTerms, Liability, Match, Obligation, Policy, Promise, Stated, Trigger,
 };
-use probity_model::{Clause, Kind, PolicyFile, Rule};
+use probity_model::{Clause, CustomName, Kind, PolicyFile, Rule};
 
 use super::occasions::{Coverage, Occasion};
 
@@ -198,8 +198,13 @@ pub fn of(file: &PolicyFile, coverage: &Coverage) -> Vec<Requirement> {
 /// A guard has a line of its own. While no event starts it, the promise passes whatever happens.
 fn of_promise(promise: &Promise, file: &PolicyFile, coverage: &Coverage) -> Vec<Requirement> {
     let requirement = |clause: &Clause, kinds: Vec<Kind>, is_exercised| {
-        let fields =
-            |kind| promise.fields_read(kind).into_iter().filter_map(move |name| file.events.field(kind, name.as_str()));
+        // An event with no `status` simply happened, so a log needs one only where it is tested.
+        let tests_status = |(_, stated): &(_, &Match)| stated.tests().any(|test| test.field == CustomName::STATUS);
+        let needs_status = promise.matches().iter().any(tests_status);
+        let fields = |kind| {
+            let read = promise.fields_read(kind).into_iter().filter(|&name| name != CustomName::STATUS || needs_status);
+            read.filter_map(move |name| file.events.field(kind, name.as_str()))
+        };
         let needs = kinds.into_iter().map(|kind| (kind, fields(kind).collect())).collect();
         Requirement { clause: clause.clone(), rules: vec![promise.rule], needs, is_exercised }
     };

@@ -1,10 +1,11 @@
 //! The quick reader and the strict one accept the same lines, and give the same events.
 
 use std::io::Write;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use probity_model::intake::Unreadable;
-use probity_model::{Calendar, Event};
+use probity_model::{Calendar, CustomEvents, Event, PolicyFile};
 
 use super::quick;
 use crate::{Logs, Mapping, Settings};
@@ -15,6 +16,7 @@ const LINES: usize = 20_000;
 const KEYS: &[&str] = &[
     "time", "event", "subject", "type", "ref", "to_ref", "purpose", "to", "by", "id", "reason", "stage", "place", "x", "y",
     "traceId", "Subject", "REF", "Time", " ref", "ref\u{a0}", "\u{feff}type", "\u{212a}ind", "r\\u0065f", "\\u0078", "", "é", "ignored",
+    "ward", "Ward", "rows", "status",
 ];
 #[rustfmt::skip]
 const VALUES: &[&str] = &[
@@ -30,7 +32,12 @@ const TIMES: &[&str] = &[
     r#"" 2026-03-04 ""#, r#""4 Mar 2026""#, r#""1772631000""#, "1772631000", r#""2026-03-04T13:30:00\u005a""#,
 ];
 
+const OWN_EVENTS: &str =
+    "version = 1\nevent.use.fields = ['ward']\nevent.export.fields = ['subject', 'type', 'rows', 'by']
+    promise.p = { says = 'x', when = { event = 'use', status = 'use' }, never = true }";
+
 const LAYOUTS: &[&str] = &[
+    r#"{"time":$T$,"event":"export","rows":$N$,"by":[$S$,$N$],"ward":$S$,"status":$S$}"#,
     r#"{"time":$T$,"event":"use","ref":$S$,"purpose":$S$}"#,
     r#"{"time":$T$,"event":"use","ref":$S$,"purpose":[$S$,$S$],"to":$S$}"#,
     r#"{"time":$T$,"event":"consent","subject":$N$,"stage":$S$,"x":$N$}"#,
@@ -61,7 +68,7 @@ fn value(rng: &mut Rng) -> String {
 /// A sound event, with a few things added or done to it.
 fn line(rng: &mut Rng) -> Vec<u8> {
     let time = if rng.u8(..8) == 0 { pick(rng, TIMES) } else { r#""2026-03-04T13:30:00Z""#.to_owned() };
-    let kind = pick(rng, &["collect", "use", "use", "delete", "consent", "withdraw", "forward", "Use"]);
+    let kind = pick(rng, &["collect", "use", "use", "delete", "consent", "withdraw", "forward", "Use", "export"]);
     let sound =
         [("time", time), ("event", format!("\"{kind}\"")), ("subject", "\"s\"".into()), ("type", "\"t\"".into())];
     let mut members = sound.map(|(key, value)| (key.to_owned(), value)).to_vec();
@@ -109,11 +116,11 @@ fn damaged(rng: &mut Rng, bytes: &mut Vec<u8>) -> Vec<u8> {
     String::from_utf8_lossy(bytes).into_owned().into_bytes()
 }
 
-fn read(log: &[u8], is_strict: bool) -> (Vec<String>, Vec<Unreadable>) {
+fn read(log: &[u8], events: &Arc<CustomEvents>, is_strict: bool) -> (Vec<String>, Vec<Unreadable>) {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(log).unwrap();
     let mut logs = Logs::default();
-    logs.add(file.path(), &Mapping::native()).unwrap();
+    logs.add(file.path(), &Mapping::native_with(events)).unwrap();
     let settings =
         Settings { skips_invalid: true, names_ignored_fields: is_strict, ..Settings::new(Calendar::default()) };
     let describe =
@@ -125,6 +132,15 @@ fn read(log: &[u8], is_strict: bool) -> (Vec<String>, Vec<Unreadable>) {
 
 #[test]
 fn on_sound_odd_and_damaged_lines() {
+    agree(&Arc::default());
+}
+
+#[test]
+fn on_events_and_fields_of_the_policys_own() {
+    agree(&PolicyFile::parse("policy", OWN_EVENTS).unwrap().events);
+}
+
+fn agree(own: &Arc<CustomEvents>) {
     let mut rng = Rng::with_seed(1);
     let mut lines = vec![br#"{"time":"2026-01-01T00:00:00Z","event":"use","ref":"r"}"#.to_vec(); 2];
     lines.extend((0..LINES / 2).map(|_| line_like_others(&mut rng)));
@@ -134,7 +150,7 @@ fn on_sound_odd_and_damaged_lines() {
         lines.push([br#"{"time":"2026-03-04T13:30:00Z","event":"use","ref":"r","x":""#, bad, b"\"}"].concat());
     }
     let log = lines.join(&b'\n');
-    let ((events, unreadable), (strict_events, strict_unreadable)) = (read(&log, false), read(&log, true));
+    let ((events, unreadable), (strict_events, strict_unreadable)) = (read(&log, own, false), read(&log, own, true));
     for (quick, strict) in events.iter().zip(&strict_events) {
         assert_eq!(quick, strict);
     }
@@ -145,7 +161,7 @@ fn on_sound_odd_and_damaged_lines() {
     assert_eq!(unreadable.iter().filter(|record| record.cause.contains("not UTF-8")).count(), 4);
 
     let texts = lines.iter().flat_map(|line| str::from_utf8(line));
-    let scanned = texts.filter(|text| quick::Line::default().scan(text, 0).is_some()).count();
+    let scanned = texts.filter(|text| quick::Line::of(text, own).scan(text, 0).is_some()).count();
     assert!(
         scanned > LINES / 4 && events.len() > LINES / 4 && unreadable.len() > LINES / 4,
         "{scanned} {} {}",

@@ -42,9 +42,7 @@ pub fn assumption(kind: Kind) -> &'static str {
         Kind::Present => {
             "The inventory is read from the store itself, and includes rows that are only marked as deleted."
         }
-        Kind::Custom(_) => {
-            "It is logged each time that it happens, and only then, with the keys that other events have."
-        }
+        Kind::Custom(_) => "Each is logged whenever it happens, and only then, with its keys spelt as in other events.",
         Kind::Done => "It is logged only once the action is complete.",
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 
 use probity_model::text::{counted, grouped, listed, shortened};
-use probity_model::{PolicyFile, Requirement, Verdict};
+use probity_model::{Kind, PolicyFile, Requirement, Verdict};
 
 use super::survey::{Checklist, Fitness};
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
@@ -32,9 +32,10 @@ pub fn write(page: &mut Page<'_>, checklist: &Checklist, policy: &PolicyFile) ->
     }
     page.section("What the controller must demonstrate, since no log can")?;
     let every_event = [("every event", "The clock is right, and the log is neither edited nor thinned.")];
-    for (name, assumption) in
-        every_event.into_iter().chain(checklist.assumptions.iter().map(|&(kind, text)| (kind.name(), text)))
-    {
+    let name_of = |kind: Kind| if kind.is_custom() { "your own events" } else { kind.name() };
+    let mut of_kinds = Vec::from_iter(checklist.assumptions.iter().map(|&(kind, text)| (name_of(kind), text)));
+    of_kinds.dedup();
+    for (name, assumption) in every_event.into_iter().chain(of_kinds) {
         page.hanging(&[(BOLD, &format!("  {name:15} "))], PLAIN, assumption)?;
     }
     Ok(())

@@ -24,7 +24,8 @@ pub fn chapter(promise: &Promise) -> Chapter {
         promise;
     let mut chapter = Chapter { title: format!("The promise {}", promise.name()), ..Chapter::default() };
     chapter.say(clause, format!("{}.", says.trim_end_matches('.')));
-    chapter.say(&pattern.clause, format!("It is broken by {}.", breach(&events(when), &pattern.value)));
+    chapter
+        .say(&pattern.clause, format!("It is broken by {}.", breach(&events_beside(when, "its own"), &pattern.value)));
     if !per.is_empty() {
         let fields = listed(per.iter().map(|field| field.as_str()), "and");
         chapter.say(None, format!("It holds for each {fields} separately, and those are compared exactly."));
@@ -77,23 +78,28 @@ fn breach(trigger: &str, pattern: &Pattern) -> String {
 }
 
 fn events(stated: &Match) -> String {
-    Vec::from_iter(stated.alternatives.iter().map(alternative)).join(", or ")
+    events_beside(stated, "the first event's")
 }
 
-fn alternative(Alternative { kinds, tests }: &Alternative) -> String {
-    let event = format!("an event {}", listed(kinds.iter().map(|kind| kind.name()), "or"));
-    if tests.is_empty() { event } else { format!("{event} {}", listed(tests.iter().map(test), "and")) }
+/// `triggers` is the possessive for the trigger, whose fields a test may name.
+fn events_beside(stated: &Match, triggers: &str) -> String {
+    let alternative = |Alternative { kinds, tests }: &Alternative| {
+        let event = format!("an event {}", listed(kinds.iter().map(|kind| kind.name()), "or"));
+        let demands = listed(tests.iter().map(|it| test(it, triggers)), "and");
+        if tests.is_empty() { event } else { format!("{event} {demands}") }
+    };
+    Vec::from_iter(stated.alternatives.iter().map(alternative)).join(", or ")
 }
 
 fn test(
     FieldTest { field, is_dotted: _, present, one_of, none_of, above, below, equals, differs }: &FieldTest,
+    triggers: &str,
 ) -> String {
     let values = |start: &str, literals: &[Literal]| {
         (!literals.is_empty()).then(|| format!("{start}{}", listed(literals.iter().map(literal), "or")))
     };
-    let of_trigger = |start: &str, name: &Option<CustomName>| {
-        name.map(|name| format!("{start} the first event's {}", name.as_str()))
-    };
+    let of_trigger =
+        |start: &str, name: &Option<CustomName>| name.map(|name| format!("{start} {triggers} {}", name.as_str()));
     let demands = [
         (*present == Some(true)).then(|| "given".to_owned()),
         (*present == Some(false)).then(|| "left out".to_owned()),

@@ -31,6 +31,7 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
 /// The status that goes with what a command printed. One that gives no verdict must succeed.
 fn expected_status(sandbox: &Sandbox, command: &str, out: &str) -> i32 {
     match command.split(' ').next() {
+        Some("check") if out.starts_with("Examples") => i32::from(!out.starts_with("Examples  PASSED")),
         Some("check" | "conform") if out.starts_with("Verdict") => status_of_report(out),
         // The report is in a file or in another format, and the status is the same as with text.
         Some("check" | "conform") => status_of_report(&sandbox.run(&as_text(command)).out),
@@ -134,6 +135,25 @@ fn the_tutorial_leads_to_the_findings_of_the_example() {
         follow(&sandbox, TUTORIAL, block);
     }
     follow(sandbox.write("probity.toml", toml[2].clone() + &project), TUTORIAL, last);
+}
+
+#[test]
+fn each_promise_of_the_cookbook_is_one_whose_examples_are_run() {
+    let table = |text: &str| text.parse::<toml::Table>().unwrap();
+    let mut tested = table(&fs::read_to_string(repository().join("examples/cookbook/policy.toml")).unwrap());
+    let mut promises = tested.remove("promise").unwrap().as_table().unwrap().clone();
+    for block in blocks("docs/cookbook.md", "toml") {
+        for (name, shown) in table(&block)["promise"].as_table().unwrap() {
+            let mut promise = promises.remove(name).unwrap();
+            assert!(promise.as_table_mut().unwrap().remove("examples").unwrap().as_array().unwrap().len() > 1);
+            assert_eq!(&promise, shown);
+        }
+        for (name, shown) in table(&block).get("event").and_then(|events| events.as_table()).into_iter().flatten() {
+            let declared = tested["event"][name]["fields"].as_array().unwrap();
+            assert!(shown["fields"].as_array().unwrap().iter().all(|field| declared.contains(field)), "{name}");
+        }
+    }
+    assert!(promises.is_empty(), "the cookbook does not show {promises:?}");
 }
 
 #[test]

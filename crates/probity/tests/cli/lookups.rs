@@ -89,7 +89,10 @@ fn a_loaded_mapping_carries_its_table() {
     let with_whole_path = sandbox.read("maps/map.toml").replace("campaigns.csv", table.to_str().unwrap());
     let mappings = [Mapping::load(&path).unwrap(), Mapping::parse(&with_whole_path).unwrap()];
     fs::remove_file(table).unwrap();
-    serde_json::from_value::<MappingFile>(serde_json::to_value(file).unwrap()).unwrap().parse(&Default::default()).unwrap();
+    serde_json::from_value::<MappingFile>(serde_json::to_value(file).unwrap())
+        .unwrap()
+        .parse(&Default::default())
+        .unwrap();
     for mapping in mappings {
         let logs = [Log::new(sandbox.path("log.jsonl")).mapped(&mapping)];
         probity::check_logs(&Policy::load(sandbox.path("policy.toml")).unwrap(), &logs, &Options::new()).unwrap();

@@ -26,6 +26,7 @@ mod policy_keys;
 mod ppl;
 mod presets;
 mod projects;
+mod promises;
 mod reading;
 mod reports;
 mod review;

@@ -15,7 +15,8 @@ type Exemption = (&'static str, &'static [&'static str]);
 
 #[test]
 fn describe_puts_every_key_in_words() {
-    assert_notices("describe", &[], |sandbox, example| prints_differ(sandbox, "describe --format text", example));
+    let exempt: &[Exemption] = &[("it only counts the examples", &["promise.*.examples.*"])];
+    assert_notices("describe", exempt, |sandbox, example| prints_differ(sandbox, "describe --format text", example));
 }
 
 #[test]
@@ -35,6 +36,7 @@ fn the_record_of_processing_has_every_key_that_it_asks_for() {
         ("nor for what is computed from the data", &["derive", "derive.into", "derive.with", "derive.frees"]),
         ("nor for duties to the subject", &["declare", "collect.minimal", "obligation", "obligation.*"]),
         ("nor for what the policy does not state", &["left_out", "left_out.rule"]),
+        ("nor for promises of the policy's own", &["event", "event.*", "promise", "promise.*"]),
         ("nor how time is counted", &["timezone", "holidays", "requests.calendar"]),
         ("nor how the policy is checked", &["rules", "taxonomy", "holders", "unlinkable.any_field"]),
         (
@@ -62,6 +64,7 @@ fn the_record_of_processing_has_every_key_that_it_asks_for() {
 fn every_key_of_a_policy_is_on_the_list() {
     let exempt: &[Exemption] = &[
         ("only a design can be held to these", &["holders", "unlinkable", "unlinkable.*"]),
+        ("these ask nothing of a log", &["event", "event.*", "promise.*.says", "promise.*.examples.*"]),
         ("no log can show a rule that the policy lacks", &["left_out", "left_out.rule"]),
         ("these promise nothing", &["controller", "types", "from", "taxonomy", "obligation.doc", "obligation.do.doc"]),
         ("they change how time is counted, not what is logged", &["timezone", "holidays", "requests.calendar"]),
@@ -93,6 +96,12 @@ fn every_key_of_a_policy_is_on_the_list() {
                 "obligation.do.event",
                 "obligation.do.name",
                 "obligation.do.manual",
+                "promise.*.limit.at_most",
+                "promise.*.within",
+                "promise.*.min_age",
+                "promise.*.restarts",
+                "promise.*.grace",
+                "promise.*.verdict",
                 "break_glass.*.window",
                 "break_glass.*.excuses",
                 "break_glass.*.basis",
@@ -109,6 +118,8 @@ fn match_compares_every_key() {
         ("the taxonomy of the preferences replaces the policy's", &["taxonomy"]),
         ("the sticky policy keeps those of both files for review", &["left_out", "left_out.rule"]),
         ("the sticky policy takes the id in the preferences", &["obligation.id"]),
+        ("an event matters only to a promise that names it", &["event", "event.*"]),
+        ("these change no finding", &["promise.*.says", "promise.*.examples.*"]),
         ("a link matters only if it defines a manual action", &["obligation.doc"]),
     ];
     assert_notices("match", exempt, |sandbox, Example { with, without, .. }| {
@@ -134,7 +145,14 @@ fn the_sticky_policy_keeps_every_key() {
 fn the_manual_has_every_key() {
     let mut in_examples = BTreeSet::new();
     let mut code_spans = Vec::new();
-    for page in ["docs/policy.md", "docs/lifecycle.md", "docs/obligations.md", "docs/designs.md"] {
+    for page in [
+        "docs/policy.md",
+        "docs/lifecycle.md",
+        "docs/obligations.md",
+        "docs/designs.md",
+        "docs/promises.md",
+        "docs/cookbook.md",
+    ] {
         for block in blocks(page, "toml") {
             add_paths("", &toml::Value::Table(block.parse().unwrap()), &mut in_examples);
         }

@@ -155,6 +155,29 @@ fn text_lines(rng: &mut Rng, line: fn(Vec<String>) -> String) -> Vec<u8> {
     text.into_bytes()
 }
 
+/// A name, then `subject`, `type`, `ref` and `purpose`.
+fn monpoly(rng: &mut Rng) -> Vec<u8> {
+    let (ending, comma, mut text) = (pick(rng, &["\n", "\r\n", ";\n"]), pick(rng, &[",", ", "]), String::new());
+    for second in 0..RECORDS {
+        text += &format!("@{}", 1_772_631_000 + second);
+        for number in 0..rng.u8(..4) {
+            let cells = cells(rng);
+            let is_bare = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_alphanumeric());
+            let mut word = |cell: &String| match is_bare(cell) && rng.bool() {
+                true => cell.clone(),
+                false => format!("\"{}\"", cell.replace(['"', '\\', '\n'], "")),
+            };
+            let values = Vec::from_iter(cells[2..6].iter().map(&mut word))[..rng.usize(3..5)].join(comma);
+            let name = if number > 0 && rng.bool() { "" } else { pick(rng, KEYS[1].1) };
+            text += &format!(" {name}({values})");
+        }
+        text += if rng.u16(..1500) == 0 { pick(rng, &["\n use(a)", " # why", " use", "(", "\r"]) } else { "" };
+        text += ending;
+        text += if rng.u8(..40) == 0 { pick(rng, &["\n", "# a comment\n"]) } else { "" };
+    }
+    text.into_bytes()
+}
+
 fn parquet(rng: &mut Rng) -> Vec<u8> {
     let units = [("TIMESTAMP(MILLIS,true)", 1), ("TIMESTAMP(MILLIS,false)", 1), ("INTEGER(64,true)", 1)];
     let finer = [("TIMESTAMP(MICROS,true)", 1000), ("TIMESTAMP(NANOS,false)", 1_000_000)];
@@ -230,9 +253,8 @@ fn read(path: &Path, mapping: &Arc<Mapping>, skips_invalid: bool, may_split: boo
     }
 }
 
-/// `top` is what each mapping starts with.
-fn agree(write: fn(&mut Rng) -> Vec<u8>, top: &str) {
-    let (seeds, mappings) = (std::env::var("PROBITY_SEEDS").map_or(16, |seeds| seeds.parse().unwrap()), mappings(top));
+fn agree(write: fn(&mut Rng) -> Vec<u8>, mappings: &[Arc<Mapping>]) {
+    let seeds = std::env::var("PROBITY_SEEDS").map_or(16, |seeds| seeds.parse().unwrap());
     let (mut compared, mut unsplit, lake) = (0, 0, tempfile::tempdir().unwrap());
     for seed in 0..seeds {
         let folder = lake.path().join(["plain", "plain", "plain", "type=email", "place=db"][seed as usize % 5]);
@@ -257,22 +279,22 @@ fn agree(write: fn(&mut Rng) -> Vec<u8>, top: &str) {
 
 #[test]
 fn csv_in_chunks_reads_as_it_does_whole() {
-    agree(csv, "");
+    agree(csv, &mappings(""));
 }
 
 #[test]
 fn json_lines_in_chunks_read_as_they_do_whole() {
-    agree(json_lines, "");
+    agree(json_lines, &mappings(""));
 }
 
 #[test]
 fn parquet_by_column_reads_as_it_does_by_row() {
-    agree(parquet, "");
+    agree(parquet, &mappings(""));
 }
 
 #[test]
 fn plain_lines_in_chunks_read_as_they_do_whole() {
-    agree(|rng| text_lines(rng, |cells| cells.join(";")), PATTERN);
+    agree(|rng| text_lines(rng, |cells| cells.join(";")), &mappings(PATTERN));
 }
 
 #[test]
@@ -280,5 +302,14 @@ fn logfmt_in_chunks_reads_as_it_does_whole() {
     fn pairs(cells: Vec<String>) -> String {
         Vec::from_iter(KEYS.iter().zip(cells).map(|((key, _), cell)| format!("{key}={cell:?}"))).join(" ")
     }
-    agree(|rng| text_lines(rng, pairs), "line = 'logfmt'");
+    agree(|rng| text_lines(rng, pairs), &mappings("line = 'logfmt'"));
+}
+
+#[test]
+fn monpoly_in_chunks_reads_as_it_does_whole() {
+    let text = "version = 1\ntime_unit = 's'\n[fields]\ntime = '{time}'\nsubject = '{0}'\ntype = '{1}'
+        [[match]]\nwhen = { name = 'use' }\nemit = [{ event = 'use', purpose = '{3}' }, { event = 'review' }]
+        [[match]]\nwhen = { name = ['collect', 'delete'] }\nemit = [{ event = '{name}', ref = 'db/{2}' }]
+        [[match]]\nwhen = { name = 'other' }\nemit = []";
+    agree(monpoly, &[Arc::new(Mapping::parse("m", text).unwrap())]);
 }

@@ -79,6 +79,7 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("obligation", "obligation = [{ id = 'o', when.on = 'lost', within = '1d', do.event = 'delete' }]", UNCHECKED),
     ("obligation", "obligation = [{ id = 'o', when.on = 'withdraw', within = '1d', do.event = 'delete' }]", UNCHECKED),
     ("break_glass", "[break_glass.fraud]\nwindow = '1h'", UNCHECKED),
+    ("promise", "[promise.calm]\nsays = 'x'\nwhen = { event = 'lost' }\nnever = true", UNCHECKED),
     ("left_out.rule", "[[left_out]]\nrule = 'x'", "left-out"),
     ("unlinkable", "[[unlinkable]]\nentity = 'shop'\ntypes = ['email', 'name']", "linkage"),
 ];
@@ -96,9 +97,9 @@ const CONSENT_TERMS: [(&str, &str); 4] =
     [("bases", "['contract']"), ("lasts", "'13mo'"), ("since", "2026-03-01"), ("grace", "'10bd'")];
 
 /// These promise nothing by themselves.
-const SETTINGS: [&str; 6] = ["version", "controller", "timezone", "holidays", "rules", "taxonomy"];
+const SETTINGS: [&str; 7] = ["version", "controller", "timezone", "holidays", "rules", "taxonomy", "event.fields"];
 /// A report speaks of each such table as one clause.
-const WHOLE_TABLES: [&str; 4] = ["obligation", "break_glass", "unlinkable", "rules"];
+const WHOLE_TABLES: [&str; 5] = ["obligation", "promise", "break_glass", "unlinkable", "rules"];
 
 /// The innermost keys below `path`, with the tables of `policy` as the top.
 fn keys_in(schema: &Value, path: &str) -> BTreeSet<String> {

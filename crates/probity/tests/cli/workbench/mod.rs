@@ -1,7 +1,7 @@
 //! The workbench, the reports for handing over, and `describe`.
 
 mod baseline;
-mod client;
+pub mod client;
 mod describe;
 mod exports;
 mod gate;
