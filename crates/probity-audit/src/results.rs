@@ -32,7 +32,7 @@ pub struct EventCount {
     pub ignored: u64,
     /// The times of the first and the last that were judged.
     pub(crate) first: Time,
-    pub(crate) last: Time,
+    pub last: Time,
 }
 
 impl Default for EventCount {

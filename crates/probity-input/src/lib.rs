@@ -28,6 +28,7 @@ mod document;
 mod error;
 mod fetched_log;
 mod folders;
+pub mod following;
 mod limits;
 mod log;
 mod mapping;

@@ -46,6 +46,11 @@ impl MappingFile {
         self.lookups.iter().map(|lookup| lookup.path.as_path())
     }
 
+    /// What those files held.
+    pub fn lookup_entries(&self) -> impl Serialize {
+        Vec::from_iter(self.lookups.iter().map(|lookup| &lookup.entries))
+    }
+
     /// What there was to say of those files.
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
         self.lookups.iter().flat_map(|lookup| &lookup.warnings)

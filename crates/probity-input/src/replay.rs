@@ -11,6 +11,7 @@ use probity_model::{Event, Field};
 use crate::bytes::source::{Source, Witness};
 use crate::error::Stop;
 use crate::folders::{Disk, Entry, Finder, LogPath};
+use crate::following::{Content, Excerpt};
 use crate::log::Log;
 use crate::partition::Partition;
 use crate::reader::Reader;
@@ -50,11 +51,34 @@ impl Logs {
             return Ok(());
         }
         for Entry { path, .. } in self.finder.find_all(&mut Disk, path)? {
-            let source = Source::open(&path)?;
-            let partition =
-                Partition::on_disk(&path, mapping).map_err(|cause| InputError::whole(&source.name, cause))?;
-            self.logs.push(Log::new(source, mapping, partition));
+            self.add_file(&path, mapping)?;
         }
+        Ok(())
+    }
+
+    /// Adds one file that a [`Finder`] has found.
+    pub fn add_file(&mut self, path: &Path, mapping: &Arc<Mapping>) -> Result<(), InputError> {
+        self.add_source(Source::open(path)?, mapping)
+    }
+
+    /// Adds a part of the `content` of the log at `path`.
+    pub fn add_excerpt(
+        &mut self,
+        path: &Path,
+        content: &Content,
+        excerpt: &Excerpt,
+        mapping: &Arc<Mapping>,
+    ) -> Result<(), InputError> {
+        let bytes = excerpt.bytes(content).map_err(|error| InputError::io(&path.to_string_lossy(), &error))?;
+        self.add_source(Source::from_excerpt(path, bytes), mapping)
+    }
+
+    fn add_source(&mut self, source: Source, mapping: &Arc<Mapping>) -> Result<(), InputError> {
+        let partition = match source.name.as_str() {
+            "-" => Partition::default(),
+            name => Partition::on_disk(&source.path, mapping).map_err(|cause| InputError::whole(name, cause))?,
+        };
+        self.logs.push(Log::new(source, mapping, partition));
         Ok(())
     }
 

@@ -1,7 +1,5 @@
 //! What there is to say about the reading of the logs, apart from their events.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use crate::phrase::{self, Phrase};
@@ -29,7 +27,7 @@ pub struct Intake {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceLogs {
     pub name: String,
-    pub logs: Range<u32>,
+    pub logs: Vec<u32>,
 }
 
 /// What a verdict rests on, so that someone else can repeat the audit.
@@ -64,6 +62,16 @@ pub struct Unreadable {
     pub mark: Mark,
     pub cause: String,
     pub fingerprint: u64,
+}
+
+/// An event that came after its time had been judged.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Late {
+    pub mark: Mark,
+    pub fingerprint: u64,
+    pub subject: Option<String>,
+    pub data_type: Option<String>,
+    pub cause: String,
 }
 
 impl From<Vec<String>> for Intake {

@@ -21,6 +21,7 @@ pub mod intake;
 pub mod left_out;
 mod locking;
 pub mod name;
+mod notice;
 mod number;
 mod outcome;
 mod period;
@@ -48,6 +49,7 @@ pub use finding::{Cited, Deadline, Evidence, Finding, FindingDraft, FindingPacke
 pub use finding_id::FindingId;
 pub use identities::Identities;
 pub use locking::lock;
+pub use notice::{News, Notice};
 pub use number::Number;
 pub use outcome::Outcome;
 pub use period::Period;

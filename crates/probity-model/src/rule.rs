@@ -16,6 +16,7 @@ macro_rules! rule_registry {
         $then! {
             logs {
                 UnreadableRecord "unreadable-record" unreadable_record,
+                LateEvent "late-event" late_event,
                 DoubtfulEvent "doubtful-event" doubtful_event,
                 NearMiss "near-miss" near_miss,
                 Assumption "assumption" assumption,
@@ -113,6 +114,11 @@ impl Rule {
             Some(_) => CustomName::new(name).ok().map(Rule::Promise),
             None => Rule::ALL.iter().copied().find(|rule| rule.name() == name),
         }
+    }
+
+    /// Whether it tells of a part of the log that was not judged, which could then pass in silence.
+    pub fn is_always_on(self) -> bool {
+        matches!(self, Rule::UnreadableRecord | Rule::LateEvent)
     }
 
     #[inline]

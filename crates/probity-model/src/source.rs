@@ -1,7 +1,5 @@
 //! What each source of an audit gave, so that a report can say what the verdict covers.
 
-use std::ops::Range;
-
 use crate::{Kind, Time};
 
 /// A `[[source]]` of a project, or one `LOG` of a command line.
@@ -9,7 +7,7 @@ use crate::{Kind, Time};
 pub struct SourceSummary {
     pub name: String,
     /// Its files, by [`crate::Mark::source`].
-    pub logs: Range<u32>,
+    pub logs: Vec<u32>,
     /// The times of its first and last events. None if it gave no event.
     pub span: Option<(Time, Time)>,
     /// How many events it gave of each kind that it has, with those after the instant judged and without repeats.

@@ -22,8 +22,8 @@ pub fn name(source: &SourceSummary) -> &str {
     if source.name == "-" { "standard input" } else { &source.name }
 }
 
-fn files<'a>(source: &SourceSummary, outcome: &'a Outcome) -> &'a [String] {
-    outcome.sources.get(source.logs.start as usize..source.logs.end as usize).unwrap_or_default()
+fn files<'a>(source: &SourceSummary, outcome: &'a Outcome) -> Vec<&'a String> {
+    source.logs.iter().filter_map(|&log| outcome.sources.get(log as usize)).collect()
 }
 
 /// `1,200 use, 40 withdraw`.

@@ -28,6 +28,7 @@ mod saved;
 pub mod seals;
 mod sources;
 mod threads;
+pub mod watch;
 
 pub use conclusion::Conclusion;
 pub use error::Error;

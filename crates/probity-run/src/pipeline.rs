@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use probity_audit::{Audit, Change, Observer, Options, Results, Sink};
+use probity_audit::{Audit, Change, Observer, Options, Outlook, Results, Sink};
 use probity_design::Drift;
 use probity_input::{InputError, Repeats};
-use probity_model::intake::{Intake, SourceLogs, Unreadable};
+use probity_model::decision::Decision;
+use probity_model::intake::{Intake, Late, SourceLogs, Unreadable};
 use probity_model::{Event, Field, Finding, Time};
 use probity_seal::personal::PersonalValueDetector;
 use serde::{Deserialize, Serialize};
@@ -19,7 +20,7 @@ use crate::journal::DeletionJournal;
 use crate::part::{Noticed, Part};
 use crate::plan::Plan;
 use crate::route::Group;
-use crate::saved;
+use crate::saved::{self, Purpose};
 
 /// After this many events the state is freed on another thread, so that the report need not wait.
 const MANY_EVENTS: u64 = 100_000;
@@ -115,6 +116,19 @@ impl Pipeline {
         self.screening.sources = SourceCounter::new(sources, self.plan.sources.project.is_some());
     }
 
+    /// Says which source each log belongs to, now that there are more logs.
+    pub(crate) fn note_logs(&mut self, sources: &[SourceLogs]) {
+        self.screening.sources.note_logs(sources);
+    }
+
+    pub(crate) fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
+    pub(crate) fn set_decisions(&mut self, decisions: Vec<Decision>) {
+        Arc::make_mut(&mut self.plan).decisions = Some(decisions);
+    }
+
     pub fn audit(&self) -> &Audit {
         &self.audit
     }
@@ -170,6 +184,10 @@ impl Pipeline {
         self.audit.note_unreadable(record);
     }
 
+    pub(crate) fn note_late(&mut self, late: &Late) {
+        self.audit.note_late(late);
+    }
+
     /// Those about the events so far. `names` are those of the logs.
     pub fn warnings(&self, names: &[String]) -> Vec<String> {
         let Screening { repeats, personal_values, .. } = &self.screening;
@@ -200,11 +218,28 @@ impl Pipeline {
         self.audit.advance(time, &mut of_own_subjects).map_err(|refusal| Error::refused(refusal, intake))
     }
 
+    /// See [`Audit::stop_telling`].
+    pub(crate) fn stop_telling(&mut self) {
+        self.audit.stop_telling();
+    }
+
     /// This group's part as of now. The pipeline can go on.
     pub fn part(&mut self, intake: &Intake) -> Result<Part> {
+        Ok(self.part_and_outlook(intake, Time::MIN, Vec::new())?.0)
+    }
+
+    /// As [`Pipeline::part`], with `more` findings, and with the deadlines up to `until`.
+    pub(crate) fn part_and_outlook(
+        &mut self,
+        intake: &Intake,
+        until: Time,
+        more: Vec<Finding>,
+    ) -> Result<(Part, Outlook)> {
         self.cite_deletions()?;
-        let results = self.audit.results().map_err(|refusal| Error::refused(refusal, intake))?;
-        Ok(own_part(&self.plan, self.group, results, self.noticed(), intake))
+        let (mut results, outlook) =
+            self.audit.results_and_outlook(until).map_err(|refusal| Error::refused(refusal, intake))?;
+        results.findings.extend(more);
+        Ok((own_part(&self.plan, self.group, results, self.noticed(), intake), outlook))
     }
 
     /// As [`Pipeline::part`], with no copy of the findings.
@@ -243,16 +278,21 @@ impl Pipeline {
     /// All that the events have left. Errors call it `name`.
     pub fn save(&mut self, name: &str) -> Result<Vec<u8>> {
         self.retire_journal()?;
-        let state = self.audit.save().and_then(|audit| postcard::to_stdvec(&(self.group, &self.screening, audit)));
-        let saved = state.and_then(|state| saved::wrap(&self.plan, &state));
+        self.audit.forget_names();
+        let saved =
+            saved::wrap(&self.plan, |out| self.audit.save(postcard::to_extend(&(self.group, &self.screening), out)?));
         Ok(saved.map_err(|error| InputError::whole(name, format!("cannot be written: {error}")))?)
     }
 
     /// Takes up where a saved pipeline stopped, unless `saved` is damaged or was made under another plan.
     pub fn resume(plan: Arc<Plan>, name: &str, saved: &[u8]) -> Result<Pipeline> {
-        let state = saved::unwrap(&plan, saved).map_err(|cause| InputError::whole(name, cause))?;
+        Pipeline::resume_for(Purpose::MoreEvents, plan, name, saved)
+    }
+
+    pub(crate) fn resume_for(purpose: Purpose, plan: Arc<Plan>, name: &str, saved: &[u8]) -> Result<Pipeline> {
+        let state = saved::unwrap(&plan, saved, purpose).map_err(|cause| InputError::whole(name, cause))?;
         let load = || {
-            let (group, screening, audit): (_, _, &[u8]) = postcard::from_bytes(state)?;
+            let ((group, screening), audit) = postcard::take_from_bytes(state)?;
             let new = Pipeline::start(plan, group);
             Ok(Pipeline { screening, audit: new.audit.load(audit)?, ..new })
         };

@@ -68,7 +68,7 @@ impl Sources {
             for path in &source.paths {
                 logs.add_all(path, readers.mapping(source.mapping), self.reading_of(source))?;
             }
-            sources.push(SourceLogs { name: source.name.clone(), logs: first..logs.paths().len() as u32 });
+            sources.push(SourceLogs { name: source.name.clone(), logs: (first..logs.paths().len() as u32).collect() });
         }
         let expects_inventory = self.list.iter().any(|source| readers.mapping(source.mapping).may_emit(Kind::Present));
         let settings = Settings {

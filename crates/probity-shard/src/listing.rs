@@ -173,7 +173,9 @@ impl<R: Read> ClusterStorage<'_, R> {
                 listing.files.push(details);
             }
         }
-        listing.sources.push(SourceLogs { name: source.name.clone(), logs: first..listing.logs.len() as u32 });
+        listing
+            .sources
+            .push(SourceLogs { name: source.name.clone(), logs: (first..listing.logs.len() as u32).collect() });
         listing.seals.append(&mut listing.finder.seals);
         Ok(())
     }

@@ -22,5 +22,5 @@ mod workbench;
 
 pub use archive::Archive;
 pub use decisions_file::DecisionsFile;
-pub use http::Server;
+pub use http::{Renew, Server};
 pub use workbench::{Design, Workbench};

@@ -26,6 +26,8 @@ pub struct Workbench {
     pub(crate) design: Option<Design>,
     pub(crate) decisions_file: DecisionsFile,
     pub(crate) index: Index,
+    /// What falls due, the soonest first, if the audit is a watch's. Its archive then has no events.
+    pub(crate) due: Option<Vec<Finding>>,
 }
 
 impl Workbench {
@@ -38,7 +40,15 @@ impl Workbench {
         decisions_file: DecisionsFile,
     ) -> Workbench {
         let (index, names) = (Index::new(&outcome, &policy), Names(identities));
-        Workbench { index, policy, outcome, names, archive, design, decisions_file }
+        Workbench { index, policy, outcome, names, archive, design, decisions_file, due: None }
+    }
+
+    /// How far ahead the page of what falls due looks.
+    pub const DAYS_AHEAD: i64 = 31;
+
+    /// Says that the audit is a watch's, and what falls due in the days ahead.
+    pub fn of_a_watch(self, due: Vec<Finding>) -> Workbench {
+        Workbench { due: Some(due), ..self }
     }
 
     /// Applies the decisions that are on disk now.

@@ -9,7 +9,7 @@ use probity_model::{Finding, Outcome, Time};
 
 use super::Audit;
 use crate::changes::Sink;
-use crate::findings::{Findings, number_repeats};
+use crate::findings::{Findings, Outlook, number_repeats};
 use crate::monitor::Subjects;
 use crate::obligations::{DutyFacts, Obligations};
 use crate::open_matters;
@@ -49,6 +49,11 @@ impl Audit {
         Ok(())
     }
 
+    /// Forgets what [`Audit::advance`] has told, which is slow to keep up. The next call tells of every finding.
+    pub fn stop_telling(&mut self) {
+        (self.told, self.core.findings.touched) = (None, None);
+    }
+
     /// Until this time, [`Audit::advance`] has nothing new to tell unless there is an event.
     pub fn next_timer(&self) -> Option<Time> {
         self.told.as_ref()?.next_timer()
@@ -74,16 +79,25 @@ impl Audit {
 
     /// The findings as of now. The audit can go on.
     pub fn results(&self) -> Result<Results, Refusal> {
-        let (open, totals) = self.open_findings_and_totals()?;
-        let settled = &self.core.findings;
+        Ok(self.results_and_outlook(Time::MIN)?.0)
+    }
+
+    /// As [`Audit::results`], with what lies ahead. A deadline is near if it is not after `until`.
+    pub fn results_and_outlook(&self, until: Time) -> Result<(Results, Outlook), Refusal> {
+        let (settled, mut open) = (&self.core.findings, self.core.findings.for_open_matters());
+        open.outlook = Some(Outlook::until(until));
+        let totals = self.totals_after_judging(&mut open)?;
+        let outlook = open.outlook.unwrap_or(Outlook::until(until)).without(&open.list);
         let awaiting = settled.awaiting_deletions.iter().map(|(_, finding)| finding);
-        Ok(combine(settled.standing(settled.list.iter().chain(awaiting).cloned().collect()), open, totals))
+        let standing = settled.standing(settled.list.iter().chain(awaiting).cloned().collect());
+        Ok((combine(standing, open.list, totals), outlook))
     }
 
     /// As [`Audit::results`], with no copy of the findings. `dispose` gets the state, which is slow to free,
     /// and the number of findings.
     pub fn into_results(mut self, dispose: impl FnOnce(Box<dyn Send>, usize)) -> Result<Results, Refusal> {
-        let (open, totals) = self.open_findings_and_totals()?;
+        let mut open = self.core.findings.for_open_matters();
+        let (totals, open) = (self.totals_after_judging(&mut open)?, open.list);
         self.core.findings.stop_awaiting();
         let settled = std::mem::take(&mut self.core.findings.list);
         let settled = self.core.findings.standing(settled);
@@ -97,14 +111,15 @@ impl Audit {
         self.into_results(|_, _| ())?.into_outcome(&file, options, &intake.into())
     }
 
-    fn open_findings_and_totals(&self) -> Result<(Vec<Finding>, Totals), Refusal> {
-        let (as_of, mut open) = (self.as_of(), self.core.findings.for_open_matters());
-        self.judge_open(&Subjects::All, as_of, &mut open)?;
+    /// Adds to `open` the findings on everything that is open.
+    fn totals_after_judging(&self, open: &mut Findings) -> Result<Totals, Refusal> {
+        let as_of = self.as_of();
+        self.judge_open(&Subjects::All, as_of, open)?;
         let mut coverage = self.core.coverage.clone();
-        coverage.clauses.extend(open.exercised.into_iter().chain(self.core.findings.exercised.iter().cloned()));
+        coverage.clauses.extend(open.exercised.iter().chain(&self.core.findings.exercised).cloned());
         let (events, assumptions) = (self.events, self.core.assumptions_now());
         let censuses = self.core.censuses.clone().unwrap_or_default();
-        Ok((open.list, Totals { as_of, events, assumptions, next_deadline: open.next_deadline, coverage, censuses }))
+        Ok(Totals { as_of, events, assumptions, next_deadline: open.next_deadline.take(), coverage, censuses })
     }
 
     /// Every duty that obligations have opened for `subject`, met or not.

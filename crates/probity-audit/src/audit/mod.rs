@@ -7,7 +7,7 @@ mod saving;
 use crate::census::Censuses;
 use std::sync::Arc;
 
-use probity_model::intake::Unreadable;
+use probity_model::intake::{Late, Unreadable};
 use probity_model::{Batch, Event, Field, Kind, PolicyFile, Rule, Time};
 
 use crate::apply::Core;
@@ -18,7 +18,7 @@ use crate::obligations::Obligations;
 use crate::observer::Observer;
 use crate::promises::{PromiseShare, Promises};
 use crate::results::{EventCount, Options};
-use crate::rules::{near_miss, unreadable_record};
+use crate::rules::{late_event, near_miss, unreadable_record};
 use crate::state::{Prefetcher, prefetch};
 
 /// Judges events, which it must be given in order of their marks.
@@ -126,6 +126,7 @@ impl Audit {
                 self.events.ignored += 1;
             } else {
                 self.count(event);
+                self.core.state.recall_names(event);
                 self.show_to_promises(event, true);
                 self.core.apply(event, true);
             }
@@ -169,6 +170,14 @@ impl Audit {
         }
     }
 
+    pub fn note_late(&mut self, late: &Late) {
+        late_event::report(late, &mut self.core.findings);
+    }
+
+    pub fn event_count(&self) -> EventCount {
+        self.events
+    }
+
     pub fn note_unreadable(&mut self, record: &Unreadable) {
         unreadable_record::report(record, &mut self.core.findings);
     }
@@ -201,6 +210,7 @@ impl Audit {
         if is_home {
             self.count(event);
         }
+        self.core.state.recall_names(event);
         self.show_to_promises(event, is_home);
         let core = &mut self.core;
         core.effects.get_or_insert_default().clear();

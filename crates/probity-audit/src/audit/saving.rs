@@ -7,8 +7,13 @@ use crate::apply::Core;
 use crate::state::{Name, Names};
 
 impl Audit {
-    /// All that the events have left. The policy, the options and the monitors' settings are not in it.
-    pub fn save(&self) -> postcard::Result<Vec<u8>> {
+    /// Drops the names that no verdict needs. Call it before [`Audit::save`].
+    pub fn forget_names(&mut self) {
+        self.core.state.forget_names();
+    }
+
+    /// Adds to `out` all that the events have left. The policy, the options and the monitors' settings are not in it.
+    pub fn save(&self, out: Vec<u8>) -> postcard::Result<Vec<u8>> {
         // With no `..`, so that a new field cannot be forgotten.
         let Audit { core, options: _, monitors, promises, events, clock, told } = self;
         let Core {
@@ -26,7 +31,7 @@ impl Audit {
             effects: _,
         } = core;
         let monitors = monitors.iter().map(|monitor| monitor.save()).collect::<postcard::Result<Vec<_>>>()?;
-        postcard::to_stdvec(&(
+        let all = (
             state.names.all(),
             state,
             findings,
@@ -39,7 +44,8 @@ impl Audit {
             told,
             monitors,
             promises.save()?,
-        ))
+        );
+        postcard::to_extend(&all, out)
     }
 
     /// Takes up where a saved audit stopped. This one must be new, and made as that one was. The caller

@@ -6,6 +6,7 @@
 
 mod anchor;
 mod flag;
+mod outlook;
 mod revision;
 
 use std::collections::{BTreeSet, HashMap};
@@ -13,6 +14,7 @@ use std::collections::{BTreeSet, HashMap};
 pub use anchor::{Anchor, digest, id_of_repeat, number_repeats};
 use flag::Draft;
 pub use flag::Flag;
+pub use outlook::Outlook;
 use probity_model::{
     Clause, Deadline, Finding, FindingDraft, FindingId, FindingPacker, Mark, PolicyId, Rule, RuleSet, Time, Verdict,
 };
@@ -84,6 +86,9 @@ pub struct Findings {
     pub(crate) timers: Option<HashMap<String, Time>>,
     /// The subjects whose findings events may have changed. None unless changes are followed.
     pub(crate) touched: Option<BTreeSet<String>>,
+    /// None unless it is asked for.
+    #[serde(skip)]
+    pub(crate) outlook: Option<Outlook>,
 }
 
 impl Findings {
@@ -134,7 +139,7 @@ impl Findings {
             return;
         }
         if let (Verdict::Pending, Some(deadline)) = (verdict, deadline) {
-            self.expect(anchor, rule, deadline);
+            self.note_deadline(anchor, rule, deadline);
         }
         let id = anchor.id(rule, &party);
         let has_fired = self.retractions.as_ref().is_some_and(|retractions| retractions.was_violation(id, origin.mark));
@@ -173,12 +178,20 @@ impl Findings {
         self.list.extend(awaiting.into_iter().map(|(_, finding)| finding));
     }
 
-    /// Notes a deadline that is still ahead.
+    /// Notes a deadline that is still ahead, and has no finding.
     #[inline]
     pub fn expect(&mut self, anchor: Anchor<'_>, rule: Rule, time: Time) {
         if self.off.contains(rule) {
             return;
         }
+        if let Some(outlook) = &mut self.outlook {
+            outlook.note_unreported(anchor, rule, time);
+        }
+        self.note_deadline(anchor, rule, time);
+    }
+
+    #[inline]
+    fn note_deadline(&mut self, anchor: Anchor<'_>, rule: Rule, time: Time) {
         self.judge_again_at(anchor.subject.unwrap_or_default(), time);
         if self.next_deadline.as_ref().is_some_and(|next| next.time < time) {
             return;
@@ -191,6 +204,9 @@ impl Findings {
     /// Says that the findings on `subject` may change at `time`, even with no new event.
     #[inline]
     pub fn judge_again_at(&mut self, subject: &str, time: Time) {
+        if let Some(outlook) = &mut self.outlook {
+            outlook.note_change(time);
+        }
         if let Some(timers) = &mut self.timers
             && timers.get(subject).is_none_or(|&set| time < set)
         {

@@ -8,10 +8,12 @@ use smallvec::SmallVec;
 use super::join::{ComparedValues, Join, Key, Sighting, Trigger};
 use super::witnesses::Witnesses;
 
+type Starts = SmallVec<[(Mark, ComparedValues); 1]>;
+
 #[derive(Default, Serialize, Deserialize)]
 pub struct Guards {
     /// By join, the `after` events of each key, in order.
-    starts: Vec<HashMap<Key, SmallVec<[(Mark, ComparedValues); 1]>>>,
+    starts: Vec<HashMap<Key, Starts>>,
     /// The `until` events that are tied to triggers in another way than the `after` events, and so cannot simply remove them.
     ends: Witnesses,
     last_end: Option<Mark>,

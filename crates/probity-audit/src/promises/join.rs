@@ -86,7 +86,10 @@ impl Join {
         let mut key = SmallVec::<[u8; 128]>::new();
         for column in &self.columns {
             let Column { among: Operand::Key(place), also_among: None, not_among: None } = *column else {
-                return self.keys(trigger).iter().for_each(|key| visit(key));
+                for key in &self.keys(trigger) {
+                    visit(key);
+                }
+                return;
             };
             add_value(&mut key, trigger.key[place]);
         }

@@ -5,7 +5,7 @@ use probity_model::{Finding, Mark, Rule, RuleDoc, RuleSet, Time};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::check::Check;
-use crate::findings::{Anchor, Findings, Flag};
+use crate::findings::{Anchor, Findings, Flag, number_repeats};
 use crate::state::Origin;
 
 pub const DOC: RuleDoc = RuleDoc {
@@ -35,6 +35,16 @@ pub fn report(record: &Unreadable, findings: &mut Findings) {
     findings.add(Anchor { origin, subject: None, data_type: None }, Some(flag));
 }
 
+/// For records that may yet prove readable, and so are given to no audit.
+pub fn unreadable_so_far<'a>(records: impl Iterator<Item = &'a Unreadable>) -> Vec<Finding> {
+    let mut findings = Findings::default();
+    for record in records {
+        report(record, &mut findings);
+    }
+    number_repeats(&mut findings.list);
+    findings.list
+}
+
 /// An export that failed must not look like good conduct.
 pub fn empty_sources(sources: &[SourceSummary], rules_off: RuleSet) -> Vec<Finding> {
     let mut findings = Findings::new(rules_off);
@@ -46,7 +56,9 @@ pub fn empty_sources(sources: &[SourceSummary], rules_off: RuleSet) -> Vec<Findi
         let advice =
             "Export it again, or mend its mapping. If nothing happened there, clear this with `probity review`.";
         let flag = Flag::undecidable(Rule::UnreadableRecord, message, advice).lacking("events from every source");
-        let mark = Mark { time: Time::MIN, source: source.logs.start, line: 1, part: 0 };
+        // A watch may have found no file for it yet.
+        let log = source.logs.first().copied().unwrap_or(u32::MAX);
+        let mark = Mark { time: Time::MIN, source: log, line: 1, part: 0 };
         let origin = Origin { mark, fingerprint: xxh3_64(source.name.as_bytes()) };
         findings.add(Anchor { origin, subject: None, data_type: None }, Some(flag));
     }

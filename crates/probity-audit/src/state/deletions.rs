@@ -109,7 +109,12 @@ impl FromIterator<Deletion> for LatestDeletions {
 
 impl From<Vec<Deletion>> for LatestDeletions {
     fn from(all: Vec<Deletion>) -> LatestDeletions {
-        all.into_iter().collect()
+        // A saved list has each key once. It will grow, and a table that has to be made again takes long.
+        let mut positions = HashTable::with_capacity(all.len() + all.len() / 8);
+        for (position, deletion) in (0..).zip(&all) {
+            positions.insert_unique(deletion.key.table_hash(), position, |&at| all[at as usize].key.table_hash());
+        }
+        LatestDeletions { all, positions }
     }
 }
 

@@ -19,6 +19,7 @@ mod ids;
 mod location;
 mod lookup;
 mod name_map;
+mod nameless;
 mod names;
 mod origin;
 mod past;
@@ -41,6 +42,7 @@ pub use collection::{Adoption, Bond, Collection, MinimumClock};
 pub use datum::{CopyView, Datum, HeldCopy, Reviews};
 pub use deletions::{Deletion, Deletions, Key};
 pub use erasures::{Erased, Returned, kept_under};
+use hashbrown::HashMap;
 pub use history::History;
 pub use ids::{CohortId, CollectionId, CopyId, DatumId, SubjectId};
 use ids::{IdSet, OfCollection, OfCopy, OfDatum, OfSubject};
@@ -103,6 +105,8 @@ pub struct State {
     pub deletions: Deletions,
     /// None if the audit's owner has said that no inventory will ask.
     pub past: Option<Box<Past>>,
+    /// Each with whether it was among `has_exceptions`.
+    nameless: HashMap<Key, (Subject, bool)>,
     has_cohorts: bool,
     cohorts: Cohorts,
     #[serde(skip)]
@@ -132,6 +136,7 @@ impl State {
             has_exceptions: IdSet::new(),
             deletions: if asks_about_deletions { Deletions::Indexed(Default::default()) } else { Deletions::Unneeded },
             past: Some(Box::default()),
+            nameless: HashMap::default(),
             has_cohorts: false,
             cohorts: Cohorts::default(),
             subject_index: Lookup::default(),
@@ -185,13 +190,18 @@ impl State {
     /// Forgets a subject once nothing about them can affect a verdict.
     pub fn tidy_subject(&mut self, id: SubjectId) {
         if self.subjects[id].tidy(self.past.is_some()) {
-            self.has_exceptions.set(id, false);
-            let name = self.subjects.remove(id).name;
-            self.subject_index.remove(Digest::of(&name), id);
-            if !is_plain(&name) {
-                self.folded_subjects.remove(Digest::of(&*folded(&name)), id);
-            }
+            self.remove_subject(id);
         }
+    }
+
+    fn remove_subject(&mut self, id: SubjectId) -> Subject {
+        self.has_exceptions.set(id, false);
+        let subject = self.subjects.remove(id);
+        self.subject_index.remove(Digest::of(&subject.name), id);
+        if !is_plain(&subject.name) {
+            self.folded_subjects.remove(Digest::of(&*folded(&subject.name)), id);
+        }
+        subject
     }
 
     /// The subjects whose name nearly matches `name`.

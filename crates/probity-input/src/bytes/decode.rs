@@ -43,6 +43,11 @@ impl<R: Read, F: FnMut(u64) -> io::Result<()>> Read for Metered<R, F> {
     }
 }
 
+/// Whether a file that starts like this is gzip or Zstandard.
+pub fn is_packed(start: &[u8]) -> bool {
+    matches!(start, [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
+}
+
 /// The content of a plain, gzip or Zstandard stream.
 pub fn decompressed<'a>(raw: impl Read + Send + 'a, progress: &'a dyn Progress) -> io::Result<Stream<'a>> {
     let (packed, mut unpacked) = (Arc::new(AtomicU64::new(0)), 0);
@@ -54,9 +59,9 @@ pub fn decompressed<'a>(raw: impl Read + Send + 'a, progress: &'a dyn Progress) 
     };
     let (magic, raw) = peek(Box::new(Metered(raw, count)), 4)?;
     let content: Stream<'a> = match magic[..] {
-        [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(raw)),
-        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => Box::new(zstd::Decoder::new(raw)?),
-        _ => return Ok(raw),
+        _ if !is_packed(&magic) => return Ok(raw),
+        [0x1f, ..] => Box::new(flate2::read::MultiGzDecoder::new(raw)),
+        _ => Box::new(zstd::Decoder::new(raw)?),
     };
     let limit = move |bytes| {
         unpacked += bytes;

@@ -8,6 +8,7 @@ use tempfile::SpooledTempFile;
 
 use super::decode::{self, Stream};
 use crate::InputError;
+use crate::following::ExcerptBytes;
 
 /// A pipe's first bytes are kept in memory, and the rest in a file that has no name.
 const SPOOL_IN_MEMORY: usize = 16 << 20;
@@ -42,6 +43,7 @@ enum Bytes {
         spool: io::Result<SpooledTempFile>,
     },
     Witnessed(Witnessed),
+    Excerpt(ExcerptBytes),
 }
 
 struct Witnessed {
@@ -104,6 +106,11 @@ impl Source {
         Source { path: name.into(), name: name.to_owned(), size: None, bytes: Bytes::File(file) }
     }
 
+    pub fn from_excerpt(path: &Path, bytes: ExcerptBytes) -> Source {
+        let name = path.to_string_lossy().into_owned();
+        Source { path: path.to_owned(), name, size: Some(bytes.length()), bytes: Bytes::Excerpt(bytes) }
+    }
+
     pub fn from_pipe(path: &Path, pipe: Box<dyn Read + Send>) -> Source {
         let bytes = Bytes::Pipe { pipe, spool: Ok(SpooledTempFile::new(SPOOL_IN_MEMORY)) };
         Source { path: path.to_owned(), name: path.to_string_lossy().into_owned(), size: None, bytes }
@@ -130,19 +137,27 @@ impl Source {
 
     /// Another handle on the file, for a format that is read by seeking, if its first 16 bytes are wanted.
     pub fn file_if(&mut self, is_wanted: impl Fn(&[u8]) -> bool) -> io::Result<Option<File>> {
-        let Bytes::File(file) = &mut self.bytes else { return Ok(None) };
         let mut start = Vec::new();
-        Read::by_ref(file).take(16).read_to_end(&mut start).and_then(|_| file.rewind())?;
+        match &mut self.bytes {
+            Bytes::File(file) => Read::by_ref(file).take(16).read_to_end(&mut start).and_then(|_| file.rewind())?,
+            Bytes::Excerpt(bytes) => bytes.take(16).read_to_end(&mut start).map(|_| bytes.position = 0)?,
+            Bytes::Pipe { .. } | Bytes::Witnessed(_) => {}
+        }
         // A parser's complaint would quote it.
         if start.starts_with(PRIVATE_KEY) {
             return Err(io::Error::other("it is a private key; keep it apart from the logs"));
         }
+        let Bytes::File(file) = &self.bytes else { return Ok(None) };
         is_wanted(&start).then(|| file.try_clone()).transpose()
     }
 
     pub fn rewind(&mut self) -> Result<(), InputError> {
         match &mut self.bytes {
             Bytes::File(file) => file.rewind(),
+            Bytes::Excerpt(bytes) => {
+                bytes.position = 0;
+                Ok(())
+            }
             Bytes::Witnessed(Witnessed { pass: None, .. }) => Ok(()),
             Bytes::Witnessed(bytes) => return bytes.end_pass(&self.name),
             Bytes::Pipe { spool: Ok(spool), .. } => spool.rewind(),
@@ -160,6 +175,7 @@ impl Read for Source {
         let (pipe, spool) = match &mut self.bytes {
             Bytes::File(file) => return file.read(buffer),
             Bytes::Witnessed(bytes) => return bytes.read(buffer),
+            Bytes::Excerpt(bytes) => return bytes.read(buffer),
             Bytes::Pipe { pipe, spool } => (pipe, spool),
         };
         let Ok(kept) = spool else { return pipe.read(buffer) };

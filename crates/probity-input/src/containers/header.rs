@@ -15,7 +15,7 @@ use crate::partition::Partition;
 use crate::record::Damage;
 
 /// How many rows of titles and notes may stand above the header.
-pub(super) const HEADER_SEARCH_ROWS: usize = 50;
+pub(crate) const HEADER_SEARCH_ROWS: usize = 50;
 
 /// The columns that a table should have: those that its mapping reads and its folders do not give.
 #[derive(Clone, Copy)]

@@ -30,6 +30,7 @@ use encoding_rs::UTF_8;
 use format::SIGNATURE_BYTES;
 pub(crate) use format::{Format, SQLITE_SIGNATURE};
 use header::ExpectedColumns;
+pub(crate) use header::HEADER_SEARCH_ROWS;
 use lines::Lines;
 use sniff::Sample;
 use sqlite::Origin;

@@ -56,7 +56,17 @@ impl LogPath {
 
     /// The files and folders on this machine that it stands for. A glob must find one.
     pub fn on_disk(&self) -> Result<Vec<PathBuf>, InputError> {
-        self.expand(&mut Disk, &mut Vec::new())
+        let paths = self.expand(&mut Disk, &mut Vec::new())?;
+        if paths.is_empty() { Err(self.finds_none()) } else { Ok(paths) }
+    }
+
+    pub(super) fn finds_none(&self) -> InputError {
+        refusal(Path::new(&self.to_string()), "finds no file; if its export failed, run that again")
+    }
+
+    /// None for a glob.
+    pub fn as_path(&self) -> Option<&Path> {
+        self.steps.is_empty().then_some(&self.start)
     }
 
     /// Whether a file that was written at `path` would be found. Its links must have been followed.
@@ -108,11 +118,6 @@ impl LogPath {
                     None => {}
                 }
             }
-        }
-        if found.is_empty() {
-            return Err(
-                refusal(Path::new(&self.to_string()), "finds no file; if its export failed, run that again").into()
-            );
         }
         Ok(Vec::from_iter(found))
     }

@@ -36,6 +36,8 @@ pub struct Finder {
     pub reading: usize,
     /// Likewise, what is wanted of a database.
     pub(crate) selection: Option<Selection>,
+    /// Whether a glob or a folder may have no file, as it may until a log is written there.
+    may_find_none: bool,
     found: HashSet<(PathBuf, usize, Option<Selection>)>,
     /// Of the folders above the paths that were given. A shell's `*` gives many paths below the same ones.
     tables_above: HashMap<PathBuf, Option<Arc<Table>>>,
@@ -44,6 +46,14 @@ pub struct Finder {
 }
 
 impl Finder {
+    /// The files on this machine that `path` stands for at present, which may be none. Warnings go to `warnings`.
+    pub fn files_now(path: &LogPath, warnings: &mut Vec<String>) -> Result<Vec<Entry<()>>, InputError> {
+        let mut finder = Finder { may_find_none: true, ..Finder::default() };
+        let files = finder.find_all(&mut Disk, path)?;
+        warnings.append(&mut finder.warnings);
+        Ok(files)
+    }
+
     /// The logs of each file or folder that `path` stands for.
     pub fn find_all<S: Storage>(
         &mut self,
@@ -52,6 +62,9 @@ impl Finder {
     ) -> Result<Vec<Entry<S::Details>>, S::Error> {
         let mut logs = Vec::new();
         let paths = path.expand(storage, &mut self.seals)?;
+        if paths.is_empty() && !self.may_find_none {
+            return Err(path.finds_none().into());
+        }
         let journals = journals::among(storage, &paths)?;
         for path in paths.iter().filter(|path| !journals.contains(path)) {
             logs.extend(self.find(storage, path)?);
@@ -70,7 +83,7 @@ impl Finder {
                 self.add(storage, entry, &mut logs)?;
             }
         }
-        if logs.is_empty() {
+        if logs.is_empty() && !self.may_find_none {
             let but = if self.warnings.len() > earlier_warnings { " that a job has committed" } else { "" };
             return Err(refusal(path, format!("is a folder with no files{but}")).into());
         }

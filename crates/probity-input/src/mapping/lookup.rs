@@ -36,7 +36,7 @@ pub struct LookupFile {
     /// The entry of `[values]` that it is for.
     name: String,
     pub(crate) path: PathBuf,
-    entries: Entries,
+    pub(crate) entries: Entries,
     pub(crate) warnings: Vec<String>,
 }
 

@@ -15,7 +15,7 @@ const fn seed(name: &[u8]) -> u64 {
 macro_rules! fields {
     ($($variant:ident $name:literal $about:literal,)*) => {
         /// A field of an event, other than `time` and `event`.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
         pub enum Field {
             $($variant,)*
             /// Stands for any field that is ignored. Its value is that field's name.

@@ -362,9 +362,10 @@ impl PolicyFile {
     /// The built-in rules that give no finding. With no `[policy.NAME]` table, those are all but the rules on reading,
     /// and those that only a flag or a project brings in.
     pub fn silent_rules(&self) -> RuleSet {
-        use Rule::{Assumption, DesignDrift, DoubtfulEvent, LeftOut, SpotCheck, UnreadableRecord};
-        let needs_no_table =
-            |rule| matches!(rule, UnreadableRecord | DoubtfulEvent | Assumption | LeftOut | SpotCheck | DesignDrift);
+        use Rule::{Assumption, DesignDrift, DoubtfulEvent, LeftOut, SpotCheck};
+        let needs_no_table = |rule: Rule| {
+            rule.is_always_on() || matches!(rule, DoubtfulEvent | Assumption | LeftOut | SpotCheck | DesignDrift)
+        };
         let is_silent =
             |&rule: &Rule| self.rules_off.contains(rule) || self.policies.is_empty() && !needs_no_table(rule);
         Rule::ALL.iter().copied().filter(is_silent).collect()

@@ -171,5 +171,5 @@ fn duration(about: &str) -> Value {
 }
 
 fn rule_switch(rule: Rule) -> Value {
-    if rule == Rule::UnreadableRecord { json!({"enum": ["on"]}) } else { json!({"enum": ["on", "off"]}) }
+    if rule.is_always_on() { json!({"enum": ["on"]}) } else { json!({"enum": ["on", "off"]}) }
 }

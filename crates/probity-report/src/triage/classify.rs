@@ -106,6 +106,7 @@ fn by_rule(finding: &Finding, policy: &PolicyFile) -> Triage {
         Rule::Promise(_) => harm(Harm::PromiseBroken),
 
         Rule::UnreadableRecord
+        | Rule::LateEvent
         | Rule::DoubtfulEvent
         | Rule::NearMiss
         | Rule::Assumption

@@ -57,10 +57,22 @@ pub(crate) struct SourceCounter {
 
 impl SourceCounter {
     pub fn new(sources: &[SourceLogs], counts_people: bool) -> SourceCounter {
-        SourceCounter {
-            source_of_log: (0..).zip(sources).flat_map(|(index, it)| it.logs.clone().map(move |_| index)).collect(),
+        let mut counter = SourceCounter {
+            source_of_log: Vec::new(),
             events: vec![EventCounts::default(); sources.len()],
             people: counts_people.then(|| PeopleCounter::new(sources.len())),
+        };
+        counter.note_logs(sources);
+        counter
+    }
+
+    /// `sources` are those that it was made for, perhaps with more logs.
+    pub fn note_logs(&mut self, sources: &[SourceLogs]) {
+        for (index, source) in (0..).zip(sources) {
+            for log in source.logs.iter().map(|&log| log as usize) {
+                self.source_of_log.resize(self.source_of_log.len().max(log + 1), 0);
+                self.source_of_log[log] = index;
+            }
         }
     }
 
@@ -118,7 +130,7 @@ impl SourceCounts {
                 logs: logs.clone(),
                 span: (counts.first <= counts.last).then_some((counts.first, counts.last)),
                 events: counts.all(),
-                skipped_records: logs.clone().filter_map(|log| intake.skipped_by_log.get(log as usize)).sum(),
+                skipped_records: logs.iter().filter_map(|&log| intake.skipped_by_log.get(log as usize)).sum(),
                 people: people.map(|it| People { named: it.named(), unknown: has_tables.then_some(it.unknown) }),
             }
         };

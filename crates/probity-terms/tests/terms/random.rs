@@ -89,7 +89,7 @@ pub fn policy(rng: &mut Rng, tables: &[(&str, &str)]) -> String {
     }
     lines.push("[rules]".to_owned());
     let off = Vec::from_iter(
-        probity_model::Rule::names().filter(|&rule| rule != "unreadable-record").map(|rule| (rule, &["'off'"][..])),
+        probity_model::Rule::ALL.iter().filter(|rule| !rule.is_always_on()).map(|rule| (rule.name(), &["'off'"][..])),
     );
     lines.extend(some(rng, 20, &off));
     lines.join("\n")

@@ -23,7 +23,7 @@ pub fn compare(preferences: &str, policy: &str) -> Result<String, Vec<Mismatch>>
 pub fn audit(policy: &Arc<PolicyFile>, log: &[String]) -> Outcome {
     let (mut batch, mut audit) = (Batch::default(), Audit::new(policy.clone(), Options::default()));
     for (number, line) in (1..).zip(log) {
-        probity_input::parse_line(line.as_bytes(), 0, number, &policy, &mut batch).unwrap();
+        probity_input::parse_line(line.as_bytes(), 0, number, policy, &mut batch).unwrap();
     }
     for event in batch.iter() {
         audit.feed(event);

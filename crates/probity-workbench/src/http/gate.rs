@@ -19,6 +19,19 @@ impl Gate {
         Ok(Gate { port, token: format!("{:032x}", u128::from_le_bytes(bytes)) })
     }
 
+    pub fn token(&self) -> &str {
+        &self.token
+    }
+
+    /// Takes one that another gate made, in place of its own. False if `token` is not such a one.
+    pub fn adopt(&mut self, token: &str) -> bool {
+        let is_alike = token.len() == self.token.len() && token.bytes().all(|byte| byte.is_ascii_hexdigit());
+        if is_alike {
+            token.clone_into(&mut self.token);
+        }
+        is_alike
+    }
+
     pub fn url(&self) -> String {
         format!("http://127.0.0.1:{}/{}/", self.port, self.token)
     }
@@ -36,9 +49,16 @@ impl Gate {
             return Err(refuse("The Origin is not this server's."));
         }
         let (path, query) = request.target.split_once('?').unwrap_or((&request.target, ""));
+        let bearer = request.authorization.as_deref().and_then(|header| header.split_once(' '));
         match path.strip_prefix('/').and_then(|path| path.split_once('/')) {
             Some((token, route)) if self.accepts(token) => Ok((route, query)),
-            _ => Err(refuse("Open the whole address that `probity serve` printed. It is new at each start.")),
+            _ if path == "/metrics" => match bearer {
+                Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") && self.accepts(token) => {
+                    Ok(("metrics", query))
+                }
+                _ => Err(refuse("Send the token of the address that `probity serve` printed, as a bearer token.")),
+            },
+            _ => Err(refuse("Open the whole address that `probity serve` printed. It may be new at each start.")),
         }
     }
 

@@ -11,7 +11,11 @@ use std::time::Duration;
 
 use gate::Gate;
 
+use crate::response::{Response, Status};
 use crate::{Workbench, pages};
+
+/// Gives the audit as it is now, if it has changed.
+pub type Renew<'a> = dyn FnMut() -> Result<Option<Workbench>, String> + Send + 'a;
 
 /// A browser opens connections ahead of need, and may never use them.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -33,9 +37,18 @@ impl Server {
         self.gate.url()
     }
 
-    /// Answers until the process is stopped.
-    pub fn run(&self, bench: Workbench) {
-        let bench = &Mutex::new(bench);
+    pub fn token(&self) -> &str {
+        self.gate.token()
+    }
+
+    /// Takes the token of an earlier server. False if it is not one.
+    pub fn adopt_token(&mut self, token: &str) -> bool {
+        self.gate.adopt(token)
+    }
+
+    /// Answers until the process is stopped. `renew` is asked before each answer.
+    pub fn run(&self, bench: Workbench, renew: &mut Renew<'_>) {
+        let bench = &Mutex::new((bench, renew));
         thread::scope(|scope| {
             for stream in self.listener.incoming() {
                 let serve = |stream| thread::Builder::new().spawn_scoped(scope, move || self.serve(stream, bench));
@@ -47,13 +60,16 @@ impl Server {
         });
     }
 
-    fn serve(&self, mut stream: TcpStream, bench: &Mutex<Workbench>) -> io::Result<()> {
+    fn serve(&self, mut stream: TcpStream, bench: &Mutex<(Workbench, &mut Renew<'_>)>) -> io::Result<()> {
         stream.set_read_timeout(Some(PATIENCE))?;
         stream.set_write_timeout(Some(PATIENCE))?;
         let request = wire::read(&mut stream)?;
         let answer = |request: &wire::Request| {
             let (route, query) = self.gate.admit(request)?;
-            let bench = &mut bench.lock().unwrap_or_else(PoisonError::into_inner);
+            let (bench, renew) = &mut *bench.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(new) = renew().map_err(|cause| Response::text(Status::Failed, &cause))? {
+                *bench = new;
+            }
             Ok(pages::answer(bench, route, query, request.form.as_deref()))
         };
         let response = request.and_then(|request| answer(&request)).unwrap_or_else(|refusal| refusal);

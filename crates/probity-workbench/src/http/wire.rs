@@ -23,6 +23,7 @@ pub struct Request {
     pub target: String,
     pub host: Option<String>,
     pub origin: Option<String>,
+    pub authorization: Option<String>,
     /// The body of a POST. A GET has none.
     pub form: Option<Vec<u8>>,
 }
@@ -65,7 +66,13 @@ pub fn read(stream: &mut impl Read) -> io::Result<Result<Request, Response>> {
             _ => return refuse(Status::NotImplemented, "Only GET and POST are served."),
         };
         let target = head.path.unwrap_or_default().to_owned();
-        return Ok(Ok(Request { target, host: header("host"), origin: header("origin"), form }));
+        return Ok(Ok(Request {
+            target,
+            host: header("host"),
+            origin: header("origin"),
+            authorization: header("authorization"),
+            form,
+        }));
     }
 }
 

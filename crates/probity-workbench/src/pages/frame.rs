@@ -12,7 +12,7 @@ pub fn around(bench: &Workbench, page: Page) -> String {
     let tabs = [
         Some(("./", "Overview", 0)),
         Some(("findings", "Findings", bench.outcome.findings.len())),
-        Some(("people", "People", 0)),
+        Some(bench.due.as_ref().map_or(("people", "People", 0), |due| ("due", "Due", due.len()))),
         Some(("review", "Review", bench.queue().count())),
         bench.design.as_ref().map(|design| ("design", "Design", design.assessment.flaws.len())),
     ];

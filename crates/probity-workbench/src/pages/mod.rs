@@ -3,6 +3,7 @@
 mod agenda;
 mod decision_form;
 mod design;
+mod due;
 mod finding;
 mod findings;
 mod frame;
@@ -15,6 +16,7 @@ pub mod widgets;
 
 use maud::html;
 use page::{Page, Problem, missing};
+use probity_model::Time;
 
 use crate::Workbench;
 use crate::query::Query;
@@ -35,10 +37,18 @@ fn dispatch(bench: &mut Workbench, route: &str, query: &Query, form: Option<&[u8
     bench.refresh().map_err(|cause| (Status::Failed, cause))?;
     let page = match (route, form) {
         ("review", Some(form)) => return review::decide(bench, &Query::parse(form)).map(Response::see),
+        ("metrics", None) => {
+            return Ok(Response::new(
+                Status::Ok,
+                "plain; version=0.0.4",
+                probity_report::metrics::text(&bench.outcome, Time::now()),
+            ));
+        }
+        ("due", None) => due::page(bench, query)?,
         ("", None) => overview::page(bench),
         ("findings", None) => findings::page(bench, query),
         ("finding", None) => finding::page(bench, query)?,
-        ("people", None) => people::page(bench, query),
+        ("people", None) if bench.due.is_none() => people::page(bench, query),
         ("person", None) => person::page(bench, query)?,
         ("review", None) => review::page(bench, query)?,
         ("design", None) => design::page(bench)?,

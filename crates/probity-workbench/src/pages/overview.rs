@@ -73,10 +73,12 @@ fn tiles(bench: &Workbench) -> Markup {
                     }
                 }
             }
-            a.card href="people" {
+            a.card href=(if bench.due.is_some() { "findings?verdict=violation" } else { "people" }) {
                 span.caption { "People with a violation" }
                 strong { (grouped(wronged as u64)) }
-                span.quiet { "of " (grouped(bench.archive.people().count() as u64)) " in the log" }
+                @if bench.due.is_none() {
+                    span.quiet { "of " (grouped(bench.archive.people().count() as u64)) " in the log" }
+                }
             }
         }
     }
@@ -107,9 +109,19 @@ fn ranking(field: &str, rows: &[(&str, Counts)], most: usize, policy: &PolicyFil
 
 fn deadlines(bench: &Workbench) -> Markup {
     let (outcome, policy) = (&bench.outcome, &*bench.policy);
-    let pending = outcome.findings.iter().filter(|finding| finding.verdict == Verdict::Pending).filter_map(|it| {
-        Some((it.deadline()?, it.rule, it.subject.as_deref().unwrap_or_default(), it.data_type().unwrap_or_default()))
-    });
+    let pending = outcome
+        .findings
+        .iter()
+        .chain(bench.due.iter().flatten())
+        .filter(|finding| finding.verdict == Verdict::Pending)
+        .filter_map(|it| {
+            Some((
+                it.deadline()?,
+                it.rule,
+                it.subject.as_deref().unwrap_or_default(),
+                it.data_type().unwrap_or_default(),
+            ))
+        });
     let others = bench.archive.upcoming().iter().chain(&outcome.next_deadline);
     let others = others.map(|it: &Deadline| (it.time, it.rule, it.subject.as_str(), it.data_type.as_str()));
     let mut all: Vec<_> = pending.chain(others).collect();

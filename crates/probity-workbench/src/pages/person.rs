@@ -21,6 +21,9 @@ const ROWS_SHOWN: usize = 20;
 
 pub fn page(bench: &Workbench, query: &Query) -> Result<Page, Problem> {
     let subject = &*bench.names.subject(query.get("subject").unwrap_or_default());
+    if let Some(due) = &bench.due {
+        return Ok(super::due::person_page(bench, subject, due));
+    }
     let story = bench.archive.story(subject, &bench.policy, &bench.outcome);
     let story =
         story.ok_or_else(|| missing("No event is about anyone of that name. Search for a part of it under People."))?;

@@ -35,6 +35,7 @@ fn expected_status(sandbox: &Sandbox, command: &str, out: &str) -> i32 {
         Some("check" | "conform") if out.starts_with("Verdict") => status_of_report(out),
         // The report is in a file or in another format, and the status is the same as with text.
         Some("check" | "conform") => status_of_report(&sandbox.run(&as_text(command)).out),
+        Some("watch") => status_of_report(&out[out.find("Verdict").unwrap()..]),
         Some("match") if out.starts_with("Verdict   NO MATCH") => 1,
         Some("verify") if out.starts_with("FAILED") => 1,
         Some("verify") if !out.starts_with("VERIFIED") => 3,

@@ -36,5 +36,6 @@ mod schemas;
 mod shards;
 mod time_formats;
 mod triage;
+mod watch;
 mod workbench;
 mod writers;

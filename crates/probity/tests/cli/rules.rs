@@ -13,7 +13,13 @@ fn each_example_breaks_its_own_rule_and_no_other() {
         let entry = doc(rule);
         let sandbox = Sandbox::with(&format!("version = 1\n{}", entry.policy), entry.log);
         sandbox.write("design.arch", example_design(rule));
+        if let Some((earlier, _)) = entry.log.split_once('\n').filter(|_| rule == Rule::LateEvent) {
+            for log in [earlier, entry.log] {
+                sandbox.write("log.jsonl", format!("{log}\n")).run("watch --once --state state log.jsonl");
+            }
+        }
         let run = sandbox.run(match (entry.log, example_design(rule)) {
+            _ if rule == Rule::LateEvent => "check --format json --state state",
             ("", _) => "conform --format json design.arch",
             _ if rule == Rule::Assumption => "check --format json log.jsonl --strict",
             (_, "") => "check --format json log.jsonl --sample 1 --skip-invalid",

@@ -59,7 +59,7 @@ fn on_shards(sandbox: &Sandbox, shards: u32, wanted: Wanted, arguments: &str) ->
         ..Plan::new(policy.try_into().unwrap())
     };
     let logs = vec![Log::new("log.jsonl".to_owned(), None, Some(log.len() as u64))];
-    let sources = vec![SourceLogs { name: "log.jsonl".to_owned(), logs: 0..1 }];
+    let sources = vec![SourceLogs { name: "log.jsonl".to_owned(), logs: vec![0] }];
     let job = Job { logs, sources, shards: Some(shards), wanted, ..Job::new(plan) };
     let mut preamble = Vec::new();
     job.send(&mut preamble).unwrap();

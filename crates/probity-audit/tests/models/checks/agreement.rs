@@ -81,7 +81,7 @@ fn verdicts(rule: Rule) -> &'static [Verdict] {
         UnregisterDeadline | KeepDeadline => &[Violation, Review, Pending],
         AccessDeadline | ErasureDeadline => &[Violation, Undecidable, Review, Pending],
         // Obligations have their own cases and coverage. The others need options or keys that no case sets.
-        Obligation | SpotCheck | UnreadableRecord | Assumption | LeftOut => &[],
+        Obligation | SpotCheck | UnreadableRecord | LateEvent | Assumption | LeftOut => &[],
         DesignDrift | Privacy | Linkage | HiddenStorage | Functional | Unrealisable => &[],
     }
 }

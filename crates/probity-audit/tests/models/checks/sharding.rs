@@ -47,10 +47,21 @@ fn shards_give_the_outcome_of_one_machine() {
     }
     use Rule::*;
     let missed = Vec::from_iter(Rule::ALL.iter().copied().filter(|rule| !reached.contains(rule)));
-    // The tests of the commands have the first four. The others are about designs alone.
+    // The tests of the commands have the first five. The others are about designs alone.
     assert_eq!(
         missed,
-        [UnreadableRecord, Assumption, LeftOut, DesignDrift, Privacy, Linkage, HiddenStorage, Functional, Unrealisable]
+        [
+            UnreadableRecord,
+            LateEvent,
+            Assumption,
+            LeftOut,
+            DesignDrift,
+            Privacy,
+            Linkage,
+            HiddenStorage,
+            Functional,
+            Unrealisable
+        ]
     );
 }
 

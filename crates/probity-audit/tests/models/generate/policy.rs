@@ -70,7 +70,7 @@ pub fn file(dice: &Dice, names: &Vocabulary, start: Timestamp) -> PolicyFile {
         calendar,
         policies,
         emergencies: emergencies.collect(),
-        rules_off: if dice.chance(10) { dice.several(&Rule::ALL[1..], 4) } else { Vec::new() },
+        rules_off: if dice.chance(10) { dice.several(&Rule::ALL[2..], 4) } else { Vec::new() },
         has_taxonomy: names.has_taxonomy,
         terse: dice.chance(50),
     }

@@ -147,7 +147,7 @@ fn switch_off(table: &Entry<'_>, promises: &mut [Promise]) -> Result<RuleSet> {
         if switch.choice(["on", "off"])? == 0 {
             continue;
         }
-        if rule == Rule::UnreadableRecord {
+        if rule.is_always_on() {
             let error = switch.key_error("this rule cannot be off, or a log that was not understood could pass");
             return Err(error.help("to pass over some records, give them `emit = []` in a mapping"));
         }

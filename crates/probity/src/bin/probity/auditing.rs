@@ -1,10 +1,14 @@
 //! The arguments that `check`, `review` and `serve` share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use probity_input::decisions;
+use probity_model::Time;
 use probity_model::decision::Decision;
+use probity_run::watch::Watched;
 use probity_run::{LoadedDesign, LoadedPolicy, Plan, Project};
 
+use crate::commands::review::decisions_so_far;
 use crate::failure::Result;
 use crate::inputs::{Inputs, Judging};
 use crate::read_files::ReadFiles;
@@ -47,6 +51,43 @@ impl Auditing {
         let of_project =
             |project: &Project| project.decisions.clone().unwrap_or(project.path.with_file_name(DECISIONS));
         Ok(named.or(self.inputs.logs.project()?.map(of_project)).unwrap_or(DECISIONS.into()))
+    }
+
+    /// The file of the decisions to apply, if there is one. `named` is that of `--decisions`.
+    pub fn applied_decisions_file(&self, named: Option<&Path>) -> Result<Option<PathBuf>> {
+        Ok(named.map(Path::to_owned).or(self.inputs.logs.project()?.and_then(|project| project.decisions.clone())))
+    }
+
+    pub fn decisions(&self, named: Option<&Path>) -> Result<Option<Vec<Decision>>> {
+        match (named, self.applied_decisions_file(None)?) {
+            (Some(path), _) => Ok(Some(decisions::read(path)?)),
+            // A project may name the file before the first review.
+            (None, Some(path)) => Ok(Some(decisions_so_far(&path)?)),
+            (None, None) => Ok(None),
+        }
+    }
+
+    /// The audit that a watch keeps in `folder`, and the instant of `--as-of`. The state has its own policy and
+    /// flags, and is refused under others.
+    pub fn watched<'a>(
+        &self,
+        folder: &'a Path,
+        decisions: Option<Vec<Decision>>,
+    ) -> Result<(Watched<'a>, Option<Time>)> {
+        let mut watched = Watched::open(folder)?;
+        let plan = &mut watched.plan;
+        if self.inputs.names_a_policy()? {
+            plan.policy = LoadedPolicy::read(self.inputs.policy_path()?)?;
+        }
+        if !self.design.is_empty() {
+            plan.design = Some(LoadedDesign::read(&self.design)?);
+        }
+        if let Some(sample) = self.sample {
+            (plan.sample, plan.seed) = (sample, self.seed);
+        }
+        plan.decisions = decisions;
+        let as_of = self.judging.amend(plan)?;
+        Ok((watched, as_of))
     }
 
     pub fn files(&self) -> Result<ReadFiles> {

@@ -8,7 +8,7 @@ pub const ABOUT: &str = "Checks that a system's logs and its design keep the pro
 pub const FIRST_STEPS: &str = "New here? Run `probity init`, then `probity check --policy policy.toml log.jsonl`.";
 
 pub const GROUPS: [(&str, &[&str]); 6] = [
-    ("Audit logs", &["check", "explain", "review", "serve", "checklist"]),
+    ("Audit logs", &["check", "watch", "explain", "review", "serve", "checklist"]),
     ("Check a design", &["conform", "who"]),
     ("Write a policy", &["init", "describe", "match", "import"]),
     ("Read other logs", &["map", "convert", "abstract"]),

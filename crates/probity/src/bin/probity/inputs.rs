@@ -35,6 +35,10 @@ impl Inputs {
         Ok(self.policy.as_ref().or(of_project).map_or(Path::new(DEFAULT_POLICY), PathBuf::as_path))
     }
 
+    pub fn names_a_policy(&self) -> Result<bool> {
+        Ok(self.policy.is_some() || self.logs.project()?.is_some())
+    }
+
     /// Loads the policy, for a command that must have logs.
     pub fn policy(&self) -> Result<LoadedPolicy> {
         self.logs.require_some()?;
@@ -98,10 +102,22 @@ pub fn load_policy_with_text(path: &Path) -> Result<LoadedPolicy> {
 }
 
 impl Judging {
+    fn as_of(&self, policy: &PolicyFile) -> Result<Option<Time>> {
+        let parse = |text: &str| if text == "now" { Ok(Time::now()) } else { policy.calendar.parse(text) };
+        self.as_of.as_deref().map(parse).transpose().map_err(|cause| Failure::new(format!("--as-of: {cause}")))
+    }
+
+    /// Adds the flags that are given to a plan that was saved, and returns the instant to judge.
+    pub fn amend(&self, plan: &mut Plan) -> Result<Option<Time>> {
+        plan.options.partial |= self.partial;
+        plan.options.preexisting |= self.adopting.preexisting;
+        plan.strictness.is_strict |= self.assuming.strict;
+        plan.strictness.accepted.extend_from_slice(&self.assuming.assume);
+        self.as_of(&plan.policy.parsed)
+    }
+
     pub fn plan(&self, policy: LoadedPolicy, logs: &LogArguments) -> Result<Plan> {
-        let parse = |text: &str| if text == "now" { Ok(Time::now()) } else { policy.parsed.calendar.parse(text) };
-        let as_of =
-            self.as_of.as_deref().map(parse).transpose().map_err(|cause| Failure::new(format!("--as-of: {cause}")))?;
+        let as_of = self.as_of(&policy.parsed)?;
         let mut options = Options { as_of, partial: self.partial, preexisting: self.adopting.is_on(logs)? };
         let mut strictness = self.assuming.strictness();
         if let Some(project) = logs.project()? {

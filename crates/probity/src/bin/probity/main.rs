@@ -18,6 +18,7 @@ mod progress;
 mod read_files;
 mod reporting;
 mod running;
+mod showing;
 mod spark;
 mod terminal;
 

@@ -1,30 +1,24 @@
 //! `probity check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use probity_input::decisions;
-use probity_model::decision::Decision;
-use probity_model::identities::subject_of;
-use probity_model::text::nearest;
-use probity_model::{Identities, Overall, PolicyFile, Rule, Time, Verdict};
+use probity_model::{Identities, Overall, Period, Time};
 use probity_report::text::Overview;
 use probity_report::{Content, Examined, Filter, View, baseline, csv, html, text};
 use probity_run::{Conclusion, Plan};
 
-use super::review::decisions_so_far;
 use crate::auditing::Auditing;
 use crate::destination::Destination;
 use crate::failure::{Failure, Result};
 use crate::inputs::load_policy_with_text;
 use crate::reporting::{Reporting, write_sarif};
-use crate::running;
+use crate::showing::{SHOWING, Showing};
+use crate::{read_files, running};
 
-const SHOWING: &str = "What to show (the verdict is always on the whole log)";
 #[rustfmt::skip]
-const NOT_FOR_EXAMPLES: [&str; 14] = [
-    "logs", "map", "as_of", "partial", "preexisting", "design", "sample", "key", "decisions", "format", "output", "baseline", "subject", "verdict",
+const NOT_FOR_EXAMPLES: [&str; 15] = [
+    "logs", "state", "map", "as_of", "partial", "preexisting", "design", "sample", "key", "decisions", "format", "output", "baseline", "subject", "verdict",
 ];
 
 pub(super) const STATUSES: &str = "\
@@ -48,29 +42,17 @@ pub struct Arguments {
     format: Option<Format>,
     #[command(flatten)]
     pub reporting: Reporting,
+    /// Read no log, and report on the state that `probity watch` keeps in this folder
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["logs", "key"])]
+    state: Option<PathBuf>,
     /// Read no log, and test each promise on the `examples` that the policy gives it
     #[arg(long, conflicts_with_all = NOT_FOR_EXAMPLES)]
     pub examples: bool,
     /// Show every finding, not a few of each rule
     #[arg(long, help_heading = SHOWING)]
     pub all: bool,
-    /// Only findings about this person, by any of their names; may be repeated
-    #[arg(long, help_heading = SHOWING)]
-    subject: Vec<String>,
-    /// Only findings about this type or one below it; may be repeated
-    #[arg(long = "type", value_name = "TYPE", help_heading = SHOWING)]
-    data_type: Vec<String>,
-    /// Only findings of this rule; may be repeated
-    #[arg(long, value_parser = super::rule_named, help_heading = SHOWING)]
-    rule: Vec<Rule>,
-    /// Only findings with this verdict; may be repeated, or list several with commas
-    #[arg(long, value_parser = verdict_parser(), value_delimiter = ',', help_heading = SHOWING)]
-    verdict: Vec<Verdict>,
-}
-
-fn verdict_parser() -> impl TypedValueParser<Value = Verdict> {
-    let named = |name: String| Verdict::ALL.into_iter().find(|verdict| verdict.name() == name).ok_or("no such verdict");
-    PossibleValuesParser::new(Verdict::ALL.map(Verdict::name)).try_map(named)
+    #[command(flatten)]
+    pub showing: Showing,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -93,21 +75,9 @@ impl Arguments {
 
     fn destination(&self) -> Result<Destination<'_>> {
         let mut files = self.auditing.files()?;
-        files.paths.extend(self.decisions.clone().or(self.project_decisions()?));
+        files.paths.extend(self.auditing.applied_decisions_file(self.decisions.as_deref())?);
+        files.paths.extend(self.state.iter().flat_map(|folder| read_files::of_log(folder)));
         self.reporting.destination(files)
-    }
-
-    fn project_decisions(&self) -> Result<Option<PathBuf>> {
-        Ok(self.auditing.inputs.logs.project()?.and_then(|project| project.decisions.clone()))
-    }
-
-    fn decisions(&self) -> Result<Option<Vec<Decision>>> {
-        match (&self.decisions, self.project_decisions()?) {
-            (Some(path), _) => Ok(Some(decisions::read(path)?)),
-            // A project may name the file before the first review.
-            (None, Some(path)) => Ok(Some(decisions_so_far(&path)?)),
-            (None, None) => Ok(None),
-        }
     }
 
     pub fn format(&self) -> Format {
@@ -119,42 +89,42 @@ impl Arguments {
         if self.examples {
             return Err(Failure::new("--examples reads no log, so run `probity check --examples` on one machine"));
         }
+        if self.state.is_some() {
+            return Err(Failure::new("--state reads no log, so run `probity check --state` on one machine"));
+        }
         self.destination()?;
         let baseline = self.reporting.baseline("check")?;
-        let plan = Plan { baseline, ..self.auditing.plan(self.decisions()?, warn)? };
-        self.check_rules(&plan.policy.parsed)?;
+        let plan = Plan { baseline, ..self.auditing.plan(self.auditing.decisions(self.decisions.as_deref())?, warn)? };
+        self.showing.check_rules(&plan.policy.parsed)?;
         Ok(plan)
     }
 
-    /// A misspelt promise would show no findings.
-    fn check_rules(&self, policy: &PolicyFile) -> Result<()> {
-        let Some(unknown) = self.rule.iter().find(|&&rule| rule.is_promise() && policy.promise(rule).is_none()) else {
-            return Ok(());
-        };
-        let hint = nearest(unknown.name(), policy.promises.iter().map(|promise| promise.rule.name()));
-        let hint = hint.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
-        Err(Failure::new(format!("--rule: {} has no [{unknown}]{hint}", policy.file)))
+    fn conclusion_of_state(&self, folder: &Path) -> Result<Conclusion> {
+        self.destination()?;
+        let (mut watched, as_of) =
+            self.auditing.watched(folder, self.auditing.decisions(self.decisions.as_deref())?)?;
+        watched.plan.baseline = self.reporting.baseline("check")?;
+        self.showing.check_rules(&watched.plan.policy.parsed)?;
+        Ok(watched.conclude(as_of, Period::default())?.0)
     }
 
     pub fn filter(&self, identities: Option<&Identities>) -> Filter {
-        Filter {
-            subjects: self.subject.iter().map(|name| subject_of(name, identities)).collect(),
-            types: self.data_type.clone(),
-            rules: self.rule.clone(),
-            verdicts: self.verdict.clone(),
-            ..Filter::default()
-        }
+        self.showing.filter(identities)
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     if arguments.examples {
         let policy = load_policy_with_text(arguments.auditing.inputs.policy_path()?)?;
-        arguments.check_rules(&policy.parsed)?;
-        return super::examples::run(&policy, &arguments.rule);
+        arguments.showing.check_rules(&policy.parsed)?;
+        return super::examples::run(&policy, &arguments.showing.rule);
     }
     let arguments = arguments.with_project()?;
-    present(&arguments, &running::run(arguments.plan(running::warn)?)?, None)
+    let conclusion = match &arguments.state {
+        Some(folder) => arguments.conclusion_of_state(folder)?,
+        None => running::run(arguments.plan(running::warn)?)?,
+    };
+    present(&arguments, &conclusion, None)
 }
 
 /// Writes the report, and gives the exit status. `overview` is needed if the findings are only examples.

@@ -14,9 +14,10 @@ mod init;
 mod man;
 mod map;
 mod matching;
-mod review;
+pub mod review;
 mod rules;
 mod schema;
+mod watch;
 mod who;
 mod workbench;
 
@@ -31,6 +32,8 @@ use crate::failure::Result;
 pub enum Command {
     /// Audit logs against a privacy policy
     Check(check::Arguments),
+    /// Follow logs as they grow, and say what falls due while there is still time
+    Watch(watch::Arguments),
     /// Check a design against a privacy policy, before it is built
     Conform(conform::Arguments),
     /// Say who in a design has what, and why
@@ -76,6 +79,7 @@ impl Command {
         let done = |()| ExitCode::SUCCESS;
         match self {
             Command::Check(arguments) => check::run(arguments),
+            Command::Watch(arguments) => watch::run(arguments),
             Command::Conform(arguments) => conform::run(arguments),
             Command::Who(arguments) => who::run(arguments).map(done),
             Command::Explain(arguments) => explain::run(arguments).map(done),
@@ -97,6 +101,6 @@ impl Command {
     }
 }
 
-fn rule_named(name: &str) -> std::result::Result<Rule, String> {
+pub fn rule_named(name: &str) -> std::result::Result<Rule, String> {
     Rule::from_name(name).ok_or_else(|| format!("no such rule; {}", suggestion(name, Rule::names())))
 }

@@ -132,7 +132,7 @@ fn how_to_apply(path: &Path, auditing: &Auditing) -> Result<String> {
     })
 }
 
-pub(super) fn decisions_so_far(path: &Path) -> Result<Vec<Decision>> {
+pub fn decisions_so_far(path: &Path) -> Result<Vec<Decision>> {
     Ok(if path.exists() { decisions::read(path)? } else { Vec::new() })
 }
 
