@@ -101,13 +101,20 @@ impl KnownLog {
 }
 
 /// Says in `logs` that the file `name` cannot be read from `line` on.
-pub fn note_fault(logs: &mut Vec<KnownLog>, scope: Scope, name: &str, line: u64, cause: &str) {
+pub fn note_fault<'a>(
+    logs: &'a mut Vec<KnownLog>,
+    scope: Scope,
+    name: &str,
+    line: u64,
+    cause: &str,
+) -> &'a mut KnownLog {
     let known = logs.iter().position(|log| log.role == Role::Name && log.scope == scope && log.name == name);
     let log = match known {
         Some(index) => &mut logs[index],
         None => logs.push_mut(KnownLog::new(Role::Name, scope, name.to_owned())),
     };
     log.gap = Some((line, cause.to_owned()));
+    log
 }
 
 /// `names` are those of the sources.

@@ -25,6 +25,8 @@ const TRUNCATED: &str = "this file was emptied or written over, and no copy of i
     may have been lost";
 const UNFINISHED: &str = "this file was removed while this line was still being written, so lines from here on may \
     have been lost";
+const ROTATED_AWAY: &str = "this file was rotated more than once since it was last read, and no copy of it was found, so \
+    lines from here on may have been lost";
 const SHORTER: &str = "this file starts like a log that has been read, but is shorter, so it is not clear which of \
     its lines are new";
 const CHANGING: &str = "this file can be read only when it is complete, and it is still being written";
@@ -62,6 +64,8 @@ pub struct Matches {
     pub pieces: BTreeMap<usize, Piece>,
     /// False if some file cannot be read yet.
     pub is_complete: bool,
+    /// Whether some file has been like that for long enough to be a finding.
+    pub has_faults: bool,
 }
 
 pub struct Matcher<'a> {
@@ -82,17 +86,25 @@ struct Matching<'a> {
     failing: HashSet<String>,
 }
 
+fn is_the_faulty_file(file: &Candidate, log: &KnownLog) -> bool {
+    file.scope == log.scope && (file.name == log.name || log.stamps.iter().any(|stamp| stamp.file == file.stamp.file))
+}
+
 impl Matcher<'_> {
     pub fn run(self, files: &[Candidate]) -> Matches {
         let now = self.now;
         self.memory.set_aside.retain(|_, (since, _)| now.nanos() - since.nanos() < RETRY_AFTER);
         let (mut logs, mut by_stamp, mut homes) = (self.before.to_vec(), HashMap::new(), HashMap::new());
         for (index, log) in logs.iter_mut().enumerate() {
-            by_stamp.extend(log.stamps.drain(..).map(|stamp| ((log.scope, stamp), index)));
-            homes.extend(log.file.map(|file| ((log.scope, file), index)));
-            log.gap.take_if(|_| log.role == Role::Name);
+            if log.role != Role::Name {
+                by_stamp.extend(log.stamps.drain(..).map(|stamp| ((log.scope, stamp), index)));
+                homes.extend(log.file.map(|file| ((log.scope, file), index)));
+            } else if log.gap.is_some() && files.iter().any(|file| is_the_faulty_file(file, log)) {
+                // It is tried again. The fault of a file that is gone stays, since its lines are lost.
+                log.gap = None;
+            }
         }
-        let matches = Matches { logs, pieces: BTreeMap::new(), is_complete: true };
+        let matches = Matches { logs, pieces: BTreeMap::new(), is_complete: true, has_faults: false };
         let mut matching =
             Matching { matcher: self, matches, by_stamp, found: HashSet::new(), failing: HashSet::new() };
         // A log that is still where it was comes before any copy of it.
@@ -291,7 +303,7 @@ impl Matching<'_> {
         Ok(true)
     }
 
-    /// It becomes a finding only once it has lasted. Until then the clock waits for the file.
+    /// It becomes a finding only once it has lasted. Until then the watch waits for the file.
     fn note_fault(&mut self, file: &Candidate, line: u64, cause: &str) {
         let Matcher { memory, now, patience, before, .. } = &mut self.matcher;
         self.failing.insert(file.name.clone());
@@ -300,7 +312,8 @@ impl Matching<'_> {
         if !is_known && patience.is_some_and(|patience| now.nanos() - since.nanos() < patience.max(2 * SECOND)) {
             self.matches.is_complete = false;
         } else {
-            note_fault(&mut self.matches.logs, file.scope, &file.name, line, cause);
+            note_fault(&mut self.matches.logs, file.scope, &file.name, line, cause).stamps = vec![file.stamp];
+            self.matches.has_faults = true;
         }
     }
 
@@ -326,10 +339,15 @@ impl Matching<'_> {
 
     fn note_gone(&mut self, index: usize, is_written_over: bool) {
         let has_been_drained = !is_written_over && self.drain(index).is_some();
-        let log = &mut self.matches.logs[index];
+        let (known, new) = self.matches.logs.split_at_mut(self.matcher.before.len());
+        let log = &mut known[index];
+        let is_later_copy = |new: &KnownLog| {
+            new.scope == log.scope && new.is_rotated && new.name != log.name && new.name.starts_with(&log.name)
+        };
         let may_have_grown = log.role == Role::File && !log.bookmark.is_of_a_whole_file() && !has_been_drained;
         let cause = match is_written_over {
             true => (log.bookmark.lines_read() > 0).then_some(TRUNCATED),
+            false if !log.is_rotated && new.iter().any(is_later_copy) => Some(ROTATED_AWAY),
             false => log.bookmark.has_unread_bytes().then_some(UNFINISHED),
         };
         log.gap = cause.filter(|_| may_have_grown).map(|cause| (log.bookmark.lines_read() + 1, cause.to_owned()));

@@ -18,7 +18,8 @@ const ROUND_BYTES: u64 = 4 << 20;
 const KEPT_BYTES: u64 = 16 << 20;
 
 pub struct Pipe {
-    pub source: usize,
+    /// It is of this run alone, so that the fault of an earlier one stays.
+    pub scope: Scope,
     blocks: Receiver<io::Result<Vec<u8>>>,
     spool: File,
     /// None until it has given a record.
@@ -58,7 +59,7 @@ impl Pipe {
         };
         std::thread::Builder::new().spawn(read).map_err(failed)?;
         Ok(Pipe {
-            source,
+            scope: Scope { source, given: now.nanos() as u64 },
             blocks,
             spool: tempfile::tempfile().map_err(failed)?,
             log: None,
@@ -107,7 +108,10 @@ impl Pipe {
     }
 
     pub fn piece(&mut self, logs: &mut Vec<KnownLog>, mapping: &Mapping, settings: &Settings) -> Option<Piece> {
-        let scope = Scope { source: self.source, given: 0 };
+        let scope = self.scope;
+        for log in logs.iter_mut().filter(|log| log.scope == scope) {
+            log.gap = None;
+        }
         if self.has_news && self.fault.is_none() {
             match self.try_piece(logs, scope, mapping, settings) {
                 Ok(piece) => return piece,

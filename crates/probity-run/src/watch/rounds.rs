@@ -269,23 +269,23 @@ impl<'a> Watch<'a> {
         is_last: bool,
     ) -> Result<Option<Round>> {
         let ((horizon, has_come), events_before) = (self.horizon(now, is_last), self.progress.events);
-        let (logs, pieces, is_small, arrivals) = loop {
+        let (logs, pieces, has_faults, is_small, arrivals) = loop {
             let patience = (!is_last).then(|| self.options.lateness.nominal_length());
             let (sources, readers, before) = (&self.sources[..], &self.readers, &self.progress.known.logs[..]);
             let matcher = Matcher { sources, readers, before, memory: &mut self.files, now, patience };
-            let Matches { mut logs, mut pieces, is_complete } = matcher.run(&files);
+            let Matches { mut logs, mut pieces, is_complete, has_faults } = matcher.run(&files);
             if !is_complete {
                 return Ok(None);
             }
             let piped = self.pipe.as_mut().and_then(|pipe| {
-                pipe.piece(&mut logs, readers.mapping(sources[pipe.source].mapping), &readers.settings)
+                pipe.piece(&mut logs, readers.mapping(sources[pipe.scope.source].mapping), &readers.settings)
             });
             pieces.extend(piped.map(|piece| (piece.log, piece)));
             let pieces = Vec::from_iter(pieces.into_values());
             let new_bytes = pieces.iter().map(|piece| piece.new_bytes(&self.progress.known.logs));
             let is_small = !is_last && new_bytes.sum::<u64>() <= JOURNAL_BYTES;
             match self.feed(&pieces, &mut logs, horizon, is_small) {
-                Ok(arrivals) => break (logs, pieces, is_small, arrivals),
+                Ok(arrivals) => break (logs, pieces, has_faults, is_small, arrivals),
                 Err(Setback::Fatal(error)) => return Err(error),
                 Err(Setback::Piece(at, fault)) => match (&pieces[at].file, &mut self.pipe) {
                     (Some(file), _) => self.files.set_aside(file, fault, now),
@@ -295,7 +295,8 @@ impl<'a> Watch<'a> {
             }
         };
         let (count, known) = (self.pipeline.audit().event_count(), &self.progress.known);
-        let has_clock = has_come && (count.judged > 0 || is_last);
+        // What was done in time may be in a file that cannot be read.
+        let has_clock = has_come && (is_last || count.judged > 0 && !has_faults);
         let step = Step {
             logs: logs.into_iter().enumerate().filter(|(index, log)| known.logs.get(*index) != Some(log)).collect(),
             followed: Some(followed).filter(|followed| *followed != known.followed),

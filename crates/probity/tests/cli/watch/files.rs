@@ -115,3 +115,26 @@ fn a_line_that_changes_the_meaning_of_one_that_was_judged_is_late() {
         assert_eq!((kept.findings(&["subject"]).is_empty(), events(&sandbox)), (!expected.is_empty(), 4));
     }
 }
+
+#[test]
+fn a_file_that_is_deleted_before_it_could_be_read_stays_undecidable() {
+    let (sandbox, packed) = (with_folder(), gzipped(misuse(2, "a").as_bytes()));
+    sandbox.write("logs/a", collect(1, "a")).write("logs/b", &packed[..30]).run(&format!("{ONCE} logs"));
+    fs::remove_file(sandbox.path("logs/b")).unwrap();
+    let run = sandbox.run(&format!("{ONCE} logs"));
+    assert_eq!((run.status, run.out.as_str()), (3, ""));
+
+    let piped = Sandbox::with(POLICY, "");
+    assert_eq!(piped.pipe(&format!("{ONCE} -"), &packed[..30]).status, 3);
+    assert_eq!(piped.pipe(&format!("{ONCE} -"), collect(1, "a")).status, 3);
+}
+
+#[test]
+fn a_file_that_was_rotated_out_of_reach_may_have_had_more() {
+    let sandbox = Sandbox::with(POLICY, collect(1, "a"));
+    sandbox.run(&format!("{ONCE} log.jsonl"));
+    sandbox.write("log.jsonl.1", collect(3, "b")).write("new", collect(4, "c"));
+    fs::rename(sandbox.path("new"), sandbox.path("log.jsonl")).unwrap();
+    assert_doubts(&sandbox.run(&format!("{ONCE} log.jsonl")), 2, "rotated more than once");
+    assert_eq!(events(&sandbox), 3);
+}

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use probity_model::Time;
 
-use super::{ONCE, POLICY, Reader, append, gist, notices};
+use super::{ONCE, POLICY, Reader, append, gist, gzipped, notices};
 use crate::sandbox::Sandbox;
 
 const HOUR: i128 = 3600;
@@ -96,4 +96,16 @@ fn events_of_two_sources_are_put_in_order() {
     append(&sandbox, "log.jsonl", collected);
     // Out of order, it would be untracked data.
     watch.expect("opened use-purpose violation");
+}
+
+#[test]
+fn no_deadline_passes_by_the_clock_while_a_file_cannot_be_read() {
+    let old = line(-12 * 24 * HOUR, "collect", "a") + &line(-11 * 24 * HOUR, "delete_request", "a");
+    let (sandbox, packed) = (Sandbox::with(POLICY, old), gzipped(line(-10 * 24 * HOUR, "delete", "a").as_bytes()));
+    let mut watch = Running::start(sandbox.write("more.gz", &packed[..30]), "--warn 1h log.jsonl more.gz");
+    watch.expect("opened erasure-deadline pending");
+    watch.expect("opened unreadable-record undecidable");
+    sandbox.write("more.gz", packed);
+    watch.expect("closed unreadable-record undecidable");
+    watch.expect("closed erasure-deadline pending");
 }
