@@ -36,9 +36,9 @@ def test_every_rule(agreed, folder):
     (folder / "policy.toml").write_text(f'{generated.POLICY}[[left_out]]\nrule = "no ads for children"\n')
     report = agreed(POLICY, JSON, "--design=design.arch", "--sample=5", "--skip-invalid", "--strict", log, partitions=5)
     every_rule = set(re.findall(r"^## (.+)", probity("rules", "--markdown").out, re.MULTILINE))
-    assert {finding["rule"] for finding in json.loads(report.out)["findings"]} == every_rule - ABOUT_DESIGNS - {
-        "late-event"
-    }
+    # Only a watch gives the first, and promises have a test of their own.
+    expected = every_rule - ABOUT_DESIGNS - {"late-event", "promise.NAME"}
+    assert {finding["rule"] for finding in json.loads(report.out)["findings"]} == expected
     assert report.status == 1
 
 
