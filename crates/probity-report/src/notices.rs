@@ -7,6 +7,7 @@ use probity_model::{Counts, News, Notice, Outcome, PolicyFile, Verdict};
 
 use crate::json::write_finding;
 use crate::page::{BOLD, DIM, PLAIN, Page, style_of};
+use crate::text::findings::datum;
 use crate::text::summary;
 use crate::view::{Filter, View, file_name, local_time};
 
@@ -39,9 +40,7 @@ pub fn write_text<'a>(
 
 fn write_one(page: &mut Page<'_>, notice: &Notice, policy: &PolicyFile, logs: &[String]) -> io::Result<()> {
     let Notice { news, as_of, finding, .. } = notice;
-    let subject = finding.subject.as_ref().map(|name| format!("subject {}", shortened(name, 80)));
-    let datum = Vec::from_iter(subject.into_iter().chain(finding.data_type().map(|name| shortened(name, 80).into())));
-    let about = format!("  {}:{}  {}", file_name(finding.file(logs)), finding.mark.line, datum.join(", "));
+    let about = format!("  {}:{}  {}", file_name(finding.file(logs)), finding.mark.line, datum(finding));
     let (time, rule) = (format!("{}  ", local_time(policy, *as_of)), format!("  {}", finding.rule));
     let verdict = match news {
         News::Opened | News::Changed => (style_of(finding.verdict), finding.verdict.name().to_owned()),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use probity_input::{LogPath, Logs, Reading, Settings};
+use probity_input::{LogPath, Logs, Readers, Reading, Settings};
 use probity_model::intake::SourceLogs;
 use probity_model::{Calendar, CustomEvents, Kind};
 use serde::{Deserialize, Serialize};
@@ -61,8 +61,20 @@ impl Sources {
     }
 
     /// `calendar` is for times with no offset, and `events` are the policy's.
+    pub(crate) fn readers(&self, calendar: &Calendar, events: &Arc<CustomEvents>) -> Result<Readers> {
+        let mut readers = self.reading.readers(calendar, events)?;
+        readers.settings = Settings {
+            names_ignored_fields: self.names_ignored_fields,
+            threads: self.threads(),
+            memory: self.memory.unwrap_or(readers.settings.memory),
+            ..readers.settings
+        };
+        Ok(readers)
+    }
+
+    /// `calendar` and `events` are the policy's.
     pub fn open(&self, calendar: &Calendar, events: &Arc<CustomEvents>) -> Result<OpenSources> {
-        let (readers, mut logs, mut sources) = (self.reading.readers(calendar, events)?, Logs::default(), Vec::new());
+        let (readers, mut logs, mut sources) = (self.readers(calendar, events)?, Logs::default(), Vec::new());
         for source in &self.list {
             let first = logs.paths().len() as u32;
             for path in &source.paths {
@@ -71,13 +83,7 @@ impl Sources {
             sources.push(SourceLogs { name: source.name.clone(), logs: (first..logs.paths().len() as u32).collect() });
         }
         let expects_inventory = self.list.iter().any(|source| readers.mapping(source.mapping).may_emit(Kind::Present));
-        let settings = Settings {
-            names_ignored_fields: self.names_ignored_fields,
-            threads: self.threads(),
-            memory: self.memory.unwrap_or(readers.settings.memory),
-            ..readers.settings
-        };
-        Ok(OpenSources { logs, sources, settings, expects_inventory })
+        Ok(OpenSources { logs, sources, settings: readers.settings, expects_inventory })
     }
 
     /// A project may read one file through several mappings, as for the tables of a database. These differ then.

@@ -52,6 +52,9 @@ impl Outlook {
 
     /// Drops the deadlines that one of `findings` tells of.
     pub(crate) fn without(mut self, findings: &[Finding]) -> Outlook {
+        if self.unreported.is_empty() {
+            return self;
+        }
         let duty = |it: &Finding| (it.rule, it.subject.clone(), it.data_type().map(str::to_owned), it.deadline());
         let pending = HashSet::<_>::from_iter(findings.iter().filter(|it| it.verdict == Verdict::Pending).map(duty));
         self.unreported.retain(|finding| !pending.contains(&duty(finding)));

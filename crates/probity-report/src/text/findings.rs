@@ -93,10 +93,14 @@ pub fn write_for_review(page: &mut Page<'_>, view: &View<'_>, queue: &[&Finding]
     write_cause(page, view, &[finding], &Group::default())
 }
 
-fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io::Result<()> {
+/// `subject u1, email`, as far as the finding names those.
+pub(crate) fn datum(finding: &Finding) -> String {
     let subject = finding.subject.as_ref().map(|name| format!("subject {}", shortened(name, 80)));
-    let datum: Vec<_> = subject.into_iter().chain(finding.data_type().map(|name| shortened(name, 80).into())).collect();
-    let place = format!("  {}  {}  {}", view.place_of(finding), view.time(finding.mark.time), datum.join(", "));
+    Vec::from_iter(subject.into_iter().chain(finding.data_type().map(|name| shortened(name, 80).into()))).join(", ")
+}
+
+fn write_finding(page: &mut Page<'_>, view: &View<'_>, finding: &Finding) -> io::Result<()> {
+    let place = format!("  {}  {}  {}", view.place_of(finding), view.time(finding.mark.time), datum(finding));
     page.line(&[(PLAIN, "  "), (style_of(finding.verdict), finding.verdict.name()), (PLAIN, place.trim_end())])?;
     let deadline = finding.deadline().map(|deadline| format!(" (due {})", view.time(deadline))).unwrap_or_default();
     let message = project_keys::message(finding, view.outcome);

@@ -1,7 +1,7 @@
 //! The report for a terminal: a verdict, what to do today, what was read, a table of rules, and a few findings of each cause.
 
 mod agenda;
-mod findings;
+pub(crate) mod findings;
 mod overview;
 mod sources;
 pub(crate) mod summary;

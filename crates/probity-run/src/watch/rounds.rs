@@ -90,9 +90,8 @@ impl<'a> Watch<'a> {
         (plan.options.as_of, plan.sources.reading.skips_invalid) = (None, false);
         let (plan, folder, mut store) = (Arc::new(plan), &options.folder, Store::open(&options.folder)?);
         let (sources, policy) = (paths_by_source(&plan.sources), &plan.policy.parsed);
-        let mut readers = plan.sources.reading.readers(&policy.calendar, &policy.events)?;
-        let (threads, memory) = (plan.sources.threads(), plan.sources.memory.unwrap_or(readers.settings.memory));
-        readers.settings = Settings { skips_invalid: true, keeps_repeats: true, threads, memory, ..readers.settings };
+        let mut readers = plan.sources.readers(&policy.calendar, &policy.events)?;
+        readers.settings = Settings { skips_invalid: true, keeps_repeats: true, ..readers.settings };
         let stored = match store::read(folder) {
             Err(error) if options.rebuilds => {
                 audience.warn(&format!("{}: cannot be used, so every finding is told again, from seq 1", error.file));

@@ -5,11 +5,12 @@ mod wire;
 
 use std::io::{self, Read};
 use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread;
 use std::time::Duration;
 
 use gate::Gate;
+use probity_model::lock;
 
 use crate::response::{Response, Status};
 use crate::{Workbench, pages};
@@ -66,7 +67,7 @@ impl Server {
         let request = wire::read(&mut stream)?;
         let answer = |request: &wire::Request| {
             let (route, query) = self.gate.admit(request)?;
-            let (bench, renew) = &mut *bench.lock().unwrap_or_else(PoisonError::into_inner);
+            let (bench, renew) = &mut *lock(bench);
             if let Some(new) = renew().map_err(|cause| Response::text(Status::Failed, &cause))? {
                 *bench = new;
             }
