@@ -19,7 +19,7 @@ use crate::showing::Showing;
 use crate::{running, terminal};
 
 const STATUSES: &str = "With --once, the exit status is that of `probity check`. Without it, only a fault ends the \
-    watch, with status 2. Stop it in any way: nothing is lost.";
+    watch, with status 2. Stop it in any way: no change is lost.";
 
 #[derive(clap::Args)]
 #[command(after_help = STATUSES)]
